@@ -1,0 +1,255 @@
+//! Conditionals, loops and non-local exits.
+
+use super::function::{Block, Jumps};
+use super::{Compiler, Kind, NodeId, Target, VarId};
+use crate::error::{ErrorKind, Fault, Result};
+use crate::stack::grow;
+use crate::vm::{Op, Register};
+
+impl Compiler<'_> {
+    /// The truth of a node that is a constant.
+    fn known_truth(&self, node: NodeId) -> Option<bool> {
+        if let Kind::Constant(value) = &self.tree[self.resolve(node)].kind {
+            Some(value.is_true())
+        } else {
+            None
+        }
+    }
+
+    /// Emits code that jumps if the test's truth is `when`, and otherwise goes on.
+    pub(super) fn branch(&mut self, test: NodeId, when: bool, jumps: &mut Jumps) -> Result<()> {
+        let free = self.function.free;
+        let result = grow(|| self.branch_on(self.resolve(test), when, jumps));
+        self.function.free = free;
+        result
+    }
+
+    fn branch_on(&mut self, test: NodeId, when: bool, jumps: &mut Jumps) -> Result<()> {
+        let tree = self.tree;
+        match tree[test].kind {
+            Kind::Constant(ref value) if value.is_true() == when => {
+                jumps.push(self.function.emit_jump(Op::Jump { target: 0 }))
+            }
+            Kind::Constant(_) => {}
+            Kind::Or(first, second) => self.branch_on_both(first, true, true, second, when, jumps)?,
+            Kind::If(first, yes, no) => match (self.known_truth(yes), self.known_truth(no)) {
+                (Some(yes), Some(no)) if yes != no => self.branch(first, when == yes, jumps)?,
+                (_, Some(outcome)) => self.branch_on_both(first, false, outcome, yes, when, jumps)?,
+                (Some(outcome), _) => self.branch_on_both(first, true, outcome, no, when, jumps)?,
+                _ => self.branch_on_value(test, when, jumps)?,
+            },
+            Kind::Let(ref bindings, body) => {
+                bindings.iter().try_for_each(|&(var, value)| self.bind(var, value))?;
+                self.branch(body, when, jumps)?;
+            }
+            Kind::Call(ref nodes) if self.inline_branch(test, nodes, when, jumps)? => {}
+            _ => self.branch_on_value(test, when, jumps)?,
+        }
+        Ok(())
+    }
+
+    fn branch_on_value(&mut self, test: NodeId, when: bool, jumps: &mut Jumps) -> Result<()> {
+        let test = self.operand(test)?;
+        jumps.push(self.function.emit_jump(Op::Branch { when, test, target: 0 }));
+        Ok(())
+    }
+
+    /// A test that is `outcome` if `first` is `decisive`, and otherwise whatever `second` is.
+    fn branch_on_both(
+        &mut self,
+        first: NodeId,
+        decisive: bool,
+        outcome: bool,
+        second: NodeId,
+        when: bool,
+        jumps: &mut Jumps,
+    ) -> Result<()> {
+        let mut past = Jumps::new();
+        self.branch(first, decisive, if outcome == when { jumps } else { &mut past })?;
+        self.branch(second, when, jumps)?;
+        self.function.land(past);
+        Ok(())
+    }
+
+    fn jump_unless_returned(&mut self, target: Target) -> Option<usize> {
+        (target != Target::Return).then(|| self.function.emit_jump(Op::Jump { target: 0 }))
+    }
+
+    pub(super) fn conditional(
+        &mut self,
+        test: NodeId,
+        yes: NodeId,
+        no: NodeId,
+        target: Target,
+    ) -> Result<()> {
+        let mut to_no = Jumps::new();
+        self.branch(test, false, &mut to_no)?;
+        self.compile(yes, target)?;
+        let has_no_code = target == Target::Discard && self.known_truth(no).is_some();
+        let to_end = if has_no_code { None } else { self.jump_unless_returned(target) };
+        self.function.land(to_no);
+        self.compile(no, target)?;
+        self.function.land(to_end);
+        Ok(())
+    }
+
+    pub(super) fn either(&mut self, first: NodeId, second: NodeId, target: Target) -> Result<()> {
+        let mut past = Jumps::new();
+        match target {
+            Target::Discard => self.branch(first, true, &mut past)?,
+            Target::Into(test) => {
+                self.compile(first, target)?;
+                past.push(self.function.emit_jump(Op::Branch { when: true, test, target: 0 }));
+            }
+            Target::Return => {
+                let free = self.function.free;
+                let test = self.operand(first)?;
+                let to_second = self.function.emit_jump(Op::Branch { when: false, test, target: 0 });
+                self.deliver(test, target);
+                self.function.land([to_second]);
+                self.function.free = free;
+            }
+        }
+        self.compile(second, target)?;
+        self.function.land(past);
+        Ok(())
+    }
+
+    pub(super) fn start_loop(
+        &mut self,
+        name: VarId,
+        lambda: NodeId,
+        arguments: &[NodeId],
+        target: Target,
+    ) -> Result<()> {
+        let Some(procedure) = self.tree.lambda(lambda) else { return Ok(()) };
+        let registers =
+            arguments.iter().map(|&argument| self.temporary(argument)).collect::<Result<Vec<_>>>()?;
+        self.homes[name.0 as usize].loop_start = Some((self.function.here(), lambda));
+        procedure.parameters.iter().zip(registers).for_each(|(&var, register)| self.settle(var, register));
+        self.compile(procedure.body, target)
+    }
+
+    /// Gives the variables of a loop their next values, and jumps back to its start.
+    pub(super) fn repeat(
+        &mut self,
+        call: NodeId,
+        vars: &[VarId],
+        arguments: &[NodeId],
+        start: u32,
+    ) -> Result<()> {
+        let mut delayed = Vec::new();
+        for (at, (&var, &argument)) in vars.iter().zip(arguments).enumerate() {
+            let to = self.home(var).register;
+            let is_unchanged = self.own_register(argument) == Some(to) && !self.tree[var].is_assigned;
+            if is_unchanged {
+                continue;
+            } else if self.may_mention(&arguments[at + 1..], var) {
+                delayed.push(Op::Move { to, from: self.temporary(argument)? });
+            } else {
+                self.overwrite(to, argument)?;
+            }
+        }
+        delayed.into_iter().for_each(|op| self.function.emit(op));
+        self.emit_at(Op::Loop { target: start }, call);
+        Ok(())
+    }
+
+    pub(super) fn for_items(
+        &mut self,
+        node: NodeId,
+        vars: [VarId; 2],
+        sequence: NodeId,
+        body: NodeId,
+    ) -> Result<()> {
+        let state = self.temporary(sequence)?;
+        let registers = [self.function.allocate(), self.function.allocate()];
+        self.function.emit(Op::Int { to: registers[0], number: -1 });
+        let to_test = self.function.emit_jump(Op::Jump { target: 0 });
+        let start = self.function.here();
+        for (var, mut register) in vars.into_iter().zip(registers) {
+            if self.tree[var].is_assigned {
+                let from = std::mem::replace(&mut register, self.function.allocate());
+                self.deliver(from, Target::Into(register));
+            }
+            self.settle(var, register);
+        }
+        self.compile(body, Target::Discard)?;
+        self.function.land([to_test]);
+        self.emit_at(Op::Next { state, target: start }, node);
+        Ok(())
+    }
+
+    pub(super) fn block(&mut self, label: VarId, body: NodeId, target: Target) -> Result<()> {
+        self.function.blocks.push(Block {
+            label,
+            target,
+            open_catches: self.function.open_catches,
+            exits: Jumps::new(),
+        });
+        self.compile(body, target)?;
+        let exits = self.function.blocks.pop().map(|block| block.exits);
+        self.function.land(exits.unwrap_or_default());
+        Ok(())
+    }
+
+    pub(super) fn return_from(&mut self, node: NodeId, label: VarId, value: NodeId) -> Result<()> {
+        let Some(at) = self.function.blocks.iter().rposition(|block| block.label == label) else {
+            let message = format!("`{}` is not a block of this procedure", self.tree[label].name.name());
+            return Err(Fault::new(ErrorKind::Expansion, message).at(&self.tree[node].provenance.span));
+        };
+        let Block { target, open_catches, .. } = self.function.blocks[at];
+        if open_catches == self.function.open_catches {
+            self.compile(value, target)?;
+        } else {
+            let from = self.operand(value)?;
+            (open_catches..self.function.open_catches).for_each(|_| self.function.emit(Op::EndCatch));
+            self.deliver(from, target);
+        }
+        let exit = self.jump_unless_returned(target);
+        self.function.blocks[at].exits.extend(exit);
+        Ok(())
+    }
+
+    /// Runs `body` between the instruction `catch` and its end, and gives that instruction's position.
+    fn protected(&mut self, catch: Op, body: impl FnOnce(&mut Self) -> Result<()>) -> Result<usize> {
+        let catch = self.function.emit_jump(catch);
+        self.function.open_catches += 1;
+        body(self)?;
+        self.function.open_catches -= 1;
+        self.function.emit(Op::EndCatch);
+        Ok(catch)
+    }
+
+    pub(super) fn try_catch(
+        &mut self,
+        body: NodeId,
+        condition: VarId,
+        handler: NodeId,
+        target: Target,
+    ) -> Result<()> {
+        let to = self.function.allocate();
+        let body_target = if target == Target::Return { Target::Into(to) } else { target };
+        let to_handler = self.protected(Op::Try { to, target: 0 }, |this| this.compile(body, body_target))?;
+        if target == Target::Return {
+            self.deliver(to, target);
+        }
+        let to_end = self.jump_unless_returned(target);
+        self.function.land([to_handler]);
+        self.settle(condition, to);
+        self.compile(handler, target)?;
+        self.function.land(to_end);
+        Ok(())
+    }
+
+    pub(super) fn escape_point(&mut self, token: VarId, body: NodeId, result: Register) -> Result<()> {
+        let to_end = self.protected(Op::Escape { to: result, target: 0 }, |this| {
+            let register = this.function.allocate();
+            this.deliver(result, Target::Into(register));
+            this.settle(token, register);
+            this.compile(body, Target::Into(result))
+        })?;
+        self.function.land([to_end]);
+        Ok(())
+    }
+}

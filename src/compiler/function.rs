@@ -1,0 +1,132 @@
+//! The bytecode of one procedure while it is being written.
+
+use super::{Target, VarId};
+use crate::output::LITERAL_PADDING;
+use crate::source::Span;
+use crate::value::{Symbol, Value};
+use crate::vm::{Capture, Code, Fallback, NO_SITE, Op, Outcome, Provenance, Register, Site, Vm};
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+use std::cell::Cell;
+use std::rc::Rc;
+
+/// The positions of jumps whose target is not known yet.
+pub(super) type Jumps = SmallVec<[usize; 4]>;
+
+/// A `%block` that is being compiled.
+pub(super) struct Block {
+    pub label: VarId,
+    pub target: Target,
+    pub open_catches: usize,
+    pub exits: Jumps,
+}
+
+#[derive(Default)]
+pub(super) struct Header {
+    pub required: u32,
+    pub has_rest: bool,
+    pub name: Option<Symbol>,
+    pub span: Span,
+}
+
+#[derive(Default)]
+pub(super) struct Function {
+    ops: Vec<Op>,
+    site_of: Vec<u32>,
+    sites: Vec<Site>,
+    constants: Vec<Value>,
+    children: Vec<Rc<Code>>,
+    pub text: String,
+    /// The lowest register that is not in use, and the highest that it has been.
+    pub free: Register,
+    registers: Register,
+    pub captures: Vec<Capture>,
+    pub captured: FxHashMap<VarId, u32>,
+    /// The variable that is sure to hold this very procedure.
+    pub itself: Option<VarId>,
+    /// `None` if it takes a rest list.
+    pub parameters: Option<Vec<VarId>>,
+    pub blocks: Vec<Block>,
+    pub open_catches: usize,
+}
+
+impl Function {
+    pub fn allocate(&mut self) -> Register {
+        self.free += 1;
+        self.registers = self.registers.max(self.free);
+        self.free - 1
+    }
+
+    pub fn here(&self) -> u32 {
+        self.ops.len() as u32
+    }
+
+    pub fn emit(&mut self, op: Op) {
+        self.ops.push(op);
+        self.site_of.push(NO_SITE);
+    }
+
+    /// Emits an instruction that can fail or call.
+    pub fn emit_at(&mut self, op: Op, provenance: &Provenance, fallback: Option<Fallback>) {
+        self.ops.push(op);
+        self.site_of.push(self.sites.len() as u32);
+        self.sites.push(Site { provenance: provenance.clone(), fallback });
+    }
+
+    /// Emits a jump, to be aimed later.
+    pub fn emit_jump(&mut self, op: Op) -> usize {
+        self.emit(op);
+        self.ops.len() - 1
+    }
+
+    /// Aims jumps at the next instruction.
+    pub fn land(&mut self, jumps: impl IntoIterator<Item = usize>) {
+        let here = self.here();
+        for jump in jumps {
+            self.ops[jump].target_mut().into_iter().for_each(|target| *target = here);
+            let fallback =
+                self.sites.get_mut(self.site_of[jump] as usize).and_then(|site| site.fallback.as_mut());
+            if let Some(Fallback { outcome: Outcome::Branch { target, .. }, .. }) = fallback {
+                *target = here;
+            }
+        }
+    }
+
+    pub fn constant(&mut self, value: &Value) -> u32 {
+        const SEARCHED: usize = 8;
+        let known = self
+            .constants
+            .iter()
+            .take(SEARCHED)
+            .position(|constant| value.is_immediate() && constant.same(value));
+        known.unwrap_or_else(|| {
+            self.constants.push(value.clone());
+            self.constants.len() - 1
+        }) as u32
+    }
+
+    pub fn add_child(&mut self, child: Rc<Code>) -> u32 {
+        self.children.push(child);
+        self.children.len() as u32 - 1
+    }
+
+    pub fn finish(mut self, vm: &mut Vm, header: Header) -> Rc<Code> {
+        if !self.text.is_empty() {
+            self.text.extend(std::iter::repeat_n(' ', LITERAL_PADDING));
+        }
+        vm.adopt(Code {
+            ops: self.ops.into_iter().map(Cell::new).collect(),
+            required: header.required,
+            has_rest: header.has_rest,
+            registers: self.registers,
+            constants: self.constants.into(),
+            text: self.text.into(),
+            children: self.children.into(),
+            captures: self.captures.into(),
+            site_of: self.site_of.into(),
+            sites: self.sites.into(),
+            name: header.name,
+            span: header.span,
+        })
+    }
+}

@@ -1,0 +1,190 @@
+//! Core forms: what the expander makes and the compiler takes. Every name in them is resolved.
+
+use crate::value::{Symbol, Value, heap};
+use crate::vm::{Expansion, Provenance, Slot};
+use std::ops::{Index, IndexMut};
+use std::rc::Rc;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) struct NodeId(u32);
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(crate) struct VarId(pub u32);
+
+pub(crate) struct Var {
+    pub name: Symbol,
+    pub references: u32,
+    pub is_assigned: bool,
+    /// Whether something may refer to it before its definition has run.
+    pub is_used_early: bool,
+    /// While expanding: whether a reference met now can only run after the definition.
+    pub is_ready: bool,
+    /// While expanding: how many expanders' bodies it is within. It exists only in that phase.
+    pub phase: u32,
+    /// The use of a verbatim template whose own literal name this is.
+    pub literal_of: Option<Rc<Expansion>>,
+}
+
+pub(crate) struct Lambda {
+    pub parameters: Vec<VarId>,
+    pub has_rest: bool,
+    pub body: NodeId,
+    pub name: Option<Symbol>,
+    /// The local variable that it is the value of, by which it may call itself.
+    pub itself: Option<VarId>,
+}
+
+pub(crate) enum Kind {
+    Constant(Value),
+    Local(VarId),
+    Global(Slot),
+    SetLocal(VarId, NodeId),
+    SetGlobal(Slot, NodeId),
+    /// Gives a variable of the enclosing `Scope` its first value.
+    DefineLocal(VarId, NodeId),
+    DefineGlobal(Slot, NodeId),
+    If(NodeId, NodeId, NodeId),
+    Or(NodeId, NodeId),
+    Sequence(Vec<NodeId>),
+    Lambda(Box<Lambda>),
+    Let(Vec<(VarId, NodeId)>, NodeId),
+    /// A body with definitions.
+    Scope(Vec<VarId>, NodeId),
+    /// `is_loop`: the name is only ever called in tail position, so no procedure is made.
+    NamedLet {
+        name: VarId,
+        lambda: NodeId,
+        arguments: Vec<NodeId>,
+        is_loop: bool,
+    },
+    /// The procedure, then its arguments.
+    Call(Vec<NodeId>),
+    Block(VarId, NodeId),
+    ReturnFrom(VarId, NodeId),
+    ForItems {
+        item: VarId,
+        index: VarId,
+        sequence: NodeId,
+        body: NodeId,
+    },
+    Try {
+        body: NodeId,
+        condition: VarId,
+        handler: NodeId,
+    },
+    Escape(VarId, NodeId),
+}
+
+pub(crate) struct Node {
+    pub kind: Kind,
+    pub provenance: Provenance,
+}
+
+/// The nodes and variables of one top-level form.
+#[derive(Default)]
+pub(crate) struct Tree {
+    nodes: Vec<Node>,
+    pub vars: Vec<Var>,
+    charge: heap::Charge,
+}
+
+impl Tree {
+    #[inline]
+    pub fn add(&mut self, kind: Kind, provenance: Provenance) -> NodeId {
+        if self.nodes.len() == self.nodes.capacity() {
+            self.nodes.reserve(self.nodes.len().max(32));
+            self.charge.set(self.nodes.capacity() * (size_of::<Node>() + size_of::<Var>()));
+        }
+        self.nodes.push(Node { kind, provenance });
+        NodeId(self.nodes.len() as u32 - 1)
+    }
+
+    pub fn clear(&mut self) {
+        self.nodes.clear();
+        self.vars.clear();
+    }
+
+    pub fn add_var(&mut self, var: Var) -> VarId {
+        self.vars.push(var);
+        VarId(self.vars.len() as u32 - 1)
+    }
+
+    pub fn lambda(&self, node: NodeId) -> Option<&Lambda> {
+        if let Kind::Lambda(lambda) = &self[node].kind { Some(lambda) } else { None }
+    }
+
+    /// Visits the nodes directly within `node`, in the order in which they run.
+    pub fn visit_children(&self, node: NodeId, mut visit: impl FnMut(NodeId)) {
+        use Kind::*;
+        match &self[node].kind {
+            Constant(_) | Local(_) | Global(_) => {}
+            SetLocal(_, inner) | SetGlobal(_, inner) | DefineLocal(_, inner) | DefineGlobal(_, inner) => {
+                visit(*inner)
+            }
+            Scope(_, inner) | Block(_, inner) | ReturnFrom(_, inner) | Escape(_, inner) => visit(*inner),
+            Lambda(lambda) => visit(lambda.body),
+            If(test, yes, no) => [*test, *yes, *no].into_iter().for_each(visit),
+            Or(first, second)
+            | ForItems { sequence: first, body: second, .. }
+            | Try { body: first, handler: second, .. } => {
+                [*first, *second].into_iter().for_each(visit);
+            }
+            Sequence(nodes) | Call(nodes) => nodes.iter().copied().for_each(visit),
+            Let(bindings, body) => bindings.iter().map(|binding| binding.1).chain([*body]).for_each(visit),
+            NamedLet { lambda, arguments, .. } => arguments.iter().copied().chain([*lambda]).for_each(visit),
+        }
+    }
+
+    /// Whether every reference to `name` is a call with `count` arguments in tail position of `body`.
+    pub fn is_loop(&self, name: VarId, count: usize, body: NodeId) -> bool {
+        let (mut tail_calls, mut tails) = (0, vec![body]);
+        while tail_calls < self[name].references
+            && let Some(tail) = tails.pop()
+        {
+            match &self[tail].kind {
+                Kind::If(_, yes, no) => tails.extend([*yes, *no]),
+                Kind::Or(_, last) | Kind::Let(_, last) | Kind::Scope(_, last) | Kind::Block(_, last) => {
+                    tails.push(*last)
+                }
+                Kind::Sequence(nodes) => tails.extend(nodes.last()),
+                Kind::NamedLet { lambda, is_loop: true, .. } => {
+                    tails.extend(self.lambda(*lambda).map(|inner| inner.body))
+                }
+                Kind::Call(nodes)
+                    if nodes.len() == count + 1
+                        && matches!(self[nodes[0]].kind, Kind::Local(var) if var == name) =>
+                {
+                    tail_calls += 1;
+                }
+                _ => {}
+            }
+        }
+        tail_calls == self[name].references && !self[name].is_assigned
+    }
+}
+
+impl Index<NodeId> for Tree {
+    type Output = Node;
+    fn index(&self, node: NodeId) -> &Node {
+        &self.nodes[node.0 as usize]
+    }
+}
+
+impl IndexMut<NodeId> for Tree {
+    fn index_mut(&mut self, node: NodeId) -> &mut Node {
+        &mut self.nodes[node.0 as usize]
+    }
+}
+
+impl Index<VarId> for Tree {
+    type Output = Var;
+    fn index(&self, var: VarId) -> &Var {
+        &self.vars[var.0 as usize]
+    }
+}
+
+impl IndexMut<VarId> for Tree {
+    fn index_mut(&mut self, var: VarId) -> &mut Var {
+        &mut self.vars[var.0 as usize]
+    }
+}

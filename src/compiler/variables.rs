@@ -1,0 +1,199 @@
+//! Where each variable lives, and the code that reads and writes it.
+
+use super::{Compiler, Kind, NodeId, Target, Tree, VarId};
+use crate::error::Result;
+use crate::value::Value;
+use crate::vm::{Capture, Op, Register};
+
+#[derive(Clone, Copy, Default)]
+pub(super) struct Home {
+    /// Whether its register holds a `Variable` rather than the value.
+    pub is_shared: bool,
+    /// How many functions are around the one that binds it.
+    level: usize,
+    pub register: Register,
+    /// A constant or another variable that it merely names.
+    alias: Option<NodeId>,
+    /// For the name of a loop: its start, and the lambda that has its variables.
+    pub loop_start: Option<(u32, NodeId)>,
+}
+
+/// Finds the variables that must be shared.
+pub(super) fn analyse(tree: &Tree, root: NodeId) -> Vec<Home> {
+    let mut homes: Vec<Home> =
+        tree.vars.iter().map(|var| Home { is_shared: var.is_used_early, ..Home::default() }).collect();
+    let mut pending = if tree.vars.iter().any(|var| var.is_assigned) { vec![(root, 0)] } else { Vec::new() };
+    while let Some((node, mut level)) = pending.pop() {
+        let mut bind =
+            |vars: &[VarId], level| vars.iter().for_each(|var| homes[var.0 as usize].level = level);
+        match &tree[node].kind {
+            Kind::Lambda(lambda) => {
+                level += 1;
+                bind(&lambda.parameters, level);
+            }
+            Kind::NamedLet { lambda, arguments, is_loop: true, .. } => {
+                if let Some(lambda) = tree.lambda(*lambda) {
+                    bind(&lambda.parameters, level);
+                    pending.extend(arguments.iter().chain([&lambda.body]).map(|&inner| (inner, level)));
+                }
+                continue;
+            }
+            Kind::Let(bindings, _) => bindings.iter().for_each(|binding| bind(&[binding.0], level)),
+            Kind::Scope(vars, _) => bind(vars, level),
+            Kind::NamedLet { name: var, .. } | Kind::Try { condition: var, .. } | Kind::Escape(var, _) => {
+                bind(&[*var], level)
+            }
+            Kind::ForItems { item, index, .. } => bind(&[*item, *index], level),
+            Kind::Local(var) | Kind::SetLocal(var, _) => {
+                let home = &mut homes[var.0 as usize];
+                home.is_shared |= tree[*var].is_assigned && home.level != level;
+            }
+            _ => {}
+        }
+        tree.visit_children(node, |child| pending.push((child, level)));
+    }
+    homes
+}
+
+impl Compiler<'_> {
+    pub(super) fn home(&self, var: VarId) -> Home {
+        self.homes[var.0 as usize]
+    }
+
+    /// The node itself, or what it names if it is an alias.
+    pub(super) fn resolve(&self, node: NodeId) -> NodeId {
+        if let Kind::Local(var) = self.tree[node].kind { self.home(var).alias.unwrap_or(node) } else { node }
+    }
+
+    /// The register that holds the value of a node that is a plain variable of this function.
+    pub(super) fn own_register(&self, node: NodeId) -> Option<Register> {
+        let Kind::Local(var) = self.tree[self.resolve(node)].kind else { return None };
+        let home = self.home(var);
+        (home.level == self.outer.len() && !home.is_shared).then_some(home.register)
+    }
+
+    pub(super) fn place(&mut self, var: VarId, register: Register) {
+        let home = &mut self.homes[var.0 as usize];
+        (home.register, home.level) = (register, self.outer.len());
+    }
+
+    /// Makes a register that holds a new variable's value its home.
+    pub(super) fn settle(&mut self, var: VarId, register: Register) {
+        self.place(var, register);
+        if self.home(var).is_shared {
+            self.function.emit(Op::Share { register });
+        }
+    }
+
+    pub(super) fn bind(&mut self, var: VarId, value: NodeId) -> Result<()> {
+        let value = self.resolve(value);
+        let is_fixed = match self.tree[value].kind {
+            Kind::Local(other) => !self.tree[other].is_assigned && !self.home(other).is_shared,
+            Kind::Constant(_) => true,
+            _ => false,
+        };
+        if is_fixed && !self.tree[var].is_assigned {
+            self.homes[var.0 as usize].alias = Some(value);
+        } else {
+            let register = self.temporary(value)?;
+            self.settle(var, register);
+        }
+        Ok(())
+    }
+
+    /// Makes room for a variable whose definition comes later.
+    pub(super) fn declare(&mut self, var: VarId) {
+        let register = self.function.allocate();
+        if self.home(var).is_shared {
+            self.constant(&Value::Unbound, Target::Into(register));
+        }
+        self.settle(var, register);
+    }
+
+    /// Where the running function finds a variable. The functions between capture it as needed.
+    fn locate(&mut self, var: VarId) -> Capture {
+        let home = self.home(var);
+        let depth = self.outer.len();
+        let known = (home.level + 1..=depth).rev().find_map(|level| {
+            let function = self.outer.get(level).unwrap_or(&self.function);
+            let captured = function.captured.get(&var).map(|&index| Capture::Captured(index));
+            Some((level, captured.or((function.itself == Some(var)).then_some(Capture::ThisClosure))?))
+        });
+        let (known_at, mut found) = known.unwrap_or((home.level, Capture::Register(home.register)));
+        for level in known_at + 1..=depth {
+            let function = self.outer.get_mut(level).unwrap_or(&mut self.function);
+            let index = function.captures.len() as u32;
+            function.captures.push(found);
+            function.captured.insert(var, index);
+            found = Capture::Captured(index);
+        }
+        found
+    }
+
+    pub(super) fn read_local(&mut self, var: VarId, node: NodeId, target: Target) {
+        if let Some(register) = self.own_register(node) {
+            return self.deliver(register, target);
+        }
+        let to = if let Target::Into(register) = target { register } else { self.function.allocate() };
+        let name =
+            self.home(var).is_shared.then(|| self.function.constant(&self.tree[var].name.clone().into()));
+        match (self.locate(var), name) {
+            (Capture::Register(variable), Some(name)) => self.emit_at(Op::Load { to, variable, name }, node),
+            (Capture::Captured(index), Some(name)) => {
+                self.emit_at(Op::LoadCaptured { to, index, name }, node)
+            }
+            (Capture::Captured(index), None) => self.function.emit(Op::Captured { to, index }),
+            _ => self.function.emit(Op::ThisClosure { to }),
+        }
+        self.deliver(to, target);
+    }
+
+    pub(super) fn write_local(&mut self, var: VarId, value: NodeId) -> Result<()> {
+        let home = self.home(var);
+        if !home.is_shared {
+            return self.overwrite(home.register, value);
+        }
+        let from = self.operand(value)?;
+        let variable = match self.locate(var) {
+            Capture::Captured(index) => {
+                let to = self.function.allocate();
+                self.function.emit(Op::Captured { to, index });
+                to
+            }
+            _ => home.register,
+        };
+        self.function.emit(Op::Store { variable, from });
+        Ok(())
+    }
+
+    /// Evaluates into a register that the expression itself may read.
+    pub(super) fn overwrite(&mut self, register: Register, value: NodeId) -> Result<()> {
+        let writes_last = match &self.tree[self.resolve(value)].kind {
+            Kind::Constant(_) | Kind::Local(_) | Kind::Global(_) | Kind::Lambda(_) => true,
+            Kind::Call(nodes) => self.is_inlined_value(nodes),
+            _ => false,
+        };
+        if writes_last {
+            return self.compile(value, Target::Into(register));
+        }
+        let from = self.temporary(value)?;
+        self.deliver(from, Target::Into(register));
+        self.function.free = from;
+        Ok(())
+    }
+
+    /// Whether evaluating `nodes` may read or write `var`. For a large expression it just says yes.
+    pub(super) fn may_mention(&self, nodes: &[NodeId], var: VarId) -> bool {
+        const EXAMINED: usize = 48;
+        let mut pending: smallvec::SmallVec<[NodeId; 16]> =
+            nodes.iter().copied().take(EXAMINED + 1).collect();
+        for _ in 0..EXAMINED {
+            let Some(node) = pending.pop().map(|node| self.resolve(node)) else { return false };
+            if matches!(self.tree[node].kind, Kind::Local(other) | Kind::SetLocal(other, _) if other == var) {
+                return true;
+            }
+            self.tree.visit_children(node, |child| pending.push(child));
+        }
+        true
+    }
+}

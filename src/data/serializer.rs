@@ -1,0 +1,300 @@
+//! Any `Serialize` value as a value. Enums take the shapes that JSON gives them.
+
+use crate::error::{Fault, Result};
+use crate::stack::descend;
+use crate::value::{Map, Str, Value};
+use num_bigint::BigInt;
+use serde::ser::{self, Serialize};
+use std::cell::RefCell;
+use std::rc::Rc;
+
+/// What sequences become.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Sequences {
+    Vectors,
+    Lists,
+}
+
+pub(crate) fn serialize<T: Serialize + ?Sized>(value: &T, sequences: Sequences) -> Result<Value> {
+    value.serialize(Serializer { sequences, depth: 0 }).map_err(|failure| failure.0)
+}
+
+/// serde wants an error type of its own.
+#[derive(Debug, thiserror::Error)]
+#[error("{}", .0.message())]
+struct Failure(Fault);
+
+impl ser::Error for Failure {
+    fn custom<T: std::fmt::Display>(message: T) -> Failure {
+        Failure(Fault::new(crate::ErrorKind::Host, format!("the data cannot be converted: {message}")))
+    }
+}
+
+type Outcome<T = Value> = std::result::Result<T, Failure>;
+
+/// The string for a field's or variant's name. These come round again and again, so they are kept.
+#[inline]
+fn static_name(name: &'static str) -> Value {
+    const SLOTS: usize = 127;
+    type Names = [Option<(&'static str, Rc<Str>)>; SLOTS];
+    thread_local! {
+        static NAMES: RefCell<Names> = const { RefCell::new([const { None }; SLOTS]) };
+    }
+    NAMES.with_borrow_mut(|names| match &mut names[name.as_ptr() as usize % SLOTS] {
+        Some((known, text)) if std::ptr::eq(*known, name) && *text.text() == *name => {
+            Value::Str(text.clone())
+        }
+        slot => Value::Str(slot.insert((name, Str::new(name.into()))).1.clone()),
+    })
+}
+
+fn tagged(variant: Option<&'static str>, value: Value) -> Value {
+    match variant {
+        Some(variant) => Value::Map(Map::from_entries([(static_name(variant), value)])),
+        None => value,
+    }
+}
+
+#[derive(Clone, Copy)]
+struct Serializer {
+    sequences: Sequences,
+    depth: u32,
+}
+
+impl Serializer {
+    #[inline]
+    fn part<T: Serialize + ?Sized>(self, value: &T) -> Outcome {
+        const UNCHECKED_DEPTH: u32 = 8;
+        let inner = Serializer { depth: self.depth + 1, ..self };
+        if self.depth < UNCHECKED_DEPTH {
+            return value.serialize(inner);
+        }
+        descend(|| value.serialize(inner).map_err(|failure| failure.0)).map_err(Failure)
+    }
+
+    #[inline]
+    fn collect<T>(self, length: usize, variant: Option<&'static str>) -> Outcome<Collector<T>> {
+        const MAX_TRUSTED_LENGTH: usize = 1 << 16;
+        Ok(Collector { serializer: self, parts: Vec::with_capacity(length.min(MAX_TRUSTED_LENGTH)), variant })
+    }
+}
+
+struct Collector<T> {
+    serializer: Serializer,
+    parts: Vec<T>,
+    variant: Option<&'static str>,
+}
+
+type Sequence = Collector<Value>;
+type Entries = Collector<(Value, Value)>;
+
+macro_rules! scalars {
+    ($($method:ident($type:ty) via $wider:ty;)*) => {$(
+        #[inline]
+        fn $method(self, value: $type) -> Outcome {
+            Ok(<$wider>::from(value).into())
+        }
+    )*};
+}
+
+impl ser::Serializer for Serializer {
+    type Ok = Value;
+    type Error = Failure;
+    type SerializeSeq = Sequence;
+    type SerializeTuple = Sequence;
+    type SerializeTupleStruct = Sequence;
+    type SerializeTupleVariant = Sequence;
+    type SerializeMap = Entries;
+    type SerializeStruct = Entries;
+    type SerializeStructVariant = Entries;
+
+    scalars! {
+        serialize_bool(bool) via bool;
+        serialize_i8(i8) via i64;
+        serialize_i16(i16) via i64;
+        serialize_i32(i32) via i64;
+        serialize_i64(i64) via i64;
+        serialize_i128(i128) via BigInt;
+        serialize_u8(u8) via i64;
+        serialize_u16(u16) via i64;
+        serialize_u32(u32) via i64;
+        serialize_u128(u128) via BigInt;
+        serialize_f64(f64) via f64;
+        serialize_char(char) via String;
+        serialize_str(&str) via &str;
+    }
+
+    #[inline]
+    fn serialize_u64(self, value: u64) -> Outcome {
+        Ok(i64::try_from(value).map_or_else(|_| BigInt::from(value).into(), Value::Int))
+    }
+
+    /// By way of its digits, so that `0.1f32` prints as `0.1`.
+    fn serialize_f32(self, value: f32) -> Outcome {
+        Ok(value.to_string().parse().unwrap_or(f64::from(value)).into())
+    }
+
+    fn serialize_bytes(self, bytes: &[u8]) -> Outcome {
+        self.collect_seq(bytes)
+    }
+
+    fn serialize_none(self) -> Outcome {
+        Ok(Value::Null)
+    }
+
+    fn serialize_some<T: Serialize + ?Sized>(self, value: &T) -> Outcome {
+        self.part(value)
+    }
+
+    fn serialize_unit(self) -> Outcome {
+        Ok(Value::Null)
+    }
+
+    fn serialize_unit_struct(self, _: &'static str) -> Outcome {
+        Ok(Value::Null)
+    }
+
+    fn serialize_unit_variant(self, _: &'static str, _: u32, variant: &'static str) -> Outcome {
+        Ok(static_name(variant))
+    }
+
+    fn serialize_newtype_struct<T: Serialize + ?Sized>(self, _: &'static str, value: &T) -> Outcome {
+        self.part(value)
+    }
+
+    fn serialize_newtype_variant<T: Serialize + ?Sized>(
+        self,
+        _: &'static str,
+        _: u32,
+        variant: &'static str,
+        value: &T,
+    ) -> Outcome {
+        Ok(tagged(Some(variant), self.part(value)?))
+    }
+
+    #[inline]
+    fn serialize_seq(self, length: Option<usize>) -> Outcome<Sequence> {
+        self.collect(length.unwrap_or(0), None)
+    }
+
+    fn serialize_tuple(self, length: usize) -> Outcome<Sequence> {
+        self.collect(length, None)
+    }
+
+    fn serialize_tuple_struct(self, _: &'static str, length: usize) -> Outcome<Sequence> {
+        self.collect(length, None)
+    }
+
+    fn serialize_tuple_variant(
+        self,
+        _: &'static str,
+        _: u32,
+        variant: &'static str,
+        length: usize,
+    ) -> Outcome<Sequence> {
+        self.collect(length, Some(variant))
+    }
+
+    fn serialize_map(self, length: Option<usize>) -> Outcome<Entries> {
+        self.collect(length.unwrap_or(0), None)
+    }
+
+    #[inline]
+    fn serialize_struct(self, name: &'static str, length: usize) -> Outcome<Entries> {
+        self.collect(length, (name == JSON_NUMBER).then_some(name))
+    }
+
+    fn serialize_struct_variant(
+        self,
+        _: &'static str,
+        _: u32,
+        variant: &'static str,
+        length: usize,
+    ) -> Outcome<Entries> {
+        self.collect(length, Some(variant))
+    }
+}
+
+/// The struct as which serde_json passes a number's digits, if the host has its `arbitrary_precision` on.
+const JSON_NUMBER: &str = "$serde_json::private::Number";
+
+macro_rules! sequences {
+    ($($kind:ident::$method:ident),*) => {$(
+        impl ser::$kind for Sequence {
+            type Ok = Value;
+            type Error = Failure;
+
+            #[inline]
+            fn $method<T: Serialize + ?Sized>(&mut self, item: &T) -> Outcome<()> {
+                self.serializer.part(item).map(|item| self.parts.push(item))
+            }
+
+            #[inline]
+            fn end(self) -> Outcome {
+                Ok(tagged(self.variant, match self.serializer.sequences {
+                    Sequences::Vectors => Value::new_vector(self.parts),
+                    Sequences::Lists => self.parts.into_iter().rfold(Value::Nil, |rest, item| Value::cons(item, rest)),
+                }))
+            }
+        }
+    )*};
+}
+
+sequences!(
+    SerializeSeq::serialize_element,
+    SerializeTuple::serialize_element,
+    SerializeTupleStruct::serialize_field,
+    SerializeTupleVariant::serialize_field
+);
+
+impl Entries {
+    #[inline]
+    fn finish(self) -> Outcome {
+        if let (Some(JSON_NUMBER), [(_, Value::Str(digits))]) = (self.variant, &self.parts[..]) {
+            return crate::reader::parse_number(&digits.text(), 10)
+                .map(Option::unwrap_or_default)
+                .map_err(Failure);
+        }
+        Ok(tagged(self.variant, Value::Map(Map::from_entries(self.parts))))
+    }
+}
+
+impl ser::SerializeMap for Entries {
+    type Ok = Value;
+    type Error = Failure;
+
+    fn serialize_key<T: Serialize + ?Sized>(&mut self, key: &T) -> Outcome<()> {
+        self.serializer.part(key).map(|key| self.parts.push((key, Value::Null)))
+    }
+
+    fn serialize_value<T: Serialize + ?Sized>(&mut self, value: &T) -> Outcome<()> {
+        let value = self.serializer.part(value)?;
+        self.parts.last_mut().into_iter().for_each(|entry| entry.1 = value.clone());
+        Ok(())
+    }
+
+    fn end(self) -> Outcome {
+        self.finish()
+    }
+}
+
+macro_rules! structs {
+    ($($kind:ident),*) => {$(
+        impl ser::$kind for Entries {
+            type Ok = Value;
+            type Error = Failure;
+
+            #[inline]
+            fn serialize_field<T: Serialize + ?Sized>(&mut self, name: &'static str, value: &T) -> Outcome<()> {
+                self.serializer.part(value).map(|value| self.parts.push((static_name(name), value)))
+            }
+
+            #[inline]
+            fn end(self) -> Outcome {
+                self.finish()
+            }
+        }
+    )*};
+}
+
+structs!(SerializeStruct, SerializeStructVariant);

@@ -1,0 +1,15 @@
+//! The public API.
+
+mod evaluator;
+mod forms;
+mod function;
+mod options;
+mod template;
+mod value;
+
+pub use evaluator::{Engine, Names, Snapshot};
+pub use forms::Forms;
+pub use function::{FromValue, Function};
+pub use options::Options;
+pub use template::{Data, Template, Templates};
+pub use value::{Object, Value};

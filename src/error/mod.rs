@@ -1,0 +1,135 @@
+//! Errors and warnings: [`Error`] for hosts, and [`Fault`] while a run is under way.
+
+mod fault;
+mod report;
+mod suggest;
+
+pub(crate) use fault::{Fault, Result, Signal};
+pub(crate) use suggest::did_you_mean;
+
+use crate::source::Place;
+use std::fmt;
+use std::sync::Arc;
+
+/// What went wrong, in broad terms.
+///
+/// ```
+/// let error = sigla::Engine::new().eval("(car 5)").unwrap_err();
+/// assert_eq!(error.kind(), sigla::ErrorKind::Type);
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum ErrorKind {
+    /// The text does not parse.
+    Syntax,
+    /// The text ends inside a bracket, string or comment: more input could complete it.
+    Incomplete,
+    /// A form is malformed, or a macro could not expand it.
+    Expansion,
+    /// A name means nothing.
+    Unbound,
+    /// A value is of the wrong type, or a call has the wrong number of arguments.
+    Type,
+    /// Any other failure of running code, raised errors included.
+    Runtime,
+    /// A file, library or template does not exist.
+    NotFound,
+    /// Reading or writing failed.
+    Io,
+    /// A file's bytes are not text in its encoding.
+    Encoding,
+    /// The host has not allowed this.
+    Denied,
+    /// A limit was reached. Scripts and templates cannot catch this.
+    Limit,
+    /// The run was stopped through an [`Interrupt`](crate::Interrupt).
+    Interrupted,
+    /// The script called `exit` with this status.
+    Exit(i32),
+    /// A likely mistake that does not change the output.
+    Warning,
+    /// A warning that strict mode has made an error.
+    Strict,
+    /// The host's own function failed.
+    Host,
+}
+
+/// An error or a warning, with its place and the chain of expansions, calls and includes behind it.
+///
+/// `Display` gives one line; [`report`](Error::report) gives the excerpt, the chain and the hint.
+///
+/// ```
+/// let error = sigla::Engine::new().eval("(+ 1\n   (lenght '(a)))").unwrap_err();
+/// assert_eq!(error.place().unwrap().line(), 2);
+/// assert!(error.report().contains("did you mean `length`?"));
+/// ```
+#[derive(Clone, thiserror::Error)]
+#[error(transparent)]
+pub struct Error(Box<Details>);
+
+#[derive(Clone, Debug, thiserror::Error)]
+#[error("{}{message}", place.as_ref().map(|place| format!("{place}: ")).unwrap_or_default())]
+pub(crate) struct Details {
+    pub kind: ErrorKind,
+    pub message: String,
+    pub place: Option<Place>,
+    /// Other places that are part of the problem, shown with their own excerpts.
+    pub related: Vec<(String, Place)>,
+    pub chain: Vec<(String, Place)>,
+    pub hint: Option<String>,
+    #[source]
+    pub cause: Option<Arc<dyn std::error::Error + Send + Sync>>,
+}
+
+impl Error {
+    /// An error for a host function to return. The engine adds the place of the call.
+    pub fn new(message: impl Into<String>) -> Error {
+        Fault::new(ErrorKind::Host, message).into_error()
+    }
+
+    /// What went wrong, in broad terms.
+    pub fn kind(&self) -> ErrorKind {
+        self.0.kind
+    }
+
+    /// The message, without the place.
+    pub fn message(&self) -> &str {
+        &self.0.message
+    }
+
+    /// Where it happened, in the text that the user wrote.
+    pub fn place(&self) -> Option<&Place> {
+        self.0.place.as_ref()
+    }
+
+    /// The other places involved, each with a label: what is related to the problem, then the
+    /// expansions, calls and includes that led there, innermost first.
+    pub fn chain(&self) -> impl Iterator<Item = (&str, &Place)> {
+        self.0.related.iter().chain(&self.0.chain).map(|(label, place)| (label.as_str(), place))
+    }
+
+    /// Something to try.
+    pub fn hint(&self) -> Option<&str> {
+        self.0.hint.as_deref()
+    }
+
+    /// The full report, of several lines.
+    pub fn report(&self) -> String {
+        report::render(&self.0)
+    }
+}
+
+/// Shows the report, so that `unwrap` and `fn main() -> Result` print something useful.
+impl fmt::Debug for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.report())
+    }
+}
+
+impl From<std::io::Error> for Error {
+    fn from(cause: std::io::Error) -> Error {
+        let mut error = Fault::new(ErrorKind::Io, cause.to_string()).into_error();
+        error.0.cause = Some(Arc::new(cause));
+        error
+    }
+}

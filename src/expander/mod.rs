@@ -1,0 +1,252 @@
+//! Forms to core forms: macros are expanded and every name is resolved.
+//!
+//! Read [`scope`] first: it holds the whole of hygiene.
+
+mod body;
+mod capture;
+mod core;
+mod library;
+mod macros;
+mod modules;
+pub(crate) mod prelude;
+mod quasiquote;
+mod scope;
+mod syntax_rules;
+mod toplevel;
+mod unparse;
+pub(crate) mod walk;
+
+pub(crate) use library::features;
+pub(crate) use macros::{Macro, Step, Transformer};
+pub(crate) use modules::{Binding, Doc, MAIN, Modules, PRELUDE, Snapshot, suggest_name};
+pub(crate) use scope::{Renamer, strip_marks};
+pub(crate) use toplevel::{Program, compile_expression, evaluate, prepare};
+pub(crate) use unparse::unparse;
+
+use crate::compiler::{Kind, NodeId, Tree, VarId};
+use crate::error::{ErrorKind, Fault, Result};
+use crate::stack::descend;
+use crate::value::{Symbol, Value};
+use crate::vm::{Provenance, Vm};
+use macros::Effort;
+use scope::{Locals, Meaning};
+
+/// What is known about the way to the form being expanded.
+#[derive(Clone, Default)]
+struct Context {
+    provenance: Provenance,
+    effort: Effort,
+    /// Whether the user wrote this very form.
+    is_users_own: bool,
+    /// How many `include`s are around it.
+    includes: u8,
+}
+
+/// What kind of code the expander is in.
+#[derive(Clone, Copy, PartialEq, Default)]
+enum Within {
+    #[default]
+    Program,
+    VerbatimTemplate,
+    HygienicTemplate,
+}
+
+struct Expander<'a> {
+    vm: &'a mut Vm,
+    module: u32,
+    locals: Locals,
+    tree: Tree,
+    context: Context,
+    within: Within,
+    /// How many expanders' bodies are around the current form.
+    phase: u32,
+    /// For each procedure of the user's around the current form: the variable that holds its activation.
+    activations: Vec<Option<VarId>>,
+    /// Set when top-level forms are kept for later, not run.
+    program: Option<Program>,
+    /// The names of the procedures that the script defines at top level.
+    upcoming: rustc_hash::FxHashMap<usize, Symbol>,
+    /// All the work of macro steps so far. See [`Effort`].
+    work: u64,
+    /// Room for pattern variables, kept between steps.
+    pattern_slots: Vec<Value>,
+}
+
+/// What a form turns out to be, once no macro is left at its head.
+enum Head {
+    Core(core::Core),
+    /// A call of this variable.
+    Variable(Meaning),
+    /// It was a call, but names have been defined since.
+    Stale,
+    Other,
+}
+
+impl<'a> Expander<'a> {
+    fn new(vm: &'a mut Vm, module: u32) -> Expander<'a> {
+        Expander {
+            vm,
+            module,
+            locals: Locals::default(),
+            tree: Tree::default(),
+            context: Context::default(),
+            within: Within::Program,
+            phase: 0,
+            activations: Vec::new(),
+            program: None,
+            upcoming: Default::default(),
+            work: 0,
+            pattern_slots: Vec::new(),
+        }
+    }
+
+    fn node(&mut self, kind: Kind) -> NodeId {
+        self.work += macros::NODE_WORK;
+        self.tree.add(kind, self.context.provenance.clone())
+    }
+
+    fn constant(&mut self, value: Value) -> NodeId {
+        self.tree.add(Kind::Constant(value), Provenance::default())
+    }
+
+    /// A call of one of the prelude's procedures, whatever the program has done with its name.
+    fn prelude_call(&mut self, name: &str, arguments: impl IntoIterator<Item = NodeId>) -> Result<NodeId> {
+        let slot = prelude::slot(self.vm, name)?;
+        let procedure = self.node(Kind::Global(slot));
+        Ok(self.node(Kind::Call(std::iter::once(procedure).chain(arguments).collect())))
+    }
+
+    /// Moves the context to `form`, if the user wrote it.
+    #[inline]
+    fn arrive_at(&mut self, form: &Value) {
+        self.context.is_users_own = form.span().user_place().is_some();
+        if self.context.is_users_own {
+            self.context.provenance.span = form.span().clone();
+        }
+    }
+
+    /// Gives a fault the place of `form` or the nearest one, and the expansions that led there.
+    fn locate(&self, fault: Fault, form: &Value) -> Fault {
+        let Provenance { span, expansion } = &self.context.provenance;
+        let provenance = Provenance { span: form.span().or(span).clone(), expansion: expansion.clone() };
+        let mut fault = fault.at(&provenance.span);
+        provenance.explain(&mut fault);
+        fault
+    }
+
+    fn error(&self, message: impl Into<String>, form: &Value) -> Fault {
+        self.locate(Fault::new(ErrorKind::Expansion, message), form)
+    }
+
+    /// Runs `expand` one level deeper, and puts the context back.
+    #[inline]
+    fn nested<T>(&mut self, expand: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
+        let outer = self.context.clone();
+        let result = descend(|| expand(self)).map_err(|fault| self.blame_nesting(fault));
+        self.context = outer;
+        result
+    }
+
+    fn expression(&mut self, form: &Value) -> Result<NodeId> {
+        match form {
+            Value::Symbol(name) => self.variable(name),
+            Value::Pair(_) => self.nested(|this| {
+                let (form, head) = this.expand_head(form.clone())?;
+                this.expression_with_head(&form, head)
+            }),
+            Value::Vector(_) => Ok(self.constant(strip_marks(form)?)),
+            _ => Ok(self.constant(form.clone())),
+        }
+    }
+
+    /// Expands macros at the head of a form until there is none. The context follows.
+    fn expand_head(&mut self, mut form: Value) -> Result<(Value, Head)> {
+        loop {
+            self.arrive_at(&form);
+            let Some(Value::Symbol(keyword)) = form.as_pair().map(|pair| pair.car()) else {
+                return Ok((form, Head::Other));
+            };
+            match self.meaning(&keyword)? {
+                Meaning::Macro(definition) => form = self.apply_macro(&definition, &keyword, &form)?,
+                Meaning::Core(core) => return Ok((form, Head::Core(core))),
+                variable => return Ok((form, Head::Variable(variable))),
+            }
+        }
+    }
+
+    fn expression_with_head(&mut self, form: &Value, head: Head) -> Result<NodeId> {
+        let Value::Pair(pair) = form else { return self.expression(form) };
+        let procedure = match (head, pair.car()) {
+            (Head::Core(core), _) => return self.core_form(core, form),
+            (Head::Stale, _) => return self.expression(form),
+            (Head::Variable(meaning), Value::Symbol(name)) => self.reference(&name, meaning)?,
+            (_, operator) => self.expression(&operator)?,
+        };
+        let mut nodes = Vec::with_capacity(4);
+        nodes.push(procedure);
+        let mut arguments = pair.cdr().items();
+        for argument in arguments.by_ref() {
+            nodes.push(self.expression(&argument)?);
+        }
+        if !arguments.rest.is_nil() {
+            return Err(self.error("the arguments of a call must be a proper list", form));
+        }
+        // `((lambda (x) …) value)` is a `let`.
+        if let Some(lambda) = self
+            .tree
+            .lambda(procedure)
+            .filter(|lambda| !lambda.has_rest && lambda.parameters.len() + 1 == nodes.len())
+        {
+            let bindings = lambda.parameters.iter().copied().zip(nodes[1..].iter().copied()).collect();
+            return Ok(self.node(Kind::Let(bindings, lambda.body)));
+        }
+        Ok(self.node(Kind::Call(nodes)))
+    }
+
+    fn variable(&mut self, name: &Symbol) -> Result<NodeId> {
+        let meaning = self.meaning(name)?;
+        self.reference(name, meaning)
+    }
+
+    fn reference(&mut self, name: &Symbol, meaning: Meaning) -> Result<NodeId> {
+        let kind = self.variable_kind(name, meaning)?;
+        let Provenance { span, expansion } = &self.context.provenance;
+        // Only reading a global or an early variable can fail.
+        let provenance = match kind {
+            Kind::Local(var) if !self.tree[var].is_used_early => Provenance::default(),
+            _ => Provenance { span: name.span().or(span).clone(), expansion: expansion.clone() },
+        };
+        Ok(self.tree.add(kind, provenance))
+    }
+
+    /// `Local` or `Global`, with the reference counted.
+    fn variable_kind(&mut self, name: &Symbol, meaning: Meaning) -> Result<Kind> {
+        match meaning {
+            Meaning::Local(var) if self.tree[var].phase != self.phase => {
+                let message = format!(
+                    "the local variable `{}` does not exist yet when this template expands",
+                    name.name()
+                );
+                Err(self
+                    .error(message, &name.clone().into())
+                    .hint("define it at top level, or inside the template"))
+            }
+            Meaning::Local(var) => {
+                if self.tree[var].literal_of.is_some() {
+                    self.check_capture(name, var)?;
+                }
+                let variable = &mut self.tree[var];
+                variable.references += 1;
+                variable.is_used_early |= !variable.is_ready;
+                Ok(Kind::Local(var))
+            }
+            Meaning::Global(slot) => Ok(Kind::Global(slot)),
+            Meaning::Free(name, module) => Ok(Kind::Global(self.vm.free_variable(&name, module))),
+            Meaning::Macro(_) | Meaning::Core(_) => {
+                let fault = self
+                    .error(format!("`{}` is a macro, which has no value", name.name()), &name.clone().into());
+                Err(fault.hint(format!("call it, as in `({} …)`", name.name())))
+            }
+        }
+    }
+}

@@ -1,0 +1,148 @@
+//! Quasiquote: code that builds a form. The form keeps the template's places.
+
+use super::{Expander, Within};
+use crate::compiler::NodeId;
+use crate::error::Result;
+use crate::value::{Symbol, Value};
+
+enum Part {
+    Constant(Value),
+    Computed(NodeId),
+}
+
+/// A stretch of a list: single items, or a list to splice.
+enum Run {
+    Items(Vec<Part>),
+    Splice(NodeId),
+}
+
+impl Expander<'_> {
+    pub(super) fn quasiquote(&mut self, template: &Value) -> Result<NodeId> {
+        let part = self.quasi(template, 1)?;
+        Ok(self.part_node(part))
+    }
+
+    fn part_node(&mut self, part: Part) -> NodeId {
+        match part {
+            Part::Constant(value) => self.constant(value),
+            Part::Computed(node) => node,
+        }
+    }
+
+    /// The operand, if the form is `(keyword operand)`.
+    fn operand_of(&self, keyword: &str, form: &Value) -> Option<Value> {
+        let mut items = form.items();
+        let operand =
+            items.next().filter(|head| self.is_keyword(head, keyword)).and_then(|_| items.next())?;
+        items.rest.is_nil().then_some(operand)
+    }
+
+    /// By how much a form changes the level of its operand, if it is one of the three that do.
+    fn level_change(&self, form: &Value) -> Option<i32> {
+        let changes = [("unquote", -1), ("unquote-splicing", -1), ("quasiquote", 1)];
+        changes
+            .into_iter()
+            .find(|(keyword, _)| self.operand_of(keyword, form).is_some())
+            .map(|(_, change)| change)
+    }
+
+    fn quasi(&mut self, template: &Value, level: i32) -> Result<Part> {
+        match template {
+            Value::Symbol(name) => self.quasi_symbol(name),
+            Value::Pair(_) => self.nested(|this| {
+                this.arrive_at(template);
+                this.quasi_list(template, level)
+            }),
+            Value::Vector(vector) => {
+                let items = vector.items().to_vec();
+                Ok(match self.nested(|this| this.quasi_items(&items, &Value::Nil, level))? {
+                    Part::Constant(list) => Part::Constant(Value::new_vector(list.items().collect())),
+                    Part::Computed(list) => Part::Computed(self.prelude_call("list->vector", [list])?),
+                })
+            }
+            _ => Ok(Part::Constant(template.clone())),
+        }
+    }
+
+    fn quasi_symbol(&mut self, name: &Symbol) -> Result<Part> {
+        Ok(match self.within {
+            Within::HygienicTemplate => {
+                let name = self.constant(name.clone().into());
+                Part::Computed(self.prelude_call("%rename", [name])?)
+            }
+            // A macro that writes a template has given these names their meanings already.
+            Within::VerbatimTemplate => Part::Constant(name.as_literal().into()),
+            Within::Program => Part::Constant(name.with_marks(None).as_literal().into()),
+        })
+    }
+
+    fn quasi_list(&mut self, template: &Value, level: i32) -> Result<Part> {
+        let change = self.level_change(template);
+        if level == 1 && change == Some(-1) {
+            return match self.operand_of("unquote", template) {
+                Some(operand) => self.expression(&operand).map(Part::Computed),
+                None => Err(self.error("a splice must be an item of a list, a line or a vector", template)),
+            };
+        }
+        // `(a . ,b)` reads as `(a unquote b)`, so the list ends where such a form starts.
+        let (mut walk, mut items) = (template.items(), Vec::new());
+        while (items.is_empty() || change.is_some() || self.level_change(&walk.rest).is_none())
+            && let Some(item) = walk.next()
+        {
+            items.push(item);
+        }
+        let span = template.span();
+        Ok(match self.quasi_items(&items, &walk.rest, level + change.unwrap_or(0))? {
+            Part::Constant(Value::Pair(pair)) => {
+                Part::Constant(Value::cons_at(pair.car(), pair.cdr(), span.clone()))
+            }
+            Part::Computed(list) if span.user_place().is_some() => {
+                let place = self.constant(Value::object(span.clone()));
+                Part::Computed(self.prelude_call("%written-at", [place, list])?)
+            }
+            part => part,
+        })
+    }
+
+    fn quasi_items(&mut self, items: &[Value], tail: &Value, level: i32) -> Result<Part> {
+        let mut runs = Vec::new();
+        for item in items {
+            if let Some(operand) = self.operand_of("unquote-splicing", item).filter(|_| level == 1) {
+                runs.push(Run::Splice(self.expression(&operand)?));
+                continue;
+            }
+            let part = self.quasi(item, level)?;
+            match runs.last_mut() {
+                Some(Run::Items(parts)) => parts.push(part),
+                _ => runs.push(Run::Items(vec![part])),
+            }
+        }
+        let mut tail = self.quasi(tail, level)?;
+        if let (Part::Constant(end), Some(Run::Items(parts))) = (&tail, runs.last())
+            && parts.iter().all(|part| matches!(part, Part::Constant(_)))
+        {
+            let constants = parts
+                .iter()
+                .filter_map(|part| if let Part::Constant(value) = part { Some(value.clone()) } else { None });
+            tail = Part::Constant(Value::list_with(constants, end.clone(), &Default::default()));
+            runs.pop();
+        }
+        if runs.is_empty() {
+            return Ok(tail);
+        }
+        let mut lists = Vec::new();
+        for run in runs {
+            lists.push(match run {
+                Run::Splice(node) => node,
+                Run::Items(parts) => {
+                    let nodes: Vec<_> = parts.into_iter().map(|part| self.part_node(part)).collect();
+                    self.prelude_call("list", nodes)?
+                }
+            });
+        }
+        if !matches!(tail, Part::Constant(Value::Nil)) {
+            lists.push(self.part_node(tail));
+        }
+        Ok(Part::Computed(if let [only] = lists[..] { only } else { self.prelude_call("%splice", lists)? }))
+    }
+}

@@ -1,0 +1,286 @@
+//! Hygiene: what a name means.
+//!
+//! Each expansion of a hygienic macro puts one new [`Mark`] on the names that the macro itself
+//! wrote, and leaves the caller's forms alone, so a step costs the size of the template. A mark
+//! remembers the environment of the macro's definition. Two rules do the rest:
+//!
+//! 1. A binding binds a name *with its marks*. So the `t` of `(let ((t a)) b)` in a template binds
+//!    no `t` that the caller passed as `b`.
+//! 2. A marked name that nothing binds loses its last mark, and is looked up again where that
+//!    mark's macro was defined. So the template's `let` is the `let` that its author saw.
+//!
+//! Expansion is depth-first and a macro is only used within its own scope. The environment of its
+//! definition is therefore a prefix of the open scopes, and a number describes it: [`Env`].
+
+use super::core::Core;
+use super::{Binding, Expander, Macro, PRELUDE, prelude};
+use crate::compiler::{Var, VarId};
+use crate::error::Result;
+use crate::stack::descend;
+use crate::value::{Env, Identifier, Mark, Symbol, Value};
+use crate::vm::Slot;
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+use std::rc::Rc;
+
+#[derive(Clone)]
+pub(super) enum Meaning {
+    Local(VarId),
+    Global(Slot),
+    Macro(Rc<Macro>),
+    Core(Core),
+    /// The program has not bound it in this module: it is the prelude's, or is yet to be defined.
+    Free(Symbol, u32),
+}
+
+/// Marks the names that one expansion introduces.
+pub(crate) struct Renamer {
+    env: Env,
+    step: u32,
+    /// The new mark for each mark that the template's names had already. Mostly they had none.
+    marks: SmallVec<[Rc<Mark>; 2]>,
+    /// The macro's name as the caller wrote it, for `inject`.
+    pub keyword: Symbol,
+}
+
+impl Renamer {
+    #[inline]
+    pub fn new(env: Env, step: u32, keyword: &Symbol) -> Renamer {
+        Renamer { env, step, marks: SmallVec::new(), keyword: keyword.clone() }
+    }
+
+    #[inline]
+    pub fn rename(&mut self, name: &Symbol) -> Symbol {
+        let previous = name.marks();
+        let known =
+            self.marks.iter().find(|mark| mark.previous.as_ref().map(Rc::as_ptr) == previous.map(Rc::as_ptr));
+        let mark = known.cloned().unwrap_or_else(|| {
+            let mark = Rc::new(Mark {
+                env: self.env,
+                step: self.step,
+                previous: previous.cloned(),
+                binds: false.into(),
+            });
+            self.marks.push(mark.clone());
+            mark
+        });
+        name.with_marks(Some(mark))
+    }
+}
+
+/// The open local scopes. Each identifier has a stack of bindings, with the depth of each.
+pub(super) struct Locals<T = Meaning> {
+    bindings: FxHashMap<(usize, usize), SmallVec<[(u32, T); 1]>>,
+    /// What has been bound, in order, and how much of that came before each open scope.
+    bound: Vec<Symbol>,
+    scope_starts: Vec<usize>,
+}
+
+impl<T> Default for Locals<T> {
+    fn default() -> Self {
+        Locals { bindings: FxHashMap::default(), bound: Vec::new(), scope_starts: Vec::new() }
+    }
+}
+
+impl<T: Clone> Locals<T> {
+    pub fn depth(&self) -> u32 {
+        self.scope_starts.len() as u32
+    }
+
+    pub fn open(&mut self) {
+        self.scope_starts.push(self.bound.len());
+    }
+
+    pub fn close(&mut self) {
+        for name in self.bound.drain(self.scope_starts.pop().unwrap_or(0)..) {
+            if let std::collections::hash_map::Entry::Occupied(mut stack) =
+                self.bindings.entry(name.identifier_id())
+            {
+                stack.get_mut().pop();
+                if stack.get().is_empty() {
+                    stack.remove();
+                }
+            }
+        }
+    }
+
+    /// Binds in the innermost scope.
+    pub fn bind(&mut self, name: &Symbol, meaning: T) {
+        name.marks().into_iter().for_each(|mark| mark.binds.set(true));
+        let depth = self.depth();
+        self.bindings.entry(name.identifier_id()).or_default().push((depth, meaning));
+        self.bound.push(name.clone());
+    }
+
+    /// The innermost binding no deeper than `depth`, and its depth.
+    #[inline]
+    pub fn find(&self, identifier: (usize, usize), depth: u32) -> Option<&(u32, T)> {
+        if depth == 0 {
+            return None;
+        }
+        self.bindings.get(&identifier)?.iter().rev().find(|binding| binding.0 <= depth)
+    }
+
+    pub fn in_innermost_scope(&self, name: &Symbol) -> Option<&T> {
+        self.find(name.identifier_id(), self.depth())
+            .filter(|binding| binding.0 == self.depth())
+            .map(|binding| &binding.1)
+    }
+}
+
+impl Expander<'_> {
+    pub(super) fn env(&self) -> Env {
+        Env { module: self.module, depth: self.locals.depth() }
+    }
+
+    /// The two rules.
+    #[inline]
+    pub(super) fn resolve(&self, name: &Symbol, mut env: Env) -> Meaning {
+        let mut marks = name.marks();
+        loop {
+            if marks.is_none_or(|mark| mark.binds.get()) {
+                let identifier = (name.name_id(), marks.map_or(0, |mark| Rc::as_ptr(mark) as usize));
+                if let Some((_, meaning)) = self.locals.find(identifier, env.depth) {
+                    return meaning.clone();
+                }
+                match self.vm.modules.binding(env.module, identifier) {
+                    Some(Binding::Variable(slot)) => return Meaning::Global(*slot),
+                    Some(Binding::Macro(definition)) => return Meaning::Macro(definition.clone()),
+                    Some(Binding::Prelude(original)) => return Meaning::Free(original.clone(), PRELUDE),
+                    None => {}
+                }
+            }
+            let Some(mark) = marks else { return Meaning::Free(name.clone(), env.module) };
+            (env, marks) = (mark.env, mark.previous.as_ref());
+        }
+    }
+
+    /// What a name means here, with the prelude's keywords looked up.
+    #[inline]
+    pub(super) fn meaning(&mut self, name: &Symbol) -> Result<Meaning> {
+        let meaning = self.resolve(name, self.env());
+        let Meaning::Free(name, module) = &meaning else { return Ok(meaning) };
+        Ok(match prelude::keyword(self.vm, name)? {
+            // A procedure may call one that the script defines further down, under a name such as `match`.
+            Some(_) if *module == self.module && self.locals.depth() > 0 && self.is_upcoming(name) => meaning,
+            keyword => keyword.unwrap_or(meaning),
+        })
+    }
+
+    fn is_upcoming(&self, name: &Symbol) -> bool {
+        self.upcoming.contains_key(&name.name_id()) && prelude::is_extension(name.name())
+    }
+
+    /// Whether `name`, here, means what `literal` means in `env`. This is how `else` is recognised.
+    #[inline]
+    pub(super) fn means_the_same(&self, name: &Symbol, literal: &Symbol, env: Env) -> bool {
+        (name == literal || self.vm.modules.has_renamed_imports)
+            && match (self.resolve(name, self.env()), self.resolve(literal, env)) {
+                (Meaning::Local(a), Meaning::Local(b)) => a == b,
+                (Meaning::Global(a), Meaning::Global(b)) => a == b,
+                (Meaning::Macro(a), Meaning::Macro(b)) => Rc::ptr_eq(&a, &b),
+                (Meaning::Free(a, _), Meaning::Free(b, _)) => a == b,
+                _ => false,
+            }
+    }
+
+    /// Whether a form is the standard keyword `word`, and not a variable of that name.
+    pub(super) fn is_keyword(&self, form: &Value, word: &str) -> bool {
+        let Value::Symbol(name) = form else { return false };
+        (name.name() == word || self.vm.modules.has_renamed_imports)
+            && matches!(self.resolve(name, self.env()), Meaning::Free(free, _) if free.name() == word)
+    }
+
+    /// Runs `expand` in a new scope.
+    #[inline]
+    pub(super) fn in_scope<T>(&mut self, expand: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
+        self.locals.open();
+        let result = expand(self);
+        self.locals.close();
+        result
+    }
+
+    pub(super) fn new_var(&mut self, name: &Symbol) -> VarId {
+        let literal_of = self.verbatim_author(name);
+        let (name, phase) = (name.clone(), self.phase);
+        self.tree.add_var(Var {
+            name,
+            references: 0,
+            is_assigned: false,
+            is_used_early: false,
+            is_ready: true,
+            phase,
+            literal_of,
+        })
+    }
+
+    /// Binds a new variable in the innermost scope.
+    pub(super) fn bind_variable(&mut self, form: &Value) -> Result<VarId> {
+        let name = self.identifier(form)?;
+        if self.locals.in_innermost_scope(name).is_some() {
+            return Err(self.error(format!("`{}` is bound twice here", name.name()), form));
+        }
+        let var = self.new_var(name);
+        self.locals.bind(name, Meaning::Local(var));
+        Ok(var)
+    }
+
+    pub(super) fn identifier<'f>(&self, form: &'f Value) -> Result<&'f Symbol> {
+        form.as_symbol().ok_or_else(|| {
+            self.error(format!("expected a name, found {}", crate::printer::brief(form)), form)
+        })
+    }
+}
+
+impl Symbol {
+    /// The key under which a module holds a binding of this symbol.
+    pub(super) fn to_identifier(&self) -> Identifier {
+        self.marks().into_iter().for_each(|mark| mark.binds.set(true));
+        Identifier(self.clone())
+    }
+}
+
+/// The form with plain symbols in place of marked ones: what `quote` gives.
+pub(crate) fn strip_marks(form: &Value) -> Result<Value> {
+    form.map_symbols(&mut |name| name.marks().map(|_| name.with_marks(None).into()))
+}
+
+impl Value {
+    /// Replaces the symbols for which `replace` gives something. Unchanged parts are shared.
+    pub(crate) fn map_symbols(&self, replace: &mut dyn FnMut(&Symbol) -> Option<Value>) -> Result<Value> {
+        Ok(replaced(self, replace, &mut FxHashMap::default())?.unwrap_or_else(|| self.clone()))
+    }
+}
+
+/// `None` where nothing changes. `done` makes shared parts cost once, and cuts cycles short.
+fn replaced(
+    form: &Value,
+    replace: &mut dyn FnMut(&Symbol) -> Option<Value>,
+    done: &mut FxHashMap<usize, Option<Value>>,
+) -> Result<Option<Value>> {
+    let id = match form {
+        Value::Symbol(name) => return Ok(replace(name)),
+        Value::Pair(_) | Value::Vector(_) => form.container_id().unwrap_or(0),
+        _ => return Ok(None),
+    };
+    if let Some(known) = done.get(&id) {
+        return Ok(known.clone());
+    }
+    done.insert(id, None);
+    let mut walk = form.items();
+    let mut parts: Vec<Value> =
+        form.as_vector().map_or_else(|| walk.by_ref().collect(), |vector| vector.items().to_vec());
+    parts.extend(form.as_pair().map(|_| walk.rest));
+    let mut has_changed = false;
+    for part in &mut parts {
+        if let Some(new) = descend(|| replaced(part, replace, done))? {
+            (*part, has_changed) = (new, true);
+        }
+    }
+    let result = has_changed.then(|| match form.as_pair().and_then(|_| parts.pop()) {
+        Some(tail) => Value::list_with(parts, tail, form.span()),
+        None => Value::new_vector(parts),
+    });
+    done.insert(id, result.clone());
+    Ok(result)
+}

@@ -1,0 +1,235 @@
+//! Top-level forms, which are expanded and run one by one.
+
+use super::body::Definition;
+use super::core::Core;
+use super::scope::Meaning;
+use super::{Binding, Context, Expander, Head, Macro, PRELUDE, Transformer};
+use crate::compiler::{Kind, NodeId, Tree, compile};
+use crate::error::Result;
+use crate::value::{Symbol, Value};
+use crate::vm::{Lazy, Slot, Vm};
+use std::rc::Rc;
+
+/// A script that has been expanded and compiled, but has not run.
+#[derive(Default)]
+pub(crate) struct Program {
+    /// One procedure for each top-level form.
+    pub steps: Vec<Value>,
+    /// The same as core forms, with the macro definitions between them.
+    pub(super) units: Vec<Unit>,
+    /// The variables that it defines, as they were before.
+    initial: Vec<(Slot, Value, Lazy)>,
+}
+
+pub(super) enum Unit {
+    Code(Tree, NodeId),
+    MacroDefinition(Value),
+}
+
+impl Program {
+    /// Puts its variables back as they were before it first ran, and gives what they held.
+    pub fn reset(&self, vm: &mut Vm) -> Vec<(Slot, Value)> {
+        let swap = |(slot, value, _): &(Slot, Value, Lazy)| {
+            (*slot, std::mem::replace(&mut vm.globals.values[*slot as usize], value.clone()))
+        };
+        self.initial.iter().map(swap).collect()
+    }
+
+    /// Lets go of all but what running needs.
+    pub fn forget_forms(&mut self) {
+        self.units = Vec::new();
+    }
+}
+
+/// Runs a script's forms in a module, and gives the last value.
+pub(crate) fn evaluate(vm: &mut Vm, module: u32, forms: Vec<Value>) -> Result<Value> {
+    Expander::new(vm, module).script(forms)
+}
+
+/// Expands and compiles a script. Of its definitions, only those run that its expanders need.
+pub(crate) fn prepare(vm: &mut Vm, module: u32, forms: Vec<Value>) -> Result<Program> {
+    let mut expander = Expander { program: Some(Program::default()), ..Expander::new(vm, module) };
+    let outcome = expander.script(forms);
+    let program = expander.program.unwrap_or_default();
+    program.reset(vm);
+    program.initial.iter().for_each(|(slot, _, lazy)| vm.globals.info[*slot as usize].lazy = lazy.clone());
+    outcome.map(|_| program)
+}
+
+/// Compiles an expression in which every free name is the prelude's, to a procedure of no arguments.
+pub(crate) fn compile_expression(vm: &mut Vm, form: &Value) -> Result<Value> {
+    let mut expander = Expander::new(vm, PRELUDE);
+    let node = expander.expression(form)?;
+    compile(expander.vm, &expander.tree, node)
+}
+
+/// A form whose head has been expanded, and whose name is declared if it is a definition.
+enum Pending {
+    Definition(Slot, Definition),
+    Expression(Value, Head),
+}
+
+impl Expander<'_> {
+    pub(super) fn script(&mut self, forms: Vec<Value>) -> Result<Value> {
+        let outer = std::mem::take(&mut self.upcoming);
+        forms.iter().for_each(|form| self.note_upcoming(form));
+        let result = forms.into_iter().try_fold(Value::Void, |_, form| self.toplevel(vec![form]));
+        self.upcoming = outer;
+        result
+    }
+
+    pub(super) fn note_upcoming(&mut self, form: &Value) {
+        let mut parts = form.items();
+        if parts.next().is_some_and(|head| head.is_symbol_named("define"))
+            && let Some(Value::Symbol(name)) = parts.next().and_then(|header| header.items().next())
+            && super::prelude::has(&name)
+        {
+            let slot = self.vm.free_variable(&name, self.module);
+            self.vm.globals.prepare_write(slot);
+            self.upcoming.insert(name.name_id(), name);
+        }
+    }
+
+    /// Runs forms that belong together, as those of one `begin` do.
+    ///
+    /// As in a body, their definitions are found first, so that hidden names can refer to each
+    /// other. What has been found so far runs early wherever the next expansion may depend on it.
+    pub(super) fn toplevel(&mut self, forms: Vec<Value>) -> Result<Value> {
+        self.nested(|this| {
+            let mut unread: Vec<_> =
+                forms.into_iter().rev().map(|form| (form, this.context.clone())).collect();
+            let (mut pending, mut value) = (Vec::new(), Value::Void);
+            while let Some((form, context)) = unread.pop() {
+                this.context = context;
+                let (form, head) = this.expand_head(form)?;
+                match head {
+                    Head::Core(core @ (Core::Begin | Core::Include | Core::IncludeCi | Core::CondExpand)) => {
+                        let forms = this.spliced_forms(core, &form)?;
+                        this.count_splice(&form, forms.len())?;
+                        forms.iter().for_each(|form| this.note_upcoming(form));
+                        unread.extend(forms.into_iter().rev().map(|form| (form, this.context.clone())));
+                    }
+                    Head::Core(Core::Define) => {
+                        pending.push((this.declare_global(&form)?, this.context.clone()))
+                    }
+                    Head::Core(
+                        core @ (Core::DefineSyntax
+                        | Core::DefineTemplate
+                        | Core::DefineHygienicTemplate
+                        | Core::Import
+                        | Core::DefineLibrary),
+                    ) => {
+                        if core != Core::DefineSyntax || this.redefines_keyword(&form)? {
+                            this.run_pending(&mut pending)?;
+                        }
+                        this.declaration(core, &form)?;
+                    }
+                    _ => pending.push((Pending::Expression(form, head), this.context.clone())),
+                }
+                if unread.last().is_none_or(|(next, _)| this.runs_users_code(next)) && !pending.is_empty() {
+                    value = this.run_pending(&mut pending)?;
+                }
+            }
+            Ok(value)
+        })
+    }
+
+    /// Whether a form is the use of a template that an included file or library has defined, which
+    /// may call the procedures that stand before this use.
+    fn runs_users_code(&self, form: &Value) -> bool {
+        let is_template =
+            |definition: Rc<Macro>| matches!(definition.transformer, Transformer::Template { .. });
+        self.context.provenance.expansion.is_none()
+            && matches!(form.items().next(), Some(Value::Symbol(head))
+                if matches!(self.resolve(&head, self.env()), Meaning::Macro(definition) if is_template(definition.clone())))
+    }
+
+    fn redefines_keyword(&mut self, form: &Value) -> Result<bool> {
+        let Some(Value::Symbol(name)) = form.items().nth(1) else { return Ok(false) };
+        Ok(!matches!(self.meaning(&name)?, Meaning::Free(..)))
+    }
+
+    fn declare_global(&mut self, form: &Value) -> Result<Pending> {
+        let definition = self.parse_definition(form)?;
+        let earlier = self
+            .vm
+            .modules
+            .definition(self.module, definition.name.identifier_id())
+            .map(|earlier| earlier.name.0.clone());
+        earlier.map_or(Ok(()), |earlier| self.check_clobber(&definition.name, &earlier))?;
+        Ok(Pending::Definition(
+            self.vm.declare_global(self.module, &definition.name, definition.doc()),
+            definition,
+        ))
+    }
+
+    fn declaration(&mut self, core: Core, form: &Value) -> Result<()> {
+        match core {
+            Core::Import => return self.operands(core, form)?.iter().try_for_each(|set| self.import(set)),
+            Core::DefineLibrary => return self.define_library(form),
+            _ => {}
+        }
+        let (name, meaning, doc) = self.macro_definition(core, form)?;
+        self.tree.clear();
+        let binding = match meaning {
+            Meaning::Macro(definition) => Binding::Macro(definition),
+            Meaning::Core(core) => Binding::Prelude(Symbol::new(core.form().name())),
+            _ => return Ok(()),
+        };
+        self.vm.modules.bind(self.module, &name, binding, doc);
+        if let Some(program) = self.program.as_mut().filter(|_| self.module == super::MAIN) {
+            program.units.push(Unit::MacroDefinition(form.clone()));
+        }
+        Ok(())
+    }
+
+    fn run_pending(&mut self, pending: &mut Vec<(Pending, Context)>) -> Result<Value> {
+        let (outer, mut value, is_alone) = (self.context.clone(), Value::Void, pending.len() == 1);
+        for (item, context) in pending.drain(..) {
+            self.context = context;
+            let root = match item {
+                Pending::Definition(slot, definition) => {
+                    let value = self.defined_value(&definition, None)?;
+                    self.node(Kind::DefineGlobal(slot, value))
+                }
+                // Its head may have become a macro meanwhile, and that may expand to definitions.
+                Pending::Expression(form, Head::Variable(_)) if !is_alone => {
+                    value = self.toplevel(vec![form])?;
+                    continue;
+                }
+                Pending::Expression(form, head) => self.expression_with_head(&form, head)?,
+            };
+            value = self.run_node(root)?;
+        }
+        self.context = outer;
+        Ok(value)
+    }
+
+    fn run_node(&mut self, root: NodeId) -> Result<Value> {
+        let procedure = compile(self.vm, &self.tree, root)?;
+        let Some(program) = &mut self.program else {
+            self.tree.clear();
+            return self.vm.call(&procedure, &[]);
+        };
+        if let Kind::DefineGlobal(slot, _) = self.tree[root].kind {
+            let value = std::mem::replace(&mut self.vm.globals.values[slot as usize], Value::Unbound);
+            let lazy = std::mem::replace(
+                &mut self.vm.globals.info[slot as usize].lazy,
+                Lazy::Definition(procedure.clone()),
+            );
+            if !matches!(lazy, Lazy::Definition(_)) {
+                program.initial.push((slot, value, lazy));
+            }
+        }
+        program.steps.push(procedure);
+        program.units.push(Unit::Code(std::mem::take(&mut self.tree), root));
+        Ok(Value::Void)
+    }
+
+    /// The value that a `define` in a prelude file gives.
+    pub(super) fn prelude_value(&mut self, form: &Value) -> Result<Value> {
+        let node = self.defined_value(&self.parse_definition(form)?, None)?;
+        let procedure = compile(self.vm, &self.tree, node)?;
+        self.vm.call(&procedure, &[])
+    }
+}

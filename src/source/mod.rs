@@ -1,0 +1,168 @@
+//! Source texts and positions in them.
+
+mod decode;
+mod files;
+mod replace;
+
+pub(crate) use decode::decode;
+pub(crate) use files::{Files, Lookup, normalize};
+pub use replace::Replacement;
+pub(crate) use replace::write_atomically;
+
+use std::fmt;
+use std::ops::Range;
+use std::path::Path;
+use std::rc::Rc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, OnceLock};
+
+/// A named text. Line ends are as they were saved; the byte-order mark is gone.
+pub(crate) struct Source {
+    /// The path by which it was opened, or the name that the host gave it.
+    pub name: String,
+    pub text: String,
+    /// Prelude code is left out of error reports.
+    pub is_prelude: bool,
+    line_starts: OnceLock<Vec<u32>>,
+    is_released: AtomicBool,
+}
+
+impl Source {
+    pub fn new(name: impl Into<String>, text: impl Into<String>) -> Arc<Source> {
+        Source::with_role(name.into(), text.into(), false)
+    }
+
+    pub fn prelude(name: &str, text: &str) -> Arc<Source> {
+        Source::with_role(name.to_owned(), text.to_owned(), true)
+    }
+
+    fn with_role(name: String, mut text: String, is_prelude: bool) -> Arc<Source> {
+        if text.starts_with('\u{feff}') {
+            text.remove(0);
+        }
+        Arc::new(Source { name, text, is_prelude, line_starts: OnceLock::new(), is_released: false.into() })
+    }
+
+    /// Tells every thread that code compiled from this source need not be kept.
+    pub fn release(&self) {
+        self.is_released.store(true, Ordering::Relaxed);
+    }
+
+    pub fn is_released(&self) -> bool {
+        self.is_released.load(Ordering::Relaxed)
+    }
+
+    /// The folder against which this source's relative paths are resolved.
+    pub fn folder(&self) -> &Path {
+        Path::new(&self.name).parent().unwrap_or(Path::new(""))
+    }
+
+    /// The span of a range of bytes.
+    pub fn span(self: &Arc<Self>, range: Range<usize>) -> Span {
+        Span::from(Place::new(self, range))
+    }
+
+    /// The line of a byte, from 1, and the bytes of that line without its line end.
+    fn line_at(&self, offset: usize) -> (usize, Range<usize>) {
+        let starts = self.line_starts.get_or_init(|| {
+            let after_newlines = self.text.match_indices('\n').map(|(at, _)| at as u32 + 1);
+            std::iter::once(0).chain(after_newlines).collect()
+        });
+        let line = starts.partition_point(|&start| start as usize <= offset);
+        let start = starts[line - 1] as usize;
+        let end = starts.get(line).map_or(self.text.len(), |&next| next as usize);
+        (line, start..start + self.text[start..end].trim_end_matches(['\n', '\r']).len())
+    }
+}
+
+/// A stretch of a script or template.
+#[derive(Clone)]
+pub struct Place {
+    pub(crate) source: Arc<Source>,
+    pub(crate) start: u32,
+    pub(crate) end: u32,
+}
+
+impl Place {
+    pub(crate) fn new(source: &Arc<Source>, range: Range<usize>) -> Place {
+        let start = source.text.floor_char_boundary(range.start);
+        let end = source.text.floor_char_boundary(range.end).max(start);
+        Place { source: source.clone(), start: start as u32, end: end as u32 }
+    }
+
+    /// The file's path, or the name under which the text was given.
+    pub fn file(&self) -> &str {
+        &self.source.name
+    }
+
+    /// The line, from 1.
+    pub fn line(&self) -> usize {
+        self.source.line_at(self.start as usize).0
+    }
+
+    /// The column in characters, from 1.
+    pub fn column(&self) -> usize {
+        let (_, line) = self.source.line_at(self.start as usize);
+        self.source.text[line.start..self.start as usize].chars().count() + 1
+    }
+
+    /// The text that stands at this place.
+    pub fn text(&self) -> &str {
+        &self.source.text[self.start as usize..self.end as usize]
+    }
+
+    /// The whole line on which this place starts.
+    pub fn line_text(&self) -> &str {
+        &self.source.text[self.source.line_at(self.start as usize).1]
+    }
+
+    pub(crate) fn contains(&self, other: &Place) -> bool {
+        Arc::ptr_eq(&self.source, &other.source) && self.start <= other.start && other.end <= self.end
+    }
+}
+
+impl PartialEq for Place {
+    fn eq(&self, other: &Place) -> bool {
+        self.contains(other) && other.contains(self)
+    }
+}
+
+impl fmt::Display for Place {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}:{}:{}", self.file(), self.line(), self.column())
+    }
+}
+
+impl fmt::Debug for Place {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Display::fmt(self, f)
+    }
+}
+
+/// Where a form was written, if it was: one word, cheap to clone.
+#[derive(Clone, Default)]
+pub(crate) struct Span(Option<Rc<Place>>);
+
+impl Span {
+    pub const NONE: Span = Span(None);
+
+    pub fn place(&self) -> Option<&Place> {
+        self.0.as_deref()
+    }
+
+    /// The place, unless it is in the prelude.
+    pub fn user_place(&self) -> Option<&Place> {
+        self.place().filter(|place| !place.source.is_prelude)
+    }
+
+    /// This span if the user wrote it, else `fallback`.
+    pub fn or<'a>(&'a self, fallback: &'a Span) -> &'a Span {
+        if self.user_place().is_some() { self } else { fallback }
+    }
+}
+
+impl From<Place> for Span {
+    fn from(place: Place) -> Span {
+        Span(Some(Rc::new(place)))
+    }
+}

@@ -1,0 +1,341 @@
+//! Freeing cycles, and undoing a render's changes to its data.
+//!
+//! Only a change to an existing container can close a cycle, so changed containers are kept on a
+//! list of suspects. [`collect`] counts the references within everything that the suspects reach:
+//! whatever has no more references than those, and is not reached from something that has, is
+//! garbage.
+//!
+//! The same hook keeps renders apart. A container that is older than the running render is copied
+//! to a journal before its first change, and put back when the render ends.
+
+use super::map::Table;
+use super::pair::peek;
+use super::{Map, Pair, Value, Variable, Vector};
+use rustc_hash::FxHashMap;
+use std::cell::{Cell, RefCell};
+use std::rc::{Rc, Weak};
+
+/// The fewest suspects that are worth a collection in mid-run.
+const MIN_BATCH: usize = 4096;
+
+/// A container is a suspect exactly while a weak reference to it exists.
+enum Suspect {
+    Pair(Weak<Pair>),
+    Vector(Weak<Vector>),
+    Map(Weak<Map>),
+    Variable(Weak<Variable>),
+}
+
+enum Saved {
+    Vector(Rc<Vector>, Vec<Value>),
+    Map(Rc<Map>, Table),
+    Variable(Rc<Variable>, Value),
+}
+
+thread_local! {
+    static SUSPECTS: RefCell<Vec<Suspect>> = const { RefCell::new(Vec::new()) };
+    static SUSPECT_COUNT: Cell<usize> = const { Cell::new(0) };
+    static NEXT_COLLECTION: Cell<usize> = const { Cell::new(MIN_BATCH) };
+    static JOURNAL: RefCell<Vec<Saved>> = const { RefCell::new(Vec::new()) };
+    static JOURNAL_LENGTH: Cell<usize> = const { Cell::new(0) };
+    static CLOCK: Cell<u64> = const { Cell::new(0) };
+    /// When the running render started; 0 outside renders.
+    static RENDER_START: Cell<u64> = const { Cell::new(0) };
+    static UNJOURNALLED: Cell<u64> = const { Cell::new(0) };
+}
+
+/// When a container was made or last journalled.
+pub(super) struct Epoch(Cell<u64>);
+
+impl Epoch {
+    #[inline]
+    pub fn now() -> Epoch {
+        Epoch(Cell::new(CLOCK.get()))
+    }
+
+    #[inline]
+    fn journal_once(&self, save: impl FnOnce() -> Saved) {
+        if self.0.get() < RENDER_START.get() {
+            self.0.set(CLOCK.get());
+            JOURNAL.with_borrow_mut(|journal| journal.push(save()));
+            JOURNAL_LENGTH.set(JOURNAL_LENGTH.get() + 1);
+        }
+    }
+}
+
+/// While this lives, changes to older vectors, maps and variables are temporary.
+pub(crate) struct Journal {
+    outer_start: u64,
+    outer_length: usize,
+    unjournalled: u64,
+}
+
+impl Journal {
+    #[inline]
+    pub fn open() -> Journal {
+        CLOCK.set(CLOCK.get() + 1);
+        let outer_start = RENDER_START.replace(CLOCK.get());
+        Journal { outer_start, outer_length: JOURNAL_LENGTH.get(), unjournalled: UNJOURNALLED.get() }
+    }
+
+    /// Whether a pair, string or bytevector was changed: those are not put back.
+    pub fn is_incomplete(&self) -> bool {
+        UNJOURNALLED.get() != self.unjournalled
+    }
+}
+
+impl Drop for Journal {
+    #[inline]
+    fn drop(&mut self) {
+        RENDER_START.set(self.outer_start);
+        if JOURNAL_LENGTH.replace(self.outer_length) == self.outer_length {
+            return;
+        }
+        for saved in JOURNAL.with_borrow_mut(|journal| journal.split_off(self.outer_length)) {
+            match saved {
+                Saved::Vector(vector, items) => {
+                    vector.restore(items);
+                    vector.epoch.0.set(0);
+                }
+                Saved::Map(map, table) => {
+                    map.restore(table);
+                    map.epoch.0.set(0);
+                }
+                Saved::Variable(variable, value) => {
+                    variable.0.set(value);
+                    variable.1.0.set(0);
+                }
+            }
+        }
+    }
+}
+
+pub(super) fn note_unjournalled_change() {
+    UNJOURNALLED.set(UNJOURNALLED.get() + 1);
+}
+
+#[inline]
+fn suspect<T>(container: &Rc<T>, kind: fn(Weak<T>) -> Suspect) {
+    if Rc::weak_count(container) == 0 {
+        SUSPECTS.with_borrow_mut(|suspects| suspects.push(kind(Rc::downgrade(container))));
+        SUSPECT_COUNT.set(SUSPECT_COUNT.get() + 1);
+    }
+}
+
+pub(super) fn pair_changed(pair: &Rc<Pair>, stored: &Value) {
+    note_unjournalled_change();
+    if counted(stored).is_some() {
+        suspect(pair, Suspect::Pair);
+    }
+}
+
+#[inline]
+pub(super) fn variable_changing(variable: &Rc<Variable>, stored: &Value) {
+    variable.1.journal_once(|| Saved::Variable(variable.clone(), variable.get()));
+    if counted(stored).is_some() {
+        suspect(variable, Suspect::Variable);
+    }
+}
+
+#[inline]
+pub(super) fn vector_changing(vector: &Rc<Vector>) {
+    vector.epoch.journal_once(|| Saved::Vector(vector.clone(), vector.items.borrow().clone()));
+    suspect(vector, Suspect::Vector);
+}
+
+#[inline]
+pub(super) fn map_changing(map: &Rc<Map>) {
+    map.epoch.journal_once(|| Saved::Map(map.clone(), map.table.borrow().clone()));
+    suspect(map, Suspect::Map);
+}
+
+/// The address and reference count of a value that can hold others.
+#[inline]
+fn counted(value: &Value) -> Option<(usize, usize)> {
+    fn of<T>(inner: &Rc<T>) -> Option<(usize, usize)> {
+        Some((Rc::as_ptr(inner) as usize, Rc::strong_count(inner)))
+    }
+    match value {
+        Value::Pair(inner) => of(inner),
+        Value::Vector(inner) | Value::Tuple(inner) | Value::Record(inner) | Value::Values(inner) => of(inner),
+        Value::Map(inner) => of(inner),
+        Value::Variable(inner) => of(inner),
+        Value::Closure(inner) => of(inner),
+        Value::Object(inner) => of(inner),
+        _ => None,
+    }
+}
+
+impl Value {
+    /// The address of a value that can hold others, to notice when it comes round again.
+    #[inline]
+    pub fn container_id(&self) -> Option<usize> {
+        counted(self).map(|(address, _)| address)
+    }
+
+    /// Whether this container is held from more places than its parent and this handle.
+    pub fn may_be_shared(&self) -> bool {
+        counted(self).is_some_and(|(_, references)| references > 2)
+    }
+}
+
+/// A container that is being changed shows no children, which keeps them alive.
+fn visit_children(value: &Value, visit: &mut dyn FnMut(&Value)) {
+    match value {
+        Value::Pair(pair) => pair.visit(visit),
+        Value::Vector(inner) | Value::Tuple(inner) | Value::Record(inner) | Value::Values(inner) => {
+            inner.items.try_borrow().iter().flat_map(|items| items.iter()).for_each(visit);
+        }
+        Value::Map(map) => {
+            for entry in map.table.try_borrow().iter().flat_map(|table| &table.entries) {
+                visit(&entry.key);
+                visit(&entry.value);
+            }
+        }
+        Value::Variable(variable) => peek(&variable.0, visit),
+        Value::Closure(closure) => closure.captures.iter().for_each(visit),
+        Value::Object(object) => object.trace(visit),
+        _ => {}
+    }
+}
+
+impl Suspect {
+    fn upgrade(&self) -> Option<Value> {
+        match self {
+            Suspect::Pair(weak) => weak.upgrade().map(Value::Pair),
+            Suspect::Vector(weak) => weak.upgrade().map(Value::Vector),
+            Suspect::Map(weak) => weak.upgrade().map(Value::Map),
+            Suspect::Variable(weak) => weak.upgrade().map(Value::Variable),
+        }
+    }
+}
+
+/// Everything that the suspects reach, each with the number of references from within.
+#[derive(Default)]
+struct Graph {
+    nodes: Vec<(Value, usize)>,
+    positions: FxHashMap<usize, usize>,
+    edges: usize,
+}
+
+impl Graph {
+    fn add(&mut self, value: &Value, references: usize) {
+        self.edges += 1;
+        let Some(address) = value.container_id() else { return };
+        let at = *self.positions.entry(address).or_insert(self.nodes.len());
+        if at == self.nodes.len() {
+            // The graph's own handle is one reference from within.
+            self.nodes.push((value.clone(), 1));
+        }
+        self.nodes[at].1 += references;
+    }
+
+    fn explore(&mut self) {
+        let mut next = 0;
+        while let Some((value, _)) = self.nodes.get(next) {
+            visit_children(&value.clone(), &mut |child| self.add(child, 1));
+            next += 1;
+        }
+    }
+
+    fn liveness(&self) -> Vec<bool> {
+        let held_outside =
+            |(value, within): &(Value, usize)| counted(value).is_some_and(|(_, all)| all > *within);
+        let mut live: Vec<bool> = self.nodes.iter().map(held_outside).collect();
+        let mut pending: Vec<usize> = (0..live.len()).filter(|&at| live[at]).collect();
+        while let Some(at) = pending.pop() {
+            visit_children(&self.nodes[at].0, &mut |child| {
+                if let Some(&child) = child.container_id().and_then(|address| self.positions.get(&address))
+                    && !std::mem::replace(&mut live[child], true)
+                {
+                    pending.push(child);
+                }
+            });
+        }
+        live
+    }
+}
+
+/// How many containers have changed and may be in cycles.
+#[inline]
+pub(crate) fn suspect_count() -> usize {
+    SUSPECT_COUNT.get()
+}
+
+/// Collects if enough has changed since the last time to pay for it.
+#[inline]
+pub(crate) fn collect_if_due() {
+    if SUSPECT_COUNT.get() >= NEXT_COLLECTION.get() {
+        collect(0);
+    }
+}
+
+/// Frees the garbage cycles through all but the `skipped` oldest suspects.
+pub(crate) fn collect(skipped: usize) {
+    let take = |suspects: &RefCell<Vec<Suspect>>| {
+        let mut suspects = suspects.borrow_mut();
+        let skipped = skipped.min(suspects.len());
+        suspects.split_off(skipped)
+    };
+    let Ok(mut examined) = SUSPECTS.try_with(take) else { return };
+    let mut graph = Graph::default();
+    examined.iter().filter_map(Suspect::upgrade).for_each(|value| graph.add(&value, 0));
+    graph.explore();
+    let live = graph.liveness();
+    for ((garbage, _), _) in graph.nodes.iter().zip(&live).filter(|(_, live)| !**live) {
+        match garbage {
+            Value::Pair(pair) => pair.clear(),
+            Value::Vector(inner) | Value::Tuple(inner) | Value::Record(inner) => inner.restore(Vec::new()),
+            Value::Map(map) => map.restore(Table::default()),
+            Value::Variable(variable) => drop(variable.0.take()),
+            _ => {}
+        }
+    }
+    let live_work = graph.edges * live.iter().filter(|live| **live).count() / live.len().max(1);
+    drop(graph);
+    examined.retain(|suspect| suspect.upgrade().is_some());
+    SUSPECTS.with_borrow_mut(|suspects| {
+        suspects.append(&mut examined);
+        SUSPECT_COUNT.set(suspects.len());
+        if skipped == 0 {
+            NEXT_COLLECTION.set(suspects.len() * 2 + MIN_BATCH + live_work);
+        }
+    });
+}
+
+#[cfg(test)]
+mod tests {
+    use super::super::heap;
+    use super::*;
+
+    fn ring() -> Value {
+        let vector = Vector::new(Vec::new());
+        vector.edit().push(Value::list([Value::Int(7), Value::Vector(vector.clone())]));
+        Value::Vector(vector)
+    }
+
+    #[test]
+    fn a_cycle_is_freed_only_when_nothing_holds_it() {
+        let before = heap::live();
+        let kept = ring();
+        let one_ring = heap::live();
+        drop(ring());
+        collect(0);
+        assert_eq!(heap::live(), one_ring);
+        assert_eq!(kept.vector().unwrap().len(), 1);
+        drop(kept);
+        collect(0);
+        assert_eq!(heap::live(), before);
+    }
+
+    #[test]
+    fn a_journal_puts_older_containers_back() {
+        let old = Vector::new(vec![Value::Int(1)]);
+        let journal = Journal::open();
+        let new = Vector::new(Vec::new());
+        old.edit().clear();
+        new.edit().push(Value::Nil);
+        drop(journal);
+        assert_eq!((old.len(), new.len()), (1, 1));
+    }
+}

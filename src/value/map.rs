@@ -1,0 +1,255 @@
+//! Maps that keep their keys in insertion order.
+//!
+//! Keys are compared with `equal?`. A dialect with other rules uses the `_by` methods, with a hash
+//! that agrees with [`Value::hash`] on strings and small integers, the keys that data has.
+
+use super::cycles::{self, Epoch};
+use super::heap::{self, Charge};
+use super::{Str, Value, hash_str};
+use hashbrown::HashTable;
+use std::cell::RefCell;
+use std::rc::Rc;
+
+/// Up to this many entries are searched by scanning their hashes.
+const MAX_SCANNED: usize = 8;
+
+#[derive(Clone)]
+pub(super) struct Entry {
+    hash: u64,
+    /// `Unbound` once the entry is removed.
+    pub key: Value,
+    pub value: Value,
+}
+
+impl Entry {
+    fn is_live(&self) -> bool {
+        !matches!(self.key, Value::Unbound)
+    }
+}
+
+#[derive(Clone, Default)]
+pub(super) struct Table {
+    pub entries: Vec<Entry>,
+    /// Positions in `entries`, for a map too large to scan.
+    index: Option<Box<HashTable<u32>>>,
+    removed: usize,
+}
+
+impl Table {
+    #[inline(always)]
+    fn position(&self, hash: u64, mut is_key: impl FnMut(&Value) -> bool) -> Option<usize> {
+        let mut matches = |entry: &Entry| entry.hash == hash && entry.is_live() && is_key(&entry.key);
+        match &self.index {
+            None => self.entries.iter().position(matches),
+            Some(index) => index.find(hash, |&at| matches(&self.entries[at as usize])).map(|&at| at as usize),
+        }
+    }
+
+    #[inline]
+    fn insert(&mut self, hash: u64, key: Value, value: Value, same: impl Fn(&Value, &Value) -> bool) {
+        if let Some(at) = self.position(hash, |other| same(&key, other)) {
+            self.entries[at].value = value;
+            return;
+        }
+        let entries = &mut self.entries;
+        entries.push(Entry { hash, key, value });
+        match &mut self.index {
+            Some(index) => {
+                drop(index.insert_unique(hash, entries.len() as u32 - 1, |&at| entries[at as usize].hash))
+            }
+            None if entries.len() > MAX_SCANNED => self.rebuild(),
+            None => {}
+        }
+    }
+
+    fn remove(&mut self, at: usize) -> Value {
+        let entry = &mut self.entries[at];
+        if let Some(Ok(found)) =
+            self.index.as_mut().map(|index| index.find_entry(entry.hash, |&other| other as usize == at))
+        {
+            found.remove();
+        }
+        entry.key = Value::Unbound;
+        let value = std::mem::take(&mut entry.value);
+        self.removed += 1;
+        while self.entries.pop_if(|last| !last.is_live()).is_some() {
+            self.removed -= 1;
+        }
+        if self.removed * 2 > self.entries.len() {
+            self.rebuild();
+        }
+        value
+    }
+
+    fn rebuild(&mut self) {
+        self.entries.retain(Entry::is_live);
+        self.removed = 0;
+        let entries = &self.entries;
+        self.index = (entries.len() > MAX_SCANNED).then(|| {
+            let mut index = HashTable::with_capacity(entries.len());
+            for (at, entry) in entries.iter().enumerate() {
+                index.insert_unique(entry.hash, at as u32, |&at| entries[at as usize].hash);
+            }
+            Box::new(index)
+        });
+    }
+
+    fn footprint(&self) -> usize {
+        heap::size_of::<Map>() + self.entries.capacity() * (size_of::<Entry>() + size_of::<u64>())
+    }
+}
+
+pub(crate) struct Map {
+    pub(super) table: RefCell<Table>,
+    pub(super) epoch: Epoch,
+    charge: Charge,
+}
+
+impl Map {
+    pub fn new() -> Rc<Map> {
+        Map::with_table(Table::default())
+    }
+
+    /// A repeated key keeps its first position and its last value.
+    #[inline]
+    pub fn from_entries(entries: impl IntoIterator<Item = (Value, Value)>) -> Rc<Map> {
+        let entries = entries.into_iter();
+        let mut table = Table { entries: Vec::with_capacity(entries.size_hint().0), ..Table::default() };
+        entries.for_each(|(key, value)| table.insert(key.hash(), key, value, Value::equal));
+        Map::with_table(table)
+    }
+
+    #[inline]
+    fn with_table(table: Table) -> Rc<Map> {
+        Rc::new(Map {
+            charge: Charge::new(table.footprint()),
+            epoch: Epoch::now(),
+            table: RefCell::new(table),
+        })
+    }
+
+    /// A shallow copy.
+    pub fn copy(&self) -> Rc<Map> {
+        Map::with_table(self.table.borrow().clone())
+    }
+
+    pub fn len(&self) -> usize {
+        let table = self.table.borrow();
+        table.entries.len() - table.removed
+    }
+
+    pub fn get(&self, key: &Value) -> Option<Value> {
+        match key {
+            Value::Str(name) => self.field(name),
+            _ => self.get_by(key.hash(), |other| key.equal(other)),
+        }
+    }
+
+    /// The fastest lookup, since the key remembers its hash.
+    #[inline(always)]
+    pub fn field(&self, name: &Rc<Str>) -> Option<Value> {
+        self.get_by(name.hash(), |key| key.as_str().is_some_and(|key| key.same_text(name)))
+    }
+
+    pub fn get_str(&self, name: &str) -> Option<Value> {
+        self.get_by(hash_str(name), |key| key.as_str().is_some_and(|key| *key.text() == *name))
+    }
+
+    #[inline(always)]
+    pub fn get_by(&self, hash: u64, is_key: impl FnMut(&Value) -> bool) -> Option<Value> {
+        let table = self.table.borrow();
+        table.position(hash, is_key).map(|at| table.entries[at].value.clone())
+    }
+
+    pub fn insert(self: &Rc<Self>, key: Value, value: Value) {
+        self.insert_by(key.hash(), key, value, Value::equal);
+    }
+
+    /// `same` must not run user code.
+    pub fn insert_by(
+        self: &Rc<Self>,
+        hash: u64,
+        key: Value,
+        value: Value,
+        same: impl Fn(&Value, &Value) -> bool,
+    ) {
+        cycles::map_changing(self);
+        // Comparing keys may read this very map, so it happens before the table is borrowed to write.
+        let found = self.table.borrow().position(hash, |other| same(&key, other));
+        let mut table = self.table.borrow_mut();
+        match found {
+            Some(at) => table.entries[at].value = value,
+            None => table.insert(hash, key, value, |_, _| false),
+        }
+        self.charge.set(table.footprint());
+    }
+
+    pub fn remove(self: &Rc<Self>, key: &Value) -> Option<Value> {
+        self.remove_by(key.hash(), |other| key.equal(other))
+    }
+
+    pub fn remove_by(self: &Rc<Self>, hash: u64, is_key: impl FnMut(&Value) -> bool) -> Option<Value> {
+        cycles::map_changing(self);
+        let at = self.table.borrow().position(hash, is_key)?;
+        Some(self.table.borrow_mut().remove(at))
+    }
+
+    pub fn clear(self: &Rc<Self>) {
+        cycles::map_changing(self);
+        self.restore(Table::default());
+    }
+
+    /// The key and value at `cursor`, which starts at 0 and is moved on. Safe while the map changes.
+    #[inline]
+    pub fn next_entry(&self, cursor: &mut usize) -> Option<(Value, Value)> {
+        let table = self.table.borrow();
+        loop {
+            let entry = table.entries.get(*cursor)?;
+            *cursor += 1;
+            if entry.is_live() {
+                return Some((entry.key.clone(), entry.value.clone()));
+            }
+        }
+    }
+
+    pub fn entries(&self) -> impl Iterator<Item = (Value, Value)> {
+        let mut cursor = 0;
+        std::iter::from_fn(move || self.next_entry(&mut cursor))
+    }
+
+    /// The keys that are strings, for suggesting one.
+    pub fn names(&self) -> Vec<String> {
+        self.entries().filter_map(|(key, _)| key.as_str().map(|name| name.text().to_owned())).collect()
+    }
+
+    pub(super) fn restore(&self, table: Table) {
+        self.charge.set(table.footprint());
+        self.table.replace(table);
+    }
+}
+
+impl Drop for Map {
+    fn drop(&mut self) {
+        for entry in &mut self.table.get_mut().entries {
+            heap::drop_child(&mut entry.key);
+            heap::drop_child(&mut entry.value);
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn order_survives_growth_and_removal() {
+        let map = Map::from_entries((0..40).map(|n| (Value::Int(n), Value::Int(n * n))));
+        for n in (0..40).filter(|n| n % 10 != 3) {
+            assert!(map.remove(&Value::Int(n)).is_some());
+        }
+        map.insert(Value::Int(0), Value::Nil);
+        let keys: Vec<_> = map.entries().map(|(key, _)| key.int().unwrap()).collect();
+        assert_eq!(keys, [3, 13, 23, 33, 0]);
+        assert_eq!(map.get(&Value::Int(23)).unwrap().int().unwrap(), 529);
+    }
+}

@@ -1,0 +1,153 @@
+//! Strings: UTF-8, indexed by character.
+
+use super::{Value, cycles, heap};
+use compact_str::CompactString;
+use std::cell::{Cell, Ref, RefCell};
+use std::hash::Hasher;
+use std::ops::Range;
+use std::rc::Rc;
+
+const UNCOUNTED: usize = usize::MAX;
+
+pub(crate) struct Str {
+    text: RefCell<CompactString>,
+    characters: Cell<usize>,
+    /// Zero until it is needed.
+    hash: Cell<u64>,
+    /// The last character index sought and its byte offset, so that a scan takes linear time.
+    cursor: Cell<(u32, u32)>,
+    /// Marked as needing no escaping.
+    safe: bool,
+}
+
+/// The hash of a string, never zero. The same on every run.
+#[inline]
+pub(crate) fn hash_str(text: &str) -> u64 {
+    let mut hasher = rustc_hash::FxHasher::default();
+    hasher.write(text.as_bytes());
+    hasher.finish().max(1)
+}
+
+impl Str {
+    #[inline]
+    pub fn new(text: CompactString) -> Rc<Str> {
+        Str::with_safety(text, false)
+    }
+
+    #[inline]
+    pub fn with_safety(text: CompactString, safe: bool) -> Rc<Str> {
+        heap::charge(heap::size_of::<Str>() + text.len());
+        let (characters, hash, cursor) = (Cell::new(UNCOUNTED), Cell::new(0), Cell::new((0, 0)));
+        Rc::new(Str { text: RefCell::new(text), characters, hash, cursor, safe })
+    }
+
+    #[inline]
+    pub fn text(&self) -> Ref<'_, str> {
+        Ref::map(self.text.borrow(), CompactString::as_str)
+    }
+
+    pub fn is_safe(&self) -> bool {
+        self.safe
+    }
+
+    #[inline]
+    pub fn has_newline(&self) -> bool {
+        self.text().bytes().any(|byte| byte == b'\n')
+    }
+
+    #[inline]
+    pub fn hash(&self) -> u64 {
+        if self.hash.get() == 0 {
+            self.hash.set(hash_str(&self.text()));
+        }
+        self.hash.get()
+    }
+
+    #[inline]
+    pub fn same_text(self: &Rc<Self>, other: &Rc<Str>) -> bool {
+        Rc::ptr_eq(self, other) || *self.text() == *other.text()
+    }
+
+    /// The length in characters.
+    #[inline]
+    pub fn count(&self) -> usize {
+        if self.characters.get() == UNCOUNTED {
+            self.characters.set(self.text().chars().count());
+        }
+        self.characters.get()
+    }
+
+    /// The byte offset of a character, or of the end for an index beyond it.
+    #[inline]
+    pub fn offset(&self, index: usize) -> usize {
+        let (count, text) = (self.count(), self.text());
+        if count == text.len() || index >= count {
+            return if index < count { index } else { text.len() };
+        }
+        let (known, at) = self.cursor.get();
+        let (known, at) = (known as usize, at as usize);
+        let offset = if index >= known {
+            text[at..].char_indices().nth(index - known).map_or(text.len(), |(ahead, _)| at + ahead)
+        } else {
+            text[..at].char_indices().nth_back(known - index - 1).map_or(0, |(behind, _)| behind)
+        };
+        if let Ok(short) = u32::try_from(offset) {
+            self.cursor.set((index as u32, short));
+        }
+        offset
+    }
+
+    #[inline]
+    pub fn char_at(&self, index: usize) -> Option<char> {
+        let offset = self.offset(index);
+        self.text()[offset..].chars().next()
+    }
+
+    /// A range of characters, cut to fit.
+    #[inline]
+    pub fn slice(&self, range: Range<usize>) -> Ref<'_, str> {
+        let bytes = self.offset(range.start)..self.offset(range.end.max(range.start));
+        Ref::map(self.text(), |text| &text[bytes])
+    }
+
+    /// Overwrites as many characters as `replacement` has, from `index` on. They must exist.
+    pub fn overwrite(&self, index: usize, replacement: &str) {
+        cycles::note_unjournalled_change();
+        let end = self.offset(index + replacement.chars().count());
+        let start = self.offset(index);
+        heap::charge(replacement.len().wrapping_sub(end - start));
+        self.text.borrow_mut().replace_range(start..end, replacement);
+        self.hash.set(0);
+        if self.cursor.get().1 as usize != start {
+            self.cursor.set((0, 0));
+        }
+    }
+}
+
+impl Drop for Str {
+    #[inline]
+    fn drop(&mut self) {
+        heap::release(heap::size_of::<Str>() + self.text.get_mut().len());
+    }
+}
+
+impl Value {
+    /// A string that `--escape` leaves alone.
+    pub fn safe_text(text: &str) -> Value {
+        Value::Str(Str::with_safety(text.into(), true))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn indices_count_characters_in_any_order() {
+        let text = Str::new("aé€𝄞z".into());
+        let found: Vec<_> = [3, 1, 4, 0, 5, 2].map(|index| text.char_at(index)).into();
+        assert_eq!(found, [Some('𝄞'), Some('é'), Some('z'), Some('a'), None, Some('€')]);
+        text.overwrite(1, "e𝄞");
+        assert_eq!(&*text.slice(1..4), "e𝄞𝄞");
+    }
+}

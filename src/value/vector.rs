@@ -1,0 +1,150 @@
+//! Vectors, bytevectors and shared variables.
+
+use super::cycles::{self, Epoch};
+use super::heap::{self, Charge};
+use super::{Value, pair::peek};
+use std::cell::{Cell, Ref, RefCell, RefMut};
+use std::ops::{Deref, DerefMut};
+use std::rc::Rc;
+
+pub(crate) struct Vector {
+    pub(super) items: RefCell<Vec<Value>>,
+    pub(super) epoch: Epoch,
+    charge: Charge,
+}
+
+fn footprint(items: &Vec<Value>) -> usize {
+    heap::size_of::<Vector>() + items.capacity() * size_of::<Value>()
+}
+
+impl Vector {
+    #[inline]
+    pub fn new(items: Vec<Value>) -> Rc<Vector> {
+        Rc::new(Vector {
+            charge: Charge::new(footprint(&items)),
+            epoch: Epoch::now(),
+            items: RefCell::new(items),
+        })
+    }
+
+    /// The items. Do not run user code while holding them: it may change the vector.
+    #[inline]
+    pub fn items(&self) -> Ref<'_, [Value]> {
+        Ref::map(self.items.borrow(), Vec::as_slice)
+    }
+
+    #[inline]
+    pub fn len(&self) -> usize {
+        self.items.borrow().len()
+    }
+
+    #[inline]
+    pub fn get(&self, index: usize) -> Option<Value> {
+        self.items.borrow().get(index).cloned()
+    }
+
+    /// The items, to change them.
+    #[inline]
+    pub fn edit(self: &Rc<Self>) -> VectorEdit<'_> {
+        cycles::vector_changing(self);
+        VectorEdit { items: self.items.borrow_mut(), charge: &self.charge }
+    }
+
+    pub(super) fn restore(&self, items: Vec<Value>) {
+        self.charge.set(footprint(&items));
+        self.items.replace(items);
+    }
+}
+
+impl Drop for Vector {
+    fn drop(&mut self) {
+        self.items.get_mut().iter_mut().for_each(heap::drop_child);
+    }
+}
+
+pub(crate) struct VectorEdit<'a> {
+    items: RefMut<'a, Vec<Value>>,
+    charge: &'a Charge,
+}
+
+impl Deref for VectorEdit<'_> {
+    type Target = Vec<Value>;
+    fn deref(&self) -> &Vec<Value> {
+        &self.items
+    }
+}
+
+impl DerefMut for VectorEdit<'_> {
+    fn deref_mut(&mut self) -> &mut Vec<Value> {
+        &mut self.items
+    }
+}
+
+impl Drop for VectorEdit<'_> {
+    #[inline]
+    fn drop(&mut self) {
+        self.charge.set(footprint(&self.items));
+    }
+}
+
+pub(crate) struct Bytes {
+    bytes: RefCell<Box<[u8]>>,
+    _charge: Charge,
+}
+
+impl Bytes {
+    pub fn get(&self) -> Ref<'_, [u8]> {
+        Ref::map(self.bytes.borrow(), |bytes| &**bytes)
+    }
+
+    pub fn edit(&self) -> RefMut<'_, [u8]> {
+        cycles::note_unjournalled_change();
+        RefMut::map(self.bytes.borrow_mut(), |bytes| &mut **bytes)
+    }
+}
+
+/// One changeable slot.
+pub(crate) struct Variable(pub(super) Cell<Value>, pub(super) Epoch);
+
+impl Variable {
+    #[inline]
+    pub fn new(value: Value) -> Rc<Variable> {
+        heap::charge(heap::size_of::<Variable>());
+        Rc::new(Variable(Cell::new(value), Epoch::now()))
+    }
+
+    #[inline]
+    pub fn get(&self) -> Value {
+        peek(&self.0, Value::clone)
+    }
+
+    #[inline]
+    pub fn set(self: &Rc<Self>, value: Value) {
+        cycles::variable_changing(self, &value);
+        self.0.replace(value).discard();
+    }
+}
+
+impl Drop for Variable {
+    fn drop(&mut self) {
+        heap::release(heap::size_of::<Variable>());
+        heap::drop_child(self.0.get_mut());
+    }
+}
+
+impl Value {
+    #[inline]
+    pub fn new_vector(items: Vec<Value>) -> Value {
+        Value::Vector(Vector::new(items))
+    }
+
+    pub fn new_bytes(bytes: Vec<u8>) -> Value {
+        let _charge = Charge::new(heap::size_of::<Bytes>() + bytes.len());
+        Value::Bytes(Rc::new(Bytes { bytes: RefCell::new(bytes.into()), _charge }))
+    }
+
+    /// What `(values items…)` returns.
+    pub fn values(mut items: Vec<Value>) -> Value {
+        if items.len() == 1 { items.swap_remove(0) } else { Value::Values(Vector::new(items)) }
+    }
+}

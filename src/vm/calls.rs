@@ -1,0 +1,265 @@
+//! Calling procedures: from Rust, and in every case that the interpreter does not handle itself.
+
+use super::{Frame, Op, Operand, Outcome, Vm};
+use crate::error::{ErrorKind, Fault, Result};
+use crate::printer::brief;
+use crate::value::{Closure, Primitive, Value, heap};
+use smallvec::SmallVec;
+use std::io::Write;
+use std::rc::Rc;
+
+/// What one call from Rust has for itself.
+pub(super) struct Run<'a, 'w> {
+    pub stack: Vec<Value>,
+    /// How many frames and catches belong to the runs around this one.
+    pub frame_floor: usize,
+    pub catch_floor: usize,
+    pub writer: Option<&'a mut (dyn Write + 'w)>,
+}
+
+pub(crate) fn wrong_argument_count(name: &str, min: usize, max: usize, given: usize) -> Fault {
+    let wanted = match max {
+        usize::MAX => format!("at least {min}"),
+        _ if min == max => min.to_string(),
+        _ => format!("{min} to {max}"),
+    };
+    let plural = if wanted == "1" || wanted == "at least 1" { "" } else { "s" };
+    Fault::new(ErrorKind::Type, format!("{name} takes {wanted} argument{plural}, but got {given}"))
+}
+
+impl Vm {
+    /// Calls any procedure. A primitive may do so: the depth of such calls is limited.
+    #[inline]
+    pub fn call(&mut self, procedure: &Value, arguments: &[Value]) -> Result<Value> {
+        self.call_streaming(procedure, arguments, None)
+    }
+
+    /// Calls a procedure, passing the output on to `writer` as it grows.
+    pub fn call_streaming(
+        &mut self,
+        procedure: &Value,
+        arguments: &[Value],
+        writer: Option<&mut (dyn Write + '_)>,
+    ) -> Result<Value> {
+        crate::stack::descend(|| {
+            self.spend(1)?;
+            let Value::Closure(closure) = procedure else { return self.call_native(procedure, arguments) };
+            let (frame_floor, catch_floor) = (self.frames.len(), self.catches.len());
+            let mut run =
+                Run { stack: self.stacks.pop().unwrap_or_default(), frame_floor, catch_floor, writer };
+            run.stack.push(Value::Nil);
+            run.stack.extend_from_slice(arguments);
+            let result =
+                self.push_frame(&mut run.stack, closure.clone(), 1, arguments.len()).and_then(|()| {
+                    loop {
+                        match self.interpret(&mut run) {
+                            Ok(value) => return Ok(value),
+                            Err(fault) => self.recover(&mut run, fault)?,
+                        }
+                    }
+                });
+            self.frames.truncate(frame_floor);
+            self.catches.truncate(catch_floor);
+            self.recycle(run.stack);
+            result
+        })
+    }
+
+    #[inline]
+    fn recycle(&mut self, mut stack: Vec<Value>) {
+        const KEPT_STACKS: usize = 64;
+        const KEPT_REGISTERS: usize = 1 << 16;
+        while let Some(value) = stack.pop() {
+            value.discard();
+        }
+        if self.stacks.len() < KEPT_STACKS && stack.capacity() <= KEPT_REGISTERS {
+            self.stacks.push(stack);
+        }
+    }
+
+    /// Calls something that is not a closure.
+    #[inline]
+    pub(super) fn call_native(&mut self, procedure: &Value, arguments: &[Value]) -> Result<Value> {
+        match procedure {
+            Value::Primitive(primitive) => self.call_primitive(primitive, arguments),
+            Value::Object(object) if object.is_callable() => {
+                let value = object.call(self, arguments)?;
+                self.reserve(0).map(|()| value)
+            }
+            _ => Err(Fault::new(
+                ErrorKind::Type,
+                format!("{} is not a procedure, so it cannot be called", brief(procedure)),
+            )),
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn call_primitive(&mut self, primitive: &Primitive, arguments: &[Value]) -> Result<Value> {
+        if arguments.len() < primitive.min_arguments || arguments.len() > primitive.max_arguments {
+            return Err(wrong_primitive_call(primitive, arguments.len()));
+        }
+        match (primitive.function)(self, arguments) {
+            Ok(value) if heap::live() <= self.budget.ceiling => Ok(value),
+            Ok(value) => self.reserve(0).map(|()| value),
+            Err(fault) => Err(blame(primitive, fault)),
+        }
+    }
+
+    /// Checks the `count` arguments at `base`, gathers the rest list and makes room for the registers.
+    pub(super) fn prepare_registers(
+        &mut self,
+        stack: &mut Vec<Value>,
+        closure: &Closure,
+        base: usize,
+        count: usize,
+    ) -> Result<()> {
+        let code = &closure.code;
+        let required = code.required as usize;
+        if count < required || (count > required && !code.has_rest) {
+            let name = code
+                .name
+                .as_ref()
+                .map_or_else(|| "this procedure".to_owned(), |name| format!("`{}`", name.name()));
+            let max = if code.has_rest { usize::MAX } else { required };
+            return Err(wrong_argument_count(&name, required, max, count).related("defined here", &code.span));
+        }
+        self.grow_stack(stack, base + code.registers as usize)?;
+        if code.has_rest {
+            let extra = stack[base + required..base + count].iter_mut().map(std::mem::take);
+            stack[base + required] = extra.rfold(Value::Nil, |rest, item| Value::cons(item, rest));
+        }
+        Ok(())
+    }
+
+    #[inline]
+    pub(super) fn grow_stack(&mut self, stack: &mut Vec<Value>, length: usize) -> Result<()> {
+        if stack.len() < length {
+            if length > stack.capacity() {
+                self.reserve(if length > u32::MAX as usize {
+                    usize::MAX
+                } else {
+                    length * size_of::<Value>()
+                })?;
+            }
+            stack.resize_with(length, Value::default);
+        }
+        Ok(())
+    }
+
+    pub(super) fn push_frame(
+        &mut self,
+        stack: &mut Vec<Value>,
+        closure: Rc<Closure>,
+        base: usize,
+        count: usize,
+    ) -> Result<()> {
+        if self.frames.len() >= self.budget.max_depth {
+            return Err(self.too_deep());
+        }
+        self.prepare_registers(stack, &closure, base, count)?;
+        self.frames.push(Frame { closure, pc: 0, base: base as u32 });
+        Ok(())
+    }
+
+    /// Replaces the list at `first` by its items, and tells how many there are.
+    pub(super) fn spread(&mut self, stack: &mut Vec<Value>, first: usize) -> Result<usize> {
+        let list = std::mem::take(&mut stack[first]);
+        let count = list.list_length().ok_or_else(|| Fault::expected("a list of arguments", &list))?;
+        self.spend(count)?;
+        self.grow_stack(stack, first + count)?;
+        stack[first..].iter_mut().zip(list.items()).for_each(|(register, item)| register.set(item));
+        Ok(count)
+    }
+
+    /// Makes the call that the instruction before `pc` stands for, and gives the next `pc`.
+    #[inline(never)]
+    pub(super) fn fall_back(
+        &mut self,
+        closure: &Closure,
+        registers: &mut [Value],
+        pc: usize,
+    ) -> Result<usize> {
+        let code = &closure.code;
+        let Some(call) = code.site_before(pc).and_then(|site| site.fallback.as_ref()) else {
+            return Err(Fault::runtime(format!(
+                "the bytecode is damaged at {:?}",
+                code.ops.get(pc - 1).map(std::cell::Cell::<Op>::get)
+            )));
+        };
+        let operand = |operand: &Operand| match *operand {
+            Operand::Register(register) => registers[register as usize].clone(),
+            Operand::Constant(index) => code.constants[index as usize].clone(),
+        };
+        let mut arguments: SmallVec<[Value; 4]> = call.arguments.iter().map(operand).collect();
+        let value = match self.globals.values[call.slot as usize] {
+            Value::Primitive(primitive) => self.call_primitive(primitive, &arguments)?,
+            _ => {
+                let procedure = self.global(call.slot)?;
+                self.call(&procedure, &arguments)?
+            }
+        };
+        while let Some(argument) = arguments.pop() {
+            argument.discard();
+        }
+        match call.outcome {
+            Outcome::Branch { when, target } if value.is_true() == when => return Ok(target as usize),
+            Outcome::Store(register) => registers[register as usize].set(value),
+            _ => value.discard(),
+        }
+        Ok(pc)
+    }
+
+    /// Puts the next item of a sequence that is not a vector in `state[2]`, if there is one.
+    pub(super) fn next_item(&mut self, state: &mut [Value]) -> Result<bool> {
+        let item = match &state[0] {
+            Value::Nil => None,
+            Value::Pair(pair) => {
+                let (item, rest) = (pair.car(), pair.cdr());
+                state[0] = rest;
+                Some(item)
+            }
+            Value::Object(iterator) => iterator.next(self)?,
+            other => return Err(Fault::expected("a list or a vector to loop over", other)),
+        };
+        Ok(item.map(|item| state[2].set(item)).is_some())
+    }
+
+    /// The work between two slices of steps. `top` is the end of the running frame's registers.
+    #[cold]
+    pub(super) fn pause(&mut self, run: &mut Run, top: usize) -> Result<()> {
+        // Returning does not clear registers; what they still hold is let go here.
+        const CLEARED: usize = 64;
+        let needed = top + self.widest_frame as usize;
+        if run.stack.len() > 2 * needed + CLEARED {
+            run.stack.truncate(needed);
+        }
+        run.stack.iter_mut().skip(top).take(CLEARED).for_each(|stale| stale.set(Value::Nil));
+        self.checkpoint()
+    }
+}
+
+#[cold]
+fn wrong_primitive_call(primitive: &Primitive, given: usize) -> Fault {
+    wrong_argument_count(
+        &format!("`{}`", primitive.name),
+        primitive.min_arguments,
+        primitive.max_arguments,
+        given,
+    )
+    .hint(format!("it is called as {}", primitive.signature))
+}
+
+/// Names the primitive in its own error, if it is one that users call by that name.
+#[cold]
+fn blame(primitive: &Primitive, fault: Fault) -> Fault {
+    let is_own =
+        fault.place().is_none() && !fault.is_traced() && matches!(fault.signal(), crate::error::Signal::None);
+    if is_own
+        && matches!(fault.kind(), ErrorKind::Type | ErrorKind::Runtime)
+        && !primitive.name.contains(['%', ':'])
+    {
+        let message = format!("{}: {}", primitive.name, fault.message());
+        return fault.with_message(message);
+    }
+    fault
+}
