@@ -33,6 +33,8 @@ mod stack;
 mod value;
 mod vm;
 
+#[cfg(feature = "data-formats")]
+pub use data::formats::Format;
 pub use dialects::Dialect;
 pub use engine::*;
 pub use error::{Error, ErrorKind};

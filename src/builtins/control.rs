@@ -9,7 +9,7 @@ use crate::vm::{Condition, Vm};
 const MAX_MESSAGE: usize = 10_000;
 
 /// A parameter object. Its value is the one that `parameterize` has bound, else its own.
-pub(super) struct Parameter {
+struct Parameter {
     value: Value,
     converter: Value,
 }
@@ -33,16 +33,22 @@ impl Opaque for Parameter {
         }
         let is_this =
             |key: &Value| key.downcast::<Parameter>().is_some_and(|other| std::ptr::eq(self, other));
-        Ok(bound_value(vm, is_this).unwrap_or_else(|| self.value.clone()))
+        Ok(binding(vm, is_this).unwrap_or_else(|| self.value.clone()))
     }
 }
 
 /// What the innermost `parameterize` has bound to the parameter for which `is_it` holds.
-pub(super) fn bound_value(vm: &Vm, is_it: impl Fn(&Value) -> bool) -> Option<Value> {
+fn binding(vm: &Vm, is_it: impl Fn(&Value) -> bool) -> Option<Value> {
     vm.dynamic
         .parameters
         .items()
         .find_map(|binding| binding.as_pair().filter(|pair| is_it(&pair.car())).map(|pair| pair.cdr()))
+}
+
+/// The same for a standard port's parameter, which is the primitive of this name.
+#[inline]
+pub(super) fn bound_value(vm: &Vm, name: &str) -> Option<Value> {
+    binding(vm, |key| matches!(key, Value::Primitive(primitive) if primitive.name == name))
 }
 
 fn condition(value: &Value) -> Result<&Fault> {

@@ -36,17 +36,6 @@ fn rename(vm: &mut Vm, a: &[Value]) -> Result<Value> {
     Ok(vm.renamer.as_mut().map_or_else(|| name.clone(), |renamer| renamer.rename(name)).into())
 }
 
-/// `append`, with the complaint of a splice.
-fn splice(vm: &mut Vm, a: &[Value]) -> Result<Value> {
-    let Some((last, lists)) = a.split_last() else { return Ok(Value::Nil) };
-    lists.iter().try_rfold(last.clone(), |rest, list| {
-        let items = list.to_vec().map_err(|_| Fault::expected("a list to splice", list))?;
-        vm.spend(items.len())?;
-        vm.reserve(0)?;
-        Ok(items.into_iter().rfold(rest, |rest, item| Value::cons(item, rest)))
-    })
-}
-
 fn eval(vm: &mut Vm, a: &[Value]) -> Result<Value> {
     let module = match a.get(1) {
         None => vm.modules.interaction,
@@ -107,7 +96,7 @@ pub(super) static PRIMITIVES: &[Primitive] = &[
         |_, a| Ok(pretty(&a[0], a.get(1).map_or(Ok(80), Value::index)?).into()),
     ),
     Primitive::new("(%rename name)", "", rename),
-    Primitive::new("(%splice list ...)", "", splice),
+    Primitive::new("(%splice list ...)", "", |vm, a| super::lists::append(vm, a, "a list to splice")),
     Primitive::new("(%written-at place form)", "", |_, a| match (a[0].downcast::<Span>(), &a[1]) {
         (Some(span), Value::Pair(pair)) => Ok(Value::cons_at(pair.car(), pair.cdr(), span.clone())),
         (_, form) => Ok(form.clone()),

@@ -33,6 +33,7 @@ impl Compiler<'_> {
         let inline = self.vm.globals.info[slot as usize].inline;
         let arity = match inline {
             None | Apply => return Option::None,
+            Key if !matches!(self.constant_of(*nodes.get(2)?), Some(Value::Str(_))) => return Option::None,
             Truth | Not | IsZero | IsNil | IsPair | Car | Cdr | Insert | InsertLine | Literal => 1,
             _ => 2,
         };
@@ -41,7 +42,7 @@ impl Compiler<'_> {
         // A variadic primitive's further arguments take part in its result.
         let most = if primitive.max_arguments == usize::MAX { arity } else { primitive.max_arguments };
         (arity.max(primitive.min_arguments)..=most).contains(&count).then_some(Inlined {
-            inline,
+            inline: if inline == Key { Field } else { inline },
             slot,
             arity,
         })

@@ -1,5 +1,7 @@
-//! Data from outside: Rust values through serde, and s-expressions through lexpr.
+//! Data from outside: Rust values through serde, forms through lexpr, and data files.
 
+#[cfg(feature = "data-formats")]
+pub(crate) mod formats;
 mod serializer;
 mod sexp;
 

@@ -310,6 +310,18 @@ impl Engine {
         Ok(vec![Value(form?)])
     }
 
+    /// Reads, expands and compiles a script or template without running it. A script's names that
+    /// nothing defines are warnings.
+    pub fn check(&mut self, dialect: Dialect, name: &str, text: impl Into<String>) -> Result<()> {
+        if dialect != Dialect::Sigla {
+            return self.expand_template(dialect, name, text).map(drop);
+        }
+        let code = Forms::named(name, text);
+        self.without_keeping(&code, |vm| {
+            expander::prepare(vm, MAIN, code.read(vm)?)?.warn_of_unbound_names(vm)
+        })
+    }
+
     /// Tells [`expand_foreign`](Engine::expand_foreign) how forms of the host's own language bind names.
     ///
     /// A shape is a keyword and a role for each operand, with `...` for repetition:
@@ -358,6 +370,11 @@ impl Engine {
     /// Sends what scripts print to `writer`, in large pieces and at the end of each evaluation.
     pub fn print_to(&mut self, writer: impl Write + 'static) {
         self.vm.out.writer = Some(Box::new(writer));
+    }
+
+    /// Makes [`print_to`](Engine::print_to)'s writer get each piece at once, as a terminal wants.
+    pub fn set_unbuffered(&mut self, unbuffered: bool) {
+        self.vm.out.is_unbuffered = unbuffered;
     }
 
     /// What scripts have printed since the last call, unless it went to [`print_to`](Engine::print_to)'s writer.

@@ -1,6 +1,7 @@
 //! The public API.
 
 mod evaluator;
+mod explanation;
 mod forms;
 mod function;
 mod options;
@@ -8,6 +9,7 @@ mod template;
 mod value;
 
 pub use evaluator::{Engine, Names, Snapshot};
+pub use explanation::{Explanation, Piece};
 pub use forms::Forms;
 pub use function::{FromValue, Function};
 pub use options::Options;

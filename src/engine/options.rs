@@ -157,6 +157,11 @@ impl Options {
         Ok(self.with(|settings| settings.target = Some(language.to_owned())))
     }
 
+    /// Makes fresh identifiers avoid those of a text too: the rest of a file that the output goes into.
+    pub fn avoid_names_in(self, text: &str) -> Options {
+        self.with(|settings| settings.surroundings.extend([text, "\n"]))
+    }
+
     /// comtemplate: renders this definition in place of `main`.
     pub fn entry(self, name: &str) -> Options {
         self.with(|settings| settings.dialects.entry = Some(name.to_owned()))

@@ -157,9 +157,25 @@ impl Templates {
         name: &str,
         text: impl Into<String>,
     ) -> std::result::Result<Template, Error> {
-        let source = Source::new(name, text);
+        self.compile_source(dialect, Source::new(name, text))
+    }
+
+    /// Compiles a text that has been cut out of the file `name`, so that places are the file's:
+    /// it starts at `line`, and each of its lines at `column`.
+    pub fn compile_excerpt(
+        &self,
+        dialect: Dialect,
+        name: &str,
+        text: impl Into<String>,
+        line: usize,
+        column: usize,
+    ) -> std::result::Result<Template, Error> {
+        self.compile_source(dialect, Source::excerpt(name, text.into(), line, column))
+    }
+
+    fn compile_source(&self, dialect: Dialect, source: Arc<Source>) -> std::result::Result<Template, Error> {
         let (image, warnings) = self.shared.with_instance(|Instance { vm, .. }| {
-            vm.files.check_size(name, source.text.len())?;
+            vm.files.check_size(&source.name, source.text.len())?;
             let (_, image) = vm.run(|vm| vm.load_anew(dialect, &source, Role::Main, None))?;
             Ok((image, std::mem::take(&mut vm.warnings)))
         })?;

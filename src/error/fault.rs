@@ -66,7 +66,7 @@ impl Fault {
         let reason = error.to_string();
         let mut fault =
             Fault::new(kind, format!("{path}: {}", reason.split(" (os error").next().unwrap_or("")));
-        fault.0.details.cause = Some(Arc::new(std::io::Error::from(error.kind())));
+        fault.0.details.cause = Some(super::Cause(Arc::new(error.kind().into())));
         fault
     }
 

@@ -78,13 +78,34 @@ pub(crate) struct Details {
     pub chain: Vec<(String, Place)>,
     pub hint: Option<String>,
     #[source]
-    pub cause: Option<Arc<dyn std::error::Error + Send + Sync>>,
+    pub cause: Option<Cause>,
+}
+
+/// The system's error behind one of ours, shared so that errors can be cloned.
+#[derive(Clone, Debug)]
+pub(crate) struct Cause(Arc<std::io::Error>);
+
+/// This makes `source` give the `io::Error` itself, which a host can downcast to.
+impl std::ops::Deref for Cause {
+    type Target = std::io::Error;
+    fn deref(&self) -> &std::io::Error {
+        &self.0
+    }
 }
 
 impl Error {
     /// An error for a host function to return. The engine adds the place of the call.
     pub fn new(message: impl Into<String>) -> Error {
         Fault::new(ErrorKind::Host, message).into_error()
+    }
+
+    /// Places an error at a line of a file that the host has read for itself, given that line's text.
+    #[must_use]
+    pub fn at(mut self, file: &str, line: usize, text: &str) -> Error {
+        let source = crate::source::Source::excerpt(file, text.trim_end().to_owned(), line, 1);
+        self.0.place =
+            Some(Place::new(&source, source.text.len() - source.text.trim_start().len()..source.text.len()));
+        self
     }
 
     /// What went wrong, in broad terms.
@@ -129,7 +150,7 @@ impl fmt::Debug for Error {
 impl From<std::io::Error> for Error {
     fn from(cause: std::io::Error) -> Error {
         let mut error = Fault::new(ErrorKind::Io, cause.to_string()).into_error();
-        error.0.cause = Some(Arc::new(cause));
+        error.0.cause = Some(Cause(Arc::new(cause)));
         error
     }
 }

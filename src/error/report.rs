@@ -24,7 +24,7 @@ pub(super) fn render(details: &Details) -> String {
 
 fn excerpt(place: &Place, label: &str, gutter: &str) -> String {
     let line = place.line_text();
-    let column = place.column() - 1;
+    let column = place.characters_before();
     let skipped = column.saturating_sub(CONTEXT);
     let shown = |from: usize, count: usize| printable(line.chars().skip(from).take(count));
     let before = format!("{}{}", if skipped > 0 { "…" } else { "" }, shown(skipped, column - skipped));

@@ -35,6 +35,37 @@ impl Program {
         self.initial.iter().map(swap).collect()
     }
 
+    /// Warns of each name that the script uses and nothing defines, unless it can define names as it runs.
+    pub fn warn_of_unbound_names(&self, vm: &mut Vm) -> Result<()> {
+        let mut unbound = Vec::new();
+        for unit in &self.units {
+            let Unit::Code(tree, root) = unit else { continue };
+            let mut pending = vec![*root];
+            while let Some(node) = pending.pop() {
+                if let Kind::Global(slot) | Kind::SetGlobal(slot, _) = tree[node].kind {
+                    let global = &vm.globals.info[slot as usize];
+                    if matches!(global.name.name(), "load" | "eval") {
+                        return Ok(());
+                    }
+                    let is_unbound = !global.is_defined
+                        && matches!(
+                            (&global.lazy, &vm.globals.values[slot as usize]),
+                            (Lazy::No, Value::Unbound)
+                        );
+                    unbound.extend(is_unbound.then_some((slot, &tree[node].provenance)));
+                }
+                let first_child = pending.len();
+                tree.visit_children(node, |child| pending.push(child));
+                pending[first_child..].reverse();
+            }
+        }
+        unbound.into_iter().try_for_each(|(slot, provenance)| {
+            let mut fault = vm.unbound(slot).at(&provenance.span);
+            provenance.explain(&mut fault);
+            vm.warn(&provenance.span, || fault)
+        })
+    }
+
     /// Lets go of all but what running needs.
     pub fn forget_forms(&mut self) {
         self.units = Vec::new();

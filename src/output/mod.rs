@@ -4,7 +4,7 @@ mod escape;
 mod origins;
 
 pub use escape::Escape;
-pub(crate) use origins::{Origin, Origins, Piece};
+pub(crate) use origins::{Origin, Origins};
 
 use crate::error::{Fault, Result};
 use crate::settings::Settings;
@@ -86,6 +86,8 @@ pub(crate) struct Sink {
     newline: Option<Newline>,
     /// Where text goes when it leaves the buffer, if the sink owns that place.
     pub writer: Option<Box<dyn Write>>,
+    /// Whether what a script prints is passed on at once, as a terminal wants.
+    pub is_unbuffered: bool,
     /// Set while the text so far may still change.
     pub is_held: bool,
     /// How many of the coming bytes an earlier pass of this render has already written.

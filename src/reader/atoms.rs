@@ -64,7 +64,10 @@ impl<'a> Reader<'a> {
             "t" | "true" => Value::True,
             "f" | "false" => Value::False,
             "n" => Value::Nil,
-            "!null" => Value::Null,
+            "!null" | "nil" => Value::Null,
+            keyword if keyword.len() > 1 && keyword.starts_with(':') => {
+                self.symbol(&self.text[start..self.at], start)
+            }
             "!undefined" => Value::Undefined,
             "!void" => Value::Void,
             "!eof" => Value::Eof,

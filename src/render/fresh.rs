@@ -176,7 +176,11 @@ impl Vm {
             None => reserved::for_template(self.rendering.fresh.template.as_deref().unwrap_or(template)),
         };
         Ok(Box::new(Speller {
-            taken: words.split(' ').map(str::to_lowercase).collect(),
+            taken: words
+                .split(' ')
+                .chain(identifiers(&self.settings.surroundings))
+                .map(str::to_lowercase)
+                .collect(),
             ..Speller::default()
         }))
     }
@@ -213,9 +217,14 @@ impl Vm {
     ) -> Result<T> {
         let (start, gensyms) = (self.out.position(), self.gensyms);
         self.rendering.fresh.pass = Pass::First(Vec::new(), String::new());
+        let mut pass = |vm: &mut Vm| {
+            let result = pass(vm);
+            vm.finish_files(result)
+        };
         let mut result = pass(self);
         if self.out.is_held {
             let mut repeat = |vm: &mut Vm, next: Pass, speller: Option<Box<Speller>>| {
+                vm.console.rewind();
                 vm.out.unwind(0);
                 vm.out.rewind(start);
                 vm.rendering.fresh = Fresh { pass: next, speller, ..Fresh::default() };

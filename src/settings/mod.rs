@@ -62,6 +62,8 @@ pub(crate) struct Settings {
     pub newline: Option<Newline>,
     /// The language whose reserved words fresh identifiers avoid.
     pub target: Option<String>,
+    /// Text around the output, whose identifiers are avoided too.
+    pub surroundings: String,
     pub dialects: DialectSettings,
 }
 

@@ -23,24 +23,38 @@ pub(crate) struct Source {
     pub text: String,
     /// Prelude code is left out of error reports.
     pub is_prelude: bool,
+    /// For an excerpt: the lines before it in its file, and the columns before each of its lines.
+    margins: (usize, usize),
     line_starts: OnceLock<Vec<u32>>,
     is_released: AtomicBool,
 }
 
 impl Source {
     pub fn new(name: impl Into<String>, text: impl Into<String>) -> Arc<Source> {
-        Source::with_role(name.into(), text.into(), false)
+        Source::with_role(name.into(), text.into(), false, (0, 0))
+    }
+
+    /// A part of a file, whose lines start at `column` from `line` on.
+    pub fn excerpt(name: &str, text: String, line: usize, column: usize) -> Arc<Source> {
+        Source::with_role(name.to_owned(), text, false, (line.saturating_sub(1), column.saturating_sub(1)))
     }
 
     pub fn prelude(name: &str, text: &str) -> Arc<Source> {
-        Source::with_role(name.to_owned(), text.to_owned(), true)
+        Source::with_role(name.to_owned(), text.to_owned(), true, (0, 0))
     }
 
-    fn with_role(name: String, mut text: String, is_prelude: bool) -> Arc<Source> {
+    fn with_role(name: String, mut text: String, is_prelude: bool, margins: (usize, usize)) -> Arc<Source> {
         if text.starts_with('\u{feff}') {
             text.remove(0);
         }
-        Arc::new(Source { name, text, is_prelude, line_starts: OnceLock::new(), is_released: false.into() })
+        Arc::new(Source {
+            name,
+            text,
+            is_prelude,
+            margins,
+            line_starts: OnceLock::new(),
+            is_released: false.into(),
+        })
     }
 
     /// Tells every thread that code compiled from this source need not be kept.
@@ -75,7 +89,13 @@ impl Source {
     }
 }
 
-/// A stretch of a script or template.
+/// A stretch of a script or template. It prints as `file:line:column`.
+///
+/// ```
+/// let error = sigla::Engine::new().eval("(list 1 missing)").unwrap_err();
+/// let place = error.place().unwrap();
+/// assert_eq!((place.line(), place.column(), place.text()), (1, 9, "missing"));
+/// ```
 #[derive(Clone)]
 pub struct Place {
     pub(crate) source: Arc<Source>,
@@ -97,13 +117,18 @@ impl Place {
 
     /// The line, from 1.
     pub fn line(&self) -> usize {
-        self.source.line_at(self.start as usize).0
+        self.source.line_at(self.start as usize).0 + self.source.margins.0
     }
 
     /// The column in characters, from 1.
     pub fn column(&self) -> usize {
+        self.characters_before() + 1 + self.source.margins.1
+    }
+
+    /// How much of [`line_text`](Place::line_text) comes before this place.
+    pub(crate) fn characters_before(&self) -> usize {
         let (_, line) = self.source.line_at(self.start as usize);
-        self.source.text[line.start..self.start as usize].chars().count() + 1
+        self.source.text[line.start..self.start as usize].chars().count()
     }
 
     /// The text that stands at this place.

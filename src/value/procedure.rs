@@ -69,6 +69,8 @@ pub(crate) enum Inline {
     /// For a `Map` that has the second argument, a constant string, as a key: its value. Given
     /// a variable as the second argument, it acts as `Index`.
     Field,
+    /// As `Field` for a constant string, and otherwise not inlined.
+    Key,
     /// For a string, or an `Int` smaller than 2⁵³: inserts it into the output, and gives `Void`.
     Insert,
     /// As `Insert`, but not for a string that has a newline.

@@ -116,7 +116,7 @@ impl Vm {
         }
     }
 
-    fn unbound(&self, slot: Slot) -> Fault {
+    pub fn unbound(&self, slot: Slot) -> Fault {
         let global = &self.globals.info[slot as usize];
         let name = global.name.name();
         if global.is_defined {

@@ -14,6 +14,7 @@ pub(crate) use code::*;
 pub(crate) use control::{Condition, Dynamic};
 pub(crate) use globals::{Globals, Lazy};
 
+use crate::builtins::{Console, Ports};
 use crate::error::{Error, Result};
 use crate::expander::{Modules, Renamer};
 use crate::output::Sink;
@@ -42,6 +43,8 @@ pub(crate) struct Vm {
     pub files: Files,
     pub out: Sink,
     pub dynamic: Dynamic,
+    pub ports: Ports,
+    pub console: Console,
     pub rendering: Rendering,
     /// The renaming of the template that is expanding now.
     pub renamer: Option<Renamer>,
@@ -81,6 +84,8 @@ impl Vm {
             files: Files::new(settings.clone()),
             out: Sink::new(&settings),
             dynamic: Dynamic::default(),
+            ports: Ports::default(),
+            console: Console::default(),
             rendering: Rendering::default(),
             renamer: None,
             gensyms: 0,
@@ -106,6 +111,7 @@ impl Vm {
         self.budget.start();
         self.out.reset();
         let result = work(self);
+        let result = self.finish_files(result);
         if let Err(fault) = &result {
             self.abandon(fault);
         }

@@ -62,6 +62,9 @@ impl Vm {
     pub fn print(&mut self, text: &str) -> Result<()> {
         self.begin_piece(&Span::NONE, false);
         self.out.write(text);
+        if self.out.is_unbuffered {
+            self.out.flush(None)?;
+        }
         self.tend_if_needed()
     }
 

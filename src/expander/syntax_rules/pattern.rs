@@ -80,7 +80,9 @@ impl Compiling<'_, '_> {
         while let Some(item) = items.next() {
             match items.next_if(|next| self.is_ellipsis(next)) {
                 Some(second) if list.repeated.is_some() => {
-                    return Err(self.expander.error("a list in a pattern may have only one ellipsis", second));
+                    return Err(self
+                        .expander
+                        .error("a list in a pattern may have only one ellipsis", second));
                 }
                 Some(_) => {
                     let first = self.slots;

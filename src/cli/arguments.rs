@@ -1,0 +1,288 @@
+//! The command line's grammar and help.
+
+use clap::{Args, Parser, Subcommand, ValueEnum};
+use sigla::Dialect;
+use std::path::PathBuf;
+
+#[derive(Parser)]
+#[command(
+    name = "sigla",
+    version,
+    about = "Generates code: a hygienic Lisp macro expander with four text-template languages",
+    after_help = "Examples:
+  sigla                                            start the REPL
+  sigla script.sgl                                 run a script
+  sigla expand script.sgl                          show it with its macros expanded
+  sigla render regs.vhd.vtl --data regs.yaml -o regs.vhd
+  sigla regen src/table.c                          regenerate the marked regions of a file
+
+The exit status is 0 for success, 1 for an error in the input or a stale output, and 2 for wrong usage."
+)]
+pub struct Cli {
+    #[command(subcommand)]
+    pub command: Option<Command>,
+    /// How errors and warnings are written to standard error
+    #[arg(long, global = true, value_name = "FORMAT", default_value = "text", display_order = 900)]
+    pub error_format: ErrorFormat,
+}
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+pub enum ErrorFormat {
+    Text,
+    /// One object a line
+    Json,
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Explore interactively (the default)
+    Repl(Repl),
+    /// Run a script
+    #[command(after_help = "Example:\n  sigla run gen.sgl --data api.json -- first second")]
+    Run(Run),
+    /// Evaluate a text and write its last value
+    #[command(after_help = "Example:\n  sigla eval 'list 1 #T{ f $(+ 1 1) }'")]
+    Eval(Eval),
+    /// Print a script with its macros expanded, or a template as the forms it compiles to
+    #[command(
+        after_help = "Examples:\n  sigla expand macros.sgl --width 60\n  sigla expand page.evol > page.sgl"
+    )]
+    Expand(Expand),
+    /// Read and expand files without running them
+    #[command(after_help = "Example:\n  sigla check templates/*.vtl --error-format json")]
+    Check(Check),
+    /// Render a template, or a folder of them
+    #[command(after_help = "Examples:
+  sigla render page.eft --data site.toml --escape html
+  sigla render regs.h.vtl --data regs.yaml -o regs.h --depfile regs.h.d
+  sigla render templates -o generated --check")]
+    Render(Render),
+    /// Say which template lines wrote a line of the output
+    #[command(after_help = "Example:\n  sigla explain regs.vhd.vtl --data regs.yaml --line 42")]
+    Explain(Explain),
+    /// Regenerate the marked regions of hand-written files, in place
+    #[command(after_help = "A region, in any comment syntax:
+  // [[[sigla
+  // text-for (n) (iota 3) #S{int v${n};}
+  // ]]]
+  // [[[end]]]")]
+    Regen(Regen),
+    /// Print a completion script for a shell
+    #[command(
+        after_help = "Example:\n  sigla completions bash > ~/.local/share/bash-completion/completions/sigla"
+    )]
+    Completions { shell: clap_complete::Shell },
+}
+
+#[derive(Args, Default)]
+pub struct Repl {
+    #[command(flatten)]
+    pub common: Common,
+}
+
+#[derive(Args)]
+pub struct Run {
+    /// The script, or - for standard input
+    pub file: PathBuf,
+    /// What the script sees in (command-line)
+    #[arg(value_name = "ARG")]
+    pub arguments: Vec<String>,
+    #[command(flatten)]
+    pub common: Common,
+}
+
+#[derive(Args)]
+pub struct Eval {
+    #[arg(allow_hyphen_values = true)]
+    pub text: String,
+    #[command(flatten)]
+    pub common: Common,
+}
+
+#[derive(Args)]
+pub struct Expand {
+    /// The script or template, or - for standard input
+    pub file: PathBuf,
+    /// Lay the forms out to so many columns
+    #[arg(long, value_name = "N", default_value_t = 80)]
+    pub width: usize,
+    #[command(flatten)]
+    pub common: Common,
+}
+
+#[derive(Args)]
+pub struct Check {
+    #[arg(required = true, value_name = "FILE")]
+    pub files: Vec<PathBuf>,
+    #[command(flatten)]
+    pub common: Common,
+}
+
+#[derive(Args)]
+pub struct Render {
+    /// The template, a folder to mirror, or - for standard input
+    pub template: PathBuf,
+    /// Replace this file, atomically and only if its content changes; for a folder, write under this one
+    #[arg(short, long, value_name = "OUT")]
+    pub output: Option<PathBuf>,
+    /// Write nothing; print a diff and exit with 1 if OUT is stale
+    #[arg(long)]
+    pub check: bool,
+    /// List every file that was read, as a rule for make or ninja
+    #[arg(long, value_name = "FILE", requires = "output")]
+    pub depfile: Option<PathBuf>,
+    /// Write a version 3 source map
+    #[arg(long, value_name = "FILE")]
+    pub source_map: Option<PathBuf>,
+    /// Render again whenever a file that was read changes
+    #[arg(long, conflicts_with = "check")]
+    pub watch: bool,
+    /// In a folder, skip the files and folders that match
+    #[arg(long, value_name = "GLOB", value_parser = |glob: &str| globset::Glob::new(glob))]
+    pub ignore: Vec<globset::Glob>,
+    #[command(flatten)]
+    pub common: Common,
+}
+
+#[derive(Args)]
+pub struct Explain {
+    pub template: PathBuf,
+    /// The line of the output, from 1
+    #[arg(long, value_name = "N", required_unless_present = "source_map")]
+    pub line: Option<usize>,
+    /// Write a version 3 source map
+    #[arg(long, value_name = "FILE")]
+    pub source_map: Option<PathBuf>,
+    #[command(flatten)]
+    pub common: Common,
+}
+
+#[derive(Args)]
+pub struct Regen {
+    #[arg(required = true, value_name = "FILE")]
+    pub files: Vec<PathBuf>,
+    /// Write nothing; print a diff and exit with 1 if a file is stale
+    #[arg(long)]
+    pub check: bool,
+    /// Overwrite regions that have been edited by hand
+    #[arg(long)]
+    pub force: bool,
+    #[command(flatten)]
+    pub common: Common,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub enum Escape {
+    None,
+    Html,
+    Xml,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub enum Newline {
+    Lf,
+    Crlf,
+}
+
+#[derive(Args, Default)]
+pub struct Common {
+    /// Read data: .json, .yaml, .toml, .sexp, or - for JSON on standard input; later keys win
+    #[arg(long, value_name = "FILE", help_heading = "Input")]
+    pub data: Vec<PathBuf>,
+    /// Set a key of the data, as in a.b=1; the value is JSON if it reads as that, else a string
+    #[arg(long, value_name = "KEY=VALUE", value_parser = assignment, help_heading = "Input")]
+    pub set: Vec<(String, String)>,
+    /// Run a script first; templates can call its functions
+    #[arg(long, value_name = "FILE", help_heading = "Input")]
+    pub load: Vec<PathBuf>,
+    /// Search this folder for includes and libraries, and allow reading under it
+    #[arg(short = 'I', long = "include-dir", value_name = "DIR", help_heading = "Input")]
+    pub folders: Vec<PathBuf>,
+    /// sigla, evolicity, efficient, comtemplate or veer [default: by extension]
+    #[arg(long, value_name = "NAME", help_heading = "Input")]
+    pub dialect: Option<Dialect>,
+    /// The encoding of files without a byte-order mark, such as windows-1252 [default: utf-8]
+    #[arg(long, value_name = "NAME", help_heading = "Input")]
+    pub encoding: Option<String>,
+    /// Keep compiled templates in this folder
+    #[arg(long, value_name = "DIR", help_heading = "Input")]
+    pub cache_dir: Option<PathBuf>,
+    /// Make warnings errors
+    #[arg(long, help_heading = "Input")]
+    pub strict: bool,
+
+    /// Escape every inserted value that is not marked safe
+    #[arg(long, value_name = "KIND", help_heading = "Output")]
+    pub escape: Option<Escape>,
+    /// Make a multi-line insertion keep the indentation of its line
+    #[arg(long, help_heading = "Output")]
+    pub indent: bool,
+    /// Set the output's line ends
+    #[arg(long, value_name = "KIND", help_heading = "Output")]
+    pub newline: Option<Newline>,
+    /// The language whose reserved words fresh names avoid [default: by extension]
+    #[arg(long, value_name = "LANGUAGE", help_heading = "Output")]
+    pub target: Option<String>,
+
+    /// comtemplate: the definition to render [default: main]
+    #[arg(long, value_name = "NAME", help_heading = "Dialects")]
+    pub entry: Option<String>,
+    /// Veer: the character to use in place of %
+    #[arg(long, value_name = "CHAR", value_parser = sigil, help_heading = "Dialects")]
+    pub sigil: Option<char>,
+    /// efficient: seek the partials PREFIX/… in DIR
+    #[arg(long, visible_alias = "path", value_name = "PREFIX=DIR", value_parser = assignment, help_heading = "Dialects")]
+    pub path_prefix: Vec<(String, String)>,
+    /// efficient: the extensions to try on a partial's name [default: .eft,.eft.html,.html]
+    #[arg(long, value_name = "LIST", value_delimiter = ',', help_heading = "Dialects")]
+    pub ext: Vec<String>,
+    /// efficient: copy text that looks like a mistyped segment
+    #[arg(long, help_heading = "Dialects")]
+    pub ignore_suspicious: bool,
+
+    /// Stop after so many steps [default: none]
+    #[arg(long, value_name = "N", value_parser = amount, help_heading = "Limits")]
+    pub max_steps: Option<u64>,
+    /// Stop when so many calls are in progress [default: 3000000]
+    #[arg(long, value_name = "N", value_parser = amount, help_heading = "Limits")]
+    pub max_depth: Option<u64>,
+    /// Stop when values take so many bytes; K, M and G may follow [default: 2G]
+    #[arg(long, value_name = "BYTES", value_parser = amount, help_heading = "Limits")]
+    pub max_memory: Option<u64>,
+    /// Stop after so many bytes of output [default: none]
+    #[arg(long, value_name = "BYTES", value_parser = amount, help_heading = "Limits")]
+    pub max_output: Option<u64>,
+    /// Refuse files larger than this [default: 256M]
+    #[arg(long, value_name = "BYTES", value_parser = amount, help_heading = "Limits")]
+    pub max_source: Option<u64>,
+    /// Give scripts an embedded engine's defaults: no files, environment or input, and all limits on
+    #[arg(long, help_heading = "Limits")]
+    pub sandbox: bool,
+}
+
+fn assignment(text: &str) -> Result<(String, String), &'static str> {
+    text.split_once('=')
+        .filter(|(key, _)| !key.is_empty())
+        .map(|(key, value)| (key.to_owned(), value.to_owned()))
+        .ok_or("expected a name, `=` and a value")
+}
+
+fn sigil(text: &str) -> Result<char, &'static str> {
+    text.parse::<char>()
+        .ok()
+        .filter(|sigil| !sigil.is_alphanumeric() && !sigil.is_whitespace())
+        .ok_or("expected one character that is no letter, digit or space")
+}
+
+fn amount(text: &str) -> Result<u64, &'static str> {
+    let (digits, unit) =
+        text.split_at(text.find(|character: char| character.is_alphabetic()).unwrap_or(text.len()));
+    let scale = ["", "k", "m", "g"]
+        .iter()
+        .position(|known| *known == unit.to_lowercase().trim_end_matches('b').trim_end_matches('i'));
+    let number = digits.replace('_', "").trim().parse::<u64>().ok();
+    number
+        .zip(scale)
+        .and_then(|(number, scale)| number.checked_mul(1 << (10 * scale)))
+        .ok_or("expected a whole number, which K, M or G may follow")
+}

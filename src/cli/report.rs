@@ -1,0 +1,111 @@
+//! How a command ends, and how errors are shown.
+
+use super::arguments::ErrorFormat;
+use serde_json::json;
+use sigla::{Error, ErrorKind, Place};
+use std::io::Write;
+use std::process::ExitCode;
+use std::sync::OnceLock;
+
+pub type Outcome<T = ()> = Result<T, Failure>;
+
+pub enum Failure {
+    Error(Error),
+    /// The command line itself is wrong.
+    Usage(String),
+    /// Everything has been said already.
+    Reported,
+}
+
+impl<E: Into<Error>> From<E> for Failure {
+    fn from(error: E) -> Failure {
+        Failure::Error(error.into())
+    }
+}
+
+static FORMAT: OnceLock<ErrorFormat> = OnceLock::new();
+
+pub fn set_format(format: ErrorFormat) {
+    FORMAT.get_or_init(|| format);
+}
+
+impl Failure {
+    /// Shows it, and gives the exit status.
+    pub fn report(self) -> ExitCode {
+        match self {
+            Failure::Error(error) => match error.kind() {
+                ErrorKind::Exit(status) => return ExitCode::from(status as u8),
+                // The reader has seen enough, as `head` does.
+                _ if is_broken_pipe(&error) => return ExitCode::SUCCESS,
+                _ => show(&error),
+            },
+            Failure::Usage(message) => {
+                show(&Error::new(message));
+                return ExitCode::from(2);
+            }
+            Failure::Reported => {}
+        }
+        ExitCode::FAILURE
+    }
+}
+
+fn is_broken_pipe(error: &Error) -> bool {
+    let cause = std::error::Error::source(error);
+    let causes = std::iter::successors(cause, |cause| cause.source());
+    causes
+        .filter_map(|cause| cause.downcast_ref::<std::io::Error>())
+        .any(|cause| cause.kind() == std::io::ErrorKind::BrokenPipe)
+}
+
+/// Shows the failure of one part of a job that goes on, and tells whether it went well.
+pub fn succeeded(outcome: Outcome) -> bool {
+    outcome.map_err(Failure::report).is_ok()
+}
+
+/// Does a job for every item, even after one has failed.
+pub fn for_all<T>(items: impl IntoIterator<Item = T>, mut job: impl FnMut(T) -> Outcome) -> Outcome {
+    let failures = items.into_iter().map(|item| succeeded(job(item))).filter(|&went_well| !went_well).count();
+    if failures == 0 { Ok(()) } else { Err(Failure::Reported) }
+}
+
+/// Writes an error or a warning to standard error.
+pub fn show(error: &Error) {
+    let text = if FORMAT.get() == Some(&ErrorFormat::Json) { as_json(error) } else { error.report() };
+    tell(&text);
+}
+
+/// Writes a line to standard error. There is nowhere to report a failure to do so.
+pub fn tell(text: &str) {
+    let _ = std::io::stderr().write_all(format!("{text}\n").as_bytes());
+}
+
+pub fn print(text: &str) -> Outcome {
+    let mut out = std::io::stdout().lock();
+    Ok(out.write_all(text.as_bytes()).and_then(|()| out.flush())?)
+}
+
+fn as_json(error: &Error) -> String {
+    let with_place = |mut object: serde_json::Value, place: Option<&Place>| {
+        let last_line =
+            place.and_then(|place| place.text().rsplit('\n').next()).map_or(0, |last| last.chars().count());
+        let more_lines = place.map_or(0, |place| place.text().matches('\n').count());
+        object["file"] = json!(place.map(Place::file));
+        object["line"] = json!(place.map(Place::line));
+        object["column"] = json!(place.map(Place::column));
+        object["end_line"] = json!(place.map(|place| place.line() + more_lines));
+        object["end_column"] =
+            json!(place.map(|place| if more_lines == 0 { place.column() } else { 1 } + last_line));
+        object
+    };
+    let chain: Vec<_> =
+        error.chain().map(|(label, place)| with_place(json!({ "label": label }), Some(place))).collect();
+    let object = json!({
+        "severity": if error.kind() == ErrorKind::Warning { "warning" } else { "error" },
+        "kind": format!("{:?}", error.kind()).to_lowercase(),
+        "message": error.message(),
+        "hint": error.hint(),
+        "chain": chain,
+        "report": error.report(),
+    });
+    with_place(object, error.place()).to_string()
+}

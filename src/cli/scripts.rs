@@ -1,0 +1,68 @@
+//! `run`, `eval`, `expand` and `check`.
+
+use super::arguments::{Check, Common, Eval, Expand, Run};
+use super::report::{self, Failure, Outcome};
+use super::setup::{folder_of, read};
+use sigla::{Dialect, Engine, Forms};
+use std::path::Path;
+
+pub fn run(arguments: &Run) -> Outcome {
+    let Run { file, arguments: words, common } = arguments;
+    if common.dialect.or_else(|| Dialect::from_path(file)).is_some_and(|dialect| dialect != Dialect::Sigla) {
+        return Err(Failure::Usage(format!(
+            "{0} is a text template; use `sigla render {0}`",
+            file.display()
+        )));
+    }
+    let options = common.options()?;
+    let (name, text) = read(&options, file)?;
+    let mut engine = common.engine(options.arguments(std::iter::once(&name).chain(words)))?;
+    let outcome = engine.run_script(Forms::named(&name, text));
+    finish(engine, outcome.map(drop))
+}
+
+pub fn eval(arguments: &Eval) -> Outcome {
+    let mut engine = arguments.common.engine(arguments.common.options()?.arguments(["sigla"]))?;
+    let value = engine.run_script(Forms::named("<eval>", &arguments.text))?;
+    if value.is_void() { Ok(()) } else { report::print(&format!("{value}\n")) }
+}
+
+/// The process is about to end, so the engine's memory need not be given back piece by piece.
+fn finish(engine: Engine, outcome: Result<(), sigla::Error>) -> Outcome {
+    std::mem::forget(engine);
+    Ok(outcome?)
+}
+
+/// A file to expand, and an engine for it. What its expanders print goes to standard error.
+pub struct Expandable {
+    pub engine: Engine,
+    pub dialect: Dialect,
+    pub name: String,
+    pub text: String,
+}
+
+impl Expandable {
+    pub fn open(common: &Common, path: &Path) -> Outcome<Expandable> {
+        let dialect = common.dialect_of(path).unwrap_or(Dialect::Sigla);
+        let options = common.options()?;
+        let ((name, text), data) = (read(&options, path)?, common.read_data(&options)?);
+        let mut engine = Engine::with_options(common.equip(options, dialect, folder_of(path))?);
+        engine.set_data(&data)?;
+        engine.print_to(std::io::stderr());
+        Ok(Expandable { engine, dialect, name, text })
+    }
+}
+
+pub fn expand(arguments: &Expand) -> Outcome {
+    let Expandable { mut engine, dialect, name, text } =
+        Expandable::open(&arguments.common, &arguments.file)?;
+    let forms = engine.expand_template(dialect, &name, text)?;
+    report::print(&forms.iter().map(|form| form.pretty(arguments.width) + "\n").collect::<String>())
+}
+
+pub fn check(arguments: &Check) -> Outcome {
+    report::for_all(&arguments.files, |path| {
+        let Expandable { mut engine, dialect, name, text } = Expandable::open(&arguments.common, path)?;
+        Ok(engine.check(dialect, &name, text)?)
+    })
+}
