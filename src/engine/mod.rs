@@ -1,5 +1,6 @@
 //! The public API.
 
+mod asynchronous;
 mod evaluator;
 mod explanation;
 mod forms;
