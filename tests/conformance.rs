@@ -82,3 +82,9 @@ fn templates() {
 fn scheme() {
     all_pass("scheme");
 }
+
+#[test]
+#[cfg(feature = "evolicity")]
+fn evolicity() {
+    all_pass("evolicity");
+}

@@ -9,21 +9,14 @@ use crate::vm::Vm;
 use std::path::Path;
 use std::sync::Arc;
 
-// Evolicity
-
-// efficient
-
-// comtemplate
+#[cfg(feature = "evolicity")]
+mod evolicity;
 
 // Veer
 
 pub(crate) static LIBRARIES: &[&Library] = &[
-    // Evolicity
-
-    // efficient
-
-    // comtemplate
-
+    #[cfg(feature = "evolicity")]
+    &evolicity::LIBRARY,
     // Veer
 ];
 
@@ -108,11 +101,8 @@ pub(crate) enum Role {
 /// The one expression that a template stands for. It can be printed and read back.
 pub(crate) fn parse(vm: &mut Vm, dialect: Dialect, source: &Arc<Source>, role: Role) -> Result<Value> {
     match (dialect, vm, source, role) {
-        // Evolicity
-
-        // efficient
-
-        // comtemplate
+        #[cfg(feature = "evolicity")]
+        (Dialect::Evolicity, vm, source, role) => evolicity::parse(vm, source, role),
 
         // Veer
         _ => {

@@ -1,0 +1,198 @@
+//! Lines to forms: text with its substitutions, and the blocks that directives open and close.
+
+use super::line::{Directive, Line};
+use super::names::{Names, Reference};
+use crate::dialects::Role;
+use crate::error::{Fault, Result};
+use crate::source::{Source, Span};
+use crate::value::Value;
+use crate::vm::Vm;
+use std::ops::Range;
+use std::sync::Arc;
+
+enum Kind {
+    /// The finished `cond` clauses, and the test of the open one: `None` after `#else`.
+    If {
+        clauses: Vec<Value>,
+        test: Option<Value>,
+    },
+    Loop {
+        sequence: Value,
+    },
+}
+
+struct Block {
+    kind: Kind,
+    span: Span,
+    /// The forms before it in the body around it.
+    outer: Vec<Value>,
+}
+
+struct Parser<'a> {
+    source: &'a Arc<Source>,
+    names: Names<'a>,
+    blocks: Vec<Block>,
+    body: Vec<Value>,
+    /// Text that is not in `body` yet, and where it stands.
+    text: String,
+    text_range: Range<usize>,
+}
+
+/// A procedure of the context. A nested template's also takes how deeply it is nested.
+pub(crate) fn parse(vm: &mut Vm, source: &Arc<Source>, role: Role) -> Result<Value> {
+    let names = Names::new(&source.name);
+    let mut parser =
+        Parser { source, names, blocks: Vec::new(), body: Vec::new(), text: String::new(), text_range: 0..0 };
+    let mut start = 0;
+    for line in source.text.split_inclusive('\n') {
+        let content = line.strip_suffix("\r\n").or_else(|| line.strip_suffix('\n')).unwrap_or(line);
+        let (end, next) = (start + content.len(), start + line.len());
+        let mut line = parser.line(start, end);
+        match (line.directive(), line.fault) {
+            (_, Some(fault)) => return Err(fault),
+            (Some((directive, span)), _) => {
+                // Passing `$current` on mentions every loop variable.
+                let is_insertion = matches!(directive, Directive::Insertion(_));
+                vm.spend(if is_insertion { parser.names.bound_count() } else { 1 })?;
+                parser.directive(directive, span)?;
+            }
+            (None, _) => {
+                parser.substitutions(start, end);
+                parser.add_text(if next > end { "\n" } else { "" }, end..next);
+            }
+        }
+        start = next;
+    }
+    parser.finish(role)
+}
+
+fn clause(test: Option<Value>, body: Vec<Value>) -> Value {
+    let body = if body.is_empty() { vec![Value::Void] } else { body };
+    Value::cons(test.unwrap_or_else(|| Value::sym("else")), Value::list(body))
+}
+
+impl<'a> Parser<'a> {
+    fn line(&mut self, at: usize, end: usize) -> Line<'a, '_> {
+        Line { source: self.source, names: &mut self.names, at, end, fault: None }
+    }
+
+    fn add_text(&mut self, text: &str, range: Range<usize>) {
+        let start = if self.text.is_empty() { range.start } else { self.text_range.start };
+        self.text_range = start..range.end;
+        self.text.push_str(text);
+    }
+
+    fn end_text(&mut self) {
+        if !self.text.is_empty() {
+            let (text, span) = (std::mem::take(&mut self.text), self.source.span(self.text_range.clone()));
+            self.body.push(Value::form("write-text", [text.into()], &span));
+        }
+    }
+
+    fn substitutions(&mut self, mut at: usize, end: usize) {
+        let text = &self.source.text;
+        while let Some(found) = text[at..end].find(['$', '@']) {
+            let mark = at + found;
+            self.add_text(&text[at..mark], at..mark);
+            let mut line = self.line(mark, end);
+            let substitution = if line.rest().starts_with('@') {
+                line.call()
+            } else {
+                line.reference().map(|reference| (line.names.value(&reference), reference))
+            };
+            at = line.at;
+            match substitution {
+                Some((value, reference)) => self.insert(&reference, value),
+                None => {
+                    at = mark + if text[mark..end].starts_with("$$") { 2 } else { 1 };
+                    self.add_text(&text[mark..=mark], mark..at);
+                }
+            }
+        }
+        self.add_text(&text[at..end], at..end);
+    }
+
+    fn insert(&mut self, reference: &Reference, value: Value) {
+        self.end_text();
+        let hint = self.names.nearest_variable(reference.path).map(Value::from);
+        let operands = [value, reference.path.into()].into_iter().chain(hint);
+        self.body.push(Value::form("evol:insert", operands, &reference.span));
+    }
+
+    fn open(&mut self, kind: Kind, span: Span) {
+        self.blocks.push(Block { kind, span, outer: std::mem::take(&mut self.body) });
+    }
+
+    fn directive(&mut self, directive: Directive<'a>, span: Span) -> Result<()> {
+        self.end_text();
+        match directive {
+            Directive::Insertion(form) => self.body.push(form),
+            Directive::If(test) => self.open(Kind::If { clauses: Vec::new(), test: Some(test) }, span),
+            Directive::Loop(variables, sequence) => {
+                self.names.open_loop(variables);
+                self.open(Kind::Loop { sequence }, span);
+            }
+            Directive::ElseIf(test) => self.branch("#elseif", Some(test), &span)?,
+            Directive::Else => self.branch("#else", None, &span)?,
+            Directive::End => self.close(&span)?,
+        }
+        Ok(())
+    }
+
+    fn branch(&mut self, word: &str, next: Option<Value>, span: &Span) -> Result<()> {
+        let problem = match self.blocks.last_mut() {
+            Some(Block { kind: Kind::If { clauses, test: test @ Some(_) }, .. }) => {
+                clauses.push(clause(std::mem::replace(test, next), std::mem::take(&mut self.body)));
+                return Ok(());
+            }
+            Some(Block { kind: Kind::If { .. }, .. }) => "comes after the `#else` of its `#if`",
+            Some(_) => "stands directly in a loop",
+            None => return Err(unmatched(word, "has no `#if`", span)),
+        };
+        let opening = self.blocks.last().map(|block| block.span.clone()).unwrap_or_default();
+        Err(Fault::syntax(format!("`{word}` {problem}"), span).related("the block opens here", &opening))
+    }
+
+    fn close(&mut self, span: &Span) -> Result<()> {
+        let block = self.blocks.pop().ok_or_else(|| unmatched("#end", "has no block to close", span))?;
+        let body = std::mem::replace(&mut self.body, block.outer);
+        self.body.push(match block.kind {
+            Kind::If { mut clauses, test } => {
+                clauses.push(clause(test, body));
+                Value::form("cond", clauses, &block.span)
+            }
+            Kind::Loop { sequence } => Value::form(
+                "evol:loop",
+                [self.names.close_loop(), sequence].into_iter().chain(body),
+                &block.span,
+            ),
+        });
+        Ok(())
+    }
+
+    fn finish(mut self, role: Role) -> Result<Value> {
+        if let Some(block) = self.blocks.last() {
+            let word = if matches!(block.kind, Kind::If { .. }) { "`#if`" } else { "loop" };
+            return Err(Fault::syntax(format!("this {word} is never closed"), &block.span)
+                .hint("close it with `#end` on a line of its own"));
+        }
+        self.end_text();
+        let (mut parameters, mut body) = (vec![Value::sym("context")], Vec::new());
+        let define = |name, value| Value::form("define", [Value::sym(name), value], &Span::NONE);
+        match role {
+            Role::Main => body.push(define("depth", Value::Int(0))),
+            Role::Nested => parameters.push(Value::sym("depth")),
+        }
+        if self.names.mentions_fresh {
+            body.push(define("activation", Value::form("make-activation", [], &Span::NONE)));
+        }
+        let parts = [Value::list(parameters)].into_iter().chain(body).chain(self.body).chain([Value::Void]);
+        Ok(Value::form("lambda", parts, &Span::NONE))
+    }
+}
+
+fn unmatched(word: &str, problem: &str, span: &Span) -> Fault {
+    Fault::syntax(format!("`{word}` {problem}"), span).hint(format!(
+        "a directive above may be incomplete, which makes it text; to print `{word}`, put a comment after it"
+    ))
+}
