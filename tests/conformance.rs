@@ -88,3 +88,9 @@ fn scheme() {
 fn evolicity() {
     all_pass("evolicity");
 }
+
+#[test]
+#[cfg(feature = "efficient")]
+fn efficient() {
+    all_pass("efficient");
+}

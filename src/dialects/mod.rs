@@ -12,11 +12,16 @@ use std::sync::Arc;
 #[cfg(feature = "evolicity")]
 mod evolicity;
 
+#[cfg(feature = "efficient")]
+mod efficient;
+
 // Veer
 
 pub(crate) static LIBRARIES: &[&Library] = &[
     #[cfg(feature = "evolicity")]
     &evolicity::LIBRARY,
+    #[cfg(feature = "efficient")]
+    &efficient::LIBRARY,
     // Veer
 ];
 
@@ -103,6 +108,9 @@ pub(crate) fn parse(vm: &mut Vm, dialect: Dialect, source: &Arc<Source>, role: R
     match (dialect, vm, source, role) {
         #[cfg(feature = "evolicity")]
         (Dialect::Evolicity, vm, source, role) => evolicity::parse(vm, source, role),
+
+        #[cfg(feature = "efficient")]
+        (Dialect::Efficient, vm, source, role) => efficient::parse(vm, source, role),
 
         // Veer
         _ => {
