@@ -94,3 +94,9 @@ fn evolicity() {
 fn efficient() {
     all_pass("efficient");
 }
+
+#[test]
+#[cfg(feature = "comtemplate")]
+fn comtemplate() {
+    all_pass("comtemplate");
+}

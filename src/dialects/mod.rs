@@ -15,6 +15,9 @@ mod evolicity;
 #[cfg(feature = "efficient")]
 mod efficient;
 
+#[cfg(feature = "comtemplate")]
+mod comtemplate;
+
 // Veer
 
 pub(crate) static LIBRARIES: &[&Library] = &[
@@ -22,6 +25,8 @@ pub(crate) static LIBRARIES: &[&Library] = &[
     &evolicity::LIBRARY,
     #[cfg(feature = "efficient")]
     &efficient::LIBRARY,
+    #[cfg(feature = "comtemplate")]
+    &comtemplate::LIBRARY,
     // Veer
 ];
 
@@ -111,6 +116,9 @@ pub(crate) fn parse(vm: &mut Vm, dialect: Dialect, source: &Arc<Source>, role: R
 
         #[cfg(feature = "efficient")]
         (Dialect::Efficient, vm, source, role) => efficient::parse(vm, source, role),
+
+        #[cfg(feature = "comtemplate")]
+        (Dialect::Comtemplate, vm, source, _) => comtemplate::parse(vm, source),
 
         // Veer
         _ => {

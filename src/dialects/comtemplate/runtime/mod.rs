@@ -1,0 +1,25 @@
+//! comtemplate's values, and the primitives on them.
+
+mod attributes;
+mod collections;
+mod flat;
+mod functions;
+mod indent;
+mod number;
+mod scope;
+mod text;
+mod unresolved;
+
+pub(super) use number::plain_number;
+
+use crate::value::Primitive;
+
+pub(super) const PRIMITIVES: &[&[Primitive]] = &[
+    attributes::PRIMITIVES,
+    collections::PRIMITIVES,
+    functions::PRIMITIVES,
+    number::PRIMITIVES,
+    scope::PRIMITIVES,
+    text::PRIMITIVES,
+    unresolved::PRIMITIVES,
+];

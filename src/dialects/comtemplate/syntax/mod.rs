@@ -1,0 +1,98 @@
+//! A file as it was written. Expressions refer to each other by position, so none is dropped recursively.
+
+mod body;
+mod grammar;
+mod lexer;
+
+pub(super) use grammar::parse_file;
+
+use crate::source::{Source, Span};
+use crate::value::Value;
+use std::sync::Arc;
+
+pub(super) type NodeId = usize;
+
+pub(super) struct Node {
+    pub kind: Kind,
+    pub span: Span,
+}
+
+pub(super) enum Kind {
+    /// A string or a boolean.
+    Constant(Value),
+    /// As written, less any `+`.
+    Number(String),
+    Body(Vec<Part>),
+    List(Vec<NodeId>),
+    Map(Vec<(String, NodeId)>),
+    /// `name`
+    Local(String),
+    /// `@name`
+    Context(String),
+    Call(String, Vec<Argument>),
+    /// `base.name(arguments)`. Its span is the name's.
+    Attribute {
+        base: NodeId,
+        name: String,
+        arguments: Vec<NodeId>,
+    },
+    /// `base.(name)`
+    Computed {
+        base: NodeId,
+        name: NodeId,
+    },
+    /// `value?`
+    Exists(NodeId),
+    /// `value ?: fallback`, and `value!` with `false` as the fallback.
+    Fallback(NodeId, NodeId),
+    /// `left ~ right`
+    Concatenation(NodeId, NodeId),
+}
+
+pub(super) enum Part {
+    Literal(String, Span),
+    Insertion(NodeId, Span),
+}
+
+pub(super) struct Argument {
+    pub name: Option<String>,
+    pub value: NodeId,
+}
+
+pub(super) struct Parameter {
+    pub name: String,
+    pub required_type: Option<String>,
+    pub default: Option<NodeId>,
+    pub span: Span,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Sort {
+    Value,
+    Object,
+    Template,
+}
+
+pub(super) struct Definition {
+    pub name: String,
+    pub sort: Sort,
+    pub parameters: Vec<Parameter>,
+    pub body: NodeId,
+    pub span: Span,
+}
+
+pub(super) struct Import {
+    /// Whether it starts with a dot.
+    pub is_relative: bool,
+    pub package: Vec<String>,
+    /// `None` for `*`.
+    pub name: Option<String>,
+    pub span: Span,
+}
+
+pub(super) struct File {
+    pub source: Arc<Source>,
+    pub imports: Vec<Import>,
+    pub definitions: Vec<Definition>,
+    pub nodes: Vec<Node>,
+}
