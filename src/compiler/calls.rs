@@ -33,7 +33,7 @@ impl Compiler<'_> {
             {
                 self.compile(arguments[0], Target::Into(base))?;
                 self.temporary(arguments[1])?;
-                self.finish_call(Op::Apply { base, tail }, node, base, tail, target);
+                self.finish_call(Op::Apply { base, tail }, node, base, target);
                 return Ok(());
             }
             Kind::Global(slot) => {
@@ -54,7 +54,7 @@ impl Compiler<'_> {
             self.compile(procedure, Target::Into(base))?;
         }
         arguments.iter().try_for_each(|&argument| self.temporary(argument).map(drop))?;
-        self.finish_call(op, node, base, tail, target);
+        self.finish_call(op, node, base, target);
         Ok(())
     }
 
@@ -76,7 +76,7 @@ impl Compiler<'_> {
             Op::Move { to: base, from: home.register }
         });
         arguments.iter().try_for_each(|&argument| self.temporary(argument).map(drop))?;
-        self.finish_call(Op::Call { base, count: arguments.len() as u32, tail }, node, base, tail, target);
+        self.finish_call(Op::Call { base, count: arguments.len() as u32, tail }, node, base, target);
         Ok(())
     }
 
@@ -88,11 +88,9 @@ impl Compiler<'_> {
         }
     }
 
-    fn finish_call(&mut self, op: Op, node: NodeId, base: Register, tail: bool, target: Target) {
+    fn finish_call(&mut self, op: Op, node: NodeId, base: Register, target: Target) {
         self.emit_at(op, node);
-        if !tail {
-            self.deliver(base, target);
-        }
+        self.deliver(base, target);
     }
 
     /// The running function's parameters, if `var` is that function and it takes `count` arguments.

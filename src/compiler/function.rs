@@ -7,7 +7,6 @@ use crate::value::{Symbol, Value};
 use crate::vm::{Capture, Code, Fallback, NO_SITE, Op, Outcome, Provenance, Register, Site, Vm};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
-use std::cell::Cell;
 use std::rc::Rc;
 
 /// The positions of jumps whose target is not known yet.
@@ -115,7 +114,9 @@ impl Function {
             self.text.extend(std::iter::repeat_n(' ', LITERAL_PADDING));
         }
         vm.adopt(Code {
-            ops: self.ops.into_iter().map(Cell::new).collect(),
+            ops: self.ops.into(),
+            uninlined: Default::default(),
+            fixed_arity: 0,
             required: header.required,
             has_rest: header.has_rest,
             registers: self.registers,

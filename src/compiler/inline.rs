@@ -4,7 +4,7 @@ use super::function::Jumps;
 use super::{Compiler, Kind, NodeId, Target};
 use crate::error::Result;
 use crate::value::{Inline, Value};
-use crate::vm::{EQUAL, Fallback, GREATER, LESS, Op, Operand, Outcome, Register, Slot};
+use crate::vm::{Fallback, Op, Operand, Outcome, Register, Slot};
 use smallvec::SmallVec;
 
 type Operands = SmallVec<[Operand; 2]>;
@@ -24,7 +24,7 @@ impl Compiler<'_> {
 
     fn small_int(&self, node: NodeId) -> Option<i32> {
         let &Value::Int(number) = self.constant_of(node)? else { return None };
-        i32::try_from(number).ok().filter(|&small| small != i32::MIN)
+        i32::try_from(number).ok().filter(|&small| small != i32::MIN && small != i32::MAX)
     }
 
     fn inlined(&self, nodes: &[NodeId]) -> Option<Inlined> {
@@ -157,28 +157,27 @@ impl Compiler<'_> {
         if call.inline == Not && self.vm.globals.info[call.slot as usize].module == crate::expander::PRELUDE {
             return self.branch(nodes[1], !when, jumps).map(|()| true);
         }
-        let mask = match call.inline {
-            Less => LESS,
-            LessOrEqual => LESS | EQUAL,
-            Greater => GREATER,
-            GreaterOrEqual => GREATER | EQUAL,
-            NumberEqual | IsZero | Equal => EQUAL,
-            NotEqual => LESS | GREATER,
-            _ => 0,
-        };
         let second = nodes.get(2).filter(|_| call.arity == 2);
         let small = if call.inline == IsZero {
             Some(0)
         } else {
-            second.and_then(|&node| self.small_int(node)).filter(|_| mask != 0)
+            second.and_then(|&node| self.small_int(node)).filter(|_| call.inline != Same)
         };
         let takes_constant = small.is_some() || matches!(call.inline, Equal | NotEqual | Same);
         let (operands, [left, right]) =
             self.operands(&nodes[1..], if takes_constant { 1 } else { call.arity })?;
-        let (target, mask) = (0, if when { mask } else { !mask });
-        let when_equal = when == (call.inline != NotEqual);
+        let (target, when_equal) = (0, when == (call.inline != NotEqual));
+        // Among integers, every order is `<` with its operands swapped or its outcome negated.
         let op = match (call.inline, small, operands.get(1)) {
-            (_, Some(right), _) => Op::CompareInt { mask, left, right, target },
+            (Less, Some(right), _) => Op::BranchLessInt { when, left, right, target },
+            (LessOrEqual, Some(right), _) => Op::BranchLessInt { when, left, right: right + 1, target },
+            (Greater, Some(right), _) => Op::BranchLessInt { when: !when, left, right: right + 1, target },
+            (GreaterOrEqual, Some(right), _) => Op::BranchLessInt { when: !when, left, right, target },
+            (_, Some(right), _) => Op::BranchEqualInt { when: when_equal, left, right, target },
+            (Less, ..) => Op::BranchLess { when, left, right, target },
+            (LessOrEqual, ..) => Op::BranchLess { when: !when, left: right, right: left, target },
+            (Greater, ..) => Op::BranchLess { when, left: right, right: left, target },
+            (GreaterOrEqual, ..) => Op::BranchLess { when: !when, left, right, target },
             (Equal | NotEqual, _, Some(&Operand::Constant(index))) => {
                 Op::BranchEqualConstant { when: when_equal, left, index, target }
             }
@@ -191,7 +190,7 @@ impl Compiler<'_> {
             (Not, ..) => Op::Branch { when: !when, test: left, target },
             (IsNil, ..) => Op::BranchNil { when, test: left, target },
             (IsPair, ..) => Op::BranchPair { when, test: left, target },
-            _ => Op::Compare { mask, left, right, target },
+            _ => Op::BranchNumberEqual { when, left, right, target },
         };
         jumps.push(self.function.here() as usize);
         self.emit_inlined(op, node, call.slot, operands, Outcome::Branch { when, target });

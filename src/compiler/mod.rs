@@ -25,7 +25,7 @@ pub(crate) fn compile(vm: &mut Vm, tree: &Tree, root: NodeId) -> Result<Value> {
     let mut compiler = Compiler { vm, tree, homes, function: Function::default(), outer: Vec::new() };
     compiler.compile(root, Target::Return)?;
     let code = compiler.function.finish(compiler.vm, Default::default());
-    Ok(Value::Closure(Closure::new(code, Default::default())))
+    Ok(Value::Closure(Closure::new(code, [])))
 }
 
 /// What becomes of an expression's value.

@@ -234,6 +234,7 @@ impl Engine {
         let transformer = Transformer::Template {
             procedure: internal::Value::object(RustTemplate(expand)),
             is_hygienic: true,
+            takes_rest: false,
         };
         let definition = Macro { name: Symbol::new(name), env: Env { module: MAIN, depth: 0 }, transformer };
         self.vm.modules.bind(MAIN, &definition.name.clone(), Binding::Macro(Rc::new(definition)), None);

@@ -7,16 +7,18 @@ use super::syntax_rules::Rules;
 use super::{Doc, Expander, Head, PRELUDE, Renamer, Within};
 use crate::compiler::{Kind, compile};
 use crate::error::{ErrorKind, Fault, Result};
-use crate::value::{Env, Symbol, Value};
+use crate::value::{Env, Symbol, Value, heap};
 use crate::vm::{Expansion, wrong_argument_count};
 use std::rc::Rc;
 
 pub(crate) enum Transformer {
     Rules(Rules),
-    /// A procedure from the unevaluated arguments to the form to use.
+    /// A procedure from the unevaluated arguments to the form to use. With `takes_rest`, its last
+    /// parameter gets the rest of the call itself, so that a step does not cost the call's length.
     Template {
         procedure: Value,
         is_hygienic: bool,
+        takes_rest: bool,
     },
 }
 
@@ -54,11 +56,15 @@ pub(super) struct Effort {
     work: u32,
     /// All the expander's work, side branches too, when `steps` reached `HONEST_STEPS`.
     work_when_long: u64,
+    /// The live bytes before the first step.
+    memory_before: usize,
 }
 
+const FEW_STEPS: u32 = 12;
 const HONEST_STEPS: u32 = 10_000;
 const MAX_WORK: u32 = 1_100_000_000;
 const MAX_WORK_WHEN_LONG: u64 = 400_000_000;
+const MAX_MEMORY: usize = 200 << 20;
 const STEP_WORK: u64 = 200;
 const VM_STEP_WORK: u64 = 20;
 pub(super) const NODE_WORK: u64 = 150;
@@ -87,11 +93,12 @@ impl Expander<'_> {
         let header = parts[0].as_pair().ok_or_else(|| self.malformed(core, form))?;
         let name = self.identifier(&header.car())?.clone();
         let is_hygienic = core == Core::DefineHygienicTemplate;
-        let procedure = self.template_procedure(&name, &header.cdr(), &parts[1..], is_hygienic)?;
+        let (procedure, takes_rest) =
+            self.template_procedure(&name, &header.cdr(), &parts[1..], is_hygienic)?;
         let definition = Macro {
             name: name.clone(),
             env: self.env(),
-            transformer: Transformer::Template { procedure, is_hygienic },
+            transformer: Transformer::Template { procedure, is_hygienic, takes_rest },
         };
         Ok((name, Meaning::Macro(Rc::new(definition)), Some(docstring(&parts[0], &parts[1..]))))
     }
@@ -132,13 +139,13 @@ impl Expander<'_> {
         parameters: &Value,
         body: &[Value],
         is_hygienic: bool,
-    ) -> Result<Value> {
-        let parameters = match parameters.to_vec().as_deref() {
-            Ok([required @ .., ampersand, rest]) if ampersand.is_symbol_named("&") => {
-                Value::list_with(required.iter().cloned(), rest.clone(), parameters.span())
-            }
-            _ => parameters.clone(),
-        };
+    ) -> Result<(Value, bool)> {
+        let mut walk = parameters.items();
+        let mut names: Vec<Value> = walk.by_ref().collect();
+        let ampersand =
+            names.len().checked_sub(2).filter(|&at| walk.rest.is_nil() && names[at].is_symbol_named("&"));
+        let takes_rest = ampersand.map(|at| names.remove(at)).is_some() || !walk.rest.is_nil();
+        let parameters = Value::list(names.into_iter().chain(Some(walk.rest).filter(|rest| !rest.is_nil())));
         let within = std::mem::replace(
             &mut self.within,
             if is_hygienic { Within::HygienicTemplate } else { Within::VerbatimTemplate },
@@ -151,7 +158,7 @@ impl Expander<'_> {
             lambda.name = Some(name.clone());
         }
         let maker = compile(self.vm, &self.tree, node)?;
-        self.vm.call(&maker, &[])
+        Ok((self.vm.call(&maker, &[])?, takes_rest))
     }
 
     pub(super) fn prelude_macro(&mut self, form: &Value) -> Result<Rc<Macro>> {
@@ -177,9 +184,12 @@ impl Expander<'_> {
             Transformer::Rules(rules) => {
                 self.rewrite(rules, definition.env, Renamer::new(definition.env, number, keyword), form)?
             }
-            Transformer::Template { procedure, .. } => {
-                self.run_template(procedure, Renamer::new(definition.env, number, keyword), form)?
-            }
+            Transformer::Template { procedure, takes_rest, .. } => self.run_template(
+                procedure,
+                *takes_rest,
+                Renamer::new(definition.env, number, keyword),
+                form,
+            )?,
         };
         if !definition.is_prelude() {
             self.enter_expansion(
@@ -199,28 +209,44 @@ impl Expander<'_> {
         Ok(result)
     }
 
-    fn run_template(&mut self, procedure: &Value, renamer: Renamer, form: &Value) -> Result<Value> {
-        let name = format!("`{}`", renamer.keyword.name());
-        let parts = form
-            .to_vec()
-            .map_err(|_| self.error(format!("the arguments of {name} must be a proper list"), form))?;
-        let arguments = &parts[1..];
+    fn run_template(
+        &mut self,
+        procedure: &Value,
+        takes_rest: bool,
+        renamer: Renamer,
+        form: &Value,
+    ) -> Result<Value> {
+        let keyword = renamer.keyword.clone();
+        let name = || format!("`{}`", keyword.name());
+        let length = form
+            .list_length()
+            .ok_or_else(|| self.error(format!("the arguments of {} must be a proper list", name()), form))?;
+        let (given, mut required) = (length - 1, length - 1);
         if let Value::Closure(closure) = procedure {
-            let (required, code) = (closure.code.required as usize, &closure.code);
-            let most = if code.has_rest { usize::MAX } else { required };
-            if !(required..=most).contains(&arguments.len()) {
-                let fault = wrong_argument_count(&name, required, most, arguments.len())
-                    .with_kind(ErrorKind::Expansion);
-                return Err(self.locate(fault.related("defined here", &code.span), form));
+            required = closure.code.required as usize - usize::from(takes_rest);
+            let most = if takes_rest { usize::MAX } else { required };
+            if !(required..=most).contains(&given) {
+                let fault =
+                    wrong_argument_count(&name(), required, most, given).with_kind(ErrorKind::Expansion);
+                return Err(self.locate(fault.related("defined here", &closure.code.span), form));
             }
         }
+        let mut walk = form.items();
+        let mut parts: super::core::Parts = walk.by_ref().take(1 + required).collect();
+        parts.extend(takes_rest.then_some(walk.rest));
         let (outer, steps_before) = (self.vm.renamer.replace(renamer), self.vm.steps_taken());
-        let result = self.vm.without_handlers(|vm| vm.call(procedure, arguments));
+        let result = self.vm.without_handlers(|vm| vm.call(procedure, &parts[1..]));
         self.vm.renamer = outer;
         self.work +=
-            (self.vm.steps_taken() - steps_before + arguments.len() as u64) * VM_STEP_WORK + 2 * STEP_WORK;
-        result.map_err(|fault| {
-            self.locate(fault.via(format!("in the expansion of {name}"), &self.context.provenance.span), form)
+            (self.vm.steps_taken() - steps_before) * VM_STEP_WORK + given as u64 * VISIT_WORK + 2 * STEP_WORK;
+        result.map_err(|fault| match fault.kind() {
+            ErrorKind::Limit if !fault.message().contains("expanding") => {
+                self.while_expanding(fault, keyword.name())
+            }
+            _ => self.locate(
+                fault.via(format!("in the expansion of {}", name()), &self.context.provenance.span),
+                form,
+            ),
         })
     }
 
@@ -247,11 +273,17 @@ impl Expander<'_> {
         self.work += STEP_WORK;
         let effort = &mut self.context.effort;
         effort.steps += 1;
+        if effort.steps == 1 {
+            effort.memory_before = heap::live();
+        }
         effort.work = effort.work.saturating_add(u32::try_from(work + STEP_WORK).unwrap_or(u32::MAX));
         if effort.steps == HONEST_STEPS {
             effort.work_when_long = self.work;
         }
-        if effort.work > MAX_WORK
+        let has_swollen =
+            effort.steps > FEW_STEPS && heap::live().saturating_sub(effort.memory_before) > MAX_MEMORY;
+        if has_swollen
+            || effort.work > MAX_WORK
             || (effort.steps > HONEST_STEPS && self.work - effort.work_when_long > MAX_WORK_WHEN_LONG)
         {
             return Err(self.endless(keyword.name()));

@@ -9,7 +9,6 @@ use crate::vm::{Capture, Code, Fallback, Op, Operand, Outcome, Provenance, Site,
 use num_bigint::BigInt;
 use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
-use std::cell::Cell;
 use std::rc::Rc;
 use std::sync::Arc;
 
@@ -141,7 +140,7 @@ impl Writer<'_> {
 
     fn procedure(&mut self, code: &Code) -> Option<()> {
         grow(|| code.children.iter().try_for_each(|child| self.procedure(child)))?;
-        let mut ops: Vec<Op> = code.ops.iter().map(Cell::get).collect();
+        let mut ops = code.ops.to_vec();
         ops.iter_mut().filter_map(Op::slot_mut).for_each(|slot| *slot = self.slot(*slot));
         let mut constants = Vec::new();
         code.constants.iter().try_for_each(|constant| self.datum(constant, &mut constants))?;
@@ -206,7 +205,9 @@ impl Image {
                 }),
             };
             let code = Code {
-                ops: ops.into_iter().map(Cell::new).collect(),
+                ops: ops.into(),
+                uninlined: Default::default(),
+                fixed_arity: 0,
                 required: procedure.required,
                 has_rest: procedure.has_rest,
                 registers: procedure.registers,
@@ -222,7 +223,7 @@ impl Image {
             built.push(vm.adopt(code));
         }
         let code = built.pop().ok_or_else(|| Fault::runtime("the compiled template is empty"))?;
-        Ok(Value::Closure(Closure::new(code, Default::default())))
+        Ok(Value::Closure(Closure::new(code, [])))
     }
 
     fn span(&self, range: Range) -> Span {

@@ -58,11 +58,17 @@ impl Drop for Charge {
     }
 }
 
-/// Drops a value that a dying container held.
+/// Drops a value that a dying container held. It is let go at once, since a sibling may be the same value.
 #[inline(always)]
 pub(crate) fn drop_child(slot: &mut Value) {
-    if is_last_container(slot) {
-        drop_nested(std::mem::take(slot));
+    if !slot.is_immediate() {
+        drop_counted_child(std::mem::take(slot));
+    }
+}
+
+fn drop_counted_child(value: Value) {
+    if is_last_container(&value) {
+        drop_nested(value);
     }
 }
 
@@ -82,7 +88,8 @@ fn is_last_container(value: &Value) -> bool {
 }
 
 /// Drops a value that may hold others. Every container's `Drop` sends its children through here.
-pub(crate) fn drop_nested(value: Value) {
+#[inline]
+fn drop_nested(value: Value) {
     let depth = DROP_DEPTH.get();
     if depth >= MAX_DROP_DEPTH {
         return defer(value);

@@ -313,10 +313,32 @@ impl Value {
     }
 
     #[inline(always)]
-    pub fn discard(self) {
-        if self.is_immediate() {
-            std::mem::forget(self);
+    pub fn set_int(&mut self, number: i64) {
+        self.set(Value::Int(number));
+    }
+
+    /// `clone`, with the commonest cases inlined.
+    #[inline(always)]
+    pub fn copy(&self) -> Value {
+        #[inline(never)]
+        fn clone_other(value: &Value) -> Value {
+            value.clone()
         }
+        match self {
+            Value::Int(number) => Value::Int(*number),
+            Value::Pair(pair) => Value::Pair(pair.clone()),
+            _ => clone_other(self),
+        }
+    }
+
+    /// `drop`, with no call for a value that needs none.
+    #[inline(always)]
+    pub fn discard(self) {
+        #[inline(never)]
+        fn drop_counted(value: Value) {
+            drop(value);
+        }
+        if self.is_immediate() { std::mem::forget(self) } else { drop_counted(self) }
     }
 }
 

@@ -25,12 +25,12 @@ pub(super) fn peek<T>(cell: &Cell<Value>, look: impl FnOnce(&Value) -> T) -> T {
 impl Pair {
     #[inline(always)]
     pub fn car(&self) -> Value {
-        peek(&self.car, Value::clone)
+        peek(&self.car, Value::copy)
     }
 
     #[inline(always)]
     pub fn cdr(&self) -> Value {
-        peek(&self.cdr, Value::clone)
+        peek(&self.cdr, Value::copy)
     }
 
     pub fn set_car(self: &Rc<Self>, value: Value) {

@@ -6,7 +6,7 @@ use crate::vm::{Code, Vm};
 use smallvec::SmallVec;
 use std::rc::Rc;
 
-pub(crate) type Captures = SmallVec<[Value; 2]>;
+type Captures = SmallVec<[Value; 2]>;
 
 pub(crate) struct Closure {
     pub code: Rc<Code>,
@@ -15,7 +15,18 @@ pub(crate) struct Closure {
 
 impl Closure {
     #[inline]
-    pub fn new(code: Rc<Code>, captures: Captures) -> Rc<Closure> {
+    pub fn new(
+        code: Rc<Code>,
+        captures: impl IntoIterator<Item = Value, IntoIter: ExactSizeIterator>,
+    ) -> Rc<Closure> {
+        let mut values = captures.into_iter();
+        let captures = match values.len() {
+            length @ 0..=2 => Captures::from_buf_and_len(
+                [values.next().unwrap_or_default(), values.next().unwrap_or_default()],
+                length,
+            ),
+            _ => Captures::from_vec(values.collect()),
+        };
         heap::charge(heap::size_of::<Closure>() + captures.len() * size_of::<Value>());
         Rc::new(Closure { code, captures })
     }

@@ -38,9 +38,9 @@ impl Vector {
         self.items.borrow().len()
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn get(&self, index: usize) -> Option<Value> {
-        self.items.borrow().get(index).cloned()
+        self.items.borrow().get(index).map(Value::copy)
     }
 
     /// The items, to change them.
@@ -115,7 +115,7 @@ impl Variable {
 
     #[inline]
     pub fn get(&self) -> Value {
-        peek(&self.0, Value::clone)
+        peek(&self.0, Value::copy)
     }
 
     #[inline]

@@ -1,10 +1,9 @@
-//! Calling procedures: from Rust, and in every case that the interpreter does not handle itself.
+//! Calling procedures from Rust, and what all calls have in common.
 
-use super::{Frame, Op, Operand, Outcome, Vm};
+use super::{Frame, Vm};
 use crate::error::{ErrorKind, Fault, Result};
 use crate::printer::brief;
 use crate::value::{Closure, Primitive, Value, heap};
-use smallvec::SmallVec;
 use std::io::Write;
 use std::rc::Rc;
 
@@ -52,7 +51,7 @@ impl Vm {
             let result =
                 self.push_frame(&mut run.stack, closure.clone(), 1, arguments.len()).and_then(|()| {
                     loop {
-                        match self.interpret(&mut run) {
+                        match self.execute(&mut run) {
                             Ok(value) => return Ok(value),
                             Err(fault) => self.recover(&mut run, fault)?,
                         }
@@ -101,7 +100,7 @@ impl Vm {
         match (primitive.function)(self, arguments) {
             Ok(value) if heap::live() <= self.budget.ceiling => Ok(value),
             Ok(value) => self.reserve(0).map(|()| value),
-            Err(fault) => Err(blame(primitive, fault)),
+            Err(fault) => Err(primitive.blame(fault)),
         }
     }
 
@@ -133,7 +132,10 @@ impl Vm {
 
     #[inline]
     pub(super) fn grow_stack(&mut self, stack: &mut Vec<Value>, length: usize) -> Result<()> {
+        // Some to spare, since the inner loop leaves every call that needs more to the outer one.
+        const SPARE: usize = 8;
         if stack.len() < length {
+            let length = length + SPARE + length / 16;
             if length > stack.capacity() {
                 self.reserve(if length > u32::MAX as usize {
                     usize::MAX
@@ -160,82 +162,6 @@ impl Vm {
         self.frames.push(Frame { closure, pc: 0, base: base as u32 });
         Ok(())
     }
-
-    /// Replaces the list at `first` by its items, and tells how many there are.
-    pub(super) fn spread(&mut self, stack: &mut Vec<Value>, first: usize) -> Result<usize> {
-        let list = std::mem::take(&mut stack[first]);
-        let count = list.list_length().ok_or_else(|| Fault::expected("a list of arguments", &list))?;
-        self.spend(count)?;
-        self.grow_stack(stack, first + count)?;
-        stack[first..].iter_mut().zip(list.items()).for_each(|(register, item)| register.set(item));
-        Ok(count)
-    }
-
-    /// Makes the call that the instruction before `pc` stands for, and gives the next `pc`.
-    #[inline(never)]
-    pub(super) fn fall_back(
-        &mut self,
-        closure: &Closure,
-        registers: &mut [Value],
-        pc: usize,
-    ) -> Result<usize> {
-        let code = &closure.code;
-        let Some(call) = code.site_before(pc).and_then(|site| site.fallback.as_ref()) else {
-            return Err(Fault::runtime(format!(
-                "the bytecode is damaged at {:?}",
-                code.ops.get(pc - 1).map(std::cell::Cell::<Op>::get)
-            )));
-        };
-        let operand = |operand: &Operand| match *operand {
-            Operand::Register(register) => registers[register as usize].clone(),
-            Operand::Constant(index) => code.constants[index as usize].clone(),
-        };
-        let mut arguments: SmallVec<[Value; 4]> = call.arguments.iter().map(operand).collect();
-        let value = match self.globals.values[call.slot as usize] {
-            Value::Primitive(primitive) => self.call_primitive(primitive, &arguments)?,
-            _ => {
-                let procedure = self.global(call.slot)?;
-                self.call(&procedure, &arguments)?
-            }
-        };
-        while let Some(argument) = arguments.pop() {
-            argument.discard();
-        }
-        match call.outcome {
-            Outcome::Branch { when, target } if value.is_true() == when => return Ok(target as usize),
-            Outcome::Store(register) => registers[register as usize].set(value),
-            _ => value.discard(),
-        }
-        Ok(pc)
-    }
-
-    /// Puts the next item of a sequence that is not a vector in `state[2]`, if there is one.
-    pub(super) fn next_item(&mut self, state: &mut [Value]) -> Result<bool> {
-        let item = match &state[0] {
-            Value::Nil => None,
-            Value::Pair(pair) => {
-                let (item, rest) = (pair.car(), pair.cdr());
-                state[0] = rest;
-                Some(item)
-            }
-            Value::Object(iterator) => iterator.next(self)?,
-            other => return Err(Fault::expected("a list or a vector to loop over", other)),
-        };
-        Ok(item.map(|item| state[2].set(item)).is_some())
-    }
-
-    /// The work between two slices of steps. `top` is the end of the running frame's registers.
-    #[cold]
-    pub(super) fn pause(&mut self, run: &mut Run, top: usize) -> Result<()> {
-        // Returning does not clear registers; what they still hold is let go here.
-        const CLEARED: usize = 64;
-        let needed = top + self.widest_frame as usize;
-        if run.stack.len() > 2 * needed + CLEARED {
-            run.stack.truncate(needed);
-        }
-        run.stack.iter_mut().skip(top).take(CLEARED).for_each(|stale| stale.set(Value::Nil));
-        self.checkpoint()
-    }
 }
 
 #[cold]
@@ -249,17 +175,20 @@ fn wrong_primitive_call(primitive: &Primitive, given: usize) -> Fault {
     .hint(format!("it is called as {}", primitive.signature))
 }
 
-/// Names the primitive in its own error, if it is one that users call by that name.
-#[cold]
-fn blame(primitive: &Primitive, fault: Fault) -> Fault {
-    let is_own =
-        fault.place().is_none() && !fault.is_traced() && matches!(fault.signal(), crate::error::Signal::None);
-    if is_own
-        && matches!(fault.kind(), ErrorKind::Type | ErrorKind::Runtime)
-        && !primitive.name.contains(['%', ':'])
-    {
-        let message = format!("{}: {}", primitive.name, fault.message());
-        return fault.with_message(message);
+impl Primitive {
+    /// Names the primitive in its own error, if it is one that users call by that name.
+    #[cold]
+    pub(super) fn blame(&self, fault: Fault) -> Fault {
+        let is_own = fault.place().is_none()
+            && !fault.is_traced()
+            && matches!(fault.signal(), crate::error::Signal::None);
+        if is_own
+            && matches!(fault.kind(), ErrorKind::Type | ErrorKind::Runtime)
+            && !self.name.contains(['%', ':'])
+        {
+            let message = format!("{}: {}", self.name, fault.message());
+            return fault.with_message(message);
+        }
+        fault
     }
-    fault
 }

@@ -7,248 +7,80 @@ use crate::source::Span;
 use crate::value::{Symbol, Value};
 use serde::{Deserialize, Serialize};
 use smallvec::SmallVec;
-use std::cell::Cell;
+use std::cell::OnceCell;
 use std::rc::Rc;
 
 pub(crate) type Register = u32;
 /// A position in the VM's table of globals.
 pub(crate) type Slot = u32;
 
-/// The bits of `Compare`'s mask: it jumps if the outcome's bit is set.
-pub(crate) const LESS: u8 = 1;
-pub(crate) const EQUAL: u8 = 2;
-pub(crate) const GREATER: u8 = 4;
-
+#[rustfmt::skip]
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub(crate) enum Op {
-    Move {
-        to: Register,
-        from: Register,
-    },
-    Int {
-        to: Register,
-        number: i64,
-    },
-    Constant {
-        to: Register,
-        index: u32,
-    },
-    Global {
-        to: Register,
-        slot: Slot,
-    },
-    SetGlobal {
-        from: Register,
-        slot: Slot,
-    },
-    DefineGlobal {
-        from: Register,
-        slot: Slot,
-    },
-    Captured {
-        to: Register,
-        index: u32,
-    },
-    ThisClosure {
-        to: Register,
-    },
-    Closure {
-        to: Register,
-        child: u32,
-    },
+    Move { to: Register, from: Register },
+    Int { to: Register, number: i64 },
+    Constant { to: Register, index: u32 },
+    Global { to: Register, slot: Slot },
+    SetGlobal { from: Register, slot: Slot },
+    DefineGlobal { from: Register, slot: Slot },
+    Captured { to: Register, index: u32 },
+    ThisClosure { to: Register },
+    Closure { to: Register, child: u32 },
     /// Wraps the register's value in a `Variable`.
-    Share {
-        register: Register,
-    },
+    Share { register: Register },
     /// Reads a `Variable`. `name` is the constant to report if its definition has not run.
-    Load {
-        to: Register,
-        variable: Register,
-        name: u32,
-    },
-    LoadCaptured {
-        to: Register,
-        index: u32,
-        name: u32,
-    },
-    Store {
-        variable: Register,
-        from: Register,
-    },
+    Load { to: Register, variable: Register, name: u32 },
+    LoadCaptured { to: Register, index: u32, name: u32 },
+    Store { variable: Register, from: Register },
 
-    Jump {
-        target: u32,
-    },
+    Jump { target: u32 },
     /// A jump backwards, which counts as a step.
-    Loop {
-        target: u32,
-    },
+    Loop { target: u32 },
     /// Jumps if the value's truth is `when`.
-    Branch {
-        when: bool,
-        test: Register,
-        target: u32,
-    },
+    Branch { when: bool, test: Register, target: u32 },
     /// `state` holds a sequence, and the two above it an index and an item. Jumps if there is another.
-    Next {
-        state: Register,
-        target: u32,
-    },
-    /// Calls the procedure in `base`.
-    Call {
-        base: Register,
-        count: u32,
-        tail: bool,
-    },
-    CallGlobal {
-        base: Register,
-        count: u32,
-        slot: Slot,
-        tail: bool,
-    },
+    Next { state: Register, target: u32 },
+    /// Calls the procedure in `base`. A `Return` follows a tail call, for when that is no closure.
+    Call { base: Register, count: u32, tail: bool },
+    CallGlobal { base: Register, count: u32, slot: Slot, tail: bool },
     /// Calls the running closure, with the right number of arguments.
-    CallSelf {
-        base: Register,
-    },
+    CallSelf { base: Register },
     /// Calls the procedure in `base` with the items of the list above it.
-    Apply {
-        base: Register,
-        tail: bool,
-    },
-    Return {
-        from: Register,
-    },
+    Apply { base: Register, tail: bool },
+    Return { from: Register },
     /// Until `EndCatch`, an error jumps to `target` with its condition in `to`.
-    Try {
-        to: Register,
-        target: u32,
-    },
+    Try { to: Register, target: u32 },
     /// Puts a token in `to`. Until `EndCatch`, an escape with it jumps to `target` with its value there.
-    Escape {
-        to: Register,
-        target: u32,
-    },
+    Escape { to: Register, target: u32 },
     EndCatch,
 
     // Each of the rest is a primitive's commonest case. In any other, its site has the call to make.
-    Add {
-        to: Register,
-        left: Register,
-        right: Register,
-    },
-    AddInt {
-        to: Register,
-        left: Register,
-        right: i32,
-    },
-    Subtract {
-        to: Register,
-        left: Register,
-        right: Register,
-    },
-    Multiply {
-        to: Register,
-        left: Register,
-        right: Register,
-    },
-    MultiplyInt {
-        to: Register,
-        left: Register,
-        right: i32,
-    },
-    Quotient {
-        to: Register,
-        left: Register,
-        right: Register,
-    },
-    Remainder {
-        to: Register,
-        left: Register,
-        right: Register,
-    },
-    Car {
-        to: Register,
-        pair: Register,
-    },
-    Cdr {
-        to: Register,
-        pair: Register,
-    },
-    Cons {
-        to: Register,
-        car: Register,
-        cdr: Register,
-    },
-    Index {
-        to: Register,
-        vector: Register,
-        index: Register,
-    },
-    Field {
-        to: Register,
-        map: Register,
-        key: u32,
-    },
-    Compare {
-        mask: u8,
-        left: Register,
-        right: Register,
-        target: u32,
-    },
-    CompareInt {
-        mask: u8,
-        left: Register,
-        right: i32,
-        target: u32,
-    },
-    BranchEqual {
-        when: bool,
-        left: Register,
-        right: Register,
-        target: u32,
-    },
-    BranchEqualConstant {
-        when: bool,
-        left: Register,
-        index: u32,
-        target: u32,
-    },
-    BranchSame {
-        when: bool,
-        left: Register,
-        right: Register,
-        target: u32,
-    },
-    BranchSameConstant {
-        when: bool,
-        left: Register,
-        index: u32,
-        target: u32,
-    },
-    BranchBoolean {
-        when: bool,
-        test: Register,
-        target: u32,
-    },
-    BranchNil {
-        when: bool,
-        test: Register,
-        target: u32,
-    },
-    BranchPair {
-        when: bool,
-        test: Register,
-        target: u32,
-    },
+    Add { to: Register, left: Register, right: Register },
+    AddInt { to: Register, left: Register, right: i32 },
+    Subtract { to: Register, left: Register, right: Register },
+    Multiply { to: Register, left: Register, right: Register },
+    MultiplyInt { to: Register, left: Register, right: i32 },
+    Quotient { to: Register, left: Register, right: Register },
+    Remainder { to: Register, left: Register, right: Register },
+    Car { to: Register, pair: Register },
+    Cdr { to: Register, pair: Register },
+    Cons { to: Register, car: Register, cdr: Register },
+    Index { to: Register, vector: Register, index: Register },
+    Field { to: Register, map: Register, key: u32 },
+    BranchLess { when: bool, left: Register, right: Register, target: u32 },
+    BranchLessInt { when: bool, left: Register, right: i32, target: u32 },
+    BranchNumberEqual { when: bool, left: Register, right: Register, target: u32 },
+    BranchEqualInt { when: bool, left: Register, right: i32, target: u32 },
+    BranchEqual { when: bool, left: Register, right: Register, target: u32 },
+    BranchEqualConstant { when: bool, left: Register, index: u32, target: u32 },
+    BranchSame { when: bool, left: Register, right: Register, target: u32 },
+    BranchSameConstant { when: bool, left: Register, index: u32, target: u32 },
+    BranchBoolean { when: bool, test: Register, target: u32 },
+    BranchNil { when: bool, test: Register, target: u32 },
+    BranchPair { when: bool, test: Register, target: u32 },
     /// Writes a range of the code's literal text.
-    Literal {
-        start: u32,
-        length: u32,
-    },
-    Insert {
-        from: Register,
-        one_line: bool,
-    },
+    Literal { start: u32, length: u32 },
+    Insert { from: Register, one_line: bool },
     /// Stands in for one of the above once its primitive's name has been given another meaning.
     Redefined,
 }
@@ -263,8 +95,10 @@ impl Op {
             | Next { target, .. }
             | Try { target, .. }
             | Escape { target, .. }
-            | Compare { target, .. }
-            | CompareInt { target, .. }
+            | BranchLess { target, .. }
+            | BranchLessInt { target, .. }
+            | BranchNumberEqual { target, .. }
+            | BranchEqualInt { target, .. }
             | BranchEqual { target, .. }
             | BranchEqualConstant { target, .. }
             | BranchSame { target, .. }
@@ -346,7 +180,10 @@ pub(crate) const NO_SITE: u32 = u32::MAX;
 /// One compiled `lambda`.
 #[derive(Default)]
 pub(crate) struct Code {
-    pub ops: Box<[Cell<Op>]>,
+    pub ops: Box<[Op]>,
+    pub uninlined: OnceCell<Box<[Op]>>,
+    /// `required`, or a number that no call has if there is a rest list.
+    pub fixed_arity: u32,
     pub required: u32,
     pub has_rest: bool,
     pub registers: u32,
@@ -369,17 +206,21 @@ impl Code {
         self.sites.get(*self.site_of.get(pc.checked_sub(1)?)? as usize)
     }
 
-    /// Makes every inlined use of the global in `slot` a real call.
-    pub fn stop_inlining(&self, slot: Slot) {
-        for (pc, op) in self.ops.iter().enumerate() {
-            if self
-                .site_before(pc + 1)
-                .and_then(|site| site.fallback.as_ref())
-                .is_some_and(|call| call.slot == slot)
-            {
-                op.set(Op::Redefined);
-            }
-        }
+    #[inline(always)]
+    pub fn current_ops(&self) -> &[Op] {
+        self.uninlined.get().unwrap_or(&self.ops)
+    }
+
+    /// Makes every inlined primitive a real call from now on, since one's name has a new meaning.
+    pub fn stop_inlining(&self) {
+        let is_inlined = |pc: usize| self.site_before(pc + 1).is_some_and(|site| site.fallback.is_some());
+        self.uninlined.get_or_init(|| {
+            self.ops
+                .iter()
+                .enumerate()
+                .map(|(pc, &op)| if is_inlined(pc) { Op::Redefined } else { op })
+                .collect()
+        });
     }
 }
 

@@ -61,7 +61,7 @@ impl Globals {
         let global = &mut self.info[slot as usize];
         (global.is_written, global.inline) = (true, Inline::None);
         for code in std::mem::take(&mut global.inlined_in).iter().filter_map(Weak::upgrade) {
-            code.stop_inlining(slot);
+            code.stop_inlining();
         }
     }
 
@@ -79,14 +79,15 @@ impl Globals {
 }
 
 impl Vm {
-    /// Makes new code known to the globals whose primitives it has inlined.
-    pub fn adopt(&mut self, code: Code) -> Rc<Code> {
+    /// Finishes new code, and makes it known to the globals whose primitives it has inlined.
+    pub fn adopt(&mut self, mut code: Code) -> Rc<Code> {
+        code.fixed_arity = if code.has_rest { u32::MAX } else { code.required };
         self.widest_frame = self.widest_frame.max(code.registers);
         let code = Rc::new(code);
         for call in code.sites.iter().filter_map(|site| site.fallback.as_ref()) {
             let global = &self.globals.info[call.slot as usize];
             if global.is_written {
-                code.stop_inlining(call.slot);
+                code.stop_inlining();
             } else if global.module != crate::expander::PRELUDE {
                 self.globals.note_inlined(call.slot, Rc::downgrade(&code));
             }

@@ -4,6 +4,8 @@ mod budget;
 mod calls;
 mod code;
 mod control;
+mod frames;
+mod general;
 mod globals;
 mod interpret;
 mod trace;
@@ -21,20 +23,12 @@ use crate::output::Sink;
 use crate::render::Rendering;
 use crate::settings::Settings;
 use crate::source::Files;
-use crate::value::{Closure, Symbol, Value, cycles};
+use crate::value::{Symbol, Value, cycles};
+use frames::{Frame, Frames};
 use rustc_hash::FxHashSet;
 use std::any::Any;
 use std::rc::Rc;
 use std::sync::Arc;
-
-/// A call in progress.
-struct Frame {
-    closure: Rc<Closure>,
-    /// The next instruction. The running frame saves it before anything that may fail or call.
-    pc: u32,
-    /// Where its registers start in its run's stack.
-    base: u32,
-}
 
 pub(crate) struct Vm {
     pub settings: Arc<Settings>,
@@ -52,7 +46,7 @@ pub(crate) struct Vm {
     pub warnings: Vec<Error>,
     /// The most registers that any code of this VM has.
     widest_frame: u32,
-    frames: Vec<Frame>,
+    frames: Frames,
     catches: Vec<control::Catch>,
     escapes: i64,
     /// Register stacks to reuse. Each call from Rust takes its own, so that a primitive can borrow
@@ -91,7 +85,7 @@ impl Vm {
             gensyms: 0,
             warnings: Vec::new(),
             widest_frame: 0,
-            frames: Vec::new(),
+            frames: Frames::default(),
             catches: Vec::new(),
             escapes: 0,
             stacks: Vec::new(),

@@ -44,14 +44,17 @@ impl Frame {
 impl Vm {
     /// The innermost place that the user wrote and that is running now.
     pub fn current_span(&self) -> Span {
-        let mut frames = self.frames.iter().rev().take(INNER_FRAMES);
+        let mut frames = self.frames.range(0..self.frames.len()).rev().take(INNER_FRAMES);
         frames.find_map(Frame::provenance).map(|provenance| provenance.span.clone()).unwrap_or_default()
     }
 
     /// Visits the running place, then the expansions and calls that led to it.
     pub(super) fn visit_chain(&self, visit: &mut dyn FnMut(String, &Place)) {
         let inner_start = self.frames.len().saturating_sub(INNER_FRAMES);
-        let frames = self.frames[..inner_start.min(OUTER_FRAMES)].iter().chain(&self.frames[inner_start..]);
+        let frames = self
+            .frames
+            .range(0..inner_start.min(OUTER_FRAMES))
+            .chain(self.frames.range(inner_start..self.frames.len()));
         let mut callee: Option<&Frame> = None;
         for frame in frames.rev() {
             let Some(provenance) = frame.provenance() else { continue };

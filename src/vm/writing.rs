@@ -97,12 +97,6 @@ impl Vm {
 
     #[inline]
     fn tend_if_needed(&mut self) -> Result<()> {
-        if self.out.needs_tending() { self.tend_output(None) } else { Ok(()) }
-    }
-
-    #[cold]
-    pub(crate) fn tend_output(&mut self, writer: Option<&mut (dyn Write + '_)>) -> Result<()> {
-        self.out.tend(writer)?;
-        self.checkpoint()
+        if self.out.needs_tending() { self.out.tend(None).and_then(|()| self.checkpoint()) } else { Ok(()) }
     }
 }

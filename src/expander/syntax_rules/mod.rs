@@ -36,6 +36,7 @@ struct Compiling<'a, 'b> {
     /// The slot and the number of ellipses of each pattern variable.
     variables: rustc_hash::FxHashMap<(usize, usize), (usize, usize)>,
     slots: usize,
+    copyable: Vec<pattern::Copyable>,
     /// How many lists are around the part being compiled.
     level: usize,
 }
@@ -94,6 +95,7 @@ impl Expander<'_> {
                 variables: Default::default(),
                 slots: 0,
                 level: 0,
+                copyable: Vec::new(),
             };
             let pattern = compiling.pattern(&written.cdr(), 0)?;
             let template = compiling.template(template, &mut Vec::new(), true)?;

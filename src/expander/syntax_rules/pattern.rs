@@ -6,7 +6,9 @@ use crate::expander::Expander;
 use crate::expander::macros::{PAIR_WORK, VISIT_WORK};
 use crate::stack::{descend, grow};
 use crate::value::{Env, Symbol, Value};
+use std::cell::Cell;
 use std::ops::Range;
+use std::rc::Rc;
 
 /// Matching and building check the stack once in this many levels.
 pub(super) const LEVELS_PER_CHECK: usize = 16;
@@ -24,11 +26,27 @@ pub(super) enum Pattern {
 /// `(before… repeated <ellipsis> after… . tail)`
 pub(super) struct List {
     before: Vec<Pattern>,
-    /// With the slots of the variables in it.
-    repeated: Option<(Pattern, Range<usize>)>,
+    repeated: Option<Repeated>,
     after: Vec<Pattern>,
     tail: Pattern,
     level: usize,
+}
+
+struct Repeated {
+    pattern: Pattern,
+    /// The slots of the variables in it.
+    slots: Range<usize>,
+    /// The slot for the list of the items themselves, and whether the template needs the variables too.
+    whole: Option<(usize, Rc<Cell<bool>>)>,
+}
+
+/// A repeated pattern such as `(name value)`. Where the template repeats just that again, as a
+/// recursive macro does with the rest of its input, the items need not be taken apart and rebuilt.
+pub(super) struct Copyable {
+    pub written: Value,
+    pub whole: usize,
+    pub slots: Range<usize>,
+    pub needs_variables: Rc<Cell<bool>>,
 }
 
 impl Drop for List {
@@ -66,6 +84,24 @@ impl Compiling<'_, '_> {
         })
     }
 
+    fn repeated(&mut self, item: &Value, ellipses: usize) -> Result<Repeated> {
+        let first = self.slots;
+        let (pattern, slots) = (self.pattern(item, ellipses + 1)?, first..self.slots);
+        let is_variable = |part: &Pattern| matches!(part, Pattern::Variable(_));
+        let is_flat = matches!(&pattern, Pattern::List(list)
+            if list.repeated.is_none() && list.before.iter().all(is_variable) && matches!(list.tail, Pattern::Nil | Pattern::Variable(_)));
+        let whole = (is_flat && ellipses == 0).then(|| (self.new_slot(), Rc::new(Cell::new(false))));
+        if let Some((whole, needs_variables)) = whole.clone() {
+            self.copyable.push(Copyable {
+                written: item.clone(),
+                whole,
+                slots: slots.clone(),
+                needs_variables,
+            });
+        }
+        Ok(Repeated { pattern, slots, whole })
+    }
+
     fn list_pattern(&mut self, form: &Value, ellipses: usize) -> Result<Box<List>> {
         let (items, tail) = self.parts(form)?;
         self.level += 1;
@@ -85,8 +121,7 @@ impl Compiling<'_, '_> {
                         .error("a list in a pattern may have only one ellipsis", second));
                 }
                 Some(_) => {
-                    let first = self.slots;
-                    list.repeated = Some((self.pattern(item, ellipses + 1)?, first..self.slots));
+                    list.repeated = Some(self.repeated(item, ellipses)?);
                 }
                 None if list.repeated.is_some() => list.after.push(self.pattern(item, ellipses)?),
                 None => list.before.push(self.pattern(item, ellipses)?),
@@ -149,21 +184,17 @@ impl Matcher<'_, '_> {
 
     fn matches_list(&mut self, list: &List, mut rest: Value) -> bool {
         list.before.iter().all(|pattern| self.matches_next(pattern, &mut rest))
-            && list.repeated.as_ref().is_none_or(|(pattern, slots)| {
-                self.matches_repeated(pattern, slots.clone(), list.after.len(), &mut rest)
-            })
+            && list
+                .repeated
+                .as_ref()
+                .is_none_or(|repeated| self.matches_repeated(repeated, list.after.len(), &mut rest))
             && list.after.iter().all(|pattern| self.matches_next(pattern, &mut rest))
             && self.matches(&list.tail, &rest)
     }
 
     /// Matches all but the last `spared` items of `rest`.
-    fn matches_repeated(
-        &mut self,
-        pattern: &Pattern,
-        slots: Range<usize>,
-        spared: usize,
-        rest: &mut Value,
-    ) -> bool {
+    fn matches_repeated(&mut self, repeated: &Repeated, spared: usize, rest: &mut Value) -> bool {
+        let Repeated { pattern, slots, whole } = repeated;
         let (mut walk, mut length) = (rest.items(), 0usize);
         while walk.next_pair().is_some() {
             length += 1;
@@ -179,6 +210,18 @@ impl Matcher<'_, '_> {
         {
             self.slots[*slot].set(std::mem::take(rest));
             return true;
+        }
+        if let Some((slot, needs_variables)) = whole {
+            let is_whole_rest = spared == 0 && walk.rest.is_nil();
+            self.slots[*slot].set(if is_whole_rest {
+                rest.clone()
+            } else {
+                Value::list(rest.items().take(count))
+            });
+            if !needs_variables.get() {
+                self.work += (count * slots.len()) as u64 * VISIT_WORK;
+                return (0..count).all(|_| self.matches_next(pattern, rest));
+            }
         }
         let mut rows = Vec::with_capacity(count * slots.len());
         for _ in 0..count {

@@ -55,6 +55,10 @@ impl Compiling<'_, '_> {
                     ));
                 }
                 Some(&(slot, depth)) => {
+                    self.copyable
+                        .iter()
+                        .filter(|copyable| copyable.slots.contains(&slot))
+                        .for_each(|copyable| copyable.needs_variables.set(true));
                     let innermost = around.len() - depth;
                     Template::Slot(
                         around[innermost..].iter_mut().fold(slot, |list, walks| self.item_slot(list, walks)),
@@ -98,7 +102,15 @@ impl Compiling<'_, '_> {
             while forms.next_if(|next| has_ellipses && self.is_ellipsis(next)).is_some() {
                 around.push(Walks::new());
             }
-            let template = self.template(item, around, has_ellipses)?;
+            let copied = self
+                .copyable
+                .iter()
+                .find(|copyable| is_same_list(&copyable.written, item))
+                .map(|copyable| copyable.whole);
+            let template = match (copied, &mut around[outer..]) {
+                (Some(whole), [walks]) => Template::Slot(self.item_slot(whole, walks)),
+                _ => self.template(item, around, has_ellipses)?,
+            };
             let own = around.split_off(outer);
             if own.iter().any(Vec::is_empty) {
                 return Err(self.expander.error(
@@ -119,6 +131,16 @@ impl Compiling<'_, '_> {
         self.level -= 1;
         Ok(Box::new(List { items, tail, span: form.span().clone(), level: self.level + 1 }))
     }
+}
+
+/// Whether a template is the flat list `pattern` over again.
+fn is_same_list(pattern: &Value, template: &Value) -> bool {
+    let same = |a: &Value, b: &Value| {
+        a.as_symbol().zip(b.as_symbol()).map_or(a.is_nil() && b.is_nil(), |(a, b)| a.same_identifier(b))
+    };
+    let (mut pattern, mut template) = (pattern.items(), template.items());
+    pattern.by_ref().all(|part| template.next().is_some_and(|other| same(&part, &other)))
+        && same(&pattern.rest, &template.rest)
 }
 
 pub(super) struct Builder<'a> {
