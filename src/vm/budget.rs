@@ -51,6 +51,12 @@ impl Vm {
         if self.budget.fuel < 0 { self.checkpoint() } else { Ok(()) }
     }
 
+    /// How many calls are in progress.
+    #[inline]
+    pub fn call_depth(&self) -> usize {
+        self.frames.len()
+    }
+
     pub fn steps_taken(&self) -> u64 {
         self.budget.granted.saturating_add_signed(self.budget.fuel.saturating_neg())
     }
