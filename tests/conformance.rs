@@ -100,3 +100,9 @@ fn efficient() {
 fn comtemplate() {
     all_pass("comtemplate");
 }
+
+#[test]
+#[cfg(feature = "veer")]
+fn veer() {
+    all_pass("veer");
+}

@@ -18,7 +18,8 @@ mod efficient;
 #[cfg(feature = "comtemplate")]
 mod comtemplate;
 
-// Veer
+#[cfg(feature = "veer")]
+mod veer;
 
 pub(crate) static LIBRARIES: &[&Library] = &[
     #[cfg(feature = "evolicity")]
@@ -27,7 +28,8 @@ pub(crate) static LIBRARIES: &[&Library] = &[
     &efficient::LIBRARY,
     #[cfg(feature = "comtemplate")]
     &comtemplate::LIBRARY,
-    // Veer
+    #[cfg(feature = "veer")]
+    &veer::LIBRARY,
 ];
 
 /// A language in which a template is written.
@@ -120,7 +122,9 @@ pub(crate) fn parse(vm: &mut Vm, dialect: Dialect, source: &Arc<Source>, role: R
         #[cfg(feature = "comtemplate")]
         (Dialect::Comtemplate, vm, source, _) => comtemplate::parse(vm, source),
 
-        // Veer
+        #[cfg(feature = "veer")]
+        (Dialect::Veer, vm, source, role) => veer::parse(vm, source, role),
+
         _ => {
             Err(Fault::new(ErrorKind::NotFound, format!("this build of sigla lacks the `{dialect}` feature")))
         }

@@ -1,0 +1,6 @@
+# Paths are POSIX paths on every system, so that a template gives the same text everywhere.
+
+from os.path import altsep, curdir, extsep, pardir, pathsep, sep
+
+linesep = "\n"
+name = "posix"

@@ -1,0 +1,46 @@
+//! The tree of a template, with its includes in place and its Python parsed.
+
+mod extent;
+mod names;
+mod python;
+mod scanner;
+
+pub(super) use names::Names;
+pub(super) use python::{Expression, Origin, Suite};
+pub(super) use scanner::scan;
+
+use crate::source::Span;
+
+pub(super) enum Node {
+    Text(String, Span),
+    Placeholder(Expression, Span),
+    Suite(Suite),
+    If {
+        branches: Vec<(Expression, Vec<Node>)>,
+        otherwise: Vec<Node>,
+    },
+    /// `head` is one Python `for` statement, of which the target and the items count.
+    For {
+        head: Suite,
+        body: Vec<Node>,
+        otherwise: Vec<Node>,
+    },
+    While {
+        test: Expression,
+        body: Vec<Node>,
+        tests_first: bool,
+    },
+    Break,
+    Continue,
+    Return(Expression),
+    Function(Function),
+}
+
+/// A `%function` or a `%block`.
+pub(super) struct Function {
+    pub name: String,
+    pub parameters: Vec<String>,
+    pub body: Vec<Node>,
+    pub is_block: bool,
+    pub span: Span,
+}

@@ -1,0 +1,135 @@
+//! From a template's nodes and Python's trees to forms.
+//!
+//! A template's global `x` is the Lisp variable `$x`, and a local is `$x.1`, numbered by the depth
+//! of its scope. The names of a module or class body are the keys of a map. Names without `$`
+//! are the translation's own.
+
+mod calls;
+mod definitions;
+mod exceptions;
+mod expressions;
+mod scope;
+mod statements;
+mod template;
+
+pub(super) use template::template;
+
+use super::syntax::{Names, Origin, Suite};
+use crate::error::{Fault, Result};
+use crate::source::Span;
+use crate::value::Value;
+use ruff_python_ast::visitor::Visitor;
+use ruff_text_size::Ranged;
+use scope::{Assigned, Kind, Scope};
+use std::collections::BTreeMap;
+use std::rc::Rc;
+
+/// `form![span; "head", part, …]`, where a part is anything that converts to a value.
+macro_rules! form {
+    ($span:expr; $head:expr $(, $part:expr)*) => {
+        Value::form($head, [$(Value::from($part)),*], $span)
+    };
+    ($head:expr $(, $part:expr)*) => {
+        form![&crate::source::Span::NONE; $head $(, $part)*]
+    };
+}
+use form;
+
+struct Translator {
+    /// Of the Python that is being translated.
+    origin: Option<Rc<Origin>>,
+    /// Every name in the whole template or module.
+    names: Names,
+    /// Outermost first.
+    scopes: Vec<Scope>,
+    assigned: Assigned,
+    /// The template's globals, and whether each may be read before it is assigned.
+    globals: BTreeMap<String, bool>,
+    /// Whether `loop` is an object in a variable, rather than read off the loop's own counters.
+    has_loop_objects: bool,
+    /// Set by a use of `loop` that needs the object.
+    needs_loop_objects: bool,
+    has_imports: bool,
+    temporaries: usize,
+}
+
+/// A procedure that takes the module's map of globals, and runs the module.
+pub(super) fn module(suite: &Suite) -> Result<Value> {
+    let mut names = Names::deep();
+    names.visit_body(&suite.statements);
+    let mut translator = Translator::new(names, Kind::Module);
+    translator.origin = Some(suite.origin.clone());
+    let body = translator.body(&suite.statements)?;
+    Ok(form!["lambda", Value::list([sym("globals")]), body, Value::Void])
+}
+
+fn sym(name: &str) -> Value {
+    Value::sym(name)
+}
+
+fn quoted(name: &str) -> Value {
+    form!["quote", sym(name)]
+}
+
+/// The forms in order, as one.
+fn sequence(mut forms: Vec<Value>) -> Value {
+    forms.retain(|form| !matches!(form, Value::Void));
+    match forms.len() {
+        0 => Value::Void,
+        1 => forms.swap_remove(0),
+        _ => Value::form("begin", forms, &Span::NONE),
+    }
+}
+
+/// `head`, the leading parts, and the body with an outer `begin` left out.
+fn with_body(head: &str, leading: impl IntoIterator<Item = Value>, body: Value, span: &Span) -> Value {
+    let is_sequence = body.as_pair().is_some_and(|pair| pair.car().is_symbol_named("begin"));
+    let forms = if is_sequence { body.items().skip(1).collect() } else { vec![body] };
+    Value::form(head, leading.into_iter().chain(forms), span)
+}
+
+fn bind(bindings: impl IntoIterator<Item = (Value, Value)>, body: Value) -> Value {
+    let bindings = Value::list(bindings.into_iter().map(|(name, value)| Value::list([name, value])));
+    if bindings.is_nil() { body } else { with_body("let", [bindings], body, &Span::NONE) }
+}
+
+fn block(label: &str, body: Value) -> Value {
+    with_body("%block", [sym(label)], body, &Span::NONE)
+}
+
+fn conditional(test: Value, yes: Value, no: Value) -> Value {
+    if matches!(no, Value::Void) { form!["if", test, yes] } else { form!["if", test, yes, no] }
+}
+
+impl Translator {
+    fn new(names: Names, outermost: Kind) -> Translator {
+        Translator {
+            origin: None,
+            names,
+            scopes: vec![Scope::new(outermost, Names::default())],
+            assigned: Assigned::default(),
+            globals: BTreeMap::new(),
+            has_loop_objects: false,
+            needs_loop_objects: false,
+            has_imports: false,
+            temporaries: 0,
+        }
+    }
+
+    fn span(&self, node: &impl Ranged) -> Span {
+        self.origin.as_ref().map_or(Span::NONE, |origin| origin.span(node.range()))
+    }
+
+    fn invalid(&self, message: impl Into<String>, node: &impl Ranged) -> Fault {
+        Fault::syntax(message, &self.span(node))
+    }
+
+    fn unsupported(&self, construct: &str, node: &impl Ranged) -> Fault {
+        self.invalid(format!("Veer's Python does not support {construct}"), node)
+    }
+
+    fn temporary(&mut self, role: &str) -> Value {
+        self.temporaries += 1;
+        sym(&format!("{role}-{}", self.temporaries))
+    }
+}
