@@ -42,3 +42,9 @@ pub use lexpr;
 pub use output::{Escape, Newline};
 pub use settings::{Interrupt, Limits};
 pub use source::{Place, Replacement};
+
+/// The Rust blocks of the README and the manual, as doctests.
+#[cfg(all(doctest, feature = "evolicity", feature = "efficient", feature = "comtemplate", feature = "veer"))]
+#[doc = include_str!("../README.md")]
+#[doc = include_str!("../docs/embedding.md")]
+struct Manual;

@@ -23,7 +23,9 @@ use variables::Home;
 pub(crate) fn compile(vm: &mut Vm, tree: &Tree, root: NodeId) -> Result<Value> {
     let homes = variables::analyse(tree, root);
     let mut compiler = Compiler { vm, tree, homes, function: Function::default(), outer: Vec::new() };
-    compiler.compile(root, Target::Return)?;
+    // No tail call here, so that an error's chain reaches the top-level form.
+    let result = compiler.temporary(root)?;
+    compiler.deliver(result, Target::Return);
     let code = compiler.function.finish(compiler.vm, Default::default());
     Ok(Value::Closure(Closure::new(code, [])))
 }

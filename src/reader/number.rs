@@ -9,7 +9,7 @@ use num_traits::{FromPrimitive, Zero};
 /// Reading digits takes quadratic time, and no limit is being counted meanwhile.
 const MAX_DIGITS: usize = 200_000;
 
-/// The number that `text` spells, if it spells one. A fraction that is not whole becomes a float.
+/// The number that `text` spells, if it spells one. A fraction that is not whole becomes a float, even after `#e`.
 pub(crate) fn parse_number(mut text: &str, mut radix: u32) -> Result<Option<Value>> {
     if let Ok(small) = i64::from_str_radix(text, radix) {
         return Ok(Some(Value::Int(small)));
@@ -36,9 +36,8 @@ pub(crate) fn parse_number(mut text: &str, mut radix: u32) -> Result<Option<Valu
         .or_else(|| fraction(text, radix))
         .or_else(|| decimal(text, radix));
     Ok(match (number, exact) {
-        (Some(Value::Float(float)), Some(true)) => {
-            BigInt::from_f64(float.get()).filter(|_| float.get().fract() == 0.0).map(Value::from)
-        }
+        (Some(Value::Float(float)), Some(true)) => BigInt::from_f64(float.get())
+            .map(|whole| if float.get().fract() == 0.0 { whole.into() } else { Value::Float(float) }),
         (Some(number), Some(false)) => number.as_f64().map(Value::from),
         (number, _) => number,
     })

@@ -1,0 +1,76 @@
+//! The data of the render workloads. Each is an askama template too.
+
+use serde::Serialize;
+
+#[derive(Serialize, askama::Template)]
+#[template(path = "big-table.jinja", escape = "none")]
+pub struct BigTable {
+    rows: Vec<Vec<u32>>,
+}
+
+pub fn big_table() -> BigTable {
+    BigTable { rows: (0..100).map(|row| (0..100).map(|column| row * 100 + column).collect()).collect() }
+}
+
+#[derive(Serialize)]
+struct Team {
+    name: String,
+    points: u32,
+}
+
+#[derive(Serialize, askama::Template)]
+#[template(path = "teams.jinja", escape = "none")]
+pub struct Teams {
+    league: String,
+    season: u32,
+    teams: Vec<Team>,
+}
+
+pub fn teams() -> Teams {
+    let table = [("Harbour Owls", 61), ("North Quarry", 54), ("Millbrook", 38), ("Saltmarsh Rovers", 9)];
+    Teams { league: "Coast League".into(), season: 2031, teams: table.map(|(name, points)| Team { name: name.into(), points }).into() }
+}
+
+#[derive(Serialize)]
+struct Field {
+    name: String,
+    lsb: i64,
+    width: i64,
+    mask: i64,
+    access: String,
+    reset: i64,
+}
+
+#[derive(Serialize)]
+struct Register {
+    name: String,
+    doc: String,
+    offset: i64,
+    fields: Vec<Field>,
+}
+
+#[derive(Serialize, askama::Template)]
+#[template(path = "regs.askama", escape = "none")]
+pub struct Regs {
+    device: String,
+    base: i64,
+    registers: Vec<Register>,
+}
+
+fn register(n: usize) -> Register {
+    const FIELDS: [(&str, i64); 8] = [("enable", 1), ("mode", 3), ("busy", 1), ("divider", 8), ("irq", 1), ("level", 4), ("channel", 6), ("threshold", 8)];
+    let mut next_bit = 0;
+    let field = |k: usize| {
+        let ((name, width), lsb) = (FIELDS[(n + k) % 8], next_bit);
+        next_bit += width;
+        let access = ["rw", "ro", "rw", "w1c", "rw"][(n + 2 * k) % 5].into();
+        let reset = if k % 2 == 1 { (n * 7 + k) as i64 % (1 << width) } else { 0 };
+        Field { name: name.into(), lsb, width, mask: ((1 << width) - 1) << lsb, access, reset }
+    };
+    let unit = ["dma", "uart", "timer", "gpio", "spi"][n % 5];
+    Register { name: format!("{unit}_ctl{}", n / 5), doc: format!("Control word {} of the {unit} unit", n / 5), offset: 4 * n as i64, fields: (0..8).map(field).collect() }
+}
+
+pub fn regs() -> Regs {
+    Regs { device: "hub".into(), base: 0x4A00_C000, registers: (0..200).map(register).collect() }
+}
