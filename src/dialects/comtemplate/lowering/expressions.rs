@@ -88,6 +88,9 @@ impl<'a> Lowering<'a> {
     }
 
     fn body(&mut self, parts: &'a [Part], mode: Mode, span: &Span) -> Result<Value> {
+        if let ([Part::Insertion(id, span)], Mode::Give) = (parts, mode) {
+            return Ok(Value::form("ctp:as-text", [self.give(*id)?], span));
+        }
         let mut forms = Vec::new();
         for part in parts {
             forms.push(match (part, mode) {
@@ -148,11 +151,13 @@ impl<'a> Lowering<'a> {
     }
 
     fn parameter(&mut self, name: &str, span: &Span) -> Result<Value> {
-        let if_unbound = match self.find(name, Among::Values)? {
-            Some(id) => self.invoke(id, Vec::new(), Mode::Give, span),
-            None => unresolved(format!("the parameter `{name}` got no argument"), None, span),
-        };
-        Ok(Value::form("ctp:read", [parameter_variable(name), name.into(), self.scope(), if_unbound], span))
+        let if_unbound =
+            self.find(name, Among::Values)?.map(|id| self.invoke(id, Vec::new(), Mode::Give, span));
+        Ok(Value::form(
+            "ctp:read",
+            [parameter_variable(name), name.into(), self.scope()].into_iter().chain(if_unbound),
+            span,
+        ))
     }
 
     /// What the innermost `for` or `if` that binds `@name` binds it to, if any does.

@@ -1,5 +1,6 @@
 //! Lists, maps and objects.
 
+use super::effects;
 use super::unresolved::{Stop, Unresolved, insist, is_resolved, kind, unresolved, wrong_type};
 use crate::error::{ErrorKind, Fault, Result};
 use crate::value::{Map, Opaque, Primitive, Value};
@@ -56,16 +57,21 @@ impl List {
     }
 }
 
+/// The host's object that a value is, for asking it something.
+pub(super) fn host(value: &Value) -> Option<&dyn Opaque> {
+    value.as_host_object().inspect(|_| effects::note())
+}
+
 /// A map's key, or the member of a host's object.
 pub(super) fn member(owner: &Value, name: &Value) -> Result<Option<Value>> {
-    match owner.as_host_object() {
+    match host(owner) {
         Some(object) => object.member(&name.text()?),
         None => Ok(owner.as_map().and_then(|map| map.get(name))),
     }
 }
 
 pub(super) fn member_names(owner: &Value) -> Vec<String> {
-    let of_host = || owner.as_host_object().map(Opaque::member_names).unwrap_or_default();
+    let of_host = || host(owner).map(Opaque::member_names).unwrap_or_default();
     owner.as_map().map_or_else(of_host, |map| map.names())
 }
 
@@ -75,7 +81,7 @@ pub(super) fn is_map(value: &Value) -> bool {
 
 /// A map, or all the members of a host's object as one.
 pub(super) fn to_map(value: &Value) -> Result<Option<Rc<Map>>> {
-    let Some(object) = value.as_host_object() else { return Ok(value.as_map().cloned()) };
+    let Some(object) = host(value) else { return Ok(value.as_map().cloned()) };
     let entry = |name: String| Ok((name.as_str().into(), object.member(&name)?.unwrap_or(Value::Null)));
     object
         .member_names()

@@ -1,6 +1,7 @@
 //! Calling by a name that is known only at run time: functions, `apply` and the entry.
 
-use super::collections::{List, is_map};
+use super::collections::{List, host, is_map};
+use super::effects;
 use super::number::{self, Written};
 use super::text::{Text, printed};
 use super::unresolved::{Attempt, Stop, carry, deeper, null, require, unresolved, wrong_type};
@@ -49,6 +50,7 @@ fn failed(name: &str, fault: Fault) -> Fault {
 }
 
 fn call(vm: &mut Vm, function: &Value, name: &Value, arguments: &[Value]) -> Attempt<Value> {
+    effects::note();
     let text = name.text()?;
     let arguments = match (function, arguments) {
         // The prelude's `safe` would print its argument as Lisp does.
@@ -68,7 +70,7 @@ pub(super) fn call_method(
     name: &str,
     arguments: &[Value],
 ) -> Attempt<Option<Value>> {
-    let Some(object) = owner.as_host_object() else { return Ok(None) };
+    let Some(object) = host(owner) else { return Ok(None) };
     Ok(object.call_member(name, &all_exported(vm, arguments)?).map_err(|fault| failed(name, fault))?)
 }
 
@@ -107,6 +109,7 @@ fn fresh(vm: &mut Vm, activation: &Value, arguments: &[Value]) -> Attempt<Value>
     if let Some(function) = vm.template_function("fresh")? {
         return call(vm, &function, &"fresh".into(), arguments);
     }
+    effects::note();
     let arguments = all_exported(vm, arguments)?;
     match &arguments[..] {
         [hint] | [hint, _] => Ok(vm.fresh(activation, &hint.text()?, arguments.get(1))?),

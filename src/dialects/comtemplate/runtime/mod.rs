@@ -2,6 +2,7 @@
 
 mod attributes;
 mod collections;
+mod effects;
 mod flat;
 mod functions;
 mod indent;
@@ -17,6 +18,7 @@ use crate::value::Primitive;
 pub(super) const PRIMITIVES: &[&[Primitive]] = &[
     attributes::PRIMITIVES,
     collections::PRIMITIVES,
+    effects::PRIMITIVES,
     functions::PRIMITIVES,
     number::PRIMITIVES,
     scope::PRIMITIVES,

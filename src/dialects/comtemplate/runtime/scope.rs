@@ -4,6 +4,7 @@
 //! which it is read, and of itself.
 
 use super::collections::{member, member_names};
+use super::effects;
 use super::unresolved::unresolved;
 use crate::error::{ErrorKind, Fault, Result, did_you_mean};
 use crate::value::{Inline, Opaque, Primitive, Value};
@@ -69,7 +70,11 @@ impl Link {
         let mut above = open_links(scope).map(|(_, link)| link).take_while(|link| !std::ptr::eq(*link, self));
         let evaluates_it =
             |link: &Link| matches!(&link.kind, LinkKind::Argument { argument, .. } if argument.same(value));
-        (!matches!(value, Value::Closure(_)) || !above.any(evaluates_it)).then(|| value.clone())
+        if matches!(value, Value::Closure(_)) && above.any(evaluates_it) {
+            effects::note();
+            return None;
+        }
+        Some(value.clone())
     }
 }
 
@@ -90,6 +95,7 @@ fn search(vm: &mut Vm, scope: &Value, name: &Value) -> Result<Option<Value>> {
     if let Some(value) = member(at, name)? {
         return Ok(Some(value));
     }
+    effects::note();
     for (reader, call) in passed_over.into_iter().rev() {
         for (_, link) in open_links(reader).take_while(|(start, _)| !start.same(call)) {
             vm.spend(1)?;

@@ -125,6 +125,11 @@ fn prepared(_: &Vm, message: &str, hint: &Value) -> Fault {
     Fault::new(ErrorKind::Unbound, message).maybe_hint(hint.as_str().map(|hint| hint.text().to_owned()))
 }
 
+fn unbound(_: &Vm, name: &str, _: &Value) -> Fault {
+    Fault::new(ErrorKind::Unbound, format!("the parameter `{name}` got no argument"))
+        .hint("pass one, or give the parameter a default; the entry takes its arguments from the data")
+}
+
 fn warn(vm: &mut Vm, a: &[Value]) -> Result<Value> {
     let warning = prepared(vm, &a[0].text()?, a.get(1).unwrap_or(&Value::False));
     vm.warn(&Span::NONE, || warning).map(|()| Value::Void)
@@ -134,6 +139,7 @@ pub(super) static PRIMITIVES: &[Primitive] = &[
     Primitive::new("(ctp:unresolved message [hint])", "", |vm, a| {
         Ok(unresolved(vm, &a[0], a.get(1).unwrap_or(&Value::False), prepared))
     }),
+    Primitive::new("(ctp:unbound name)", "", |vm, a| Ok(unresolved(vm, &a[0], &Value::Nil, unbound))),
     Primitive::new("(ctp:null name)", "", |vm, a| Ok(null(vm, &a[0]))),
     Primitive::new("(ctp:wrong-type need found)", "", |vm, a| Ok(wrong_type(vm, &a[0].text()?, &a[1]))),
     Primitive::new("(ctp:resolved? value)", "", |_, a| Ok(is_resolved(&a[0]).into())),
