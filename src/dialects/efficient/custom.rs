@@ -44,7 +44,12 @@ impl Stack {
                 return Ok(Some(result));
             }
         }
-        call_loaded(vm, name.strip_prefix(['~', '.']).unwrap_or(name), arguments)
+        let name = name.strip_prefix(['~', '.']).unwrap_or(name);
+        // The prelude's `render` and `safe` are no segments.
+        match vm.template_function(name)? {
+            Some(Value::Primitive(_)) => Ok(None),
+            _ => call_loaded(vm, name, arguments),
+        }
     }
 }
 

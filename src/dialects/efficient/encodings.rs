@@ -78,7 +78,8 @@ pub(super) fn encode_html(text: &str) -> String {
     encode(text, |character| HTML_NAMES.get(&character.into()).copied())
 }
 
-/// `reference` gets the text from an `&` on. If that starts a reference, it appends its meaning and gives its length.
+/// `reference` gets the text from an `&` on. If that starts a reference, it appends the meaning and
+/// gives the reference's length.
 fn decode(mut text: &str, reference: fn(&str, &mut String) -> Option<usize>) -> String {
     let mut decoded = String::with_capacity(text.len());
     while let Some(at) = text.find('&') {

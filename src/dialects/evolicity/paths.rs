@@ -161,7 +161,15 @@ fn step(vm: &mut Vm, owner: &Value, name: &Value, is_last: bool) -> Result<Value
 
 fn call_function(vm: &mut Vm, name: &Value, arguments: &[Value]) -> Result<Option<Value>> {
     let Some(function) = vm.template_function(&name.text()?)? else { return Ok(None) };
-    vm.call(&function, arguments).map(Some).map_err(|fault| failed(name, fault))
+    match (&function, arguments) {
+        // The prelude's functions all take arguments, so `$safe` and `$render` are ordinary names.
+        (Value::Primitive(_), []) => Ok(None),
+        // Only a string needs marking, and `safe` would print any other value as Lisp does.
+        (Value::Primitive(safe), [value]) if safe.name == "safe" && value.as_str().is_none() => {
+            Ok(Some(value.clone()))
+        }
+        _ => vm.call(&function, arguments).map(Some).map_err(|fault| failed(name, fault)),
+    }
 }
 
 fn variable(vm: &mut Vm, context: &Value, name: &Value) -> Result<Option<Value>> {
