@@ -22,6 +22,7 @@ class partial:
 def wraps(wrapped):
     def decorate(wrapper):
         wrapper.__name__, wrapper.__wrapped__ = getattr(wrapped, "__name__", wrapper.__name__), wrapped
+        wrapper.__doc__ = getattr(wrapped, "__doc__", None)
         return wrapper
     return decorate
 

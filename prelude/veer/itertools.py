@@ -8,6 +8,8 @@ def repeat(object, times=None):
 
 
 def cycle(iterable):
+    if isinstance(iterable, (str, list, tuple, range)) and iterable:
+        return chain.from_iterable(_forever(tuple(iterable)))
     saved = []
     first_round = (saved.append(item) or item for item in iterable)
     rounds = takewhile(len, _forever(saved))

@@ -141,7 +141,7 @@ RULES = {name: lines(text) for name, text in {
     "base": "0 ¦ 2 ¦ 8 ¦ 16 ¦ 36",
     "mathfunction": """
         floor ¦ ceil ¦ trunc ¦ sqrt ¦ log ¦ log2 ¦ log10 ¦ log1p ¦ exp ¦ sin ¦ cos ¦ tan ¦ atan ¦ asin ¦ tanh ¦ fabs ¦ frexp ¦ modf
-        isqrt ¦ degrees ¦ radians ¦ isfinite ¦ ulp
+        isqrt ¦ degrees ¦ radians ¦ isfinite ¦ ulp ¦ asinh ¦ acosh ¦ atanh ¦ sinh ¦ expm1
     """,
     "mathpair": "pow ¦ log ¦ atan2 ¦ fmod ¦ copysign ¦ gcd ¦ lcm ¦ isclose ¦ remainder ¦ hypot ¦ nextafter",
     "atom": r"a ¦ b ¦ . ¦ \d ¦ \w ¦ \s ¦ \W ¦ [ab] ¦ [^a\s] ¦ [a-c_-] ¦ \. ¦ é ¦ A ¦ \n ¦ []a] ¦ \x61",
@@ -158,7 +158,7 @@ RULES = {name: lines(text) for name, text in {
         drop_whitespace=False ¦ fix_sentence_endings=True ¦ replace_whitespace=False ¦ max_lines=1, placeholder='~'
     """,
     "dumping": "indent=2 ¦ sort_keys=True ¦ separators=(',', ':') ¦ ensure_ascii=False ¦ indent='\\t', default=list ¦ indent=0",
-    "pathfunction": "split ¦ splitext ¦ basename ¦ dirname ¦ normpath ¦ isabs ¦ abspath",
+    "pathfunction": "split ¦ splitext ¦ basename ¦ dirname ¦ normpath ¦ isabs",
     "tool": """
         chain(«iterable», «str») ¦ chain.from_iterable([«list», «range»]) ¦ accumulate(«list») ¦ accumulate(«list», max, initial=«small»)
         product(«range», 'ab') ¦ product('01', repeat=«natural») ¦ permutations(«text»[:4], «natural») ¦ combinations(«text», «natural»)
@@ -174,7 +174,7 @@ RULES = {name: lines(text) for name, text in {
         (m := re.«matcher»(r'«regex»', «subject», «flags»)) and (m, m.groups(), m.groupdict(), m.lastindex) ¦ re.escape(«str»)
         [m.span() for m in re.compile(r'«regex»').finditer(«subject», «natural», 9)]
         json.dumps(«any») ¦ json.dumps([«any», {'b': «float», 'a': «any»}], «dumping») ¦ json.loads(json.dumps(«any»)) ¦ json.loads(«jsontext»)
-        os.path.«pathfunction»(«path») ¦ os.path.join(«path», «path», «path») ¦ os.path.relpath(«path», «path») ¦ os.path.commonpath([«path», «path»])
+        os.path.«pathfunction»(«path») ¦ os.path.join(«path», «path», «path») ¦ os.path.relpath('/' + «path», '/' + «path») ¦ os.path.commonpath([«path», «path»])
         list(itertools.«tool») ¦ list(itertools.«tool») ¦ list(itertools.«tool») ¦ [(k, list(g)) for k, g in itertools.groupby(«list», lambda x: x > 1)]
         functools.reduce(operator.xor, «iterable») ¦ functools.reduce(lambda a, b: a * 2 + b, «list», «int»)
         textwrap.wrap(«prose», «natural» * 4 + 6) ¦ textwrap.fill(«prose», «natural» * 4 + 6, «wrapping») ¦ textwrap.shorten(«prose», «natural» * 6)

@@ -286,14 +286,15 @@ fn method(vm: &mut Vm, a: &[Value]) -> Result<Value> {
             .filter(|method| accepts(method, count) && takes_receiver(method))
             .map(Value::Primitive),
     };
-    let function = match direct {
-        Some(procedure) => return Ok(procedure),
-        None if receiver.as_host_object().is_some() => {
-            Value::object(HostMethod { object: receiver.clone(), name: a[1].clone() })
-        }
-        None => attribute(vm, receiver, &a[1])?,
-    };
-    Ok(Value::object(Dispatch { function, skipped: 1 }))
+    direct.map_or_else(|| Ok(Value::object(Dispatch { function: bound_method(vm, a)?, skipped: 1 })), Ok)
+}
+
+/// An attribute that is about to be called.
+fn bound_method(vm: &mut Vm, a: &[Value]) -> Result<Value> {
+    match a[0].as_host_object() {
+        Some(_) => Ok(Value::object(HostMethod { object: a[0].clone(), name: a[1].clone() })),
+        None => attribute(vm, &a[0], &a[1]),
+    }
 }
 
 pub(super) const PRIMITIVES: &[Primitive] = &[
@@ -301,4 +302,5 @@ pub(super) const PRIMITIVES: &[Primitive] = &[
     builtin("(py:set-attribute! value object name)", |vm, a| set_attribute(vm, &a[1], &a[2], a[0].clone())),
     builtin("(py:delete-attribute! object name)", delete_attribute),
     builtin("(py:method object name count)", method),
+    builtin("(py:bound-method object name)", bound_method),
 ];

@@ -1,9 +1,10 @@
 //! Functions, bound methods, and every way of calling.
 
 use super::arguments::{Keywords, builtin, list};
-use super::classes::{Class, instantiate, special};
+use super::classes::{Class, instantiate, plain, special};
 use super::exceptions::{MAX_RECURSION, error, nested, too_deep};
-use super::types::type_name;
+use super::iterators::collect;
+use super::types::{builtin_type, type_name};
 use super::{dicts, fail, tuple};
 use crate::error::{Result, did_you_mean};
 use crate::value::{Map, Opaque, Primitive, Value, Variable};
@@ -224,11 +225,21 @@ pub(super) fn call_with(
     } else if !function.is_procedure() {
         fail!(TypeError, "'{}' object is not callable", type_name(function))
     } else if keywords.is_empty() {
-        vm.call(function, arguments)
-            .map(|result| if matches!(result, Value::Void) { Value::Null } else { result })
+        call_foreign(vm, function, arguments)
     } else {
         fail!(TypeError, "a function that is not Python's takes no keyword arguments")
     }
+}
+
+/// The host and loaded scripts know only data, so ranges, sets and views reach them as lists.
+fn call_foreign(vm: &mut Vm, function: &Value, arguments: &[Value]) -> Result<Value> {
+    let mut data = Arguments::new();
+    for argument in arguments.iter().map(plain) {
+        let is_collection =
+            matches!(argument, Value::Object(_)) && builtin_type(argument).method("__len__").is_some();
+        data.push(if is_collection { Value::new_vector(collect(vm, argument)?) } else { argument.clone() });
+    }
+    vm.call(function, &data).map(|result| if matches!(result, Value::Void) { Value::Null } else { result })
 }
 
 #[inline]
@@ -318,6 +329,9 @@ fn function(_: &mut Vm, a: &[Value]) -> Result<Value> {
 
 pub(super) const PRIMITIVES: &[Primitive] = &[
     builtin("(py:function name signature code default ...)", function),
+    builtin("(py:documented text function)", |vm, a| {
+        super::attributes::set_attribute(vm, &a[1], &"__doc__".into(), a[0].clone()).map(|_| a[1].clone())
+    }),
     builtin("(py:procedure function count)", procedure),
     builtin("(py:apply function arguments name-or-value ...)", apply),
 ];

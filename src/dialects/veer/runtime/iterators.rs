@@ -284,8 +284,9 @@ fn step_flatten(vm: &mut Vm, state: &Iter) -> Result<Option<Value>> {
     }
 }
 
+/// The first part is the iterator that it draws on.
 fn generator(step: Step, parts: [Value; 2]) -> Value {
-    Value::object(Iter { is_generator: true, ..Iter::new(step, parts) })
+    Value::object(Iter { is_generator: true, is_endless: is_endless(&parts[0]), ..Iter::new(step, parts) })
 }
 
 fn reversed(vm: &mut Vm, a: &[Value]) -> Result<Value> {

@@ -11,6 +11,7 @@ use crate::vm::Vm;
 use num_bigint::BigInt;
 use num_integer::Integer;
 use num_traits::{Signed, ToPrimitive};
+use std::f64::consts::LN_2;
 
 fn domain_error<T>() -> Result<T> {
     fail!(ValueError, "math domain error")
@@ -65,6 +66,34 @@ fn log(vm: &mut Vm, a: &[Value]) -> Result<Value> {
         Some(0.0) => fail!(ZeroDivisionError, "float division by zero"),
         base => Ok((natural / base.unwrap_or(1.0)).into()),
     }
+}
+
+/// Beyond this, the 1 in `x² ± 1` is lost. The formulas below are those of the GNU C library.
+const LARGE: f64 = (1 << 28) as f64;
+
+fn asinh(number: f64) -> f64 {
+    let (x, square) = (number.abs(), number * number);
+    let magnitude = match x {
+        _ if x > LARGE => x.ln() + LN_2,
+        _ if x > 2.0 => (2.0 * x + 1.0 / ((square + 1.0).sqrt() + x)).ln(),
+        _ => (x + square / (1.0 + (1.0 + square).sqrt())).ln_1p(),
+    };
+    magnitude.copysign(number)
+}
+
+fn acosh(x: f64) -> f64 {
+    match x - 1.0 {
+        ..0.0 => f64::NAN,
+        _ if x >= LARGE => x.ln() + LN_2,
+        _ if x > 2.0 => (2.0 * x - 1.0 / (x + (x * x - 1.0).sqrt())).ln(),
+        excess => (excess + (2.0 * excess + excess * excess).sqrt()).ln_1p(),
+    }
+}
+
+fn atanh(number: f64) -> f64 {
+    let (x, twice) = (number.abs(), 2.0 * number.abs());
+    let ratio = if x < 0.5 { twice + twice * x / (1.0 - x) } else { twice / (1.0 - x) };
+    (0.5 * ratio.ln_1p()).copysign(number)
 }
 
 /// Every finite float is a whole number of these: `2**-SMALLEST`.
@@ -140,7 +169,7 @@ functions! {
         "sin" f64::sin, false; "cos" f64::cos, false; "tan" f64::tan, false;
         "asin" f64::asin, false; "acos" f64::acos, false; "atan" f64::atan, false;
         "sinh" f64::sinh, true; "cosh" f64::cosh, true; "tanh" f64::tanh, false;
-        "asinh" libm::asinh, false; "acosh" libm::acosh, false; "atanh" libm::atanh, false;
+        "asinh" asinh, false; "acosh" acosh, false; "atanh" atanh, false;
         "erf" libm::erf, false; "erfc" libm::erfc, false; "gamma" libm::tgamma, true; "lgamma" libm::lgamma, true;
     ]
     builtin("(floor x)", |vm, a| to_integer(vm, a, "__floor__", f64::floor)),

@@ -31,28 +31,33 @@ fn change_case(vm: &mut Vm, a: &[Value], ascii: fn(&mut str), any: fn(&str) -> S
     Ok(changed.into())
 }
 
-/// Gives title case to each character that `starts_word`, which also sees the one before; else lower case.
-fn title_case(text: &str, starts_word: fn(Option<char>) -> bool) -> Value {
+/// Lowers each character unless `respell` writes it. That also sees the character before.
+fn lower_except(text: &str, respell: impl Fn(&mut String, char, Option<char>) -> bool) -> Value {
     // Lowering the whole text gets final sigmas right.
     let (lowered, mut result, mut previous) = (text.to_lowercase(), String::new(), None);
     let mut lowered = lowered.chars();
     for character in text.chars() {
-        let lower = lowered.by_ref().take(character.to_lowercase().len());
-        if starts_word(previous.replace(character)) {
-            lower.for_each(drop);
-            unicode::push_title_case(&mut result, character);
-        } else {
-            result.extend(lower);
-        }
+        let is_written = respell(&mut result, character, previous.replace(character));
+        result.extend(lowered.by_ref().take(character.to_lowercase().len()).filter(|_| !is_written));
     }
     result.into()
 }
 
+fn title_case(text: &str, starts_word: fn(Option<char>) -> bool) -> Value {
+    lower_except(text, |result, character, before| {
+        starts_word(before).then(|| unicode::push_title_case(result, character)).is_some()
+    })
+}
+
 fn swap_case(text: &str) -> Value {
-    let swap = |next: char| {
-        if next.is_uppercase() { next.to_lowercase().to_string() } else { next.to_uppercase().to_string() }
-    };
-    text.chars().map(swap).collect::<String>().into()
+    lower_except(text, |result, character, _| {
+        if character.is_lowercase() {
+            result.extend(character.to_uppercase());
+        } else if !character.is_uppercase() {
+            result.push(character);
+        }
+        !character.is_uppercase()
+    })
 }
 
 fn all(vm: &mut Vm, a: &[Value], test: fn(char) -> bool) -> Result<Value> {

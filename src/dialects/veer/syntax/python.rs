@@ -4,7 +4,7 @@ use crate::error::{Fault, Result};
 use crate::source::{Source, Span};
 use crate::stack::grow;
 use ruff_python_ast::visitor::{self, Visitor};
-use ruff_python_ast::{Expr, Mod, Pattern, Stmt};
+use ruff_python_ast::{Expr, InterpolatedStringElement, Mod, Pattern, Stmt};
 use ruff_python_parser::{Mode, ParseOptions, parse_unchecked};
 use ruff_text_size::{Ranged, TextRange};
 use std::ops::Range;
@@ -75,8 +75,7 @@ impl Excerpt {
         Ok(Suite { statements, origin })
     }
 
-    /// Reads the text as if it stood in parentheses.
-    pub fn expression(self) -> Result<Expression> {
+    fn expression(self) -> Result<Expression> {
         let (tree, origin) = self.parse(Mode::ParenthesizedExpression)?;
         let tree = tree.expression().ok_or_else(|| Fault::runtime("expected a Python expression"))?.body;
         Ok(Expression { tree, origin })
@@ -141,6 +140,10 @@ impl Visitor<'_> for DepthGauge {
         self.enter(expression, |gauge| visitor::walk_expr(gauge, expression));
     }
 
+    fn visit_interpolated_string_element(&mut self, element: &InterpolatedStringElement) {
+        self.enter(element, |gauge| visitor::walk_interpolated_string_element(gauge, element));
+    }
+
     fn visit_pattern(&mut self, pattern: &Pattern) {
         self.enter(pattern, |gauge| visitor::walk_pattern(gauge, pattern));
     }
@@ -149,6 +152,17 @@ impl Visitor<'_> for DepthGauge {
 pub(crate) struct Expression {
     pub tree: Box<Expr>,
     pub origin: Rc<Origin>,
+}
+
+impl Expression {
+    /// Reads a stretch of a source as if it stood in parentheses.
+    pub(super) fn parse(source: &Arc<Source>, range: Range<usize>) -> Result<Expression> {
+        Excerpt::new(source).copy(range.clone()).expression().or_else(|fault| {
+            // The parser takes these two only with the parentheses written out.
+            let enclosed = Excerpt::new(source).imply("(").copy(range).imply("\n)").expression().ok();
+            enclosed.filter(|value| matches!(*value.tree, Expr::Named(_) | Expr::Generator(_))).ok_or(fault)
+        })
+    }
 }
 
 pub(crate) struct Suite {

@@ -198,8 +198,7 @@ impl<'s> Scanner<'s, '_> {
     }
 
     fn expression(&mut self, closer: u8, opening: usize) -> Result<Expression> {
-        let range = self.take_python(closer, opening)?;
-        Excerpt::new(self.source).copy(range).expression()
+        Expression::parse(self.source, self.take_python(closer, opening)?)
     }
 
     fn placeholder(&mut self, opening: usize) -> Result<Expression> {

@@ -16,7 +16,13 @@ impl Translator {
             return Ok(parent);
         }
         if !keywords.is_empty() || args.iter().any(Expr::is_starred_expr) {
-            let (function, positional) = (self.expression(&call.func)?, self.display("py:list", args, span)?);
+            let function = match &*call.func {
+                Expr::Attribute(method) => {
+                    form![span; "py:bound-method", self.expression(&method.value)?, self.member(&method.attr)]
+                }
+                function => self.expression(function)?,
+            };
+            let positional = self.display("py:list", args, span)?;
             let mut parts = vec![function, positional];
             for keyword in keywords {
                 parts.push(keyword.arg.as_ref().map_or(Value::False, |name| name.as_str().into()));
@@ -26,7 +32,7 @@ impl Translator {
         }
         let (head, mut parts) = match &*call.func {
             Expr::Attribute(method) => {
-                ("py:invoke", vec![self.expression(&method.value)?, method.attr.as_str().into()])
+                ("py:invoke", vec![self.expression(&method.value)?, self.member(&method.attr)])
             }
             function => ("py:call", vec![self.expression(function)?]),
         };

@@ -18,7 +18,19 @@ struct Signature {
     defaults: Vec<Value>,
 }
 
+fn docstring(body: &[ast::Stmt]) -> Value {
+    let literal = body.first().and_then(|first| first.as_expr_stmt()?.value.as_string_literal_expr());
+    literal.map_or(Value::Null, |literal| literal.value.to_str().into())
+}
+
 impl Translator {
+    /// An attribute's name. Within a class, one such as `__x` is private to it.
+    pub(super) fn member(&self, name: &str) -> Value {
+        let class = self.class_name.as_deref().unwrap_or("").trim_start_matches('_');
+        let is_private = name.starts_with("__") && !name.ends_with("__") && !class.is_empty();
+        if is_private { format!("_{class}{name}").into() } else { name.into() }
+    }
+
     pub(super) fn function_value(
         &mut self,
         name: &str,
@@ -84,6 +96,10 @@ impl Translator {
         })?;
         let value =
             self.function_value(&function.name, &text.join(" "), defaults, code, &self.span(&function.name));
+        let value = match docstring(&function.body) {
+            Value::Null => value,
+            text => form!["py:documented", text, value],
+        };
         let value = self.decorate(&function.decorator_list, value)?;
         Ok(self.write(&function.name, value))
     }
@@ -105,7 +121,11 @@ impl Translator {
             list => self.optional(list.and_then(|list| list.args.first()))?,
         };
         let scope = Scope::new(Kind::Class, Names::of_body(&class.body));
+        let outer_class = self.class_name.replace(class.name.to_string());
         let (_, body) = self.in_scope(scope, |this| this.body(&class.body))?;
+        self.class_name = outer_class;
+        let body =
+            sequence(vec![form!["py:store", sym("namespace"), "__doc__", docstring(&class.body)], body]);
         let module = match self.scopes[0].kind {
             Kind::Module => form!["py:lookup", sym("globals"), "__name__"],
             _ => "__main__".into(),

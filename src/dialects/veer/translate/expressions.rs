@@ -100,7 +100,7 @@ impl Translator {
             Expr::Call(call) => self.call(call, span)?,
             Expr::Attribute(attribute) => match self.loop_attribute(attribute) {
                 Some(value) => value,
-                None => form![span; "py:attribute", self.expression(&attribute.value)?, attribute.attr.as_str()],
+                None => form![span; "py:attribute", self.expression(&attribute.value)?, self.member(&attribute.attr)],
             },
             Expr::Subscript(subscript) => {
                 form![span; "py:item", self.expression(&subscript.value)?, self.expression(&subscript.slice)?]

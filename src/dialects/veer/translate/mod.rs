@@ -50,6 +50,8 @@ struct Translator {
     /// Set by a use of `loop` that needs the object.
     needs_loop_objects: bool,
     has_imports: bool,
+    /// Of the innermost class around the code.
+    class_name: Option<String>,
     temporaries: usize,
 }
 
@@ -71,9 +73,16 @@ fn quoted(name: &str) -> Value {
     form!["quote", sym(name)]
 }
 
+/// The forms that a `begin` groups, or else the form itself.
+fn steps(form: Value) -> Vec<Value> {
+    let is_sequence = form.as_pair().is_some_and(|pair| pair.car().is_symbol_named("begin"));
+    if is_sequence { form.items().skip(1).collect() } else { vec![form] }
+}
+
 /// The forms in order, as one.
-fn sequence(mut forms: Vec<Value>) -> Value {
-    forms.retain(|form| !matches!(form, Value::Void));
+fn sequence(forms: Vec<Value>) -> Value {
+    let mut forms: Vec<_> =
+        forms.into_iter().filter(|form| !matches!(form, Value::Void)).flat_map(steps).collect();
     match forms.len() {
         0 => Value::Void,
         1 => forms.swap_remove(0),
@@ -81,11 +90,8 @@ fn sequence(mut forms: Vec<Value>) -> Value {
     }
 }
 
-/// `head`, the leading parts, and the body with an outer `begin` left out.
 fn with_body(head: &str, leading: impl IntoIterator<Item = Value>, body: Value, span: &Span) -> Value {
-    let is_sequence = body.as_pair().is_some_and(|pair| pair.car().is_symbol_named("begin"));
-    let forms = if is_sequence { body.items().skip(1).collect() } else { vec![body] };
-    Value::form(head, leading.into_iter().chain(forms), span)
+    Value::form(head, leading.into_iter().chain(steps(body)), span)
 }
 
 fn bind(bindings: impl IntoIterator<Item = (Value, Value)>, body: Value) -> Value {
@@ -112,6 +118,7 @@ impl Translator {
             has_loop_objects: false,
             needs_loop_objects: false,
             has_imports: false,
+            class_name: None,
             temporaries: 0,
         }
     }

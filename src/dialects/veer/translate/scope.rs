@@ -180,7 +180,7 @@ impl Translator {
         let variable = variable_name(name, depth);
         match self.scopes[depth].kind {
             Kind::Class => {
-                let own = form!["py:lookup", sym("namespace"), name];
+                let own = form!["py:lookup", sym("namespace"), self.member(name)];
                 form!["py:or-else", own, self.read_from(name, depth - 1, span)]
             }
             _ if self.assigned.all.contains(&variable) => sym(&variable),
@@ -233,7 +233,7 @@ impl Translator {
         let depth = self.home(name, self.scopes.len() - 1);
         match self.scopes[depth].kind {
             Kind::Module => form!["py:store", sym("globals"), name, value],
-            Kind::Class => form!["py:store", sym("namespace"), name, value],
+            Kind::Class => form!["py:store", sym("namespace"), self.member(name), value],
             _ => {
                 self.note_assigned(name, depth);
                 form!["set!", self.variable(name), value]

@@ -128,7 +128,7 @@ impl Translator {
         Ok(match target {
             Expr::Name(name) => self.write(&name.id, value),
             Expr::Attribute(place) => {
-                form![span; "py:set-attribute!", value, self.expression(&place.value)?, place.attr.as_str()]
+                form![span; "py:set-attribute!", value, self.expression(&place.value)?, self.member(&place.attr)]
             }
             Expr::Subscript(place) => {
                 form![span; "py:set-item!", value, self.expression(&place.value)?, self.expression(&place.slice)?]
@@ -155,7 +155,7 @@ impl Translator {
         let operator = &format!("{}=", operator_name(assignment.op));
         let (owner, key, getter, setter) = match &*assignment.target {
             Expr::Attribute(place) => {
-                (&place.value, place.attr.as_str().into(), "py:attribute", "py:set-attribute!")
+                (&place.value, self.member(&place.attr), "py:attribute", "py:set-attribute!")
             }
             Expr::Subscript(place) => {
                 (&place.value, self.expression(&place.slice)?, "py:item", "py:set-item!")
@@ -179,7 +179,7 @@ impl Translator {
             forms.push(match target {
                 Expr::Name(name) => form!["begin", self.read(&name.id, span), self.unbind(&name.id)],
                 Expr::Attribute(place) => {
-                    form![span; "py:delete-attribute!", self.expression(&place.value)?, place.attr.as_str()]
+                    form![span; "py:delete-attribute!", self.expression(&place.value)?, self.member(&place.attr)]
                 }
                 Expr::Subscript(place) => {
                     form![span; "py:delete-item!", self.expression(&place.value)?, self.expression(&place.slice)?]
