@@ -57,15 +57,25 @@ fn a_function_without_its_own_loop_sees_the_global_one() {
 
 #[test]
 fn classes_have_docstrings_and_private_names() {
-    let code = "class A:\n  'Doc.'\n  def __init__(self): self.__x = 1\n  def x(self):\n    'Gets.'\n    return self.__x\n\
-                class B(A):\n  def __init__(self):\n    super().__init__()\n    self.__x = 2";
+    let code = "
+class A:
+    'Doc.'
+    def __init__(self): self.__x = 1
+    def x(self):
+        'Gets.'
+        return self.__x
+class B(A):
+    def __init__(self):
+        super().__init__()
+        self.__x = 2";
     let output = render(&(suite(code, "") + "%{B().x(), vars(B()), A.__doc__, B.__doc__, A.x.__doc__}"));
     assert_eq!(output, "(1, {'_A__x': 1, '_B__x': 2}, 'Doc.', None, 'Gets.')");
 }
 
 #[test]
 fn circular_data_prints_and_compares() {
-    let text = "%% a = [1]; a.append(a); d = {}; d['d'] = d; b = [1]; b.append(b)\n%{a} %{d} %{a == a} %{a in a}\n\
+    let text = "%% a = [1]; a.append(a); d = {}; d['d'] = d; b = [1]; b.append(b)\n\
+                %{a} %{d} %{a == a} %{a in a}\n\
                 %% try: a == b\n%% except RecursionError: d = 'too deep'\n%{d}";
     assert_eq!(render(text), "[1, [...]] {'d': {...}} True True\ntoo deep");
 }
@@ -135,6 +145,7 @@ fn deep_nesting_is_a_result_or_a_limit_on_a_small_stack() {
             ("%if ", "(", "1", ")"),
             ("%% x = ", "[", "1", "]"),
             ("%% x = ", "-", "1", ""),
+            ("%% x = f'", "{a:", "", "}"),
             ("%% x = ", "", "1", "+1"),
             ("%% x = ", "", "'a'", ".lower()"),
             ("%% x = ", "lambda: ", "1", ""),
@@ -212,7 +223,8 @@ fn host_objects_give_attributes_and_methods() {
 
 #[test]
 fn fresh_names_belong_to_one_call() {
-    let text = "%function f()\n%{fresh('t')}=%{fresh('t')}%end\nt %{f()} %{f()} %{[fresh('k', n) for n in (0, 1, 0)]}";
+    let text = "%function f()\n%{fresh('t')}=%{fresh('t')}%end\n\
+                t %{f()} %{f()} %{[fresh('k', n) for n in (0, 1, 0)]}";
     assert_eq!(render(text), "t t_1=t_1 t_2=t_2 ['k', 'k_1', 'k']");
     assert_eq!(render("%% fresh = str.upper\n%{fresh('own')}"), "OWN");
 }
@@ -222,7 +234,8 @@ fn packages_and_star_imports_work() {
     let folder = Folder::with(&[
         (
             "t.vtl",
-            "%% from math import *\n%% import hdl.bus\n%% from hdl import sizes\n%{gcd(4, 6)} %{hdl.bus.W} %{sizes.N}",
+            "%% from math import *\n%% import hdl.bus\n%% from hdl import sizes\n\
+             %{gcd(4, 6)} %{hdl.bus.W} %{sizes.N}",
         ),
         ("pylib/hdl/bus.py", "from .sizes import N\nW = N * 8"),
         ("pylib/hdl/sizes.py", "N = 4"),

@@ -32,6 +32,9 @@ class OrderedDict(dict):
     def __or__(self, other):
         return type(self)(dict(self) | other)
 
+    def __ror__(self, other):
+        return type(self)(other | dict(self))
+
     def __eq__(self, other):
         if isinstance(other, OrderedDict):
             return list(self.items()) == list(other.items())
@@ -80,8 +83,15 @@ class defaultdict(dict):
     def copy(self):
         return type(self)(self.default_factory, self)
 
+    @classmethod
+    def fromkeys(cls, iterable, value=None):
+        return cls(None, dict.fromkeys(iterable, value))
+
     def __or__(self, other):
         return type(self)(self.default_factory, dict(self) | other)
+
+    def __ror__(self, other):
+        return type(self)(self.default_factory, other | dict(self))
 
     def __repr__(self):
         return f"{type(self).__name__}({self.default_factory!r}, {super().__repr__()})"
@@ -93,6 +103,9 @@ class Counter(dict):
 
     def _add(self, sign, *sources):
         for source in sources:
+            if sign > 0 and not self and isinstance(source, dict):
+                super().update(source)
+                continue
             pairs = source.items() if isinstance(source, dict) else ((item, 1) for item in source or ())
             for item, count in pairs:
                 self[item] = self.get(item, 0) + sign * count
@@ -208,7 +221,8 @@ def namedtuple(typename, field_names, *, rename=False, defaults=None, module=Non
 
     members = {name: property(lambda self, at=at: self[at]) for at, name in enumerate(fields)}
     members.update(
-        __module__=module or "__main__", __new__=new, __repr__=show, _fields=fields, _field_defaults=defaults,
+        __module__=module or "__main__", __slots__=(), __new__=new, __repr__=show,
+        _fields=fields, _field_defaults=defaults,
         _make=classmethod(lambda cls, iterable: new(cls, *iterable)), _replace=replace,
         _asdict=lambda self: dict(zip(fields, self)),
     )

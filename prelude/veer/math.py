@@ -53,7 +53,8 @@ def isclose(a, b, *, rel_tol=1e-09, abs_tol=0.0):
     if rel_tol < 0 or abs_tol < 0:
         raise ValueError("tolerances must be non-negative")
     a, b = a + 0.0, b + 0.0
-    return a == b or (isfinite(a) and isfinite(b) and abs(a - b) <= max(rel_tol * max(abs(a), abs(b)), abs_tol))
+    tolerance = max(rel_tol * max(abs(a), abs(b)), abs_tol)
+    return a == b or (isfinite(a) and isfinite(b) and abs(a - b) <= tolerance)
 
 
 def ulp(x):

@@ -4,3 +4,7 @@ from os.path import altsep, curdir, extsep, pardir, pathsep, sep
 
 linesep = "\n"
 name = "posix"
+
+
+def fspath(path):
+    return path if isinstance(path, str) else path.__fspath__()

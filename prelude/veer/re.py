@@ -54,8 +54,8 @@ class Match:
     @property
     def lastindex(self):
         """The group that closed last: of those that end furthest on, the outermost."""
-        matched = [group for group in range(1, len(self.regs)) if self.regs[group][0] >= 0]
-        return max(matched, key=lambda group: (self.regs[group][1], self.re._closings.index(group)), default=None)
+        matched = [group for group in reversed(self.re._closings) if self.start(group) >= 0]
+        return max(matched, key=self.end, default=None)
 
     @property
     def lastgroup(self):
@@ -100,7 +100,8 @@ def _replacer(pattern, rest):
         parts += text, part
     if not parts:
         return lambda match: rest
-    return lambda match: "".join([match._text(part, "") if type(part) is int else part for part in parts]) + rest
+    parts.append(rest)
+    return lambda match: "".join([match._text(part, "") if type(part) is int else part for part in parts])
 
 
 class Pattern:
@@ -109,7 +110,8 @@ class Pattern:
         if isinstance(outcome, str):
             raise error(f"{outcome} in {pattern!r}")
         self._compiled, flags, self._closings, self.groupindex = outcome
-        self.pattern, self.groups, self.flags = pattern, len(self._closings), flags if flags & A else flags | U
+        self.pattern, self.groups = pattern, len(self._closings)
+        self.flags = flags if flags & A else flags | U
 
     def _run(self, string, pos, endpos, way):
         length = len(string)

@@ -24,7 +24,8 @@ class Template:
         """Its groups are a doubled delimiter, a name, and a name in braces. A stray delimiter has none."""
         import re
         mark, name = re.escape(self.delimiter), self.idpattern
-        return re.compile(f"{mark}(?:(?P<escaped>{mark})|(?P<named>{name})|\\{{(?P<braced>{name})\\}})?", re.I)
+        choices = f"(?P<escaped>{mark})|(?P<named>{name})|\\{{(?P<braced>{name})\\}}"
+        return re.compile(f"{mark}(?:{choices})?", re.I)
 
     def _fill(self, mapping, named, is_safe):
         def replace(match):

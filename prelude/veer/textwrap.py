@@ -119,8 +119,8 @@ class TextWrapper:
                 continue
             text = indent + "".join(line)
             if self.max_lines is not None and len(lines) + 1 >= self.max_lines:
-                is_all = not pending or (self.drop_whitespace and len(pending) == 1 and not pending[0].strip())
-                if not is_all or len(text) > self.width:
+                is_space_left = self.drop_whitespace and len(pending) == 1 and not pending[0].strip()
+                if (pending and not is_space_left) or len(text) > self.width:
                     return self._end_early(lines, line, indent)
             lines.append(text)
         return lines
@@ -151,4 +151,5 @@ def dedent(text):
 
 
 def indent(text, prefix, predicate=None):
-    return "".join([prefix + line if (predicate or str.strip)(line) else line for line in text.splitlines(True)])
+    is_chosen = predicate or str.strip
+    return "".join([prefix + line if is_chosen(line) else line for line in text.splitlines(True)])

@@ -139,6 +139,20 @@ except (KeyError, AssertionError) as problem:
 except «error» as problem:
     r = 'second', repr(problem)
 
+class Point:
+    __slots__ = ('x', '__y')
+    def __init__(self):
+        self.x, self.__y = «int», functools.reduce(int.__xor__, «list», 0)
+try:
+    try:
+        setattr(Point(), ['x', 'z'][«bool»], next(iter(«list»)))
+        r = Point.__mro__
+    except Exception as problem:
+        problem.args = ('changed', «small»)
+        raise
+except (AttributeError, StopIteration) as problem:
+    r = repr(problem)
+
 class Guard:
     def __enter__(self): return «small»
     def __exit__(self, kind, value, trace):

@@ -3,7 +3,7 @@
 use super::arguments::{builtin, given, string, text};
 use super::classes::{Class, Instance, Super, call_special, class_of, plain, special};
 use super::exceptions::{catching, error, unsupported};
-use super::functions::{Bound, Dispatch, Function, accepts, bound, call};
+use super::functions::{Bound, Dispatch, Function, accepts, bound, call, is_callable};
 use super::loops::Loop;
 use super::modules::Module;
 use super::ranges::Range;
@@ -132,6 +132,13 @@ fn class_attribute(vm: &mut Vm, class: &Value, name: &str) -> Result<Option<Valu
         "__name__" | "__qualname__" => {
             own.map(|own| own.name.as_str()).or(as_type(class).map(|own| own.name())).map(Value::from)
         }
+        "__mro__" => {
+            let bases = std::iter::successors(Some(class.clone()), |class| {
+                Some(class.downcast::<Class>()?.base.clone())
+            });
+            let is_above_object = |base: &Value| !matches!(base, Value::Null) && !base.same(&OBJECT.value());
+            Some(tuple(bases.take_while(is_above_object).chain([OBJECT.value()]).collect::<Vec<_>>()))
+        }
         "__base__" => Some(base().unwrap_or(OBJECT.value())),
         "__bases__" => Some(tuple([base().unwrap_or(OBJECT.value())])),
         _ => class_member(class, name).map(|member| bind_member(vm, member, None, class)).transpose()?,
@@ -185,6 +192,7 @@ fn find(vm: &mut Vm, value: &Value, key: &Value) -> Result<Option<Value>> {
     };
     Ok(match (found, name) {
         (None, "__class__") => Some(type_of(value)),
+        (None, "__call__") if is_callable(value) => Some(value.clone()),
         (None, "__dict__") => namespace(value).map(Value::Map),
         (None, _) => call_special(vm, value, "__getattr__", &[name.into()])?,
         (found, _) => found,
@@ -254,7 +262,8 @@ pub(super) fn store_attribute(vm: &mut Vm, owner: &Value, name: &Value, value: V
             return Ok(Value::Null);
         }
     }
-    match namespace(owner) {
+    let is_allowed = class_of(owner).is_none_or(|class| class.has_slot(&spelling));
+    match namespace(owner).filter(|_| is_allowed) {
         Some(attributes) => attributes.insert(plain(name).clone(), value),
         None => return fail!(AttributeError, "cannot set '{spelling}' of a '{}' object", type_name(owner)),
     }

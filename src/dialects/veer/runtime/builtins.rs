@@ -132,10 +132,7 @@ const GENERAL: &[Primitive] = &[
         None => attribute(vm, &a[0], &a[1]),
     }),
     builtin("(hasattr object name)", |vm, a| Ok(optional_attribute(vm, &a[0], &a[1])?.is_some().into())),
-    builtin("(hash object)", |vm, a| match &a[0] {
-        Value::Int(small) if small.unsigned_abs() < 1 << 60 && *small != -1 => Ok(a[0].clone()),
-        other => compare::hash(vm, other).map(|hash| Value::Int(hash as i64)),
-    }),
+    builtin("(hash object)", |vm, a| compare::hash(vm, &a[0]).map(|hash| Value::Int(hash as i64))),
     builtin("(hex number)", |vm, a| in_radix(vm, &a[0], "#x")),
     builtin("(id object)", |_, a| {
         Ok(a[0].container_id().map_or_else(|| Value::Int((a[0].hash() >> 1) as i64), Value::from))

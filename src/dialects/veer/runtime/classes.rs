@@ -4,6 +4,7 @@ use super::arguments::{builtin, dict, split_keywords, text};
 use super::attributes::bind_member;
 use super::exceptions::{nested, unsupported};
 use super::functions::{call, call_with, prepend};
+use super::iterators::collect;
 use super::types::{self, Type, as_type, type_name, type_of};
 use super::{fail, opaque, tuple};
 use crate::error::Result;
@@ -18,6 +19,8 @@ pub(super) struct Class {
     pub members: Value,
     /// The built-in type at the root of its bases.
     pub root: &'static Type,
+    /// The only attributes that instances may have, where every class in the lineage has `__slots__`.
+    slots: Option<Vec<String>>,
     is_exception: bool,
     /// Each render has its own built-in exceptions, which are told by name.
     is_builtin: bool,
@@ -32,6 +35,7 @@ impl Class {
             base,
             members,
             root: &types::OBJECT,
+            slots: None,
             is_exception: true,
             is_builtin: true,
         })
@@ -44,6 +48,12 @@ impl Class {
 
     pub fn member(&self, name: &str) -> Option<Value> {
         self.lineage().find_map(|class| class.members.as_map()?.get_str(name))
+    }
+
+    pub fn has_slot(&self, name: &str) -> bool {
+        // A private name has its class's name in front by now.
+        let is_slot = |slot: &String| slot == name || (slot.starts_with("__") && name.ends_with(slot));
+        self.slots.as_ref().is_none_or(|slots| slots.iter().any(is_slot))
     }
 
     pub fn qualified_name(&self) -> String {
@@ -184,6 +194,15 @@ pub(super) fn instantiate(
     Ok(instance)
 }
 
+fn slots(vm: &mut Vm, parent: Option<&Class>, members: &Map) -> Result<Option<Vec<String>>> {
+    let inherited = parent.map_or(Some(Vec::new()), |parent| parent.slots.clone());
+    let (Some(mut slots), Some(own)) = (inherited, members.get_str("__slots__")) else { return Ok(None) };
+    for name in if own.as_str().is_some() { vec![own] } else { collect(vm, &own)? } {
+        slots.push(text(&name)?.to_owned());
+    }
+    Ok(Some(slots).filter(|slots| !slots.iter().any(|slot| slot == "__dict__")))
+}
+
 pub(super) fn make_class(vm: &mut Vm, name: &Value, base: &Value, members: &Rc<Map>) -> Result<Value> {
     let parent = base.downcast::<Class>();
     let root = match (parent, as_type(base), base) {
@@ -205,6 +224,7 @@ pub(super) fn make_class(vm: &mut Vm, name: &Value, base: &Value, members: &Rc<M
         base: base.clone(),
         members: Value::Map(members.clone()),
         root,
+        slots: slots(vm, parent, members)?,
         is_exception: parent.is_some_and(|parent| parent.is_exception),
         is_builtin: false,
     });

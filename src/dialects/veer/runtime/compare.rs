@@ -1,7 +1,7 @@
 //! Truth, comparison, membership and hashing.
 
 use super::arguments::{builtin, integer, scan, text};
-use super::classes::{Instance, call_special, plain, special};
+use super::classes::{call_special, plain, special};
 use super::dicts::{self, Part, View};
 use super::exceptions::nested;
 use super::functions::Bound;
@@ -9,6 +9,7 @@ use super::iterators::Cursor;
 use super::numbers::Number;
 use super::ranges::Range;
 use super::sets::{self, Set};
+use super::subscripts::Slice;
 use super::types::type_name;
 use super::{fail, subscripts};
 use crate::error::Result;
@@ -157,6 +158,9 @@ pub(super) fn compare_builtin(
             (left.function.same(&right.function) && left.receiver.same(&right.receiver))
                 .then_some(Ordering::Equal)
         }
+        _ if let (Some(left), Some(right)) = (left.downcast::<Slice>(), right.downcast::<Slice>()) => {
+            return compare_builtin(vm, comparison, &left.bounds(), &right.bounds());
+        }
         _ => left.same(right).then_some(Ordering::Equal),
     };
     Ok(Some(comparison.holds(order)))
@@ -249,9 +253,7 @@ pub(super) fn builtin_hash(vm: &mut Vm, value: &Value) -> Result<u64> {
         })?,
         _ if let Some(range) = value.downcast::<Range>() => hash_int(range.essence().0 as i64),
         _ if let Some(method) = value.downcast::<Bound>() => method.function.hash(),
-        _ if matches!(value, Value::Vector(_) | Value::Map(_))
-            || (sets::is_set_like(value) && value.downcast::<Instance>().is_none()) =>
-        {
+        _ if matches!(value, Value::Vector(_) | Value::Map(_)) || sets::is_set_like(value) => {
             return fail!(TypeError, "unhashable type: '{}'", type_name(value));
         }
         _ => value.hash(),
@@ -261,7 +263,9 @@ pub(super) fn builtin_hash(vm: &mut Vm, value: &Value) -> Result<u64> {
 macro_rules! comparisons {
     ($($operator:literal $comparison:ident $inline:ident),*) => {
         pub(super) const PRIMITIVES: &[Primitive] = &[
-            $(builtin(concat!("(py:", $operator, " left right)"), |vm, a| compare(vm, $comparison, &a[0], &a[1])),
+            $(builtin(concat!("(py:", $operator, " left right)"), |vm, a| {
+                compare(vm, $comparison, &a[0], &a[1])
+            }),
             builtin(concat!("(py:", $operator, "? left right)"), |vm, a| {
                 test(vm, $comparison, &a[0], &a[1]).map(Value::from)
             })

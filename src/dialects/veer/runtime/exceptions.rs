@@ -1,7 +1,7 @@
 //! Exceptions. One that a primitive raises is only a class name and an argument until it is caught.
 
 use super::arguments::{builtin, split_keywords};
-use super::attributes::{attribute, set_attribute};
+use super::attributes::{attribute, new_property, set_attribute};
 use super::classes::{Class, Instance, call_special, is_subclass};
 use super::compare::truth;
 use super::functions::call;
@@ -116,6 +116,9 @@ pub(super) fn exception_class(vm: &mut Vm, name: &str) -> Option<Value> {
         members.extend(METHODS.iter().map(|method| (method.name.into(), Value::Primitive(method))));
         members.extend(["__cause__", "__context__", "__traceback__"].map(|name| (name.into(), Value::Null)));
     }
+    if name == "StopIteration" {
+        members.push(("value".into(), new_property(vm, &[Value::Primitive(&FIRST_ARGUMENT)]).ok()?));
+    }
     let base = exception_class(vm, base).unwrap_or(Value::Null);
     let class = Class::builtin_exception(name, base, Map::from_entries(members));
     classes.0.borrow_mut().insert(name, class.clone());
@@ -166,6 +169,19 @@ fn raise(vm: &mut Vm, a: &[Value]) -> Result<Value> {
     Err(report(&type_name(&exception), &message.text()).with_signal(Signal::Raised(exception)))
 }
 
+/// A bare `raise` keeps the error's place, and whatever the handler has changed in the exception.
+fn raise_again(vm: &mut Vm, a: &[Value]) -> Result<Value> {
+    let message = report(&type_name(&a[1]), &str_of(vm, &a[1])?.text()).message().to_owned();
+    Err(fault_of(&a[0])?.clone().with_message(message).with_signal(Signal::Raised(a[1].clone())))
+}
+
+fn fault_of(error: &Value) -> Result<&Fault> {
+    error
+        .downcast::<Condition>()
+        .map(|condition| &condition.0)
+        .ok_or_else(|| Fault::expected("an error object", error))
+}
+
 fn assertion_failed(vm: &mut Vm, a: &[Value]) -> Result<Value> {
     let Some(message) = a.first() else { return Err(error_with("AssertionError", "", Value::Void)) };
     Err(error_with("AssertionError", &str_of(vm, message)?.text(), message.clone()))
@@ -191,6 +207,9 @@ fn arguments_of(vm: &mut Vm, exception: &Value) -> Result<Vec<Value>> {
     super::iterators::collect(vm, &arguments)
 }
 
+static FIRST_ARGUMENT: Primitive =
+    builtin("(value self)", |vm, a| Ok(arguments_of(vm, &a[0])?.into_iter().next().unwrap_or(Value::Null)));
+
 static METHODS: &[Primitive] = &[
     builtin("(__init__ self keywords ...)", |vm, a| match split_keywords(&a[1..]) {
         (arguments, keywords) if keywords.is_empty() => {
@@ -215,10 +234,8 @@ static METHODS: &[Primitive] = &[
 pub(super) const PRIMITIVES: &[Primitive] = &[
     builtin("(py:raise exception [cause])", raise),
     builtin("(py:assertion-failed [message])", assertion_failed),
-    builtin("(py:exception error)", |vm, a| match a[0].downcast::<Condition>() {
-        Some(condition) => exception_of(vm, &condition.0),
-        None => Err(Fault::expected("an error object", &a[0])),
-    }),
+    builtin("(py:exception error)", |vm, a| exception_of(vm, fault_of(&a[0])?)),
+    builtin("(py:raise-again error exception)", raise_again),
     builtin("(py:resume outcome)", |_, a| {
         a[0].downcast::<Condition>().map_or(Ok(Value::Void), |condition| Err(condition.0.clone()))
     }),

@@ -128,7 +128,7 @@ impl Spec {
         let count = whole.max(room - room.saturating_sub(1) / (size + 1));
         let mut grouped = String::new();
         for (at, digit) in repeat_n('0', count - whole).chain(body[..whole].chars()).enumerate() {
-            grouped.extend((at > 0 && (count - at) % size == 0).then_some(separator));
+            grouped.extend((at > 0 && (count - at).is_multiple_of(size)).then_some(separator));
             grouped.push(digit);
         }
         self.pad([sign, prefix], &(grouped + &body[whole..]), align)

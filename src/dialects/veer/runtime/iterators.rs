@@ -60,7 +60,7 @@ impl Opaque for Iter {
         if self.is_finished.get() {
             return Ok(None);
         }
-        let item = (self.step)(vm, self)?;
+        let item = (self.step)(vm, self).inspect_err(|_| self.is_finished.set(self.is_generator))?;
         self.is_finished.set(item.is_none());
         Ok(item)
     }

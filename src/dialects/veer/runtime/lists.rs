@@ -159,7 +159,7 @@ pub(super) fn concatenate(vm: &mut Vm, parts: &[&Vector], times: usize) -> Resul
     Ok(items)
 }
 
-pub(super) const SEQUENCE_METHODS: &[Primitive] = &[
+pub(super) const SEARCHES: &[Primitive] = &[
     builtin("(index self value [start] [stop])", |vm, a| position(vm, a).map(Value::from)),
     builtin("(count self value)", occurrences),
 ];

@@ -170,7 +170,8 @@ functions! {
         "asin" f64::asin, false; "acos" f64::acos, false; "atan" f64::atan, false;
         "sinh" f64::sinh, true; "cosh" f64::cosh, true; "tanh" f64::tanh, false;
         "asinh" asinh, false; "acosh" acosh, false; "atanh" atanh, false;
-        "erf" libm::erf, false; "erfc" libm::erfc, false; "gamma" libm::tgamma, true; "lgamma" libm::lgamma, true;
+        "erf" libm::erf, false; "erfc" libm::erfc, false;
+        "gamma" libm::tgamma, true; "lgamma" libm::lgamma, true;
     ]
     builtin("(floor x)", |vm, a| to_integer(vm, a, "__floor__", f64::floor)),
     builtin("(ceil x)", |vm, a| to_integer(vm, a, "__ceil__", f64::ceil)),

@@ -1,12 +1,12 @@
 //! The arithmetic operators, on every type that has them.
 
 use super::arguments::{allocate, builtin, count};
-use super::classes::{call_special, class_of, is_subclass, plain};
+use super::classes::{call_special, class_of, is_class, is_subclass, plain, special};
 use super::dicts::View;
 use super::numbers::{self, Number};
 use super::sets::{self, Operation, Set};
 use super::types::{type_name, type_of};
-use super::{dicts, fail, lists, percent, tuple};
+use super::{dicts, fail, integers, lists, percent, tuple};
 use crate::error::Result;
 use crate::value::{Inline, Primitive, Value};
 use crate::vm::Vm;
@@ -22,20 +22,28 @@ macro_rules! operators {
             fn names(self) -> [&'static str; 4] {
                 match self {
                     $(Operator::$operator => [
-                        $symbol, concat!("__", $stem, "__"), concat!("__r", $stem, "__"), concat!("__i", $stem, "__"),
+                        $symbol,
+                        concat!("__", $stem, "__"),
+                        concat!("__r", $stem, "__"),
+                        concat!("__i", $stem, "__"),
                     ]),*
                 }
             }
         }
 
+        /// The operators as methods of numbers and sets, for `reduce(int.__xor__, …)` and for `super()`.
+        pub(super) const METHODS: &[Primitive] = &[$(
+            builtin(concat!("(__", $stem, "__ self other)"), |vm, a| as_method(vm, Operator::$operator, a)),
+        )*];
+
         pub(super) const PRIMITIVES: &[Primitive] = &[
-            $(builtin(concat!("(py:", $name, " left right)"), |vm, a| binary(vm, Operator::$operator, &a[0], &a[1]))
+            $(builtin(concat!("(py:", $name, " left right)"), |vm, a| binary(vm, $operator, &a[0], &a[1]))
                 .inline(Inline::$inline),
             builtin(concat!("(py:", $name, "= left right)"), |vm, a| augmented(vm, Operator::$operator, a))
                 .inline(Inline::$inline),)*
-            builtin("(py:negative operand)", |vm, a| unary(vm, &a[0], "__neg__", |number| Some(number.negated()))),
-            builtin("(py:positive operand)", |vm, a| unary(vm, &a[0], "__pos__", |number| Some(number.value()))),
-            builtin("(py:invert operand)", |vm, a| unary(vm, &a[0], "__invert__", |number| number.inverted())),
+            builtin("(py:negative operand)", |vm, a| unary(vm, &a[0], "__neg__", |x| Some(x.negated()))),
+            builtin("(py:positive operand)", |vm, a| unary(vm, &a[0], "__pos__", |x| Some(x.value()))),
+            builtin("(py:invert operand)", |vm, a| unary(vm, &a[0], "__invert__", |x| x.inverted())),
         ];
     };
 }
@@ -82,6 +90,15 @@ fn unary(
     }
 }
 
+fn as_method(vm: &mut Vm, operator: Operator, a: &[Value]) -> Result<Value> {
+    binary(vm, operator, plain(&a[0]), plain(&a[1]))
+}
+
+pub(super) const SEQUENCE_METHODS: &[Primitive] = &[
+    builtin("(__add__ self other)", |vm, a| as_method(vm, Add, a)),
+    builtin("(__mul__ self times)", |vm, a| as_method(vm, Multiply, a)),
+];
+
 pub(super) fn absolute(vm: &mut Vm, operand: &Value) -> Result<Value> {
     unary(vm, operand, "__abs__", |number| {
         Some(if number.is_negative() { number.negated() } else { number.value() })
@@ -94,7 +111,17 @@ fn try_method(vm: &mut Vm, receiver: &Value, method: &str, other: &Value) -> Res
     Ok(result.filter(|result| !result.same(&super::NOT_IMPLEMENTED)))
 }
 
+#[inline]
 pub(super) fn binary(vm: &mut Vm, operator: Operator, left: &Value, right: &Value) -> Result<Value> {
+    if let (Value::Int(left), Value::Int(right)) = (left, right)
+        && let Some(result) = integers::operate_small(operator, *left, *right)
+    {
+        return Ok(result);
+    }
+    dispatch(vm, operator, left, right)
+}
+
+fn dispatch(vm: &mut Vm, operator: Operator, left: &Value, right: &Value) -> Result<Value> {
     let [symbol, method, reflected, _] = operator.names();
     let formats = operator == Modulo && left.as_str().is_some();
     if !formats && (class_of(left).is_some() || class_of(right).is_some()) {
@@ -166,7 +193,9 @@ fn on_containers(vm: &mut Vm, operator: Operator, left: &Value, right: &Value) -
             dicts::merge(vm, &merged, right).map(|()| Value::Map(merged))?
         }
         // A union of types serves `isinstance` as a tuple does.
-        (Or, _, _) if super::classes::is_class(right) => tuple([left.clone(), right.clone()]),
+        (Or, _, _) if is_class(left) || is_class(right) => tuple(
+            [left, right].map(|side| if matches!(side, Value::Null) { type_of(side) } else { side.clone() }),
+        ),
         _ if are_sets && let Some(operation) = operator.on_sets() => {
             sets::combine(vm, operation, &[left.clone(), right.clone()])?
         }
@@ -181,7 +210,7 @@ fn augmented(vm: &mut Vm, operator: Operator, a: &[Value]) -> Result<Value> {
     }
     let is_mutable_set = plain(left).downcast::<Set>().is_some_and(|set| !set.is_frozen);
     match (operator, plain(left)) {
-        _ if super::classes::special(left, method).is_some() => return binary(vm, operator, left, right),
+        _ if special(left, method).is_some() => return binary(vm, operator, left, right),
         (Add, Value::Vector(_)) => drop(lists::extend(vm, a)?),
         (Multiply, Value::Vector(items)) => {
             let times = count(vm, right)?;

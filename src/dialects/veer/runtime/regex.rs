@@ -122,6 +122,12 @@ impl<'p> Translation<'p> {
     }
 
     fn repeat(&mut self, quantifier: String) -> Parsed<()> {
+        let bounds: Vec<u64> =
+            quantifier.split(['{', ',', '}']).filter_map(|bound| bound.parse().ok()).collect();
+        if !bounds.is_sorted() {
+            return Err("min repeat greater than max repeat");
+        }
+
         if !std::mem::take(&mut self.can_repeat) {
             return Err("nothing to repeat");
         }

@@ -1,7 +1,7 @@
 //! `str()` and `repr()`, and inserting a value into the output.
 
 use super::arguments::{allocate, builtin, string, text};
-use super::classes::{Class, Instance, call_special, class_of, plain};
+use super::classes::{Class, call_special, class_of, plain};
 use super::dicts::View;
 use super::exceptions::nested;
 use super::functions::{Bound, Function};
@@ -66,8 +66,8 @@ pub(super) fn builtin_repr(vm: &mut Vm, value: &Value) -> Result<String> {
         inner if inner.downcast::<View>().is_some() => {
             container(vm, inner, &(type_name(inner) + "(["), "])")?
         }
-        inner if let Some(Slice { start, stop, step }) = inner.downcast() => {
-            container(vm, &super::tuple([start.clone(), stop.clone(), step.clone()]), "slice(", ")")?
+        inner if let Some(slice) = inner.downcast::<Slice>() => {
+            container(vm, &slice.bounds(), "slice(", ")")?
         }
         other => describe(other),
     })
@@ -86,9 +86,7 @@ fn describe(value: &Value) -> String {
         _ if let Some(function) = value.downcast::<Function>() => format!("<function {}>", function.name()),
         _ if let Some(module) = value.downcast::<Module>() => format!("<module '{}'>", module.name),
         _ if value.downcast::<Bound>().is_some() => "<bound method>".to_owned(),
-        _ if value.downcast::<Instance>().is_none()
-            && let Some(host) = value.as_host_object() =>
-        {
+        _ if let Some(host) = value.as_host_object() => {
             format!("<{}>", host.describe())
         }
         Value::Primitive(function) => format!("<built-in function {}>", function.name),

@@ -237,7 +237,7 @@ pub(super) const METHODS: &[Primitive] = &[
     builtin("(isalnum self)", |vm, a| all(vm, a, |next| unicode::is_letter(next) || next.is_numeric())),
     builtin("(isdecimal self)", |vm, a| all(vm, a, unicode::is_decimal)),
     builtin("(isdigit self)", |vm, a| all(vm, a, unicode::is_digit)),
-    builtin("(isnumeric self)", |vm, a| all(vm, a, char::is_numeric)),
+    builtin("(isnumeric self)", |vm, a| all(vm, a, unicode::is_numeric)),
     builtin("(isspace self)", |vm, a| all(vm, a, unicode::is_space)),
     builtin("(islower self)", |vm, a| all_cased(vm, a, char::is_lowercase)),
     builtin("(isupper self)", |vm, a| all_cased(vm, a, char::is_uppercase)),

@@ -37,6 +37,10 @@ impl Slice {
         }
     }
 
+    pub fn bounds(&self) -> Value {
+        tuple([&self.start, &self.stop, &self.step].map(Value::clone))
+    }
+
     pub fn attribute(&self, name: &str) -> Option<Value> {
         let at = ["start", "stop", "step"].iter().position(|known| *known == name)?;
         Some([&self.start, &self.stop, &self.step][at].clone())

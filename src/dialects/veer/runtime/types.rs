@@ -6,7 +6,7 @@ use super::classes::{self, Class, Instance, Super, class_of, plain};
 use super::compare::{self, Comparison};
 use super::functions::{Bound, Function};
 use super::{dicts, fail, floats, integers, iterators, lists, loops, modules, ranges, repr, sets};
-use super::{format_spec, splitting, strings, subscripts, tuple};
+use super::{format_spec, operators, splitting, strings, subscripts, tuple};
 use crate::error::Result;
 use crate::value::{Primitive, Value};
 use crate::vm::Vm;
@@ -58,24 +58,27 @@ macro_rules! types {
 
 types! { NAMED:
     OBJECT "(object)", |_, _| Instance::create(&OBJECT.value(), Value::Nil, &[]), [OBJECT_METHODS];
-    INT "(int [x] [base])", integers::construct, [integers::METHODS];
-    BOOL "(bool [x])", |vm, a| compare::truth(vm, a.first().unwrap_or(&Value::False)).map(Value::from), [integers::METHODS];
-    FLOAT "(float [x])", floats::construct, [floats::METHODS];
-    STR "(str [object])", |vm, a| a.first().map_or(Ok("".into()), |value| repr::str_of(vm, value).map(Value::Str)),
-        [CONTAINER_METHODS, strings::METHODS, splitting::METHODS];
+    INT "(int [x] [base])", integers::construct, [operators::METHODS, integers::METHODS];
+    BOOL "(bool [x])", |vm, a| compare::truth(vm, a.first().unwrap_or(&Value::False)).map(Value::from),
+        [operators::METHODS, integers::METHODS];
+    FLOAT "(float [x])", floats::construct, [operators::METHODS, floats::METHODS];
+    STR "(str [object])", construct_str,
+        [CONTAINER_METHODS, operators::SEQUENCE_METHODS, strings::METHODS, splitting::METHODS];
     LIST "(list [iterable])", |vm, a| items_of(vm, a).map(Value::new_vector),
-        [CONTAINER_METHODS, MUTABLE_METHODS, lists::SEQUENCE_METHODS, lists::METHODS];
-    TUPLE "(tuple [iterable])", |vm, a| items_of(vm, a).map(tuple), [CONTAINER_METHODS, lists::SEQUENCE_METHODS];
+        [CONTAINER_METHODS, MUTABLE_METHODS, operators::SEQUENCE_METHODS, lists::SEARCHES, lists::METHODS];
+    TUPLE "(tuple [iterable])", |vm, a| items_of(vm, a).map(tuple),
+        [CONTAINER_METHODS, operators::SEQUENCE_METHODS, lists::SEARCHES];
     DICT "(dict keywords ...)", dicts::construct, [CONTAINER_METHODS, MUTABLE_METHODS, dicts::METHODS];
-    SET "(set [iterable])", |vm, a| items_of(vm, a).and_then(|items| sets::new_set(vm, items, false)),
-        [CONTAINER_METHODS, sets::QUERIES, sets::UPDATES];
-    FROZENSET "(frozenset [iterable])", |vm, a| items_of(vm, a).and_then(|items| sets::new_set(vm, items, true)),
-        [CONTAINER_METHODS, sets::QUERIES];
+    SET "(set [iterable])", |vm, a| construct_set(vm, a, false),
+        [CONTAINER_METHODS, operators::METHODS, sets::QUERIES, sets::UPDATES];
+    FROZENSET "(frozenset [iterable])", |vm, a| construct_set(vm, a, true),
+        [CONTAINER_METHODS, operators::METHODS, sets::QUERIES];
     RANGE "(range start [stop] [step])", ranges::construct, [CONTAINER_METHODS, ranges::METHODS];
     SLICE "(slice start [stop] [step])", subscripts::construct_slice, [subscripts::SLICE_METHODS];
     TYPE "(type object [bases] [members])", construct_type, [];
     SUPER "(super class object)", construct_super, [];
-    PROPERTY "(property [fget] [fset] [fdel] [doc])", attributes::new_property, [attributes::PROPERTY_METHODS];
+    PROPERTY "(property [fget] [fset] [fdel] [doc])", attributes::new_property,
+        [attributes::PROPERTY_METHODS];
     STATIC_METHOD "(staticmethod function)", |_, a| Ok(Value::object(StaticMethod(a[0].clone()))), [];
     CLASS_METHOD "(classmethod function)", |_, a| Ok(Value::object(ClassMethod(a[0].clone()))), [];
 }
@@ -100,6 +103,14 @@ fn cannot_construct(_: &mut Vm, _: &[Value]) -> Result<Value> {
 
 fn items_of(vm: &mut Vm, a: &[Value]) -> Result<Vec<Value>> {
     a.first().map_or(Ok(Vec::new()), |iterable| iterators::collect(vm, iterable))
+}
+
+fn construct_str(vm: &mut Vm, a: &[Value]) -> Result<Value> {
+    a.first().map_or_else(|| Ok("".into()), |value| repr::str_of(vm, value).map(Value::Str))
+}
+
+fn construct_set(vm: &mut Vm, a: &[Value], is_frozen: bool) -> Result<Value> {
+    items_of(vm, a).and_then(|items| sets::new_set(vm, items, is_frozen))
 }
 
 fn construct_type(vm: &mut Vm, a: &[Value]) -> Result<Value> {
@@ -152,10 +163,13 @@ fn object_type(value: &Value) -> &'static Type {
         return if iterator.is_generator { &GENERATOR } else { &ITERATOR };
     }
     macro_rules! first_of {
-        ($($type:ty => $result:ident),*) => { $(if value.downcast::<$type>().is_some() { return &$result; })* };
+        ($($type:ty => $result:ident),*) => {
+            $(if value.downcast::<$type>().is_some() { return &$result; })*
+        };
     }
-    first_of!(Instance => OBJECT, ranges::Range => RANGE, Function => FUNCTION, Bound => METHOD, Super => SUPER);
-    first_of!(modules::Module => MODULE, subscripts::Slice => SLICE, loops::Loop => LOOP, Property => PROPERTY);
+    first_of!(Instance => OBJECT, ranges::Range => RANGE, Function => FUNCTION, Bound => METHOD);
+    first_of!(modules::Module => MODULE, subscripts::Slice => SLICE, loops::Loop => LOOP);
+    first_of!(Super => SUPER, Property => PROPERTY);
     first_of!(StaticMethod => STATIC_METHOD, ClassMethod => CLASS_METHOD);
     match value {
         _ if classes::is_class(value) => &TYPE,

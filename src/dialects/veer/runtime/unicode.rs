@@ -22,6 +22,7 @@ classes! {
     is_letter 'a'..='z' | 'A'..='Z', r"\p{L}";
     is_decimal '0'..='9', r"\p{Nd}";
     is_digit '0'..='9', r"[\p{Nd}²³¹⁰⁴-⁹₀-₉①-⑨⑴-⑼⒈-⒐⓪⓵-⓽⓿❶-❾➀-➈➊-➒]";
+    is_numeric '0'..='9', r"[\p{N}零一二三四五六七八九十百千万萬亿億兆]";
     is_printable ' '..='~', r"[\p{L}\p{M}\p{N}\p{P}\p{S}]";
     starts_identifier 'a'..='z' | 'A'..='Z' | '_', r"\p{XID_Start}";
     continues_identifier 'a'..='z' | 'A'..='Z' | '_' | '0'..='9', r"\p{XID_Continue}";

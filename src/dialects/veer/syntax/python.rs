@@ -1,11 +1,13 @@
 //! Parsing the pieces of Python in a source, and mapping their places back to it.
 
+use super::extent::MAX_BRACKETS;
 use crate::error::{Fault, Result};
 use crate::source::{Source, Span};
 use crate::stack::grow;
+use ruff_python_ast::token::TokenKind;
 use ruff_python_ast::visitor::{self, Visitor};
-use ruff_python_ast::{Expr, InterpolatedStringElement, Mod, Pattern, Stmt};
-use ruff_python_parser::{Mode, ParseOptions, parse_unchecked};
+use ruff_python_ast::{Expr, Mod, Pattern, Stmt};
+use ruff_python_parser::{Mode, ParseOptions, lexer, parse_unchecked};
 use ruff_text_size::{Ranged, TextRange};
 use std::ops::Range;
 use std::rc::Rc;
@@ -87,6 +89,9 @@ impl Excerpt {
             let message = format!("source size limit: a piece of Python has more than {MAX_BYTES} bytes");
             return Err(Fault::limit(message).at(&origin.span(TextRange::default())));
         }
+        if has_too_many_open_brackets(&text) {
+            return Err(too_many_brackets().at(&origin.span(TextRange::default())));
+        }
         let stack = (128 << 10) + text.len() * STACK_PER_BYTE;
         let tree = stacker::maybe_grow(stack, stack.max(1 << 20), || {
             let parsed = parse_unchecked(&text, ParseOptions::from(mode));
@@ -111,6 +116,27 @@ impl Excerpt {
         })?;
         Ok((tree, Rc::new(origin)))
     }
+}
+
+pub(super) fn too_many_brackets() -> Fault {
+    Fault::limit(format!("depth limit: more than {MAX_BRACKETS} brackets are open"))
+}
+
+/// Asked before parsing, since the parser's time grows with the square of an f-string's nesting.
+fn has_too_many_open_brackets(text: &str) -> bool {
+    if text.matches(['(', '[', '{']).nth(MAX_BRACKETS).is_none() {
+        return false;
+    }
+    let (mut tokens, mut depth) = (lexer::lex(text, Mode::Module), 0);
+    while depth <= MAX_BRACKETS {
+        match tokens.next_token() {
+            TokenKind::Lpar | TokenKind::Lsqb | TokenKind::Lbrace => depth += 1,
+            TokenKind::Rpar | TokenKind::Rsqb | TokenKind::Rbrace => depth = depth.saturating_sub(1),
+            TokenKind::EndOfFile => return false,
+            _ => {}
+        }
+    }
+    true
 }
 
 #[derive(Default)]
@@ -138,10 +164,6 @@ impl Visitor<'_> for DepthGauge {
 
     fn visit_expr(&mut self, expression: &Expr) {
         self.enter(expression, |gauge| visitor::walk_expr(gauge, expression));
-    }
-
-    fn visit_interpolated_string_element(&mut self, element: &InterpolatedStringElement) {
-        self.enter(element, |gauge| visitor::walk_interpolated_string_element(gauge, element));
     }
 
     fn visit_pattern(&mut self, pattern: &Pattern) {

@@ -1,7 +1,7 @@
 //! Scanning a template into nodes.
 
-use super::extent::{MAX_BRACKETS, Unended, expression_end};
-use super::python::Excerpt;
+use super::extent::{Unended, expression_end};
+use super::python::{Excerpt, too_many_brackets};
 use super::{Expression, Function, Names, Node};
 use crate::error::{ErrorKind, Fault, Result};
 use crate::source::{Source, Span, normalize};
@@ -188,9 +188,7 @@ impl<'s> Scanner<'s, '_> {
             let span = self.source.span(opening..start);
             match reason {
                 Unended::Open => Fault::syntax("a bracket that opens here or after is never closed", &span),
-                Unended::TooDeep => {
-                    Fault::limit(format!("depth limit: more than {MAX_BRACKETS} brackets are open")).at(&span)
-                }
+                Unended::TooDeep => too_many_brackets().at(&span),
             }
         })?;
         self.at = self.text.len().min(end + 1);

@@ -18,7 +18,8 @@ impl Translator {
         if !keywords.is_empty() || args.iter().any(Expr::is_starred_expr) {
             let function = match &*call.func {
                 Expr::Attribute(method) => {
-                    form![span; "py:bound-method", self.expression(&method.value)?, self.member(&method.attr)]
+                    let owner = self.expression(&method.value)?;
+                    form![span; "py:bound-method", owner, self.member(&method.attr)]
                 }
                 function => self.expression(function)?,
             };

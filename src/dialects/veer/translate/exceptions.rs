@@ -11,7 +11,7 @@ use ruff_python_ast::{self as ast, ExceptHandler, Stmt};
 impl Translator {
     pub(super) fn raise(&mut self, raise: &ast::StmtRaise, span: &Span) -> Result<Value> {
         if raise.exc.is_none() && self.scope().open_handlers > 0 {
-            return Ok(form!["py:resume", sym("failure")]);
+            return Ok(form!["py:raise-again", sym("failure"), sym("exception")]);
         } else if raise.exc.is_none() {
             return Err(self.unsupported("a bare `raise` outside an `except` clause", raise));
         }

@@ -92,25 +92,32 @@ impl Translator {
                 Ok(form![span; "py:add!", sym("result"), this.expression(&set.elt)?])
             })?,
             Expr::DictComp(dict) => self.comprehension("py:dict", &dict.generators, &|this| {
-                let key = dict.key.as_deref().ok_or_else(|| this.unsupported("`**` in a comprehension", dict))?;
-                Ok(form![span; "py:put!", sym("result"), this.expression(key)?, this.expression(&dict.value)?])
+                let key =
+                    dict.key.as_deref().ok_or_else(|| this.unsupported("`**` in a comprehension", dict))?;
+                let (key, value) = (this.expression(key)?, this.expression(&dict.value)?);
+                Ok(form![span; "py:put!", sym("result"), key, value])
             })?,
             Expr::Generator(generator) => self.generator(generator)?,
             Expr::Lambda(lambda) => self.lambda(lambda)?,
             Expr::Call(call) => self.call(call, span)?,
             Expr::Attribute(attribute) => match self.loop_attribute(attribute) {
                 Some(value) => value,
-                None => form![span; "py:attribute", self.expression(&attribute.value)?, self.member(&attribute.attr)],
+                None => {
+                    let owner = self.expression(&attribute.value)?;
+                    form![span; "py:attribute", owner, self.member(&attribute.attr)]
+                }
             },
             Expr::Subscript(subscript) => {
                 form![span; "py:item", self.expression(&subscript.value)?, self.expression(&subscript.slice)?]
             }
             Expr::Slice(slice) => {
-                let bounds = [&slice.lower, &slice.upper, &slice.step].map(|bound| self.optional(bound.as_deref()));
+                let bounds =
+                    [&slice.lower, &slice.upper, &slice.step].map(|bound| self.optional(bound.as_deref()));
                 Value::form("py:slice", bounds.into_iter().collect::<Result<Vec<_>>>()?, span)
             }
             Expr::BinOp(binary) => {
-                form![span; &operator_name(binary.op), self.expression(&binary.left)?, self.expression(&binary.right)?]
+                let (left, right) = (self.expression(&binary.left)?, self.expression(&binary.right)?);
+                form![span; &operator_name(binary.op), left, right]
             }
             Expr::UnaryOp(unary) => match unary.op {
                 UnaryOp::Not => self.test(expression)?,
@@ -127,7 +134,12 @@ impl Translator {
             }
             Expr::Compare(chain) => self.comparisons(chain, false)?,
             Expr::If(choice) => {
-                form!["if", self.test(&choice.test)?, self.expression(&choice.body)?, self.expression(&choice.orelse)?]
+                form![
+                    "if",
+                    self.test(&choice.test)?,
+                    self.expression(&choice.body)?,
+                    self.expression(&choice.orelse)?
+                ]
             }
             Expr::Named(named) => {
                 let value = self.expression(&named.value)?;
@@ -136,7 +148,9 @@ impl Translator {
             }
             Expr::Starred(_) => return Err(self.invalid("`*` cannot stand here", expression)),
             Expr::Yield(_) | Expr::YieldFrom(_) => {
-                return Err(self.unsupported("`yield`", expression).hint("return a list or a generator expression"));
+                return Err(self
+                    .unsupported("`yield`", expression)
+                    .hint("return a list or a generator expression"));
             }
             Expr::Await(_) => return Err(self.unsupported("`await`", expression)),
             Expr::BytesLiteral(_) => return Err(self.unsupported("bytes", expression)),

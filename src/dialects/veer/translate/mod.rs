@@ -45,6 +45,8 @@ struct Translator {
     assigned: Assigned,
     /// The template's globals, and whether each may be read before it is assigned.
     globals: BTreeMap<String, bool>,
+    /// For a name that the template never binds, the hint that names a similar global.
+    near_globals: BTreeMap<String, Option<String>>,
     /// Whether `loop` is an object in a variable, rather than read off the loop's own counters.
     has_loop_objects: bool,
     /// Set by a use of `loop` that needs the object.
@@ -115,6 +117,7 @@ impl Translator {
             scopes: vec![Scope::new(outermost, Names::default())],
             assigned: Assigned::default(),
             globals: BTreeMap::new(),
+            near_globals: BTreeMap::new(),
             has_loop_objects: false,
             needs_loop_objects: false,
             has_imports: false,

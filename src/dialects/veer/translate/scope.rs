@@ -207,11 +207,22 @@ impl Translator {
         } else if in_module {
             return form![span; "py:module-ref", sym("globals"), name];
         }
-        // Only the translation knows the template's own names, so it makes that suggestion.
-        let own = self.scopes.iter().flat_map(|scope| &scope.names.bound).take(1_000);
-        let is_foreign = !self.names.bound.contains(name);
-        let hint = is_foreign.then(|| did_you_mean(name, own)).flatten();
+        let hint = self.suggestion(name);
         Value::form("py:ref", std::iter::once(sym(&variable)).chain(hint.map(Value::from)), span)
+    }
+
+    /// Only the translation knows the template's own names, so it looks among them in advance.
+    fn suggestion(&mut self, name: &str) -> Option<String> {
+        const MOST_SEARCHED: usize = 200;
+        if self.names.bound.contains(name) {
+            return None;
+        }
+        let among = |scopes: &[Scope]| {
+            did_you_mean(name, scopes.iter().flat_map(|scope| &scope.names.bound).take(MOST_SEARCHED))
+        };
+        let (outermost, inner) = self.scopes.split_at(1);
+        among(inner)
+            .or_else(|| self.near_globals.entry(name.to_owned()).or_insert_with(|| among(outermost)).clone())
     }
 
     fn activation(&mut self) -> Value {

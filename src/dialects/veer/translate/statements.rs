@@ -128,10 +128,12 @@ impl Translator {
         Ok(match target {
             Expr::Name(name) => self.write(&name.id, value),
             Expr::Attribute(place) => {
-                form![span; "py:set-attribute!", value, self.expression(&place.value)?, self.member(&place.attr)]
+                let (owner, name) = (self.expression(&place.value)?, self.member(&place.attr));
+                form![span; "py:set-attribute!", value, owner, name]
             }
             Expr::Subscript(place) => {
-                form![span; "py:set-item!", value, self.expression(&place.value)?, self.expression(&place.slice)?]
+                let (owner, key) = (self.expression(&place.value)?, self.expression(&place.slice)?);
+                form![span; "py:set-item!", value, owner, key]
             }
             Expr::Tuple(ast::ExprTuple { elts, .. }) | Expr::List(ast::ExprList { elts, .. }) => {
                 let stars: Vec<_> = (0..elts.len()).filter(|&at| elts[at].is_starred_expr()).collect();
@@ -179,10 +181,12 @@ impl Translator {
             forms.push(match target {
                 Expr::Name(name) => form!["begin", self.read(&name.id, span), self.unbind(&name.id)],
                 Expr::Attribute(place) => {
-                    form![span; "py:delete-attribute!", self.expression(&place.value)?, self.member(&place.attr)]
+                    let (owner, name) = (self.expression(&place.value)?, self.member(&place.attr));
+                    form![span; "py:delete-attribute!", owner, name]
                 }
                 Expr::Subscript(place) => {
-                    form![span; "py:delete-item!", self.expression(&place.value)?, self.expression(&place.slice)?]
+                    let (owner, key) = (self.expression(&place.value)?, self.expression(&place.slice)?);
+                    form![span; "py:delete-item!", owner, key]
                 }
                 Expr::Tuple(ast::ExprTuple { elts, .. }) | Expr::List(ast::ExprList { elts, .. }) => {
                     descend(|| self.delete(elts))?
