@@ -223,7 +223,7 @@ pub(super) fn attribute_names(value: &Value) -> Vec<String> {
 fn missing(value: &Value, name: &str) -> Fault {
     let owner = match (value.downcast::<Module>(), value.downcast::<Class>(), value) {
         (Some(module), ..) if module.is_builtin && !name.starts_with('_') => {
-            let fault = error("AttributeError", format!("Veer's module '{}' has no '{name}'", module.name));
+            let fault = unsupported(&format!("`{}.{name}`", module.name));
             return fault.maybe_hint(did_you_mean(name, attribute_names(value)));
         }
         (Some(module), ..) => format!("module '{}'", module.name),

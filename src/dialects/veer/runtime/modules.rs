@@ -2,7 +2,7 @@
 
 use super::arguments::builtin;
 use super::attributes::{attribute_names, namespace, optional_attribute};
-use super::exceptions::error;
+use super::exceptions::{error, unsupported};
 use super::iterators::{self, collect};
 use super::{fail, math, opaque, regex};
 use crate::builtins::prelude_file;
@@ -32,6 +32,15 @@ const WRITTEN_IN_PYTHON: [(&str, (&str, &str)); 13] = [
     ("textwrap", prelude_file!("veer/textwrap.py")),
     ("typing", prelude_file!("veer/typing.py")),
 ];
+
+/// The commonest of CPython's other modules. A template must not catch their absence and go on.
+const OMITTED: &str = "\
+    abc argparse array ast asyncio base64 binascii bisect calendar cmath codecs configparser contextlib \
+    csv ctypes dataclasses datetime decimal difflib enum fnmatch fractions getpass glob gzip hashlib \
+    heapq html http importlib inspect io ipaddress keyword locale logging numbers pathlib pickle \
+    platform pprint queue random secrets shlex shutil socket sqlite3 statistics struct subprocess sys \
+    tempfile threading time tomllib traceback types unicodedata urllib uuid warnings weakref xml zipfile \
+    zlib";
 
 /// The primitives that a built-in module starts with.
 fn native_part(module: &str) -> &'static [Primitive] {
@@ -177,7 +186,13 @@ fn import(vm: &mut Vm, a: &[Value]) -> Result<Value> {
             builtin.join(", ")
         )
     });
-    Err(error("ModuleNotFoundError", format!("No module named '{name}'")).hint(hint))
+    let package = name.split('.').next().unwrap_or("");
+    let fault = if OMITTED.split(' ').chain(builtin).any(|standard| standard == package) {
+        unsupported(&format!("the module '{name}'"))
+    } else {
+        error("ModuleNotFoundError", format!("No module named '{name}'"))
+    };
+    Err(fault.hint(hint))
 }
 
 /// `from module import name`, where the name may be that of a module within a package.
@@ -194,8 +209,12 @@ fn import_from(vm: &mut Vm, a: &[Value]) -> Result<Value> {
     if let Some(found) = find(vm, &inner)? {
         return Ok(found);
     }
-    let near = did_you_mean(&name, attribute_names(&attempt?));
-    Err(error("ImportError", format!("cannot import name '{name}' from '{module}'")).maybe_hint(near))
+    let found = attempt?;
+    let fault = match found.downcast() {
+        Some(Module { is_builtin: true, .. }) => unsupported(&format!("`{module}.{name}`")),
+        _ => error("ImportError", format!("cannot import name '{name}' from '{module}'")),
+    };
+    Err(fault.maybe_hint(did_you_mean(&name, attribute_names(&found))))
 }
 
 /// Copies a module's public names into a map, and gives that.
