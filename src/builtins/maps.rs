@@ -19,12 +19,8 @@ fn lookup(map: &Value, key: &Value) -> Result<Option<Value>> {
 }
 
 fn missing(map: &Value, key: &Value) -> Fault {
-    let names = map.as_map().map_or_else(
-        || map.as_host_object().map(|object| object.member_names()).unwrap_or_default(),
-        |map| map.names(),
-    );
     Fault::runtime(format!("the map has no key {}", brief(key)))
-        .maybe_hint(did_you_mean(brief(key).trim_matches('"'), names))
+        .maybe_hint(did_you_mean(brief(key).trim_matches('"'), map.member_names()))
 }
 
 fn make_map(_: &mut Vm, a: &[Value]) -> Result<Value> {

@@ -129,6 +129,16 @@ impl Fault {
         self
     }
 
+    /// Makes sure that a failed call's message names the function.
+    pub fn in_call_of(self, name: &str) -> Fault {
+        let is_failure = matches!(self.kind(), ErrorKind::Runtime | ErrorKind::Type | ErrorKind::Host);
+        if !is_failure || self.message().contains(&format!("`{name}`")) {
+            return self;
+        }
+        let message = format!("`{name}` failed: {}", self.message());
+        self.with_message(message)
+    }
+
     pub fn kind(&self) -> ErrorKind {
         self.0.details.kind
     }

@@ -68,21 +68,19 @@ impl Renamer {
     }
 }
 
-/// The open local scopes. Each identifier has a stack of bindings, with the depth of each.
-pub(super) struct Locals<T = Meaning> {
-    bindings: FxHashMap<(usize, usize), SmallVec<[(u32, T); 1]>>,
+/// One identifier's bindings, outermost first, with the depth of each.
+type Shadowed = SmallVec<[(u32, Meaning); 1]>;
+
+/// The open local scopes.
+#[derive(Default)]
+pub(super) struct Locals {
+    bindings: FxHashMap<(usize, usize), Shadowed>,
     /// What has been bound, in order, and how much of that came before each open scope.
     bound: Vec<Symbol>,
     scope_starts: Vec<usize>,
 }
 
-impl<T> Default for Locals<T> {
-    fn default() -> Self {
-        Locals { bindings: FxHashMap::default(), bound: Vec::new(), scope_starts: Vec::new() }
-    }
-}
-
-impl<T: Clone> Locals<T> {
+impl Locals {
     pub fn depth(&self) -> u32 {
         self.scope_starts.len() as u32
     }
@@ -105,7 +103,7 @@ impl<T: Clone> Locals<T> {
     }
 
     /// Binds in the innermost scope.
-    pub fn bind(&mut self, name: &Symbol, meaning: T) {
+    pub fn bind(&mut self, name: &Symbol, meaning: Meaning) {
         name.marks().into_iter().for_each(|mark| mark.binds.set(true));
         let depth = self.depth();
         self.bindings.entry(name.identifier_id()).or_default().push((depth, meaning));
@@ -114,14 +112,14 @@ impl<T: Clone> Locals<T> {
 
     /// The innermost binding no deeper than `depth`, and its depth.
     #[inline]
-    pub fn find(&self, identifier: (usize, usize), depth: u32) -> Option<&(u32, T)> {
+    pub fn find(&self, identifier: (usize, usize), depth: u32) -> Option<&(u32, Meaning)> {
         if depth == 0 {
             return None;
         }
         self.bindings.get(&identifier)?.iter().rev().find(|binding| binding.0 <= depth)
     }
 
-    pub fn in_innermost_scope(&self, name: &Symbol) -> Option<&T> {
+    pub fn in_innermost_scope(&self, name: &Symbol) -> Option<&Meaning> {
         self.find(name.identifier_id(), self.depth())
             .filter(|binding| binding.0 == self.depth())
             .map(|binding| &binding.1)

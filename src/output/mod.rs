@@ -69,7 +69,7 @@ struct Layer {
 pub(crate) struct Sink {
     /// UTF-8.
     buffer: Vec<u8>,
-    /// Whether text can simply be appended to the buffer.
+    /// Whether an insertion can simply be written: nothing escapes it, indents it or records it.
     pub is_plain: bool,
     /// The buffer's length at which the VM must call [`Sink::tend`].
     threshold: usize,
@@ -117,15 +117,7 @@ impl Sink {
         (self.prefixes, self.capture, self.flushed, self.already_written, self.is_held) =
             (0, None, 0, 0, false);
         self.threshold = self.limit.min(CHUNK as u64) as usize;
-        self.review_plainness();
-    }
-
-    #[inline]
-    pub fn review_plainness(&mut self) {
-        self.is_plain = self.prefixes == 0
-            && self.escape == Escape::None
-            && !self.indent_insertions
-            && self.origins.is_none();
+        self.is_plain = self.escape == Escape::None && !self.indent_insertions && self.origins.is_none();
     }
 
     #[inline(always)]
@@ -152,31 +144,39 @@ impl Sink {
         self.flushed + self.buffer.len() as u64
     }
 
-    /// Only while the sink is plain.
     #[inline(always)]
-    pub fn append(&mut self, text: &str) {
+    fn append(&mut self, text: &str) {
         self.buffer.extend_from_slice(text.as_bytes());
     }
 
-    /// Appends the first `length` bytes of `padded`. Only while the sink is plain.
+    /// Writes a range of a text that ends in `LITERAL_PADDING` spare bytes.
     #[inline(always)]
-    pub fn append_literal(&mut self, padded: &[u8], length: usize) {
-        match padded.first_chunk::<LITERAL_PADDING>() {
-            Some(chunk) if length <= LITERAL_PADDING => {
-                let end = self.buffer.len() + length;
-                self.buffer.extend_from_slice(chunk);
-                self.buffer.truncate(end);
+    pub fn write_literal(&mut self, padded: &str, start: usize, length: usize) {
+        match padded.as_bytes()[start..].first_chunk::<LITERAL_PADDING>() {
+            Some(chunk) if length <= LITERAL_PADDING && self.prefixes == 0 => {
+                self.append_prefix_of(chunk, length)
             }
-            _ => self.buffer.extend_from_slice(&padded[..length]),
+            _ => self.write_long(&padded[start..start + length]),
         }
     }
 
-    /// Only while the sink is plain.
+    #[inline(never)]
+    fn write_long(&mut self, text: &str) {
+        self.write(text);
+    }
+
+    /// A copy of fixed size is a few instructions, where one of any size is a call.
     #[inline(always)]
-    pub fn append_int(&mut self, number: i64) {
-        const WIDTH: usize = 8;
-        if !(0..100_000_000).contains(&number) {
-            return self.append(itoa::Buffer::new().format(number));
+    fn append_prefix_of<const SIZE: usize>(&mut self, chunk: &[u8; SIZE], length: usize) {
+        let end = self.buffer.len() + length;
+        self.buffer.extend(*chunk);
+        self.buffer.truncate(end);
+    }
+
+    #[inline(never)]
+    pub fn write_int(&mut self, number: i64) {
+        if !(0..100_000_000).contains(&number) || self.prefixes != 0 {
+            return self.write(itoa::Buffer::new().format(number));
         }
         // The digits are gathered in one word, which is copied whole and cut to length.
         let (mut rest, mut digits, mut length) = (number as u32, 0u64, 0);
@@ -187,8 +187,7 @@ impl Sink {
                 break;
             }
         }
-        self.buffer.extend_from_slice(&digits.to_le_bytes());
-        self.buffer.truncate(self.buffer.len() - WIDTH + length);
+        self.append_prefix_of(&digits.to_le_bytes(), length);
     }
 
     /// Writes text, indented by the open layers.
@@ -198,11 +197,15 @@ impl Sink {
     }
 
     fn write_indented(&mut self, text: &str) {
-        for line in text.split_inclusive('\n') {
+        let mut rest = text.as_bytes();
+        while !rest.is_empty() {
+            let (line, after) =
+                rest.split_at(rest.iter().position(|&byte| byte == b'\n').map_or(rest.len(), |end| end + 1));
             if self.is_at_line_start() {
-                self.write_prefixes(matches!(line, "\n" | "\r\n"));
+                self.write_prefixes(matches!(line, b"\n" | b"\r\n"));
             }
-            self.append(line);
+            self.buffer.extend_from_slice(line);
+            rest = after;
         }
     }
 
@@ -277,7 +280,6 @@ impl Sink {
         if layout == Layout::Capture {
             (self.prefixes, self.capture) = (0, Some(self.buffer.len()));
         }
-        self.review_plainness();
     }
 
     /// Closes the innermost layer. A capture gives its text, which is safe since it was escaped.
@@ -320,7 +322,6 @@ impl Sink {
             }
             (self.prefixes, self.capture) = (layer.outer_prefixes, layer.outer_capture);
         }
-        self.review_plainness();
     }
 
     /// Checks the output limit, and passes the text on if it has somewhere to go.
@@ -421,7 +422,7 @@ mod tests {
     fn integers_of_every_length_are_written_whole() {
         for number in [0, 7, 10, 99_999_999, 100_000_000, -1, i64::MIN] {
             let mut sink = Sink::new(&Settings::default());
-            sink.append_int(number);
+            sink.write_int(number);
             assert_eq!(sink.take(), number.to_string());
         }
     }

@@ -15,7 +15,10 @@ pub(crate) fn parse_number(mut text: &str, mut radix: u32) -> Result<Option<Valu
         return Ok(Some(Value::Int(small)));
     }
     if text.len() > MAX_DIGITS
-        && text[text.ceil_char_boundary(4)..].chars().take(MAX_DIGITS / 2).all(|digit| digit.is_digit(16))
+        && text[text.ceil_char_boundary(4)..]
+            .chars()
+            .take(MAX_DIGITS / 2)
+            .all(|digit| digit.is_ascii_hexdigit())
     {
         return Err(Fault::limit(format!("source size limit: a number may have {MAX_DIGITS} digits")));
     }

@@ -15,6 +15,9 @@ use std::sync::Arc;
 /// A source's position in `Image::sources`, and a range of it.
 type Range = Option<(u32, u32, u32)>;
 
+/// A site's place, and the call that its instruction stands for.
+type SavedSite = (Range, Option<(Slot, Vec<Operand>, Outcome)>);
+
 /// One step in building constants on a stack: a container takes the values before it.
 #[derive(Serialize, Deserialize)]
 enum Datum {
@@ -54,7 +57,7 @@ struct Procedure {
     children: usize,
     captures: Vec<Capture>,
     site_of: Vec<u32>,
-    sites: Vec<(Range, Option<(Slot, Vec<Operand>, Outcome)>)>,
+    sites: Vec<SavedSite>,
     name: Option<String>,
     span: Range,
 }
@@ -196,7 +199,7 @@ impl Image {
         for procedure in &self.bytecode.procedures {
             let mut ops = procedure.ops.clone();
             ops.iter_mut().filter_map(Op::slot_mut).for_each(|slot| *slot = slots[*slot as usize]);
-            let site = |(range, call): &(Range, Option<(Slot, Vec<Operand>, Outcome)>)| Site {
+            let site = |(range, call): &SavedSite| Site {
                 provenance: Provenance { span: self.span(*range), expansion: None },
                 fallback: call.as_ref().map(|(slot, arguments, outcome)| Fallback {
                     slot: slots[*slot as usize],

@@ -13,6 +13,7 @@ use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, PoisonError};
 
 pub(crate) type Loader = dyn Fn(&str) -> std::result::Result<Option<String>, Error> + Send + Sync;
+type Reporter = dyn Fn(&Error) + Send + Sync;
 pub(crate) type HostFunction = dyn Fn(&mut crate::vm::Vm, &[Value]) -> Result<Value> + Send + Sync;
 
 #[derive(Clone)]
@@ -55,7 +56,7 @@ pub(crate) struct Settings {
     pub libraries: Vec<Arc<Source>>,
 
     pub strict: bool,
-    pub on_warning: Option<Arc<dyn Fn(&Error) + Send + Sync>>,
+    pub on_warning: Option<Arc<Reporter>>,
     pub escape: Escape,
     /// Whether a multi-line insertion keeps the indentation of its line in every dialect.
     pub indent: bool,

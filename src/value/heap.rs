@@ -2,7 +2,6 @@
 
 use super::Value;
 use std::cell::{Cell, RefCell};
-use std::rc::Rc;
 
 /// Containers nested deeper than this are dropped from a queue rather than by recursion.
 const MAX_DROP_DEPTH: u32 = 64;
@@ -61,34 +60,14 @@ impl Drop for Charge {
 /// Drops a value that a dying container held. It is let go at once, since a sibling may be the same value.
 #[inline(always)]
 pub(crate) fn drop_child(slot: &mut Value) {
-    if !slot.is_immediate() {
-        drop_counted_child(std::mem::take(slot));
-    }
-}
-
-fn drop_counted_child(value: Value) {
-    if is_last_container(&value) {
-        drop_nested(value);
-    }
-}
-
-#[inline(always)]
-fn is_last_container(value: &Value) -> bool {
-    match value {
-        Value::Pair(inner) => Rc::strong_count(inner) == 1,
-        Value::Vector(inner) | Value::Tuple(inner) | Value::Record(inner) | Value::Values(inner) => {
-            Rc::strong_count(inner) == 1
-        }
-        Value::Map(inner) => Rc::strong_count(inner) == 1,
-        Value::Variable(inner) => Rc::strong_count(inner) == 1,
-        Value::Closure(inner) => Rc::strong_count(inner) == 1,
-        Value::Object(inner) => Rc::strong_count(inner) == 1,
-        _ => false,
+    if !slot.is_immediate()
+        && let Some(last) = std::mem::take(slot).release_if_shared()
+    {
+        drop_nested(last);
     }
 }
 
 /// Drops a value that may hold others. Every container's `Drop` sends its children through here.
-#[inline]
 fn drop_nested(value: Value) {
     let depth = DROP_DEPTH.get();
     if depth >= MAX_DROP_DEPTH {

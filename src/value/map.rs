@@ -55,7 +55,7 @@ impl Table {
         entries.push(Entry { hash, key, value });
         match &mut self.index {
             Some(index) => {
-                drop(index.insert_unique(hash, entries.len() as u32 - 1, |&at| entries[at as usize].hash))
+                index.insert_unique(hash, entries.len() as u32 - 1, |&at| entries[at as usize].hash);
             }
             None if entries.len() > MAX_SCANNED => self.rebuild(),
             None => {}
@@ -158,7 +158,7 @@ impl Map {
     #[inline(always)]
     pub fn get_by(&self, hash: u64, is_key: impl FnMut(&Value) -> bool) -> Option<Value> {
         let table = self.table.borrow();
-        table.position(hash, is_key).map(|at| table.entries[at].value.clone())
+        table.position(hash, is_key).map(|at| table.entries[at].value.copy())
     }
 
     pub fn insert(self: &Rc<Self>, key: Value, value: Value) {

@@ -19,7 +19,7 @@ pub(crate) use convert::{to_data, to_lisp};
 pub(crate) use equal::hash_int;
 pub(crate) use map::Map;
 pub(crate) use opaque::{Object, Opaque};
-pub(crate) use pair::{Items, Pair};
+pub(crate) use pair::Pair;
 pub(crate) use procedure::{Closure, Inline, Primitive};
 pub(crate) use symbol::{Env, Identifier, Mark, Symbol};
 pub(crate) use text::{Str, hash_str};
@@ -317,30 +317,51 @@ impl Value {
         self.set(Value::Int(number));
     }
 
-    /// `clone`, with the commonest cases inlined.
-    #[inline(always)]
-    pub fn copy(&self) -> Value {
-        #[inline(never)]
-        fn clone_other(value: &Value) -> Value {
-            value.clone()
-        }
-        match self {
-            Value::Int(number) => Value::Int(*number),
-            Value::Pair(pair) => Value::Pair(pair.clone()),
-            _ => clone_other(self),
-        }
-    }
-
-    /// `drop`, with no call for a value that needs none.
+    /// `drop`, with no call unless this is the last reference to something.
     #[inline(always)]
     pub fn discard(self) {
+        #[cold]
         #[inline(never)]
-        fn drop_counted(value: Value) {
+        fn free(value: Value) {
             drop(value);
         }
-        if self.is_immediate() { std::mem::forget(self) } else { drop_counted(self) }
+        if self.is_immediate() {
+            std::mem::forget(self);
+        } else if let Some(last) = self.release_if_shared() {
+            free(last);
+        }
     }
 }
+
+/// Like cases compile to the same few instructions here, with no call.
+macro_rules! counting {
+    ($($unit:ident)*; $($plain:ident)*; $($counted:ident)*) => {
+        impl Value {
+            /// `clone`, for the interpreter's inner loop.
+            #[inline(always)]
+            pub fn copy(&self) -> Value {
+                match self {
+                    $(Value::$unit => Value::$unit,)*
+                    $(Value::$plain(inner) => Value::$plain(*inner),)*
+                    $(Value::$counted(inner) => Value::$counted(inner.clone()),)*
+                    Value::Symbol(inner) => Value::Symbol(inner.clone()),
+                }
+            }
+
+            /// Gives the value back if nothing else refers to it.
+            #[inline]
+            fn release_if_shared(self) -> Option<Value> {
+                match self {
+                    $(Value::$counted(inner) => (Rc::strong_count(&inner) == 1).then(|| Value::$counted(inner)),)*
+                    Value::Symbol(inner) => inner.is_unique().then(|| Value::Symbol(inner)),
+                    immediate => Some(immediate),
+                }
+            }
+        }
+    };
+}
+
+counting!(Nil Void Null Undefined Eof Unbound True False; Int Float Char Primitive; Big Str Pair Vector Tuple Record Values Map Bytes Variable Closure Object);
 
 impl std::fmt::Debug for Value {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {

@@ -88,6 +88,12 @@ impl Value {
         (&*object.0 as &dyn Any).downcast_ref()
     }
 
+    /// The names of a map's or a host's object's members.
+    pub fn member_names(&self) -> Vec<String> {
+        let of_host = || self.as_host_object().map(Opaque::member_names).unwrap_or_default();
+        self.as_map().map_or_else(of_host, |map| map.names())
+    }
+
     /// The host's object, if this is one.
     pub fn as_host_object(&self) -> Option<&dyn Opaque> {
         match self {

@@ -69,7 +69,8 @@ impl Drop for Pair {
         while let Value::Pair(next) = tail
             && Rc::strong_count(next) == 1
         {
-            *tail = next.cdr.take();
+            let rest = next.cdr.take();
+            tail.set(rest);
         }
         heap::drop_child(tail);
     }

@@ -198,6 +198,11 @@ impl Symbol {
         self.identifier_id() == other.identifier_id()
     }
 
+    #[inline]
+    pub(super) fn is_unique(&self) -> bool {
+        Rc::strong_count(&self.0) == 1
+    }
+
     pub(super) fn hash(&self) -> u64 {
         self.0.name.hash
     }

@@ -159,7 +159,7 @@ impl Vm {
             return Err(self.too_deep());
         }
         self.prepare_registers(stack, &closure, base, count)?;
-        self.frames.push(Frame { closure, pc: 0, base: base as u32 });
+        self.frames.push(Frame::new(closure, 0, base));
         Ok(())
     }
 }

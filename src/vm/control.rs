@@ -85,8 +85,8 @@ impl Vm {
         self.out.unwind(catch.output_depth);
         self.dynamic = catch.dynamic;
         if let Some(frame) = self.frames.last_mut() {
-            frame.pc = catch.target;
-            run.stack[(frame.base + catch.to) as usize] = value;
+            frame.jump(catch.target as usize);
+            run.stack[frame.base() + catch.to as usize] = value;
         }
     }
 
@@ -95,7 +95,7 @@ impl Vm {
         else {
             return Err(fault);
         };
-        let base = (frame.base + frame.closure.code.registers) as usize + 1;
+        let base = frame.base() + frame.closure.code.registers as usize + 1;
         self.grow_stack(&mut run.stack, base + 1)?;
         run.stack[base] = Value::object(Condition(fault));
         self.push_frame(&mut run.stack, raise, base, 1)

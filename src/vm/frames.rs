@@ -5,10 +5,31 @@ use std::rc::Rc;
 
 pub(super) struct Frame {
     pub closure: Rc<Closure>,
+    /// `pc` and `base` in one word, so that a frame travels in two machine registers.
+    position: u64,
+}
+
+impl Frame {
+    #[inline(always)]
+    pub fn new(closure: Rc<Closure>, pc: usize, base: usize) -> Frame {
+        Frame { closure, position: (base as u64) << 32 | pc as u64 }
+    }
+
     /// The next instruction.
-    pub pc: u32,
+    #[inline(always)]
+    pub fn pc(&self) -> usize {
+        self.position as u32 as usize
+    }
+
     /// Where its registers start in its run's stack.
-    pub base: u32,
+    #[inline(always)]
+    pub fn base(&self) -> usize {
+        (self.position >> 32) as usize
+    }
+
+    pub fn jump(&mut self, pc: usize) {
+        self.position = (self.base() as u64) << 32 | pc as u64;
+    }
 }
 
 /// A stack on the heap. Unlike `Vec`'s, its `push` and `pop` are sure to be inlined into the interpreter.
@@ -29,15 +50,15 @@ impl Frames {
     pub fn push(&mut self, frame: Frame) {
         match self.slots.get_mut(self.length) {
             Some(empty) => std::mem::forget(empty.replace(frame)),
-            None => self.extend(frame.closure, frame.pc, frame.base),
+            None => self.extend(frame),
         }
         self.length += 1;
     }
 
     #[cold]
     #[inline(never)]
-    fn extend(&mut self, closure: Rc<Closure>, pc: u32, base: u32) {
-        self.slots.push(Some(Frame { closure, pc, base }));
+    fn extend(&mut self, frame: Frame) {
+        self.slots.push(Some(frame));
     }
 
     #[inline(always)]

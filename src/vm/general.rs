@@ -27,25 +27,25 @@ impl Vm {
     }
 
     fn jump(&mut self, target: u32) {
-        self.frames.last_mut().into_iter().for_each(|frame| frame.pc = target);
+        self.frames.last_mut().into_iter().for_each(|frame| frame.jump(target as usize));
     }
 
     /// Carries out the top frame's previous instruction.
     fn carry_out(&mut self, run: &mut Run) -> Result<()> {
-        let Some(&Frame { ref closure, pc, base }) = self.frames.last() else { return Ok(()) };
-        let (closure, base) = (closure.clone(), base as usize);
+        let Some(frame) = self.frames.last() else { return Ok(()) };
+        let (closure, pc, base) = (frame.closure.clone(), frame.pc(), frame.base());
         let code = &*closure.code;
         let at = |register: u32| base + register as usize;
         if self.budget.fuel < 0 {
             self.pause(run, at(code.registers))?;
             // The step has been counted, and will be again.
             self.budget.fuel += 1;
-            self.jump(pc - 1);
+            self.jump(pc as u32 - 1);
             return Ok(());
-        } else if let Some(call) = code.site_before(pc as usize).and_then(|site| site.fallback.as_ref()) {
+        } else if let Some(call) = code.site_before(pc).and_then(|site| site.fallback.as_ref()) {
             return self.fall_back(call, &closure, &mut run.stack[base..]);
         }
-        match code.current_ops()[pc as usize - 1] {
+        match code.current_ops()[pc - 1] {
             Op::Global { to, slot } => run.stack[at(to)] = self.global(slot)?,
             Op::SetGlobal { from, slot } => {
                 self.global(slot)?;
@@ -114,8 +114,8 @@ impl Vm {
                 self.prepare_registers(&mut run.stack, &callee, first, count)?;
                 if let Some(frame) = self.frames.last_mut() {
                     let count = callee.code.required as usize + usize::from(callee.code.has_rest);
-                    (0..count).for_each(|at| run.stack.swap(frame.base as usize + at, first + at));
-                    (frame.closure, frame.pc) = (callee, 0);
+                    (0..count).for_each(|at| run.stack.swap(frame.base() + at, first + at));
+                    *frame = Frame::new(callee, 0, frame.base());
                 }
                 Ok(())
             }
@@ -139,8 +139,8 @@ impl Vm {
     /// Makes the call that an inlined primitive stands for.
     fn fall_back(&mut self, call: &Fallback, closure: &Closure, registers: &mut [Value]) -> Result<()> {
         let operand = |operand: &Operand| match *operand {
-            Operand::Register(register) => registers[register as usize].copy(),
-            Operand::Constant(index) => closure.code.constants[index as usize].copy(),
+            Operand::Register(register) => registers[register as usize].clone(),
+            Operand::Constant(index) => closure.code.constants[index as usize].clone(),
         };
         let procedure = self.global(call.slot)?;
         let mut apply = |arguments: &[Value]| match procedure {

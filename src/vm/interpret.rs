@@ -8,6 +8,7 @@ use super::{Capture, Frame, Op, Vm};
 use crate::error::Result;
 use crate::value::{Closure, Value, Variable, heap};
 use std::hint::cold_path;
+use std::rc::Rc;
 
 /// Integers up to this size print alike in every dialect, even where numbers are doubles.
 const MAX_PLAIN_INT: u64 = 1 << 53;
@@ -22,7 +23,7 @@ fn plainly_equal(left: &Value, right: &Value) -> Option<bool> {
 }
 
 #[inline(never)]
-fn new_closure(parent: &std::rc::Rc<Closure>, child: u32, registers: &[Value]) -> Value {
+fn new_closure(parent: &Rc<Closure>, child: u32, registers: &[Value]) -> Value {
     let code = &parent.code.children[child as usize];
     let capture = |capture: &Capture| match *capture {
         Capture::Register(register) => registers[register as usize].copy(),
@@ -30,6 +31,15 @@ fn new_closure(parent: &std::rc::Rc<Closure>, child: u32, registers: &[Value]) -
         Capture::ThisClosure => Value::Closure(parent.clone()),
     };
     Value::Closure(Closure::new(code.clone(), code.captures.iter().map(capture)))
+}
+
+/// Makes a tail call's arguments the first registers.
+#[inline(always)]
+fn move_down(registers: &mut [Value], first: usize, count: usize) {
+    for at in 0..count {
+        let argument = std::mem::take(&mut registers[first + at]);
+        registers[at].set(argument);
+    }
 }
 
 /// Why the inner loop has stopped.
@@ -47,11 +57,11 @@ impl Vm {
     pub(super) fn interpret(&mut self, stack: &mut [Value], floor: usize) -> Result<Stop> {
         let Some(mut frame) = self.frames.pop() else { return Ok(Stop::Returned(Value::Void)) };
         'frame: loop {
-            let Frame { closure, pc, base } = frame;
+            let (pc, mut base, closure) = (frame.pc(), frame.base(), frame.closure);
             let code = &*closure.code;
             let ops = code.current_ops();
-            let mut next = ops[pc as usize..].iter();
-            let registers = &mut stack[base as usize..];
+            let mut next = ops[pc..].iter();
+            let mut registers = &mut stack[base..];
 
             macro_rules! r {
                 ($register:expr) => {
@@ -66,8 +76,8 @@ impl Vm {
             }
             macro_rules! suspend {
                 () => {
-                    let pc = (ops.len() - next.len()) as u32;
-                    self.frames.push(Frame { closure, pc, base })
+                    let pc = ops.len() - next.len();
+                    self.frames.push(Frame::new(closure, pc, base))
                 };
             }
             macro_rules! jump_if {
@@ -129,14 +139,19 @@ impl Vm {
                         set!($to, value)
                     }};
                 }
-                macro_rules! enter {
-                    ($callee:expr, $first:expr) => {{
+                macro_rules! check_depth {
+                    () => {
                         if self.frames.len() + 1 >= self.budget.max_depth {
                             unhandled!()
                         }
-                        frame = Frame { closure: $callee, pc: 0, base: base + $first as u32 };
-                        suspend!();
-                        continue 'frame;
+                    };
+                }
+                // Within one closure, most of the loop's state stays as it is.
+                macro_rules! recurse {
+                    ($first:expr) => {{
+                        check_depth!();
+                        self.frames.push(Frame::new(closure.clone(), ops.len() - next.len(), base));
+                        (next, base, registers) = (ops.iter(), base + $first, &mut registers[$first..]);
                     }};
                 }
                 macro_rules! call {
@@ -149,14 +164,25 @@ impl Vm {
                                     || registers.len() < first + callee.code.registers as usize
                                 {
                                     unhandled!()
-                                } else if !*$tail {
-                                    enter!(callee.clone(), first)
                                 }
-                                frame = Frame { closure: callee.clone(), pc: 0, base };
-                                for at in 0..count {
-                                    registers.swap(at, first + at);
+                                match (*$tail, Rc::ptr_eq(callee, &closure)) {
+                                    (false, true) => recurse!(first),
+                                    (true, true) => {
+                                        move_down(registers, first, count);
+                                        next = ops.iter();
+                                    }
+                                    (false, false) => {
+                                        check_depth!();
+                                        frame = Frame::new(callee.clone(), 0, base + first);
+                                        suspend!();
+                                        continue 'frame;
+                                    }
+                                    (true, false) => {
+                                        frame = Frame::new(callee.clone(), 0, base);
+                                        move_down(registers, first, count);
+                                        continue 'frame;
+                                    }
                                 }
-                                continue 'frame;
                             }
                             &Value::Primitive(primitive)
                                 if (primitive.min_arguments..=primitive.max_arguments).contains(&count) =>
@@ -240,21 +266,25 @@ impl Vm {
                     }
                     Op::CallSelf { base: at } => {
                         step!();
-                        if registers.len() <= (at + code.registers) as usize {
+                        let first = *at as usize + 1;
+                        if registers.len() < first + code.registers as usize {
                             unhandled!()
                         }
-                        enter!(closure.clone(), (at + 1))
+                        recurse!(first)
                     }
                     Op::Return { from } => {
                         let value = std::mem::take(&mut r!(from));
-                        if self.frames.len() > floor
-                            && let Some(caller) = self.frames.pop()
-                        {
-                            stack[base as usize - 1].set(value);
+                        if self.frames.len() <= floor {
+                            return Ok(Stop::Returned(value));
+                        }
+                        stack[base - 1].set(value);
+                        let Some(caller) = self.frames.pop() else { return Ok(Stop::Returned(Value::Void)) };
+                        if !Rc::ptr_eq(&caller.closure, &closure) {
                             frame = caller;
                             continue 'frame;
                         }
-                        return Ok(Stop::Returned(value));
+                        base = caller.base();
+                        (next, registers) = (ops[caller.pc()..].iter(), &mut stack[base..]);
                     }
 
                     Op::Add { to, left, right } => arithmetic!(to, left, int!(right), i64::checked_add),
@@ -337,21 +367,21 @@ impl Vm {
                         jump_if!(matches!(r!(test), Value::Pair(_)) == *when, target)
                     }
                     Op::Literal { start, length } => {
-                        if !self.out.is_plain {
+                        if self.out.origins.is_some() {
                             unhandled!()
                         }
-                        self.out.append_literal(&code.text.as_bytes()[*start as usize..], *length as usize);
+                        self.out.write_literal(&code.text, *start as usize, *length as usize);
                         wrote!();
                     }
                     Op::Insert { from, one_line } => {
                         match &r!(from) {
                             Value::Str(text) if self.out.is_plain && !(*one_line && text.has_newline()) => {
-                                self.out.append(&text.text())
+                                self.out.write(&text.text())
                             }
                             &Value::Int(number)
                                 if self.out.is_plain && number.unsigned_abs() < MAX_PLAIN_INT =>
                             {
-                                self.out.append_int(number)
+                                self.out.write_int(number)
                             }
                             _ => unhandled!(),
                         }

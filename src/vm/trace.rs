@@ -9,8 +9,8 @@ use std::sync::Arc;
 const INNER_FRAMES: usize = 200;
 const OUTER_FRAMES: usize = 8;
 
-/// Beyond this many, a host that never takes its warnings loses the newest.
-const MAX_KEPT_WARNINGS: usize = 1_000;
+/// One run reports no more than this many, and no more are kept for a host that never takes them.
+const MAX_WARNINGS: usize = 1_000;
 
 impl Provenance {
     /// Adds the uses of macros that wrote this code to a fault's chain.
@@ -19,11 +19,18 @@ impl Provenance {
     }
 
     fn visit_expansions(&self, visit: &mut dyn FnMut(String, &Place)) {
-        let mut inner = self.span.user_place();
-        for expansion in
-            std::iter::successors(self.expansion.as_deref(), |expansion| expansion.outer.as_deref())
-        {
-            // Code that stands within the call is the caller's own, and needs no explaining.
+        let chain =
+            || std::iter::successors(self.expansion.as_deref(), |expansion| expansion.outer.as_deref());
+        // Code that stands within a call is the caller's own, whatever the macro did with it.
+        let is_around =
+            |call: &Span| call.place().zip(self.span.place()).is_some_and(|(call, own)| call.contains(own));
+        let explained = chain()
+            .enumerate()
+            .filter(|(_, expansion)| is_around(&expansion.call))
+            .last()
+            .map_or(0, |(at, _)| at + 1);
+        let mut inner = None;
+        for expansion in chain().skip(explained) {
             if let Some(call) =
                 expansion.call.user_place().filter(|call| !inner.is_some_and(|inner| call.contains(inner)))
             {
@@ -36,7 +43,7 @@ impl Provenance {
 
 impl Frame {
     fn provenance(&self) -> Option<&Provenance> {
-        let site = self.closure.code.site_before(self.pc as usize)?;
+        let site = self.closure.code.site_before(self.pc())?;
         site.provenance.span.user_place().map(|_| &site.provenance)
     }
 }
@@ -86,7 +93,7 @@ impl Vm {
     pub fn warn(&mut self, span: &Span, describe: impl FnOnce() -> Fault) -> Result<()> {
         let span = span.or(&self.current_span()).clone();
         let key = span.place().map_or((0, 0), |place| (Arc::as_ptr(&place.source) as usize, place.start));
-        if !self.settings.strict && !self.warned.insert(key) {
+        if !self.settings.strict && (self.warned.len() >= MAX_WARNINGS || !self.warned.insert(key)) {
             return Ok(());
         }
         let warning = self.add_trace(describe().at(&span));
@@ -104,7 +111,7 @@ impl Vm {
                 }
                 report(&warning);
             }
-            None if self.warnings.len() < MAX_KEPT_WARNINGS => self.warnings.push(warning),
+            None if self.warnings.len() < MAX_WARNINGS => self.warnings.push(warning),
             None => {}
         }
         Ok(())

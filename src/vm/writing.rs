@@ -46,7 +46,7 @@ impl Vm {
     #[inline]
     fn insert(&mut self, text: &str, is_safe: bool, span: &Span) -> Result<()> {
         if self.out.is_plain {
-            self.out.append(text);
+            self.out.write(text);
         } else {
             self.begin_piece(span, false);
             let has_layer = self.out.open_insertion(text);

@@ -1,7 +1,6 @@
 //! `JSON.stringify`.
 
 use super::javascript::{format_number, printed};
-use super::paths::member_names;
 use crate::error::Result;
 use crate::stack::descend;
 use crate::value::{Map, Value};
@@ -70,7 +69,7 @@ impl Writer<'_> {
     fn members(&mut self, object: &Value) -> Result<Vec<(Option<Value>, Value)>> {
         let keys: Vec<Value> = match self.keys.as_ref().or(object.as_map()) {
             Some(map) => map.entries().map(|(key, _)| key).collect(),
-            None => member_names(object).into_iter().map(Value::from).collect(),
+            None => object.member_names().into_iter().map(Value::from).collect(),
         };
         let mut members = Vec::new();
         for key in keys {

@@ -3,7 +3,7 @@
 use super::javascript::{exported, is_nothing};
 use super::methods;
 use crate::error::{ErrorKind, Fault, Result, did_you_mean};
-use crate::value::{Inline, Opaque, Primitive, Value};
+use crate::value::{Inline, Primitive, Value};
 use crate::vm::{Vm, wrong_argument_count};
 use smallvec::SmallVec;
 use std::cell::RefCell;
@@ -11,11 +11,6 @@ use std::cell::RefCell;
 /// The object in which a name was last sought in vain, and that name: a warning suggests another.
 #[derive(Default)]
 struct LastMiss(RefCell<Option<(Value, Value)>>);
-
-pub(super) fn member_names(owner: &Value) -> Vec<String> {
-    let of_host = || owner.as_host_object().map(Opaque::member_names).unwrap_or_default();
-    owner.as_map().map_or_else(of_host, |map| map.names())
-}
 
 /// Gives a function that suggests a name for the step that has just failed, if that is in `path`.
 pub(super) fn suggestion(vm: &mut Vm, path: Option<&Value>) -> impl FnOnce() -> Option<String> + use<> {
@@ -27,7 +22,7 @@ pub(super) fn suggestion(vm: &mut Vm, path: Option<&Value>) -> impl FnOnce() -> 
         let of_turn = owner.as_map().and_then(|turn| turn.get_str("value")?.as_map()?.get_str(&name));
         of_turn
             .map(|_| format!("did you mean `value.{name}`?"))
-            .or_else(|| did_you_mean(&name, member_names(&owner)))
+            .or_else(|| did_you_mean(&name, owner.member_names()))
     }
 }
 
@@ -82,16 +77,6 @@ pub(super) fn property(vm: &mut Vm, owner: &Value, name: &Value) -> Result<Value
     member_or_undefined(vm, owner, name)
 }
 
-/// Makes sure that a failed call's message names the function.
-pub(super) fn failed(name: &str, fault: Fault) -> Fault {
-    let is_failure = matches!(fault.kind(), ErrorKind::Runtime | ErrorKind::Type | ErrorKind::Host);
-    if !is_failure || fault.message().contains(&format!("`{name}`")) {
-        return fault;
-    }
-    let message = format!("`{name}` failed: {}", fault.message());
-    fault.with_message(message)
-}
-
 type Arguments = SmallVec<[Value; 4]>;
 
 /// Calls an object's own function, if it has one of that name.
@@ -108,7 +93,7 @@ pub(super) fn call_own(
         _ => return Ok(None),
     };
     let name = name.text()?;
-    result.map_err(|fault| failed(&name, fault))
+    result.map_err(|fault| fault.in_call_of(&name))
 }
 
 /// Calls the host's or a loaded function, if there is one of that name.
@@ -121,7 +106,7 @@ pub(super) fn call_loaded(vm: &mut Vm, name: &str, arguments: &[Value]) -> Resul
         }
         _ => arguments.iter().map(exported).collect(),
     };
-    vm.call(&function, &arguments).map(Some).map_err(|fault| failed(name, fault))
+    vm.call(&function, &arguments).map(Some).map_err(|fault| fault.in_call_of(name))
 }
 
 fn call_named(vm: &mut Vm, context: &Value, name: &Value, arguments: &[Value]) -> Result<Option<Value>> {

@@ -1,7 +1,6 @@
 //! What iterators, named segments and partials need at run time.
 
 use super::javascript::{is_nothing, printed};
-use super::paths::member_names;
 use crate::dialects::{Dialect, Role};
 use crate::error::{ErrorKind, Fault, Result, did_you_mean};
 use crate::render::MAX_TEMPLATE_DEPTH;
@@ -57,7 +56,7 @@ fn items(vm: &mut Vm, a: &[Value]) -> Result<Value> {
 fn keys(_: &mut Vm, a: &[Value]) -> Result<Value> {
     Ok(Value::new_vector(match &a[0] {
         Value::Map(map) => map.entries().map(|(key, _)| key).collect(),
-        other => member_names(other).into_iter().map(Value::from).collect(),
+        other => other.member_names().into_iter().map(Value::from).collect(),
     }))
 }
 

@@ -1,6 +1,6 @@
 //! Following a path at run time: variables, members, built-ins and calls.
 
-use crate::error::{ErrorKind, Fault, Result, did_you_mean};
+use crate::error::{Fault, Result, did_you_mean};
 use crate::source::Span;
 use crate::value::{Inline, Map, Opaque, Primitive, Value};
 use crate::vm::{Vm, wrong_argument_count};
@@ -41,7 +41,7 @@ impl Opaque for Extended {
     }
 
     fn member_names(&self) -> Vec<String> {
-        let (mut names, mut added) = (member_names(&self.context), member_names(&self.variables));
+        let (mut names, mut added) = (self.context.member_names(), self.variables.member_names());
         added.retain(|name| !names.contains(name));
         names.append(&mut added);
         names
@@ -64,11 +64,6 @@ fn extend(_: &mut Vm, a: &[Value]) -> Result<Value> {
 
 pub(super) fn is_object(value: &Value) -> bool {
     value.as_map().is_some() || value.as_host_object().is_some()
-}
-
-pub(super) fn member_names(owner: &Value) -> Vec<String> {
-    let of_host = || owner.as_host_object().map(Opaque::member_names).unwrap_or_default();
-    owner.as_map().map_or_else(of_host, |map| map.names())
 }
 
 /// The last name that was sought in vain, kept so that a warning can suggest another.
@@ -97,19 +92,12 @@ pub(super) fn suggestion(vm: &mut Vm, path: &str) -> impl FnOnce() -> Option<Str
     };
     move || {
         let Miss { owner, name, .. } = miss?;
-        did_you_mean(&name.text().ok()?, member_names(&owner).into_iter().chain(others))
+        did_you_mean(&name.text().ok()?, owner.member_names().into_iter().chain(others))
     }
 }
 
-/// Makes sure that a failed call's message names the function.
-fn failed(name: &Value, fault: Fault) -> Fault {
-    let name = name.text().map(|name| format!("`{name}`")).unwrap_or_default();
-    let is_failure = matches!(fault.kind(), ErrorKind::Runtime | ErrorKind::Type | ErrorKind::Host);
-    if !is_failure || fault.message().contains(&name) {
-        return fault;
-    }
-    let message = format!("{name} failed: {}", fault.message());
-    fault.with_message(message)
+fn in_call_of(name: &Value, fault: Fault) -> Fault {
+    fault.in_call_of(name.text().as_deref().unwrap_or(""))
 }
 
 /// An object's own member. A host's function is called with no arguments.
@@ -119,7 +107,7 @@ fn member(owner: &Value, name: &Value) -> Result<Option<Value>> {
     };
     let text = name.text()?;
     let found = object.member(&text).transpose().or_else(|| object.call_member(&text, &[]).transpose());
-    found.transpose().map_err(|fault| failed(name, fault))
+    found.transpose().map_err(|fault| in_call_of(name, fault))
 }
 
 fn built_in(owner: &Value, name: &str) -> Option<Value> {
@@ -168,7 +156,7 @@ fn call_function(vm: &mut Vm, name: &Value, arguments: &[Value]) -> Result<Optio
         (Value::Primitive(safe), [value]) if safe.name == "safe" && value.as_str().is_none() => {
             Ok(Some(value.clone()))
         }
-        _ => vm.call(&function, arguments).map(Some).map_err(|fault| failed(name, fault)),
+        _ => vm.call(&function, arguments).map(Some).map_err(|fault| in_call_of(name, fault)),
     }
 }
 
@@ -192,7 +180,7 @@ fn call_value(vm: &mut Vm, value: Value, arguments: &[Value]) -> Result<Value> {
 fn call_own(vm: &mut Vm, owner: &Value, name: &Value, arguments: &[Value]) -> Result<Option<Value>> {
     let found = match owner.as_host_object() {
         Some(object) => {
-            match object.call_member(&name.text()?, arguments).map_err(|fault| failed(name, fault))? {
+            match object.call_member(&name.text()?, arguments).map_err(|fault| in_call_of(name, fault))? {
                 Some(result) => return Ok(Some(result)),
                 None => object.member(&name.text()?)?,
             }

@@ -1,6 +1,6 @@
 //! Printing, comparing and looping over values.
 
-use super::paths::{is_object, member_names, suggestion};
+use super::paths::{is_object, suggestion};
 use crate::error::{ErrorKind, Fault, Result};
 use crate::source::Span;
 use crate::value::{Inline, Opaque, Primitive, Value};
@@ -119,7 +119,7 @@ fn items(vm: &mut Vm, a: &[Value]) -> Result<Value> {
             )
         }
         object if is_object(object) => {
-            Value::object(Members { object: object.clone(), names: member_names(object).into_iter().into() })
+            Value::object(Members { object: object.clone(), names: object.member_names().into_iter().into() })
         }
         // A missing list is the usual way to say that there is nothing.
         Value::Null | Value::Undefined | Value::Nil => Value::Nil,
@@ -135,7 +135,7 @@ fn items(vm: &mut Vm, a: &[Value]) -> Result<Value> {
 fn keys(_: &mut Vm, a: &[Value]) -> Result<Value> {
     Ok(Value::new_vector(match &a[0] {
         Value::Map(map) => map.entries().map(|(key, _)| key).collect(),
-        other => member_names(other).into_iter().map(Value::from).collect(),
+        other => other.member_names().into_iter().map(Value::from).collect(),
     }))
 }
 

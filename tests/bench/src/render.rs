@@ -20,6 +20,8 @@ fn templates() -> Templates {
         .add_folder(here("templates"))
         .add_function("hex8", hex8)
         .add_function("hex8_sum", |a: i64, b: i64| hex8(a + b))
+        .add_function("wrap_each", |items: Vec<i64>, before: String, after: String| {
+ items.iter().fold(String::new(), |text, item| text + &before + &item.to_string() + &after) })
         .add_function("upper", |text: String| text.to_uppercase())
         .add_function("add", |a: i64, b: i64, c: Option<i64>| a + b + c.unwrap_or(0));
     Templates::with_options(options)

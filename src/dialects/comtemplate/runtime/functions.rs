@@ -39,16 +39,6 @@ fn all_exported(vm: &mut Vm, arguments: &[Value]) -> Attempt<SmallVec<[Value; 4]
     Ok(values)
 }
 
-/// Makes sure that a failed call's message names the function.
-fn failed(name: &str, fault: Fault) -> Fault {
-    let is_failure = matches!(fault.kind(), ErrorKind::Runtime | ErrorKind::Type | ErrorKind::Host);
-    if !is_failure || fault.message().contains(&format!("`{name}`")) {
-        return fault;
-    }
-    let message = format!("`{name}` failed: {}", fault.message());
-    fault.with_message(message)
-}
-
 fn call(vm: &mut Vm, function: &Value, name: &Value, arguments: &[Value]) -> Attempt<Value> {
     effects::note();
     let text = name.text()?;
@@ -57,7 +47,7 @@ fn call(vm: &mut Vm, function: &Value, name: &Value, arguments: &[Value]) -> Att
         (Value::Primitive(_), [value]) if *text == *"safe" => [printed(vm, value)?].into_iter().collect(),
         _ => all_exported(vm, arguments)?,
     };
-    match vm.call(function, &arguments).map_err(|fault| failed(&text, fault))? {
+    match vm.call(function, &arguments).map_err(|fault| fault.in_call_of(&text))? {
         Value::Null | Value::Undefined | Value::Void => Ok(null(vm, name)),
         result => Ok(result),
     }
@@ -71,7 +61,7 @@ pub(super) fn call_method(
     arguments: &[Value],
 ) -> Attempt<Option<Value>> {
     let Some(object) = host(owner) else { return Ok(None) };
-    Ok(object.call_member(name, &all_exported(vm, arguments)?).map_err(|fault| failed(name, fault))?)
+    Ok(object.call_member(name, &all_exported(vm, arguments)?).map_err(|fault| fault.in_call_of(name))?)
 }
 
 /// Calls a function as an attribute, if there is one. Like a built-in, it is unresolved on a wrong type.
