@@ -29,6 +29,15 @@ fn copy(_: &mut Vm, a: &[Value]) -> Result<Value> {
     Ok((*slice(&a[0], &a[1..])?).into())
 }
 
+fn uppercase(text: &str) -> Value {
+    if !text.is_ascii() {
+        return text.to_uppercase().into();
+    }
+    let mut upper = CompactString::new(text);
+    upper.make_ascii_uppercase();
+    upper.into()
+}
+
 fn foldcase(text: &str) -> String {
     text.to_uppercase().chars().flat_map(char::to_lowercase).collect()
 }
@@ -112,7 +121,11 @@ fn replace(vm: &mut Vm, a: &[Value]) -> Result<Value> {
 
 fn overwrite(string: &Value, at: &Value, replacement: &str) -> Result<Value> {
     let (string, count) = (string.str()?, replacement.chars().count());
-    if at.index()?.saturating_add(count) > string.count() {
+    if string.is_key() {
+        return Err(
+            Fault::runtime("a key of the data cannot be changed").hint("change a `string-copy` of it")
+        );
+    } else if at.index()?.saturating_add(count) > string.count() {
         return Err(Fault::runtime(format!(
             "{count} characters do not fit at index {} of {}",
             at.index()?,
@@ -206,9 +219,7 @@ pub(super) static PRIMITIVES: &[Primitive] = &[
         let items = a[0].vector()?.items();
         from_characters(items[range(&a[1..], items.len())?].iter().cloned())
     }),
-    Primitive::new("(string-upcase text)", "The string in upper case.", |_, a| {
-        Ok(CompactString::from_str_to_uppercase(&a[0].text()?).into())
-    }),
+    Primitive::new("(string-upcase text)", "The string in upper case.", |_, a| Ok(uppercase(&a[0].text()?))),
     Primitive::new("(string-downcase text)", "The string in lower case.", |_, a| {
         Ok(a[0].text()?.to_lowercase().into())
     }),

@@ -78,6 +78,15 @@ impl Function {
         self.ops.len() - 1
     }
 
+    /// If the last instruction is a `Field` whose result is about to be inserted, puts a shortcut before it.
+    pub fn fuse_field_and_insert(&mut self, one_line: bool) {
+        if let Some(&Op::Field { map, key, .. }) = self.ops.last() {
+            let at = self.ops.len() - 1;
+            self.ops.insert(at, Op::InsertField { map, key, one_line });
+            self.site_of.insert(at, NO_SITE);
+        }
+    }
+
     /// Aims jumps at the next instruction.
     pub fn land(&mut self, jumps: impl IntoIterator<Item = usize>) {
         let here = self.here();

@@ -34,7 +34,7 @@ impl Compiler<'_> {
         let arity = match inline {
             None | Apply => return Option::None,
             Key if !matches!(self.constant_of(*nodes.get(2)?), Some(Value::Str(_))) => return Option::None,
-            Truth | Not | IsZero | IsNil | IsPair | Car | Cdr | Insert | InsertLine | Literal => 1,
+            Truth | Ordinary | Not | IsZero | IsNil | IsPair | Car | Cdr | Insert | InsertLine | Literal => 1,
             _ => 2,
         };
         let Value::Primitive(primitive) = self.vm.globals.values[slot as usize] else { return Option::None };
@@ -127,6 +127,12 @@ impl Compiler<'_> {
     ) -> Result<bool> {
         let (op, operands) = if call.inline != Inline::Literal {
             let (operands, [from, _]) = self.operands(arguments, 1)?;
+            // Only a temporary may be left unset, and only a call's own last instruction has no jump to its end.
+            if matches!(&self.tree[self.resolve(arguments[0])].kind, Kind::Call(nodes) if self.is_inlined_value(nodes))
+                && arguments[1..].iter().all(|&other| self.constant_of(other).is_some())
+            {
+                self.function.fuse_field_and_insert(call.inline == Inline::InsertLine);
+            }
             (Op::Insert { from, one_line: call.inline == Inline::InsertLine }, operands)
         } else {
             let Some(Value::Str(text)) = self.constant_of(arguments[0]).cloned() else { return Ok(false) };
@@ -163,6 +169,10 @@ impl Compiler<'_> {
         } else {
             second.and_then(|&node| self.small_int(node)).filter(|_| call.inline != Same)
         };
+        let singleton = second
+            .and_then(|&node| self.constant_of(node))
+            .map(Value::singleton)
+            .filter(|&code| code != Value::NO_SINGLETON);
         let takes_constant = small.is_some() || matches!(call.inline, Equal | NotEqual | Same);
         let (operands, [left, right]) =
             self.operands(&nodes[1..], if takes_constant { 1 } else { call.arity })?;
@@ -182,13 +192,17 @@ impl Compiler<'_> {
                 Op::BranchEqualConstant { when: when_equal, left, index, target }
             }
             (Equal | NotEqual, ..) => Op::BranchEqual { when: when_equal, left, right, target },
+            (Same, ..) if let Some(singleton) = singleton => {
+                Op::BranchIs { when, singleton, test: left, target }
+            }
             (Same, _, Some(&Operand::Constant(index))) => {
                 Op::BranchSameConstant { when, left, index, target }
             }
             (Same, ..) => Op::BranchSame { when, left, right, target },
             (Truth, ..) => Op::BranchBoolean { when, test: left, target },
+            (Ordinary, ..) => Op::BranchOrdinary { when, test: left, target },
             (Not, ..) => Op::Branch { when: !when, test: left, target },
-            (IsNil, ..) => Op::BranchNil { when, test: left, target },
+            (IsNil, ..) => Op::BranchIs { when, singleton: Value::Nil.singleton(), test: left, target },
             (IsPair, ..) => Op::BranchPair { when, test: left, target },
             _ => Op::BranchNumberEqual { when, left, right, target },
         };

@@ -27,7 +27,7 @@ pub(crate) fn compile(vm: &mut Vm, tree: &Tree, root: NodeId) -> Result<Value> {
     let result = compiler.temporary(root)?;
     compiler.deliver(result, Target::Return);
     let code = compiler.function.finish(compiler.vm, Default::default());
-    Ok(Value::Closure(Closure::new(code, [])))
+    Ok(Value::Closure(Closure::new(code, Default::default())))
 }
 
 /// What becomes of an expression's value.

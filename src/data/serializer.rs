@@ -2,7 +2,7 @@
 
 use crate::error::{Fault, Result};
 use crate::stack::descend;
-use crate::value::{Map, Str, Value};
+use crate::value::{Fields, Map, Str, Value};
 use num_bigint::BigInt;
 use serde::ser::{self, Serialize};
 use std::cell::RefCell;
@@ -34,23 +34,23 @@ type Outcome<T = Value> = std::result::Result<T, Failure>;
 
 /// The string for a field's or variant's name. These come round again and again, so they are kept.
 #[inline]
-fn static_name(name: &'static str) -> Value {
-    const SLOTS: usize = 127;
+fn static_name(name: &'static str) -> Rc<Str> {
+    const SLOTS: usize = 128;
     type Names = [Option<(&'static str, Rc<Str>)>; SLOTS];
     thread_local! {
         static NAMES: RefCell<Names> = const { RefCell::new([const { None }; SLOTS]) };
     }
-    NAMES.with_borrow_mut(|names| match &mut names[name.as_ptr() as usize % SLOTS] {
-        Some((known, text)) if std::ptr::eq(*known, name) && *text.text() == *name => {
-            Value::Str(text.clone())
-        }
-        slot => Value::Str(slot.insert((name, Str::new(name.into()))).1.clone()),
-    })
+    let kept = NAMES.try_with(|names| match &mut names.borrow_mut()[name.as_ptr() as usize % SLOTS] {
+        Some((known, text)) if std::ptr::eq(*known, name) => text.clone(),
+        slot => slot.insert((name, Str::key(name))).1.clone(),
+    });
+    kept.unwrap_or_else(|_| Str::key(name))
 }
 
+#[inline]
 fn tagged(variant: Option<&'static str>, value: Value) -> Value {
     match variant {
-        Some(variant) => Value::Map(Map::from_entries([(static_name(variant), value)])),
+        Some(variant) => Value::Map(Map::from_entries([(Value::Str(static_name(variant)), value)])),
         None => value,
     }
 }
@@ -85,6 +85,12 @@ struct Collector<T> {
     variant: Option<&'static str>,
 }
 
+struct Record {
+    serializer: Serializer,
+    fields: Fields,
+    variant: Option<&'static str>,
+}
+
 type Sequence = Collector<Value>;
 type Entries = Collector<(Value, Value)>;
 
@@ -105,8 +111,8 @@ impl ser::Serializer for Serializer {
     type SerializeTupleStruct = Sequence;
     type SerializeTupleVariant = Sequence;
     type SerializeMap = Entries;
-    type SerializeStruct = Entries;
-    type SerializeStructVariant = Entries;
+    type SerializeStruct = Record;
+    type SerializeStructVariant = Record;
 
     scalars! {
         serialize_bool(bool) via bool;
@@ -155,7 +161,7 @@ impl ser::Serializer for Serializer {
     }
 
     fn serialize_unit_variant(self, _: &'static str, _: u32, variant: &'static str) -> Outcome {
-        Ok(static_name(variant))
+        Ok(Value::Str(static_name(variant)))
     }
 
     fn serialize_newtype_struct<T: Serialize + ?Sized>(self, _: &'static str, value: &T) -> Outcome {
@@ -200,8 +206,12 @@ impl ser::Serializer for Serializer {
     }
 
     #[inline]
-    fn serialize_struct(self, name: &'static str, length: usize) -> Outcome<Entries> {
-        self.collect(length, (name == JSON_NUMBER).then_some(name))
+    fn serialize_struct(self, name: &'static str, length: usize) -> Outcome<Record> {
+        Ok(Record {
+            serializer: self,
+            fields: Fields::with_capacity(length),
+            variant: (name == JSON_NUMBER).then_some(name),
+        })
     }
 
     fn serialize_struct_variant(
@@ -210,8 +220,8 @@ impl ser::Serializer for Serializer {
         _: u32,
         variant: &'static str,
         length: usize,
-    ) -> Outcome<Entries> {
-        self.collect(length, Some(variant))
+    ) -> Outcome<Record> {
+        Ok(Record { serializer: self, fields: Fields::with_capacity(length), variant: Some(variant) })
     }
 }
 
@@ -247,24 +257,12 @@ sequences!(
     SerializeTupleVariant::serialize_field
 );
 
-impl Entries {
-    #[inline]
-    fn finish(self) -> Outcome {
-        if let (Some(JSON_NUMBER), [(_, Value::Str(digits))]) = (self.variant, &self.parts[..]) {
-            return crate::reader::parse_number(&digits.text(), 10)
-                .map(Option::unwrap_or_default)
-                .map_err(Failure);
-        }
-        Ok(tagged(self.variant, Value::Map(Map::from_entries(self.parts))))
-    }
-}
-
 impl ser::SerializeMap for Entries {
     type Ok = Value;
     type Error = Failure;
 
     fn serialize_key<T: Serialize + ?Sized>(&mut self, key: &T) -> Outcome<()> {
-        self.serializer.part(key).map(|key| self.parts.push((key, Value::Null)))
+        self.serializer.part(key).map(|key| self.parts.push((key.into_key(), Value::Null)))
     }
 
     fn serialize_value<T: Serialize + ?Sized>(&mut self, value: &T) -> Outcome<()> {
@@ -274,24 +272,28 @@ impl ser::SerializeMap for Entries {
     }
 
     fn end(self) -> Outcome {
-        self.finish()
+        Ok(Value::Map(Map::from_entries(self.parts)))
     }
 }
 
 macro_rules! structs {
     ($($kind:ident),*) => {$(
-        impl ser::$kind for Entries {
+        impl ser::$kind for Record {
             type Ok = Value;
             type Error = Failure;
 
             #[inline]
             fn serialize_field<T: Serialize + ?Sized>(&mut self, name: &'static str, value: &T) -> Outcome<()> {
-                self.serializer.part(value).map(|value| self.parts.push((static_name(name), value)))
+                self.serializer.part(value).map(|value| self.fields.push(static_name(name), value))
             }
 
             #[inline]
             fn end(self) -> Outcome {
-                self.finish()
+                let map = self.fields.into_map();
+                match (self.variant == Some(JSON_NUMBER)).then(|| map.get_str(JSON_NUMBER)).flatten() {
+                    Some(Value::Str(digits)) => crate::reader::parse_number(&digits.text(), 10).map(Option::unwrap_or_default).map_err(Failure),
+                    _ => Ok(tagged(self.variant, Value::Map(map))),
+                }
             }
         }
     )*};

@@ -3,7 +3,7 @@
 use crate::data::{Sequences, from_lexpr, serialize, to_lexpr};
 use crate::error::{Error, Fault};
 use crate::printer::{Style, pretty, print_at_most};
-use crate::value::{self as internal, Map, Opaque, Symbol};
+use crate::value::{self as internal, Map, Opaque, Str, Symbol};
 use rustc_hash::FxHashMap;
 use serde::Serialize;
 use std::fmt;
@@ -110,7 +110,7 @@ impl Value {
     /// A map that keeps the order of its keys.
     pub fn map<K: AsRef<str>>(entries: impl IntoIterator<Item = (K, Value)>) -> Value {
         Value(internal::Value::Map(Map::from_entries(
-            entries.into_iter().map(|(key, value)| (key.as_ref().into(), value.0)),
+            entries.into_iter().map(|(key, value)| (internal::Value::Str(Str::key(key.as_ref())), value.0)),
         )))
     }
 

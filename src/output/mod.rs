@@ -1,5 +1,6 @@
 //! The one sink that all text goes through: it buffers, indents, captures and streams.
 
+mod buffer;
 mod escape;
 mod origins;
 
@@ -68,9 +69,11 @@ struct Layer {
 #[derive(Default)]
 pub(crate) struct Sink {
     /// UTF-8.
-    buffer: Vec<u8>,
+    buffer: buffer::Buffer,
     /// Whether an insertion can simply be written: nothing escapes it, indents it or records it.
     pub is_plain: bool,
+    /// Up to this length, a short piece can be added with nothing else to check.
+    quick_end: usize,
     /// The buffer's length at which the VM must call [`Sink::tend`].
     threshold: usize,
     layers: Vec<Layer>,
@@ -118,6 +121,7 @@ impl Sink {
             (0, None, 0, 0, false);
         self.threshold = self.limit.min(CHUNK as u64) as usize;
         self.is_plain = self.escape == Escape::None && !self.indent_insertions && self.origins.is_none();
+        self.review_quick_end();
     }
 
     #[inline(always)]
@@ -146,48 +150,59 @@ impl Sink {
 
     #[inline(always)]
     fn append(&mut self, text: &str) {
-        self.buffer.extend_from_slice(text.as_bytes());
+        self.buffer.push(text.as_bytes());
     }
 
-    /// Writes a range of a text that ends in `LITERAL_PADDING` spare bytes.
+    #[inline]
+    fn review_quick_end(&mut self) {
+        let is_quick = self.is_plain && self.prefixes == 0;
+        self.quick_end = if is_quick { self.threshold.saturating_sub(LITERAL_PADDING) } else { 0 };
+    }
+
+    /// Writes the start of a text that ends in `LITERAL_PADDING` spare bytes, if that is quick and
+    /// needs no tending after.
     #[inline(always)]
-    pub fn write_literal(&mut self, padded: &str, start: usize, length: usize) {
-        match padded.as_bytes()[start..].first_chunk::<LITERAL_PADDING>() {
-            Some(chunk) if length <= LITERAL_PADDING && self.prefixes == 0 => {
-                self.append_prefix_of(chunk, length)
-            }
-            _ => self.write_long(&padded[start..start + length]),
+    pub fn try_write_literal(&mut self, padded: &[u8], length: usize) -> bool {
+        let chunk = padded.first_chunk::<LITERAL_PADDING>().filter(|_| length <= LITERAL_PADDING);
+        self.buffer.len() < self.quick_end
+            && chunk.is_some_and(|chunk| self.buffer.try_push_start_of(chunk, length))
+    }
+
+    /// Inserts a string, or an integer that prints alike in every dialect, unless something must
+    /// escape, indent or record it. With `one_line`, a string must have no newline.
+    #[inline(never)]
+    pub fn try_insert(&mut self, value: &Value, one_line: bool) -> bool {
+        /// Larger ones print differently where numbers are doubles.
+        const MAX_PLAIN_INT: u64 = 1 << 53;
+        if let Value::Int(number @ 0..100_000_000) = *value
+            && self.buffer.len() < self.quick_end
+            && let (digits, length) = buffer::digits(number as u64)
+            && self.buffer.try_push_start_of(&digits, length)
+        {
+            return true;
+        }
+        match value {
+            _ if !self.is_plain => false,
+            Value::Str(text) => self.try_write_string(text, one_line),
+            Value::Int(number) => number.unsigned_abs() < MAX_PLAIN_INT && self.write_any_int(*number),
+            _ => false,
         }
     }
 
     #[inline(never)]
-    fn write_long(&mut self, text: &str) {
-        self.write(text);
-    }
-
-    /// A copy of fixed size is a few instructions, where one of any size is a call.
-    #[inline(always)]
-    fn append_prefix_of<const SIZE: usize>(&mut self, chunk: &[u8; SIZE], length: usize) {
-        let end = self.buffer.len() + length;
-        self.buffer.extend(*chunk);
-        self.buffer.truncate(end);
+    fn try_write_string(&mut self, string: &Str, one_line: bool) -> bool {
+        let text = string.text();
+        let is_allowed = !one_line || !text.bytes().any(|byte| byte == b'\n');
+        if is_allowed {
+            self.write(&text);
+        }
+        is_allowed
     }
 
     #[inline(never)]
-    pub fn write_int(&mut self, number: i64) {
-        if !(0..100_000_000).contains(&number) || self.prefixes != 0 {
-            return self.write(itoa::Buffer::new().format(number));
-        }
-        // The digits are gathered in one word, which is copied whole and cut to length.
-        let (mut rest, mut digits, mut length) = (number as u32, 0u64, 0);
-        loop {
-            digits = digits << 8 | u64::from(b'0' + (rest % 10) as u8);
-            (rest, length) = (rest / 10, length + 1);
-            if rest == 0 {
-                break;
-            }
-        }
-        self.append_prefix_of(&digits.to_le_bytes(), length);
+    fn write_any_int(&mut self, number: i64) -> bool {
+        self.write(itoa::Buffer::new().format(number));
+        true
     }
 
     /// Writes text, indented by the open layers.
@@ -204,7 +219,7 @@ impl Sink {
             if self.is_at_line_start() {
                 self.write_prefixes(matches!(line, b"\n" | b"\r\n"));
             }
-            self.buffer.extend_from_slice(line);
+            self.buffer.push(line);
             rest = after;
         }
     }
@@ -219,7 +234,7 @@ impl Sink {
                 _ => !line_is_empty,
             };
             if let Some(prefix) = layer.prefix.as_ref().filter(|_| applies) {
-                self.buffer.extend_from_slice(prefix.text().as_bytes());
+                self.buffer.push(prefix.text().as_bytes());
             }
         }
     }
@@ -280,6 +295,7 @@ impl Sink {
         if layout == Layout::Capture {
             (self.prefixes, self.capture) = (0, Some(self.buffer.len()));
         }
+        self.review_quick_end();
     }
 
     /// Closes the innermost layer. A capture gives its text, which is safe since it was escaped.
@@ -322,6 +338,7 @@ impl Sink {
             }
             (self.prefixes, self.capture) = (layer.outer_prefixes, layer.outer_capture);
         }
+        self.review_quick_end();
     }
 
     /// Checks the output limit, and passes the text on if it has somewhere to go.
@@ -332,12 +349,14 @@ impl Sink {
         }
         if self.has_a_chunk() {
             // A `\r` waits for the `\n` that may follow it.
-            let waiting = self.buffer.pop_if(|last| *last == b'\r');
+            let waiting = if self.buffer.ends_with(b"\r") { "\r" } else { "" };
+            self.buffer.truncate(self.buffer.len() - waiting.len());
             self.flush(writer)?;
-            self.buffer.extend(waiting);
+            self.append(waiting);
         }
         let room = (self.limit - self.position()).min(CHUNK as u64);
         self.threshold = self.buffer.len() + room as usize;
+        self.review_quick_end();
         Ok(())
     }
 
@@ -363,6 +382,7 @@ impl Sink {
         self.flushed = self.position();
         self.threshold = self.threshold.saturating_sub(self.buffer.len());
         self.buffer.clear();
+        self.review_quick_end();
         written.map_err(|error| Fault::io("writing the output", &error))
     }
 
@@ -378,19 +398,17 @@ impl Sink {
         self.buffer.truncate((position - self.flushed) as usize);
         self.origins.iter_mut().for_each(|origins| origins.truncate(self.buffer.len()));
         self.threshold = self.buffer.len();
+        self.review_quick_end();
     }
 
     /// Takes the text out of the buffer, with the line ends that the host chose.
     #[inline]
     pub fn take(&mut self) -> String {
-        /// A buffer up to this size is copied and kept, so that the next render need not grow one.
-        const KEPT: usize = 4 << 20;
         let text = match self.newline {
             Some(newline) => newline.apply(self.text()),
             None => self.text().to_owned(),
         };
         self.buffer.clear();
-        self.buffer.shrink_to(KEPT);
         text
     }
 }
@@ -420,10 +438,11 @@ mod tests {
 
     #[test]
     fn integers_of_every_length_are_written_whole() {
-        for number in [0, 7, 10, 99_999_999, 100_000_000, -1, i64::MIN] {
+        for number in [0, 7, 10, 99_999_999, 100_000_000, -1, (1 << 53) - 1] {
             let mut sink = Sink::new(&Settings::default());
-            sink.write_int(number);
-            assert_eq!(sink.take(), number.to_string());
+            sink.write("=");
+            assert!(sink.try_insert(&Value::Int(number), false));
+            assert_eq!(sink.take(), format!("={number}"));
         }
     }
 }

@@ -168,6 +168,7 @@ impl Literal {
 
     fn take(&mut self, reader: &Reader) -> Option<Value> {
         let Literal { text, written } = std::mem::take(self);
-        (!text.is_empty()).then(|| Value::form("%text-literal", [text.into()], &reader.source.span(written)))
+        let keyword = if text.contains('\n') { "%text-literal" } else { "%text-word" };
+        (!text.is_empty()).then(|| Value::form(keyword, [text.into()], &reader.source.span(written)))
     }
 }

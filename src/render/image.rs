@@ -226,7 +226,7 @@ impl Image {
             built.push(vm.adopt(code));
         }
         let code = built.pop().ok_or_else(|| Fault::runtime("the compiled template is empty"))?;
-        Ok(Value::Closure(Closure::new(code, [])))
+        Ok(Value::Closure(Closure::new(code, Default::default())))
     }
 
     fn span(&self, range: Range) -> Span {

@@ -45,6 +45,12 @@ impl Table {
         }
     }
 
+    #[inline(never)]
+    fn entry_named(&self, name: &Rc<Str>) -> Option<&Entry> {
+        self.position(name.hash(), |key| key.as_str().is_some_and(|key| key.same_text(name)))
+            .map(|at| &self.entries[at])
+    }
+
     #[inline]
     fn insert(&mut self, hash: u64, key: Value, value: Value, same: impl Fn(&Value, &Value) -> bool) {
         if let Some(at) = self.position(hash, |other| same(&key, other)) {
@@ -99,6 +105,30 @@ impl Table {
     }
 }
 
+/// The entries of a map that is being made from a struct, whose field names are all different.
+pub(crate) struct Fields(Vec<Entry>);
+
+impl Fields {
+    #[inline]
+    pub fn with_capacity(count: usize) -> Fields {
+        Fields(Vec::with_capacity(count))
+    }
+
+    #[inline]
+    pub fn push(&mut self, name: Rc<Str>, value: Value) {
+        self.0.push(Entry { hash: name.hash(), key: Value::Str(name), value });
+    }
+
+    #[inline]
+    pub fn into_map(self) -> Rc<Map> {
+        let mut table = Table { entries: self.0, index: None, removed: 0 };
+        if table.entries.len() > MAX_SCANNED {
+            table.rebuild();
+        }
+        Map::with_table(table)
+    }
+}
+
 pub(crate) struct Map {
     pub(super) table: RefCell<Table>,
     pub(super) epoch: Epoch,
@@ -145,10 +175,23 @@ impl Map {
         }
     }
 
-    /// The fastest lookup, since the key remembers its hash.
-    #[inline(always)]
+    /// The fastest lookup, above all for a name from [`Str::key`].
+    #[inline]
     pub fn field(&self, name: &Rc<Str>) -> Option<Value> {
-        self.get_by(name.hash(), |key| key.as_str().is_some_and(|key| key.same_text(name)))
+        self.with_field(name, Value::clone)
+    }
+
+    /// `look` must not change the map.
+    #[inline(always)]
+    pub fn with_field<T>(&self, name: &Rc<Str>, look: impl FnOnce(&Value) -> T) -> Option<T> {
+        let table = self.table.borrow();
+        let is_the_very_name =
+            |entry: &&Entry| matches!(&entry.key, Value::Str(key) if Rc::ptr_eq(key, name));
+        let entry = match table.entries.iter().take(MAX_SCANNED).find(is_the_very_name) {
+            Some(entry) => entry,
+            None => table.entry_named(name)?,
+        };
+        Some(look(&entry.value))
     }
 
     pub fn get_str(&self, name: &str) -> Option<Value> {

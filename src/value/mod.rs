@@ -17,10 +17,10 @@ mod vector;
 
 pub(crate) use convert::{to_data, to_lisp};
 pub(crate) use equal::hash_int;
-pub(crate) use map::Map;
+pub(crate) use map::{Fields, Map};
 pub(crate) use opaque::{Object, Opaque};
 pub(crate) use pair::Pair;
-pub(crate) use procedure::{Closure, Inline, Primitive};
+pub(crate) use procedure::{Captures, Closure, Inline, Primitive};
 pub(crate) use symbol::{Env, Identifier, Mark, Symbol};
 pub(crate) use text::{Str, hash_str};
 pub(crate) use vector::{Bytes, Variable, Vector};
@@ -283,6 +283,24 @@ impl Value {
             Value::Pair(pair) => &pair.span,
             Value::Symbol(symbol) => symbol.span(),
             _ => const { &Span::NONE },
+        }
+    }
+
+    pub const NO_SINGLETON: u8 = 8;
+
+    /// A number of its own for each variant that has only one value.
+    #[inline(always)]
+    pub fn singleton(&self) -> u8 {
+        match self {
+            Value::Nil => 0,
+            Value::Void => 1,
+            Value::Null => 2,
+            Value::Undefined => 3,
+            Value::Eof => 4,
+            Value::Unbound => 5,
+            Value::True => 6,
+            Value::False => 7,
+            _ => Value::NO_SINGLETON,
         }
     }
 

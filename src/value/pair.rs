@@ -22,15 +22,24 @@ pub(super) fn peek<T>(cell: &Cell<Value>, look: impl FnOnce(&Value) -> T) -> T {
     seen
 }
 
+#[inline(always)]
+pub(super) fn copy_of(cell: &Cell<Value>) -> Value {
+    peek(
+        cell,
+        #[inline(always)]
+        |value| value.copy(),
+    )
+}
+
 impl Pair {
     #[inline(always)]
     pub fn car(&self) -> Value {
-        peek(&self.car, Value::copy)
+        copy_of(&self.car)
     }
 
     #[inline(always)]
     pub fn cdr(&self) -> Value {
-        peek(&self.cdr, Value::copy)
+        copy_of(&self.cdr)
     }
 
     pub fn set_car(self: &Rc<Self>, value: Value) {

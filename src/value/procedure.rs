@@ -3,10 +3,31 @@
 use super::{Value, heap};
 use crate::error::Result;
 use crate::vm::{Code, Vm};
-use smallvec::SmallVec;
 use std::rc::Rc;
 
-type Captures = SmallVec<[Value; 2]>;
+/// Most closures capture so little that it needs no allocation of its own.
+pub(crate) enum Captures {
+    Few([Value; 2]),
+    Many(Box<[Value]>),
+}
+
+impl Default for Captures {
+    fn default() -> Captures {
+        Captures::Few(Default::default())
+    }
+}
+
+impl std::ops::Deref for Captures {
+    type Target = [Value];
+
+    #[inline(always)]
+    fn deref(&self) -> &[Value] {
+        match self {
+            Captures::Few(values) => values,
+            Captures::Many(values) => values,
+        }
+    }
+}
 
 pub(crate) struct Closure {
     pub code: Rc<Code>,
@@ -15,18 +36,7 @@ pub(crate) struct Closure {
 
 impl Closure {
     #[inline]
-    pub fn new(
-        code: Rc<Code>,
-        captures: impl IntoIterator<Item = Value, IntoIter: ExactSizeIterator>,
-    ) -> Rc<Closure> {
-        let mut values = captures.into_iter();
-        let captures = match values.len() {
-            length @ 0..=2 => Captures::from_buf_and_len(
-                [values.next().unwrap_or_default(), values.next().unwrap_or_default()],
-                length,
-            ),
-            _ => Captures::from_vec(values.collect()),
-        };
+    pub fn new(code: Rc<Code>, captures: Captures) -> Rc<Closure> {
         heap::charge(heap::size_of::<Closure>() + captures.len() * size_of::<Value>());
         Rc::new(Closure { code, captures })
     }
@@ -36,7 +46,10 @@ impl Drop for Closure {
     #[inline]
     fn drop(&mut self) {
         heap::release(heap::size_of::<Closure>() + self.captures.len() * size_of::<Value>());
-        self.captures.iter_mut().for_each(heap::drop_child);
+        match &mut self.captures {
+            Captures::Few(values) => values.iter_mut().for_each(heap::drop_child),
+            Captures::Many(values) => values.iter_mut().for_each(heap::drop_child),
+        }
     }
 }
 
@@ -68,6 +81,8 @@ pub(crate) enum Inline {
     Same,
     /// `#t` and `#f` give themselves.
     Truth,
+    /// `#t` for anything but `Null`, `Undefined` and a closure.
+    Ordinary,
     Not,
     IsZero,
     IsNil,

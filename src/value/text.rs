@@ -18,6 +18,8 @@ pub(crate) struct Str {
     cursor: Cell<(u32, u32)>,
     /// Marked as needing no escaping.
     safe: bool,
+    /// Shared between unrelated maps and programs, and so never changed.
+    is_key: bool,
 }
 
 /// The hash of a string, never zero. The same on every run.
@@ -38,7 +40,33 @@ impl Str {
     pub fn with_safety(text: CompactString, safe: bool) -> Rc<Str> {
         heap::charge(heap::size_of::<Str>() + text.len());
         let (characters, hash, cursor) = (Cell::new(UNCOUNTED), Cell::new(0), Cell::new((0, 0)));
-        Rc::new(Str { text: RefCell::new(text), characters, hash, cursor, safe })
+        Rc::new(Str { text: RefCell::new(text), characters, hash, cursor, safe, is_key: false })
+    }
+
+    /// A string for use as a map's key. The same text mostly gives the very same string, so that
+    /// looking a field up is comparing addresses. The table has a fixed size, and forgets.
+    pub fn key(text: &str) -> Rc<Str> {
+        const SLOTS: usize = 1024;
+        const LONGEST: usize = 64;
+        thread_local! {
+            static KEYS: RefCell<Vec<Option<Rc<Str>>>> = RefCell::new(vec![None; SLOTS]);
+        }
+        let hash = hash_str(text);
+        let make = || {
+            let mut key = Str::new(text.into());
+            Rc::get_mut(&mut key).into_iter().for_each(|key| (key.is_key, key.hash) = (true, hash.into()));
+            key
+        };
+        let shared =
+            |keys: &RefCell<Vec<Option<Rc<Str>>>>| match &mut keys.borrow_mut()[hash as usize % SLOTS] {
+                Some(known) if *known.text() == *text => known.clone(),
+                slot => slot.insert(make()).clone(),
+            };
+        (text.len() <= LONGEST).then(|| KEYS.try_with(shared).ok()).flatten().unwrap_or_else(make)
+    }
+
+    pub fn is_key(&self) -> bool {
+        self.is_key
     }
 
     #[inline]
@@ -48,11 +76,6 @@ impl Str {
 
     pub fn is_safe(&self) -> bool {
         self.safe
-    }
-
-    #[inline]
-    pub fn has_newline(&self) -> bool {
-        self.text().bytes().any(|byte| byte == b'\n')
     }
 
     #[inline]
@@ -132,6 +155,11 @@ impl Drop for Str {
 }
 
 impl Value {
+    /// The value as a key of data: see [`Str::key`].
+    pub fn into_key(self) -> Value {
+        self.as_str().map(|text| Value::Str(Str::key(&text.text()))).unwrap_or(self)
+    }
+
     /// A string that `--escape` leaves alone.
     pub fn safe_text(text: &str) -> Value {
         Value::Str(Str::with_safety(text.into(), true))

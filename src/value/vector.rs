@@ -2,7 +2,7 @@
 
 use super::cycles::{self, Epoch};
 use super::heap::{self, Charge};
-use super::{Value, pair::peek};
+use super::{Value, pair::copy_of};
 use std::cell::{Cell, Ref, RefCell, RefMut};
 use std::ops::{Deref, DerefMut};
 use std::rc::Rc;
@@ -40,7 +40,7 @@ impl Vector {
 
     #[inline(always)]
     pub fn get(&self, index: usize) -> Option<Value> {
-        self.items.borrow().get(index).map(Value::copy)
+        Some(self.items.borrow().get(index)?.copy())
     }
 
     /// The items, to change them.
@@ -113,9 +113,9 @@ impl Variable {
         Rc::new(Variable(Cell::new(value), Epoch::now()))
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn get(&self) -> Value {
-        peek(&self.0, Value::copy)
+        copy_of(&self.0)
     }
 
     #[inline]

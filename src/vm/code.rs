@@ -53,6 +53,8 @@ pub(crate) enum Op {
     /// Puts a token in `to`. Until `EndCatch`, an escape with it jumps to `target` with its value there.
     Escape { to: Register, target: u32 },
     EndCatch,
+    /// Does the work of the `Field` and `Insert` that follow, and skips them, if it can.
+    InsertField { map: Register, key: u32, one_line: bool },
 
     // Each of the rest is a primitive's commonest case. In any other, its site has the call to make.
     Add { to: Register, left: Register, right: Register },
@@ -76,7 +78,8 @@ pub(crate) enum Op {
     BranchSame { when: bool, left: Register, right: Register, target: u32 },
     BranchSameConstant { when: bool, left: Register, index: u32, target: u32 },
     BranchBoolean { when: bool, test: Register, target: u32 },
-    BranchNil { when: bool, test: Register, target: u32 },
+    BranchOrdinary { when: bool, test: Register, target: u32 },
+    BranchIs { when: bool, singleton: u8, test: Register, target: u32 },
     BranchPair { when: bool, test: Register, target: u32 },
     /// Writes a range of the code's literal text.
     Literal { start: u32, length: u32 },
@@ -104,7 +107,8 @@ impl Op {
             | BranchSame { target, .. }
             | BranchSameConstant { target, .. }
             | BranchBoolean { target, .. }
-            | BranchNil { target, .. }
+            | BranchOrdinary { target, .. }
+            | BranchIs { target, .. }
             | BranchPair { target, .. } => Some(target),
             _ => None,
         }
@@ -213,14 +217,12 @@ impl Code {
 
     /// Makes every inlined primitive a real call from now on, since one's name has a new meaning.
     pub fn stop_inlining(&self) {
-        let is_inlined = |pc: usize| self.site_before(pc + 1).is_some_and(|site| site.fallback.is_some());
-        self.uninlined.get_or_init(|| {
-            self.ops
-                .iter()
-                .enumerate()
-                .map(|(pc, &op)| if is_inlined(pc) { Op::Redefined } else { op })
-                .collect()
-        });
+        let uninlined = |(&op, next)| match op {
+            Op::InsertField { .. } => Op::Jump { target: next as u32 },
+            _ if self.site_before(next).is_some_and(|site| site.fallback.is_some()) => Op::Redefined,
+            _ => op,
+        };
+        self.uninlined.get_or_init(|| self.ops.iter().zip(1..).map(uninlined).collect());
     }
 }
 

@@ -1,8 +1,8 @@
 //! The table of top-level variables of all modules. Code refers to them by slot.
 
-use super::{Code, Slot, Vm};
+use super::{Code, Op, Slot, Vm};
 use crate::error::{ErrorKind, Fault, Result};
-use crate::value::{Inline, Symbol, Value};
+use crate::value::{Inline, Str, Symbol, Value};
 use std::rc::{Rc, Weak};
 
 /// How a global gets its value when it is first read.
@@ -83,6 +83,13 @@ impl Vm {
     pub fn adopt(&mut self, mut code: Code) -> Rc<Code> {
         code.fixed_arity = if code.has_rest { u32::MAX } else { code.required };
         self.widest_frame = self.widest_frame.max(code.registers);
+        for op in &code.ops {
+            if let Op::Field { key, .. } = *op
+                && let Value::Str(name) = &mut code.constants[key as usize]
+            {
+                *name = Str::key(&name.clone().text());
+            }
+        }
         let code = Rc::new(code);
         for call in code.sites.iter().filter_map(|site| site.fallback.as_ref()) {
             let global = &self.globals.info[call.slot as usize];

@@ -6,12 +6,9 @@
 
 use super::{Capture, Frame, Op, Vm};
 use crate::error::Result;
-use crate::value::{Closure, Value, Variable, heap};
+use crate::value::{Captures, Closure, Value, Variable, heap};
 use std::hint::cold_path;
 use std::rc::Rc;
-
-/// Integers up to this size print alike in every dialect, even where numbers are doubles.
-const MAX_PLAIN_INT: u64 = 1 << 53;
 
 #[inline(always)]
 fn plainly_equal(left: &Value, right: &Value) -> Option<bool> {
@@ -25,12 +22,18 @@ fn plainly_equal(left: &Value, right: &Value) -> Option<bool> {
 #[inline(never)]
 fn new_closure(parent: &Rc<Closure>, child: u32, registers: &[Value]) -> Value {
     let code = &parent.code.children[child as usize];
-    let capture = |capture: &Capture| match *capture {
+    let capture = |capture: Capture| match capture {
         Capture::Register(register) => registers[register as usize].copy(),
         Capture::Captured(index) => parent.captures[index as usize].copy(),
         Capture::ThisClosure => Value::Closure(parent.clone()),
     };
-    Value::Closure(Closure::new(code.clone(), code.captures.iter().map(capture)))
+    let captures = match *code.captures {
+        [] => Captures::Few([Value::Nil, Value::Nil]),
+        [only] => Captures::Few([capture(only), Value::Nil]),
+        [first, second] => Captures::Few([capture(first), capture(second)]),
+        _ => Captures::Many(code.captures.iter().copied().map(capture).collect()),
+    };
+    Value::Closure(Closure::new(code.clone(), captures))
 }
 
 /// Makes a tail call's arguments the first registers.
@@ -187,18 +190,16 @@ impl Vm {
                             &Value::Primitive(primitive)
                                 if (primitive.min_arguments..=primitive.max_arguments).contains(&count) =>
                             {
-                                suspend!();
+                                self.frames.push(Frame::new(closure.clone(), ops.len() - next.len(), base));
                                 match (primitive.function)(self, &registers[first..first + count]) {
-                                    Ok(value) => registers[first - 1].set(value),
+                                    Ok(value) => set!($at, value),
                                     Err(fault) => return Err(primitive.blame(fault)),
                                 }
                                 if heap::live() > self.budget.ceiling || self.out.has_a_chunk() {
                                     cold_path();
                                     return Ok(Stop::Grown);
                                 }
-                                let Some(resumed) = self.frames.pop() else { return Ok(Stop::Grown) };
-                                frame = resumed;
-                                continue 'frame;
+                                self.frames.pop();
                             }
                             _ => unhandled!(),
                         }
@@ -326,7 +327,13 @@ impl Vm {
                         else {
                             unhandled!()
                         };
-                        let Some(value) = map.field(key) else { unhandled!() };
+                        let Some(value) = map.with_field(
+                            key,
+                            #[inline(always)]
+                            |value| value.copy(),
+                        ) else {
+                            unhandled!()
+                        };
                         set!(to, value);
                     }
                     Op::BranchLess { when, left, right, target } => {
@@ -362,30 +369,41 @@ impl Vm {
                         Value::False => jump_if!(!*when, target),
                         _ => unhandled!(),
                     },
-                    Op::BranchNil { when, test, target } => jump_if!(r!(test).is_nil() == *when, target),
+                    Op::BranchOrdinary { when, test, target } => match r!(test) {
+                        Value::Null | Value::Undefined | Value::Closure(_) => unhandled!(),
+                        _ => jump_if!(*when, target),
+                    },
+                    Op::BranchIs { when, singleton, test, target } => {
+                        jump_if!((r!(test).singleton() == *singleton) == *when, target)
+                    }
                     Op::BranchPair { when, test, target } => {
                         jump_if!(matches!(r!(test), Value::Pair(_)) == *when, target)
                     }
                     Op::Literal { start, length } => {
-                        if self.out.origins.is_some() {
-                            unhandled!()
+                        let (start, length) = (*start as usize, *length as usize);
+                        if !self.out.try_write_literal(&code.text.as_bytes()[start..], length) {
+                            cold_path();
+                            if self.out.origins.is_some() {
+                                unhandled!()
+                            }
+                            self.out.write(&code.text[start..start + length]);
+                            wrote!();
                         }
-                        self.out.write_literal(&code.text, *start as usize, *length as usize);
-                        wrote!();
                     }
                     Op::Insert { from, one_line } => {
-                        match &r!(from) {
-                            Value::Str(text) if self.out.is_plain && !(*one_line && text.has_newline()) => {
-                                self.out.write(&text.text())
-                            }
-                            &Value::Int(number)
-                                if self.out.is_plain && number.unsigned_abs() < MAX_PLAIN_INT =>
-                            {
-                                self.out.write_int(number)
-                            }
-                            _ => unhandled!(),
+                        if !self.out.try_insert(&r!(from), *one_line) {
+                            unhandled!()
                         }
                         wrote!();
+                    }
+                    Op::InsertField { map, key, one_line } => {
+                        if let (Value::Map(map), Value::Str(key)) = (&r!(map), &code.constants[*key as usize])
+                            && map.with_field(key, |value| self.out.try_insert(value, *one_line))
+                                == Some(true)
+                        {
+                            next.nth(1);
+                            wrote!();
+                        }
                     }
                     Op::DefineGlobal { .. }
                     | Op::Apply { .. }

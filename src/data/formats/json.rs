@@ -3,17 +3,13 @@
 use crate::error::{Fault, Result};
 use crate::source::Source;
 use crate::stack::descend;
-use crate::value::{Map, Value};
-use compact_str::CompactString;
+use crate::value::{Map, Str, Value};
 use jiter::{Jiter, JiterError, Peek};
-use rustc_hash::FxHashMap;
 use std::sync::Arc;
 
 struct Parser<'a> {
     source: &'a Arc<Source>,
     json: Jiter<'a>,
-    /// Records repeat their keys, which then share one string.
-    keys: FxHashMap<CompactString, Value>,
 }
 
 fn invalid(source: &Arc<Source>, error: &JiterError) -> Fault {
@@ -21,7 +17,7 @@ fn invalid(source: &Arc<Source>, error: &JiterError) -> Fault {
 }
 
 pub(super) fn parse(source: &Arc<Source>) -> Result<Value> {
-    let mut parser = Parser { source, json: Jiter::new(source.text.as_bytes()), keys: FxHashMap::default() };
+    let mut parser = Parser { source, json: Jiter::new(source.text.as_bytes()) };
     let data = parser.value()?;
     parser.json.finish().map_err(|error| invalid(source, &error))?;
     Ok(data)
@@ -60,7 +56,7 @@ impl Parser<'_> {
             let Some(key) = key.map_err(|error| invalid(self.source, &error))? else {
                 return Ok(Value::Map(Map::from_entries(entries)));
             };
-            let key = self.keys.entry(key.into()).or_insert_with(|| key.into()).clone();
+            let key = Value::Str(Str::key(key));
             entries.push((key, self.value()?));
         }
     }

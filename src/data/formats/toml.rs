@@ -3,7 +3,7 @@
 use crate::error::{Fault, Result};
 use crate::source::Source;
 use crate::stack::descend;
-use crate::value::{Map, Value};
+use crate::value::{Map, Str, Value};
 use std::sync::Arc;
 use toml::de::{DeTable, DeValue};
 
@@ -18,7 +18,8 @@ pub(super) fn parse(source: &Arc<Source>) -> Result<Value> {
 }
 
 fn table(table: &DeTable) -> Result<Value> {
-    let entries = table.iter().map(|(key, item)| Ok((Value::from(&**key.get_ref()), value(item.get_ref())?)));
+    let entries =
+        table.iter().map(|(key, item)| Ok((Value::Str(Str::key(key.get_ref())), value(item.get_ref())?)));
     Ok(Value::Map(Map::from_entries(entries.collect::<Result<Vec<_>>>()?)))
 }
 

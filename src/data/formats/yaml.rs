@@ -20,19 +20,12 @@ struct Builder<'a> {
     /// Each with its size when written out.
     anchors: FxHashMap<usize, (Value, usize)>,
     size: usize,
-    keys: std::rc::Rc<Map>,
 }
 
 pub(super) fn parse(source: &Arc<Source>) -> Result<Value> {
     let events = Parser::new_from_str(&source.text);
-    let mut builder = Builder {
-        source,
-        events,
-        at: Marker::default(),
-        anchors: FxHashMap::default(),
-        size: 0,
-        keys: Map::new(),
-    };
+    let mut builder =
+        Builder { source, events, at: Marker::default(), anchors: FxHashMap::default(), size: 0 };
     let mut data = Value::Null;
     loop {
         match builder.next()? {
@@ -137,7 +130,7 @@ impl<'a> Builder<'a> {
             let key = self.node(event)?;
             let value = self.next().and_then(|event| self.node(event))?;
             if !is_merge {
-                entries.push((self.shared(key), value, Some(at)));
+                entries.push((key.into_key(), value, Some(at)));
                 continue;
             }
             for merged in value.as_vector().map_or_else(|| vec![value.clone()], |maps| maps.items().to_vec())
@@ -151,14 +144,6 @@ impl<'a> Builder<'a> {
                 );
             }
         }
-    }
-
-    /// Records repeat their keys, which then share one string.
-    fn shared(&self, key: Value) -> Value {
-        self.keys.get(&key).unwrap_or_else(|| {
-            self.keys.insert(key.clone(), key.clone());
-            key
-        })
     }
 
     /// The map's own keys win over merged ones, and earlier merges over later ones.

@@ -187,8 +187,15 @@ fn peek(_: &mut Vm, a: &[Value]) -> Result<Value> {
 pub(super) static PRIMITIVES: &[Primitive] = &[
     Primitive::new("(ctp:attribute owner name)", "", |vm, a| carry(attribute(vm, &a[0], &a[1], &[])))
         .inline(Inline::Field),
-    Primitive::new("(ctp:function owner name argument ...)", "", |vm, a| {
-        carry(attribute(vm, &a[0], &a[1], &a[2..]))
+    Primitive::new("(ctp:function owner name argument ...)", "", |vm, a| match a {
+        // The commonest call of all, since it is the language's only comparison.
+        [owner @ Value::Int(_), name, other @ Value::Int(_)]
+        | [owner @ Value::Str(_), name, other @ Value::Str(_)]
+            if &*name.text()? == "equals" =>
+        {
+            Ok(owner.equal(other).into())
+        }
+        _ => carry(attribute(vm, &a[0], &a[1], &a[2..])),
     }),
     Primitive::new("(ctp:computed owner name)", "", |vm, a| carry(computed(vm, &a[0], &a[1]))),
     Primitive::new("(ctp:peek owner name)", "", peek).inline(Inline::Field),

@@ -166,6 +166,7 @@ pub(super) static PRIMITIVES: &[Primitive] = &[
     .inline(Inline::Field),
     Primitive::new("(ctp:ready? argument)", "", |_, a| {
         Ok((!matches!(a[0], Value::Closure(_) | Value::Undefined | Value::Null)).into())
-    }),
+    })
+    .inline(Inline::Ordinary),
     Primitive::new("(ctp:deeper depth)", "", deeper),
 ];
