@@ -20,7 +20,8 @@ pub(crate) use input::Console;
 pub(crate) use output::Ports;
 pub(crate) use text_output::insert_value;
 
-use crate::expander::prelude::Library;
+use crate::expander::prelude::{self, Library};
+use crate::value::Primitive;
 
 /// The name and text of a file in `prelude/`.
 macro_rules! prelude_file {
@@ -59,3 +60,40 @@ pub(crate) static LIBRARY: Library = Library::new(
         prelude_file!("text.sgl"),
     ],
 );
+
+/// A part of the reference: its title, its primitives, and what its names in the prelude's files contain.
+type Topic = (&'static str, &'static [&'static [Primitive]], &'static [&'static str]);
+
+static TOPICS: &[Topic] = &[
+    ("Numbers", &[numbers::PRIMITIVES], &[]),
+    ("Characters", &[characters::COMPARISONS, characters::PRIMITIVES], &[]),
+    (
+        "Input and output",
+        &[input::PRIMITIVES, output::PRIMITIVES, format::PRIMITIVES],
+        &["put-", "port", "print"],
+    ),
+    ("Strings and symbols", &[strings::COMPARISONS, strings::PRIMITIVES], &["string"]),
+    ("Vectors and bytevectors", &[vectors::PRIMITIVES], &["vector"]),
+    ("Maps", &[maps::PRIMITIVES], &["map-"]),
+    ("Macros and evaluation", &[expansion::PRIMITIVES], &[]),
+    ("Generating text", &[text_output::PRIMITIVES], &["text", "fresh"]),
+    ("The system", &[system::PRIMITIVES], &["exit"]),
+    ("Lists", &[lists::COMPOSITIONS, lists::PRIMITIVES], &[]),
+    ("Control and errors", &[control::PRIMITIVES, records::PRIMITIVES], &[]),
+];
+
+/// The part of the reference that lists a name.
+pub(crate) fn topic(name: &str) -> &'static str {
+    let file = prelude::place(name);
+    let has_name = |(_, primitives, words): &&Topic| match file {
+        Some(_) => words.iter().any(|word| name.contains(word)),
+        None => primitives.iter().copied().flatten().any(|primitive| primitive.name == name),
+    };
+    match (TOPICS.iter().find(has_name), file.as_ref().map(|place| place.file())) {
+        _ if prelude::is_dialects(name) => "Dialects",
+        (Some(topic), _) => topic.0,
+        (_, Some("prelude/lists.sgl")) => "Lists",
+        (_, Some("prelude/control.sgl")) => "Control and errors",
+        _ => "Syntax",
+    }
+}

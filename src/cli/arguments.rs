@@ -36,6 +36,10 @@ pub enum ErrorFormat {
 #[derive(Subcommand)]
 pub enum Command {
     /// Explore interactively (the default)
+    #[command(after_help = "Examples:
+  sigla repl --load macros.sgl
+  sigla repl --dialect veer --data regs.yaml
+  sigla repl --replay repl-scripts/04-stepping.repl")]
     Repl(Repl),
     /// Run a script
     #[command(after_help = "Example:\n  sigla run gen.sgl --data api.json -- first second")]
@@ -45,7 +49,7 @@ pub enum Command {
     Eval(Eval),
     /// Print a script with its macros expanded, or a template as the forms it compiles to
     #[command(
-        after_help = "Examples:\n  sigla expand macros.sgl --width 60\n  sigla expand page.evol > page.sgl"
+        after_help = "Examples:\n  sigla expand macros.sgl --width 60\n  sigla expand macros.sgl --step\n  sigla expand page.evol > page.sgl"
     )]
     Expand(Expand),
     /// Read and expand files without running them
@@ -76,6 +80,9 @@ pub enum Command {
 
 #[derive(Args, Default)]
 pub struct Repl {
+    /// Type a transcript's inputs again; print a diff and exit with 1 if any output differs
+    #[arg(long, value_name = "FILE")]
+    pub replay: Option<PathBuf>,
     #[command(flatten)]
     pub common: Common,
 }
@@ -103,9 +110,18 @@ pub struct Eval {
 pub struct Expand {
     /// The script or template, or - for standard input
     pub file: PathBuf,
-    /// Lay the forms out to so many columns
-    #[arg(long, value_name = "N", default_value_t = 80)]
-    pub width: usize,
+    /// Expand only the outermost uses of your macros, by one step each
+    #[arg(long, group = "partly")]
+    pub once: bool,
+    /// Show each step; in a terminal, go forward and back with the arrow keys
+    #[arg(long, group = "partly")]
+    pub step: bool,
+    /// With --once or --step, take the prelude's macros too
+    #[arg(long, alias = "all", requires = "partly")]
+    pub prelude: bool,
+    /// Lay the forms out to so many columns [default: 80, or for --step the terminal's]
+    #[arg(long, value_name = "N")]
+    pub width: Option<usize>,
     #[command(flatten)]
     pub common: Common,
 }

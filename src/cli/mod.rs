@@ -10,6 +10,8 @@ mod repl;
 mod report;
 mod scripts;
 mod setup;
+mod stepper;
+mod style;
 mod tree;
 mod watch;
 

@@ -1,6 +1,7 @@
 //! How a command ends, and how errors are shown.
 
 use super::arguments::ErrorFormat;
+use super::style;
 use serde_json::json;
 use sigla::{Error, ErrorKind, Place};
 use std::io::Write;
@@ -49,7 +50,7 @@ impl Failure {
     }
 }
 
-fn is_broken_pipe(error: &Error) -> bool {
+pub fn is_broken_pipe(error: &Error) -> bool {
     let cause = std::error::Error::source(error);
     let causes = std::iter::successors(cause, |cause| cause.source());
     causes
@@ -70,8 +71,16 @@ pub fn for_all<T>(items: impl IntoIterator<Item = T>, mut job: impl FnMut(T) -> 
 
 /// Writes an error or a warning to standard error.
 pub fn show(error: &Error) {
-    let text = if FORMAT.get() == Some(&ErrorFormat::Json) { as_json(error) } else { error.report() };
-    tell(&text);
+    tell(&describe(error, style::allows_colour(&std::io::stderr())));
+}
+
+/// An error or a warning in the chosen format.
+pub fn describe(error: &Error, colour: bool) -> String {
+    match FORMAT.get() {
+        Some(ErrorFormat::Json) => as_json(error),
+        _ if colour => style::coloured_report(&error.report()),
+        _ => error.report(),
+    }
 }
 
 /// Writes a line to standard error. There is nowhere to report a failure to do so.

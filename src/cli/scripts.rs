@@ -3,7 +3,9 @@
 use super::arguments::{Check, Common, Eval, Expand, Run};
 use super::report::{self, Failure, Outcome};
 use super::setup::{folder_of, read};
-use sigla::{Dialect, Engine, Forms};
+use super::stepper::Stepper;
+use super::style::{DEFAULT_WIDTH, Style};
+use sigla::{Dialect, Engine, Forms, Macros};
 use std::path::Path;
 
 pub fn run(arguments: &Run) -> Outcome {
@@ -56,8 +58,20 @@ impl Expandable {
 pub fn expand(arguments: &Expand) -> Outcome {
     let Expandable { mut engine, dialect, name, text } =
         Expandable::open(&arguments.common, &arguments.file)?;
-    let forms = engine.expand_template(dialect, &name, text)?;
-    report::print(&forms.iter().map(|form| form.pretty(arguments.width) + "\n").collect::<String>())
+    let macros = if arguments.prelude { Macros::All } else { Macros::Own };
+    if arguments.step {
+        let style = Style::of_standard_output();
+        let stepper =
+            Stepper { macros, style: Style { width: arguments.width.unwrap_or(style.width), ..style } };
+        return stepper.show_file(&mut engine, dialect, &name, &text, &mut std::io::stdout());
+    }
+    let forms = if arguments.once {
+        engine.expand_template_outermost(dialect, &name, text, macros)?
+    } else {
+        engine.expand_template(dialect, &name, text)?
+    };
+    let width = arguments.width.unwrap_or(DEFAULT_WIDTH);
+    report::print(&forms.iter().map(|form| form.pretty(width) + "\n").collect::<String>())
 }
 
 pub fn check(arguments: &Check) -> Outcome {

@@ -2,11 +2,11 @@
 
 use super::function::{Function, erase};
 use super::{Data, Forms, Options, Value};
-use crate::dialects::{self, Dialect, Role};
+use crate::dialects::{Dialect, Role};
 use crate::error::{Error, ErrorKind, Fault};
 use crate::expander::walk::{self, Shape};
 use crate::expander::{self, Binding, MAIN, Macro, Transformer};
-use crate::source::{Source, Span};
+use crate::source::Source;
 use crate::value::{self as internal, Env, Opaque, Symbol, to_lisp};
 use crate::vm::{Slot, Vm};
 use std::io::Write;
@@ -52,7 +52,7 @@ pub struct Engine {
 /// ```
 #[derive(Clone)]
 pub struct Snapshot {
-    bindings: expander::Snapshot,
+    pub(super) bindings: expander::Snapshot,
     has_loaded_libraries: bool,
     engine: Rc<()>,
 }
@@ -303,12 +303,22 @@ impl Engine {
         }
         let source = Source::new(name, text);
         let form = self.run(|vm| {
-            vm.files.check_size(name, source.text.len())?;
-            let procedure = dialects::parse(vm, dialect, &source, Role::Main)?;
-            expander::compile_expression(vm, &procedure)?;
-            Ok(internal::Value::form("render-template", [name.into(), procedure], &Span::NONE))
+            let form = super::stepper::template_form(vm, dialect, &source)?;
+            expander::compile_expression(vm, &form).map(|_| form)
         });
         Ok(vec![Value(form?)])
+    }
+
+    /// Renders a text with this engine's data and functions, to where scripts print.
+    pub fn print_template(&mut self, dialect: Dialect, name: &str, text: impl Into<String>) -> Result<()> {
+        let source = Source::new(name, text);
+        let outcome = self.run(|vm| {
+            vm.files.check_size(name, source.text.len())?;
+            let template = vm.load_with(dialect, &source, Role::Main, None)?;
+            vm.with_fresh_names(name, |vm| vm.write_template(&template, None))
+        });
+        source.release();
+        outcome
     }
 
     /// Reads, expands and compiles a script or template without running it. A script's names that

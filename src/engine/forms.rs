@@ -31,6 +31,11 @@ impl Forms {
         Forms(Given::Text(Source::new(name, text)))
     }
 
+    /// As [`named`](Forms::named), for a text that starts at `line` of what errors call `name`.
+    pub fn excerpt(name: &str, text: impl Into<String>, line: usize) -> Forms {
+        Forms(Given::Text(Source::excerpt(name, text.into(), line, 1)))
+    }
+
     pub(super) fn source(&self) -> Option<&Arc<Source>> {
         if let Given::Text(source) = &self.0 { Some(source) } else { None }
     }

@@ -50,6 +50,11 @@ impl Fault {
     }
 
     /// The message starts with the limit's name, as in "memory limit: …".
+    /// A syntax error that more text could mend.
+    pub fn incomplete(message: impl Into<String>, span: &Span) -> Fault {
+        Fault::new(ErrorKind::Incomplete, message).at(span)
+    }
+
     pub fn limit(message: impl Into<String>) -> Fault {
         Fault::new(ErrorKind::Limit, message)
     }

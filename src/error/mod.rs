@@ -22,7 +22,7 @@ use std::sync::Arc;
 pub enum ErrorKind {
     /// The text does not parse.
     Syntax,
-    /// The text ends inside a bracket, string or comment: more input could complete it.
+    /// The text ends inside a bracket, block, string or comment: more input could complete it.
     Incomplete,
     /// A form is malformed, or a macro could not expand it.
     Expansion,

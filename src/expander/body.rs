@@ -29,8 +29,17 @@ enum Item {
 
 /// The documentation in a definition whose body starts with a string and goes on.
 pub(super) fn docstring(header: &Value, body: &[Value]) -> Doc {
-    let text =
-        body.first().filter(|_| body.len() > 1).and_then(Value::as_str).map(|text| text.text().to_owned());
+    let mut block = body.first().map_or_else(|| Value::Nil.items(), Value::items);
+    // A body written as `{ … }` is one `(let () …)`.
+    let is_block = body.len() == 1
+        && block.next().is_some_and(|head| head.is_symbol_named("let"))
+        && block.next().is_some_and(|bindings| bindings.is_nil());
+    let first = if is_block {
+        block.next().filter(|_| !block.rest.is_nil())
+    } else {
+        body.get(1).and(body.first().cloned())
+    };
+    let text = first.as_ref().and_then(Value::as_str).map(|text| text.text().to_owned());
     Doc { header: header.clone(), text: text.unwrap_or_default() }
 }
 

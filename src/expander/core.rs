@@ -269,10 +269,15 @@ impl Expander<'_> {
         }
         let (vars, body) = self.parameters_and_body(&names, &parts[1..])?;
         let is_var = |node: NodeId| matches!(self.tree[node].kind, Kind::Local(var) if var == vars[0]);
+        let is_preludes = self.tree[vars[0]].name.marks().is_some_and(|mark| mark.env.module == PRELUDE);
         let kind = match self.tree[body].kind {
-            // This is what `or` expands to.
+            // This is what `or` expands to. The user's like forms are kept, to be printed as they are.
             Kind::If(test, yes, no)
-                if vars.len() == 1 && is_var(test) && is_var(yes) && self.tree[vars[0]].references == 2 =>
+                if is_preludes
+                    && vars.len() == 1
+                    && is_var(test)
+                    && is_var(yes)
+                    && self.tree[vars[0]].references == 2 =>
             {
                 Kind::Or(values[0], no)
             }

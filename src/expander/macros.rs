@@ -35,15 +35,6 @@ impl Macro {
     }
 }
 
-/// One step, for the stepper. `before` is the very form that stood in the program.
-pub(crate) struct Step {
-    pub definition: Rc<Macro>,
-    pub before: Value,
-    pub after: Value,
-    /// The number on the marks that it made.
-    pub number: u32,
-}
-
 /// What it has taken to reach a form. An expansion is called endless when it has taken too much.
 ///
 /// Work is counted in units of about a nanosecond, so that the verdict comes within two seconds
@@ -73,9 +64,6 @@ pub(super) const VISIT_WORK: u64 = 2;
 
 /// A chain of expansions keeps this many of its outermost links, and its innermost.
 const MAX_LINKS: u32 = 10;
-
-/// The stepper shows no more than this.
-const MAX_LOGGED_STEPS: usize = 20_000;
 
 impl Expander<'_> {
     /// The name and meaning that a macro's definition gives, and its documentation.
@@ -197,13 +185,8 @@ impl Expander<'_> {
                 matches!(definition.transformer, Transformer::Template { is_hygienic: false, .. }),
             );
         }
-        if let Some(log) = self.vm.modules.step_log.as_mut().filter(|log| log.len() < MAX_LOGGED_STEPS) {
-            log.push(Step {
-                definition: definition.clone(),
-                before: form.clone(),
-                after: result.clone(),
-                number,
-            });
+        if let Some(log) = &mut self.vm.modules.step_log {
+            log.note_step(definition, form, &result, number);
         }
         self.count_step(self.work - work_before, keyword)?;
         Ok(result)

@@ -11,15 +11,17 @@ mod modules;
 pub(crate) mod prelude;
 mod quasiquote;
 mod scope;
+mod step_log;
 mod syntax_rules;
 mod toplevel;
 mod unparse;
 pub(crate) mod walk;
 
 pub(crate) use library::features;
-pub(crate) use macros::{Macro, Step, Transformer};
+pub(crate) use macros::{Macro, Transformer};
 pub(crate) use modules::{Binding, Doc, MAIN, Modules, PRELUDE, Snapshot, suggest_name};
 pub(crate) use scope::{Renamer, strip_marks};
+pub(crate) use step_log::{Step, StepLog};
 pub(crate) use toplevel::{Program, compile_expression, evaluate, prepare};
 pub(crate) use unparse::unparse;
 
@@ -221,6 +223,9 @@ impl<'a> Expander<'a> {
 
     /// `Local` or `Global`, with the reference counted.
     fn variable_kind(&mut self, name: &Symbol, meaning: Meaning) -> Result<Kind> {
+        if self.vm.modules.step_log.is_some() {
+            self.note_use(name, &meaning);
+        }
         match meaning {
             Meaning::Local(var) if self.tree[var].phase != self.phase => {
                 let message = format!(

@@ -62,7 +62,7 @@ pub(crate) struct Modules {
     /// Libraries are sought here, whichever file imports them.
     pub script_folder: Option<std::path::PathBuf>,
     /// While it is set, each macro step is added to it.
-    pub step_log: Option<Vec<super::Step>>,
+    pub step_log: Option<Box<super::StepLog>>,
 }
 
 /// The bindings of an engine at one moment.
@@ -156,6 +156,9 @@ impl Vm {
             _ if name.marks().is_none() => self.free_variable(name, module),
             _ => self.globals.add(name, module, Value::Unbound, Lazy::No),
         };
+        if let Some(log) = self.modules.step_log.as_mut().filter(|_| name.marks().is_some()) {
+            log.note_use(name, name);
+        }
         self.globals.prepare_write(slot);
         self.globals.info[slot as usize].is_defined = true;
         self.modules.bind(module, name, Binding::Variable(slot), doc);
@@ -166,6 +169,33 @@ impl Vm {
         let slot = self.declare_global(module, &Symbol::new(name), None);
         self.globals.values[slot as usize] = value;
         slot
+    }
+
+    /// Sets the variable that a name means while `module` does not bind it.
+    pub fn set_free_variable(&mut self, module: u32, name: &Symbol, value: Value) {
+        if self.modules.definition(module, name.identifier_id()).is_none() {
+            let slot = self.free_variable(name, module);
+            self.globals.prepare_write(slot);
+            self.globals.values[slot as usize] = value;
+        }
+    }
+
+    /// The script's names and the libraries that have been defined or assigned since a snapshot.
+    pub fn changed_since(&self, snapshot: &Snapshot) -> Vec<String> {
+        let earlier = &snapshot.modules[MAIN as usize].definitions;
+        let defined = self.modules.modules[MAIN as usize].definitions.iter().filter(|(id, now)| {
+            earlier.get(*id).is_none_or(|then| then.name.0.occurrence_id() != now.name.0.occurrence_id())
+        });
+        let values = self.globals.values.iter().zip(&snapshot.values);
+        let assigned = self.globals.info.iter().zip(values).filter(|(global, (now, then))| {
+            global.is_assigned && global.module == MAIN && !matches!(now, Value::Unbound) && !now.same(then)
+        });
+        let names = defined.map(|(_, now)| &now.name.0).chain(assigned.map(|(global, _)| &global.name));
+        let libraries = self.modules.libraries.keys().filter(|name| !snapshot.libraries.contains_key(*name));
+        let mut names: Vec<_> = names.map(|name| name.name().to_owned()).chain(libraries.cloned()).collect();
+        names.sort_unstable();
+        names.dedup();
+        names
     }
 
     pub fn snapshot(&self) -> Snapshot {

@@ -12,7 +12,7 @@ use super::scope::Meaning;
 use super::{Expander, Macro, PRELUDE};
 use crate::error::{ErrorKind, Fault, Result};
 use crate::reader::Reader;
-use crate::source::Source;
+use crate::source::{Place, Source};
 use crate::value::{Primitive, Symbol, Value};
 use crate::vm::{Lazy, Slot, Vm};
 use rustc_hash::FxHashMap;
@@ -82,10 +82,13 @@ impl Library {
         })
     }
 
-    fn read(&self, file: usize, offset: usize) -> Result<Value> {
+    fn source(&self, file: usize) -> &Arc<Source> {
         let (name, text) = self.files[file];
-        let source = self.index().sources[file].get_or_init(|| Source::prelude(name, text));
-        Ok(Reader::new(source, offset).datum()?.unwrap_or_default())
+        self.index().sources[file].get_or_init(|| Source::prelude(name, text))
+    }
+
+    fn read(&self, file: usize, offset: usize) -> Result<Value> {
+        Ok(Reader::new(self.source(file), offset).datum()?.unwrap_or_default())
     }
 }
 
@@ -109,6 +112,17 @@ fn find_symbol(name: &Symbol) -> Option<(&'static Library, Entry)> {
 
 pub(crate) fn has(name: &Symbol) -> bool {
     find_symbol(name).is_some()
+}
+
+/// Whether a name is in a dialect's library.
+pub(crate) fn is_dialects(name: &str) -> bool {
+    find(name).is_some_and(|(library, _)| !library.prefix.is_empty())
+}
+
+/// Where a name is defined, if that is in a file of `prelude/`.
+pub(crate) fn place(name: &str) -> Option<Place> {
+    let (library, Entry::Definition { file, offset, .. }) = find(name)? else { return None };
+    Some(Place::new(library.source(file), offset..offset))
 }
 
 /// Whether a name is a macro that R7RS does not have, so that a portable program may use it freely.

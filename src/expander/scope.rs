@@ -199,6 +199,9 @@ impl Expander<'_> {
     }
 
     pub(super) fn new_var(&mut self, name: &Symbol) -> VarId {
+        if let Some(log) = &mut self.vm.modules.step_log {
+            log.note_use(name, name);
+        }
         let literal_of = self.verbatim_author(name);
         let (name, phase) = (name.clone(), self.phase);
         self.tree.add_var(Var {

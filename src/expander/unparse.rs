@@ -215,9 +215,6 @@ impl Unparser<'_> {
             Kind::If(test, yes, no) if is_constant(no, Value::Void) => {
                 ("if", self.forms(tree, &[test, yes])?)
             }
-            Kind::If(test, yes, no) if is_constant(no, Value::False) => {
-                ("and", self.forms(tree, &[test, yes])?)
-            }
             Kind::If(test, yes, no) => ("if", self.forms(tree, &[test, yes, no])?),
             Kind::Or(first, second) => ("or", self.forms(tree, &[first, second])?),
             Kind::Sequence(ref nodes) => ("begin", self.forms(tree, nodes)?),

@@ -17,7 +17,7 @@ const MAX_ALIGNED_HEAD: usize = 10;
 
 type Doc<'a> = DocBuilder<'a, Arena<'a>>;
 
-/// Lets the stepper mark parts of a form. Marks may be terminal codes, which take no width.
+/// Lets the stepper mark parts of a form.
 pub(crate) trait Highlight {
     /// The name to show for a symbol.
     fn name(&self, symbol: &Symbol) -> Symbol {
@@ -25,7 +25,12 @@ pub(crate) trait Highlight {
     }
 
     /// What goes before and after a part.
-    fn marks(&self, _part: &Value) -> Option<(String, String)> {
+    fn brackets(&self, _part: &Value) -> Option<[&'static str; 2]> {
+        None
+    }
+
+    /// The terminal codes around those, which take no width.
+    fn codes(&self, _part: &Value) -> Option<[String; 2]> {
         None
     }
 }
@@ -42,7 +47,7 @@ pub(crate) fn pretty(form: &Value, width: usize) -> String {
 pub(crate) fn pretty_with(form: &Value, width: usize, highlight: &dyn Highlight) -> String {
     let arena = Arena::new();
     let has_cycles = !find_labels(form, Style::Write).is_empty();
-    let mut layout = Layout { arena: &arena, highlight, parts_left: MAX_PARTS };
+    let mut layout = Layout { arena: &arena, highlight, parts_left: MAX_PARTS, quasiquotes: 0 };
     match (!has_cycles).then(|| layout.form(form, 0)).flatten() {
         Some(doc) => doc.pretty(width.min(1 << 20)).to_string(),
         None => print_at_most(form, Style::Write, MAX_TEXT),
@@ -51,16 +56,18 @@ pub(crate) fn pretty_with(form: &Value, width: usize, highlight: &dyn Highlight)
 
 /// For a form with a body: how many arguments stay on its first line.
 fn header_length(head: &str, first_argument: &Value) -> Option<usize> {
-    let word = head.rsplit(':').next().unwrap_or(head).trim_start_matches('%');
+    let (is_dialects, word) = head.rsplit_once(':').map_or((false, head), |(_, word)| (true, word));
+    let word = word.trim_start_matches('%');
     match word {
         "let" if matches!(first_argument, Value::Symbol(_)) => Some(2),
-        "do" | "with-lines" => Some(if word == "do" { 2 } else { 1 }),
-        "for-items" => Some(2),
-        "begin" | "capture-text" | "case-lambda" | "text-template" | "cond" => Some(0),
+        "do" | "for-items" | "text-for" => Some(2),
+        "let" | "loop" | "each" if is_dialects => Some(2),
+        "run" | "declare" | "delay" | "def" | "class" if is_dialects => Some(1),
+        "begin" | "capture-text" | "case-lambda" | "text-template" => Some(0),
         "lambda" | "when" | "unless" | "case" | "match" | "guard" | "parameterize" | "syntax-rules"
-        | "block" | "while" | "across" => Some(1),
+        | "block" | "while" => Some(1),
         _ if ["define", "let", "for", "with-", "render-"].iter().any(|start| word.starts_with(start))
-            && word != "format" =>
+            && !["format", "force", "form->string"].contains(&word) =>
         {
             Some(1)
         }
@@ -68,10 +75,20 @@ fn header_length(head: &str, first_argument: &Value) -> Option<usize> {
     }
 }
 
+/// Whether the arguments line up under the first, which stays beside the head.
+fn lines_up(head: &str, depth: usize) -> bool {
+    match head {
+        "if" | "cond" | "and" | "or" => depth < MAX_INDENTED_DEPTH,
+        _ => head.len() <= MAX_ALIGNED_HEAD && depth < MAX_INDENTED_DEPTH / 4,
+    }
+}
+
 struct Layout<'a> {
     arena: &'a Arena<'a>,
     highlight: &'a dyn Highlight,
     parts_left: usize,
+    /// How many backquotes are around the present form. Only there does a comma unquote.
+    quasiquotes: usize,
 }
 
 impl<'a> Layout<'a> {
@@ -93,16 +110,17 @@ impl<'a> Layout<'a> {
                 None => self.atom(form),
             },
         };
-        Some(match self.highlight.marks(form) {
-            Some((before, after)) => self.mark(before).append(doc).append(self.mark(after)),
+        let doc = match self.highlight.brackets(form) {
+            Some([before, after]) => doc.enclose(before, after),
+            None => doc,
+        };
+        Some(match self.highlight.codes(form) {
+            Some([before, after]) => self.code(before).append(doc).append(self.code(after)),
             None => doc,
         })
     }
 
-    fn mark(&self, text: String) -> Doc<'a> {
-        if !text.starts_with('\x1b') {
-            return self.arena.text(text);
-        }
+    fn code(&self, text: String) -> Doc<'a> {
         let code = self.arena.alloc(pretty::Doc::OwnedText(text.into()));
         DocBuilder(self.arena, pretty::Doc::RenderLen(0, code).into())
     }
@@ -125,26 +143,57 @@ impl<'a> Layout<'a> {
         self.arena.intersperse(docs, if fills { self.arena.softline() } else { self.arena.line() }).group()
     }
 
+    /// The sigil that stands for `(head operand)`, and how many backquotes are around the operand.
+    fn abbreviation(&self, head: &Value, operand: &Value) -> Option<(&'static str, usize)> {
+        let outer = self.quasiquotes.checked_sub(1);
+        match head.as_symbol().filter(|head| !head.is_gensym())?.name() {
+            "quote" => Some(("'", self.quasiquotes)),
+            "quasiquote" => Some(("`", self.quasiquotes + 1)),
+            "unquote" if operand.as_symbol().is_none_or(|name| !name.name().starts_with('@')) => {
+                Some((",", outer?))
+            }
+            "unquote-splicing" => Some((",@", outer?)),
+            _ => None,
+        }
+    }
+
     fn list(&mut self, form: &Value, depth: usize) -> Option<Doc<'a>> {
         let mut walk = form.items();
         let items: Vec<Value> = walk.by_ref().collect();
+        if let ([head, operand], true) = (&items[..], walk.rest.is_nil())
+            && let Some((sigil, quasiquotes)) = self.abbreviation(head, operand)
+        {
+            let outer = std::mem::replace(&mut self.quasiquotes, quasiquotes);
+            let operand = self.form(operand, depth + 1);
+            self.quasiquotes = outer;
+            return Some(self.arena.text(sigil).append(operand?));
+        }
         let mut docs = self.forms(&items, depth)?;
         if !walk.rest.is_nil() {
             docs.push(self.arena.text(". ").append(self.form(&walk.rest, depth + 1)?));
-        } else if items.len() == 2 && items[0].is_symbol_named("quote") {
-            return Some(self.arena.text("'").append(docs.pop()?));
         }
         let indent = if depth < MAX_INDENTED_DEPTH { 1 } else { 0 };
         let inside = match (&items[0], items.get(1)) {
             (Value::Symbol(head), Some(first)) => match header_length(head.name(), first) {
-                None if head.name().len() <= MAX_ALIGNED_HEAD && depth < MAX_INDENTED_DEPTH / 4 => {
+                None if lines_up(head.name(), depth) => {
                     let arguments = self.column(&items[1..], docs.split_off(1));
                     docs.pop()?.append(" ").append(arguments.align())
                 }
                 header => {
                     let body = docs.split_off((header.unwrap_or(0) + 1).min(docs.len()));
                     let body = self.arena.concat(body.into_iter().map(|doc| self.arena.line().append(doc)));
-                    self.arena.intersperse(docs, " ").append(body.nest(indent)).group()
+                    let mut docs = docs.into_iter();
+                    let head = docs.next()?;
+                    // A header that does not fit its line is lined up under its own start.
+                    let header = match docs.len() {
+                        0 => self.arena.nil(),
+                        2 if !matches!(first, Value::Symbol(_)) => {
+                            let parts = self.arena.intersperse(docs, self.arena.line()).group();
+                            self.arena.text(" ").append(self.aligned(parts, depth))
+                        }
+                        _ => self.arena.text(" ").append(self.arena.intersperse(docs, " ")),
+                    };
+                    head.append(header).append(body.nest(indent)).group()
                 }
             },
             _ => self.column(&items, docs),

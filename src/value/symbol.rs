@@ -192,6 +192,11 @@ impl Symbol {
         (self.name_id(), self.marks().map_or(0, |mark| Rc::as_ptr(mark) as usize))
     }
 
+    /// Tells occurrences apart for as long as this one lives.
+    pub fn occurrence_id(&self) -> usize {
+        Rc::as_ptr(&self.0) as usize
+    }
+
     /// Whether a binding of one would bind the other.
     #[inline]
     pub fn same_identifier(&self, other: &Symbol) -> bool {

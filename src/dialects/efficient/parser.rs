@@ -92,7 +92,7 @@ impl<'a> Parser<'a> {
         let ending = loop {
             let Some((token, span)) = self.tokens.next() else {
                 let Some(Opening { kind, span }) = opening else { break Ending::Close };
-                return Err(Fault::syntax(format!("this `{kind}` block is never closed"), span)
+                return Err(Fault::incomplete(format!("this `{kind}` block is never closed"), span)
                     .hint(format!("close it with `{{{kind}{{/}}}}`")));
             };
             match token {

@@ -173,7 +173,7 @@ impl<'a> Parser<'a> {
     fn finish(mut self, role: Role) -> Result<Value> {
         if let Some(block) = self.blocks.last() {
             let word = if matches!(block.kind, Kind::If { .. }) { "`#if`" } else { "loop" };
-            return Err(Fault::syntax(format!("this {word} is never closed"), &block.span)
+            return Err(Fault::incomplete(format!("this {word} is never closed"), &block.span)
                 .hint("close it with `#end` on a line of its own"));
         }
         self.end_text();

@@ -231,7 +231,8 @@ impl Parser<'_> {
                 Some('\\') => self.lexer.escape(),
                 other => other,
             };
-            let unclosed = || Fault::syntax("this `{` is never closed", &source.span(opening..opening + 1));
+            let unclosed =
+                || Fault::incomplete("this `{` is never closed", &source.span(opening..opening + 1));
             literal.push(character.ok_or_else(unclosed)?, self.lexer.at);
         }
     }

@@ -79,7 +79,8 @@ impl<'a> Lexer<'a> {
             token => format!("`{token}`"),
         };
         let range = if length == 0 { self.token_end..self.token_end } else { self.at..self.at + length };
-        Fault::syntax(format!("expected {wanted}, found {found}"), &self.source.span(range))
+        let fault = if length == 0 { Fault::incomplete } else { Fault::syntax };
+        fault(format!("expected {wanted}, found {found}"), &self.source.span(range))
     }
 
     /// The letters, digits and underscores that come next, which are not taken.

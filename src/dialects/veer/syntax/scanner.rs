@@ -142,7 +142,7 @@ impl<'s> Scanner<'s, '_> {
         match self.open.pop() {
             Some(Open { keyword, span, .. }) => {
                 let closer = if keyword == "do" { "while" } else { "end" };
-                Err(Fault::syntax(format!("this `{sigil}{keyword}` has no `{sigil}{closer}`"), &span))
+                Err(Fault::incomplete(format!("this `{sigil}{keyword}` has no `{sigil}{closer}`"), &span))
             }
             None => Ok(self.nodes),
         }
@@ -187,7 +187,9 @@ impl<'s> Scanner<'s, '_> {
         let end = expression_end(self.text, start, closer).map_err(|reason| {
             let span = self.source.span(opening..start);
             match reason {
-                Unended::Open => Fault::syntax("a bracket that opens here or after is never closed", &span),
+                Unended::Open => {
+                    Fault::incomplete("a bracket that opens here or after is never closed", &span)
+                }
                 Unended::TooDeep => too_many_brackets().at(&span),
             }
         })?;

@@ -1,0 +1,160 @@
+//! Colouring an input as it is typed. It is mostly unfinished, so this scans and never fails.
+
+use crate::cli::style::{BOLD, FAINT, paint};
+use std::ops::Range;
+
+#[derive(Clone, Copy, PartialEq, Debug)]
+pub enum Kind {
+    Opening,
+    Closing,
+    /// A string, or the literal text of `#S{ }`.
+    Text,
+    OpenString,
+    Comment,
+    Constant,
+    Sigil,
+    Word,
+    Blank,
+}
+
+pub struct Token {
+    pub kind: Kind,
+    range: Range<usize>,
+}
+
+pub fn ends_word(character: char) -> bool {
+    character.is_whitespace() || "()[]{}\";'`,".contains(character)
+}
+
+fn word_length(text: &str) -> usize {
+    text.find(ends_word).unwrap_or(text.len())
+}
+
+/// The length of a text up to the first of `stops` that no backslash escapes.
+fn length_until(text: &str, stops: &[char]) -> Option<usize> {
+    let mut is_escaped = false;
+    text.find(|next| {
+        let was_escaped = std::mem::replace(&mut is_escaped, false);
+        is_escaped = next == '\\' && !was_escaped;
+        stops.contains(&next) && !was_escaped
+    })
+}
+
+fn code_token(rest: &str, first: char) -> (Kind, usize) {
+    let is_number =
+        || rest.trim_start_matches(['+', '-', '.']).starts_with(|next: char| next.is_ascii_digit());
+    let is_template = || {
+        (rest.starts_with("#T") || rest.starts_with("#S"))
+            && rest[word_length(rest)..].starts_with(['{', '(', '['])
+    };
+    match first {
+        '(' | '[' | '{' => (Kind::Opening, 1),
+        ')' | ']' | '}' => (Kind::Closing, 1),
+        '\'' | '`' | ',' | '$' | '@' => (Kind::Sigil, 1),
+        ';' => (Kind::Comment, rest.find('\n').unwrap_or(rest.len())),
+        '"' => length_until(&rest[1..], &['"'])
+            .map_or((Kind::OpenString, rest.len()), |length| (Kind::Text, length + 2)),
+        '#' if rest.starts_with("#|") => {
+            (Kind::Comment, rest[2..].find("|#").map_or(rest.len(), |at| at + 4))
+        }
+        '#' if rest.starts_with("#\\") => {
+            let start = 2 + rest[2..].chars().next().map_or(0, char::len_utf8);
+            (Kind::Constant, start + word_length(&rest[start..]))
+        }
+        '#' if is_template() => (Kind::Sigil, word_length(rest)),
+        _ if first.is_whitespace() => (Kind::Blank, first.len_utf8()),
+        _ => (if first == '#' || is_number() { Kind::Constant } else { Kind::Word }, word_length(rest)),
+    }
+}
+
+fn text_token(rest: &str, first: char, sigil: char) -> (Kind, usize) {
+    let after = &rest[first.len_utf8()..];
+    match first {
+        '{' => (Kind::Opening, 1),
+        '}' => (Kind::Closing, 1),
+        _ if first != sigil => (Kind::Text, length_until(rest, &['{', '}', sigil]).unwrap_or(rest.len())),
+        _ if after.starts_with("@{") => (Kind::Sigil, first.len_utf8() + 1),
+        _ => (if after.starts_with('{') { Kind::Sigil } else { Kind::Text }, first.len_utf8()),
+    }
+}
+
+pub fn tokens(input: &str) -> Vec<Token> {
+    // For each open bracket: the insertion sigil if text is inside it, and `None` if code is.
+    let (mut tokens, mut inside, mut at) = (Vec::<Token>::new(), Vec::<Option<char>>::new(), 0);
+    while let Some(first) = input[at..].chars().next() {
+        let sigil = inside.last().copied().flatten();
+        let (kind, length) = sigil
+            .map_or_else(|| code_token(&input[at..], first), |sigil| text_token(&input[at..], first, sigil));
+        let prefix =
+            tokens.last().filter(|token| token.kind == Kind::Sigil).map(|token| &input[token.range.clone()]);
+        match (kind, prefix) {
+            (Kind::Opening, Some(prefix)) => {
+                inside.push(prefix.strip_prefix("#S").map(|own| own.chars().next().unwrap_or('$')))
+            }
+            (Kind::Opening, None) => inside.push(sigil),
+            (Kind::Closing, _) => drop(inside.pop()),
+            _ => {}
+        }
+        tokens.push(Token { kind, range: at..at + length });
+        at += length;
+    }
+    tokens
+}
+
+/// The offsets of the bracket that was just typed or is under the cursor, and of its partner.
+fn matching_pair(tokens: &[Token], cursor: usize) -> Option<[usize; 2]> {
+    let (mut open, mut pairs) = (Vec::new(), Vec::new());
+    for token in tokens {
+        match token.kind {
+            Kind::Opening => open.push(token.range.start),
+            Kind::Closing => pairs.extend(open.pop().map(|start| [start, token.range.start])),
+            _ => {}
+        }
+    }
+    [cursor, cursor.wrapping_sub(1)]
+        .iter()
+        .find_map(|at| pairs.iter().find(|pair| pair.contains(at)).copied())
+}
+
+/// The input with terminal codes. Brackets are matched at the cursor, if there is one.
+pub fn highlight(input: &str, cursor: Option<usize>, is_macro: impl Fn(&str) -> bool) -> String {
+    let tokens = tokens(input);
+    let pair = cursor.and_then(|cursor| matching_pair(&tokens, cursor));
+    let coloured = |token: &Token| {
+        let text = &input[token.range.clone()];
+        let code = match token.kind {
+            _ if pair.is_some_and(|pair| pair.contains(&token.range.start)) => "1;7",
+            Kind::Text | Kind::OpenString => "32",
+            Kind::Comment => FAINT,
+            Kind::Constant => "33",
+            Kind::Sigil => "36",
+            Kind::Word if token.range.start == 0 && text.starts_with(':') => BOLD,
+            Kind::Word if text == ":=" || is_macro(text) => "35",
+            _ => return text.to_owned(),
+        };
+        paint(code, text)
+    };
+    tokens.iter().map(coloured).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn brackets_in_strings_characters_comments_and_text_do_not_count() {
+        for input in [r#"(a ")\")" b)"#, r"(a #\) b)", "(a ; )\n b)", r#"(#S{ :) " \} ${f "}"} })"#] {
+            assert_eq!(matching_pair(&tokens(input), input.len()), Some([0, input.len() - 1]), "{input}");
+        }
+    }
+
+    #[test]
+    fn every_unfinished_input_is_covered_by_its_tokens() {
+        let input = r#"é := #S§{a\§ §@{f #\é "\"" #|c|#} {§}} #T~{ ~x } ; ü"#;
+        for (end, _) in input.char_indices() {
+            let scanned: String =
+                tokens(&input[..end]).into_iter().map(|token| &input[token.range]).collect();
+            assert_eq!(scanned, input[..end]);
+        }
+    }
+}

@@ -1,0 +1,108 @@
+//! Where a session's results, printed text and errors go.
+
+use crate::cli::report;
+use crate::cli::style::{self, Style};
+use sigla::Error;
+use std::io::{self, Write};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+#[derive(Default)]
+struct State {
+    /// For a replay: all that was written, errors too, in place of the standard streams.
+    record: Option<Vec<u8>>,
+    is_mid_line: bool,
+    /// Set while warnings are held back.
+    held: Option<Vec<Error>>,
+}
+
+/// Clones write to the same place.
+#[derive(Clone)]
+pub struct Screen {
+    state: Arc<Mutex<State>>,
+    is_terminal: bool,
+}
+
+impl Screen {
+    pub fn terminal() -> Screen {
+        Screen { state: Arc::default(), is_terminal: true }
+    }
+
+    pub fn piped() -> Screen {
+        Screen { state: Arc::default(), is_terminal: false }
+    }
+
+    pub fn recording() -> Screen {
+        let screen = Screen::piped();
+        screen.state().record = Some(Vec::new());
+        screen
+    }
+
+    fn state(&self) -> MutexGuard<'_, State> {
+        self.state.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// Asked anew each time, since a terminal may be resized.
+    pub fn style(&self) -> Style {
+        if self.is_terminal { Style::of_standard_output() } else { Style::PLAIN }
+    }
+
+    /// What has been recorded since the last call.
+    pub fn take_record(&self) -> String {
+        String::from_utf8_lossy(&self.state().record.as_mut().map(std::mem::take).unwrap_or_default())
+            .into_owned()
+    }
+
+    /// Ends a line that a script has left open, which a prompt would overwrite.
+    pub fn end_line(&mut self) -> io::Result<()> {
+        if self.state().is_mid_line { self.write_all(b"\n") } else { Ok(()) }
+    }
+
+    pub fn say(&mut self, text: &str) -> io::Result<()> {
+        self.end_line()?;
+        self.write_all(format!("{text}\n").as_bytes())
+    }
+
+    /// Shows an error or a warning.
+    pub fn report(&self, error: &Error) {
+        let mut state = self.state();
+        let is_mid_line = state.is_mid_line;
+        if let Some(held) = &mut state.held {
+            return held.push(error.clone());
+        } else if let Some(record) = &mut state.record {
+            record.extend(format!("{}{}\n", if is_mid_line { "\n" } else { "" }, error.report()).bytes());
+            state.is_mid_line = false;
+            return;
+        }
+        let text = report::describe(error, self.is_terminal && style::allows_colour(&io::stderr()));
+        report::tell(&if is_mid_line && self.is_terminal { format!("\n{text}") } else { text });
+        state.is_mid_line &= !self.is_terminal;
+    }
+
+    /// Does `work`, and gives its warnings instead of showing them.
+    pub fn holding_warnings<T>(&self, work: impl FnOnce() -> T) -> (T, Vec<Error>) {
+        self.state().held = Some(Vec::new());
+        let result = work();
+        (result, self.state().held.take().unwrap_or_default())
+    }
+
+    /// Notes that the terminal has echoed `^C`.
+    pub fn note_interrupt(&self) {
+        self.state().is_mid_line |= self.is_terminal;
+    }
+}
+
+impl Write for Screen {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        let mut state = self.state();
+        state.is_mid_line = bytes.last().map_or(state.is_mid_line, |&last| last != b'\n');
+        match &mut state.record {
+            Some(record) => record.extend(bytes),
+            None => io::stdout().write_all(bytes).and_then(|()| io::stdout().flush())?,
+        }
+        Ok(bytes.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
