@@ -90,6 +90,26 @@ halve                     Splits in twain.\nprocedure  (halve n)\nvariable   k =
 }
 
 #[test]
+fn lambdas_and_parts_of_forms_are_documented_too() {
+    assert!(output("(define f (lambda (x) \"Same.\" x))\n:doc f").starts_with("(f x)\n  Same.\n"));
+    assert_eq!(output(":doc else"), output(":doc cond"));
+}
+
+#[test]
+fn an_undone_definition_is_unbound_for_earlier_code() {
+    assert!(
+        session("(define (f) (g))\n(define (g) 1)\n:undo\n(f)")
+            .err
+            .starts_with("error: unbound variable `g`")
+    );
+}
+
+#[test]
+fn expand_leaves_no_macro() {
+    assert_eq!(output(":expand (or a (and b c))"), "(let ((value/1 a)) (if value/1 value/1 (if b c #f)))\n");
+}
+
+#[test]
 fn help_and_the_manual_list_every_command() {
     let (help, manual) = (output(":help"), std::fs::read_to_string(root().join("docs/repl.md")).unwrap());
     let usages: Vec<_> =

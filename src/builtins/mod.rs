@@ -66,13 +66,13 @@ type Topic = (&'static str, &'static [&'static [Primitive]], &'static [&'static 
 
 static TOPICS: &[Topic] = &[
     ("Numbers", &[numbers::PRIMITIVES], &[]),
-    ("Characters", &[characters::COMPARISONS, characters::PRIMITIVES], &[]),
+    ("Characters and symbols", &[characters::COMPARISONS, characters::PRIMITIVES], &[]),
     (
         "Input and output",
         &[input::PRIMITIVES, output::PRIMITIVES, format::PRIMITIVES],
         &["put-", "port", "print"],
     ),
-    ("Strings and symbols", &[strings::COMPARISONS, strings::PRIMITIVES], &["string"]),
+    ("Strings", &[strings::COMPARISONS, strings::PRIMITIVES], &["string"]),
     ("Vectors and bytevectors", &[vectors::PRIMITIVES], &["vector"]),
     ("Maps", &[maps::PRIMITIVES], &["map-"]),
     ("Macros and evaluation", &[expansion::PRIMITIVES], &[]),

@@ -45,9 +45,14 @@ pub(super) fn docstring(header: &Value, body: &[Value]) -> Doc {
 
 impl Definition {
     pub fn doc(&self) -> Option<Doc> {
-        self.parameters.last().map(|parameters| {
-            docstring(&Value::cons(self.name.clone().into(), parameters.clone()), &self.body)
-        })
+        let header = |parameters: Value| Value::cons(self.name.clone().into(), parameters);
+        if let Some(parameters) = self.parameters.last() {
+            return Some(docstring(&header(parameters.clone()), &self.body));
+        }
+        let mut lambda = self.body.first()?.items();
+        let parameters =
+            lambda.next().filter(|head| head.is_symbol_named("lambda")).and_then(|_| lambda.next())?;
+        Some(docstring(&header(parameters), &lambda.take(2).collect::<Vec<_>>()))
     }
 }
 

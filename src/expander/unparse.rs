@@ -216,7 +216,13 @@ impl Unparser<'_> {
                 ("if", self.forms(tree, &[test, yes])?)
             }
             Kind::If(test, yes, no) => ("if", self.forms(tree, &[test, yes, no])?),
-            Kind::Or(first, second) => ("or", self.forms(tree, &[first, second])?),
+            Kind::Or(first, second) => {
+                let thing = self.new_thing("value", true, false);
+                let (value, first, second) =
+                    (self.refer(thing), self.form(tree, first)?, self.form(tree, second)?);
+                let choice = self.keyword("if", [value.clone(), value.clone(), second]);
+                ("let", vec![Self::binding_list(vec![value], vec![first]), choice])
+            }
             Kind::Sequence(ref nodes) => ("begin", self.forms(tree, nodes)?),
             Kind::Lambda(ref lambda) => self
                 .lambda_parts(tree, lambda)

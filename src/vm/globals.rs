@@ -127,7 +127,9 @@ impl Vm {
     pub fn unbound(&self, slot: Slot) -> Fault {
         let global = &self.globals.info[slot as usize];
         let name = global.name.name();
-        if global.is_defined {
+        // Going back to a snapshot may have taken its definition away.
+        if global.is_defined && self.modules.definition(global.module, global.name.identifier_id()).is_some()
+        {
             return Fault::new(ErrorKind::Unbound, format!("`{name}` is used before its definition has run"));
         }
         Fault::new(ErrorKind::Unbound, format!("unbound variable `{name}`"))

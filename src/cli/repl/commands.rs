@@ -158,7 +158,9 @@ fn step(session: &mut Session, operand: &str) -> Outcome {
     let stepper = Stepper { macros, style: session.screen.style() };
     match session.text.dialect {
         Dialect::Sigla => {
-            stepper.show(session.engine.expand_steps(session.code(&typed), macros), &mut session.screen)
+            let expansion = session.engine.expand_steps(session.code(&typed), macros);
+            session.screen.end_line()?;
+            stepper.show(expansion, &mut session.screen)
         }
         dialect => stepper.show_file(&mut session.engine, dialect, NAME, &typed, &mut session.screen),
     }

@@ -6,6 +6,15 @@ use crate::cli::report::{Failure, Outcome};
 use crate::cli::style::BOLD;
 use sigla::{Engine, Help, Value};
 
+/// Words and marks that mean something only as a part of a form, and that form.
+const PARTS: [(&[&str], &str); 5] = [
+    (&["else", "=>"], "cond"),
+    (&["...", "_"], "syntax-rules"),
+    (&["unquote", "unquote-splicing", "#T", "`", "$", "$@"], "quasiquote"),
+    (&["#S"], "text-template"),
+    (&[":="], "define"),
+];
+
 /// Every name that means something at top level, in order.
 pub fn all_names(engine: &Engine) -> Vec<String> {
     let mut names = engine.defined_names();
@@ -33,7 +42,8 @@ fn kind(help: &Help) -> &'static str {
 }
 
 pub fn doc(session: &mut Session, name: &str) -> Outcome {
-    let Some(help) = session.engine.help(name) else {
+    let whole = || PARTS.iter().find(|(parts, _)| parts.contains(&name)).map(|&(_, form)| form);
+    let Some(help) = session.engine.help(name).or_else(|| session.engine.help(whole()?)) else {
         if name.starts_with(':') {
             return Ok(session.screen.say(&commands::find(name)?.summary(session))?);
         }
