@@ -15,6 +15,11 @@
 
 #![forbid(unsafe_code)]
 #![deny(missing_docs)]
+// The core has services that only some dialects use.
+#![cfg_attr(
+    not(all(feature = "evolicity", feature = "efficient", feature = "comtemplate", feature = "veer")),
+    allow(dead_code, unused_imports)
+)]
 
 mod builtins;
 mod compiler;

@@ -83,6 +83,9 @@ impl Common {
         for path in &self.load {
             let (name, text) = read(&options, path)?;
             options = options.add_library(&name, text);
+            if !self.sandbox {
+                options = options.allow_file_ports();
+            }
         }
         Ok(match dialect {
             Dialect::Sigla if self.sandbox => options,

@@ -76,9 +76,14 @@ impl Options {
         })
     }
 
-    /// Allows scripts to read, write and delete any file that the process can.
+    /// Allows scripts to open, write and delete any file. What may be included or rendered stays as it is.
+    pub fn allow_file_ports(self) -> Options {
+        self.with(|settings| settings.allow_file_ports = true)
+    }
+
+    /// Allows reading, including, writing and deleting any file that the process can.
     pub fn allow_files(self) -> Options {
-        self.with(|settings| settings.file_access = FileAccess::All)
+        self.allow_file_ports().with(|settings| settings.file_access = FileAccess::All)
     }
 
     /// Allows scripts to read environment variables.

@@ -104,7 +104,7 @@ impl Locals {
 
     /// Binds in the innermost scope.
     pub fn bind(&mut self, name: &Symbol, meaning: Meaning) {
-        name.marks().into_iter().for_each(|mark| mark.binds.set(true));
+        name.note_bound();
         let depth = self.depth();
         self.bindings.entry(name.identifier_id()).or_default().push((depth, meaning));
         self.bound.push(name.clone());
@@ -136,7 +136,7 @@ impl Expander<'_> {
     pub(super) fn resolve(&self, name: &Symbol, mut env: Env) -> Meaning {
         let mut marks = name.marks();
         loop {
-            if marks.is_none_or(|mark| mark.binds.get()) {
+            if name.was_ever_bound() && marks.is_none_or(|mark| mark.binds.get()) {
                 let identifier = (name.name_id(), marks.map_or(0, |mark| Rc::as_ptr(mark) as usize));
                 if let Some((_, meaning)) = self.locals.find(identifier, env.depth) {
                     return meaning.clone();
@@ -170,16 +170,22 @@ impl Expander<'_> {
     }
 
     /// Whether `name`, here, means what `literal` means in `env`. This is how `else` is recognised.
-    #[inline]
+    #[inline(always)]
     pub(super) fn means_the_same(&self, name: &Symbol, literal: &Symbol, env: Env) -> bool {
-        (name == literal || self.vm.modules.has_renamed_imports)
-            && match (self.resolve(name, self.env()), self.resolve(literal, env)) {
-                (Meaning::Local(a), Meaning::Local(b)) => a == b,
-                (Meaning::Global(a), Meaning::Global(b)) => a == b,
-                (Meaning::Macro(a), Meaning::Macro(b)) => Rc::ptr_eq(&a, &b),
-                (Meaning::Free(a, _), Meaning::Free(b, _)) => a == b,
-                _ => false,
-            }
+        if !name.was_ever_bound() && !literal.was_ever_bound() {
+            return name == literal;
+        }
+        (name == literal || self.vm.modules.has_renamed_imports) && self.resolve_alike(name, literal, env)
+    }
+
+    fn resolve_alike(&self, name: &Symbol, literal: &Symbol, env: Env) -> bool {
+        match (self.resolve(name, self.env()), self.resolve(literal, env)) {
+            (Meaning::Local(a), Meaning::Local(b)) => a == b,
+            (Meaning::Global(a), Meaning::Global(b)) => a == b,
+            (Meaning::Macro(a), Meaning::Macro(b)) => Rc::ptr_eq(&a, &b),
+            (Meaning::Free(a, _), Meaning::Free(b, _)) => a == b,
+            _ => false,
+        }
     }
 
     /// Whether a form is the standard keyword `word`, and not a variable of that name.
@@ -236,7 +242,7 @@ impl Expander<'_> {
 impl Symbol {
     /// The key under which a module holds a binding of this symbol.
     pub(super) fn to_identifier(&self) -> Identifier {
-        self.marks().into_iter().for_each(|mark| mark.binds.set(true));
+        self.note_bound();
         Identifier(self.clone())
     }
 }

@@ -18,7 +18,7 @@ pub(crate) type HostFunction = dyn Fn(&mut crate::vm::Vm, &[Value]) -> Result<Va
 
 #[derive(Clone)]
 pub(crate) enum FileAccess {
-    /// Sources may be read from these folders, and nothing may be written.
+    /// Templates, includes and libraries may be read from these folders.
     Under(Vec<PathBuf>),
     All,
 }
@@ -45,6 +45,8 @@ pub(crate) struct Settings {
     pub cache_folder: Option<PathBuf>,
     pub file_log: Arc<Mutex<FileLog>>,
 
+    /// Whether scripts may open, create and delete any file.
+    pub allow_file_ports: bool,
     pub allow_environment: bool,
     /// Whether scripts reach the process's standard input, output and error.
     pub allow_streams: bool,

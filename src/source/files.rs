@@ -74,11 +74,11 @@ impl Files {
 
     /// Fails unless the host allows scripts to open, create and delete files.
     pub fn check_unrestricted(&self, path: &str) -> Result<()> {
-        match self.settings.file_access {
-            FileAccess::All => Ok(()),
-            _ => Err(Fault::new(ErrorKind::Denied, format!("access to the file `{path}` is not allowed"))
-                .hint("run without `--sandbox`; a host calls `Options::allow_files`")),
+        if self.settings.allow_file_ports {
+            return Ok(());
         }
+        Err(Fault::new(ErrorKind::Denied, format!("access to the file `{path}` is not allowed"))
+            .hint("only `--load` and main scripts open files, and not under `--sandbox`; a host calls `Options::allow_files`"))
     }
 
     /// Reads a whole file, with no check of access and no caching.

@@ -139,8 +139,8 @@ impl Value {
     /// The length, if this is a proper list.
     pub fn list_length(&self) -> Option<usize> {
         let mut items = self.items();
-        while items.next_pair().is_some() {}
-        items.rest.is_nil().then_some(items.taken)
+        let length = items.skip_all();
+        items.rest.is_nil().then_some(length)
     }
 }
 
@@ -153,7 +153,13 @@ pub(crate) struct Items {
 }
 
 impl Items {
-    #[inline]
+    /// Goes to the end, and tells how many items there were.
+    pub fn skip_all(&mut self) -> usize {
+        while self.next_pair().is_some() {}
+        self.taken
+    }
+
+    #[inline(always)]
     pub fn next_pair(&mut self) -> Option<Rc<Pair>> {
         let Value::Pair(pair) = &self.rest else { return None };
         let address = Rc::as_ptr(pair) as usize;

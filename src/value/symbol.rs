@@ -17,6 +17,8 @@ struct Name {
     hash: u64,
     /// For a gensym, its identity outside this engine, drawn when first needed.
     identity: Option<OnceCell<Uuid>>,
+    /// Whether any program has bound it, with any marks. Until then it need not be looked up.
+    was_bound: Cell<bool>,
     _charge: heap::Charge,
 }
 
@@ -30,7 +32,7 @@ thread_local! {
 impl Name {
     fn new(text: CompactString, hash: u64, identity: Option<OnceCell<Uuid>>) -> Rc<Name> {
         let _charge = heap::Charge::new(heap::size_of::<Name>() + text.len());
-        Rc::new(Name { text, hash, identity, _charge })
+        Rc::new(Name { text, hash, identity, was_bound: false.into(), _charge })
     }
 
     fn intern(hash: u64, is_it: impl Fn(&Name) -> bool, make: impl FnOnce() -> Rc<Name>) -> Rc<Name> {
@@ -178,6 +180,17 @@ impl Symbol {
 
     pub fn is_literal(&self) -> bool {
         self.0.is_literal
+    }
+
+    /// To be called whenever a binding of this identifier is made.
+    pub fn note_bound(&self) {
+        self.0.name.was_bound.set(true);
+        self.marks().into_iter().for_each(|mark| mark.binds.set(true));
+    }
+
+    #[inline]
+    pub fn was_ever_bound(&self) -> bool {
+        self.0.name.was_bound.get()
     }
 
     /// Tells names apart for as long as this symbol lives.

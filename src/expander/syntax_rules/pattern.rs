@@ -142,22 +142,30 @@ pub(super) struct Matcher<'a, 'b> {
 }
 
 impl Matcher<'_, '_> {
-    #[inline]
+    #[inline(always)]
     pub fn matches(&mut self, pattern: &Pattern, form: &Value) -> bool {
         match (pattern, form) {
             (Pattern::Any, _) => true,
             (Pattern::Variable(slot), _) => {
-                self.slots[*slot].set(form.clone());
+                self.slots[*slot].set(form.copy());
                 true
             }
             (Pattern::Literal(literal), Value::Symbol(name)) => {
                 self.expander.means_the_same(name, literal, self.env)
             }
             (Pattern::Nil, Value::Nil) => true,
-            (Pattern::Datum(datum), _) => datum.equal(form),
             (Pattern::List(list), _) if list.level % LEVELS_PER_CHECK != 0 => {
                 self.matches_list(list, form.clone())
             }
+            (Pattern::Literal(_) | Pattern::Nil, _) => false,
+            _ => self.matches_rarer(pattern, form),
+        }
+    }
+
+    #[inline(never)]
+    fn matches_rarer(&mut self, pattern: &Pattern, form: &Value) -> bool {
+        match (pattern, form) {
+            (Pattern::Datum(datum), _) => datum.equal(form),
             (Pattern::List(list), _) => grow(|| self.matches_list(list, form.clone())),
             (Pattern::Vector(list), Value::Vector(vector)) => {
                 grow(|| self.matches_list(list, Value::list(vector.items().iter().cloned())))
@@ -167,38 +175,49 @@ impl Matcher<'_, '_> {
     }
 
     /// Matches the next item of `rest`, and moves past it.
-    #[inline]
+    #[inline(always)]
     fn matches_next(&mut self, pattern: &Pattern, rest: &mut Value) -> bool {
         let Value::Pair(pair) = &*rest else { return false };
-        let is_match = if let Pattern::Variable(slot) = pattern {
-            self.slots[*slot].set(pair.car());
-            true
-        } else {
-            self.matches(pattern, &pair.car())
+        let is_match = match pattern {
+            Pattern::Variable(slot) => {
+                self.slots[*slot].set(pair.car());
+                true
+            }
+            _ => {
+                let item = pair.car();
+                let is_match = self.matches(pattern, &item);
+                item.discard();
+                is_match
+            }
         };
         if is_match {
-            *rest = pair.cdr();
+            let tail = pair.cdr();
+            rest.set(tail);
         }
         is_match
     }
 
     fn matches_list(&mut self, list: &List, mut rest: Value) -> bool {
-        list.before.iter().all(|pattern| self.matches_next(pattern, &mut rest))
-            && list
-                .repeated
-                .as_ref()
-                .is_none_or(|repeated| self.matches_repeated(repeated, list.after.len(), &mut rest))
-            && list.after.iter().all(|pattern| self.matches_next(pattern, &mut rest))
-            && self.matches(&list.tail, &rest)
+        for pattern in &list.before {
+            if !self.matches_next(pattern, &mut rest) {
+                rest.discard();
+                return false;
+            }
+        }
+        let is_match = list.repeated.as_ref().is_none_or(|repeated| {
+            self.matches_repeated(repeated, list.after.len(), &mut rest)
+                && list.after.iter().all(|pattern| self.matches_next(pattern, &mut rest))
+        }) && self.matches(&list.tail, &rest);
+        rest.discard();
+        is_match
     }
 
     /// Matches all but the last `spared` items of `rest`.
+    #[inline(never)]
     fn matches_repeated(&mut self, repeated: &Repeated, spared: usize, rest: &mut Value) -> bool {
         let Repeated { pattern, slots, whole } = repeated;
-        let (mut walk, mut length) = (rest.items(), 0usize);
-        while walk.next_pair().is_some() {
-            length += 1;
-        }
+        let mut walk = rest.items();
+        let length = walk.skip_all();
         self.work += length as u64 * VISIT_WORK;
         let Some(count) = length.checked_sub(spared).filter(|_| walk.rest.as_pair().is_none()) else {
             return false;

@@ -153,16 +153,23 @@ pub(super) struct Builder<'a> {
 type Items = SmallVec<[Value; 8]>;
 
 impl Builder<'_> {
-    #[inline]
+    #[inline(always)]
     pub fn build(&mut self, template: &Template) -> Result<Value> {
         match template {
-            Template::Slot(slot) => Ok(self.slots[*slot].clone()),
+            Template::Slot(slot) => Ok(self.slots[*slot].copy()),
             Template::Name(name) => Ok(self.renamer.rename(name).into()),
-            Template::Datum(datum) => Ok(datum.clone()),
+            Template::Datum(datum) => Ok(datum.copy()),
             Template::List(list) if list.level % LEVELS_PER_CHECK != 0 => self.list(list),
-            Template::List(list) => grow(|| self.list(list)),
-            Template::Vector(list) => Ok(Value::new_vector(grow(|| self.list(list))?.items().collect())),
+            Template::List(list) => self.deep_list(list),
+            Template::Vector(list) => {
+                self.deep_list(list).map(|items| Value::new_vector(items.items().collect()))
+            }
         }
+    }
+
+    #[inline(never)]
+    fn deep_list(&mut self, list: &List) -> Result<Value> {
+        grow(|| self.list(list))
     }
 
     fn list(&mut self, list: &List) -> Result<Value> {
