@@ -172,12 +172,11 @@ impl Expander<'_> {
             Transformer::Rules(rules) => {
                 self.rewrite(rules, definition.env, Renamer::new(definition.env, number, keyword), form)?
             }
-            Transformer::Template { procedure, takes_rest, .. } => self.run_template(
-                procedure,
-                *takes_rest,
-                Renamer::new(definition.env, number, keyword),
-                form,
-            )?,
+            Transformer::Template { procedure, takes_rest, is_hygienic } => {
+                let renamer = Renamer::new(definition.env, number, keyword);
+                let result = self.run_template(procedure, *takes_rest, renamer, form)?;
+                if *is_hygienic { result } else { self.as_typed_at_call(result, keyword, form)? }
+            }
         };
         if !definition.is_prelude() {
             self.enter_expansion(
@@ -190,6 +189,24 @@ impl Expander<'_> {
         }
         self.count_step(self.work - work_before, keyword)?;
         Ok(result)
+    }
+
+    /// Where a hygienic macro wrote the call, a verbatim template's own names are that macro's too.
+    fn as_typed_at_call(&mut self, result: Value, keyword: &Symbol, call: &Value) -> Result<Value> {
+        let Some(marks) = keyword.marks() else { return Ok(result) };
+        let (mut arguments, mut visited) = (rustc_hash::FxHashSet::default(), 0);
+        call.map_symbols(&mut |name| {
+            visited += 1;
+            arguments.extend(name.is_literal().then(|| name.occurrence_id()));
+            None
+        })?;
+        self.work += visited * STEP_WORK;
+        let is_own = |name: &Symbol| {
+            name.is_literal() && name.marks().is_none() && !arguments.contains(&name.occurrence_id())
+        };
+        result.map_symbols(&mut |name| {
+            is_own(name).then(|| name.with_marks(Some(marks.clone())).as_literal().into())
+        })
     }
 
     fn run_template(

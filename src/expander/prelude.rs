@@ -138,14 +138,6 @@ fn libraries() -> impl Iterator<Item = &'static Library> {
     crate::dialects::LIBRARIES.iter().copied().chain([&crate::builtins::LIBRARY])
 }
 
-/// All that compiled code may depend on: the files, and the primitives' signatures.
-pub(crate) fn texts() -> impl Iterator<Item = &'static str> {
-    let signatures = libraries()
-        .flat_map(|library| library.primitives.iter().copied().flatten())
-        .map(|primitive| primitive.signature);
-    libraries().flat_map(|library| library.files).map(|file| file.1).chain(signatures)
-}
-
 /// The names of the language itself, in order.
 pub(crate) fn public_names() -> Vec<&'static str> {
     let mut names: Vec<_> = crate::builtins::LIBRARY

@@ -6,7 +6,7 @@
 use super::image::{Bytecode, Image, sources_of};
 use crate::dialects::{self, Dialect, Role};
 use crate::error::{Fault, Result};
-use crate::expander::{compile_expression, prelude};
+use crate::expander::compile_expression;
 use crate::source::{Lookup, Source, Span, write_atomically};
 use crate::value::Value;
 use crate::vm::Vm;
@@ -47,11 +47,15 @@ fn source_digest(source: &Source) -> Digest {
     digest([source.name.as_bytes(), source.text.as_bytes()])
 }
 
-/// Stands for this build: bytecode depends on the instruction set and on the prelude's macros.
+/// Stands for this build. Bytecode depends on the parsers, the compiler and the prelude, which can
+/// all change within one version, so the program's own file counts too.
 fn build_digest() -> &'static Digest {
     static BUILD: OnceLock<Digest> = OnceLock::new();
-    let own = [env!("CARGO_PKG_VERSION"), include_str!("../vm/code.rs")];
-    BUILD.get_or_init(|| digest(own.into_iter().chain(prelude::texts()).map(str::as_bytes)))
+    BUILD.get_or_init(|| {
+        let program = std::env::current_exe().and_then(std::fs::metadata).ok();
+        let program = format!("{:?}", program.map(|file| (file.len(), file.modified().ok())));
+        digest([env!("CARGO_PKG_VERSION"), &program].map(str::as_bytes))
+    })
 }
 
 /// The procedure that gives a template's value, and its image if anything will share it.

@@ -94,6 +94,14 @@ impl Value {
         self.as_map().map_or_else(of_host, |map| map.names())
     }
 
+    /// The keys of a map or a host's object, as a vector. Other values have none.
+    pub fn keys(&self) -> Value {
+        Value::new_vector(match self {
+            Value::Map(map) => map.entries().map(|(key, _)| key).collect(),
+            other => other.member_names().into_iter().map(Value::from).collect(),
+        })
+    }
+
     /// The host's object, if this is one.
     pub fn as_host_object(&self) -> Option<&dyn Opaque> {
         match self {

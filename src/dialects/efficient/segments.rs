@@ -52,14 +52,6 @@ fn items(vm: &mut Vm, a: &[Value]) -> Result<Value> {
     })
 }
 
-/// An object's keys. Other sequences have none, and their positions stand in.
-fn keys(_: &mut Vm, a: &[Value]) -> Result<Value> {
-    Ok(Value::new_vector(match &a[0] {
-        Value::Map(map) => map.entries().map(|(key, _)| key).collect(),
-        other => other.member_names().into_iter().map(Value::from).collect(),
-    }))
-}
-
 fn turn(_: &mut Vm, a: &[Value]) -> Result<Value> {
     thread_local! {
         static FIELDS: [Value; 3] = ["index", "key", "value"].map(Value::from);
@@ -162,7 +154,7 @@ fn deeper(_: &mut Vm, a: &[Value]) -> Result<Value> {
 
 pub(super) static PRIMITIVES: &[Primitive] = &[
     Primitive::new("(eft:items sequence)", "", items),
-    Primitive::new("(eft:keys sequence)", "", keys),
+    Primitive::new("(eft:keys sequence)", "", |_, a| Ok(a[0].keys())),
     Primitive::new("(eft:key keys index)", "", |_, a| {
         Ok(a[0].vector()?.get(a[1].index()?).unwrap_or_else(|| a[1].clone()))
     })

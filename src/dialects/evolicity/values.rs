@@ -132,13 +132,6 @@ fn items(vm: &mut Vm, a: &[Value]) -> Result<Value> {
     })
 }
 
-fn keys(_: &mut Vm, a: &[Value]) -> Result<Value> {
-    Ok(Value::new_vector(match &a[0] {
-        Value::Map(map) => map.entries().map(|(key, _)| key).collect(),
-        other => other.member_names().into_iter().map(Value::from).collect(),
-    }))
-}
-
 pub(super) static PRIMITIVES: &[Primitive] = &[
     Primitive::new("(evol:insert value path [hint])", "", insert).inline(Inline::Insert),
     Primitive::new("(evol:true? value)", "", |_, a| Ok(matches!(a[0], Value::True).into()))
@@ -152,7 +145,7 @@ pub(super) static PRIMITIVES: &[Primitive] = &[
     Primitive::new("(evol:>= left right)", "", |_, a| is_ordered(a, Ordering::is_ge))
         .inline(Inline::GreaterOrEqual),
     Primitive::new("(evol:items sequence)", "", items),
-    Primitive::new("(evol:keys sequence)", "", keys),
+    Primitive::new("(evol:keys sequence)", "", |_, a| Ok(a[0].keys())),
     Primitive::new("(evol:key keys position)", "", |_, a| {
         Ok(a[0].vector()?.get(a[1].index()?).unwrap_or(Value::Undefined))
     })
