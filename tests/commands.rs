@@ -313,3 +313,64 @@ fn a_source_map_has_a_segment_for_each_piece() {
     let fields = ["version", "file", "sources", "mappings"].map(|key| map[key].to_string());
     assert_eq!(fields.join(" "), r#"3 "t.c" ["../src/t.sgl"] "AACE,CAAC,CAAI;AACP""#);
 }
+
+#[test]
+fn regen_tells_its_markers_from_brackets_in_the_code() {
+    for (generator, output) in [
+        ("// [[[sigla\n// car [car [list [list 1]]]\n// ]]]\n", "1\n"),
+        ("// [[[sigla\n// '[[[2\n// ]]]\n// ]]]\n", "(((2)))\n"),
+        ("(* [[[sigla *)\n(* * 2 3 *)\n(* ]]] *)\n", "6\n"),
+        ("REM [[[sigla\nREM \"[\"\nREM ]]]\n", "[\n"),
+    ] {
+        let folder = Folder::with(&[("f", &format!("{generator}[[[end]]]"))]);
+        folder.sigla(&["regen", "f"]).ok();
+        assert!(
+            folder.read("f").starts_with(&format!("{generator}{output}[[[end]]]")),
+            "{}",
+            folder.read("f")
+        );
+    }
+}
+
+#[test]
+fn regen_writes_in_the_files_encoding() {
+    let folder = Folder::with(&[]);
+    folder.write("f", b"[[[sigla \"\xE9\" ]]]\n[[[end]]]");
+    folder.sigla(&["regen", "f", "--encoding", "windows-1252"]).ok();
+    assert!(std::fs::read(folder.path("f")).unwrap().starts_with(b"[[[sigla \"\xE9\" ]]]\n\xE9\n"));
+}
+
+#[test]
+fn no_output_replaces_an_input() {
+    let files = [("t.sgl", "render \"part.sgl\""), ("part.sgl", "1"), ("d.json", "{}")];
+    let folder = Folder::with(&files);
+    for flags in
+        ["-o t.sgl", "-o ./part.sgl", "-o d.json", "-o out --depfile part.sgl", "--source-map d.json"]
+    {
+        assert_eq!(
+            folder.shell(&format!("sigla render t.sgl --data d.json {flags}")).status,
+            Some(2),
+            "{flags}"
+        );
+    }
+    files.iter().for_each(|(name, text)| assert_eq!(folder.read(name), *text));
+}
+
+#[test]
+fn a_printed_expansion_keeps_what_expanders_saw() {
+    let script = "table := make-map 'a 1\nmap-set! table 'b 2\nn := 1\nn = + n (map-count table)
+        define-template (m) { #T{ list $n '$(gensym 'tmp) } }\ndisplay #S{${(m)} tmp}";
+    let folder = Folder::with(&[("s.sgl", script)]);
+    assert_eq!(
+        [folder.shell("sigla s.sgl").ok(), folder.shell("sigla expand s.sgl | sigla -").ok()],
+        ["(3 tmp_1) tmp"; 2]
+    );
+}
+
+#[test]
+fn a_fresh_name_that_may_clash_is_reported() {
+    let folder =
+        Folder::with(&[("t.sgl", "t := fresh \"tmp\"\n#S{${t} ${when (< (string-length t) 4) \"tmp\"}}")]);
+    assert!(folder.sigla(&["render", "t.sgl", "--strict"]).failed().contains("`tmp` may clash"));
+    assert_eq!(folder.sigla(&["eval", "#S{${fresh \"tmp\"} tmp}", "--strict"]).ok(), "\"tmp_1 tmp\"\n");
+}

@@ -172,3 +172,39 @@ fn text_templates_read_only_under_their_folders() {
     );
     assert_eq!(run("t.eft", "{{slurp('../secret.evol')}}", "--load lib.sgl").ok(), "secret");
 }
+
+#[test]
+fn text_that_is_joined_is_not_escaped_twice() {
+    let folder = Folder::with(&[(
+        "t.sgl",
+        "define (b x) #S{<b>${x}</b>}\n#S{${string-join (map b '(& <))} ${string-append (b 1) \"&\"}}",
+    )]);
+    assert_eq!(
+        folder.sigla(&["render", "t.sgl", "--escape", "html"]).ok(),
+        "<b>&amp;</b> <b>&lt;</b> &lt;b&gt;1&lt;/b&gt;&amp;"
+    );
+}
+
+#[test]
+fn indent_reaches_partials_and_named_segments() {
+    let folder =
+        Folder::with(&[("t.eft", "{#{'n'}}c\nd{#{/}}  {>{'p' /}}\n\t{+{'n' /}}"), ("p.eft", "a\nb")]);
+    assert_eq!(folder.sigla(&["render", "t.eft", "--indent"]).ok(), "  a\n  b\n\tc\n\td");
+}
+
+#[test]
+fn veers_includes_are_in_the_chain_even_from_the_cache() {
+    let folder =
+        Folder::with(&[("t.vtl", "x\n%include a.vti\n"), ("a.vti", "%include b.vti\n"), ("b.vti", "%{1/0}")]);
+    for _ in 0..2 {
+        let error = folder.sigla(&["render", "t.vtl", "--cache-dir", "cache"]).failed();
+        assert!(error.ends_with("= included at a.vti:1:1\n  = included at t.vtl:2:1\n"), "{error}");
+    }
+}
+
+#[test]
+fn veer_knows_lambdas_as_activations_and_its_path_in_a_mirrored_folder() {
+    let folder = Folder::with(&[("in/t.vtl", "%% f = lambda: fresh('n')\n%{f()} %{f()} %{output_path}")]);
+    folder.sigla(&["render", "in", "-o", "out"]).ok();
+    assert_eq!(folder.read("out/t"), "n n_1 out/t");
+}

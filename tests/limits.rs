@@ -113,7 +113,8 @@ fn an_endless_expansion_names_its_macro() {
             "`spin`",
         );
     }
-    for body in ["`(spin ,@x)", "`(spin ,@x 1)", "`(spin ,@x ,@x)", "`(list (spin))"] {
+    for body in ["`(spin ,@x)", "`(spin ,@x 1)", "`(spin ,@x ,@x)", "`(list (spin))", "(let loop () (loop))"]
+    {
         stops(|_| {}, &format!("(define-template (spin . x) {body})\n(spin 1)"), "`spin`");
     }
 }

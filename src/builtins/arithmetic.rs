@@ -77,15 +77,25 @@ pub(super) fn divide(vm: &mut Vm, a: &Value, b: &Value) -> Result<Value> {
     if matches!(b, Value::Int(0)) {
         return float(a).and(Err(Fault::runtime("division by zero")));
     }
+    if let (&Value::Int(a), &Value::Int(b)) = (a, b)
+        && let (Ok(a), Ok(b)) = (i32::try_from(a), i32::try_from(b))
+        && i64::from(a) % i64::from(b) != 0
+    {
+        return Ok((f64::from(a) / f64::from(b)).into());
+    }
     let small = |a: i64, b: i64| a.checked_rem(b).filter(|&rest| rest == 0).and_then(|_| a.checked_div(b));
     let big = |a: &BigInt, b: &BigInt| {
         afford(vm, a.bits())?;
         if a.is_multiple_of(b) {
             return Ok((a / b).into());
         }
-        // Both are scaled down, so that two huge numbers with a modest ratio do not give NaN.
-        let excess = a.bits().max(b.bits()).saturating_sub(1000);
-        Ok(((a >> excess).to_f64().unwrap_or(f64::NAN) / (b >> excess).to_f64().unwrap_or(f64::NAN)).into())
+        // The quotient is taken to 128 bits, the last of which tells that it is not whole, and rounded once.
+        let shift = 128 + b.bits() as i64 - a.bits() as i64;
+        let scaled = if shift < 0 { a / (b << -shift) } else { (a << shift) / b };
+        let half = (shift.clamp(-4000, 4000) / 2) as i32;
+        let rest = shift.clamp(-4000, 4000) as i32 - half;
+        Ok(((scaled | BigInt::from(1)).to_f64().unwrap_or(f64::NAN) * 0.5f64.powi(half) * 0.5f64.powi(rest))
+            .into())
     };
     combine(a, b, small, big, |a, b| a / b)
 }

@@ -4,7 +4,8 @@ use super::characters::{comparisons, in_order};
 use super::lists::{afford_list, list_of};
 use super::vectors::{checked_index, range};
 use crate::error::{Fault, Result};
-use crate::value::{Primitive, Value};
+use crate::output::Escape;
+use crate::value::{Primitive, Str, Value};
 use crate::vm::Vm;
 use compact_str::CompactString;
 use std::cell::Ref;
@@ -64,7 +65,12 @@ fn join(vm: &mut Vm, parts: &[Value], separator: &str) -> Result<Value> {
         }
         joined.push_str(&part.text()?);
     }
-    Ok(joined.into())
+    // Text that is escaped already stays so, if nothing that needs escaping has been added.
+    let needs_none = |text: &str| vm.settings.escape.apply(text).len() == text.len();
+    let is_safe = vm.settings.escape != Escape::None
+        && needs_none(separator)
+        && parts.iter().filter_map(Value::as_str).all(|part| part.is_safe() || needs_none(&part.text()));
+    Ok(Value::Str(Str::with_safety(joined, is_safe)))
 }
 
 /// A string, or a character as a string.

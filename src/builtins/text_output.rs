@@ -104,5 +104,6 @@ pub(super) static PRIMITIVES: &[Primitive] = &[
     Primitive::new("(%open-hanging prefix)", "", |vm, a| open(vm, Layout::Hanging, &a[0])),
     Primitive::new("(%open-lines prefix)", "", |vm, a| open(vm, Layout::Lines, &a[0])),
     Primitive::new("(%open-all-lines prefix)", "", |vm, a| open(vm, Layout::AllLines, &a[0])),
+    Primitive::new("(%open-insertion)", "", |vm, _| Ok(vm.out.open_insertion("\n").into())),
     Primitive::new("(%close-layer)", "", |vm, _| Ok(vm.out.close())),
 ];

@@ -83,6 +83,33 @@ fn blanks(line: &[u8]) -> &[u8] {
     &line[..line.iter().take_while(|byte| matches!(byte, b' ' | b'\t')).count()]
 }
 
+/// The line that ends the generator which starts at `open`. Code may hold `]]]` too, so the marker
+/// has only comment marks before it, and closes no bracket of the code's unless it is the last such.
+fn closing_line(lines: &Lines, open: usize) -> Option<usize> {
+    let (before, after) = lines[open].split_at(find(&lines[open], OPEN)?);
+    if find(after, CLOSE).is_some() {
+        return Some(open);
+    }
+    let is_comment = |marks: &[u8]| {
+        marks.trim_ascii() == before.trim_ascii()
+            || !marks.iter().any(|byte| byte.is_ascii_alphanumeric() || *byte == b'[')
+    };
+    let (mut open_brackets, mut last) = (0, None);
+    for (at, line) in
+        lines.iter().enumerate().skip(open + 1).take_while(|(_, line)| find(line, END).is_none())
+    {
+        if find(line, CLOSE).is_some_and(|marker| is_comment(&line[..marker])) {
+            last = Some(at);
+            if open_brackets <= 0 {
+                break;
+            }
+        }
+        open_brackets +=
+            line.iter().map(|&byte| isize::from(byte == b'[') - isize::from(byte == b']')).sum::<isize>();
+    }
+    last
+}
+
 /// Line ends do not count, so that a checkout may convert them.
 fn checksum(lines: &[Vec<u8>]) -> String {
     let digest = Sha256::digest(lines.concat().into_iter().filter(|&byte| byte != b'\r').collect::<Vec<_>>());
@@ -115,7 +142,7 @@ impl Job<'_> {
             if marker == END {
                 return Err(self.error(open, "this `[[[end]]]` closes no region").into());
             }
-            let Some((close, CLOSE)) = next(open, &[END, CLOSE]) else {
+            let Some(close) = closing_line(lines, open) else {
                 return Err(self.error(open, "this generator needs a line with `]]]`").into());
             };
             let Some((end, END)) = next(close + 1, &[END, OPEN]) else {
@@ -137,6 +164,13 @@ impl Job<'_> {
         let after =
             if open == close { after.rsplit_once(CLOSE).map_or(after, |(code, _)| code) } else { after }
                 .trim();
+        // Where each line is a comment of its own, the marker's line shows how they end.
+        let suffix = after
+            .rsplit(' ')
+            .next()
+            .filter(|last| open < close && !last.contains(char::is_alphanumeric))
+            .unwrap_or("");
+        let after = after[..after.len() - suffix.len()].trim_end();
         let (word, rest) = after.split_once(' ').unwrap_or((after, ""));
         let named = word.parse::<Dialect>();
         let (generator, output) = (open..close + 1, close + 1..end);
@@ -160,7 +194,11 @@ impl Job<'_> {
                 && body.iter().all(|line| line.starts_with(prefix.trim_end()) || line.trim().is_empty())
         };
         let prefix = [before, closing].into_iter().find(has_prefix).map_or("", str::trim_end);
-        let bare: Vec<&str> = body.iter().map(|line| line.strip_prefix(prefix).unwrap_or("")).collect();
+        let bare: Vec<&str> = body
+            .iter()
+            .map(|line| line.strip_prefix(prefix).unwrap_or(""))
+            .map(|line| line.strip_suffix(suffix).filter(|_| !suffix.is_empty()).map_or(line, str::trim_end))
+            .collect();
         let margin = bare
             .iter()
             .filter(|line| !line.trim().is_empty())
@@ -221,12 +259,21 @@ impl Job<'_> {
         }
         let marker = &self.content.lines[region.generator.start];
         let ending: &[u8] = if marker.ends_with(b"\r\n") { b"\r\n" } else { b"\n" };
-        Ok(text
-            .lines()
-            .map(|line| {
-                [if line.is_empty() { &[] } else { blanks(marker) }, line.as_bytes(), ending].concat()
-            })
-            .collect())
+        let label = self.arguments.common.encoding.as_deref().filter(|_| self.content.utf16.is_none());
+        let encoding = label
+            .and_then(|label| encoding_rs::Encoding::for_label(label.replace("latin-", "latin").as_bytes()));
+        let encoded = |line: &str| match encoding.unwrap_or(encoding_rs::UTF_8).encode(line) {
+            (bytes, _, false) => {
+                Ok([if line.is_empty() { &[] } else { blanks(marker) }, &bytes, ending].concat())
+            }
+            _ => Err(self
+                .error(
+                    region.generator.start,
+                    "this generator's output has a character that the file's encoding lacks",
+                )
+                .into()),
+        };
+        text.lines().map(encoded).collect()
     }
 
     fn regenerate(mut self, data: &sigla::Value) -> Outcome {

@@ -13,9 +13,6 @@ pub fn run(arguments: &Render) -> Outcome {
     let is_tree = template.is_dir();
     let wrong = match output {
         None if arguments.check && !is_tree => Some("`--check` needs `-o`, the file to compare with"),
-        Some(output) if !is_tree && is_same_file(template, output) => {
-            Some("the output would replace the template")
-        }
         _ if is_tree && arguments.source_map.is_some() => {
             Some("`--source-map` is for one template, not a folder")
         }
@@ -40,8 +37,17 @@ pub fn run(arguments: &Render) -> Outcome {
     if arguments.watch { watch::repeat(arguments, job) } else { job(&common.options()?, &mut Vec::new()) }
 }
 
-fn is_same_file(a: &Path, b: &Path) -> bool {
-    a.canonicalize().is_ok_and(|a| b.canonicalize().is_ok_and(|b| a == b))
+/// Fails if a file that is to be written has been read.
+fn check_outputs(arguments: &Render, options: &Options) -> Outcome {
+    let inputs: Vec<PathBuf> =
+        options.files_read().iter().filter_map(|input| input.canonicalize().ok()).collect();
+    let mut outputs = [&arguments.output, &arguments.depfile, &arguments.source_map].into_iter().flatten();
+    match outputs
+        .find(|output| output.is_file() && output.canonicalize().is_ok_and(|output| inputs.contains(&output)))
+    {
+        Some(input) => Err(Failure::Usage(format!("{} is an input, and would be replaced", input.display()))),
+        None => Ok(()),
+    }
 }
 
 /// Compiles a template, and reads its data.
@@ -63,10 +69,14 @@ fn render_file(arguments: &Render, options: &Options) -> Outcome {
     let output = output.as_deref().filter(|output| !is_stdin(output));
     let options =
         output.into_iter().fold(options.clone(), |options, output| common.aimed_at(options, output));
-    let (template, data) = prepare(common, options, path)?;
+    let (template, data) = prepare(common, options.clone(), path)?;
+    // What a template includes is known only when it has run.
+    let spare_inputs = || check_outputs(arguments, &options);
+    spare_inputs()?;
     match (output, &arguments.source_map) {
         (_, Some(map)) => {
             let explanation = template.explain(&data)?;
+            spare_inputs()?;
             output.map_or_else(
                 || report::print(explanation.text()),
                 |output| deliver(output, explanation.text().as_bytes(), *check),
@@ -75,7 +85,10 @@ fn render_file(arguments: &Render, options: &Options) -> Outcome {
             if *check { Ok(()) } else { deliver(map, text.as_bytes(), false) }
         }
         (Some(output), _) if *check => deliver(output, template.render(&data)?.as_bytes(), true),
-        (Some(output), _) => replace(output, |file| Ok(template.render_to(&data, file)?)),
+        (Some(output), _) => replace(output, |file| {
+            template.render_to(&data, file)?;
+            spare_inputs()
+        }),
         (None, _) => Ok(template.render_to(&data, std::io::stdout().lock())?),
     }
 }

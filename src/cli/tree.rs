@@ -94,7 +94,11 @@ fn render_all(
             let options =
                 common.equip(common.aimed_at(options.clone(), &file.output), dialect, &arguments.template)?;
             let (name, text) = read(&unlisted, &file.input)?;
-            Ok(Templates::with_options(options).compile(dialect, &name, text)?.render(data)?)
+            let mut data = data.clone();
+            if dialect == Dialect::Veer && data.entries().is_some() && data.get("output_path").is_none() {
+                data.insert("output_path", &*file.output.to_string_lossy());
+            }
+            Ok(Templates::with_options(options).compile(dialect, &name, text)?.render(&data)?)
         };
         let progress = |_: &_| {
             if shows_progress {
@@ -154,11 +158,14 @@ pub fn render(arguments: &Render, options: &Options, inputs: &mut Vec<PathBuf>) 
             ))
             .into()),
             (Some(_), None) => Ok(()),
-            (None, Some(text)) => deliver(
-                &file.output,
-                text.map_err(|failure| in_file(failure, &file.input))?.as_bytes(),
-                arguments.check,
-            ),
+            (None, Some(text)) => {
+                deliver(
+                    &file.output,
+                    text.map_err(|failure| in_file(failure, &file.input))?.as_bytes(),
+                    arguments.check,
+                )?;
+                if arguments.check { Ok(()) } else { pass_on_execution(file) }
+            }
             (None, None) => copy(file, arguments.check),
         }
     })
@@ -183,5 +190,21 @@ fn copy(file: &File, check: bool) -> Outcome {
     }
     let mut original = std::fs::File::open(&file.input).map_err(unreadable)?;
     replace(&file.output, |copy| Ok(std::io::copy(&mut original, copy).map(drop).map_err(unreadable)?))?;
-    Ok(std::fs::set_permissions(&file.output, original.metadata()?.permissions())?)
+    pass_on_execution(file)
+}
+
+/// What is made from an executable file is executable too.
+fn pass_on_execution(file: &File) -> Outcome {
+    #[cfg(unix)]
+    {
+        use std::os::unix::fs::PermissionsExt;
+        let (wanted, mode) = (
+            file.input.metadata()?.permissions().mode() & 0o111,
+            file.output.metadata()?.permissions().mode(),
+        );
+        if mode & wanted != wanted {
+            std::fs::set_permissions(&file.output, PermissionsExt::from_mode(mode | wanted))?;
+        }
+    }
+    Ok(())
 }

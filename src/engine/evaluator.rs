@@ -185,7 +185,12 @@ impl Engine {
                     vm.globals.values[data as usize] = internal::Value::Unbound;
                     vm.load_libraries()?;
                 }
-                expander::evaluate(vm, MAIN, code.read(vm)?)
+                let last = expander::evaluate(vm, MAIN, code.read(vm)?)?;
+                // The host may well print it.
+                if let Some(text) = last.as_str() {
+                    vm.withhold(&text.text());
+                }
+                Ok(last)
             })
         };
         self.run(run).map(Value)

@@ -5,7 +5,7 @@ use super::{Expander, prelude};
 use crate::compiler::VarId;
 use crate::error::{Fault, Result};
 use crate::value::{Env, Symbol};
-use crate::vm::Expansion;
+use crate::vm::{Expansion, ExpansionKind};
 use std::rc::Rc;
 
 /// Whether `name` was written in the call, and so belongs to the caller.
@@ -20,7 +20,7 @@ impl Expander<'_> {
         let innermost =
             self.context.provenance.expansion.clone().filter(|_| name.is_literal() && !name.is_gensym());
         let mut chain = std::iter::successors(innermost, |expansion| expansion.outer.clone());
-        chain.find(|expansion| expansion.is_verbatim && !is_argument(name, expansion))
+        chain.find(|expansion| expansion.kind == ExpansionKind::Verbatim && !is_argument(name, expansion))
     }
 
     /// `name` refers to `var`, which a template has bound. Did the caller mean something else?
@@ -40,7 +40,7 @@ impl Expander<'_> {
             Meaning::Local(outer) => {
                 !self.tree[outer].name.is_literal() || is_argument(&self.tree[outer].name, &author)
             }
-            Meaning::Free(free, _) => prelude::has(&free),
+            Meaning::Free(free, _) => prelude::has(&free) || self.upcoming.contains_key(&free.name_id()),
             _ => self
                 .vm
                 .modules

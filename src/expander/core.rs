@@ -6,6 +6,7 @@ use crate::compiler::{Kind, Lambda, NodeId, VarId};
 use crate::error::{Fault, Result};
 use crate::printer::{Style, brief, print_at_most};
 use crate::value::{Symbol, Value};
+use crate::vm::ExpansionKind;
 use smallvec::SmallVec;
 
 pub(super) type Parts = SmallVec<[Value; 4]>;
@@ -55,6 +56,7 @@ core_forms! {
     ReturnFrom (2, 2), "(%return-from label value)", "Leaves a `%block` with a value.";
     Try (3, 3), "(%try body name handler)", "The body's value, or after an error the handler's, with the error object in `name`.";
     Escape (2, 2), "(%escape token body)", "The body's value, unless `%throw` gives the token another.";
+    Included (1, 1), "(%included form)", "The form, with this place noted as the one that included it.";
     CurrentPlace (0, 0), "(%current-place)", "The place of the nearest form that the user wrote, as a constant.";
     Activation (0, 0), "(%activation)", "An object that stands for the running call of the user's innermost procedure, or `#f`.";
 }
@@ -155,6 +157,10 @@ impl Expander<'_> {
                 Ok(Kind::Escape(token, this.expression(&parts[1])?))
             })?,
             Core::CurrentPlace => Kind::Constant(Value::object(self.context.provenance.span.clone())),
+            Core::Included => {
+                self.enter_expansion(&Symbol::new("include"), ExpansionKind::Include);
+                return self.expression(&parts[0]);
+            }
             Core::Activation => self.activation(),
             Core::SyntaxRules => {
                 return Err(self.error("`syntax-rules` belongs in `define-syntax` or `let-syntax`", form));

@@ -8,7 +8,7 @@ use super::{Doc, Expander, Head, PRELUDE, Renamer, Within};
 use crate::compiler::{Kind, compile};
 use crate::error::{ErrorKind, Fault, Result};
 use crate::value::{Env, Symbol, Value, heap};
-use crate::vm::{Expansion, wrong_argument_count};
+use crate::vm::{Expansion, ExpansionKind, wrong_argument_count};
 use std::rc::Rc;
 
 pub(crate) enum Transformer {
@@ -56,6 +56,7 @@ const HONEST_STEPS: u32 = 10_000;
 const MAX_WORK: u32 = 1_100_000_000;
 const MAX_WORK_WHEN_LONG: u64 = 400_000_000;
 const MAX_MEMORY: usize = 200 << 20;
+const MAX_TEMPLATE_STEPS: u64 = 50_000_000;
 const STEP_WORK: u64 = 200;
 const VM_STEP_WORK: u64 = 20;
 pub(super) const NODE_WORK: u64 = 150;
@@ -179,9 +180,11 @@ impl Expander<'_> {
             }
         };
         if !definition.is_prelude() {
+            let is_verbatim =
+                matches!(definition.transformer, Transformer::Template { is_hygienic: false, .. });
             self.enter_expansion(
                 keyword,
-                matches!(definition.transformer, Transformer::Template { is_hygienic: false, .. }),
+                if is_verbatim { ExpansionKind::Verbatim } else { ExpansionKind::Hygienic },
             );
         }
         if let Some(log) = &mut self.vm.modules.step_log {
@@ -235,7 +238,9 @@ impl Expander<'_> {
         let mut parts: super::core::Parts = walk.by_ref().take(1 + required).collect();
         parts.extend(takes_rest.then_some(walk.rest));
         let (outer, steps_before) = (self.vm.renamer.replace(renamer), self.vm.steps_taken());
-        let result = self.vm.without_handlers(|vm| vm.call(procedure, &parts[1..]));
+        let result = self.vm.with_step_cap(MAX_TEMPLATE_STEPS, |vm| {
+            vm.without_handlers(|vm| vm.call(procedure, &parts[1..]))
+        });
         self.vm.renamer = outer;
         self.work +=
             (self.vm.steps_taken() - steps_before) * VM_STEP_WORK + given as u64 * VISIT_WORK + 2 * STEP_WORK;
@@ -251,13 +256,13 @@ impl Expander<'_> {
     }
 
     #[inline]
-    fn enter_expansion(&mut self, keyword: &Symbol, is_verbatim: bool) {
+    pub(super) fn enter_expansion(&mut self, keyword: &Symbol, kind: ExpansionKind) {
         let provenance = &mut self.context.provenance;
         let (name, call) = (keyword.clone(), provenance.span.clone());
         let outer = match &mut provenance.expansion {
             Some(innermost) if innermost.links >= MAX_LINKS => match Rc::get_mut(innermost) {
                 Some(unshared) => {
-                    (unshared.name, unshared.call, unshared.is_verbatim) = (name, call, is_verbatim);
+                    (unshared.name, unshared.call, unshared.kind) = (name, call, kind);
                     return;
                 }
                 None => innermost.outer.clone(),
@@ -265,7 +270,7 @@ impl Expander<'_> {
             innermost => innermost.take(),
         };
         let links = outer.as_ref().map_or(1, |outer| outer.links + 1);
-        provenance.expansion = Some(Rc::new(Expansion { name, call, outer, links, is_verbatim }));
+        provenance.expansion = Some(Rc::new(Expansion { name, call, outer, links, kind }));
     }
 
     #[inline]

@@ -66,8 +66,8 @@ struct Expander<'a> {
     activations: Vec<Option<VarId>>,
     /// Set when top-level forms are kept for later, not run.
     program: Option<Program>,
-    /// The names of the procedures that the script defines at top level.
-    upcoming: rustc_hash::FxHashMap<usize, Symbol>,
+    /// The names that the script defines at top level, and whether each is a procedure's.
+    upcoming: rustc_hash::FxHashMap<usize, (Symbol, bool)>,
     /// All the work of macro steps so far. See [`Effort`].
     work: u64,
     /// Room for pattern variables, kept between steps.

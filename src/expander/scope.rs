@@ -166,7 +166,8 @@ impl Expander<'_> {
     }
 
     fn is_upcoming(&self, name: &Symbol) -> bool {
-        self.upcoming.contains_key(&name.name_id()) && prelude::is_extension(name.name())
+        self.upcoming.get(&name.name_id()).is_some_and(|&(_, is_procedure)| is_procedure)
+            && prelude::is_extension(name.name())
     }
 
     /// Whether `name`, here, means what `literal` means in `env`. This is how `else` is recognised.

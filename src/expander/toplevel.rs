@@ -94,6 +94,19 @@ pub(crate) fn compile_expression(vm: &mut Vm, form: &Value) -> Result<Value> {
     compile(expander.vm, &expander.tree, node)
 }
 
+/// The variable that a top-level form defines, assigns, or changes as `(map-set! variable …)` does.
+/// An expander that needs the variable needs this form too.
+fn variable_set_by(tree: &Tree, root: NodeId, vm: &Vm) -> Option<Slot> {
+    let global = |node: &NodeId| if let Kind::Global(slot) = tree[*node].kind { Some(slot) } else { None };
+    match &tree[root].kind {
+        Kind::DefineGlobal(slot, _) | Kind::SetGlobal(slot, _) => Some(*slot),
+        Kind::Call(nodes) if vm.globals.info[global(&nodes[0])? as usize].name.name().ends_with('!') => {
+            global(nodes.get(1)?)
+        }
+        _ => None,
+    }
+}
+
 /// A form whose head has been expanded, and whose name is declared if it is a definition.
 enum Pending {
     Definition(Slot, Definition),
@@ -111,13 +124,18 @@ impl Expander<'_> {
 
     pub(super) fn note_upcoming(&mut self, form: &Value) {
         let mut parts = form.items();
-        if parts.next().is_some_and(|head| head.is_symbol_named("define"))
-            && let Some(Value::Symbol(name)) = parts.next().and_then(|header| header.items().next())
-            && super::prelude::has(&name)
-        {
+        let Some(header) =
+            parts.next().filter(|head| head.is_symbol_named("define")).and_then(|_| parts.next())
+        else {
+            return;
+        };
+        let Value::Symbol(name) = header.items().next().unwrap_or_else(|| header.clone()) else { return };
+        if super::prelude::has(&name) && name.marks().is_none() {
             let slot = self.vm.free_variable(&name, self.module);
             self.vm.globals.prepare_write(slot);
-            self.upcoming.insert(name.name_id(), name);
+        }
+        if name.marks().is_none() && !name.is_literal() {
+            self.upcoming.insert(name.name_id(), (name, header.as_pair().is_some()));
         }
     }
 
@@ -242,14 +260,22 @@ impl Expander<'_> {
             self.tree.clear();
             return self.vm.call(&procedure, &[]);
         };
-        if let Kind::DefineGlobal(slot, _) = self.tree[root].kind {
-            let value = std::mem::replace(&mut self.vm.globals.values[slot as usize], Value::Unbound);
-            let lazy = std::mem::replace(
-                &mut self.vm.globals.info[slot as usize].lazy,
-                Lazy::Definition(procedure.clone()),
-            );
-            if !matches!(lazy, Lazy::Definition(_)) {
-                program.initial.push((slot, value, lazy));
+        let is_definition = matches!(self.tree[root].kind, Kind::DefineGlobal(..));
+        if let Some(slot) = variable_set_by(&self.tree, root, self.vm) {
+            let (value, lazy) =
+                (&mut self.vm.globals.values[slot as usize], &mut self.vm.globals.info[slot as usize].lazy);
+            match lazy {
+                Lazy::Definition(steps) if matches!(value, Value::Unbound) => steps.push(procedure.clone()),
+                Lazy::Definition(_) => self.vm.call(&procedure, &[]).map(drop)?,
+                _ if is_definition => {
+                    let definition = Lazy::Definition(vec![procedure.clone()]);
+                    program.initial.push((
+                        slot,
+                        std::mem::replace(value, Value::Unbound),
+                        std::mem::replace(lazy, definition),
+                    ));
+                }
+                _ => {}
             }
         }
         program.steps.push(procedure);

@@ -32,6 +32,7 @@ struct Unparser<'a> {
     globals: FxHashMap<Slot, usize>,
     prelude: FxHashMap<String, usize>,
     locals: FxHashMap<VarId, usize>,
+    gensyms: Vec<(Symbol, usize)>,
     /// For each name, the local variables in scope that want it, outermost first.
     in_scope: FxHashMap<String, Vec<usize>>,
 }
@@ -43,6 +44,7 @@ pub(crate) fn unparse(vm: &Vm, program: &Program) -> Result<Vec<Value>> {
         globals: Default::default(),
         prelude: Default::default(),
         locals: Default::default(),
+        gensyms: Vec::new(),
         in_scope: Default::default(),
     };
     let mut forms = Vec::new();
@@ -53,6 +55,12 @@ pub(crate) fn unparse(vm: &Vm, program: &Program) -> Result<Vec<Value>> {
         });
         unparser.locals.clear();
     }
+    let quoted = std::mem::take(&mut unparser.gensyms);
+    let definition = |(gensym, thing): (Symbol, usize)| {
+        let (name, value) = (unparser.refer(thing), unparser.keyword("gensym", [gensym.hint().into()]));
+        (unparser.keyword("define", [name, value]), false)
+    };
+    forms.splice(..0, quoted.into_iter().map(definition).collect::<Vec<_>>());
     let needs_macros = unparser.things.iter().any(|thing| USE_MACROS.contains(&thing.wanted.as_str()));
     unparser.with_names(
         forms.into_iter().filter(|&(_, is_macro)| needs_macros || !is_macro).map(|(form, _)| form),
@@ -285,8 +293,17 @@ impl Unparser<'_> {
         nodes.len() == 3 && matches!(tree[nodes[0]].kind, Kind::Global(slot) if is_named(slot))
     }
 
+    /// A gensym that is a value has no spelling, so the printed program makes one of its own.
+    fn quoted_gensym(&mut self, gensym: &Symbol) -> Value {
+        let known = self.gensyms.iter().find(|(known, _)| known == gensym).map(|&(_, thing)| thing);
+        let thing = known.unwrap_or_else(|| self.new_thing(gensym.hint(), true, false));
+        self.gensyms.extend(known.is_none().then(|| (gensym.clone(), thing)));
+        self.refer(thing)
+    }
+
     fn constant(&mut self, value: &Value) -> Result<Value> {
         Ok(match value {
+            Value::Symbol(gensym) if gensym.is_gensym() => self.quoted_gensym(gensym),
             Value::Nil | Value::Pair(_) | Value::Symbol(_) => self.keyword("quote", [value.clone()]),
             Value::Primitive(primitive) => self.prelude_name(primitive.name),
             Value::Map(map) => {

@@ -65,6 +65,16 @@ fn fill(word: &str, mut spell: impl FnMut(usize) -> Option<String>) -> Option<St
     })
 }
 
+/// How often each name, given last first, stands as a word of its own in the first pass's text.
+fn expected_uses(names: &[(String, String)], text: &str) -> FxHashMap<String, usize> {
+    let mut uses: FxHashMap<String, usize> = names.iter().map(|(name, _)| (name.to_lowercase(), 0)).collect();
+    let spell = |number: usize| Some(names.get(names.len().checked_sub(number + 1)?)?.0.to_lowercase());
+    for word in identifiers(text).map(str::to_lowercase).filter(|word| word.contains(OPENING)) {
+        fill(&word, spell).and_then(|word| uses.get_mut(&word)).into_iter().for_each(|count| *count += 1);
+    }
+    uses
+}
+
 impl Speller {
     /// `compounds` gives the longer identifiers that a spelling would become part of.
     fn spell(&mut self, stem: &str, compounds: impl Fn(&str) -> Vec<String>) -> String {
@@ -199,6 +209,25 @@ impl Vm {
         !stems.is_empty()
     }
 
+    /// A template whose text depends on a name's spelling may use it more often than the first pass
+    /// showed, and then perhaps for something else.
+    fn check_uses(&mut self, mut expected: FxHashMap<String, usize>) -> Result<()> {
+        let is_surplus = |word: &&str| {
+            expected
+                .get_mut(&word.to_lowercase())
+                .is_some_and(|left| left.checked_sub(1).map(|fewer| *left = fewer).is_none())
+        };
+        let Some(name) = identifiers(self.out.text()).find(is_surplus).map(str::to_owned) else {
+            return Ok(());
+        };
+        self.warn(&crate::source::Span::NONE, || {
+            Fault::runtime(format!(
+                "the fresh name `{name}` may clash: the text depends on how it is spelled"
+            ))
+            .hint("insert a fresh name whole; padding it and changing its case are safe")
+        })
+    }
+
     /// Runs `work` as a new activation of a template.
     pub(super) fn with_own_activation<T>(&mut self, work: impl FnOnce(&mut Vm) -> T) -> T {
         let outer = std::mem::take(&mut self.rendering.fresh.outermost);
@@ -228,8 +257,7 @@ impl Vm {
                 vm.out.unwind(0);
                 vm.out.rewind(start);
                 vm.rendering.fresh = Fresh { pass: next, speller, ..Fresh::default() };
-                (vm.gensyms, vm.rendering.is_repeating, vm.out.is_held) =
-                    (gensyms, true, matches!(vm.rendering.fresh.pass, Pass::First(..)));
+                (vm.gensyms, vm.rendering.is_repeating, vm.out.is_held) = (gensyms, true, true);
                 pass(vm)
             };
             // Text that left before the first name was asked for is needed too.
@@ -241,7 +269,10 @@ impl Vm {
                 Pass::First(stems, withheld) if result.as_ref().err().is_none_or(is_repeatable) => {
                     result = self.take_speller(template).and_then(|mut speller| {
                         let names = speller.spell_all(stems, [self.out.text(), &withheld]);
-                        repeat(self, Pass::Second(names), Some(speller))
+                        let expected = expected_uses(&names, self.out.text());
+                        let result = repeat(self, Pass::Second(names), Some(speller))?;
+                        self.rendering.is_repeating = false;
+                        self.check_uses(expected).map(|()| result)
                     });
                 }
                 _ => self.out.rewind(start),

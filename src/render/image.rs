@@ -5,7 +5,9 @@ use crate::expander::prelude;
 use crate::source::{Lookup, Source, Span};
 use crate::stack::grow;
 use crate::value::{Closure, Map, Symbol, Value, Vector};
-use crate::vm::{Capture, Code, Fallback, Op, Operand, Outcome, Provenance, Site, Slot, Vm};
+use crate::vm::{
+    Capture, Code, Expansion, ExpansionKind, Fallback, Op, Operand, Outcome, Provenance, Site, Slot, Vm,
+};
 use num_bigint::BigInt;
 use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
@@ -15,8 +17,8 @@ use std::sync::Arc;
 /// A source's position in `Image::sources`, and a range of it.
 type Range = Option<(u32, u32, u32)>;
 
-/// A site's place, and the call that its instruction stands for.
-type SavedSite = (Range, Option<(Slot, Vec<Operand>, Outcome)>);
+/// A site's place, the includes around it from the innermost, and the call that its instruction stands for.
+type SavedSite = (Range, Vec<Range>, Option<(Slot, Vec<Operand>, Outcome)>);
 
 /// One step in building constants on a stack: a container takes the values before it.
 #[derive(Serialize, Deserialize)]
@@ -152,7 +154,13 @@ impl Writer<'_> {
                 .fallback
                 .as_ref()
                 .map(|call| (self.slot(call.slot), call.arguments.to_vec(), call.outcome));
-            (self.range(&site.provenance.span), fallback)
+            let includes =
+                std::iter::successors(site.provenance.expansion.as_deref(), |inner| inner.outer.as_deref());
+            (
+                self.range(&site.provenance.span),
+                includes.map(|include| self.range(&include.call)).collect(),
+                fallback,
+            )
         };
         let procedure = Procedure {
             ops,
@@ -199,8 +207,8 @@ impl Image {
         for procedure in &self.bytecode.procedures {
             let mut ops = procedure.ops.clone();
             ops.iter_mut().filter_map(Op::slot_mut).for_each(|slot| *slot = slots[*slot as usize]);
-            let site = |(range, call): &SavedSite| Site {
-                provenance: Provenance { span: self.span(*range), expansion: None },
+            let site = |(range, includes, call): &SavedSite| Site {
+                provenance: Provenance { span: self.span(*range), expansion: self.includes(includes) },
                 fallback: call.as_ref().map(|(slot, arguments, outcome)| Fallback {
                     slot: slots[*slot as usize],
                     arguments: arguments[..].into(),
@@ -227,6 +235,18 @@ impl Image {
         }
         let code = built.pop().ok_or_else(|| Fault::runtime("the compiled template is empty"))?;
         Ok(Value::Closure(Closure::new(code, Default::default())))
+    }
+
+    fn includes(&self, ranges: &[Range]) -> Option<Rc<Expansion>> {
+        ranges.iter().rev().zip(1..).fold(None, |outer, (range, links)| {
+            Some(Rc::new(Expansion {
+                name: Symbol::new("include"),
+                call: self.span(*range),
+                outer,
+                links,
+                kind: ExpansionKind::Include,
+            }))
+        })
     }
 
     fn span(&self, range: Range) -> Span {

@@ -199,11 +199,6 @@ impl Symbol {
         Rc::as_ptr(&self.0.name) as usize
     }
 
-    /// Tells this occurrence from all others, for as long as it lives.
-    pub fn occurrence_id(&self) -> usize {
-        Rc::as_ptr(&self.0) as usize
-    }
-
     /// Tells identifiers apart for as long as this symbol lives.
     #[inline]
     pub fn identifier_id(&self) -> (usize, usize) {

@@ -13,6 +13,8 @@ pub(super) struct Budget {
     pub fuel: i64,
     /// Steps in this run, when the fuel is used up.
     granted: u64,
+    /// The step at which the template that is expanding now has run too long.
+    cap: u64,
     pub max_depth: usize,
     /// The thread's count of live bytes above which this VM is over its limit.
     pub ceiling: usize,
@@ -23,8 +25,15 @@ pub(super) struct Budget {
 
 impl Budget {
     pub fn new(limits: &Limits) -> Budget {
-        let mut budget =
-            Budget { fuel: 0, granted: 0, max_depth: limits.depth, ceiling: 0, retained: 0, limits: *limits };
+        let mut budget = Budget {
+            fuel: 0,
+            granted: 0,
+            cap: u64::MAX,
+            max_depth: limits.depth,
+            ceiling: 0,
+            retained: 0,
+            limits: *limits,
+        };
         budget.start();
         budget
     }
@@ -57,6 +66,15 @@ impl Vm {
         self.frames.len()
     }
 
+    /// Runs a template's body, which is called endless if it takes more than `most` steps.
+    pub fn with_step_cap<T>(&mut self, most: u64, work: impl FnOnce(&mut Vm) -> T) -> T {
+        let outer = self.budget.cap;
+        self.budget.cap = outer.min(self.steps_taken() + most);
+        let result = work(self);
+        self.budget.cap = outer;
+        result
+    }
+
     pub fn steps_taken(&self) -> u64 {
         self.budget.granted.saturating_add_signed(self.budget.fuel.saturating_neg())
     }
@@ -70,6 +88,9 @@ impl Vm {
         if taken > most {
             return Err(Fault::limit(format!("step limit: more than {most} steps were taken"))
                 .hint("raise it with `--max-steps`"));
+        }
+        if taken > self.budget.cap {
+            return Err(Fault::limit("expansion limit: a template's body does not end"));
         }
         self.budget.fuel = SLICE.min(most - taken) as i64;
         self.budget.granted = taken + self.budget.fuel as u64;

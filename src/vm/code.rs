@@ -162,8 +162,16 @@ pub(crate) struct Expansion {
     pub outer: Option<Rc<Expansion>>,
     /// The length of the chain, which is kept short.
     pub links: u32,
-    /// Whether it is a `define-template`, whose names may clash with the caller's.
-    pub is_verbatim: bool,
+    pub kind: ExpansionKind,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum ExpansionKind {
+    Hygienic,
+    /// A `define-template`, whose names may clash with the caller's.
+    Verbatim,
+    /// Not a macro: a dialect has put another file's forms here.
+    Include,
 }
 
 /// Where code came from: the nearest form that the user wrote, and the expansions around it.

@@ -14,8 +14,8 @@ pub(crate) enum Lazy {
     Prelude,
     /// From another global.
     CopyOf(Slot),
-    /// By calling a procedure that defines it.
-    Definition(Value),
+    /// By calling the procedures that define it and then change it.
+    Definition(Vec<Value>),
     /// From the render's data, with lists in place of vectors.
     Data,
 }
@@ -113,7 +113,7 @@ impl Vm {
                 Lazy::Prelude => crate::expander::prelude::define_global(self, slot),
                 Lazy::CopyOf(other) => self.global(*other).map(|value| self.globals.values[at] = value),
                 Lazy::Data => self.lisp_data().map(|value| self.globals.values[at] = value),
-                Lazy::Definition(define) => self.call(define, &[]).map(drop),
+                Lazy::Definition(steps) => steps.iter().try_for_each(|step| self.call(step, &[]).map(drop)),
             };
             self.globals.info[at].lazy = lazy;
             defined?;

@@ -1,6 +1,6 @@
 //! Saying where the VM is, for errors, warnings and the origins of output.
 
-use super::{Frame, Provenance, Vm};
+use super::{ExpansionKind, Frame, Provenance, Vm};
 use crate::error::{ErrorKind, Fault, Result};
 use crate::source::{Place, Span};
 use std::sync::Arc;
@@ -34,7 +34,11 @@ impl Provenance {
             if let Some(call) =
                 expansion.call.user_place().filter(|call| !inner.is_some_and(|inner| call.contains(inner)))
             {
-                visit(format!("in the expansion of `{}`", expansion.name.name()), call);
+                let label = match expansion.kind {
+                    ExpansionKind::Include => "included".to_owned(),
+                    _ => format!("in the expansion of `{}`", expansion.name.name()),
+                };
+                visit(label, call);
                 inner = Some(call);
             }
         }

@@ -180,5 +180,4 @@ pub(super) static PRIMITIVES: &[Primitive] = &[
     Primitive::new("(ctp:as-text value)", "", as_text),
     Primitive::new("(ctp:turns parts-last-first)", "", turns),
     Primitive::new("(ctp:indents?)", "", |vm, _| Ok(vm.settings.indent.into())),
-    Primitive::new("(ctp:open-hanging)", "", |vm, _| Ok(open_hanging(vm).into())),
 ];

@@ -180,6 +180,7 @@ pub(super) fn ratio(number: f64) -> (BigInt, BigInt) {
 
 pub(super) const METHODS: &[Primitive] = &[
     builtin("(is_integer self)", |vm, a| Ok((real(vm, &a[0])?.fract() == 0.0).into())),
+    builtin("(hex self)", |_, _| Err(unsupported("`float.hex`"))),
     builtin("(conjugate self)", |vm, a| real(vm, &a[0]).map(Value::from)),
     builtin("(as_integer_ratio self)", |vm, a| {
         let number = real(vm, &a[0])?;

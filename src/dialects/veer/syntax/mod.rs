@@ -15,6 +15,8 @@ pub(super) enum Node {
     Text(String, Span),
     Placeholder(Expression, Span),
     Suite(Suite),
+    /// So many of the nodes that follow come from the file that is included here.
+    Include(usize, Span),
     If {
         branches: Vec<(Expression, Vec<Node>)>,
         otherwise: Vec<Node>,

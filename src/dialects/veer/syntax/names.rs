@@ -39,7 +39,7 @@ impl Names {
 
     fn visit_node(&mut self, node: &Node) {
         match node {
-            Node::Text(..) | Node::Break | Node::Continue => {}
+            Node::Text(..) | Node::Include(..) | Node::Break | Node::Continue => {}
             Node::Placeholder(value, _) | Node::Return(value) => self.visit_expr(&value.tree),
             Node::Suite(suite) if self.is_deep => self.visit_body(&suite.statements),
             // `global` holds for its own suite only.

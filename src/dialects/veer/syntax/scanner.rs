@@ -435,6 +435,7 @@ impl<'s> Scanner<'s, '_> {
             return Err(Fault::limit(format!("depth limit: includes nest {MAX_NESTING} deep")).at(&span));
         }
         let nodes = descend(|| self.shared.scan_file(&file)).map_err(|fault| fault.via("included", &span))?;
+        self.nodes.push(Node::Include(nodes.len(), span));
         self.nodes.extend(nodes);
         // Files that each include the next twice would otherwise fill the memory.
         self.shared.vm.spend(file.text.len())?;

@@ -226,7 +226,8 @@ impl Translator {
     }
 
     fn activation(&mut self) -> Value {
-        let is_call = |scope: &&mut Scope| matches!(scope.kind, Kind::Def | Kind::TemplateFunction);
+        let is_call =
+            |scope: &&mut Scope| matches!(scope.kind, Kind::Def | Kind::Lambda | Kind::TemplateFunction);
         self.scopes.iter_mut().rfind(is_call).map_or(Value::False, |scope| {
             scope.uses_fresh = true;
             sym("activation")

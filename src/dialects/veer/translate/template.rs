@@ -97,7 +97,16 @@ impl Translator {
     }
 
     fn nodes(&mut self, nodes: &[Node]) -> Result<Value> {
-        descend(|| nodes.iter().map(|node| self.node(node)).collect::<Result<_>>().map(sequence))
+        let (mut rest, mut forms) = (nodes, Vec::new());
+        while let Some(node) = rest.split_off_first() {
+            forms.push(descend(|| match node {
+                Node::Include(count, span) => {
+                    Ok(form![span; "%included", self.nodes(rest.split_off(..*count).unwrap_or_default())?])
+                }
+                _ => self.node(node),
+            })?);
+        }
+        Ok(sequence(forms))
     }
 
     /// Makes an embedded expression the current piece of Python.
@@ -114,6 +123,7 @@ impl Translator {
                 form![span; "py:insert", self.expression(value)?]
             }
             Node::Suite(suite) => self.suite(suite)?,
+            Node::Include(..) => Value::Void,
             Node::If { branches, otherwise } => {
                 let tests = branches.iter().map(|(test, body)| (Some(test), body));
                 let clauses = tests.chain([(None, otherwise)]);
