@@ -7,6 +7,10 @@ use std::rc::Rc;
 /// After this many containers, `equal?` remembers which it has compared, in case they are circular.
 const UNCHECKED_CONTAINERS: usize = 2_000;
 
+/// Keys of keys deeper than this are compared by identity. A key may lead back to its own map, and
+/// each level multiplies the work.
+const MAX_KEY_DEPTH: u32 = 4;
+
 /// How many parts of a container its hash looks at.
 const HASHED_PARTS: usize = 32;
 
@@ -42,22 +46,43 @@ impl Value {
     /// `equal?`. It ends on circular data.
     #[inline]
     pub fn equal(&self, other: &Value) -> bool {
+        self.equal_counting(other, &mut 0)
+    }
+
+    /// As [`equal`](Value::equal), adding to `bytes` about how much it has looked at.
+    #[inline]
+    pub fn equal_counting(&self, other: &Value, bytes: &mut usize) -> bool {
+        self.equal_as_key(other, bytes, 0)
+    }
+
+    /// `depth` counts the maps within whose keys these two values are.
+    #[inline]
+    fn equal_as_key(&self, other: &Value, bytes: &mut usize, depth: u32) -> bool {
         match (self, other) {
-            (Value::Str(a), Value::Str(b)) => a.same_text(b),
-            (Value::Bytes(a), Value::Bytes(b)) => *a.get() == *b.get(),
-            (Value::Pair(_) | Value::Vector(_) | Value::Tuple(_) | Value::Map(_), _) => {
-                self.equal_containers(other)
+            (Value::Str(a), Value::Str(b)) => {
+                *bytes += a.text().len().min(b.text().len());
+                a.same_text(b)
+            }
+            (Value::Bytes(a), Value::Bytes(b)) => {
+                *bytes += a.get().len().min(b.get().len());
+                *a.get() == *b.get()
+            }
+            (Value::Pair(_) | Value::Vector(_) | Value::Tuple(_) | Value::Map(_), _)
+                if depth <= MAX_KEY_DEPTH =>
+            {
+                self.equal_containers(other, bytes, depth)
             }
             _ => self.same(other),
         }
     }
 
-    fn equal_containers(&self, other: &Value) -> bool {
+    fn equal_containers(&self, other: &Value, bytes: &mut usize, depth: u32) -> bool {
         let mut pending: smallvec::SmallVec<[(Value, Value); 8]> =
             smallvec::smallvec![(self.clone(), other.clone())];
         let mut compared = FxHashSet::default();
         let mut containers = 0;
         while let Some((a, b)) = pending.pop() {
+            *bytes += size_of::<(Value, Value)>();
             let ids = (a.container_id(), b.container_id());
             if ids.0.is_some() {
                 containers += 1;
@@ -75,13 +100,12 @@ impl Value {
                 }
                 (Value::Map(a), Value::Map(b)) if a.len() == b.len() => {
                     for (key, value) in a.entries() {
-                        // A key may be a map that leads back here; that counts as a difference.
-                        let found = crate::stack::descend(|| Ok(b.get(&key)));
-                        let Ok(Some(counterpart)) = found else { return false };
+                        let found = b.get_by(key.hash(), |other| key.equal_as_key(other, bytes, depth + 1));
+                        let Some(counterpart) = found else { return false };
                         pending.push((value, counterpart));
                     }
                 }
-                _ if ids.0.is_none() && a.equal(&b) => {}
+                _ if ids.0.is_none() && a.equal_counting(&b, bytes) => {}
                 _ => return false,
             }
         }
@@ -113,7 +137,14 @@ impl Value {
             Value::Vector(inner) | Value::Tuple(inner) => {
                 inner.items().iter().take(HASHED_PARTS).map(|item| item.hash_parts(parts)).fold(6, mix)
             }
-            Value::Map(_) => 7,
+            // Equal maps may differ in order, so every entry counts alike, and only by what is not a container.
+            Value::Map(map) if map.len() <= HASHED_PARTS => {
+                let plain = |part: Value| if part.container_id().is_none() { part.hash() } else { 0 };
+                map.entries()
+                    .map(|(key, value)| mix(mix(7, plain(key)), plain(value)))
+                    .fold(7, u64::wrapping_add)
+            }
+            Value::Map(map) => mix(7, map.len() as u64),
             _ => mix(8, self.container_id().unwrap_or(0) as u64),
         }
     }

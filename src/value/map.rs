@@ -33,6 +33,8 @@ pub(super) struct Table {
     /// Positions in `entries`, for a map too large to scan.
     index: Option<Box<HashTable<u32>>>,
     removed: usize,
+    /// How many removed entries there are before the first live one.
+    leading_gap: usize,
 }
 
 impl Table {
@@ -81,6 +83,9 @@ impl Table {
         while self.entries.pop_if(|last| !last.is_live()).is_some() {
             self.removed -= 1;
         }
+        self.leading_gap = self.leading_gap.min(self.entries.len());
+        self.leading_gap +=
+            self.entries[self.leading_gap..].iter().take_while(|entry| !entry.is_live()).count();
         if self.removed * 2 > self.entries.len() {
             self.rebuild();
         }
@@ -89,7 +94,7 @@ impl Table {
 
     fn rebuild(&mut self) {
         self.entries.retain(Entry::is_live);
-        self.removed = 0;
+        (self.removed, self.leading_gap) = (0, 0);
         let entries = &self.entries;
         self.index = (entries.len() > MAX_SCANNED).then(|| {
             let mut index = HashTable::with_capacity(entries.len());
@@ -121,7 +126,7 @@ impl Fields {
 
     #[inline]
     pub fn into_map(self) -> Rc<Map> {
-        let mut table = Table { entries: self.0, index: None, removed: 0 };
+        let mut table = Table { entries: self.0, index: None, removed: 0, leading_gap: 0 };
         if table.entries.len() > MAX_SCANNED {
             table.rebuild();
         }
@@ -246,6 +251,7 @@ impl Map {
     #[inline]
     pub fn next_entry(&self, cursor: &mut usize) -> Option<(Value, Value)> {
         let table = self.table.borrow();
+        *cursor = table.leading_gap.max(*cursor);
         loop {
             let entry = table.entries.get(*cursor)?;
             *cursor += 1;
@@ -253,6 +259,12 @@ impl Map {
                 return Some((entry.key.clone(), entry.value.clone()));
             }
         }
+    }
+
+    /// The newest entry. The table never ends in a removed one.
+    #[cfg(feature = "veer")]
+    pub fn last_entry(&self) -> Option<(Value, Value)> {
+        self.table.borrow().entries.last().map(|entry| (entry.key.clone(), entry.value.clone()))
     }
 
     pub fn entries(&self) -> impl Iterator<Item = (Value, Value)> {
