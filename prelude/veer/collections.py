@@ -230,22 +230,42 @@ def namedtuple(typename, field_names, *, rename=False, defaults=None, module=Non
 
 
 class deque:
+    """Two stacks back to back: `_left` holds the first items in reverse, and `_right` the rest."""
+
     def __init__(self, iterable=(), maxlen=None):
-        self._items, self.maxlen = [], maxlen
+        self._left, self._right, self.maxlen = [], [], maxlen
         self.extend(iterable)
 
+    @property
+    def _items(self):
+        if self._left:
+            self._left, self._right = [], self._left[::-1] + self._right
+        return self._right
+
     def _is_overfull(self):
-        return self.maxlen is not None and len(self._items) > self.maxlen
+        return self.maxlen is not None and len(self) > self.maxlen
+
+    def _pop_from(self, near, far):
+        if not near:
+            # Moving half makes the cost constant on average, whichever end is popped next.
+            half = (len(far) + 1) // 2
+            near.extend(far[:half][::-1])
+            del far[:half]
+        return near.pop()
+
+    def _locate(self, at):
+        at = range(len(self))[at + 0] - len(self._left)
+        return (self._left, ~at) if at < 0 else (self._right, at)
 
     def append(self, item):
-        self._items.append(item)
+        self._right.append(item)
         if self._is_overfull():
-            self._items.pop(0)
+            self.popleft()
 
     def appendleft(self, item):
-        self._items.insert(0, item)
+        self._left.append(item)
         if self._is_overfull():
-            self._items.pop()
+            self.pop()
 
     def extend(self, iterable):
         for item in list(iterable):
@@ -257,21 +277,27 @@ class deque:
 
     def rotate(self, n=1):
         cut = -n % (len(self._items) or 1)
-        self._items = self._items[cut:] + self._items[:cut]
+        self._right = self._items[cut:] + self._items[:cut]
 
-    def pop(self): return self._items.pop()
-    def popleft(self): return self._items.pop(0)
+    def pop(self): return self._pop_from(self._right, self._left)
+    def popleft(self): return self._pop_from(self._left, self._right)
     def clear(self): self._items.clear()
     def reverse(self): self._items.reverse()
     def remove(self, item): self._items.remove(item)
     def count(self, item): return self._items.count(item)
     def index(self, *arguments): return self._items.index(*arguments)
     def copy(self): return deque(self, self.maxlen)
-    def __len__(self): return len(self._items)
+    def __len__(self): return len(self._left) + len(self._right)
     def __iter__(self): return iter(self._items)
-    def __getitem__(self, at): return self._items[at + 0]
-    def __setitem__(self, at, item): self._items[at + 0] = item
     def __eq__(self, other): return isinstance(other, deque) and self._items == other._items
+
+    def __getitem__(self, at):
+        side, at = self._locate(at)
+        return side[at]
+
+    def __setitem__(self, at, item):
+        side, at = self._locate(at)
+        side[at] = item
 
     def __repr__(self):
         return f"deque({self._items}{'' if self.maxlen is None else f', maxlen={self.maxlen}'})"

@@ -1,5 +1,6 @@
 //! The operations of arithmetic on small integers, big integers and floats.
 
+use super::cost::made;
 use crate::error::{Fault, Result};
 use crate::value::Value;
 use crate::vm::Vm;
@@ -51,14 +52,27 @@ pub(super) fn afford(vm: &mut Vm, bits: u64) -> Result<()> {
     vm.spend(words * words.isqrt() / 8)
 }
 
-#[inline]
-pub(super) fn add(_: &mut Vm, a: &Value, b: &Value) -> Result<Value> {
-    combine(a, b, i64::checked_add, |a, b| Ok((a + b).into()), |a, b| a + b)
+/// Pays for a greatest common divisor, which takes a pass over the larger integer for each of its bits.
+pub(crate) fn afford_common_divisor(vm: &mut Vm, bits: u64, other_bits: u64) -> Result<()> {
+    /// One such computation cannot be interrupted, and takes seconds at this size.
+    const MAX_BITS: u64 = 1 << 19;
+    let larger = if bits.min(other_bits) == 0 { 0 } else { bits.max(other_bits) };
+    if larger > MAX_BITS {
+        return Err(Fault::limit(format!(
+            "step limit: common divisors take integers of up to {MAX_BITS} bits"
+        )));
+    }
+    vm.spend((larger * (larger / 64) / 64) as usize)
 }
 
 #[inline]
-pub(super) fn subtract(_: &mut Vm, a: &Value, b: &Value) -> Result<Value> {
-    combine(a, b, i64::checked_sub, |a, b| Ok((a - b).into()), |a, b| a - b)
+pub(super) fn add(vm: &mut Vm, a: &Value, b: &Value) -> Result<Value> {
+    combine(a, b, i64::checked_add, |a, b| made(vm, (a + b).into()), |a, b| a + b)
+}
+
+#[inline]
+pub(super) fn subtract(vm: &mut Vm, a: &Value, b: &Value) -> Result<Value> {
+    combine(a, b, i64::checked_sub, |a, b| made(vm, (a - b).into()), |a, b| a - b)
 }
 
 #[inline]

@@ -1,5 +1,6 @@
 //! Characters, symbols and booleans.
 
+use super::cost::{made, scan};
 use crate::error::{Fault, Result};
 use crate::value::{Primitive, Value};
 use std::cmp::Ordering;
@@ -64,8 +65,8 @@ macro_rules! comparisons {
     };
     (@ $type:literal, $exact:expr, $folded:expr, $($sign:literal $holds:ident $meaning:literal),*) => {
         &[$(
-            Primitive::new(concat!("(", $type, $sign, "? a b ...)"), concat!("Whether they ", $meaning, ", by code point."), |_, a| $exact(a, Ordering::$holds)),
-            Primitive::new(concat!("(", $type, "-ci", $sign, "? a b ...)"), concat!("Whether they ", $meaning, ", with case folded."), |_, a| $folded(a, Ordering::$holds)),
+            Primitive::new(concat!("(", $type, $sign, "? a b ...)"), concat!("Whether they ", $meaning, ", by code point."), |vm, a| $exact(vm, a, Ordering::$holds)),
+            Primitive::new(concat!("(", $type, "-ci", $sign, "? a b ...)"), concat!("Whether they ", $meaning, ", with case folded."), |vm, a| $folded(vm, a, Ordering::$holds)),
         )*]
     };
 }
@@ -73,8 +74,8 @@ pub(super) use comparisons;
 
 pub(super) static COMPARISONS: &[Primitive] = comparisons!(
     "char",
-    |a, holds| in_order(a, Value::char, char::cmp, holds),
-    |a, holds| in_order(a, |value| value.char().map(foldcase), char::cmp, holds)
+    |_, a, holds| in_order(a, Value::char, char::cmp, holds),
+    |_, a, holds| in_order(a, |value| value.char().map(foldcase), char::cmp, holds)
 );
 
 fn boolean(value: &Value) -> Result<bool> {
@@ -130,8 +131,13 @@ pub(super) static PRIMITIVES: &[Primitive] = &[
     Primitive::new("(symbol=? a b ...)", "Whether the symbols are the same.", |_, a| {
         in_order(a, |value| Ok(value.symbol()?.name_id()), usize::cmp, Ordering::is_eq)
     }),
-    Primitive::new("(symbol->string symbol)", "The symbol's name.", |_, a| Ok(a[0].symbol()?.name().into())),
-    Primitive::new("(string->symbol name)", "The symbol of this name.", |_, a| Ok(Value::sym(&a[0].text()?))),
+    Primitive::new("(symbol->string symbol)", "The symbol's name.", |vm, a| {
+        made(vm, a[0].symbol()?.name().into())
+    }),
+    Primitive::new("(string->symbol name)", "The symbol of this name.", |vm, a| {
+        scan(vm, a)?;
+        Ok(Value::sym(&a[0].text()?))
+    }),
     Primitive::new(
         "(symbol-append part ...)",
         "The symbol that joins the names of symbols, strings and numbers.",

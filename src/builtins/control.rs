@@ -123,7 +123,7 @@ pub(super) static PRIMITIVES: &[Primitive] = &[
     Primitive::new(
         "(equal? a b)",
         "Whether two values have the same contents. It ends on circular data too.",
-        |_, a| Ok(a[0].equal(&a[1]).into()),
+        |vm, a| super::cost::equal(vm, &a[0], &a[1]).map(Value::from),
     )
     .inline(Inline::Equal),
     Primitive::new("(not value)", "Whether the value is `#f`.", |_, a| Ok((!a[0].is_true()).into()))

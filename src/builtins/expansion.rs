@@ -2,7 +2,7 @@
 
 use crate::error::{Fault, Result};
 use crate::expander::{evaluate, features, strip_marks, walk};
-use crate::printer::pretty;
+use crate::printer::{Style, pretty, print};
 use crate::reader::read_script;
 use crate::source::Span;
 use crate::value::{Opaque, Primitive, Value};
@@ -93,7 +93,12 @@ pub(super) static PRIMITIVES: &[Primitive] = &[
     Primitive::new(
         "(form->string form [width])",
         "The form laid out to a width, which is 80 unless given.",
-        |_, a| Ok(pretty(&a[0], a.get(1).map_or(Ok(80), Value::index)?).into()),
+        |vm, a| {
+            // Laying out cannot be stopped, so printing on one line first shows that the form is within the limits.
+            let length = print(vm, &a[0], Style::Write)?.len();
+            super::cost::afford_list(vm, length / 2)?;
+            Ok(pretty(&a[0], a.get(1).map_or(Ok(80), Value::index)?).into())
+        },
     ),
     Primitive::new("(%rename name)", "", rename),
     Primitive::new("(%splice list ...)", "", |vm, a| super::lists::append(vm, a, "a list to splice")),

@@ -1,8 +1,8 @@
 //! `printf` and `format`.
 
 use super::arithmetic::{afford, float, whole};
+use super::cost::{afford_text, scan};
 use super::output::write;
-use super::strings::afford_text;
 use crate::error::{Fault, Result};
 use crate::printer::{Style, format_float, print};
 use crate::value::{Primitive, Value};
@@ -94,6 +94,7 @@ impl Directive {
 
 /// `mark` is `%`, or `~` for the directives of other Lisps.
 fn fill(vm: &mut Vm, mark: char, a: &[Value]) -> Result<String> {
+    scan(vm, &a[..1])?;
     let (pattern, mut arguments) = (a[0].text()?, a[1..].iter());
     let (mut rest, mut out) = (&*pattern, String::new());
     while let Some((literal, after)) = rest.split_once(mark) {

@@ -1,6 +1,7 @@
 //! Input ports: strings, files and standard input.
 
 use super::control::bound_value;
+use super::cost::{scan, scan_bytes};
 use crate::error::{ErrorKind, Fault, Result};
 use crate::reader::Reader;
 use crate::source::Source;
@@ -103,7 +104,7 @@ impl InputPort {
                 let rest = &self.source.borrow().text[self.offset.get()..];
                 let taken = &rest[..wanted.unwrap_or(rest.len())];
                 self.offset.set(self.offset.get() + taken.len());
-                return Ok(taken.to_owned());
+                return scan_bytes(vm, taken.len()).map(|()| taken.to_owned());
             }
         }
     }
@@ -123,6 +124,7 @@ impl InputPort {
             let wants_more =
                 datum.as_ref().map_or_else(|fault| fault.kind() == ErrorKind::Incomplete, Option::is_none);
             let used = reader.at - self.offset.get();
+            vm.spend(used / 4)?;
             if !wants_more || !self.fetch(vm)? {
                 self.offset.set(self.offset.get() + used);
                 self.fold_case.set(reader.fold_case);
@@ -171,7 +173,8 @@ pub(super) static PRIMITIVES: &[Primitive] = &[
         "The port that reading uses by default. It is a parameter.",
         current,
     ),
-    Primitive::new("(open-input-string text)", "A port that reads the string.", |_, a| {
+    Primitive::new("(open-input-string text)", "A port that reads the string.", |vm, a| {
+        scan(vm, a)?;
         Ok(new_port(Source::new("<string>", &*a[0].text()?), false))
     }),
     Primitive::new("(open-input-file path)", "A port that reads the file.", open_file),

@@ -1,15 +1,10 @@
 //! Pairs and lists. The procedures that take procedures are in `prelude/lists.sgl`.
 
 use super::arithmetic::{add, multiply};
+use super::cost::{afford_list, equal, scan};
 use crate::error::{Fault, Result};
 use crate::value::{Inline, Pair, Primitive, Value, heap};
 use crate::vm::Vm;
-
-/// Checks that a list of `length` new pairs is within the limits.
-pub(super) fn afford_list(vm: &mut Vm, length: usize) -> Result<()> {
-    vm.reserve(length.saturating_mul(heap::size_of::<Pair>()))?;
-    vm.spend(length)
-}
 
 pub(super) fn list_of(items: impl DoubleEndedIterator<Item = Value>) -> Value {
     items.rfold(Value::Nil, |rest, item| Value::cons(item, rest))
@@ -93,16 +88,25 @@ fn find_pair(
     if walk.rest.is_nil() { Ok(Value::False) } else { Err(Fault::expected("a list", list)) }
 }
 
-/// `a` is the key, the list, and perhaps a procedure to use in place of `same`.
-fn is_key(vm: &mut Vm, a: &[Value], other: Value, same: fn(&Value, &Value) -> bool) -> Result<bool> {
-    a.get(2).map_or(Ok(same(&a[0], &other)), |test| Ok(vm.call(test, &[a[0].clone(), other])?.is_true()))
+type Sameness = fn(&mut Vm, &Value, &Value) -> Result<bool>;
+
+fn eqv(_: &mut Vm, a: &Value, b: &Value) -> Result<bool> {
+    Ok(a.same(b))
 }
 
-fn member(vm: &mut Vm, a: &[Value], same: fn(&Value, &Value) -> bool) -> Result<Value> {
+/// `a` is the key, the list, and perhaps a procedure to use in place of `same`.
+fn is_key(vm: &mut Vm, a: &[Value], other: Value, same: Sameness) -> Result<bool> {
+    match a.get(2) {
+        None => same(vm, &a[0], &other),
+        Some(test) => Ok(vm.call(test, &[a[0].clone(), other])?.is_true()),
+    }
+}
+
+fn member(vm: &mut Vm, a: &[Value], same: Sameness) -> Result<Value> {
     find_pair(vm, &a[1], |vm, item| is_key(vm, a, item, same))
 }
 
-fn associated(vm: &mut Vm, a: &[Value], same: fn(&Value, &Value) -> bool) -> Result<Value> {
+fn associated(vm: &mut Vm, a: &[Value], same: Sameness) -> Result<Value> {
     let found = find_pair(vm, &a[1], |vm, entry| is_key(vm, a, entry.pair()?.car(), same))?;
     Ok(found.as_pair().map_or(Value::False, |pair| pair.car()))
 }
@@ -162,7 +166,8 @@ pub(super) static PRIMITIVES: &[Primitive] = &[
     .inline(Inline::IsPair),
     Primitive::new("(null? value)", "Whether the value is the empty list.", |_, a| Ok(a[0].is_nil().into()))
         .inline(Inline::IsNil),
-    Primitive::new("(list? value)", "Whether the value is a proper list.", |_, a| {
+    Primitive::new("(list? value)", "Whether the value is a proper list.", |vm, a| {
+        scan(vm, a)?;
         Ok(a[0].list_length().is_some().into())
     }),
     Primitive::new("(list item ...)", "A new list of the items.", |_, a| Ok(list_of(a.iter().cloned()))),
@@ -179,7 +184,10 @@ pub(super) static PRIMITIVES: &[Primitive] = &[
         iota,
     ),
     Primitive::new("(length list)", "The number of items.", |vm, a| length(vm, &a[0]).map(Value::from)),
-    Primitive::new("(%pairs-in value)", "", |_, a| Ok(a[0].items().count().into())),
+    Primitive::new("(%pairs-in value)", "", |vm, a| {
+        scan(vm, a)?;
+        Ok(a[0].items().count().into())
+    }),
     Primitive::new(
         "(append list ...)",
         "The items of all the lists. The last list is shared, not copied.",
@@ -219,28 +227,34 @@ pub(super) static PRIMITIVES: &[Primitive] = &[
         .inline(Inline::Car),
     Primitive::new("(second list)", "The second item.", |vm, a| Ok(pair_at(vm, &a[0], 1)?.car())),
     Primitive::new("(third list)", "The third item.", |vm, a| Ok(pair_at(vm, &a[0], 2)?.car())),
-    Primitive::new("(last list)", "The last item.", |_, a| Ok(last_pair(&a[0])?.car())),
-    Primitive::new("(last-pair list)", "The last pair.", |_, a| last_pair(&a[0]).map(Value::Pair)),
-    Primitive::new("(memq value list)", "The same as `memv`.", |vm, a| member(vm, a, Value::same)),
+    Primitive::new("(last list)", "The last item.", |vm, a| {
+        scan(vm, a)?;
+        Ok(last_pair(&a[0])?.car())
+    }),
+    Primitive::new("(last-pair list)", "The last pair.", |vm, a| {
+        scan(vm, a)?;
+        last_pair(&a[0]).map(Value::Pair)
+    }),
+    Primitive::new("(memq value list)", "The same as `memv`.", |vm, a| member(vm, a, eqv)),
     Primitive::new(
         "(memv value list)",
         "The list from the first item that is `eqv?` to the value, or `#f`.",
-        |vm, a| member(vm, a, Value::same),
+        |vm, a| member(vm, a, eqv),
     ),
     Primitive::new(
         "(member value list [same?])",
         "The list from the first item that is `equal?` to the value, or `#f`.",
-        |vm, a| member(vm, a, Value::equal),
+        |vm, a| member(vm, a, equal),
     ),
-    Primitive::new("(assq key pairs)", "The same as `assv`.", |vm, a| associated(vm, a, Value::same)),
+    Primitive::new("(assq key pairs)", "The same as `assv`.", |vm, a| associated(vm, a, eqv)),
     Primitive::new(
         "(assv key pairs)",
         "The first pair whose `car` is `eqv?` to the key, or `#f`.",
-        |vm, a| associated(vm, a, Value::same),
+        |vm, a| associated(vm, a, eqv),
     ),
     Primitive::new(
         "(assoc key pairs [same?])",
         "The first pair whose `car` is `equal?` to the key, or `#f`.",
-        |vm, a| associated(vm, a, Value::equal),
+        |vm, a| associated(vm, a, equal),
     ),
 ];

@@ -1,5 +1,6 @@
 //! Maps. Keys are compared with `equal?`, and keep the order in which they were added.
 
+use super::cost::scan;
 use super::lists::list_of;
 use crate::error::{Fault, Result, did_you_mean};
 use crate::printer::brief;
@@ -33,7 +34,8 @@ fn listed(vm: &mut Vm, map: &Value, item: fn((Value, Value)) -> Value) -> Result
     Ok(list_of(map.map()?.entries().map(item).collect::<Vec<_>>().into_iter()))
 }
 
-fn from_pairs(_: &mut Vm, a: &[Value]) -> Result<Value> {
+fn from_pairs(vm: &mut Vm, a: &[Value]) -> Result<Value> {
+    scan(vm, a)?;
     let entries = a[0]
         .to_vec()?
         .iter()
@@ -42,7 +44,8 @@ fn from_pairs(_: &mut Vm, a: &[Value]) -> Result<Value> {
     Ok(Value::Map(Map::from_entries(entries)))
 }
 
-fn merge(_: &mut Vm, a: &[Value]) -> Result<Value> {
+fn merge(vm: &mut Vm, a: &[Value]) -> Result<Value> {
+    scan(vm, a)?;
     let maps = a.iter().map(Value::map).collect::<Result<Vec<_>>>()?;
     Ok(Value::Map(Map::from_entries(maps.iter().flat_map(|map| map.entries()))))
 }

@@ -3,6 +3,7 @@
 mod arithmetic;
 mod characters;
 mod control;
+mod cost;
 mod expansion;
 mod format;
 mod input;
@@ -16,6 +17,10 @@ mod system;
 mod text_output;
 mod vectors;
 
+#[cfg(feature = "veer")]
+pub(crate) use arithmetic::afford_common_divisor;
+#[cfg(any(feature = "efficient", feature = "comtemplate"))]
+pub(crate) use cost::scan_bytes;
 pub(crate) use input::Console;
 pub(crate) use output::Ports;
 pub(crate) use text_output::insert_value;

@@ -1,9 +1,10 @@
 //! The procedures on numbers.
 
 use super::arithmetic::{
-    Rounding, add, afford, compare, divide, divide_whole, exact_integer, float, like, multiply, power,
-    subtract, whole,
+    Rounding, add, afford, afford_common_divisor, compare, divide, divide_whole, exact_integer, float, like,
+    multiply, power, subtract, whole,
 };
+use super::cost::{made, scan};
 use crate::error::{Fault, Result};
 use crate::printer::format_float;
 use crate::reader::parse_number;
@@ -78,6 +79,7 @@ fn on_integers(
 ) -> Result<Value> {
     let total = a.iter().try_fold(BigInt::from(identity), |total, next| {
         let next = whole(next)?;
+        afford_common_divisor(vm, total.bits(), next.bits())?;
         afford(vm, total.bits() + next.bits()).map(|()| step(&total, &next))
     });
     Ok(like(a, total?))
@@ -90,9 +92,9 @@ fn bitwise(
     small: fn(i64, i64) -> i64,
     big: fn(&BigInt, &BigInt) -> BigInt,
 ) -> Result<Value> {
-    fold(vm, a, identity, |_, a, b| match (a, b) {
+    fold(vm, a, identity, |vm, a, b| match (a, b) {
         (&Value::Int(a), &Value::Int(b)) => Ok(Value::Int(small(a, b))),
-        _ => Ok(big(&*exact_integer(a)?, &*exact_integer(b)?).into()),
+        _ => made(vm, big(&*exact_integer(a)?, &*exact_integer(b)?).into()),
     })
 }
 
@@ -356,7 +358,8 @@ pub(super) static PRIMITIVES: &[Primitive] = &[
     Primitive::new("(bitwise-xor integer ...)", "The bits that an odd number of them have.", |vm, a| {
         bitwise(vm, a, 0, |a, b| a ^ b, |a, b| a ^ b)
     }),
-    Primitive::new("(bitwise-not integer)", "The integer with every bit flipped.", |_, a| {
+    Primitive::new("(bitwise-not integer)", "The integer with every bit flipped.", |vm, a| {
+        scan(vm, a)?;
         Ok((!&*exact_integer(&a[0])?).into())
     }),
     Primitive::new(
@@ -365,7 +368,8 @@ pub(super) static PRIMITIVES: &[Primitive] = &[
         shift,
     ),
     Primitive::new("(number->string number [radix])", "The number's digits.", number_to_string),
-    Primitive::new("(string->number text [radix])", "The number that the text spells, or `#f`.", |_, a| {
+    Primitive::new("(string->number text [radix])", "The number that the text spells, or `#f`.", |vm, a| {
+        scan(vm, a)?;
         Ok(parse_number(&a[0].text()?, radix(a.get(1))?)?.unwrap_or(Value::False))
     }),
 ];

@@ -1,6 +1,7 @@
 //! Output ports, and what all ports have in common.
 
 use super::control::bound_value;
+use super::cost::made;
 use super::input::InputPort;
 use super::strings::slice;
 use crate::error::{Fault, Result};
@@ -176,10 +177,10 @@ pub(super) static PRIMITIVES: &[Primitive] = &[
     Primitive::new("(open-output-string)", "A port that gathers a string.", |_, _| {
         Ok(new_port(Destination::String))
     }),
-    Primitive::new("(get-output-string port)", "What a string port has gathered.", |_, a| {
+    Primitive::new("(get-output-string port)", "What a string port has gathered.", |vm, a| {
         let port =
             a[0].downcast::<OutputPort>().filter(|port| matches!(port.destination, Destination::String));
-        Ok(port.ok_or_else(|| Fault::expected("a string port", &a[0]))?.text.borrow().as_str().into())
+        made(vm, port.ok_or_else(|| Fault::expected("a string port", &a[0]))?.text.borrow().as_str().into())
     }),
     Primitive::new(
         "(open-output-file path)",

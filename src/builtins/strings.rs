@@ -1,7 +1,8 @@
 //! Strings. Indices count characters.
 
 use super::characters::{comparisons, in_order};
-use super::lists::{afford_list, list_of};
+use super::cost::{afford_list, afford_text, made, scan, scan_bytes, scan_shortest};
+use super::lists::list_of;
 use super::vectors::{checked_index, range};
 use crate::error::{Fault, Result};
 use crate::output::Escape;
@@ -11,14 +12,6 @@ use compact_str::CompactString;
 use std::cell::Ref;
 use std::cmp::Ordering;
 
-/// So many bytes of text count as one step.
-pub(super) const BYTES_PER_STEP: usize = 64;
-
-pub(super) fn afford_text(vm: &mut Vm, bytes: usize) -> Result<()> {
-    vm.reserve(bytes)?;
-    vm.spend(bytes / BYTES_PER_STEP)
-}
-
 /// The string `a[0]`, from the optional start `a[1]` to the optional end `a[2]`.
 #[inline]
 pub(super) fn slice<'a>(string: &'a Value, bounds: &[Value]) -> Result<Ref<'a, str>> {
@@ -26,8 +19,8 @@ pub(super) fn slice<'a>(string: &'a Value, bounds: &[Value]) -> Result<Ref<'a, s
     Ok(if bounds.is_empty() { string.text() } else { string.slice(range(bounds, string.count())?) })
 }
 
-fn copy(_: &mut Vm, a: &[Value]) -> Result<Value> {
-    Ok((*slice(&a[0], &a[1..])?).into())
+fn copy(vm: &mut Vm, a: &[Value]) -> Result<Value> {
+    made(vm, (*slice(&a[0], &a[1..])?).into())
 }
 
 fn uppercase(text: &str) -> Value {
@@ -47,10 +40,10 @@ fn from_characters(characters: impl Iterator<Item = Value>) -> Result<Value> {
     characters.map(|character| character.char()).collect::<Result<CompactString>>().map(Value::from)
 }
 
-fn list_to_string(_: &mut Vm, a: &[Value]) -> Result<Value> {
+fn list_to_string(vm: &mut Vm, a: &[Value]) -> Result<Value> {
     let mut walk = a[0].items();
     let text = from_characters(walk.by_ref())?;
-    if walk.rest.is_nil() { Ok(text) } else { Err(Fault::expected("a list", &a[0])) }
+    if walk.rest.is_nil() { made(vm, text) } else { Err(Fault::expected("a list", &a[0])) }
 }
 
 fn join(vm: &mut Vm, parts: &[Value], separator: &str) -> Result<Value> {
@@ -58,6 +51,7 @@ fn join(vm: &mut Vm, parts: &[Value], separator: &str) -> Result<Value> {
         part.text().map(|text| bytes.saturating_add(text.len() + separator.len()))
     })?;
     afford_text(vm, bytes)?;
+    vm.spend(parts.len() / 4)?;
     let mut joined = CompactString::with_capacity(bytes);
     for (at, part) in parts.iter().enumerate() {
         if at > 0 && !separator.is_empty() {
@@ -84,12 +78,14 @@ fn repeat(vm: &mut Vm, text: &str, times: usize) -> Result<String> {
 
 fn pad(vm: &mut Vm, a: &[Value], on_left: bool) -> Result<Value> {
     let missing = a[1].index()?.saturating_sub(a[0].str()?.count());
+    scan(vm, &a[..1])?;
     let (padding, text) =
         (repeat(vm, &a.get(2).map_or(Ok(' '), Value::char)?.to_string(), missing)?, a[0].text()?);
     Ok(if on_left { padding + &text } else { text.to_owned() + &padding }.into())
 }
 
 fn split(vm: &mut Vm, a: &[Value]) -> Result<Value> {
+    scan(vm, a)?;
     let (text, separator) = (a[0].text()?, a.get(1).map(piece).transpose()?);
     let parts: Box<dyn Iterator<Item = &str>> = match &separator {
         None => Box::new(text.split_whitespace()),
@@ -106,6 +102,7 @@ fn position(vm: &mut Vm, a: &[Value]) -> Result<Value> {
     let text = a[0].text()?;
     let found = if a[1].is_procedure() {
         let characters: Vec<char> = text.chars().collect();
+        scan_bytes(vm, text.len())?;
         drop(text);
         let mut tests =
             characters.into_iter().map(|character| vm.call(&a[1], &[character.into()])).enumerate();
@@ -114,7 +111,10 @@ fn position(vm: &mut Vm, a: &[Value]) -> Result<Value> {
             .map(|(at, outcome)| outcome.map(|_| at))
             .transpose()?
     } else {
-        text.find(&piece(&a[1])?).map(|offset| text[..offset].chars().count())
+        let part = piece(&a[1])?;
+        let offset = text.find(&part);
+        scan_bytes(vm, offset.unwrap_or(text.len()) + part.len())?;
+        offset.map(|offset| text[..offset].chars().count())
     };
     Ok(found.map_or(Value::False, Value::from))
 }
@@ -125,7 +125,7 @@ fn replace(vm: &mut Vm, a: &[Value]) -> Result<Value> {
     Ok(text.replace(&old, &new).into())
 }
 
-fn overwrite(string: &Value, at: &Value, replacement: &str) -> Result<Value> {
+fn overwrite(vm: &mut Vm, string: &Value, at: &Value, replacement: &str) -> Result<Value> {
     let (string, count) = (string.str()?, replacement.chars().count());
     if string.is_key() {
         return Err(
@@ -139,13 +139,21 @@ fn overwrite(string: &Value, at: &Value, replacement: &str) -> Result<Value> {
         )));
     }
     string.overwrite(at.index()?, replacement);
-    Ok(Value::Void)
+    scan_bytes(vm, replacement.len()).map(|()| Value::Void)
 }
 
-pub(super) static COMPARISONS: &[Primitive] =
-    comparisons!("string", |a, holds| in_order(a, Value::text, |a, b| (**a).cmp(&**b), holds), |a, holds| {
-        in_order(a, |value| Ok(foldcase(&value.text()?)), String::cmp, holds)
-    });
+pub(super) static COMPARISONS: &[Primitive] = comparisons!(
+    "string",
+    |vm, a, holds| scan_shortest(vm, a).and_then(|()| in_order(
+        a,
+        Value::text,
+        |a, b| (**a).cmp(&**b),
+        holds
+    )),
+    |vm, a, holds| {
+        scan(vm, a).and_then(|()| in_order(a, |value| Ok(foldcase(&value.text()?)), String::cmp, holds))
+    }
+);
 
 pub(super) static PRIMITIVES: &[Primitive] = &[
     Primitive::new("(string? value)", "Whether the value is a string.", |_, a| {
@@ -171,9 +179,9 @@ pub(super) static PRIMITIVES: &[Primitive] = &[
         let string = a[0].str()?;
         Ok(string.char_at(checked_index(&a[1], string.count())?).map_or(Value::Void, Value::from))
     }),
-    Primitive::new("(string-set! text index char)", "Changes the character at an index.", |_, a| {
+    Primitive::new("(string-set! text index char)", "Changes the character at an index.", |vm, a| {
         checked_index(&a[1], a[0].str()?.count())?;
-        overwrite(&a[0], &a[1], a[2].char()?.encode_utf8(&mut [0; 4]))
+        overwrite(vm, &a[0], &a[1], a[2].char()?.encode_utf8(&mut [0; 4]))
     }),
     Primitive::new(
         "(substring text start [end])",
@@ -184,17 +192,17 @@ pub(super) static PRIMITIVES: &[Primitive] = &[
     Primitive::new(
         "(string-copy! to at from [start] [end])",
         "Overwrites characters of `to` with those of `from`.",
-        |_, a| {
+        |vm, a| {
             let replacement = slice(&a[2], &a[3..])?.to_owned();
-            overwrite(&a[0], &a[1], &replacement)
+            overwrite(vm, &a[0], &a[1], &replacement)
         },
     ),
     Primitive::new(
         "(string-fill! text char [start] [end])",
         "Overwrites the characters with one.",
-        |_, a| {
+        |vm, a| {
             let range = range(&a[2..], a[0].str()?.count())?;
-            overwrite(&a[0], &range.start.into(), &a[1].char()?.to_string().repeat(range.len()))
+            overwrite(vm, &a[0], &range.start.into(), &a[1].char()?.to_string().repeat(range.len()))
         },
     ),
     Primitive::new("(string-append text ...)", "A new string of all the characters.", |vm, a| {
@@ -221,18 +229,29 @@ pub(super) static PRIMITIVES: &[Primitive] = &[
         afford_text(vm, text.len() * size_of::<Value>())?;
         Ok(Value::new_vector(text.chars().map(Value::from).collect()))
     }),
-    Primitive::new("(vector->string chars [start] [end])", "A string of the vector's characters.", |_, a| {
-        let items = a[0].vector()?.items();
-        from_characters(items[range(&a[1..], items.len())?].iter().cloned())
+    Primitive::new(
+        "(vector->string chars [start] [end])",
+        "A string of the vector's characters.",
+        |vm, a| {
+            let items = a[0].vector()?.items();
+            from_characters(items[range(&a[1..], items.len())?].iter().cloned())
+                .and_then(|text| made(vm, text))
+        },
+    ),
+    Primitive::new("(string-upcase text)", "The string in upper case.", |vm, a| {
+        scan(vm, a)?;
+        Ok(uppercase(&a[0].text()?))
     }),
-    Primitive::new("(string-upcase text)", "The string in upper case.", |_, a| Ok(uppercase(&a[0].text()?))),
-    Primitive::new("(string-downcase text)", "The string in lower case.", |_, a| {
+    Primitive::new("(string-downcase text)", "The string in lower case.", |vm, a| {
+        scan(vm, a)?;
         Ok(a[0].text()?.to_lowercase().into())
     }),
-    Primitive::new("(string-foldcase text)", "The string with its case folded.", |_, a| {
+    Primitive::new("(string-foldcase text)", "The string with its case folded.", |vm, a| {
+        scan(vm, a)?;
         Ok(foldcase(&a[0].text()?).into())
     }),
-    Primitive::new("(string-reverse text)", "The characters in the opposite order.", |_, a| {
+    Primitive::new("(string-reverse text)", "The characters in the opposite order.", |vm, a| {
+        scan(vm, a)?;
         Ok(a[0].text()?.chars().rev().collect::<String>().into())
     }),
     Primitive::new(
@@ -245,20 +264,25 @@ pub(super) static PRIMITIVES: &[Primitive] = &[
         "The index at which the part first occurs, or `#f`.",
         position,
     ),
-    Primitive::new("(string-prefix? prefix text)", "Whether the text starts with the prefix.", |_, a| {
+    Primitive::new("(string-prefix? prefix text)", "Whether the text starts with the prefix.", |vm, a| {
+        scan_shortest(vm, a)?;
         Ok(a[1].text()?.starts_with(&*a[0].text()?).into())
     }),
-    Primitive::new("(string-suffix? suffix text)", "Whether the text ends with the suffix.", |_, a| {
+    Primitive::new("(string-suffix? suffix text)", "Whether the text ends with the suffix.", |vm, a| {
+        scan_shortest(vm, a)?;
         Ok(a[1].text()?.ends_with(&*a[0].text()?).into())
     }),
     Primitive::new("(string-replace text old new)", "The text with `new` in place of each `old`.", replace),
-    Primitive::new("(string-trim text)", "The text without white space at either end.", |_, a| {
+    Primitive::new("(string-trim text)", "The text without white space at either end.", |vm, a| {
+        scan(vm, a)?;
         Ok(a[0].text()?.trim().into())
     }),
-    Primitive::new("(string-trim-left text)", "The text without white space at its start.", |_, a| {
+    Primitive::new("(string-trim-left text)", "The text without white space at its start.", |vm, a| {
+        scan(vm, a)?;
         Ok(a[0].text()?.trim_start().into())
     }),
-    Primitive::new("(string-trim-right text)", "The text without white space at its end.", |_, a| {
+    Primitive::new("(string-trim-right text)", "The text without white space at its end.", |vm, a| {
+        scan(vm, a)?;
         Ok(a[0].text()?.trim_end().into())
     }),
     Primitive::new(

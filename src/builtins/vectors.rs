@@ -1,7 +1,8 @@
 //! Vectors and bytevectors.
 
-use super::lists::{afford_list, list_of};
-use super::strings::{afford_text, slice};
+use super::cost::{afford_list, afford_text, made, scan, scan_bytes};
+use super::lists::list_of;
+use super::strings::slice;
 use crate::error::{Fault, Result};
 use crate::value::{Inline, Primitive, Value};
 use crate::vm::Vm;
@@ -32,8 +33,9 @@ fn afford_vector(vm: &mut Vm, length: usize) -> Result<()> {
     afford_text(vm, length.saturating_mul(size_of::<Value>()))
 }
 
-fn part<T: Clone>(items: &[T], bounds: &[Value]) -> Result<Vec<T>> {
-    Ok(items[range(bounds, items.len())?].to_vec())
+fn part<T: Clone>(vm: &mut Vm, items: &[T], bounds: &[Value]) -> Result<Vec<T>> {
+    let part = &items[range(bounds, items.len())?];
+    scan_bytes(vm, size_of_val(part)).map(|()| part.to_vec())
 }
 
 fn overwrite<T: Clone>(items: &mut [T], at: &Value, new: &[T]) -> Result<Value> {
@@ -69,7 +71,7 @@ fn append_bytes(vm: &mut Vm, a: &[Value]) -> Result<Value> {
         all.extend_from_slice(&bytes.bytes()?.get());
         vm.reserve(all.len())?;
     }
-    Ok(Value::new_bytes(all))
+    made(vm, Value::new_bytes(all))
 }
 
 pub(super) static PRIMITIVES: &[Primitive] = &[
@@ -96,20 +98,21 @@ pub(super) static PRIMITIVES: &[Primitive] = &[
         Ok(Value::Void)
     }),
     Primitive::new("(vector->list vector [start] [end])", "The list of items.", |vm, a| {
-        let items = part(&a[0].vector()?.items(), &a[1..])?;
+        let items = part(vm, &a[0].vector()?.items(), &a[1..])?;
         afford_list(vm, items.len()).map(|()| list_of(items.into_iter()))
     }),
-    Primitive::new("(list->vector list)", "A vector of the list's items.", |_, a| {
+    Primitive::new("(list->vector list)", "A vector of the list's items.", |vm, a| {
+        scan(vm, a)?;
         a[0].to_vec().map(Value::new_vector)
     }),
-    Primitive::new("(vector-copy vector [start] [end])", "A new vector of the same items.", |_, a| {
-        part(&a[0].vector()?.items(), &a[1..]).map(Value::new_vector)
+    Primitive::new("(vector-copy vector [start] [end])", "A new vector of the same items.", |vm, a| {
+        part(vm, &a[0].vector()?.items(), &a[1..]).map(Value::new_vector)
     }),
     Primitive::new(
         "(vector-copy! to at from [start] [end])",
         "Overwrites items of `to` with those of `from`.",
-        |_, a| {
-            let (new, at) = (part(&a[2].vector()?.items(), &a[3..])?, a[1].index()?);
+        |vm, a| {
+            let (new, at) = (part(vm, &a[2].vector()?.items(), &a[3..])?, a[1].index()?);
             overwrite(&mut a[0].vector()?.edit(), &at.into(), &new)
         },
     ),
@@ -117,8 +120,9 @@ pub(super) static PRIMITIVES: &[Primitive] = &[
     Primitive::new(
         "(vector-fill! vector value [start] [end])",
         "Overwrites the items with one value.",
-        |_, a| {
+        |vm, a| {
             let range = range(&a[2..], a[0].vector()?.len())?;
+            scan_bytes(vm, range.len() * size_of::<Value>())?;
             a[0].vector()?.edit()[range].fill(a[1].clone());
             Ok(Value::Void)
         },
@@ -149,24 +153,26 @@ pub(super) static PRIMITIVES: &[Primitive] = &[
         a[0].bytes()?.edit()[index] = byte;
         Ok(Value::Void)
     }),
-    Primitive::new("(bytevector-copy bytes [start] [end])", "A new bytevector of the same bytes.", |_, a| {
-        part(&a[0].bytes()?.get(), &a[1..]).map(Value::new_bytes)
-    }),
+    Primitive::new(
+        "(bytevector-copy bytes [start] [end])",
+        "A new bytevector of the same bytes.",
+        |vm, a| part(vm, &a[0].bytes()?.get(), &a[1..]).map(Value::new_bytes),
+    ),
     Primitive::new(
         "(bytevector-copy! to at from [start] [end])",
         "Overwrites bytes of `to` with those of `from`.",
-        |_, a| {
-            let (new, at) = (part(&a[2].bytes()?.get(), &a[3..])?, a[1].index()?);
+        |vm, a| {
+            let (new, at) = (part(vm, &a[2].bytes()?.get(), &a[3..])?, a[1].index()?);
             overwrite(&mut a[0].bytes()?.edit(), &at.into(), &new)
         },
     ),
     Primitive::new("(bytevector-append bytes ...)", "A new bytevector of all the bytes.", append_bytes),
-    Primitive::new("(utf8->string bytes [start] [end])", "The string that the bytes encode.", |_, a| {
-        String::from_utf8(part(&a[0].bytes()?.get(), &a[1..])?)
+    Primitive::new("(utf8->string bytes [start] [end])", "The string that the bytes encode.", |vm, a| {
+        String::from_utf8(part(vm, &a[0].bytes()?.get(), &a[1..])?)
             .map(Value::from)
             .map_err(|_| Fault::expected("UTF-8", &a[0]))
     }),
-    Primitive::new("(string->utf8 text [start] [end])", "The bytes that encode the string.", |_, a| {
-        Ok(Value::new_bytes(slice(&a[0], &a[1..])?.as_bytes().to_vec()))
+    Primitive::new("(string->utf8 text [start] [end])", "The bytes that encode the string.", |vm, a| {
+        made(vm, Value::new_bytes(slice(&a[0], &a[1..])?.as_bytes().to_vec()))
     }),
 ];

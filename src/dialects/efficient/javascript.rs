@@ -3,6 +3,7 @@
 //! Every number is a double. A whole one that a double holds exactly is kept as an `Int`, which the
 //! VM prints and compares without a call.
 
+use crate::builtins::scan_bytes;
 use crate::error::{Fault, Result};
 use crate::source::Span;
 use crate::stack::descend;
@@ -186,7 +187,8 @@ fn add(vm: &mut Vm, a: &[Value]) -> Result<Value> {
         return arithmetic(vm, a, |left, right| left + right);
     }
     let (left, right) = (shown(vm, &a[0], None)?, shown(vm, &a[1], None)?);
-    Ok([&*left.text()?, &*right.text()?].concat().into())
+    let sum = [&*left.text()?, &*right.text()?].concat();
+    scan_bytes(vm, sum.len()).map(|()| sum.into())
 }
 
 fn bitwise(vm: &mut Vm, a: &[Value], operation: fn(i32, i32) -> i32) -> Result<Value> {

@@ -39,7 +39,7 @@ pub(super) fn stringify(vm: &mut Vm, a: &[Value]) -> Result<Value> {
     };
     let mut writer = Writer { keys: keys.transpose()?, vm, indent, out: String::new() };
     writer.value(&a[0], 0)?;
-    Ok(writer.out.into())
+    crate::builtins::scan_bytes(writer.vm, writer.out.len()).map(|()| writer.out.into())
 }
 
 impl Writer<'_> {

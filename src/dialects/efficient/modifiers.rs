@@ -3,6 +3,7 @@
 use super::encodings::{self, URI_DELIMITERS, XML_ENTITIES};
 use super::javascript::{is_nothing, position, printed, shown, to_integer};
 use super::paths::call_loaded;
+use crate::builtins::scan_bytes;
 use crate::error::{ErrorKind, Fault, Result, did_you_mean};
 use crate::output::Escape;
 use crate::settings::DialectSettings;
@@ -36,8 +37,15 @@ fn unknown(vm: &Vm, name: &str) -> Fault {
         .maybe_hint(did_you_mean(name, core.chain(vm.template_function_names())))
 }
 
+/// A value's printed form, with a pass over it paid for.
+fn scanned(vm: &mut Vm, value: &Value) -> Result<Value> {
+    let text = shown(vm, value, None)?;
+    scan_bytes(vm, text.text()?.len())?;
+    Ok(text)
+}
+
 fn convert(vm: &mut Vm, a: &[Value], change: impl FnOnce(&str) -> String) -> Result<Value> {
-    Ok(change(&shown(vm, &a[0], None)?.text()?).into())
+    Ok(change(&scanned(vm, &a[0])?.text()?).into())
 }
 
 /// Text that is escaped already stays so, with its references intact.
@@ -55,13 +63,13 @@ fn change_case(vm: &mut Vm, a: &[Value], change: fn(&str) -> String) -> Result<V
 fn encode_markup(vm: &mut Vm, a: &[Value], encode: fn(&str) -> String) -> Result<Value> {
     /// The most that one byte grows to.
     const GROWTH: usize = 18;
-    let text = shown(vm, &a[0], None)?;
+    let text = scanned(vm, &a[0])?;
     vm.reserve(text.text()?.len() * GROWTH)?;
     Ok(Value::safe_text(&encode(&text.text()?)))
 }
 
 fn decode_uri(vm: &mut Vm, a: &[Value], name: &str, kept: &str) -> Result<Value> {
-    let text = shown(vm, &a[0], None)?;
+    let text = scanned(vm, &a[0])?;
     let decoded = encodings::decode_uri(&text.text()?, kept);
     decoded
         .map(Value::from)
@@ -75,7 +83,7 @@ fn optional_text(vm: &mut Vm, argument: Option<&Value>) -> Result<Option<String>
 }
 
 fn mask(vm: &mut Vm, a: &[Value]) -> Result<Value> {
-    let (text, cover) = (shown(vm, &a[0], None)?, optional_text(vm, a.get(1))?);
+    let (text, cover) = (scanned(vm, &a[0])?, optional_text(vm, a.get(1))?);
     let cover = cover.as_deref().unwrap_or("*");
     vm.reserve(text.str()?.count().saturating_mul(cover.len()))?;
     Ok(text.text()?.replace(|character| !matches!(character, '\r' | '\n'), cover).into())
@@ -89,6 +97,7 @@ fn pad(vm: &mut Vm, a: &[Value], on_left: fn(usize) -> usize) -> Result<Value> {
     let filler = filler.as_deref().unwrap_or(" ");
     let missing = width.saturating_sub(text.chars().count());
     vm.reserve(missing.saturating_mul(filler.len().min(char::MAX.len_utf8())))?;
+    scan_bytes(vm, text.len() + missing)?;
     let fill = |count| filler.chars().cycle().take(count);
     let left = on_left(missing);
     Ok(fill(left).chain(text.chars()).chain(fill(missing - left)).collect::<String>().into())

@@ -111,9 +111,13 @@ fn items(vm: &mut Vm, a: &[Value]) -> Result<Value> {
     const BYTES_PER_STRING: usize = 100;
     Ok(match &a[0] {
         Value::Vector(_) | Value::Pair(_) => a[0].clone(),
-        Value::Map(map) => Value::new_vector(map.entries().map(|(_, value)| value).collect()),
+        Value::Map(map) => {
+            vm.spend(map.len())?;
+            Value::new_vector(map.entries().map(|(_, value)| value).collect())
+        }
         Value::Str(text) => {
             vm.reserve(text.count() * BYTES_PER_STRING)?;
+            vm.spend(text.count())?;
             Value::new_vector(
                 text.text().chars().map(|one| (&*one.encode_utf8(&mut [0; 4])).into()).collect(),
             )

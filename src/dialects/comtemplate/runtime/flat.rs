@@ -64,6 +64,7 @@ impl Flat {
         let source = if tells_apart { source } else { Source::Literal };
         self.bytes += text.len();
         vm.reserve(self.bytes + self.pieces.len() * size_of::<Piece>())?;
+        crate::builtins::scan_bytes(vm, text.len())?;
         match self.pieces.last_mut() {
             _ if text.is_empty() => {}
             Some(last) if last.source == source && last.span.place().is_none() && span.place().is_none() => {

@@ -212,6 +212,13 @@ pub(super) fn make_class(vm: &mut Vm, name: &Value, base: &Value, members: &Rc<M
         (.., Value::Null) => &types::OBJECT,
         _ => return fail!(TypeError, "a base must be a class, not '{}'", type_name(base)),
     };
+    // Every look-up may walk the whole lineage.
+    const MAX_ANCESTORS: usize = 200;
+    if parent.is_some_and(|parent| parent.lineage().count() > MAX_ANCESTORS) {
+        return Err(crate::error::Fault::limit(format!(
+            "depth limit: a class may have {MAX_ANCESTORS} ancestors"
+        )));
+    }
     let ignored = ["__getattribute__", "__del__", "__class_getitem__", "__set_name__"];
     if let Some(hook) = ignored.into_iter().find(|hook| members.get_str(hook).is_some()) {
         return Err(unsupported(&format!("`{hook}`")));

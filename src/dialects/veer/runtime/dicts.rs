@@ -142,9 +142,7 @@ pub(super) fn construct(vm: &mut Vm, a: &[Value]) -> Result<Value> {
 
 /// Takes out the newest entry.
 pub(super) fn pop_last(vm: &mut Vm, map: &Rc<Map>) -> Result<Option<(Value, Value)>> {
-    // The table never ends in a removed entry, so the last one is at or after this position.
-    let mut cursor = map.len().saturating_sub(1);
-    let Some(entry) = std::iter::from_fn(|| map.next_entry(&mut cursor)).last() else { return Ok(None) };
+    let Some(entry) = map.last_entry() else { return Ok(None) };
     remove(vm, map, &entry.0).map(|_| Some(entry))
 }
 

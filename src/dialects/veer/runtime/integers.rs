@@ -5,6 +5,7 @@ use super::classes::{call_special, plain};
 use super::numbers::Number;
 use super::operators::Operator::{self, *};
 use super::{fail, floats, repr, tuple, unicode};
+use crate::builtins::afford_common_divisor;
 use crate::error::{Fault, Result};
 use crate::value::{Primitive, Value};
 use crate::vm::Vm;
@@ -24,6 +25,12 @@ pub(super) fn allow_bits(vm: &mut Vm, bits: u64) -> Result<()> {
         return Err(Fault::limit(format!("memory limit: an integer would have more than {MAX_BITS} bits")));
     }
     vm.spend(bits as usize / 64)
+}
+
+/// Pays for multiplying or dividing integers of this size so many times, which is more than linear.
+pub(super) fn allow_products(vm: &mut Vm, bits: u64, times: usize) -> Result<()> {
+    let words = bits as usize / 64;
+    vm.spend(times * words * words.isqrt() / 8)
 }
 
 pub(super) fn big(vm: &mut Vm, value: &Value) -> Result<BigInt> {
@@ -63,6 +70,11 @@ pub(super) fn operate(vm: &mut Vm, operator: Operator, left: BigInt, right: BigI
         _ => left.bits().max(right.bits()),
     };
     allow_bits(vm, bits)?;
+    match operator {
+        Power => allow_products(vm, bits, 1)?,
+        Multiply | FloorDivide | Modulo | DivMod => allow_products(vm, left.bits().min(right.bits()), 2)?,
+        _ => {}
+    }
     Ok(Some(Value::from(match operator {
         Divide if right.is_zero() => return fail!(ZeroDivisionError, "division by zero"),
         Modulo if right.is_zero() => return fail!(ZeroDivisionError, "integer modulo by zero"),
@@ -124,6 +136,7 @@ pub(super) fn modular_power(vm: &mut Vm, a: &[Value]) -> Result<Value> {
     }
     vm.spend(work as usize / 16)?;
     if exponent.is_negative() {
+        afford_common_divisor(vm, base.bits(), modulus.bits())?;
         match base.modinv(&modulus.abs()) {
             Some(inverse) => base = inverse,
             None => return fail!(ValueError, "base is not invertible for the given modulus"),

@@ -5,6 +5,7 @@ use super::classes::{call_special, plain};
 use super::iterators::collect;
 use super::numbers::real;
 use super::{fail, floats, integers, tuple};
+use crate::builtins::afford_common_divisor;
 use crate::error::Result;
 use crate::value::{Primitive, Value};
 use crate::vm::Vm;
@@ -146,8 +147,8 @@ fn fold_integers(
     let mut result = BigInt::from(start);
     for value in a {
         let next = integers::big(vm, value)?;
-        // Euclid's algorithm takes time that grows with the square of the size.
-        integers::allow_bits(vm, (result.bits() + next.bits()).saturating_mul(16))?;
+        afford_common_divisor(vm, result.bits(), next.bits())?;
+        integers::allow_bits(vm, result.bits() + next.bits())?;
         result = combine(&result, &next);
     }
     Ok(result.into())
@@ -203,7 +204,8 @@ functions! {
     builtin("(lcm integer ...)", |vm, a| fold_integers(vm, a, 1, Integer::lcm)),
     builtin("(isqrt n)", |vm, a| match integers::big(vm, &a[0])? {
         negative if negative.is_negative() => fail!(ValueError, "isqrt() argument must be nonnegative"),
-        number => Ok(number.sqrt().into()),
+        // Newton's method divides a few dozen times.
+        number => integers::allow_products(vm, number.bits(), 32).map(|()| number.sqrt().into()),
     }),
     builtin("(_falling_product top count)", falling_product),
 }

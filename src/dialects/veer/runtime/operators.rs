@@ -189,6 +189,7 @@ fn on_containers(vm: &mut Vm, operator: Operator, left: &Value, right: &Value) -
         (Multiply, Value::Str(_) | Value::Vector(_) | Value::Tuple(_), _) => repeat(vm, left, right)?,
         (Multiply, _, Value::Str(_) | Value::Vector(_) | Value::Tuple(_)) => repeat(vm, right, left)?,
         (Or, Value::Map(left), Value::Map(_)) => {
+            allocate(vm, left.len() * size_of::<(Value, Value)>())?;
             let merged = left.copy();
             dicts::merge(vm, &merged, right).map(|()| Value::Map(merged))?
         }

@@ -10,7 +10,9 @@ use fancy_regex::{Regex, RegexBuilder, RegexInput};
 use std::cell::OnceCell;
 use std::rc::Rc;
 
-const MAX_BACKTRACKS: usize = 2_000_000;
+/// The engine does not tell how much it has backtracked. So a search gets each of these allowances
+/// in turn, and pays for those that it uses up.
+const BACKTRACKS: [usize; 3] = [2_000, 64_000, 2_000_000];
 
 const IGNORE_CASE: i64 = 2;
 const MULTILINE: i64 = 8;
@@ -288,21 +290,21 @@ const NOT_EMPTY: usize = 3;
 struct Compiled {
     pattern: String,
     groups: usize,
-    /// Built on first use, by the way of matching.
-    engines: [OnceCell<Option<Regex>>; 4],
+    /// Built on first use, by the way of matching and the allowance.
+    engines: [[OnceCell<Option<Regex>>; BACKTRACKS.len()]; 4],
 }
 opaque!(Compiled, "regular expression");
 
 impl Compiled {
     /// `None` if nothing but the empty string can match, and that is ruled out.
-    fn engine(&self, vm: &mut Vm, way: usize) -> Result<Option<&Regex>> {
-        let slot = &self.engines[if way < WHOLE { SEARCH } else { way.min(NOT_EMPTY) }];
+    fn engine(&self, vm: &mut Vm, way: usize, allowance: usize) -> Result<Option<&Regex>> {
+        let slot = &self.engines[if way < WHOLE { SEARCH } else { way.min(NOT_EMPTY) }][allowance];
         if slot.get().is_none() {
             vm.spend(1_000 + 10 * self.pattern.len())?;
             let pattern =
                 if way == WHOLE { format!("(?:{})\\z", self.pattern) } else { self.pattern.clone() };
             let mut builder = RegexBuilder::new(&pattern);
-            builder.backtrack_limit(MAX_BACKTRACKS).find_not_empty(way == NOT_EMPTY);
+            builder.backtrack_limit(BACKTRACKS[allowance]).find_not_empty(way == NOT_EMPTY);
             let engine = match crate::stack::grow(|| builder.build()) {
                 Err(_) if way == NOT_EMPTY => None,
                 built => {
@@ -337,9 +339,18 @@ fn execute(vm: &mut Vm, a: &[Value]) -> Result<Value> {
     let (from, whole) = (subject.offset(start), subject.text());
     let is_ascii = subject.count() == whole.len();
     let haystack = &whole[..if end >= subject.count() { whole.len() } else { subject.offset(end) }];
-    let Some(engine) = compiled.engine(vm, way)?.filter(|_| start <= end) else { return Ok(Value::Null) };
-    let found = engine.captures_input(RegexInput::new(haystack).from_pos(from).anchored(way != SEARCH));
-    let found = found.map_err(|_| Fault::limit("step limit: a regular expression backtracks too much"))?;
+    let mut allowance = 0;
+    let found = loop {
+        let Some(engine) = compiled.engine(vm, way, allowance)?.filter(|_| start <= end) else {
+            return Ok(Value::Null);
+        };
+        match engine.captures_input(RegexInput::new(haystack).from_pos(from).anchored(way != SEARCH)) {
+            Ok(found) => break found,
+            Err(_) if allowance + 1 < BACKTRACKS.len() => vm.spend(BACKTRACKS[allowance])?,
+            Err(_) => return Err(Fault::limit("step limit: a regular expression backtracks too much")),
+        }
+        allowance += 1;
+    };
     let Some(groups) = found else { return scan(vm, haystack.len() - from).map(|()| Value::Null) };
     scan(vm, groups.get(0).map_or(0, |found| found.end().saturating_sub(from)))?;
     let position = |offset: usize| match offset.checked_sub(from) {

@@ -113,6 +113,8 @@ fn has_affix(vm: &mut Vm, a: &[Value], test: fn(&str, &str) -> bool) -> Result<V
 
 fn strip(vm: &mut Vm, a: &[Value], start: bool, end: bool) -> Result<Value> {
     let (whole, chosen) = (receiver(vm, a)?, not_none(a, 1).map(text).transpose()?);
+    // Each character may be sought among all the chosen ones.
+    scan(vm, whole.len().saturating_mul(chosen.as_ref().map_or(0, |chosen| chosen.len() / 256)))?;
     let is_stripped =
         |next| chosen.as_ref().map_or_else(|| unicode::is_space(next), |chosen| chosen.contains(next));
     let rest = if start { whole.trim_start_matches(is_stripped) } else { &whole };

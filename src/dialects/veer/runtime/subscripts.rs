@@ -223,6 +223,7 @@ pub(super) fn delete_item(vm: &mut Vm, owner: &Value, key: &Value) -> Result<Val
         (Value::Vector(items), None) => {
             let at = position(vm, owner, key, || items.len())?;
             items.edit().remove(at);
+            scan(vm, (items.len() - at) / 16)?;
         }
         _ => return fail!(TypeError, "'{}' object does not support item deletion", type_name(owner)),
     }
