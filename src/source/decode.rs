@@ -19,7 +19,9 @@ pub(crate) fn decode(name: &str, bytes: &[u8], fallback: Option<&'static Encodin
     let mut text = String::with_capacity(room.unwrap_or(0));
     let (outcome, read) = decoder.decode_to_string_without_replacement(bytes, &mut text, true);
     let DecoderResult::Malformed(bad, after) = outcome else {
-        return Ok(Source::new(name, text));
+        // Where every line ends in CR alone, a first comment would otherwise swallow the whole file.
+        let ends_lines_with_cr = !text.contains('\n') && text.contains('\r');
+        return Ok(Source::new(name, if ends_lines_with_cr { text.replace('\r', "\n") } else { text }));
     };
     let byte = bytes[read.saturating_sub(usize::from(bad + after))];
     let shown = Source::new(name, encoding.decode_without_bom_handling(bytes).0);
@@ -55,6 +57,12 @@ mod tests {
         assert_eq!(text(b"\xFF\xFEa\0\xE9\0"), "aé");
         assert_eq!(text(b"\0a\0\xE9"), "aé");
         assert_eq!(text(b"a\0\xE9\0"), "aé");
+    }
+
+    #[test]
+    fn cr_ends_lines_only_where_nothing_else_does() {
+        assert_eq!(text(b"; a\rb\r"), "; a\nb\n");
+        assert_eq!(text(b"a\rb\r\n"), "a\rb\r\n");
     }
 
     #[test]

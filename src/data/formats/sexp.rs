@@ -2,6 +2,7 @@
 //! integers beyond 64 bits; the property tests hold the two readers to the same results.
 
 use crate::error::{Fault, Result};
+use crate::printer::brief;
 use crate::reader::Reader;
 use crate::source::Source;
 use crate::stack::descend;
@@ -51,11 +52,18 @@ fn convert(datum: &Value, is_root: bool, seen: &mut FxHashSet<usize>) -> Result<
     };
     let mut part = |part: &Value| descend(|| convert(part, false, seen));
     if walk.rest.is_nil() && is_association_list(&items, is_root) {
-        let entries = items
-            .iter()
-            .filter_map(Value::as_pair)
-            .map(|entry| Ok((part(&entry.car())?, part(&entry.cdr())?)));
-        return Ok(Value::Map(Map::from_entries(entries.collect::<Result<Vec<_>>>()?)));
+        let mut entries = Vec::new();
+        let keys = Map::new();
+        for entry in items.iter().filter_map(Value::as_pair) {
+            let key = part(&entry.car())?;
+            if keys.get(&key).is_some() {
+                return Err(Fault::syntax(format!("the key {} is given twice", brief(&key)), &entry.span)
+                    .hint("a list of pairs is a map; for rows, write a vector: `#(…)`"));
+            }
+            keys.insert(key.clone(), Value::Nil);
+            entries.push((key, part(&entry.cdr())?));
+        }
+        return Ok(Value::Map(Map::from_entries(entries)));
     }
     let tail = Some(&walk.rest).filter(|rest| datum.as_pair().is_some() && !rest.is_nil());
     items.iter().chain(tail).map(part).collect::<Result<_>>().map(Value::new_vector)

@@ -83,8 +83,14 @@ impl<'a> Builder<'a> {
                 self.size += text.len();
                 (scalar(&text, style, tag.as_deref())?, anchor)
             }
-            Event::SequenceStart(anchor, _) => (descend(|| self.sequence())?, anchor),
-            Event::MappingStart(anchor, _) => (descend(|| self.mapping())?, anchor),
+            Event::SequenceStart(anchor, tag) => {
+                kind_of(tag.as_deref(), &["seq", "omap", "pairs"])?;
+                (descend(|| self.sequence())?, anchor)
+            }
+            Event::MappingStart(anchor, tag) => {
+                kind_of(tag.as_deref(), &["map", "set"])?;
+                (descend(|| self.mapping())?, anchor)
+            }
             _ => return Err(Fault::new(ErrorKind::Syntax, "invalid YAML: a value is missing")),
         };
         if anchor != 0 {
@@ -172,20 +178,41 @@ impl<'a> Builder<'a> {
     }
 }
 
+/// The type that a tag asks for, among `kinds`. The lone `!` asks for the first of them.
+/// Any other tag stands for something that this reader would not do, such as `!include`.
+fn kind_of(tag: Option<&Tag>, kinds: &[&'static str]) -> Result<Option<&'static str>> {
+    let Some(tag) = tag else { return Ok(None) };
+    let written = format!("{}{}", if tag.is_yaml_core_schema() { "!!" } else { &tag.handle }, tag.suffix);
+    match kinds.iter().find(|&&kind| written == "!" || written.strip_prefix("!!") == Some(kind)) {
+        Some(kind) => Ok(Some(kind)),
+        None => Err(Fault::new(ErrorKind::Syntax, format!("the tag `{written}` has no meaning here"))
+            .hint("remove the tag, or put the value in quotes if the `!` is part of it")),
+    }
+}
+
 fn scalar(text: &str, style: ScalarStyle, tag: Option<&Tag>) -> Result<Value> {
-    let kind = tag.filter(|tag| tag.is_yaml_core_schema()).map(|tag| tag.suffix.as_str());
-    if kind == Some("str") || (style != ScalarStyle::Plain && kind.is_none()) {
+    let kind = kind_of(tag, &["str", "timestamp", "int", "float", "bool", "null"])?;
+    if matches!(kind, Some("str" | "timestamp")) || (style != ScalarStyle::Plain && kind.is_none()) {
         return Ok(text.into());
     }
+    let value = plain_scalar(text)?;
+    match (kind, &value) {
+        (Some("float"), _) if let Some(number) = value.as_f64() => Ok(number.into()),
+        (None, _)
+        | (Some("int"), Value::Int(_) | Value::Big(_))
+        | (Some("bool"), Value::True | Value::False)
+        | (Some("null"), Value::Null) => Ok(value),
+        (Some(kind), _) => Err(Fault::new(ErrorKind::Syntax, format!("`{text}` is not a valid `!!{kind}`"))),
+    }
+}
+
+fn plain_scalar(text: &str) -> Result<Value> {
     Ok(match text {
         "" | "~" | "null" | "Null" | "NULL" => Value::Null,
         "true" | "True" | "TRUE" => Value::True,
         "false" | "False" | "FALSE" => Value::False,
         ".nan" | ".NaN" | ".NAN" => f64::NAN.into(),
-        _ => match number(text)? {
-            Some(number) if kind == Some("float") => number.as_f64().map_or(number, Value::from),
-            number => number.unwrap_or_else(|| text.into()),
-        },
+        _ => number(text)?.unwrap_or_else(|| text.into()),
     })
 }
 
