@@ -1,0 +1,104 @@
+//! What each fuzz target does with its input. `tests/robustness.rs` runs the same functions.
+//!
+//! Each gives whether the input was accepted. The parts of an input are separated by NUL: the main
+//! text, its data as JSON, and then the name and the text of each other file.
+
+use sigla::{Dialect, Engine, Error, Format, Limits, Options, Templates, Value};
+
+/// Small enough that an endless program stops within milliseconds.
+pub fn limited() -> Options {
+    let mut limits = Limits::default();
+    (limits.steps, limits.depth, limits.memory, limits.output) = (20_000, 500, 4 << 20, 1 << 20);
+    Options::new().limits(limits)
+}
+
+/// The result, or nothing once the error's report has been laid out.
+fn reported<T>(result: Result<T, Error>) -> Option<T> {
+    result.map_err(|error| assert!(error.report().contains(error.message()))).ok()
+}
+
+struct Case<'a> {
+    main: &'a str,
+    data: Value,
+    options: Options,
+}
+
+impl Case<'_> {
+    fn of(input: &str) -> Case<'_> {
+        let mut parts = input.split('\0');
+        let main = parts.next().unwrap_or_default();
+        let data = parts.next().and_then(|json| Format::Json.parse("data.json", json).ok());
+        let mut options = limited();
+        while let (Some(name), Some(text)) = (parts.next(), parts.next()) {
+            options = options.add_template(name, text);
+        }
+        Case { main, data: data.unwrap_or_else(|| Value::map::<&str>([])), options }
+    }
+}
+
+fn render(dialect: Dialect, input: &str) -> bool {
+    let Case { main, data, options } = Case::of(input);
+    let template = Templates::with_options(options).compile(dialect, "main", main);
+    reported(template.and_then(|template| template.render_with_warnings(&data)))
+        .is_some_and(|(_, warnings)| warnings.iter().all(|warning| !warning.report().is_empty()))
+}
+
+pub fn reader(input: &str) -> bool {
+    let Case { main, options, .. } = Case::of(input);
+    let mut engine = Engine::with_options(options);
+    let Some(forms) = reported(engine.read(main)) else { return false };
+    for form in forms.iter().chain(reported(engine.expand_script(main)).iter().flatten()) {
+        assert!(!form.pretty(40).is_empty());
+    }
+    reported(engine.run_script(main)).is_some()
+}
+
+pub fn evolicity(input: &str) -> bool {
+    render(Dialect::Evolicity, input)
+}
+
+pub fn efficient(input: &str) -> bool {
+    render(Dialect::Efficient, input)
+}
+
+pub fn comtemplate(input: &str) -> bool {
+    render(Dialect::Comtemplate, input)
+}
+
+/// The little languages that Python parses at run time. An input that starts with the byte 1, 2
+/// or 3 is a text in one of them.
+const LITTLE_LANGUAGES: [&str; 3] = [
+    "[lambda v: format(v, text), lambda v: text.format(v, [v], a={'k': v})]",
+    "[lambda v: text % v, lambda v: text % (v, v), lambda v: text % {'a': v}]",
+    "[lambda v: re.findall(text, str(v)), lambda v: re.sub('(?P<a>.)(1)?', text, str(v))]",
+];
+
+const EACH_USE_ON_EACH_VALUE: &str = "\
+%% import re
+%% def attempt(use, value):
+%%     try: return use(value)
+%%     except Exception: return ''
+%for use in uses
+%for value in [-12, 2**70, 1.5e-7, float('inf'), 'aé b1']
+%{attempt(use, value)}%end
+%end
+";
+
+pub fn veer(input: &str) -> bool {
+    let Some(language @ 1..=3) = input.bytes().next() else { return render(Dialect::Veer, input) };
+    thread_local! {
+        static TEMPLATES: [sigla::Template; 3] = LITTLE_LANGUAGES.map(|uses| {
+            let text = format!("%% uses = {uses}\n{EACH_USE_ON_EACH_VALUE}");
+            Templates::with_options(limited()).compile(Dialect::Veer, "main", text).unwrap()
+        });
+    }
+    let data = Value::map([("text", Value::from(&input[1..]))]);
+    TEMPLATES
+        .with(|all| reported(all[usize::from(language) - 1].render(&data)))
+        .is_some_and(|text| !text.is_empty())
+}
+
+pub fn data(input: &str) -> bool {
+    let formats = [Format::Json, Format::Yaml, Format::Toml, Format::Sexp];
+    formats.into_iter().filter_map(|format| reported(format.parse("data", input))).count() > 0
+}
