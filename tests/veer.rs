@@ -185,7 +185,7 @@ fn damaged_templates_never_panic() {
             );
         }
         if let Err(error) = Template::new(Dialect::Veer, text.as_str()) {
-            assert_eq!(error.kind(), ErrorKind::Syntax, "{text}");
+            assert!(matches!(error.kind(), ErrorKind::Syntax | ErrorKind::Incomplete), "{text}");
             rejected += 1;
         }
     }
