@@ -36,17 +36,31 @@ fn writes_text(nodes: &[Node]) -> bool {
 }
 
 impl Translator {
-    fn whole_template(&mut self, nodes: &[Node], path: &str) -> Result<Value> {
-        let mut forms = self.hoist_functions(nodes)?;
-        let mut placed_blocks = FxHashSet::default();
-        for node in nodes {
+    /// The nodes of one file, with those of its includes among them.
+    fn top_level<'n>(
+        &mut self,
+        mut nodes: &'n [Node],
+        placed_blocks: &mut FxHashSet<&'n String>,
+    ) -> Result<Vec<Value>> {
+        let mut forms = Vec::new();
+        while let Some(node) = nodes.split_off_first() {
             forms.push(match node {
                 Node::Function(Function { name, is_block: true, span, .. }) if placed_blocks.insert(name) => {
                     form![span; "py:insert", form![span; "py:call", self.read(name, span), 0_i64]]
                 }
+                Node::Include(count, span) => {
+                    let included = nodes.split_off(..*count).unwrap_or_default();
+                    form![span; "%included", sequence(descend(|| self.top_level(included, placed_blocks))?)]
+                }
                 _ => self.node(node)?,
             });
         }
+        Ok(forms)
+    }
+
+    fn whole_template(&mut self, nodes: &[Node], path: &str) -> Result<Value> {
+        let mut forms = self.hoist_functions(nodes)?;
+        forms.extend(self.top_level(nodes, &mut FxHashSet::default())?);
         let initial = |name: &str| match name {
             "input_path" => form!["py:global", sym("data"), name, path],
             "output_path" => form!["py:global", sym("data"), name, path.strip_suffix(".vtl").unwrap_or(path)],
@@ -97,16 +111,7 @@ impl Translator {
     }
 
     fn nodes(&mut self, nodes: &[Node]) -> Result<Value> {
-        let (mut rest, mut forms) = (nodes, Vec::new());
-        while let Some(node) = rest.split_off_first() {
-            forms.push(descend(|| match node {
-                Node::Include(count, span) => {
-                    Ok(form![span; "%included", self.nodes(rest.split_off(..*count).unwrap_or_default())?])
-                }
-                _ => self.node(node),
-            })?);
-        }
-        Ok(sequence(forms))
+        descend(|| nodes.iter().map(|node| self.node(node)).collect::<Result<_>>().map(sequence))
     }
 
     /// Makes an embedded expression the current piece of Python.
