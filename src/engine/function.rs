@@ -69,7 +69,10 @@ impl FromValue for String {
 
 impl<T: FromValue> FromValue for Vec<T> {
     fn from_value(value: Value) -> Result<Vec<T>, Error> {
-        value.items().ok_or_else(|| expected("a list", &value))?.into_iter().map(T::from_value).collect()
+        let items = value.items().ok_or_else(|| expected("a list", &value))?;
+        let mut converted = Vec::with_capacity(items.len());
+        items.into_iter().try_for_each(|item| T::from_value(item).map(|item| converted.push(item)))?;
+        Ok(converted)
     }
 }
 

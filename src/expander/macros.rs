@@ -49,8 +49,10 @@ pub(super) struct Effort {
     work_when_long: u64,
     /// The live bytes before the first step.
     memory_before: usize,
+    first_work: u32,
 }
 
+const GROWN: u32 = 16;
 const FEW_STEPS: u32 = 12;
 const HONEST_STEPS: u32 = 10_000;
 const MAX_WORK: u32 = 1_100_000_000;
@@ -277,11 +279,14 @@ impl Expander<'_> {
     fn count_step(&mut self, work: u64, keyword: &Symbol) -> Result<()> {
         self.work += STEP_WORK;
         let effort = &mut self.context.effort;
+        let own_work = u32::try_from(work + STEP_WORK).unwrap_or(u32::MAX);
         effort.steps += 1;
         if effort.steps == 1 {
-            effort.memory_before = heap::live();
+            (effort.memory_before, effort.first_work) = (heap::live(), own_work);
         }
-        effort.work = effort.work.saturating_add(u32::try_from(work + STEP_WORK).unwrap_or(u32::MAX));
+        // A long honest expansion starts large. One that has grown from little is given half as long.
+        let weight = if own_work / GROWN > effort.first_work { 2 } else { 1 };
+        effort.work = effort.work.saturating_add(own_work.saturating_mul(weight));
         if effort.steps == HONEST_STEPS {
             effort.work_when_long = self.work;
         }

@@ -28,6 +28,7 @@ pub(super) enum Unit {
 
 impl Program {
     /// Puts its variables back as they were before it first ran, and gives what they held.
+    #[inline]
     pub fn reset(&self, vm: &mut Vm) -> Vec<(Slot, Value)> {
         let swap = |(slot, value, _): &(Slot, Value, Lazy)| {
             (*slot, std::mem::replace(&mut vm.globals.values[*slot as usize], value.clone()))

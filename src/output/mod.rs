@@ -286,7 +286,7 @@ impl Sink {
         opening
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn open(&mut self, layout: Layout, prefix: Option<&Rc<Str>>) {
         let prefix = prefix.filter(|prefix| !prefix.text().is_empty()).cloned();
         let (outer_prefixes, outer_capture) = (self.prefixes, self.capture);

@@ -47,6 +47,12 @@ impl Vm {
         spelled(&self.rendering.data.with_lists, &self.rendering.data.with_vectors, to_lisp)
     }
 
+    /// The same, if it needs no converting.
+    #[inline]
+    pub fn ready_lisp_data(&self) -> Option<Value> {
+        self.rendering.data.with_lists.clone()
+    }
+
     /// The data as the dialects see it.
     #[inline]
     pub fn template_data(&self) -> Result<Value> {

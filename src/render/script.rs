@@ -57,14 +57,15 @@ impl Script {
         let last = match self {
             Script::Prepared(program, data) => {
                 // A script may render itself, and must find its variables as it left them.
-                let mut outer = program.reset(vm);
-                outer
-                    .push((*data, std::mem::replace(&mut vm.globals.values[*data as usize], Value::Unbound)));
+                let outer = program.reset(vm);
+                let own_data = vm.ready_lisp_data().unwrap_or(Value::Unbound);
+                let outer_data = std::mem::replace(&mut vm.globals.values[*data as usize], own_data);
                 let last = program
                     .steps
                     .iter()
                     .try_fold(Value::Void, |_, step| vm.call_streaming(step, &[], writer.as_deref_mut()));
                 outer.into_iter().for_each(|(slot, value)| vm.globals.values[slot as usize] = value);
+                vm.globals.values[*data as usize].set(outer_data);
                 last?
             }
             Script::Dynamic(forms) => {

@@ -68,6 +68,53 @@ impl Pair {
     }
 }
 
+/// Emptied pairs, linked through their tails. Lists come and go by the thousand, which the
+/// system's allocator serves slowly.
+struct Spares {
+    first: Cell<Value>,
+    count: Cell<usize>,
+}
+
+thread_local! {
+    static SPARES: Spares = const { Spares { first: Cell::new(Value::Nil), count: Cell::new(0) } };
+}
+
+/// Takes the last reference to a pair that has given up its tail.
+#[inline]
+fn recycle(value: Value) {
+    const MOST_SPARES: usize = 1 << 14;
+    let Value::Pair(mut pair) = value else { return };
+    let Some(unique) = Rc::get_mut(&mut pair) else { return };
+    heap::drop_child(unique.car.get_mut());
+    unique.span = Span::NONE;
+    // Where there is no room, or the thread is ending, the pair is simply dropped.
+    let _ = SPARES.try_with(|spares| {
+        if spares.count.get() < MOST_SPARES {
+            heap::release(heap::size_of::<Pair>());
+            spares.count.set(spares.count.get() + 1);
+            pair.link(spares.first.take());
+            spares.first.replace(Value::Pair(pair)).discard();
+        }
+    });
+}
+
+#[inline(always)]
+fn spare_pair() -> Option<Rc<Pair>> {
+    let take = |spares: &Spares| {
+        let Value::Pair(pair) = spares.first.take() else { return None };
+        spares.count.set(spares.count.get() - 1);
+        spares.first.replace(pair.cdr.take()).discard();
+        Some(pair)
+    };
+    SPARES.try_with(take).ok().flatten()
+}
+
+impl Drop for Spares {
+    fn drop(&mut self) {
+        heap::charge(self.count.get() * heap::size_of::<Pair>());
+    }
+}
+
 impl Drop for Pair {
     #[inline]
     fn drop(&mut self) {
@@ -79,7 +126,7 @@ impl Drop for Pair {
             && Rc::strong_count(next) == 1
         {
             let rest = next.cdr.take();
-            tail.set(rest);
+            recycle(std::mem::replace(tail, rest));
         }
         heap::drop_child(tail);
     }
@@ -94,6 +141,14 @@ impl Value {
     #[inline]
     pub fn cons_at(car: Value, cdr: Value, span: Span) -> Value {
         heap::charge(heap::size_of::<Pair>());
+        if let Some(mut pair) = spare_pair()
+            && let Some(unique) = Rc::get_mut(&mut pair)
+        {
+            unique.car.get_mut().set(car);
+            unique.cdr.get_mut().set(cdr);
+            unique.span = span;
+            return Value::Pair(pair);
+        }
         Value::Pair(Rc::new(Pair { car: Cell::new(car), cdr: Cell::new(cdr), span }))
     }
 

@@ -28,7 +28,11 @@ pub struct Teams {
 
 pub fn teams() -> Teams {
     let table = [("Harbour Owls", 61), ("North Quarry", 54), ("Millbrook", 38), ("Saltmarsh Rovers", 9)];
-    Teams { league: "Coast League".into(), season: 2031, teams: table.map(|(name, points)| Team { name: name.into(), points }).into() }
+    Teams {
+        league: "Coast League".into(),
+        season: 2031,
+        teams: table.map(|(name, points)| Team { name: name.into(), points }).into(),
+    }
 }
 
 #[derive(Serialize)]
@@ -58,7 +62,16 @@ pub struct Regs {
 }
 
 fn register(n: usize) -> Register {
-    const FIELDS: [(&str, i64); 8] = [("enable", 1), ("mode", 3), ("busy", 1), ("divider", 8), ("irq", 1), ("level", 4), ("channel", 6), ("threshold", 8)];
+    const FIELDS: [(&str, i64); 8] = [
+        ("enable", 1),
+        ("mode", 3),
+        ("busy", 1),
+        ("divider", 8),
+        ("irq", 1),
+        ("level", 4),
+        ("channel", 6),
+        ("threshold", 8),
+    ];
     let mut next_bit = 0;
     let field = |k: usize| {
         let ((name, width), lsb) = (FIELDS[(n + k) % 8], next_bit);
@@ -68,7 +81,12 @@ fn register(n: usize) -> Register {
         Field { name: name.into(), lsb, width, mask: ((1 << width) - 1) << lsb, access, reset }
     };
     let unit = ["dma", "uart", "timer", "gpio", "spi"][n % 5];
-    Register { name: format!("{unit}_ctl{}", n / 5), doc: format!("Control word {} of the {unit} unit", n / 5), offset: 4 * n as i64, fields: (0..8).map(field).collect() }
+    Register {
+        name: format!("{unit}_ctl{}", n / 5),
+        doc: format!("Control word {} of the {unit} unit", n / 5),
+        offset: 4 * n as i64,
+        fields: (0..8).map(field).collect(),
+    }
 }
 
 pub fn regs() -> Regs {

@@ -11,7 +11,11 @@ const LOOPS: [(&str, &str, [&str; 3]); 5] = [
     ("Veer", "t.vtl", ["", "%for item in items\n[%{item['n']}]\n%end\n", ""]),
     ("efficient", "t.eft", ["", "{@{items}}[{{value.n}}]\n{@{/}}", ""]),
     ("Evolicity", "t.evol", ["", "#foreach $item in $items loop\n[$item.n]\n#end\n", ""]),
-    ("`#S`", "t.sgl", ["#S{", "${text-for (item) (map-ref data \"items\") #S{[${map-ref item \"n\"}]\n}}", "}"]),
+    (
+        "`#S`",
+        "t.sgl",
+        ["#S{", "${text-for (item) (map-ref data \"items\") #S{[${map-ref item \"n\"}]\n}}", "}"],
+    ),
     ("comtemplate", "t.ctp", ["main(items) ::= {", "<<for(items, {[<<@item.n>>]\n\n})>>", "}"]),
 ];
 
@@ -22,14 +26,18 @@ fn items(count: usize) -> String {
 /// The median time and peak memory of rendering `file`, which must write so many items.
 fn render(folder: &Path, file: &str, template: &str, data: &str, written: usize) -> (f64, f64) {
     std::fs::write(folder.join("d.json"), data).unwrap();
-    let expected = if written * 4 > 1 << 16 { format!("{} bytes", written * 4) } else { "[7]\n".repeat(written) };
+    let expected =
+        if written * 4 > 1 << 16 { format!("{} bytes", written * 4) } else { "[7]\n".repeat(written) };
     measure(folder, &["render", file, "--data", "d.json"], template, Some(&expected))
 }
 
 fn measure(folder: &Path, arguments: &[&str], text: &str, expected: Option<&str>) -> (f64, f64) {
     std::fs::write(folder.join(arguments[1]), text).unwrap();
     let usages: Vec<_> = (0..5).map(|_| run(sigla().current_dir(folder).args(arguments))).collect();
-    assert!(usages.iter().all(|usage| usage.output == expected.unwrap_or(&usages[0].output)), "{arguments:?}");
+    assert!(
+        usages.iter().all(|usage| usage.output == expected.unwrap_or(&usages[0].output)),
+        "{arguments:?}"
+    );
     (median(usages.iter().map(|usage| usage.seconds).collect()), usages[0].peak_bytes as f64)
 }
 
@@ -39,14 +47,23 @@ pub fn scaling() {
     let folder = folder.path();
     let compare = |name: &str, size: usize, at_size: &dyn Fn(usize) -> (f64, f64)| {
         let (small, large) = (at_size(size), at_size(10 * size));
-        row([name.to_owned(), duration(small.0), format!("{:.1}", large.0 / small.0), format!("{:.1}", large.1 / small.1)]);
+        row([
+            name.to_owned(),
+            duration(small.0),
+            format!("{:.1}", large.0 / small.0),
+            format!("{:.1}", large.1 / small.1),
+        ]);
     };
     let script = |text: String| measure(folder, &["run", "s.scm"], &text, None);
     compare("definitions (expand-wide)", 2_000, &|size| script(wide(size)));
     compare("macro uses (expand-deep)", 4, &|size| script(deep(400, size)));
     for (name, file, [start, piece, end]) in LOOPS {
-        compare(&format!("template, {name}"), 1_000, &|size| render(folder, file, &[start, &piece.repeat(size), end].concat(), &items(1), size));
-        compare(&format!("data, {name}"), 50_000, &|size| render(folder, file, &[start, piece, end].concat(), &items(size), size));
+        compare(&format!("template, {name}"), 1_000, &|size| {
+            render(folder, file, &[start, &piece.repeat(size), end].concat(), &items(1), size)
+        });
+        compare(&format!("data, {name}"), 50_000, &|size| {
+            render(folder, file, &[start, piece, end].concat(), &items(size), size)
+        });
     }
 }
 
@@ -56,10 +73,28 @@ pub fn streaming() {
     std::fs::write(folder.path().join("d.json"), items(1_000)).unwrap();
     for (name, file, text) in [
         ("Veer", "t.vtl", format!("%for a in items\n%for b in items\n{line}%{{b['n']}}\n%end\n%end\n")),
-        ("efficient", "t.eft", format!("{{@{{items}}}}{{@{{~items}}}}{line}{{{{value.n}}}}\n{{@{{/}}}}{{@{{/}}}}")),
-        ("Evolicity", "t.evol", format!("#foreach $a in $items loop\n#foreach $b in $items loop\n{line}$b.n\n#end\n#end\n")),
-        ("`#S`", "t.sgl", format!("l := map-ref data \"items\"\ntext-for (a) l (text-for (b) l #S{{{line}${{map-ref b \"n\"}}\n}})")),
-        ("comtemplate", "t.ctp", format!("main(items) ::= for(items, for(items, {{{line}<<@item.n>>\n\n}}))")),
+        (
+            "efficient",
+            "t.eft",
+            format!("{{@{{items}}}}{{@{{~items}}}}{line}{{{{value.n}}}}\n{{@{{/}}}}{{@{{/}}}}"),
+        ),
+        (
+            "Evolicity",
+            "t.evol",
+            format!("#foreach $a in $items loop\n#foreach $b in $items loop\n{line}$b.n\n#end\n#end\n"),
+        ),
+        (
+            "`#S`",
+            "t.sgl",
+            format!(
+                "l := map-ref data \"items\"\ntext-for (a) l (text-for (b) l #S{{{line}${{map-ref b \"n\"}}\n}})"
+            ),
+        ),
+        (
+            "comtemplate",
+            "t.ctp",
+            format!("main(items) ::= for(items, for(items, {{{line}<<@item.n>>\n\n}}))"),
+        ),
     ] {
         std::fs::write(folder.path().join(file), text).unwrap();
         let usage = run(sigla().current_dir(folder.path()).args(["render", file, "--data", "d.json"]));
@@ -70,7 +105,9 @@ pub fn streaming() {
 
 fn resident_bytes() -> u64 {
     let status = std::fs::read_to_string("/proc/self/status").expect("this section needs Linux");
-    let kilobytes = status.lines().find_map(|line| line.strip_prefix("VmRSS:")?.trim_end_matches("kB").trim().parse::<u64>().ok());
+    let kilobytes = status
+        .lines()
+        .find_map(|line| line.strip_prefix("VmRSS:")?.trim_end_matches("kB").trim().parse::<u64>().ok());
     kilobytes.expect("the status has the resident size") * 1024
 }
 
@@ -83,11 +120,20 @@ pub fn flat_memory() {
         row([name.to_owned(), megabytes(early), megabytes(resident_bytes())]);
     };
     let parity = "(define (even n) (or (= n 0) (odd (- n 1)))) (define (odd n) (and (> n 0) (even (- n 1))))";
-    let closures = Template::new(Dialect::Sigla, format!("(let () {parity} (if (even 4) \"yes\" \"no\"))")).unwrap();
-    repeat("1,000,000 renders with cyclic closures", 1_000_000, &|_| assert_eq!(closures.render(&()).unwrap(), "yes"));
+    let closures =
+        Template::new(Dialect::Sigla, format!("(let () {parity} (if (even 4) \"yes\" \"no\"))")).unwrap();
+    repeat("1,000,000 renders with cyclic closures", 1_000_000, &|_| {
+        assert_eq!(closures.render(&()).unwrap(), "yes")
+    });
     let lists = Template::new(Dialect::Veer, "%% ring = [1]\n%% ring.append(ring)\n%{len(ring)}").unwrap();
-    repeat("1,000,000 renders with cyclic Python lists", 1_000_000, &|_| assert_eq!(lists.render(&()).unwrap(), "2"));
-    let engine = |n: usize| Engine::new().eval(format!("{parity} (define name-{n} (list (gensym))) (set-cdr! name-{n} name-{n}) (even 4)")).unwrap();
+    repeat("1,000,000 renders with cyclic Python lists", 1_000_000, &|_| {
+        assert_eq!(lists.render(&()).unwrap(), "2")
+    });
+    let engine = |n: usize| {
+        Engine::new()
+            .eval(format!("{parity} (define name-{n} (list (gensym))) (set-cdr! name-{n} name-{n}) (even 4)"))
+            .unwrap()
+    };
     repeat("10,000 engines", 10_000, &|n| assert_eq!(engine(n).as_bool(), Some(true)));
     let compiled = |n: usize| Template::new(Dialect::Veer, format!("%{{{n}}}")).unwrap().render(&()).unwrap();
     repeat("100,000 templates compiled and dropped", 100_000, &|n| assert_eq!(compiled(n), n.to_string()));

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 use std::sync::LazyLock;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 use wait4::Wait4;
 
 pub fn here(path: &str) -> PathBuf {
@@ -14,7 +14,10 @@ pub fn here(path: &str) -> PathBuf {
 pub fn sigla() -> Command {
     static BINARY: LazyLock<PathBuf> = LazyLock::new(|| {
         std::env::var_os("SIGLA").map(PathBuf::from).unwrap_or_else(|| {
-            let built = Command::new("cargo").args(["build", "--release", "--quiet", "--target-dir", "target"]).current_dir(here("../..")).status();
+            let built = Command::new("cargo")
+                .args(["build", "--release", "--quiet", "--target-dir", "target"])
+                .current_dir(here("../.."))
+                .status();
             assert!(built.is_ok_and(|status| status.success()), "sigla does not build");
             here("../../target/release/sigla")
         })
@@ -36,12 +39,12 @@ pub fn in_turns(rounds: usize, count: usize, mut sample: impl FnMut(usize) -> f6
     samples.into_iter().map(median).collect()
 }
 
-/// The seconds that one call takes, from a batch of a few milliseconds.
+/// The CPU seconds that one call takes, from a batch of a few milliseconds.
 pub fn time_calls(work: &dyn Fn() -> String) -> f64 {
     const BATCH: Duration = Duration::from_millis(3);
     let mut calls = 1;
     loop {
-        let start = Instant::now();
+        let start = cpu_time::ThreadTime::now();
         (0..calls).for_each(|_| drop(std::hint::black_box(work())));
         if start.elapsed() >= BATCH {
             return start.elapsed().as_secs_f64() / f64::from(calls);
@@ -60,14 +63,19 @@ pub struct Usage {
 /// Runs a command that must succeed. Its output is kept only if it is small.
 pub fn run(command: &mut Command) -> Usage {
     const KEPT: u64 = 1 << 16;
-    let mut child = command.stdout(Stdio::piped()).spawn().unwrap_or_else(|error| panic!("{command:?}: {error}"));
+    let mut child =
+        command.stdout(Stdio::piped()).spawn().unwrap_or_else(|error| panic!("{command:?}: {error}"));
     let mut pipe = child.stdout.take().expect("it is piped");
     let start = std::io::read_to_string(std::io::Read::take(&mut pipe, KEPT)).expect("it prints text");
     let more = std::io::copy(&mut pipe, &mut std::io::sink()).expect("the pipe can be read");
     let ended = child.wait4().expect("it was started");
     assert!(ended.status.success(), "{command:?} failed");
     let output = if more == 0 { start } else { format!("{} bytes", KEPT + more) };
-    Usage { seconds: (ended.rusage.utime + ended.rusage.stime).as_secs_f64(), peak_bytes: ended.rusage.maxrss, output }
+    Usage {
+        seconds: (ended.rusage.utime + ended.rusage.stime).as_secs_f64(),
+        peak_bytes: ended.rusage.maxrss,
+        output,
+    }
 }
 
 /// The median times of commands that must each print what is given with it.

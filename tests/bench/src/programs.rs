@@ -26,14 +26,21 @@ pub fn wide(procedures: usize) -> String {
             n % 23
         )
     };
-    [COMMON, include_str!("../scheme/expand-wide-macros.scm"), &(0..procedures).map(procedure).collect::<String>(), END].concat()
+    [
+        COMMON,
+        include_str!("../scheme/expand-wide-macros.scm"),
+        &(0..procedures).map(procedure).collect::<String>(),
+        END,
+    ]
+    .concat()
 }
 
 /// Recursive macros that take one operand a step, and nest one scope deeper each time.
 pub fn deep(operands: usize, copies: usize) -> String {
     let copy = |n: usize| {
         let tests: String = (1..operands).map(|k| format!("(= t -{k}) ")).collect();
-        let steps: String = (0..operands).map(|k| format!("(v{} (+ v{k} {})) ", k + 1, (k + n) % 7)).collect();
+        let steps: String =
+            (0..operands).map(|k| format!("(v{} (+ v{k} {})) ", k + 1, (k + n) % 7)).collect();
         format!(
             "(define (any-{n} t)\n  (my-or {tests}t))\n(define (sum-{n} v0)\n  (my-let* ({steps}) (+ v1 v{operands})))\n(note! (any-{n} {}))\n(note! (sum-{n} {n}))\n",
             n + 1
@@ -51,10 +58,20 @@ pub fn compare_expansion() {
     header(&["program", "`petite --script`", "sigla", "times as fast"]);
     let folder = tempfile::tempdir().unwrap();
     let cps = include_str!("../scheme/expand-cps.scm").to_owned();
-    for (name, text, checksum) in [("expand-wide", wide(2000), "154254"), ("expand-deep", deep(400, 4), "902948"), ("expand-cps", cps, "26906")] {
+    for (name, text, checksum) in [
+        ("expand-wide", wide(2000), "154254"),
+        ("expand-deep", deep(400, 4), "902948"),
+        ("expand-cps", cps, "26906"),
+    ] {
         let file = folder.path().join(format!("{name}.scm"));
         std::fs::write(&file, text).unwrap();
-        let times = time_commands(ROUNDS, &mut [(with(Command::new("petite"), &[&"--script", &file]), checksum), (with(sigla(), &[&file]), checksum)]);
+        let times = time_commands(
+            ROUNDS,
+            &mut [
+                (with(Command::new("petite"), &[&"--script", &file]), checksum),
+                (with(sigla(), &[&file]), checksum),
+            ],
+        );
         row([name.to_owned(), duration(times[0]), duration(times[1]), format!("{:.2}", times[0] / times[1])]);
     }
 }
@@ -62,15 +79,28 @@ pub fn compare_expansion() {
 pub fn compare_evaluation() {
     header(&["program", "Guile, no JIT", "sigla", "share of Guile's time"]);
     let (folder, mut product) = (tempfile::tempdir().unwrap(), 1.0);
-    let programs = [("fib", "9227465"), ("tak", "398574"), ("queens", "502459"), ("strings", "737959"), ("closures", "624790")];
+    let programs = [
+        ("fib", "9227465"),
+        ("tak", "398574"),
+        ("queens", "502459"),
+        ("strings", "737959"),
+        ("closures", "624790"),
+    ];
     for (name, checksum) in programs {
-        let (file, compiled) = (here(&format!("scheme/eval-{name}.scm")), folder.path().join(format!("{name}.go")));
-        run(Command::new("guile").args(["-c", &format!("(compile-file {file:?} #:output-file {compiled:?})")]));
+        let (file, compiled) =
+            (here(&format!("scheme/eval-{name}.scm")), folder.path().join(format!("{name}.go")));
+        run(Command::new("guile")
+            .args(["-c", &format!("(compile-file {file:?} #:output-file {compiled:?})")]));
         let mut guile = with(Command::new("guile"), &[&"-c", &format!("(load-compiled {compiled:?})")]);
         guile.env("GUILE_JIT_THRESHOLD", "-1");
         let times = time_commands(ROUNDS, &mut [(guile, checksum), (with(sigla(), &[&file]), checksum)]);
         product *= times[1] / times[0];
-        row([format!("eval-{name}"), duration(times[0]), duration(times[1]), format!("{:.2}", times[1] / times[0])]);
+        row([
+            format!("eval-{name}"),
+            duration(times[0]),
+            duration(times[1]),
+            format!("{:.2}", times[1] / times[0]),
+        ]);
     }
     row(["geometric mean", "", "", &format!("{:.2}", f64::powf(product, 1.0 / programs.len() as f64))]);
 }
@@ -97,5 +127,8 @@ pub fn compare_startup() {
         commands.push((with(sigla(), &[&"render", &file, &"--set", &"name=you"]), "Hello, you!"));
     }
     let times = time_commands(101, &mut commands);
-    names.iter().zip(&times).for_each(|(name, &time)| row([name.to_string(), duration(time), format!("{:.2}", time / times[0])]));
+    names
+        .iter()
+        .zip(&times)
+        .for_each(|(name, &time)| row([name.to_string(), duration(time), format!("{:.2}", time / times[0])]));
 }

@@ -7,7 +7,8 @@ use serde::Serialize;
 use sha2::{Digest, Sha256};
 use sigla::{Options, Templates, Value};
 
-const DIALECTS: [(&str, &str); 5] = [("Veer", "vtl"), ("efficient", "eft"), ("Evolicity", "evol"), ("`#S`", "sgl"), ("comtemplate", "ctp")];
+const DIALECTS: [(&str, &str); 5] =
+    [("Veer", "vtl"), ("efficient", "eft"), ("Evolicity", "evol"), ("`#S`", "sgl"), ("comtemplate", "ctp")];
 const ROUNDS: usize = 41;
 
 fn hex8(number: i64) -> String {
@@ -21,14 +22,18 @@ fn templates() -> Templates {
         .add_function("hex8", hex8)
         .add_function("hex8_sum", |a: i64, b: i64| hex8(a + b))
         .add_function("wrap_each", |items: Vec<i64>, before: String, after: String| {
- items.iter().fold(String::new(), |text, item| text + &before + &item.to_string() + &after) })
+            let mut digits = itoa::Buffer::new();
+            let room = String::with_capacity(items.len() * (before.len() + after.len() + 8));
+            items.iter().fold(room, |text, &item| text + &before + digits.format(item) + &after)
+        })
         .add_function("upper", |text: String| text.to_uppercase())
         .add_function("add", |a: i64, b: i64, c: Option<i64>| a + b + c.unwrap_or(0));
     Templates::with_options(options)
 }
 
 pub fn compare() {
-    let titles = ["workload", "Tera", "MiniJinja", "askama"].into_iter().chain(DIALECTS.map(|(name, _)| name));
+    let titles =
+        ["workload", "Tera", "MiniJinja", "askama"].into_iter().chain(DIALECTS.map(|(name, _)| name));
     header(&titles.collect::<Vec<_>>());
     workload("big-table", &data::big_table(), "db64baad8ddf2b85");
     workload("teams", &data::teams(), "cfa7e0979e7e74ed");
@@ -45,7 +50,8 @@ fn workload<T: Serialize + askama::Template>(name: &str, data: &T, digest: &str)
     let context = tera::Context::from_serialize(data).unwrap();
 
     let mut environment = minijinja::Environment::new();
-    environment.set_syntax(minijinja::syntax::SyntaxConfig::builder().keep_trailing_newline(true).build().unwrap());
+    environment
+        .set_syntax(minijinja::syntax::SyntaxConfig::builder().keep_trailing_newline(true).build().unwrap());
     environment.add_filter("hex8", hex8);
     let minijinja = environment.template_from_str(&jinja).unwrap();
     let minijinja_value = minijinja::Value::from(Serde(data));
@@ -56,22 +62,43 @@ fn workload<T: Serialize + askama::Template>(name: &str, data: &T, digest: &str)
 
     for with_serde in [false, true] {
         let mut contenders: Vec<Box<dyn Fn() -> String>> = vec![
-            Box::new(|| if with_serde { tera.render(name, &tera::Context::from_serialize(data).unwrap()) } else { tera.render(name, &context) }.unwrap()),
-            Box::new(|| if with_serde { minijinja.render(Serde(data)) } else { minijinja.render(minijinja_value.clone()) }.unwrap()),
+            Box::new(|| {
+                if with_serde {
+                    tera.render(name, &tera::Context::from_serialize(data).unwrap())
+                } else {
+                    tera.render(name, &context)
+                }
+                .unwrap()
+            }),
+            Box::new(|| {
+                if with_serde {
+                    minijinja.render(Serde(data))
+                } else {
+                    minijinja.render(minijinja_value.clone())
+                }
+                .unwrap()
+            }),
             // askama drops a template's last newline.
             Box::new(|| data.render().unwrap() + "\n"),
         ];
         for template in &ours {
-            contenders.push(Box::new(move || if with_serde { template.render(data) } else { template.render(value) }.unwrap()));
+            contenders.push(Box::new(move || {
+                if with_serde { template.render(data) } else { template.render(value) }.unwrap()
+            }));
         }
         for (at, contender) in contenders.iter().enumerate() {
-            let found: String = Sha256::digest(contender()).iter().map(|byte| format!("{byte:02x}")).collect();
+            let found: String =
+                Sha256::digest(contender()).iter().map(|byte| format!("{byte:02x}")).collect();
             assert!(found.starts_with(digest), "contender {at} renders {name} wrongly:\n{}", contender());
         }
         let times = in_turns(ROUNDS, contenders.len(), |at| time_calls(&*contenders[at]));
         let best_peer = times[0].min(times[1]);
         let peers = times[..3].iter().map(|&time| duration(time));
-        let dialects = times[3..].iter().map(|&time| format!("{} ({:.2}×)", duration(time), best_peer / time));
-        row([format!("{name}{}", if with_serde { ", with serde" } else { "" })].into_iter().chain(peers).chain(dialects));
+        let dialects =
+            times[3..].iter().map(|&time| format!("{} ({:.2}×)", duration(time), best_peer / time));
+        row([format!("{name}{}", if with_serde { ", with serde" } else { "" })]
+            .into_iter()
+            .chain(peers)
+            .chain(dialects));
     }
 }
