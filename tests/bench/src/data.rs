@@ -12,6 +12,17 @@ pub fn big_table() -> BigTable {
     BigTable { rows: (0..100).map(|row| (0..100).map(|column| row * 100 + column).collect()).collect() }
 }
 
+/// The same table with a cell on each line, so that Evolicity, whose loops repeat whole lines, runs both.
+#[derive(Serialize, askama::Template)]
+#[template(path = "tall-table.jinja", escape = "none")]
+pub struct TallTable {
+    rows: Vec<Vec<u32>>,
+}
+
+pub fn tall_table() -> TallTable {
+    TallTable { rows: big_table().rows }
+}
+
 #[derive(Serialize)]
 struct Team {
     name: String,

@@ -36,6 +36,7 @@ pub fn compare() {
         ["workload", "Tera", "MiniJinja", "askama"].into_iter().chain(DIALECTS.map(|(name, _)| name));
     header(&titles.collect::<Vec<_>>());
     workload("big-table", &data::big_table(), "db64baad8ddf2b85");
+    workload("tall-table", &data::tall_table(), "6d8e260aed844922");
     workload("teams", &data::teams(), "cfa7e0979e7e74ed");
     workload("regs", &data::regs(), "a8dcfbef1e290bfb");
 }

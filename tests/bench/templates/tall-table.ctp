@@ -1,0 +1,12 @@
+main(rows) ::= {
+<table>
+<<for(row=rows, do={
+<tr>
+<<for(@row, {
+<td><<@item>></td>
+
+})>></tr>
+
+})>></table>
+
+}
