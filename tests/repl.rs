@@ -196,3 +196,9 @@ fn a_replay_finds_files_beside_its_transcript() {
     let folder = Folder::with(&[("tour/t.repl", transcript), ("tour/lib.sgl", "n := \"; one\"")]);
     assert_eq!(folder.sigla(&["repl", "--replay", "tour/t.repl"]).ok(), transcript.replace('\r', ""));
 }
+
+#[test]
+fn a_long_form_runs_at_the_line_that_closes_it() {
+    let items = "(\"(\n\" #\\( |(| ; (\n #| (\n |# #S{ (\n })\n".repeat(500);
+    assert_eq!(output(&format!("(length '(\n{items}))\n:expand 1\n(+ 1\n 2)\n")), "500\n1\n3\n");
+}

@@ -54,6 +54,7 @@ fn code_token(rest: &str, first: char) -> (Kind, usize) {
         ';' => (Kind::Comment, rest.find('\n').unwrap_or(rest.len())),
         '"' => length_until(&rest[1..], &['"'])
             .map_or((Kind::OpenString, rest.len()), |length| (Kind::Text, length + 2)),
+        '|' if let Some(length) = length_until(&rest[1..], &['|', '\n']) => (Kind::Word, length + 2),
         '#' if rest.starts_with("#|") => {
             (Kind::Comment, rest[2..].find("|#").map_or(rest.len(), |at| at + 4))
         }
@@ -78,27 +79,54 @@ fn text_token(rest: &str, first: char, sigil: char) -> (Kind, usize) {
     }
 }
 
-pub fn tokens(input: &str) -> Vec<Token> {
-    // For each open bracket: the insertion sigil if text is inside it, and `None` if code is.
-    let (mut tokens, mut inside, mut at) = (Vec::<Token>::new(), Vec::<Option<char>>::new(), 0);
-    while let Some(first) = input[at..].chars().next() {
-        let sigil = inside.last().copied().flatten();
-        let (kind, length) = sigil
-            .map_or_else(|| code_token(&input[at..], first), |sigil| text_token(&input[at..], first, sigil));
-        let prefix =
-            tokens.last().filter(|token| token.kind == Kind::Sigil).map(|token| &input[token.range.clone()]);
-        match (kind, prefix) {
-            (Kind::Opening, Some(prefix)) => {
-                inside.push(prefix.strip_prefix("#S").map(|own| own.chars().next().unwrap_or('$')))
-            }
-            (Kind::Opening, None) => inside.push(sigil),
-            (Kind::Closing, _) => drop(inside.pop()),
+/// A place in an input, which may be longer by the time that the scan goes on.
+#[derive(Default)]
+pub struct Scanner {
+    at: usize,
+    /// For each open bracket: the insertion sigil if text is inside it, and `None` if code is.
+    inside: Vec<Option<char>>,
+    /// The previous token, if it is a sigil.
+    prefix: Option<Range<usize>>,
+}
+
+impl Scanner {
+    fn peek(&self, input: &str) -> Option<Token> {
+        let rest = &input[self.at..];
+        let first = rest.chars().next()?;
+        let (kind, length) =
+            self.text_sigil().map_or_else(|| code_token(rest, first), |sigil| text_token(rest, first, sigil));
+        Some(Token { kind, range: self.at..self.at + length })
+    }
+
+    fn text_sigil(&self) -> Option<char> {
+        self.inside.last().copied().flatten()
+    }
+
+    fn pass(&mut self, token: &Token, input: &str) {
+        match (token.kind, self.prefix.take()) {
+            (Kind::Opening, Some(prefix)) => self
+                .inside
+                .push(input[prefix].strip_prefix("#S").map(|own| own.chars().next().unwrap_or('$'))),
+            (Kind::Opening, None) => self.inside.push(self.text_sigil()),
+            (Kind::Closing, _) => drop(self.inside.pop()),
+            (Kind::Sigil, _) => self.prefix = Some(token.range.clone()),
             _ => {}
         }
-        tokens.push(Token { kind, range: at..at + length });
-        at += length;
+        self.at = token.range.end;
     }
-    tokens
+
+    /// Whether whole lines leave a bracket open. Their last token is left, since it may go on in the next line.
+    pub fn is_in_brackets(&mut self, lines: &str) -> bool {
+        while let Some(token) = self.peek(lines).filter(|token| token.range.end < lines.len()) {
+            self.pass(&token, lines);
+        }
+        !self.inside.is_empty()
+    }
+}
+
+pub fn tokens(input: &str) -> Vec<Token> {
+    let mut scanner = Scanner::default();
+    std::iter::from_fn(|| scanner.peek(input).inspect(|token| scanner.pass(token, input))).collect()
 }
 
 /// The offsets of the bracket that was just typed or is under the cursor, and of its partner.

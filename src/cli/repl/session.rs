@@ -1,6 +1,7 @@
 //! The state of a REPL session, and how lines become inputs and inputs are run.
 
 use super::commands::{self, Operand};
+use super::highlight::Scanner;
 use super::screen::Screen;
 use super::typed_text::TypedText;
 use crate::cli::arguments::Common;
@@ -16,6 +17,9 @@ pub const CONTINUATION_PROMPT: &str = "  ...> ";
 
 /// Each change that can be undone keeps the values that it replaced alive.
 const MAX_UNDO: usize = 200;
+
+/// A longer input is not read again at each line, but only once its brackets are closed.
+const LONG_INPUT: usize = 4096;
 
 /// Whether the session goes on, or else how it ends.
 pub type Flow = ControlFlow<Outcome>;
@@ -42,6 +46,7 @@ pub struct Session {
     last_result: Option<Value>,
     /// The lines of an input that is not complete yet.
     pending: String,
+    brackets: Scanner,
     /// Lines are numbered through the session, so that a place tells which input it is in.
     lines_taken: usize,
     first_line: usize,
@@ -71,6 +76,7 @@ impl Session {
             changes: VecDeque::new(),
             last_result: None,
             pending: String::new(),
+            brackets: Scanner::default(),
             lines_taken: 0,
             first_line: 1,
         })
@@ -86,12 +92,15 @@ impl Session {
 
     /// Whether the pending lines and then `lines` leave a bracket, string or block open.
     pub fn wants_more(&mut self, lines: &str) -> bool {
-        let input = format!("{}{lines}", self.pending);
-        let (operand, rest) = match commands::split(&input) {
+        self.is_open(&format!("{}{lines}", self.pending))
+    }
+
+    fn is_open(&mut self, input: &str) -> bool {
+        let (operand, rest) = match commands::split(input) {
             Some((name, rest)) => {
                 (commands::find(name).map_or(Operand::Nothing, |command| command.operand), rest)
             }
-            None => (Operand::Input, input.as_str()),
+            None => (Operand::Input, input),
         };
         match operand {
             Operand::Input if self.text.dialect != Dialect::Sigla => self.is_open_text(rest),
@@ -111,11 +120,18 @@ impl Session {
             self.finish()?;
         }
         if self.pending.is_empty() {
-            self.first_line = self.lines_taken + 1;
+            (self.first_line, self.brackets) = (self.lines_taken + 1, Scanner::default());
         }
         self.lines_taken += line.split('\n').count();
-        let wants_more = self.wants_more(line);
+        let earlier = self.pending.len();
         self.pending.extend([line, "\n"]);
+        if earlier > LONG_INPUT
+            && self.text.dialect == Dialect::Sigla
+            && self.brackets.is_in_brackets(&self.pending)
+        {
+            return Flow::Continue(());
+        }
+        let wants_more = self.is_open(&[&self.pending[..earlier], line].concat());
         if wants_more { Flow::Continue(()) } else { self.finish() }
     }
 
