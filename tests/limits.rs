@@ -205,3 +205,15 @@ fn hostile_data_files_give_errors() {
         }
     }
 }
+
+#[test]
+fn a_loop_through_call_cc_runs_in_constant_space() {
+    let shallow = |code| outcome(|limits| limits.depth = 100, code).unwrap();
+    assert_eq!(
+        shallow("(let loop ((n 10000)) (if (= n 0) 'done (call/cc (lambda (k) (loop (- n 1))))))"),
+        "done"
+    );
+    let escapes_to_each = "(define (f n ks pick) (if (= n 0) (+ 1 ((pick ks) 5)) (call/cc (lambda (k) (f (- n 1) (cons k ks) pick)))))
+        (list (* 2 (f 1000 '() car)) (* 3 (f 1000 '() last)) (call/cc (lambda (k) (+ 1 (call/cc (lambda (j) (j 1)))))))";
+    assert_eq!(shallow(escapes_to_each), "(10 15 2)");
+}

@@ -180,6 +180,7 @@ pub(super) static PRIMITIVES: &[Primitive] = &[
         Err(Fault::runtime("").with_signal(Signal::Escape { token: a[0].int()?, value: a[1].clone() }))
     }),
     Primitive::new("(%check-escape token)", "", check_escape),
+    Primitive::new("(%same-escape)", "", |vm, _| Ok(vm.same_escape().map_or(Value::False, Value::Int))),
     Primitive::new("(%handlers)", "", |vm, _| Ok(vm.dynamic.handlers.clone())),
     Primitive::new("(%set-handlers! list)", "", |vm, a| set(&mut vm.dynamic.handlers, &a[0])),
     Primitive::new("(%winders)", "", |vm, _| Ok(vm.dynamic.winders.clone())),

@@ -5,6 +5,7 @@ use super::{Register, Vm};
 use crate::error::{Fault, Result, Signal};
 use crate::expander::prelude;
 use crate::value::{Opaque, Value};
+use std::rc::Rc;
 
 /// The dynamic environment. Each part is a list, innermost first, that the prelude maintains.
 #[derive(Clone, Default)]
@@ -53,6 +54,15 @@ impl Vm {
     /// Whether the form that made this escape token is still running.
     pub fn can_escape(&self, token: i64) -> bool {
         self.catches.iter().rev().any(|catch| catch.token == Some(token))
+    }
+
+    /// The token of the `call/cc` that the running one is a tail call of. The two have one continuation,
+    /// so sharing the token lets a loop through `call/cc` run in constant space.
+    pub fn same_escape(&self) -> Option<i64> {
+        let catch = self.catches.last().filter(|catch| catch.frames + 1 == self.frames.len())?;
+        let caller = self.frames.range(0..catch.frames).next_back()?;
+        let is_tail_call = Rc::ptr_eq(&caller.closure, &self.frames.last()?.closure);
+        catch.token.filter(|_| is_tail_call)
     }
 
     /// Sets the run up to go on after a fault, or gives the fault back.
