@@ -270,3 +270,20 @@ fn the_generated_register_file_passes_its_testbench() {
         assert!(log.contains("all 4 registers passed"), "{log}");
     }
 }
+
+#[test]
+fn adding_to_a_text_takes_linear_time_and_leaves_its_copies_alone() {
+    let mut limits = Limits::default();
+    limits.steps = 1_000_000;
+    let code = "s = ''\nfor n in range(20000):\n    s += 'one more line'\n    if n == 1: early = s";
+    let text = suite(code, "") + "%{len(s)} %{early}";
+    let template =
+        Templates::with_options(Options::new().limits(limits)).compile(Dialect::Veer, "t.vtl", text);
+    assert_eq!(template.unwrap().render(&()).unwrap(), "260000 one more lineone more line");
+
+    let code = "s = str(1)\nd = {s: len(s)}\ns += 'é'\nk = (len(s), s in d)\ns += 'é'\ns += s";
+    assert_eq!(
+        render(&(suite(code, "") + "%{s} %{len(s)} %{d} %{k} %{s in {'1éé1éé'}}")),
+        "1éé1éé 6 {'1': 1} (2, False) True"
+    );
+}

@@ -14,7 +14,7 @@ pub(crate) fn scan_bytes(vm: &mut Vm, bytes: usize) -> Result<()> {
 }
 
 /// Checks that a text of this many bytes is within the limits.
-pub(super) fn afford_text(vm: &mut Vm, bytes: usize) -> Result<()> {
+pub(crate) fn afford_text(vm: &mut Vm, bytes: usize) -> Result<()> {
     vm.reserve(bytes)?;
     scan_bytes(vm, bytes)
 }

@@ -3,7 +3,7 @@
 mod arithmetic;
 mod characters;
 mod control;
-mod cost;
+pub(crate) mod cost;
 mod expansion;
 mod format;
 mod input;

@@ -42,7 +42,11 @@ impl Compiler<'_> {
         // A variadic primitive's further arguments take part in its result.
         let most = if primitive.max_arguments == usize::MAX { arity } else { primitive.max_arguments };
         (arity.max(primitive.min_arguments)..=most).contains(&count).then_some(Inlined {
-            inline: if inline == Key { Field } else { inline },
+            inline: match inline {
+                Key => Field,
+                AddOrJoin => Add,
+                other => other,
+            },
             slot,
             arity,
         })

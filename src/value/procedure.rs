@@ -62,6 +62,8 @@ pub(crate) enum Inline {
     None,
     /// For two `Int`s, where the result is an `Int`.
     Add,
+    /// As `Add`, and two strings give a plain one that joins them.
+    AddOrJoin,
     Subtract,
     Multiply,
     /// For an `Int` that is not negative and one that is positive.

@@ -133,6 +133,16 @@ impl Str {
         Ref::map(self.text(), |text| &text[bytes])
     }
 
+    /// Lengthens a string that nothing else refers to.
+    pub fn append(&mut self, more: &str) {
+        heap::charge(more.len());
+        self.text.get_mut().push_str(more);
+        if self.characters.get() != UNCOUNTED {
+            *self.characters.get_mut() += more.chars().count();
+        }
+        (self.hash, self.safe, self.is_key) = (0.into(), false, false);
+    }
+
     /// Overwrites as many characters as `replacement` has, from `index` on. They must exist.
     pub fn overwrite(&self, index: usize, replacement: &str) {
         cycles::note_unjournalled_change();

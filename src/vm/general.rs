@@ -3,9 +3,11 @@
 use super::calls::Run;
 use super::interpret::Stop;
 use super::{Fallback, Frame, Op, Operand, Outcome, Vm};
+use crate::builtins::cost::afford_text;
 use crate::error::{ErrorKind, Fault, Result};
-use crate::value::{Closure, Value};
+use crate::value::{Closure, Inline, Value};
 use smallvec::SmallVec;
+use std::rc::Rc;
 
 impl Vm {
     /// Runs the top frame until the run's first frame returns, or until a fault.
@@ -138,6 +140,9 @@ impl Vm {
 
     /// Makes the call that an inlined primitive stands for.
     fn fall_back(&mut self, call: &Fallback, closure: &Closure, registers: &mut [Value]) -> Result<()> {
+        if self.append_in_place(call, registers)? {
+            return Ok(());
+        }
         let operand = |operand: &Operand| match *operand {
             Operand::Register(register) => registers[register as usize].clone(),
             Operand::Constant(index) => closure.code.constants[index as usize].clone(),
@@ -158,6 +163,24 @@ impl Vm {
             _ => value.discard(),
         }
         Ok(())
+    }
+
+    /// Does `text += more` without a copy if only the variable holds the text, and tells whether it did.
+    #[inline]
+    fn append_in_place(&mut self, call: &Fallback, registers: &mut [Value]) -> Result<bool> {
+        if let (&Outcome::Store(to), &[Operand::Register(left), Operand::Register(right)]) =
+            (&call.outcome, &call.arguments[..])
+            && to == left
+            && let Ok([Value::Str(text), Value::Str(more)]) =
+                registers.get_disjoint_mut([left as usize, right as usize])
+            && matches!(self.globals.values[call.slot as usize], Value::Primitive(primitive) if primitive.inline == Inline::AddOrJoin)
+            && let Some(text) = Rc::get_mut(text)
+        {
+            afford_text(self, more.text().len())?;
+            text.append(&more.text());
+            return Ok(true);
+        }
+        Ok(false)
     }
 
     /// The work between two slices of steps. `top` is the end of the running frame's registers.

@@ -49,7 +49,7 @@ macro_rules! operators {
 }
 
 operators! {
-    Add "+" "+" "add" Add;
+    Add "+" "+" "add" AddOrJoin;
     Subtract "-" "-" "sub" Subtract;
     Multiply "*" "*" "mul" Multiply;
     Divide "/" "/" "truediv" None;
