@@ -52,4 +52,5 @@ pub use source::{Place, Replacement};
 #[cfg(all(doctest, feature = "evolicity", feature = "efficient", feature = "comtemplate", feature = "veer"))]
 #[doc = include_str!("../README.md")]
 #[doc = include_str!("../docs/embedding.md")]
+#[allow(rustdoc::invalid_codeblock_attributes, reason = "`file=` marks the blocks that tests/docs.rs writes")]
 struct Manual;

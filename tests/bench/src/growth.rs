@@ -1,6 +1,6 @@
 //! How time and memory grow with the input, with the output, and with the number of renders.
 
-use crate::measure::{duration, header, median, megabytes, row, run, sigla};
+use crate::measure::{duration, header, median, megabytes, row, run_weighed};
 use crate::programs::{deep, wide};
 use sigla::{Dialect, Engine, Template};
 use std::path::Path;
@@ -33,12 +33,12 @@ fn render(folder: &Path, file: &str, template: &str, data: &str, written: usize)
 
 fn measure(folder: &Path, arguments: &[&str], text: &str, expected: Option<&str>) -> (f64, f64) {
     std::fs::write(folder.join(arguments[1]), text).unwrap();
-    let usages: Vec<_> = (0..5).map(|_| run(sigla().current_dir(folder).args(arguments))).collect();
+    let usages: Vec<_> = (0..5).map(|_| run_weighed(folder, arguments)).collect();
     assert!(
-        usages.iter().all(|usage| usage.output == expected.unwrap_or(&usages[0].output)),
+        usages.iter().all(|(usage, _)| usage.output == expected.unwrap_or(&usages[0].0.output)),
         "{arguments:?}"
     );
-    (median(usages.iter().map(|usage| usage.seconds).collect()), usages[0].peak_bytes as f64)
+    (median(usages.iter().map(|(usage, _)| usage.seconds).collect()), usages[0].1 as f64)
 }
 
 pub fn scaling() {
@@ -97,9 +97,9 @@ pub fn streaming() {
         ),
     ] {
         std::fs::write(folder.path().join(file), text).unwrap();
-        let usage = run(sigla().current_dir(folder.path()).args(["render", file, "--data", "d.json"]));
+        let (usage, peak) = run_weighed(folder.path(), &["render", file, "--data", "d.json"]);
         assert_eq!(usage.output, "1000000000 bytes", "{name}");
-        row([name.to_owned(), duration(usage.seconds), megabytes(usage.peak_bytes)]);
+        row([name.to_owned(), duration(usage.seconds), megabytes(peak)]);
     }
 }
 

@@ -56,7 +56,6 @@ pub fn time_calls(work: &dyn Fn() -> String) -> f64 {
 pub struct Usage {
     /// User and system time.
     pub seconds: f64,
-    pub peak_bytes: u64,
     pub output: String,
 }
 
@@ -71,11 +70,17 @@ pub fn run(command: &mut Command) -> Usage {
     let ended = child.wait4().expect("it was started");
     assert!(ended.status.success(), "{command:?} failed");
     let output = if more == 0 { start } else { format!("{} bytes", KEPT + more) };
-    Usage {
-        seconds: (ended.rusage.utime + ended.rusage.stime).as_secs_f64(),
-        peak_bytes: ended.rusage.maxrss,
-        output,
-    }
+    Usage { seconds: (ended.rusage.utime + ended.rusage.stime).as_secs_f64(), output }
+}
+
+/// Runs sigla in a folder, and also gives its peak resident bytes. GNU time starts it, because a
+/// child's peak is never below that of the process that started it.
+pub fn run_weighed(folder: &Path, arguments: &[&str]) -> (Usage, u64) {
+    let mut command = Command::new("time");
+    command.current_dir(folder).args(["-f", "%M", "-o", "peak"]).arg(sigla().get_program());
+    let usage = run(command.args(arguments));
+    let kilobytes = std::fs::read_to_string(folder.join("peak")).expect("time writes it");
+    (usage, kilobytes.trim().parse::<u64>().expect("it is a number") * 1024)
 }
 
 /// The median times of commands that must each print what is given with it.
