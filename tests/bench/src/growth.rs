@@ -1,6 +1,6 @@
 //! How time and memory grow with the input, with the output, and with the number of renders.
 
-use crate::measure::{duration, header, median, megabytes, row, run_weighed};
+use crate::measure::{duration, header, in_turns, megabytes, row, run_weighed};
 use crate::programs::{deep, wide};
 use sigla::{Dialect, Engine, Template};
 use std::path::Path;
@@ -23,7 +23,7 @@ fn items(count: usize) -> String {
     format!("{{\"items\": [{}]}}", vec![r#"{"n": 7}"#; count].join(","))
 }
 
-/// The median time and peak memory of rendering `file`, which must write so many items.
+/// The time and peak memory of rendering `file`, which must write so many items.
 fn render(folder: &Path, file: &str, template: &str, data: &str, written: usize) -> (f64, f64) {
     std::fs::write(folder.join("d.json"), data).unwrap();
     let expected =
@@ -33,12 +33,9 @@ fn render(folder: &Path, file: &str, template: &str, data: &str, written: usize)
 
 fn measure(folder: &Path, arguments: &[&str], text: &str, expected: Option<&str>) -> (f64, f64) {
     std::fs::write(folder.join(arguments[1]), text).unwrap();
-    let usages: Vec<_> = (0..5).map(|_| run_weighed(folder, arguments)).collect();
-    assert!(
-        usages.iter().all(|(usage, _)| usage.output == expected.unwrap_or(&usages[0].0.output)),
-        "{arguments:?}"
-    );
-    (median(usages.iter().map(|(usage, _)| usage.seconds).collect()), usages[0].1 as f64)
+    let (usage, peak) = run_weighed(folder, arguments);
+    assert!(expected.is_none_or(|expected| usage.output == expected), "{arguments:?}");
+    (usage.seconds, peak as f64)
 }
 
 pub fn scaling() {
@@ -46,12 +43,17 @@ pub fn scaling() {
     let folder = tempfile::tempdir().unwrap();
     let folder = folder.path();
     let compare = |name: &str, size: usize, at_size: &dyn Fn(usize) -> (f64, f64)| {
-        let (small, large) = (at_size(size), at_size(10 * size));
+        let mut peaks = [0.0; 2];
+        let times = in_turns(7, 2, |at| {
+            let (seconds, peak) = at_size([size, 10 * size][at]);
+            peaks[at] = peak;
+            seconds
+        });
         row([
             name.to_owned(),
-            duration(small.0),
-            format!("{:.1}", large.0 / small.0),
-            format!("{:.1}", large.1 / small.1),
+            duration(times[0]),
+            format!("{:.1}", times[1] / times[0]),
+            format!("{:.1}", peaks[1] / peaks[0]),
         ]);
     };
     let script = |text: String| measure(folder, &["run", "s.scm"], &text, None);
