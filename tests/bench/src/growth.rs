@@ -1,6 +1,6 @@
 //! How time and memory grow with the input, with the output, and with the number of renders.
 
-use crate::measure::{duration, header, in_turns, megabytes, row, run_weighed};
+use crate::measure::{Usage, duration, header, in_turns, megabytes, row, run_weighed};
 use crate::programs::{deep, wide};
 use sigla::{Dialect, Engine, Template};
 use std::path::Path;
@@ -24,30 +24,31 @@ fn items(count: usize) -> String {
 }
 
 /// The time and peak memory of rendering `file`, which must write so many items.
-fn render(folder: &Path, file: &str, template: &str, data: &str, written: usize) -> (f64, f64) {
+fn render(folder: &Path, file: &str, template: &str, data: &str, written: usize) -> (Usage, u64) {
     std::fs::write(folder.join("d.json"), data).unwrap();
     let expected =
         if written * 4 > 1 << 16 { format!("{} bytes", written * 4) } else { "[7]\n".repeat(written) };
-    measure(folder, &["render", file, "--data", "d.json"], template, Some(&expected))
+    let (usage, peak) = measure(folder, &["render", file, "--data", "d.json"], template);
+    assert_eq!(usage.output, expected, "{file}");
+    (usage, peak)
 }
 
-fn measure(folder: &Path, arguments: &[&str], text: &str, expected: Option<&str>) -> (f64, f64) {
+fn measure(folder: &Path, arguments: &[&str], text: &str) -> (Usage, u64) {
     std::fs::write(folder.join(arguments[1]), text).unwrap();
-    let (usage, peak) = run_weighed(folder, arguments);
-    assert!(expected.is_none_or(|expected| usage.output == expected), "{arguments:?}");
-    (usage.seconds, peak as f64)
+    run_weighed(folder, arguments)
 }
 
 pub fn scaling() {
     header(&["ten times the", "time before", "time grows by", "memory grows by"]);
     let folder = tempfile::tempdir().unwrap();
     let folder = folder.path();
-    let compare = |name: &str, size: usize, at_size: &dyn Fn(usize) -> (f64, f64)| {
-        let mut peaks = [0.0; 2];
+    let compare = |name: &str, size: usize, at_size: &dyn Fn(usize) -> (Usage, u64)| {
+        let (mut peaks, mut outputs) = ([0.0; 2], [None, None]);
         let times = in_turns(7, 2, |at| {
-            let (seconds, peak) = at_size([size, 10 * size][at]);
-            peaks[at] = peak;
-            seconds
+            let (usage, peak) = at_size([size, 10 * size][at]);
+            assert_eq!(&usage.output, outputs[at].get_or_insert_with(|| usage.output.clone()), "{name}");
+            peaks[at] = peak as f64;
+            usage.seconds
         });
         row([
             name.to_owned(),
@@ -56,7 +57,7 @@ pub fn scaling() {
             format!("{:.1}", peaks[1] / peaks[0]),
         ]);
     };
-    let script = |text: String| measure(folder, &["run", "s.scm"], &text, None);
+    let script = |text: String| measure(folder, &["run", "s.scm"], &text);
     compare("definitions (expand-wide)", 2_000, &|size| script(wide(size)));
     compare("macro uses (expand-deep)", 4, &|size| script(deep(400, size)));
     for (name, file, [start, piece, end]) in LOOPS {
