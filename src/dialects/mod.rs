@@ -32,6 +32,13 @@ pub(crate) static LIBRARIES: &[&Library] = &[
     &veer::LIBRARY,
 ];
 
+/// The depth of one more nested call, or the fault if `depth` has reached the limit.
+#[inline]
+fn next_depth(depth: &Value, limit: usize, too_deep: impl FnOnce() -> Fault) -> Result<Value> {
+    let depth = depth.index()?;
+    if depth < limit { Ok((depth + 1).into()) } else { Err(too_deep()) }
+}
+
 /// A language in which a template is written.
 ///
 /// ```

@@ -1,6 +1,7 @@
 //! What iterators, named segments and partials need at run time.
 
 use super::javascript::{is_nothing, printed};
+use crate::dialects::next_depth;
 use crate::dialects::{Dialect, Role};
 use crate::error::{ErrorKind, Fault, Result, did_you_mean};
 use crate::render::MAX_TEMPLATE_DEPTH;
@@ -142,14 +143,10 @@ fn partial(vm: &mut Vm, a: &[Value]) -> Result<Value> {
 }
 
 fn deeper(_: &mut Vm, a: &[Value]) -> Result<Value> {
-    let depth = a[0].index()?;
-    if depth >= MAX_TEMPLATE_DEPTH {
-        return Err(Fault::limit(format!(
-            "depth limit: named segments and partials are nested {MAX_TEMPLATE_DEPTH} deep"
-        ))
-        .hint("look for one that renders itself without end"));
-    }
-    Ok((depth + 1).into())
+    next_depth(&a[0], MAX_TEMPLATE_DEPTH, || {
+        Fault::limit(format!("depth limit: named segments and partials are nested {MAX_TEMPLATE_DEPTH} deep"))
+            .hint("look for one that renders itself without end")
+    })
 }
 
 pub(super) static PRIMITIVES: &[Primitive] = &[

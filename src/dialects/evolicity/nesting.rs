@@ -2,6 +2,7 @@
 
 use super::paths::is_object;
 use super::values::kind;
+use crate::dialects::next_depth;
 use crate::dialects::{Dialect, Role};
 use crate::error::{ErrorKind, Fault, Result};
 use crate::output::Layout;
@@ -81,12 +82,10 @@ fn is_context(vm: &mut Vm, a: &[Value]) -> Result<Value> {
 }
 
 fn deeper(_: &mut Vm, a: &[Value]) -> Result<Value> {
-    let depth = a[0].index()?;
-    if depth >= MAX_TEMPLATE_DEPTH {
-        return Err(Fault::limit(format!("depth limit: `#evaluate` is nested {MAX_TEMPLATE_DEPTH} deep"))
-            .hint("look for a template that evaluates itself without end"));
-    }
-    Ok((depth + 1).into())
+    next_depth(&a[0], MAX_TEMPLATE_DEPTH, || {
+        Fault::limit(format!("depth limit: `#evaluate` is nested {MAX_TEMPLATE_DEPTH} deep"))
+            .hint("look for a template that evaluates itself without end")
+    })
 }
 
 fn include(vm: &mut Vm, a: &[Value]) -> Result<Value> {

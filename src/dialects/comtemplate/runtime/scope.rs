@@ -6,6 +6,7 @@
 use super::collections::{member, member_names};
 use super::effects;
 use super::unresolved::unresolved;
+use crate::dialects::next_depth;
 use crate::error::{ErrorKind, Fault, Result, did_you_mean};
 use crate::value::{Inline, Opaque, Primitive, Value};
 use crate::vm::Vm;
@@ -135,14 +136,10 @@ fn enter_default(_: &mut Vm, a: &[Value]) -> Result<Value> {
 }
 
 fn deeper(_: &mut Vm, a: &[Value]) -> Result<Value> {
-    let depth = a[0].index()?;
-    if depth >= MAX_CALL_DEPTH {
-        return Err(Fault::limit(format!(
-            "depth limit: more than {MAX_CALL_DEPTH} definitions are being evaluated"
-        ))
-        .hint("look for a recursion that never ends"));
-    }
-    Ok((depth + 1).into())
+    next_depth(&a[0], MAX_CALL_DEPTH, || {
+        Fault::limit(format!("depth limit: more than {MAX_CALL_DEPTH} definitions are being evaluated"))
+            .hint("look for a recursion that never ends")
+    })
 }
 
 pub(super) static PRIMITIVES: &[Primitive] = &[
