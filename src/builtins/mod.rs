@@ -3,7 +3,7 @@
 mod arithmetic;
 mod characters;
 mod control;
-pub(crate) mod cost;
+mod cost;
 mod expansion;
 mod format;
 mod input;
@@ -19,6 +19,7 @@ mod vectors;
 
 #[cfg(feature = "veer")]
 pub(crate) use arithmetic::afford_common_divisor;
+pub(crate) use cost::afford_text;
 #[cfg(any(feature = "efficient", feature = "comtemplate"))]
 pub(crate) use cost::scan_bytes;
 pub(crate) use input::Console;

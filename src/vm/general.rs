@@ -3,7 +3,7 @@
 use super::calls::Run;
 use super::interpret::Stop;
 use super::{Fallback, Frame, Op, Operand, Outcome, Vm};
-use crate::builtins::cost::afford_text;
+use crate::builtins::afford_text;
 use crate::error::{ErrorKind, Fault, Result};
 use crate::value::{Closure, Inline, Value};
 use smallvec::SmallVec;
