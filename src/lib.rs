@@ -17,7 +17,12 @@
 #![deny(missing_docs)]
 // The core has services that only some dialects use.
 #![cfg_attr(
-    not(all(feature = "evolicity", feature = "efficient", feature = "comtemplate", feature = "veer")),
+    not(all(
+        feature = "evolicity",
+        feature = "efficient",
+        feature = "comtemplate",
+        feature = "veer"
+    )),
     allow(dead_code, unused_imports)
 )]
 
@@ -49,8 +54,17 @@ pub use settings::{Interrupt, Limits};
 pub use source::{Place, Replacement};
 
 /// The Rust blocks of the README and the manual, as doctests.
-#[cfg(all(doctest, feature = "evolicity", feature = "efficient", feature = "comtemplate", feature = "veer"))]
+#[cfg(all(
+    doctest,
+    feature = "evolicity",
+    feature = "efficient",
+    feature = "comtemplate",
+    feature = "veer"
+))]
 #[doc = include_str!("../README.md")]
 #[doc = include_str!("../docs/embedding.md")]
-#[allow(rustdoc::invalid_codeblock_attributes, reason = "`file=` marks the blocks that tests/docs.rs writes")]
+#[allow(
+    rustdoc::invalid_codeblock_attributes,
+    reason = "`file=` marks the blocks that tests/docs.rs writes"
+)]
 struct Manual;

@@ -38,12 +38,15 @@ fn every_data_format_keeps_key_order_and_big_integers() {
 fn later_data_and_set_override() {
     let folder = Folder::with(&[("a.json", r#"{"a": {"keep": 1}, "b": 1, "l": [0, 0]}"#)]);
     let ran = Ran::of(
-        folder
-            .command(SIGLA)
-            .args("eval data --data a.json --data - --set a.n=3 --set s=007 --set l.1=true".split(' ')),
+        folder.command(SIGLA).args(
+            "eval data --data a.json --data - --set a.n=3 --set s=007 --set l.1=true".split(' '),
+        ),
         r#"{"b": 2}"#,
     );
-    assert_eq!(ran.ok(), "#<map \"a\" #<map \"keep\" 1 \"n\" 3> \"b\" 2 \"l\" (0 #t) \"s\" \"007\">\n");
+    assert_eq!(
+        ran.ok(),
+        "#<map \"a\" #<map \"keep\" 1 \"n\" 3> \"b\" 2 \"l\" (0 #t) \"s\" \"007\">\n"
+    );
 }
 
 #[test]
@@ -85,8 +88,10 @@ fn files_are_read_as_people_save_them() {
 
 #[test]
 fn exit_statuses_tell_input_from_usage() {
-    let folder =
-        Folder::with(&[("s.sgl", "#!/usr/bin/env sigla\nwrite (command-line)\nexit 7"), ("t.txt", "")]);
+    let folder = Folder::with(&[
+        ("s.sgl", "#!/usr/bin/env sigla\nwrite (command-line)\nexit 7"),
+        ("t.txt", ""),
+    ]);
     let ran = folder.sigla(&["s.sgl", "--", "-x", "y"]);
     assert_eq!((ran.status, ran.out.as_str()), (Some(7), "(\"s.sgl\" \"-x\" \"y\")"));
     for (line, status) in [
@@ -97,17 +102,25 @@ fn exit_statuses_tell_input_from_usage() {
         ("eval 1 --target cobol", 2),
         ("render s.sgl --check", 2),
     ] {
-        assert_eq!(folder.sigla(&line.split(' ').collect::<Vec<_>>()).status, Some(status), "{line}");
+        assert_eq!(
+            folder.sigla(&line.split(' ').collect::<Vec<_>>()).status,
+            Some(status),
+            "{line}"
+        );
     }
 }
 
 #[test]
 fn errors_come_as_json_for_editors() {
-    let ran =
-        Folder::with(&[("s.sgl", "\n(lenght '())")]).sigla(&["check", "s.sgl", "--error-format", "json"]);
+    let ran = Folder::with(&[("s.sgl", "\n(lenght '())")]).sigla(&[
+        "check",
+        "s.sgl",
+        "--error-format",
+        "json",
+    ]);
     let warning: serde_json::Value = serde_json::from_str(&ran.err).unwrap();
-    let fields =
-        ["severity", "file", "line", "column", "end_column", "hint"].map(|key| warning[key].to_string());
+    let fields = ["severity", "file", "line", "column", "end_column", "hint"]
+        .map(|key| warning[key].to_string());
     assert_eq!(fields.join(" "), r#""warning" "s.sgl" 2 2 8 "did you mean `length`?""#);
 }
 
@@ -115,7 +128,10 @@ fn errors_come_as_json_for_editors() {
 fn expand_evaluates_only_what_expanders_need() {
     let script = "(define (wrap e) `(list ,e))\n(define unused (exit 9))\n(define-template (m e) (wrap e))\n(display (m 1))";
     assert!(
-        Folder::with(&[("s.sgl", script)]).sigla(&["expand", "s.sgl"]).ok().ends_with("(display (list 1))\n")
+        Folder::with(&[("s.sgl", script)])
+            .sigla(&["expand", "s.sgl"])
+            .ok()
+            .ends_with("(display (list 1))\n")
     );
 }
 
@@ -136,7 +152,8 @@ fn libraries_are_found_beside_the_script_and_under_include_folders() {
 
 #[test]
 fn a_sandboxed_script_reaches_no_file() {
-    let folder = Folder::with(&[("s.sgl", "(with-output-to-file \"out\" (lambda () (display 1)))")]);
+    let folder =
+        Folder::with(&[("s.sgl", "(with-output-to-file \"out\" (lambda () (display 1)))")]);
     assert!(folder.sigla(&["run", "s.sgl", "--sandbox"]).failed().contains("--sandbox"));
     assert!(!folder.path("out").exists());
     folder.sigla(&["run", "s.sgl"]).ok();
@@ -145,8 +162,10 @@ fn a_sandboxed_script_reaches_no_file() {
 
 #[test]
 fn an_output_is_replaced_only_by_a_whole_different_text() {
-    let folder = Folder::with(&[("t.sgl", "#S{${text-for (n) (iota 50000) n} ${/ 1 (map-ref data 'n)}}")]);
-    let render = |more: &str| folder.shell(&format!("sigla render t.sgl -o out/t.txt --set {more}"));
+    let folder =
+        Folder::with(&[("t.sgl", "#S{${text-for (n) (iota 50000) n} ${/ 1 (map-ref data 'n)}}")]);
+    let render =
+        |more: &str| folder.shell(&format!("sigla render t.sgl -o out/t.txt --set {more}"));
     render("n=1").ok();
     backdate(&folder, "out/t.txt", 100);
     let (text, written) = (folder.read("out/t.txt"), age(&folder, "out/t.txt"));
@@ -165,8 +184,12 @@ fn a_killed_render_or_regen_leaves_the_old_file() {
     let region = format!("// [[[sigla {endless} ]]]\nold\n// [[[end]]]\n");
     let folder = Folder::with(&[("t.sgl", endless), ("out", "old"), ("r.c", &region)]);
     for line in ["render t.sgl -o out", "regen r.c"] {
-        let mut child = folder.command(SIGLA).args(line.split(' ')).stderr(Stdio::piped()).spawn().unwrap();
-        assert_eq!(BufReader::new(child.stderr.take().unwrap()).lines().next().unwrap().unwrap(), "ready");
+        let mut child =
+            folder.command(SIGLA).args(line.split(' ')).stderr(Stdio::piped()).spawn().unwrap();
+        assert_eq!(
+            BufReader::new(child.stderr.take().unwrap()).lines().next().unwrap().unwrap(),
+            "ready"
+        );
         child.kill().unwrap();
         child.wait().unwrap();
     }
@@ -195,9 +218,11 @@ fn make_and_ninja_rebuild_when_an_include_or_the_data_changes() {
             ("part.sgl", "'a"),
             ("my data.json", r#"{"n": 1}"#),
         ]);
-        for (change, expected) in
-            [(None, "a1"), (Some(("part.sgl", "'b")), "b1"), (Some(("my data.json", r#"{"n": 2}"#)), "b2")]
-        {
+        for (change, expected) in [
+            (None, "a1"),
+            (Some(("part.sgl", "'b")), "b1"),
+            (Some(("my data.json", r#"{"n": 2}"#)), "b2"),
+        ] {
             // File times are coarser than a build is quick.
             std::thread::sleep(Duration::from_millis(30));
             change.into_iter().for_each(|(name, text)| folder.write(name, text));
@@ -252,7 +277,9 @@ fn a_folder_is_mirrored_and_every_failure_reported() {
         "out/a.c:part\nout/sub/b.h:class_1\nout/sub/plain.txt:${x}\n"
     );
     assert_eq!(folder.shell("find out -type f | wc -l").ok().trim(), "3");
-    folder.sigla(&["render", "in", "-o", "out", "--ignore", "bad*", "--ignore", "old", "--check"]).ok();
+    folder
+        .sigla(&["render", "in", "-o", "out", "--ignore", "bad*", "--ignore", "old", "--check"])
+        .ok();
 }
 
 #[test]
@@ -268,11 +295,17 @@ fn regen_changes_only_its_regions() {
     let rest = String::from_utf8(bytes.strip_prefix(before).unwrap().to_vec()).unwrap();
     let without_sums: Vec<_> = rest
         .split("(checksum: ")
-        .map(|part| part.split_once(')').filter(|(sum, _)| sum.len() == 10).map_or(part, |(_, rest)| rest))
+        .map(|part| {
+            part.split_once(')').filter(|(sum, _)| sum.len() == 10).map_or(part, |(_, rest)| rest)
+        })
         .collect();
     assert_eq!(
         without_sums,
-        ["  tmp_1;\r\n  /* [[[end]]] ", " */\r\n# [[[sigla fresh \"tmp\" ]]]\ntmp_2\n# [[[end]]] ", ""]
+        [
+            "  tmp_1;\r\n  /* [[[end]]] ",
+            " */\r\n# [[[sigla fresh \"tmp\" ]]]\ntmp_2\n# [[[end]]] ",
+            ""
+        ]
     );
     folder.sigla(&["regen", "f.c", "--check"]).ok();
 }
@@ -344,9 +377,13 @@ fn regen_writes_in_the_files_encoding() {
 fn no_output_replaces_an_input() {
     let files = [("t.sgl", "render \"part.sgl\""), ("part.sgl", "1"), ("d.json", "{}")];
     let folder = Folder::with(&files);
-    for flags in
-        ["-o t.sgl", "-o ./part.sgl", "-o d.json", "-o out --depfile part.sgl", "--source-map d.json"]
-    {
+    for flags in [
+        "-o t.sgl",
+        "-o ./part.sgl",
+        "-o d.json",
+        "-o out --depfile part.sgl",
+        "--source-map d.json",
+    ] {
         assert_eq!(
             folder.shell(&format!("sigla render t.sgl --data d.json {flags}")).status,
             Some(2),
@@ -369,8 +406,13 @@ fn a_printed_expansion_keeps_what_expanders_saw() {
 
 #[test]
 fn a_fresh_name_that_may_clash_is_reported() {
-    let folder =
-        Folder::with(&[("t.sgl", "t := fresh \"tmp\"\n#S{${t} ${when (< (string-length t) 4) \"tmp\"}}")]);
+    let folder = Folder::with(&[(
+        "t.sgl",
+        "t := fresh \"tmp\"\n#S{${t} ${when (< (string-length t) 4) \"tmp\"}}",
+    )]);
     assert!(folder.sigla(&["render", "t.sgl", "--strict"]).failed().contains("`tmp` may clash"));
-    assert_eq!(folder.sigla(&["eval", "#S{${fresh \"tmp\"} tmp}", "--strict"]).ok(), "\"tmp_1 tmp\"\n");
+    assert_eq!(
+        folder.sigla(&["eval", "#S{${fresh \"tmp\"} tmp}", "--strict"]).ok(),
+        "\"tmp_1 tmp\"\n"
+    );
 }

@@ -23,7 +23,9 @@ fn plain(text: &str) -> String {
 }
 
 fn failure(options: Options, text: &str) -> Error {
-    compile(options, text).and_then(|template| template.render(&json!({"user": {"mail": null}}))).unwrap_err()
+    compile(options, text)
+        .and_then(|template| template.render(&json!({"user": {"mail": null}})))
+        .unwrap_err()
 }
 
 #[test]
@@ -47,9 +49,17 @@ fn an_error_shows_where_the_value_arose() {
 #[test]
 fn errors_say_what_is_wrong() {
     for (text, message, hint) in [
-        ("a() ::= 1 b ::= 2", "t.ctp has no definition `main`", Some("choose one with `--entry`: a, b")),
+        (
+            "a() ::= 1 b ::= 2",
+            "t.ctp has no definition `main`",
+            Some("choose one with `--entry`: a, b"),
+        ),
         ("main() ::= @usr", "t.ctp:1:12: `@usr` is not set here", Some("did you mean `@user`?")),
-        ("main(user) ::= user.mail.trim", "t.ctp:1:21: `mail` is null", Some("give it a default with `?:`")),
+        (
+            "main(user) ::= user.mail.trim",
+            "t.ctp:1:21: `mail` is null",
+            Some("give it a default with `?:`"),
+        ),
         (
             "main() ::= for([1], item)",
             "t.ctp:1:21: `item` is neither a parameter nor a value",
@@ -73,7 +83,10 @@ fn a_dropped_argument_warns() {
     let template = compile(Options::new(), "f(name='x') ::= name main() ::= f(nmae=1)").unwrap();
     let (output, warnings) = template.render_with_warnings(&()).unwrap();
     assert_eq!(output, "x");
-    assert_eq!(warnings[0].to_string(), "t.ctp:1:40: this argument is dropped: `f` has no parameter `nmae`");
+    assert_eq!(
+        warnings[0].to_string(),
+        "t.ctp:1:40: this argument is dropped: `f` has no parameter `nmae`"
+    );
     assert_eq!(warnings[0].hint(), Some("did you mean `name`?"));
 }
 
@@ -93,13 +106,17 @@ fn an_argument_searches_from_its_call_at_every_level() {
 
 #[test]
 fn a_default_belongs_to_its_own_definition() {
-    assert_eq!(plain("f(a, b=@a, c=d, d=a) ::= g() g(a=9) ::= {<<@a>><<@b>><<@c>>} main() ::= f(1)"), "911");
+    assert_eq!(
+        plain("f(a, b=@a, c=d, d=a) ::= g() g(a=9) ::= {<<@a>><<@b>><<@c>>} main() ::= f(1)"),
+        "911"
+    );
 }
 
 #[test]
 fn an_argument_with_effects_is_evaluated_at_each_read() {
     let count = AtomicI64::new(0);
-    let options = Options::new().add_function("next", move || count.fetch_add(1, Ordering::Relaxed));
+    let options =
+        Options::new().add_function("next", move || count.fetch_add(1, Ordering::Relaxed));
     let text = "twice(x, unread) ::= {<<x>><<x>>} main() ::= twice(twice(next()), next())";
     assert_eq!(render(options, text, json!({})), "0123");
 }
@@ -108,17 +125,26 @@ fn an_argument_with_effects_is_evaluated_at_each_read() {
 fn recursion_over_a_long_list_is_linear() {
     let mut limits = sigla::Limits::default();
     limits.steps = 2_000_000;
-    let text = "last(xs) ::= if(@xs.rest.empty, xs.first, last(@xs.rest)) main(xs) ::= last(xs).indent";
+    let text =
+        "last(xs) ::= if(@xs.rest.empty, xs.first, last(@xs.rest)) main(xs) ::= last(xs).indent";
     assert_eq!(
-        render(Options::new().limits(limits), text, json!({"xs": (1..=20_000).collect::<Vec<_>>()})),
+        render(
+            Options::new().limits(limits),
+            text,
+            json!({"xs": (1..=20_000).collect::<Vec<_>>()})
+        ),
         "20000"
     );
 }
 
 #[test]
 fn data_is_escaped_once_and_text_never() {
-    let text = "main(s) ::= {<<{ <b><<s>> }.trim>> <<safe(s)>> <<[s, s.safe].separated({<br>}).indent>>}";
-    assert_eq!(render(Options::new().escape(Escape::Html), text, json!({"s": "<"})), "<b>&lt; < &lt;<br><");
+    let text =
+        "main(s) ::= {<<{ <b><<s>> }.trim>> <<safe(s)>> <<[s, s.safe].separated({<br>}).indent>>}";
+    assert_eq!(
+        render(Options::new().escape(Escape::Html), text, json!({"s": "<"})),
+        "<b>&lt; < &lt;<br><"
+    );
 }
 
 #[test]
@@ -132,15 +158,16 @@ fn the_indent_option_serves_calls_and_strings() {
 
 #[test]
 fn a_fresh_name_belongs_to_the_definition_that_asks() {
-    let text =
-        "twice(x) ::= {<<x>>,<<x>>} own() ::= fresh('t') main() ::= {<<twice(fresh('t'))>> <<twice(own())>>}";
+    let text = "twice(x) ::= {<<x>>,<<x>>} own() ::= fresh('t') main() ::= {<<twice(fresh('t'))>> <<twice(own())>>}";
     assert_eq!(plain(text), "t,t t_1,t_2");
 }
 
 #[test]
 fn origins_survive_indent() {
-    let text = "part(x) ::= {\n  one\n  two <<x>>\n}\nmain() ::= {\n  top\n    <<part('v')>>\n}.indent";
-    let explained = Folder::with(&[("t.ctp", text)]).sigla(&["explain", "t.ctp", "--line", "3"]).ok();
+    let text =
+        "part(x) ::= {\n  one\n  two <<x>>\n}\nmain() ::= {\n  top\n    <<part('v')>>\n}.indent";
+    let explained =
+        Folder::with(&[("t.ctp", text)]).sigla(&["explain", "t.ctp", "--line", "3"]).ok();
     let credits = |place: &str, piece: &str| {
         explained.lines().any(|line| line.starts_with(place) && line.ends_with(piece))
     };
@@ -155,7 +182,8 @@ impl Object for Meter {
     }
 
     fn call(&self, name: &str, arguments: &[Value]) -> Result<Option<Value>, Error> {
-        Ok((name == "tag").then(|| format!("{}#{}", arguments[0].as_string().unwrap(), self.0.get()).into()))
+        Ok((name == "tag")
+            .then(|| format!("{}#{}", arguments[0].as_string().unwrap(), self.0.get()).into()))
     }
 
     fn keys(&self) -> Vec<String> {
@@ -171,7 +199,10 @@ fn a_hosts_objects_and_functions_are_attributes() {
     let text = "twice(x, unread) ::= {<<x>><<x>>} \
                 main(m) ::= {<<twice(m.reading, m.reading)>> <<m.tag({t})>> <<m>> <<{a}.shout>> <<1.shout?>> <<[].size>> <<1.size>>}";
     let data = Value::map([("m", Value::object(Meter(Cell::new(0))))]);
-    assert_eq!(compile(options, text).unwrap().render(&data).unwrap(), "01 t#2 [reading=2] A false 0 own");
+    assert_eq!(
+        compile(options, text).unwrap().render(&data).unwrap(),
+        "01 t#2 [reading=2] A false 0 own"
+    );
 }
 
 #[test]
@@ -179,7 +210,12 @@ fn endless_and_doubling_programs_reach_a_limit() {
     let mut limits = sigla::Limits::default();
     limits.memory = 50 << 20;
     let doubled = |definition: &str| {
-        format!("{definition} main() ::= {}'{}'{}.trim", "d(".repeat(60), "x".repeat(99), ")".repeat(60))
+        format!(
+            "{definition} main() ::= {}'{}'{}.trim",
+            "d(".repeat(60),
+            "x".repeat(99),
+            ")".repeat(60)
+        )
     };
     for text in [
         "f(a) ::= {<<a>><<f({<<a>>})>>} main() ::= f(1)".to_owned(),
@@ -188,7 +224,11 @@ fn endless_and_doubling_programs_reach_a_limit() {
         doubled("d(x) ::= {<<x>><<x>>}"),
         "d(x) ::= if(x.empty, '', d(x~x)) main() ::= d([1])".to_owned(),
     ] {
-        assert_eq!(failure(Options::new().limits(limits), &text).kind(), ErrorKind::Limit, "{text}");
+        assert_eq!(
+            failure(Options::new().limits(limits), &text).kind(),
+            ErrorKind::Limit,
+            "{text}"
+        );
     }
 }
 
@@ -220,9 +260,16 @@ fn the_example_machine_compiles_and_runs() {
     sigla.current_dir(root().join("docs/examples/comtemplate"));
     folder.write(
         "machine.c",
-        Ran::of(sigla.args(["render", "machine.c.ctp", "--data", "turnstile.yaml", "--strict"]), "").ok(),
+        Ran::of(
+            sigla.args(["render", "machine.c.ctp", "--data", "turnstile.yaml", "--strict"]),
+            "",
+        )
+        .ok(),
     );
     if has_tool("gcc") {
-        assert_eq!(folder.shell("gcc -Wall -Werror main.c -o machine && ./machine").ok(), "unlock\nlock\n");
+        assert_eq!(
+            folder.shell("gcc -Wall -Werror main.c -o machine && ./machine").ok(),
+            "unlock\nlock\n"
+        );
     }
 }

@@ -56,14 +56,17 @@ fn check(case: &Case) -> Result<(), String> {
 }
 
 fn all_pass(name: &str) {
-    let text = std::fs::read_to_string(root().join(format!("tests/conformance/{name}.jsonl"))).unwrap();
+    let text =
+        std::fs::read_to_string(root().join(format!("tests/conformance/{name}.jsonl"))).unwrap();
     let cases: Vec<Case> = text
         .split('\n')
         .filter(|line| !line.is_empty())
         .map(|line| serde_json::from_str(line).unwrap())
         .collect();
-    let failures: Vec<_> =
-        cases.iter().filter_map(|case| check(case).err().map(|why| format!("{}: {why}", case.id))).collect();
+    let failures: Vec<_> = cases
+        .iter()
+        .filter_map(|case| check(case).err().map(|why| format!("{}: {why}", case.id)))
+        .collect();
     assert!(
         !cases.is_empty() && failures.is_empty(),
         "{} of {} cases failed:\n{}",

@@ -1,6 +1,11 @@
 //! What all five dialects have in common.
 
-#![cfg(all(feature = "evolicity", feature = "efficient", feature = "comtemplate", feature = "veer"))]
+#![cfg(all(
+    feature = "evolicity",
+    feature = "efficient",
+    feature = "comtemplate",
+    feature = "veer"
+))]
 
 mod common;
 
@@ -56,7 +61,11 @@ fn insertions_are_escaped_and_indented_on_request() {
             folder.sigla(&[&["render", name, "--set", r#"v="'a'\n&b""#], flags].concat()).ok()
         };
         assert_eq!(render(&["--indent"]), "  <'a'\n  &b>\n", "{name}");
-        assert_eq!(render(&["--indent", "--escape", "html"]), "  <&#39;a&#39;\n  &amp;b>\n", "{name}");
+        assert_eq!(
+            render(&["--indent", "--escape", "html"]),
+            "  <&#39;a&#39;\n  &amp;b>\n",
+            "{name}"
+        );
         assert_eq!(
             render(&["--indent", "--escape", "xml", "--newline", "crlf"]),
             "  <&apos;a&apos;\r\n  &amp;b>\r\n",
@@ -97,9 +106,16 @@ fn every_dialect_renders_every_other_and_explain_follows() {
                 "{name} of {extension}"
             );
             let explained = folder.sigla(&[&["explain", "--line", "1"], &flags[..]].concat()).ok();
-            let mut after_value = explained.lines().skip_while(|line| !line.ends_with("\"a&amp;b\""));
-            assert!(after_value.next().unwrap().starts_with(&format!("part.{extension}:1:")), "{explained}");
-            assert!(after_value.any(|line| line.contains(&format!(" at {name}:1:"))), "{explained}");
+            let mut after_value =
+                explained.lines().skip_while(|line| !line.ends_with("\"a&amp;b\""));
+            assert!(
+                after_value.next().unwrap().starts_with(&format!("part.{extension}:1:")),
+                "{explained}"
+            );
+            assert!(
+                after_value.any(|line| line.contains(&format!(" at {name}:1:"))),
+                "{explained}"
+            );
         });
     }
 }
@@ -108,7 +124,8 @@ fn every_dialect_renders_every_other_and_explain_follows() {
 fn a_template_compiled_on_one_thread_renders_on_another() {
     for (extension, text) in EXTENSIONS.into_iter().zip(INSERTS) {
         let name = format!("t.{extension}");
-        let template = Templates::with_options(Options::new().add_template(&name, text)).get(&name).unwrap();
+        let template =
+            Templates::with_options(Options::new().add_template(&name, text)).get(&name).unwrap();
         let data = std::collections::BTreeMap::from([("v", 1u128 << 40)]);
         assert_eq!(
             std::thread::spawn(move || template.render(&data)).join().unwrap().unwrap(),
@@ -119,8 +136,11 @@ fn a_template_compiled_on_one_thread_renders_on_another() {
 
 #[test]
 fn a_stale_foreign_or_damaged_cache_file_is_rebuilt() {
-    let folder =
-        Folder::with(&[("t.vtl", "%include part.vti\n"), ("lib/part.vti", "one"), ("other.vtl", "other")]);
+    let folder = Folder::with(&[
+        ("t.vtl", "%include part.vti\n"),
+        ("lib/part.vti", "one"),
+        ("other.vtl", "other"),
+    ]);
     let render = |name| folder.sigla(&["render", name, "--cache-dir", "cache", "-I", "lib"]).ok();
     let cached = |start: &str| {
         folder
@@ -134,9 +154,14 @@ fn a_stale_foreign_or_damaged_cache_file_is_rebuilt() {
     };
     assert_eq!([render("t.vtl"), render("other.vtl")], ["one", "other"]);
     let (file, good) = (cached("t.vtl"), std::fs::read(cached("t.vtl")).unwrap());
-    let flipped = good.iter().enumerate().map(|(at, byte)| byte ^ u8::from(at == good.len() - 9)).collect();
-    for bad in [Vec::new(), good[..good.len() / 2].to_vec(), flipped, std::fs::read(cached("other")).unwrap()]
-    {
+    let flipped =
+        good.iter().enumerate().map(|(at, byte)| byte ^ u8::from(at == good.len() - 9)).collect();
+    for bad in [
+        Vec::new(),
+        good[..good.len() / 2].to_vec(),
+        flipped,
+        std::fs::read(cached("other")).unwrap(),
+    ] {
         std::fs::write(&file, bad).unwrap();
         assert_eq!(render("t.vtl"), "one");
         assert_eq!(std::fs::read(&file).unwrap(), good);
@@ -168,7 +193,9 @@ fn text_templates_read_only_under_their_folders() {
         assert_eq!(run(name, text, "-I ..").ok().trim(), "secret", "{name}");
     }
     assert!(
-        run("t.eft", "{{render('lib.sgl', .)}}{{slurp('../secret.evol')}}", "").failed().contains("slurp")
+        run("t.eft", "{{render('lib.sgl', .)}}{{slurp('../secret.evol')}}", "")
+            .failed()
+            .contains("slurp")
     );
     assert_eq!(run("t.eft", "{{slurp('../secret.evol')}}", "--load lib.sgl").ok(), "secret");
 }
@@ -187,15 +214,20 @@ fn text_that_is_joined_is_not_escaped_twice() {
 
 #[test]
 fn indent_reaches_partials_and_named_segments() {
-    let folder =
-        Folder::with(&[("t.eft", "{#{'n'}}c\nd{#{/}}  {>{'p' /}}\n\t{+{'n' /}}"), ("p.eft", "a\nb")]);
+    let folder = Folder::with(&[
+        ("t.eft", "{#{'n'}}c\nd{#{/}}  {>{'p' /}}\n\t{+{'n' /}}"),
+        ("p.eft", "a\nb"),
+    ]);
     assert_eq!(folder.sigla(&["render", "t.eft", "--indent"]).ok(), "  a\n  b\n\tc\n\td");
 }
 
 #[test]
 fn veers_includes_are_in_the_chain_even_from_the_cache() {
-    let folder =
-        Folder::with(&[("t.vtl", "x\n%include a.vti\n"), ("a.vti", "%include b.vti\n"), ("b.vti", "%{1/0}")]);
+    let folder = Folder::with(&[
+        ("t.vtl", "x\n%include a.vti\n"),
+        ("a.vti", "%include b.vti\n"),
+        ("b.vti", "%{1/0}"),
+    ]);
     for _ in 0..2 {
         let error = folder.sigla(&["render", "t.vtl", "--cache-dir", "cache"]).failed();
         assert!(error.ends_with("= included at a.vti:1:1\n  = included at t.vtl:2:1\n"), "{error}");
@@ -204,7 +236,8 @@ fn veers_includes_are_in_the_chain_even_from_the_cache() {
 
 #[test]
 fn veer_knows_lambdas_as_activations_and_its_path_in_a_mirrored_folder() {
-    let folder = Folder::with(&[("in/t.vtl", "%% f = lambda: fresh('n')\n%{f()} %{f()} %{output_path}")]);
+    let folder =
+        Folder::with(&[("in/t.vtl", "%% f = lambda: fresh('n')\n%{f()} %{f()} %{output_path}")]);
     folder.sigla(&["render", "in", "-o", "out"]).ok();
     assert_eq!(folder.read("out/t"), "n n_1 out/t");
 }

@@ -11,8 +11,10 @@ use std::path::Path;
 fn copy_examples(from: &Path, folder: &Folder) {
     for entry in from.read_dir().unwrap().map(|entry| entry.unwrap().path()) {
         if entry.is_file() {
-            folder
-                .write(entry.strip_prefix(root()).unwrap().to_str().unwrap(), std::fs::read(&entry).unwrap());
+            folder.write(
+                entry.strip_prefix(root()).unwrap().to_str().unwrap(),
+                std::fs::read(&entry).unwrap(),
+            );
         } else if !entry.ends_with("target") {
             copy_examples(&entry, folder);
         }
@@ -47,7 +49,8 @@ fn run_page(page: &Path) -> (Vec<String>, usize) {
 #[test]
 fn examples_print_what_the_pages_show() {
     let manual = root().join("docs").read_dir().unwrap().map(|entry| entry.unwrap().path());
-    let pages: Vec<_> = manual.filter(|path| path.is_file()).chain([root().join("README.md")]).collect();
+    let pages: Vec<_> =
+        manual.filter(|path| path.is_file()).chain([root().join("README.md")]).collect();
     let (failures, commands): (Vec<_>, Vec<_>) = pages.iter().map(|page| run_page(page)).unzip();
     assert!(commands.iter().sum::<usize>() > 0);
     assert!(failures.concat().is_empty(), "{}", failures.concat().join("\n"));

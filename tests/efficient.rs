@@ -6,7 +6,9 @@ mod common;
 
 use common::{Folder, Ran, root};
 use serde_json::json;
-use sigla::{Dialect, Error, ErrorKind, Escape, Object, Options, Segment, Template, Templates, Value};
+use sigla::{
+    Dialect, Error, ErrorKind, Escape, Object, Options, Segment, Template, Templates, Value,
+};
 
 fn compile(options: Options, text: &str) -> Result<Template, Error> {
     Templates::with_options(options).compile(Dialect::Efficient, "t.eft", text)
@@ -24,7 +26,8 @@ fn failure(options: Options, text: &str) -> Error {
 fn likely_mistakes_keep_the_output_and_warn_once() {
     let text = "{@{users}}{{name}} {{value.nmae}upper} {@{/}}\n{#{'row'}}{#{/}}{+{'rwo' /}}{&{'safe' /}}{{~}}{{undefined}}";
     let data = json!({"users": [{"name": 1}, {"name": 2}]});
-    let (output, warnings) = compile(Options::new(), text).unwrap().render_with_warnings(&data).unwrap();
+    let (output, warnings) =
+        compile(Options::new(), text).unwrap().render_with_warnings(&data).unwrap();
     assert_eq!(output, "undefined UNDEFINED undefined UNDEFINED \n[object Object]undefined");
     assert_eq!(
         warnings
@@ -81,10 +84,12 @@ fn lisp_words_are_ordinary_names() {
 
 #[test]
 fn numbers_are_doubles() {
-    let text =
-        "{{a = b}} {{b - 1}} {{1 / (0 * -1)}} {{h:toFixed(0)}} {{n:toFixed(1)}} {{'0x1F' * 1}} {{'inf' * 1}}";
+    let text = "{{a = b}} {{b - 1}} {{1 / (0 * -1)}} {{h:toFixed(0)}} {{n:toFixed(1)}} {{'0x1F' * 1}} {{'inf' * 1}}";
     let data = json!({"a": 9007199254740992_i64, "b": 9007199254740993_i64, "h": 0.5, "n": -9.96});
-    assert_eq!(render(Options::new(), text, data), "true 9007199254740991 -Infinity 1 -10.0 31 NaN");
+    assert_eq!(
+        render(Options::new(), text, data),
+        "true 9007199254740991 -Infinity 1 -10.0 31 NaN"
+    );
 }
 
 #[test]
@@ -99,7 +104,8 @@ fn html_references_follow_html5() {
 fn data_is_escaped_once_and_text_never() {
     let library = r#"(define (wrap context bodies) (string-append (context "s") ((car bodies))))"#;
     let options = Options::new().escape(Escape::Html).add_library("l.sgl", library);
-    let text = "<b>{{s}} {{s}safe} {{s}encodeXml} {?{1}upper}<i>{{s}}{?{/}} {&{'wrap'}}<u>{{s}}{&{/}}";
+    let text =
+        "<b>{{s}} {{s}safe} {{s}encodeXml} {?{1}upper}<i>{{s}}{?{/}} {&{'wrap'}}<u>{{s}}{&{/}}";
     assert_eq!(render(options, text, json!({"s": "<"})), "<b>&lt; < &lt; <I>&lt; &lt;<u>&lt;");
 }
 
@@ -112,7 +118,10 @@ fn each_named_segment_has_its_own_fresh_names() {
 #[test]
 fn a_host_adds_and_removes_modifiers() {
     let options = || {
-        Options::new().remove_modifier("upper").remove_modifier("mask").add_function("mask", |_: Value| "?")
+        Options::new()
+            .remove_modifier("upper")
+            .remove_modifier("mask")
+            .add_function("mask", |_: Value| "?")
     };
     assert_eq!(render(options(), "{{'ab'}mask} {?{1}mask}ab{?{/}}", json!({})), "? ?");
     assert_eq!(failure(options(), "{{1}upper}").message(), "there is no modifier `upper`");
@@ -127,7 +136,8 @@ fn a_hosts_segment_reads_the_context_and_renders_bodies() {
     let options = || Options::new().add_segment("each", each);
     let text = "{&{unit\\ 'each'}upper}{{.}}{{..}} {&{/}}";
     assert_eq!(render(options(), text, json!({"items": [1, 2], "unit": "cm"})), "1CM 2CM ");
-    let error = compile(options(), "{&{'each' /}}").unwrap().render(&json!({"items": [1]})).unwrap_err();
+    let error =
+        compile(options(), "{&{'each' /}}").unwrap().render(&json!({"items": [1]})).unwrap_err();
     assert_eq!(error.to_string(), "t.eft:1:1: `each` failed: the segment has no body 0");
 }
 
@@ -159,14 +169,20 @@ fn a_hosts_methods_see_their_object() {
 
 #[test]
 fn options_decide_where_partials_are_and_what_is_suspicious() {
-    let folder =
-        Folder::with(&[("parts/menu.tpl", "menu"), ("parts/menu.eft", "wrong"), ("views/home.tpl", "home")]);
+    let folder = Folder::with(&[
+        ("parts/menu.tpl", "menu"),
+        ("parts/menu.eft", "wrong"),
+        ("views/home.tpl", "home"),
+    ]);
     let options = Options::new()
         .path_prefix("ui", folder.path("parts"))
         .path_prefix("*", folder.path("views"))
         .extensions([".tpl"])
         .ignore_suspicious(true);
-    assert_eq!(render(options, "{>{'ui/menu' /}} {>{'home' /}} {{1, 2}}", json!({})), "menu home {{1, 2}}");
+    assert_eq!(
+        render(options, "{>{'ui/menu' /}} {>{'home' /}} {{1, 2}}", json!({})),
+        "menu home {{1, 2}}"
+    );
 }
 
 #[test]
@@ -204,7 +220,15 @@ fn the_example_reference_renders_without_warnings() {
     let mut sigla = std::process::Command::new(common::SIGLA);
     sigla.current_dir(root().join("docs/examples/efficient"));
     let page = Ran::of(
-        sigla.args(["render", "reference.eft.html", "--data", "api.yaml", "--escape", "html", "--strict"]),
+        sigla.args([
+            "render",
+            "reference.eft.html",
+            "--data",
+            "api.yaml",
+            "--escape",
+            "html",
+            "--strict",
+        ]),
         "",
     )
     .ok();

@@ -15,8 +15,10 @@ fn script(options: Options, text: &str) -> Template {
 fn what_threads_share_is_send_and_sync() {
     fn shareable<T: Send + Sync + 'static>() {}
     shareable::<(Template, Templates, Options, Error, sigla::Interrupt)>();
-    let template =
-        script(Options::new().add_library("lib", "(define (twice n) (* 2 n))"), "#S{${twice data}}");
+    let template = script(
+        Options::new().add_library("lib", "(define (twice n) (* 2 n))"),
+        "#S{${twice data}}",
+    );
     let texts: Vec<_> = (0..4)
         .map(|n| (template.clone(), n))
         .map(|(template, n)| std::thread::spawn(move || template.render(&n).unwrap()))
@@ -74,9 +76,15 @@ fn an_engine_touches_nothing_unless_allowed() {
     let folder = Folder::with(&[("secret.sgl", "\"secret\"")]);
     let path = format!("{:?}", folder.path("secret.sgl"));
     let mut engine = Engine::new();
-    for call in
-        ["open-input-file", "open-output-file", "delete-file", "file-exists?", "load", "include", "render"]
-    {
+    for call in [
+        "open-input-file",
+        "open-output-file",
+        "delete-file",
+        "file-exists?",
+        "load",
+        "include",
+        "render",
+    ] {
         let error = engine.eval(format!("({call} {path})")).unwrap_err();
         assert!(matches!(error.kind(), ErrorKind::Denied | ErrorKind::NotFound), "{error:?}");
     }
@@ -93,7 +101,8 @@ fn an_engine_touches_nothing_unless_allowed() {
 #[test]
 #[cfg(unix)]
 fn a_folder_loader_stays_inside_its_root() {
-    let folder = Folder::with(&[("root/sub/inside.sgl", "\"inside\""), ("outside.sgl", "\"outside\"")]);
+    let folder =
+        Folder::with(&[("root/sub/inside.sgl", "\"inside\""), ("outside.sgl", "\"outside\"")]);
     std::os::unix::fs::symlink(folder.path("outside.sgl"), folder.path("root/link.sgl")).unwrap();
     let templates = Templates::with_options(Options::new().add_folder(folder.path("root")));
     assert_eq!(templates.get("sub/../sub/inside.sgl").unwrap().render(&()).unwrap(), "inside");
@@ -105,8 +114,9 @@ fn a_folder_loader_stays_inside_its_root() {
 #[test]
 fn templates_are_cached_until_the_cache_is_cleared() {
     let loads = Arc::new(AtomicUsize::new(0));
-    let loader =
-        move |name: &str| Ok((name == "n.sgl").then(|| loads.fetch_add(1, Ordering::Relaxed).to_string()));
+    let loader = move |name: &str| {
+        Ok((name == "n.sgl").then(|| loads.fetch_add(1, Ordering::Relaxed).to_string()))
+    };
     let mut templates = Templates::with_options(Options::new().loader(loader));
     let render = |templates: &Templates| templates.get("n.sgl").unwrap().render(&()).unwrap();
     assert_eq!([render(&templates), render(&templates)], ["0", "0"]);
@@ -139,22 +149,29 @@ fn output_is_streamed_in_pieces() {
 
 #[test]
 fn a_fresh_name_avoids_text_that_was_streamed_before_it() {
-    let template =
-        script(Options::new(), "#S{tmp ${text-for (n) (iota 100000) \"x \"}${fresh \"tmp\"} tmp_1}");
+    let template = script(
+        Options::new(),
+        "#S{tmp ${text-for (n) (iota 100000) \"x \"}${fresh \"tmp\"} tmp_1}",
+    );
     let mut bytes = Vec::new();
     template.render_to(&(), &mut bytes).unwrap();
-    assert_eq!(String::from_utf8(bytes).unwrap(), format!("tmp {}tmp_2 tmp_1", "x ".repeat(100_000)));
+    assert_eq!(
+        String::from_utf8(bytes).unwrap(),
+        format!("tmp {}tmp_2 tmp_1", "x ".repeat(100_000))
+    );
 }
 
 #[test]
 fn host_functions_are_typed_and_their_errors_have_places() {
     let mut engine = Engine::new();
-    engine.add_function(
-        "halve",
-        |n: u8| if n.is_multiple_of(2) { Ok(n / 2) } else { Err(Error::new("it is odd")) },
-    );
+    engine.add_function("halve", |n: u8| {
+        if n.is_multiple_of(2) { Ok(n / 2) } else { Err(Error::new("it is odd")) }
+    });
     engine.add_function("letters", |text: String| text.chars().collect::<Vec<_>>());
-    assert_eq!(engine.eval("(cons (halve 8) (letters \"ab\"))").unwrap().to_string(), "(4 \"a\" \"b\")");
+    assert_eq!(
+        engine.eval("(cons (halve 8) (letters \"ab\"))").unwrap().to_string(),
+        "(4 \"a\" \"b\")"
+    );
     let mut message = |code| engine.eval(Forms::named("f", code)).unwrap_err().to_string();
     assert_eq!(message("\n(halve 3)"), "f:2:1: it is odd");
     assert_eq!(message("(halve 300)"), "f:1:1: halve: expected an integer that fits u8, found 300");
@@ -183,7 +200,9 @@ fn a_snapshot_covers_macros_libraries_and_the_preludes_names() {
     let mut engine = Engine::new();
     engine.eval("(define (first-of l) (car l))").unwrap();
     let before = engine.snapshot();
-    engine.eval("(define car cdr) (define-syntax m (syntax-rules () ((_) 1))) (define-library (l))").unwrap();
+    engine
+        .eval("(define car cdr) (define-syntax m (syntax-rules () ((_) 1))) (define-library (l))")
+        .unwrap();
     assert_eq!(engine.eval("(first-of '(1 2))").unwrap().to_string(), "(2)");
     engine.restore(&before).unwrap();
     assert_eq!(engine.eval("(first-of '(1 2))").unwrap().as_i64(), Some(1));

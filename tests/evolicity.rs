@@ -6,7 +6,9 @@ mod common;
 
 use common::{Folder, Ran, has_tool, root};
 use serde_json::json;
-use sigla::{Cached, Dialect, Error, ErrorKind, Escape, Object, Options, Template, Templates, Value};
+use sigla::{
+    Cached, Dialect, Error, ErrorKind, Escape, Object, Options, Template, Templates, Value,
+};
 use std::cell::Cell;
 use std::rc::Rc;
 
@@ -23,7 +25,8 @@ fn likely_mistakes_keep_the_output_and_warn_once() {
     let text = "#foreach $bird in $birds loop\n$brid $bird.nmae $page.html $none\n#end\n#include (\"gone.txt\")\n\
                 #evaluate (\"t.evol\", $page)\n";
     let data = json!({"birds": [{"name": 1}, {"name": 2}], "page": "index", "none": null});
-    let (output, warnings) = compile(Options::new(), text).unwrap().render_with_warnings(&data).unwrap();
+    let (output, warnings) =
+        compile(Options::new(), text).unwrap().render_with_warnings(&data).unwrap();
     assert_eq!(output, "($brid undefined) ($bird.nmae undefined) index ${none}\n".repeat(2));
     assert_eq!(
         warnings.iter().map(Error::to_string).collect::<Vec<_>>(),
@@ -67,7 +70,10 @@ fn block_errors_say_what_is_wrong() {
     let message = |text| compile(Options::new(), text).unwrap_err().to_string();
     assert_eq!(message("#if $a then\n"), "t.evol:1:1: this `#if` is never closed");
     assert_eq!(message("#if $a\n #end\n"), "t.evol:2:2: `#end` has no block to close");
-    assert_eq!(message("#across $a as $c loop\n#else\n"), "t.evol:2:1: `#else` stands directly in a loop");
+    assert_eq!(
+        message("#across $a as $c loop\n#else\n"),
+        "t.evol:2:1: `#else` stands directly in a loop"
+    );
 }
 
 #[test]
@@ -98,7 +104,11 @@ fn a_large_context_is_passed_on_with_its_loop_variables() {
     let data: serde_json::Map<_, _> = (0..100).map(|n| (format!("k{n}"), json!([n]))).collect();
     let options = Options::new().add_template("p.evol", "$x $k3.count $current.count");
     assert_eq!(
-        render(options, "#foreach $x in $k9 loop\n#evaluate (\"p.evol\", $current)\n#end\n", data.into()),
+        render(
+            options,
+            "#foreach $x in $k9 loop\n#evaluate (\"p.evol\", $current)\n#end\n",
+            data.into()
+        ),
         "9 1 102\n"
     );
 }
@@ -106,7 +116,8 @@ fn a_large_context_is_passed_on_with_its_loop_variables() {
 #[test]
 fn data_is_escaped_once_and_text_never() {
     let options = Options::new().escape(Escape::Html).add_template("p.evol", "<i>$s</i>");
-    let text = "<b>$s @safe ($s) @safe ($yes) @render (\"p.evol\")\n#evaluate (\"p.evol\", $Current)\n";
+    let text =
+        "<b>$s @safe ($s) @safe ($yes) @render (\"p.evol\")\n#evaluate (\"p.evol\", $Current)\n";
     assert_eq!(
         render(options, text, json!({"s": "<", "yes": true})),
         "<b>&lt; < True <i>&lt;</i>\n<i>&lt;</i>\n"
@@ -116,8 +127,7 @@ fn data_is_escaped_once_and_text_never() {
 #[test]
 fn each_run_of_a_template_has_its_own_fresh_names() {
     let options = Options::new().add_template("p.evol", "@fresh (\"tmp\")");
-    let text =
-        "$taken @fresh (\"tmp\") @fresh (\"tmp\") @fresh (\"tmp\", 1)\n#evaluate (\"p.evol\", $Current)\n";
+    let text = "$taken @fresh (\"tmp\") @fresh (\"tmp\") @fresh (\"tmp\", 1)\n#evaluate (\"p.evol\", $Current)\n";
     assert_eq!(render(options, text, json!({"taken": "TMP"})), "TMP tmp_1 tmp_1 tmp_2\ntmp_3\n");
 }
 
@@ -134,8 +144,9 @@ impl Object for Meter {
     }
 
     fn call(&self, name: &str, arguments: &[Value]) -> Result<Option<Value>, Error> {
-        Ok((name == "plus")
-            .then(|| (self.0.get() + arguments.iter().filter_map(Value::as_i64).sum::<i64>()).into()))
+        Ok((name == "plus").then(|| {
+            (self.0.get() + arguments.iter().filter_map(Value::as_i64).sum::<i64>()).into()
+        }))
     }
 
     fn keys(&self) -> Vec<String> {
@@ -153,15 +164,19 @@ fn a_hosts_getters_run_when_they_are_read() {
         compile(options, text).unwrap().render(&meter).unwrap(),
         "0 1 32 2\nreading=2 in kWh\nunit=kWh in kWh\n"
     );
-    let error =
-        compile(Options::new(), "$m.broken").unwrap().render(&Value::map([("m", meter)])).unwrap_err();
+    let error = compile(Options::new(), "$m.broken")
+        .unwrap()
+        .render(&Value::map([("m", meter)]))
+        .unwrap_err();
     assert_eq!(error.to_string(), "t.evol:1:1: `broken` failed: no signal");
 }
 
 #[test]
 fn cached_text_stays_until_it_is_invalidated() {
-    let mut page =
-        Cached::new(compile(Options::new(), "$reading").unwrap(), Value::object(Meter(Rc::default())));
+    let mut page = Cached::new(
+        compile(Options::new(), "$reading").unwrap(),
+        Value::object(Meter(Rc::default())),
+    );
     assert_eq!([page.text().unwrap(), page.text().unwrap()], ["0", "0"]);
     page.invalidate();
     assert_eq!(page.text().unwrap(), "1");
@@ -177,7 +192,9 @@ fn deep_nesting_gives_a_result_or_a_limit() {
     ];
     let check = move || {
         for text in texts {
-            match compile(Options::new(), &text).and_then(|template| template.render(&json!({"t": true}))) {
+            match compile(Options::new(), &text)
+                .and_then(|template| template.render(&json!({"t": true})))
+            {
                 Ok(output) => assert_eq!(output, "x\n"),
                 Err(error) => assert_eq!(error.kind(), ErrorKind::Limit),
             }
@@ -191,7 +208,8 @@ fn the_example_schema_is_valid_sql() {
     let folder = Folder::with(&[]);
     let mut sigla = folder.command(common::SIGLA);
     sigla.current_dir(root().join("docs/examples/evolicity"));
-    let arguments = ["render", "schema.sql.evol", "--data", "schema.yaml", "--load", "sql.sgl", "--strict"];
+    let arguments =
+        ["render", "schema.sql.evol", "--data", "schema.yaml", "--load", "sql.sgl", "--strict"];
     let schema = Ran::of(sigla.args(arguments), "").ok();
     assert!(schema.contains("    author_id INTEGER NOT NULL REFERENCES author,\n"), "{schema}");
     if has_tool("python3") {

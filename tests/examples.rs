@@ -67,7 +67,10 @@ fn a_hosts_crate_builds_without_the_default_features() {
         .ok()
     };
     let tree = cargo(&["tree"]);
-    assert!(tree.contains("lexpr") && !tree.contains("clap") && !tree.contains("rustyline"), "{tree}");
+    assert!(
+        tree.contains("lexpr") && !tree.contains("clap") && !tree.contains("rustyline"),
+        "{tree}"
+    );
     assert_eq!(cargo(&["run", "--bin", "colours"]), "Red is #ff0000\nTeal is #008080\n");
     assert_eq!(cargo(&["run", "--bin", "threads"]), "2 4 6 8 10\n3 6 9 12 15\n4 8 12 16 20\n");
     let c = cargo(&["run", "--bin", "dsl_to_c"]);

@@ -4,7 +4,12 @@ use sigla::{Engine, Error, ErrorKind, Interrupt, Limits, Options};
 
 fn on_small_stack<T: Send>(work: impl FnOnce() -> T + Send) -> T {
     std::thread::scope(|scope| {
-        std::thread::Builder::new().stack_size(2 << 20).spawn_scoped(scope, work).unwrap().join().unwrap()
+        std::thread::Builder::new()
+            .stack_size(2 << 20)
+            .spawn_scoped(scope, work)
+            .unwrap()
+            .join()
+            .unwrap()
     })
 }
 
@@ -71,7 +76,9 @@ fn deep_source_gives_a_result_or_an_error() {
     gives(&nested("{ ", "7", " }", 30_000), "7");
     gives(&format!("(pair? '{})", nested("(", "", ")", 100_000)), "#t");
     gives(&format!("(procedure? {})", nested("(lambda () ", "0", ")", 30_000)), "#t");
-    for (open, close) in [("(", ")"), ("'", ""), ("#(", ")"), ("#T{", "}"), ("#S{${", "}}"), ("#;", " x")] {
+    for (open, close) in
+        [("(", ")"), ("'", ""), ("#(", ")"), ("#T{", "}"), ("#S{${", "}}"), ("#;", " x")]
+    {
         stops(|_| {}, &nested(open, "x", close, 1_000_000), "depth limit");
     }
 }
@@ -113,8 +120,13 @@ fn an_endless_expansion_names_its_macro() {
             "`spin`",
         );
     }
-    for body in ["`(spin ,@x)", "`(spin ,@x 1)", "`(spin ,@x ,@x)", "`(list (spin))", "(let loop () (loop))"]
-    {
+    for body in [
+        "`(spin ,@x)",
+        "`(spin ,@x 1)",
+        "`(spin ,@x ,@x)",
+        "`(list (spin))",
+        "(let loop () (loop))",
+    ] {
         stops(|_| {}, &format!("(define-template (spin . x) {body})\n(spin 1)"), "`spin`");
     }
 }
@@ -134,7 +146,11 @@ fn memory_is_limited_inside_primitives_and_cannot_be_caught() {
         "(format \"%s\" (fold (lambda (n x) (list x x)) 0 (iota 60)))",
         "#S{${text-for (a) (iota 100000) (text-for (b) (iota 100000) b)}}",
     ] {
-        stops(|limits| limits.memory = 16 << 20, &format!("(guard (e (#t 'caught)) {code})"), "memory limit");
+        stops(
+            |limits| limits.memory = 16 << 20,
+            &format!("(guard (e (#t 'caught)) {code})"),
+            "memory limit",
+        );
     }
 }
 
@@ -183,7 +199,8 @@ fn another_thread_can_interrupt() {
 #[cfg(feature = "data-formats")]
 fn hostile_data_files_give_errors() {
     use sigla::Format;
-    let bomb: String = (1..40).map(|n| format!("a{n}: &a{n} [*a{0}, *a{0}, *a{0}]\n", n - 1)).collect();
+    let bomb: String =
+        (1..40).map(|n| format!("a{n}: &a{n} [*a{0}, *a{0}, *a{0}]\n", n - 1)).collect();
     assert!(
         Format::Yaml
             .parse("bomb", format!("a0: &a0 [x]\n{bomb}"))
@@ -199,7 +216,8 @@ fn hostile_data_files_give_errors() {
         (Format::Sexp, "", "#(", ")"),
     ] {
         let text = format!("{start}{}1{}", open.repeat(100_000), close.repeat(100_000));
-        match on_small_stack(|| format.parse("deep", text).map(|data| data.items().unwrap().len())) {
+        match on_small_stack(|| format.parse("deep", text).map(|data| data.items().unwrap().len()))
+        {
             Ok(length) => assert_eq!(length, 1),
             Err(error) => assert_eq!(error.place().unwrap().line(), 1, "{error:?}"),
         }

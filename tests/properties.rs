@@ -20,8 +20,9 @@ const AWKWARD: &str = "ab1+-.e/#'`,@$\\|\"; \n\r\t(){}[]=:é𝄞\0\u{7f}\u{a0}\u
 
 /// With `is_portable`, only what lexpr can write and read back.
 fn datum(rng: &mut Rng, depth: u32, is_portable: bool) -> lexpr::Value {
-    let items =
-        |rng: &mut Rng| (0..rng.usize(..5)).map(|_| datum(rng, depth - 1, is_portable)).collect::<Vec<_>>();
+    let items = |rng: &mut Rng| {
+        (0..rng.usize(..5)).map(|_| datum(rng, depth - 1, is_portable)).collect::<Vec<_>>()
+    };
     match rng.u8(..if depth == 0 { 8 } else { 12 }) {
         0 => rng.bool().into(),
         1 => (rng.i64(..) >> rng.u32(..64)).into(),
@@ -30,12 +31,17 @@ fn datum(rng: &mut Rng, depth: u32, is_portable: bool) -> lexpr::Value {
         3 if is_portable => rng.alphanumeric().into(),
         3 => text(rng, AWKWARD, 1).chars().next().unwrap_or_else(|| rng.char(..)).into(),
         4 => text(rng, AWKWARD, 8).into(),
-        5 if is_portable => {
-            lexpr::Value::symbol(format!("{}{}", rng.lowercase(), text(rng, "ab1+-./<=>!?*$%&_~^:@", 5)))
-        }
+        5 if is_portable => lexpr::Value::symbol(format!(
+            "{}{}",
+            rng.lowercase(),
+            text(rng, "ab1+-./<=>!?*$%&_~^:@", 5)
+        )),
         5 => lexpr::Value::symbol(text(rng, AWKWARD, 4)),
         6 => lexpr::Value::bytes((0..rng.usize(..4)).map(|_| rng.u8(..)).collect::<Vec<_>>()),
-        7 => lexpr::Value::symbol(pick(rng, &["quote", "unquote", "let", "define", "lambda", "...", "+"])),
+        7 => lexpr::Value::symbol(pick(
+            rng,
+            &["quote", "unquote", "let", "define", "lambda", "...", "+"],
+        )),
         8 => lexpr::Value::vector(items(rng)),
         9 => lexpr::Value::append(items(rng), datum(rng, 0, is_portable)),
         _ => lexpr::Value::list(items(rng)),
@@ -63,7 +69,11 @@ fn the_reader_agrees_with_lexpr() {
     for_seeds(5_000, |rng, seed| {
         let written = datum(rng, 4, true).to_string();
         let ours = engine.read(&written).unwrap_or_else(|error| panic!("seed {seed}: {error:?}"));
-        assert_eq!(ours[0].to_lexpr().unwrap(), lexpr::from_str(&written).unwrap(), "seed {seed}: {written}");
+        assert_eq!(
+            ours[0].to_lexpr().unwrap(),
+            lexpr::from_str(&written).unwrap(),
+            "seed {seed}: {written}"
+        );
     });
 }
 
@@ -105,8 +115,8 @@ fn expression(rng: &mut Rng, names: &[&str], bound: usize, depth: u32) -> String
 /// The names that the macros use for themselves, and names like those of printed expansions.
 fn hostile_names(rng: &mut Rng) -> Vec<&'static str> {
     let mut names = vec![
-        "t", "i", "m", "if", "let", "lambda", "+", "list", "helper", "loop", "value", "else", "t/1", "t/2",
-        "set!", "define", "quote",
+        "t", "i", "m", "if", "let", "lambda", "+", "list", "helper", "loop", "value", "else",
+        "t/1", "t/2", "set!", "define", "quote",
     ];
     rng.shuffle(&mut names);
     names
@@ -136,7 +146,8 @@ fn a_program_and_its_printed_expansion_agree() {
         let names = hostile_names(rng);
         // The prelude's macros need these names, which the program takes for itself at the end.
         let stolen = pick(rng, &["eqv?", "%guard", "unused"]);
-        let program = format!("{MACROS}(define ({stolen}) 'mine)\n{}", expression(rng, &names, 0, 5));
+        let program =
+            format!("{MACROS}(define ({stolen}) 'mine)\n{}", expression(rng, &names, 0, 5));
         let width = rng.usize(20..100);
         let printed: String = Engine::new()
             .expand_script(&program)
@@ -164,11 +175,14 @@ fn a_fresh_name_equals_no_other_identifier() {
         string-join (map (lambda (item) (apply piece item)) data)"#;
     let template = sigla::Templates::default().compile(Dialect::Sigla, "t.c.sgl", script).unwrap();
     for_seeds(500, |rng, seed| {
-        let data: Vec<_> = (0..rng.usize(1..12)).map(|_| (rng.u8(..4), pick(rng, &WORDS))).collect();
+        let data: Vec<_> =
+            (0..rng.usize(1..12)).map(|_| (rng.u8(..4), pick(rng, &WORDS))).collect();
         let text = template.render(&data).unwrap();
         let words: Vec<String> =
             text.split(' ').map(|word| word.trim_matches(['<', '>']).to_lowercase()).collect();
-        for (word, _) in words.iter().zip(text.split(' ')).filter(|(_, written)| written.starts_with('<')) {
+        for (word, _) in
+            words.iter().zip(text.split(' ')).filter(|(_, written)| written.starts_with('<'))
+        {
             assert!(
                 word != "int" && words.iter().filter(|other| *other == word).count() == 1,
                 "seed {seed}: {text}"

@@ -40,7 +40,10 @@ fn the_page_is_current() {
         std::fs::write(&path, page()).unwrap();
     }
     let is_current = std::fs::read_to_string(path).unwrap() == page();
-    assert!(is_current, "docs/reference.md is stale; run `SIGLA_BLESS=1 cargo test --test reference`");
+    assert!(
+        is_current,
+        "docs/reference.md is stale; run `SIGLA_BLESS=1 cargo test --test reference`"
+    );
 }
 
 #[test]

@@ -22,7 +22,8 @@ fn output(input: &str) -> String {
 
 #[test]
 fn piped_input_gives_only_results() {
-    let input = "x := 2\n(+ x\n 1) (* x 5)\ndisplay \"open\"\n#T{\n f $x\n}\n#S{a ) \"\n}\ny :=\n 7\ny";
+    let input =
+        "x := 2\n(+ x\n 1) (* x 5)\ndisplay \"open\"\n#T{\n f $x\n}\n#S{a ) \"\n}\ny :=\n 7\ny";
     assert_eq!(output(input), "3\n10\nopen\n(f 2)\n\"a ) \\\"\\n\"\n7\n");
     assert_eq!(Ran::of(&mut Folder::with(&[]).command(SIGLA), "+ 1 2\r\n").ok(), "3\n");
 }
@@ -32,9 +33,13 @@ fn errors_go_to_standard_error_and_the_session_goes_on() {
     let ran = session("1\n(lenght '(a))\n)\n:hlep\n:doc\n2\n(open");
     let headlines: Vec<_> = ran.err.lines().filter(|line| line.starts_with("error")).collect();
     assert_eq!(headlines.len(), 5, "{}", ran.err);
-    for expected in
-        ["<repl>:2:2", "did you mean `length`?", "did you mean `:help`?", "usage: :doc NAME", "never closed"]
-    {
+    for expected in [
+        "<repl>:2:2",
+        "did you mean `length`?",
+        "did you mean `:help`?",
+        "usage: :doc NAME",
+        "never closed",
+    ] {
         assert!(ran.err.contains(expected), "{}", ran.err);
     }
     assert_eq!(ran.ok(), "1\n2\n");
@@ -73,7 +78,8 @@ fn a_failed_input_changes_nothing() {
 
 #[test]
 fn undo_skips_inputs_that_changed_nothing() {
-    let input = "x := 1\nx = 2\ndefine-template (x) { 3 }\n(x)\n:undo\nx\n:undo\nx\n:undo\n:env\n:undo";
+    let input =
+        "x := 1\nx = 2\ndefine-template (x) { 3 }\n(x)\n:undo\nx\n:undo\nx\n:undo\n:env\n:undo";
     assert_eq!(
         output(input),
         "3\nundid x\n2\nundid x\n1\nundid x\nnothing is defined yet\nnothing to undo\n"
@@ -82,8 +88,7 @@ fn undo_skips_inputs_that_changed_nothing() {
 
 #[test]
 fn docstrings_are_shown_and_searched() {
-    let input =
-        "define (halve n) {\n \"Splits in twain.\"\n / n 2\n}\n:doc halve\n:apropos TWAIN\nk := 4\n:env";
+    let input = "define (halve n) {\n \"Splits in twain.\"\n / n 2\n}\n:doc halve\n:apropos TWAIN\nk := 4\n:env";
     let expected = "(halve n)\n  Splits in twain.\n  (procedure, defined at <repl>:1:9)
 halve                     Splits in twain.\nprocedure  (halve n)\nvariable   k = 4\n";
     assert_eq!(output(input), expected);
@@ -106,12 +111,16 @@ fn an_undone_definition_is_unbound_for_earlier_code() {
 
 #[test]
 fn expand_leaves_no_macro() {
-    assert_eq!(output(":expand (or a (and b c))"), "(let ((value/1 a)) (if value/1 value/1 (if b c #f)))\n");
+    assert_eq!(
+        output(":expand (or a (and b c))"),
+        "(let ((value/1 a)) (if value/1 value/1 (if b c #f)))\n"
+    );
 }
 
 #[test]
 fn help_and_the_manual_list_every_command() {
-    let (help, manual) = (output(":help"), std::fs::read_to_string(root().join("docs/repl.md")).unwrap());
+    let (help, manual) =
+        (output(":help"), std::fs::read_to_string(root().join("docs/repl.md")).unwrap());
     let usages: Vec<_> =
         help.lines().filter(|line| line.starts_with(':')).map(|line| line[..25].trim()).collect();
     assert_eq!(usages.len(), 15);
@@ -122,8 +131,7 @@ fn help_and_the_manual_list_every_command() {
 fn expanding_runs_and_defines_nothing() {
     let input = "define-hygienic-template (def n) { #T{ define $n (unless #f (display 1)) } }
         :expand1 def a\n:expand (def\n a)\n:env";
-    let expected =
-        "(define a (unless #f (display 1)))\n(define a (if #f #!void (display 1)))\nmacro      (def n)\n";
+    let expected = "(define a (unless #f (display 1)))\n(define a (if #f #!void (display 1)))\nmacro      (def n)\n";
     assert_eq!(output(input), expected);
 }
 
@@ -131,7 +139,10 @@ fn expanding_runs_and_defines_nothing() {
 fn reload_reads_the_file_again() {
     let folder = Folder::with(&[("my lib.sgl", "n := 1"), ("bad.sgl", "n := 9\n(car 0)")]);
     let rewrite = "(with-output-to-file \"my lib.sgl\" (lambda () (display \"n := 2\")))";
-    let ran = session_in(&folder, &format!(":load my lib.sgl\nn\n{rewrite}\n:reload\nn\n:load bad.sgl\nn"));
+    let ran = session_in(
+        &folder,
+        &format!(":load my lib.sgl\nn\n{rewrite}\n:reload\nn\n:load bad.sgl\nn"),
+    );
     assert!(ran.err.contains("bad.sgl:2:1"), "{}", ran.err);
     assert_eq!(ran.ok(), "loaded my lib.sgl\n1\nloaded my lib.sgl\n2\n2\n");
 }
@@ -139,7 +150,8 @@ fn reload_reads_the_file_again() {
 #[test]
 fn time_follows_the_result() {
     let printed = output(":time + 1 2\n_");
-    let milliseconds = printed.strip_prefix("3\ntime: ").and_then(|rest| rest.strip_suffix(" ms\n3\n"));
+    let milliseconds =
+        printed.strip_prefix("3\ntime: ").and_then(|rest| rest.strip_suffix(" ms\n3\n"));
     assert!(milliseconds.unwrap().parse::<f64>().is_ok(), "{printed}");
 }
 
@@ -159,13 +171,20 @@ fn a_command_leads_out_of_an_open_block() {
 
 #[test]
 fn a_python_suite_ends_at_a_blank_line() {
-    assert_eq!(output(":dialect veer\n%% def twice(n):\n%%     return 2 * n\n\n%{twice(4)}"), "8\n");
+    assert_eq!(
+        output(":dialect veer\n%% def twice(n):\n%%     return 2 * n\n\n%{twice(4)}"),
+        "8\n"
+    );
 }
 
 #[test]
 fn every_transcript_replays() {
-    let transcripts: Vec<_> =
-        root().join("repl-scripts").read_dir().unwrap().map(|entry| entry.unwrap().path()).collect();
+    let transcripts: Vec<_> = root()
+        .join("repl-scripts")
+        .read_dir()
+        .unwrap()
+        .map(|entry| entry.unwrap().path())
+        .collect();
     assert_eq!(transcripts.len(), 8);
     for path in transcripts {
         let printed = Folder::with(&[]).sigla(&["repl", "--replay", path.to_str().unwrap()]).ok();
@@ -192,9 +211,13 @@ fn a_replay_finds_any_difference() {
 
 #[test]
 fn a_replay_finds_files_beside_its_transcript() {
-    let transcript = "sigla> :load lib.sgl\r\nloaded lib.sgl\r\nsigla> display n\r\n; one\r\n; a remark\r\n";
+    let transcript =
+        "sigla> :load lib.sgl\r\nloaded lib.sgl\r\nsigla> display n\r\n; one\r\n; a remark\r\n";
     let folder = Folder::with(&[("tour/t.repl", transcript), ("tour/lib.sgl", "n := \"; one\"")]);
-    assert_eq!(folder.sigla(&["repl", "--replay", "tour/t.repl"]).ok(), transcript.replace('\r', ""));
+    assert_eq!(
+        folder.sigla(&["repl", "--replay", "tour/t.repl"]).ok(),
+        transcript.replace('\r', "")
+    );
 }
 
 #[test]

@@ -44,7 +44,8 @@ fn count_accepted<C: std::fmt::Debug>(
 /// The texts that `tests/fuzz/run` starts a target from.
 fn seeds(target: &str, suites: &[&str]) -> Vec<String> {
     let read = |path: &str| std::fs::read_to_string(root().join("tests").join(path)).unwrap();
-    let mut listed: BTreeMap<String, Vec<String>> = serde_json::from_str(&read("fuzz/seeds.json")).unwrap();
+    let mut listed: BTreeMap<String, Vec<String>> =
+        serde_json::from_str(&read("fuzz/seeds.json")).unwrap();
     let mut seeds = listed.remove(target).unwrap_or_default();
     #[derive(serde::Deserialize)]
     struct Case {
@@ -198,7 +199,12 @@ fn signatures(path: &Path, opening: &str) -> BTreeMap<String, usize> {
 }
 
 /// Lists of indices below `values`: for each length up to `most`, all of them or else a sample.
-fn grid(mut rng: Rng, values: usize, most: usize, sample: usize) -> impl Iterator<Item = Vec<usize>> {
+fn grid(
+    mut rng: Rng,
+    values: usize,
+    most: usize,
+    sample: usize,
+) -> impl Iterator<Item = Vec<usize>> {
     (0..=most.min(6) as u32).flat_map(move |length| {
         let (all, mut rng) = (values.pow(length), rng.fork());
         (0..all.min(sample)).map(move |at| {
@@ -257,7 +263,9 @@ fn every_procedure_takes_odd_arguments() {
             Some((name.as_str(), engine.eval(format!("(and (procedure? {name}) {name})")).ok()?))
         })
         .collect();
-    assert!(["string-pad-left", "fold", "py:add!"].iter().all(|name| procedures.contains_key(name)));
+    assert!(
+        ["string-pad-left", "fold", "py:add!"].iter().all(|name| procedures.contains_key(name))
+    );
     let mut rng = Rng::with_seed(1);
     let calls = procedures.keys().flat_map(|&name| {
         grid(rng.fork(), ODD_VALUES.len(), all[name], scaled(ODD_VALUES.len()))
@@ -331,9 +339,12 @@ fn every_python_function_takes_odd_arguments() {
     known.extend(signatures(&root().join("prelude/veer"), "\ndef "));
     let templates = Templates::with_options(targets::limited());
     let compile = |text: String| templates.compile(Dialect::Veer, "odd", text).unwrap();
-    let makers: String = ODD_PYTHON_VALUES.iter().map(|value| format!("lambda: {value},")).collect();
+    let makers: String =
+        ODD_PYTHON_VALUES.iter().map(|value| format!("lambda: {value},")).collect();
     let caller = |setup: &str, function: &str| {
-        compile(format!("{setup}{ODD_PYTHON}%{{{function}(*[[{makers}][at]() for at in indices])}}"))
+        compile(format!(
+            "{setup}{ODD_PYTHON}%{{{function}(*[[{makers}][at]() for at in indices])}}"
+        ))
     };
 
     let builtins = caller("", &format!("[{}][which]", PYTHON_BUILTINS.replace(' ', ", ")));
@@ -346,8 +357,9 @@ fn every_python_function_takes_odd_arguments() {
     for (owner, setup) in
         types.chain(PYTHON_MODULES.split(' ').map(|name| (name, format!("%% import {name}\n"))))
     {
-        let members =
-            compile(format!("{setup}%{{' '.join(name for name in known if hasattr({owner}, name))}}"));
+        let members = compile(format!(
+            "{setup}%{{' '.join(name for name in known if hasattr({owner}, name))}}"
+        ));
         let template = caller(&setup, &format!("getattr({owner}, which)"));
         for name in members.render(&json!({"known": known})).unwrap().split(' ') {
             functions.push((format!("{owner}.{name}"), template.clone(), json!(name), known[name]));
@@ -382,7 +394,10 @@ fn python(code: &str) -> Result<String, Error> {
 #[track_caller]
 fn assert_stops(outcome: Result<String, Error>, named: &str, code: &str) {
     let error = outcome.expect_err(code);
-    assert!(error.kind() == ErrorKind::Limit && error.message().contains(named), "{code}: {error:?}");
+    assert!(
+        error.kind() == ErrorKind::Limit && error.message().contains(named),
+        "{code}: {error:?}"
+    );
     assert!(error.place().is_some(), "{code}");
 }
 
@@ -417,7 +432,11 @@ fn work_on_large_values_counts_as_steps() {
             "{values} (define row-items (vector->list row)) (do ((n 0 (+ n 1))) ((= n turns) \"done\") ({call}))"
         );
         assert_eq!(render(Dialect::Sigla, &format!("(define turns 1) {code}")).unwrap(), "done");
-        assert_stops(render(Dialect::Sigla, &format!("(define turns 2000) {code}")), "step limit", call);
+        assert_stops(
+            render(Dialect::Sigla, &format!("(define turns 2000) {code}")),
+            "step limit",
+            call,
+        );
     }
 }
 

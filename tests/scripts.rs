@@ -16,7 +16,8 @@ fn scripts_print_what_is_recorded() {
         .filter(|path| path.extension().unwrap() == "sgl");
     let mut count = 0;
     for script in scripts {
-        let ran = Ran::of(Command::new(SIGLA).current_dir(&folder).arg(script.file_name().unwrap()), "");
+        let ran =
+            Ran::of(Command::new(SIGLA).current_dir(&folder).arg(script.file_name().unwrap()), "");
         let name = script.file_stem().unwrap().to_string_lossy();
         assert_eq!(ran.status, Some(name.starts_with("error-").into()), "{name}: {}", ran.err);
         let (printed, recorded) = (ran.out + &ran.err, script.with_extension("out"));

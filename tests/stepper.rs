@@ -38,14 +38,17 @@ fn the_prelude_is_shown_on_request() {
 
 #[test]
 fn different_names_never_look_alike() {
-    let script =
-        "define-hygienic-template (m e) { #T{ list $(gensym 't) $(gensym 't) t $e } }\n(lambda (list) (m t))";
-    assert_eq!(results(&expand(script, &["--step"]).ok()), ["(lambda (list) «(list/1 t/1 t/1.2 t/1* t)»)"]);
+    let script = "define-hygienic-template (m e) { #T{ list $(gensym 't) $(gensym 't) t $e } }\n(lambda (list) (m t))";
+    assert_eq!(
+        results(&expand(script, &["--step"]).ok()),
+        ["(lambda (list) «(list/1 t/1 t/1.2 t/1* t)»)"]
+    );
 }
 
 #[test]
 fn a_copied_argument_is_stepped_once_in_each_place_but_not_in_quotes() {
-    let script = format!("{MY_OR}define-template (copy e) {{ #T{{ f '$e $e $e }} }}\ncopy (my-or 1)");
+    let script =
+        format!("{MY_OR}define-template (copy e) {{ #T{{ f '$e $e $e }} }}\ncopy (my-or 1)");
     let steps = expand(&script, &["--step"]).ok();
     assert_eq!(results(&steps)[1..], ["(f '(my-or 1) «1» (my-or 1))", "(f '(my-or 1) 1 «1»)"]);
 }
@@ -61,7 +64,9 @@ fn an_error_comes_after_the_steps_that_led_there() {
 fn an_endless_expansion_gives_a_few_steps_and_a_first_one() {
     let script = "(define-syntax grow (syntax-rules () ((_ x) (grow (x x)))))\n(grow 1)\n(grow 2)";
     let ran = expand(script, &["--step", "--max-steps", "50000"]);
-    assert!(ran.out.len() < 200_000 && ran.out.ends_with("the steps after step 20 are not shown\n"));
+    assert!(
+        ran.out.len() < 200_000 && ran.out.ends_with("the steps after step 20 are not shown\n")
+    );
     assert!(ran.failed().contains("`grow`"));
     let script = script.replace("(grow (x x))", "(if (grow (x x)))");
     assert!(expand(&script, &["--once"]).ok().ends_with("(if (grow (1 1)))\n(if (grow (2 2)))\n"));
@@ -81,7 +86,10 @@ fn a_template_shows_its_forms_and_its_dialects_steps() {
 fn once_expands_only_the_outermost_uses() {
     let forms = expand(&format!("{MY_OR}(when '(my-or 0) (my-or (my-or 1) t))"), &["--once"]).ok();
     assert!(forms.starts_with("(define-syntax my-or"), "{forms}");
-    assert!(forms.ends_with("(when '(my-or 0) (let ((t/1 (my-or 1))) (if t/1 t/1 (my-or t))))\n"), "{forms}");
+    assert!(
+        forms.ends_with("(when '(my-or 0) (let ((t/1 (my-or 1))) (if t/1 t/1 (my-or t))))\n"),
+        "{forms}"
+    );
 }
 
 #[test]

@@ -63,14 +63,19 @@ impl Terminal {
     fn wait_for(&mut self, text: &str) -> String {
         let deadline = Instant::now() + PATIENCE;
         loop {
-            if let Some(at) = self.unread.windows(text.len()).position(|window| window == text.as_bytes()) {
+            if let Some(at) =
+                self.unread.windows(text.len()).position(|window| window == text.as_bytes())
+            {
                 let seen: Vec<u8> = self.unread.drain(..at + text.len()).take(at).collect();
                 return String::from_utf8_lossy(&seen).replace('\r', "");
             }
             match self.output.recv_timeout(deadline.saturating_duration_since(Instant::now())) {
                 Ok(bytes) => self.unread.extend(bytes),
                 Err(why) => {
-                    panic!("{why}, waiting for {text:?} in {:?}", String::from_utf8_lossy(&self.unread))
+                    panic!(
+                        "{why}, waiting for {text:?} in {:?}",
+                        String::from_utf8_lossy(&self.unread)
+                    )
                 }
             }
         }
@@ -181,7 +186,10 @@ fn input_and_errors_are_coloured_unless_no_color_is_set() {
     let is_colour = |code: &str| {
         code.trim_start_matches(|next: char| next.is_ascii_digit() || next == ';').starts_with('m')
     };
-    assert!(shown.contains("error: car") && !shown.split("\x1b[").skip(1).any(is_colour), "{shown:?}");
+    assert!(
+        shown.contains("error: car") && !shown.split("\x1b[").skip(1).any(is_colour),
+        "{shown:?}"
+    );
 }
 
 #[test]
@@ -191,7 +199,9 @@ fn the_stepper_goes_forward_and_back() {
     let mut terminal = Terminal::start(&folder, &["expand", "--step", "s.sgl"], 100, "");
     let first = terminal.wait_for("q quit");
     assert!(
-        first.contains("step 1 of 3: hold") && first.contains("\x1b[36mt/1") && !first.contains("step 2")
+        first.contains("step 1 of 3: hold")
+            && first.contains("\x1b[36mt/1")
+            && !first.contains("step 2")
     );
     for (key, step) in [(RIGHT, 2), ("n", 3), (LEFT, 2), ("g", 1), ("G", 3)] {
         terminal.press(key);

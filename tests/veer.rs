@@ -8,7 +8,9 @@ use serde_json::json;
 use sigla::{Dialect, Error, ErrorKind, Limits, Object, Options, Template, Templates, Value};
 
 fn try_render(text: &str) -> Result<String, Error> {
-    Templates::default().compile(Dialect::Veer, "t.vtl", text)?.render(&json!({"config": {"depth": 4}}))
+    Templates::default()
+        .compile(Dialect::Veer, "t.vtl", text)?
+        .render(&json!({"config": {"depth": 4}}))
 }
 
 #[track_caller]
@@ -24,14 +26,15 @@ fn suite(code: &str, indentation: &str) -> String {
 #[test]
 fn results_equal_those_recorded_from_cpython() {
     let recorded = include_str!("veer/recorded.jsonl").lines();
-    let cases: Vec<(String, String)> = recorded.map(|line| serde_json::from_str(line).unwrap()).collect();
+    let cases: Vec<(String, String)> =
+        recorded.map(|line| serde_json::from_str(line).unwrap()).collect();
     assert!(cases.len() >= 1_000);
-    let handler =
-        "    outcome = ascii(r)\nexcept Exception as error:\n    outcome = '!' + type(error).__name__";
+    let handler = "    outcome = ascii(r)\nexcept Exception as error:\n    outcome = '!' + type(error).__name__";
     for batch in cases.chunks(100) {
         let mut text = suite(include_str!("veer/imports.py"), "");
         for (code, _) in batch {
-            text += &format!("%% try:\n{}{}%{{outcome}}\n", suite(code, "    "), suite(handler, ""));
+            text +=
+                &format!("%% try:\n{}{}%{{outcome}}\n", suite(code, "    "), suite(handler, ""));
         }
         let output = render(&text);
         assert_eq!(output.lines().count(), batch.len());
@@ -68,7 +71,8 @@ class B(A):
     def __init__(self):
         super().__init__()
         self.__x = 2";
-    let output = render(&(suite(code, "") + "%{B().x(), vars(B()), A.__doc__, B.__doc__, A.x.__doc__}"));
+    let output =
+        render(&(suite(code, "") + "%{B().x(), vars(B()), A.__doc__, B.__doc__, A.x.__doc__}"));
     assert_eq!(output, "(1, {'_A__x': 1, '_B__x': 2}, 'Doc.', None, 'Gets.')");
 }
 
@@ -93,7 +97,10 @@ fn errors_name_the_culprit_and_its_line() {
         ("\n%{b'x'}", ["t.vtl:2:3", "bytes"]),
         ("\n%% class A(int, str): pass", ["t.vtl:2", "multiple inheritance"]),
         ("%% try: import random\n%% except ImportError: pass", ["t.vtl:1:16", "'random'"]),
-        ("%% import os\n%% try: os.getcwd()\n%% except Exception: pass", ["t.vtl:2:9", "`os.getcwd`"]),
+        (
+            "%% import os\n%% try: os.getcwd()\n%% except Exception: pass",
+            ["t.vtl:2:9", "`os.getcwd`"],
+        ),
         ("\n%% from math import sqr", ["t.vtl:2:21", "did you mean `sqrt`?"]),
         ("%% try: open('f')\n%% except Exception: pass", ["t.vtl:1:9", "`open`"]),
         ("%for a in 'b'\n%% break\n%end", ["t.vtl:2:4", "outside a Python loop"]),
@@ -101,7 +108,10 @@ fn errors_name_the_culprit_and_its_line() {
         ("%function f(n)\n%{f(n=n)}\n%end\n%{f(0)}", ["t.vtl:2:3", "RecursionError"]),
     ] {
         let report = format!("{:?}", try_render(text).unwrap_err());
-        assert!(parts.iter().all(|part| report.contains(part)) && !report.contains("prelude"), "{report}");
+        assert!(
+            parts.iter().all(|part| report.contains(part)) && !report.contains("prelude"),
+            "{report}"
+        );
     }
 }
 
@@ -127,9 +137,11 @@ fn limits_hold_inside_primitives_and_cannot_be_caught() {
         ("-1 in itertools.count()", "step"),
         (r"re.match(r'(a*)*\1b', 'a' * 50)", "step"),
     ] {
-        let text =
-            format!("%% import itertools, math, re\n%% try: {expression}\n%% except BaseException: pass");
-        let error = templates.compile(Dialect::Veer, "t.vtl", text).unwrap().render(&()).unwrap_err();
+        let text = format!(
+            "%% import itertools, math, re\n%% try: {expression}\n%% except BaseException: pass"
+        );
+        let error =
+            templates.compile(Dialect::Veer, "t.vtl", text).unwrap().render(&()).unwrap_err();
         assert_eq!(error.kind(), ErrorKind::Limit, "{expression}");
         assert!(error.to_string().contains(&format!("{limit} limit")), "{expression}: {error}");
     }
@@ -160,7 +172,10 @@ fn deep_nesting_is_a_result_or_a_limit_on_a_small_stack() {
         assert_eq!(render(&(nest("%{", "", "1", "+1", 2_900) + "}")), "2901");
         let deep_list = "%% a = []\n%% for _ in range(100000): a = [a]\n";
         assert!(
-            try_render(&format!("{deep_list}%{{a}}")).unwrap_err().to_string().contains("RecursionError")
+            try_render(&format!("{deep_list}%{{a}}"))
+                .unwrap_err()
+                .to_string()
+                .contains("RecursionError")
         );
         let deep_iterator = "%% a = 'x'\n%% for _ in range(100000): a = map(str, a)\n%{list(a)}";
         assert!(try_render(deep_iterator).unwrap_err().to_string().contains("RecursionError"));
@@ -171,8 +186,10 @@ fn deep_nesting_is_a_result_or_a_limit_on_a_small_stack() {
 #[test]
 fn damaged_templates_never_panic() {
     let original = include_str!("../docs/examples/veer/regs.vhd.vtl").replace("%include", "é");
-    let pieces =
-        ["%", "%%", "%{", "}", "${", "%end\n", "%else", "%do\n", "%\\", "'", "\\", "(", "#", "\r\n", "é"];
+    let pieces = [
+        "%", "%%", "%{", "}", "${", "%end\n", "%else", "%do\n", "%\\", "'", "\\", "(", "#", "\r\n",
+        "é",
+    ];
     let mut random = fastrand::Rng::with_seed(1);
     let mut rejected = 0;
     for _ in 0..2_000 {
@@ -220,7 +237,10 @@ fn host_objects_give_attributes_and_methods() {
     let text = "%{bus.width} %{bus.lanes(8)} %{bus.lanes(*[16])} %{hasattr(bus, 'depth')} %{total(range(4))}";
     let options = Options::new().add_function("total", |items: Vec<i64>| items.iter().sum::<i64>());
     let template = Templates::with_options(options).compile(Dialect::Veer, "t.vtl", text).unwrap();
-    assert_eq!(template.render(&Value::map([("bus", Value::object(Bus(32)))])).unwrap(), "32 4 2 False 6");
+    assert_eq!(
+        template.render(&Value::map([("bus", Value::object(Bus(32)))])).unwrap(),
+        "32 4 2 False 6"
+    );
 }
 
 #[test]
@@ -247,7 +267,8 @@ fn packages_and_star_imports_work() {
 
 #[test]
 fn the_sigil_can_be_changed_and_print_goes_to_standard_error() {
-    let folder = Folder::with(&[("t.vtl", "§§ print('n', 1, sep='=')\n§for n in (1, 2)\n§{n}%{n} §end")]);
+    let folder =
+        Folder::with(&[("t.vtl", "§§ print('n', 1, sep='=')\n§for n in (1, 2)\n§{n}%{n} §end")]);
     let ran = folder.sigla(&["render", "t.vtl", "--sigil", "§"]);
     assert_eq!((ran.out.as_str(), ran.err.as_str()), ("1%{n} 2%{n} ", "n=1\n"));
 }
@@ -259,7 +280,14 @@ fn the_generated_register_file_passes_its_testbench() {
     for name in ["regs.vhd", "regs_tb.vhd"] {
         let template = example.join(format!("{name}.vtl"));
         folder
-            .sigla(&["render", template.to_str().unwrap(), "--data", data.to_str().unwrap(), "-o", name])
+            .sigla(&[
+                "render",
+                template.to_str().unwrap(),
+                "--data",
+                data.to_str().unwrap(),
+                "-o",
+                name,
+            ])
             .ok();
     }
     assert!(folder.read("regs.vhd").contains("rdata(15 downto 0) <= baud_divisor_q;"));
@@ -277,8 +305,11 @@ fn adding_to_a_text_takes_linear_time_and_leaves_its_copies_alone() {
     limits.steps = 1_000_000;
     let code = "s = ''\nfor n in range(20000):\n    s += 'one more line'\n    if n == 1: early = s";
     let text = suite(code, "") + "%{len(s)} %{early}";
-    let template =
-        Templates::with_options(Options::new().limits(limits)).compile(Dialect::Veer, "t.vtl", text);
+    let template = Templates::with_options(Options::new().limits(limits)).compile(
+        Dialect::Veer,
+        "t.vtl",
+        text,
+    );
     assert_eq!(template.unwrap().render(&()).unwrap(), "260000 one more lineone more line");
 
     let code = "s = str(1)\nd = {s: len(s)}\ns += 'é'\nk = (len(s), s in d)\ns += 'é'\ns += s";

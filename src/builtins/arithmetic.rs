@@ -97,7 +97,8 @@ pub(super) fn divide(vm: &mut Vm, a: &Value, b: &Value) -> Result<Value> {
     {
         return Ok((f64::from(a) / f64::from(b)).into());
     }
-    let small = |a: i64, b: i64| a.checked_rem(b).filter(|&rest| rest == 0).and_then(|_| a.checked_div(b));
+    let small =
+        |a: i64, b: i64| a.checked_rem(b).filter(|&rest| rest == 0).and_then(|_| a.checked_div(b));
     let big = |a: &BigInt, b: &BigInt| {
         afford(vm, a.bits())?;
         if a.is_multiple_of(b) {
@@ -108,8 +109,10 @@ pub(super) fn divide(vm: &mut Vm, a: &Value, b: &Value) -> Result<Value> {
         let scaled = if shift < 0 { a / (b << -shift) } else { (a << shift) / b };
         let half = (shift.clamp(-4000, 4000) / 2) as i32;
         let rest = shift.clamp(-4000, 4000) as i32 - half;
-        Ok(((scaled | BigInt::from(1)).to_f64().unwrap_or(f64::NAN) * 0.5f64.powi(half) * 0.5f64.powi(rest))
-            .into())
+        Ok(((scaled | BigInt::from(1)).to_f64().unwrap_or(f64::NAN)
+            * 0.5f64.powi(half)
+            * 0.5f64.powi(rest))
+        .into())
     };
     combine(a, b, small, big, |a, b| a / b)
 }
@@ -123,7 +126,9 @@ fn combine(
     inexact: impl FnOnce(f64, f64) -> f64,
 ) -> Result<Value> {
     match (a, b) {
-        (&Value::Int(a), &Value::Int(b)) if let Some(result) = small(a, b) => Ok(Value::Int(result)),
+        (&Value::Int(a), &Value::Int(b)) if let Some(result) = small(a, b) => {
+            Ok(Value::Int(result))
+        }
         (Value::Int(_) | Value::Big(_), Value::Int(_) | Value::Big(_)) => {
             big(&*exact_integer(a)?, &*exact_integer(b)?)
         }
@@ -158,7 +163,9 @@ pub(super) fn compare(a: &Value, b: &Value) -> Result<Option<Ordering>> {
         (Value::Float(a), _) => {
             with_float(b, a.get()).map(|order: Option<Ordering>| order.map(Ordering::reverse))
         }
-        _ => float(a).and(float(b)).and_then(|_| Ok(Some(exact_integer(a)?.cmp(&exact_integer(b)?)))),
+        _ => {
+            float(a).and(float(b)).and_then(|_| Ok(Some(exact_integer(a)?.cmp(&exact_integer(b)?))))
+        }
     }
 }
 
@@ -169,7 +176,11 @@ pub(super) enum Rounding {
 }
 
 /// The quotient and the remainder.
-pub(super) fn divide_whole(vm: &mut Vm, operands: &[Value], rounding: Rounding) -> Result<[Value; 2]> {
+pub(super) fn divide_whole(
+    vm: &mut Vm,
+    operands: &[Value],
+    rounding: Rounding,
+) -> Result<[Value; 2]> {
     fn split<T: Integer>(a: &T, b: &T, rounding: Rounding) -> [T; 2] {
         if rounding == Rounding::Floor { a.div_mod_floor(b) } else { a.div_rem(b) }.into()
     }
@@ -200,5 +211,9 @@ pub(super) fn power(vm: &mut Vm, base: &Value, exponent: &Value) -> Result<Value
         afford(vm, (exact_base.bits() - 1).saturating_mul(times.into()))?;
         exact_base.pow(times)
     };
-    if times.is_negative() { divide(vm, &Value::Int(1), &magnitude.into()) } else { Ok(magnitude.into()) }
+    if times.is_negative() {
+        divide(vm, &Value::Int(1), &magnitude.into())
+    } else {
+        Ok(magnitude.into())
+    }
 }

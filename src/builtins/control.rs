@@ -31,18 +31,18 @@ impl Opaque for Parameter {
         if !arguments.is_empty() {
             return Err(crate::vm::wrong_argument_count("a parameter", 0, 0, arguments.len()));
         }
-        let is_this =
-            |key: &Value| key.downcast::<Parameter>().is_some_and(|other| std::ptr::eq(self, other));
+        let is_this = |key: &Value| {
+            key.downcast::<Parameter>().is_some_and(|other| std::ptr::eq(self, other))
+        };
         Ok(binding(vm, is_this).unwrap_or_else(|| self.value.clone()))
     }
 }
 
 /// What the innermost `parameterize` has bound to the parameter for which `is_it` holds.
 fn binding(vm: &Vm, is_it: impl Fn(&Value) -> bool) -> Option<Value> {
-    vm.dynamic
-        .parameters
-        .items()
-        .find_map(|binding| binding.as_pair().filter(|pair| is_it(&pair.car())).map(|pair| pair.cdr()))
+    vm.dynamic.parameters.items().find_map(|binding| {
+        binding.as_pair().filter(|pair| is_it(&pair.car())).map(|pair| pair.cdr())
+    })
 }
 
 /// The same for a standard port's parameter, which is the primitive of this name.
@@ -64,11 +64,12 @@ fn is_error_of(value: &Value, kinds: &[ErrorKind]) -> Result<Value> {
 
 fn error(_: &mut Vm, a: &[Value]) -> Result<Value> {
     // Many programs write `(error 'who "message" …)`.
-    let shown = if a[0].as_str().is_none() && a.get(1).is_some_and(|second| second.as_str().is_some()) {
-        2
-    } else {
-        1
-    };
+    let shown =
+        if a[0].as_str().is_none() && a.get(1).is_some_and(|second| second.as_str().is_some()) {
+            2
+        } else {
+            1
+        };
     let start: Vec<_> = a[..shown]
         .iter()
         .filter(|part| part.is_true())
@@ -111,113 +112,124 @@ fn set(part: &mut Value, list: &Value) -> Result<Value> {
     Ok(Value::Void)
 }
 
-pub(super) static PRIMITIVES: &[Primitive] = &[
-    Primitive::new("(eq? a b)", "The same as `eqv?`.", |_, a| Ok(a[0].same(&a[1]).into()))
+pub(super) static PRIMITIVES: &[Primitive] =
+    &[
+        Primitive::new("(eq? a b)", "The same as `eqv?`.", |_, a| Ok(a[0].same(&a[1]).into()))
+            .inline(Inline::Same),
+        Primitive::new(
+            "(eqv? a b)",
+            "Whether two values are one object, or the same number, character or symbol.",
+            |_, a| Ok(a[0].same(&a[1]).into()),
+        )
         .inline(Inline::Same),
-    Primitive::new(
-        "(eqv? a b)",
-        "Whether two values are one object, or the same number, character or symbol.",
-        |_, a| Ok(a[0].same(&a[1]).into()),
-    )
-    .inline(Inline::Same),
-    Primitive::new(
-        "(equal? a b)",
-        "Whether two values have the same contents. It ends on circular data too.",
-        |vm, a| super::cost::equal(vm, &a[0], &a[1]).map(Value::from),
-    )
-    .inline(Inline::Equal),
-    Primitive::new("(not value)", "Whether the value is `#f`.", |_, a| Ok((!a[0].is_true()).into()))
+        Primitive::new(
+            "(equal? a b)",
+            "Whether two values have the same contents. It ends on circular data too.",
+            |vm, a| super::cost::equal(vm, &a[0], &a[1]).map(Value::from),
+        )
+        .inline(Inline::Equal),
+        Primitive::new("(not value)", "Whether the value is `#f`.", |_, a| {
+            Ok((!a[0].is_true()).into())
+        })
         .inline(Inline::Not),
-    Primitive::new("(procedure? value)", "Whether the value can be called.", |_, a| {
-        Ok(a[0].is_procedure().into())
-    }),
-    Primitive::new(
-        "(void ignored ...)",
-        "The value of an expression that has none. Text templates insert nothing for it.",
-        |_, _| Ok(Value::Void),
-    ),
-    Primitive::new("(%apply procedure arguments)", "", |vm, a| vm.call(&a[0], &a[1].to_vec()?))
-        .inline(Inline::Apply),
-    Primitive::new("(values value ...)", "Returns several values, or none.", |_, a| {
-        Ok(Value::values(a.to_vec()))
-    }),
-    Primitive::new("(%values->list values)", "", |_, a| match &a[0] {
-        Value::Values(values) => Ok(Value::list(values.items().iter().cloned())),
-        one => Ok(Value::list([one.clone()])),
-    }),
-    Primitive::new("(error message irritant ...)", "Raises an error object.", error),
-    Primitive::new("(error-object? value)", "Whether the value is an error object.", |_, a| {
-        Ok(condition(&a[0]).is_ok().into())
-    }),
-    Primitive::new("(error-object-message error)", "An error's message.", |_, a| {
-        match condition(&a[0])?.signal() {
-            Signal::Irritants(message, _) => Ok(message.clone()),
-            _ => Ok(condition(&a[0])?.message().into()),
-        }
-    }),
-    Primitive::new(
-        "(error-object-irritants error)",
-        "The list of values that `error` got after its message.",
-        |_, a| match condition(&a[0])?.signal() {
-            Signal::Irritants(_, irritants) => Ok(irritants.clone()),
-            _ => Ok(Value::Nil),
-        },
-    ),
-    Primitive::new(
-        "(read-error? value)",
-        "Whether the value is the error of text that does not read.",
-        |_, a| is_error_of(&a[0], &[ErrorKind::Syntax, ErrorKind::Incomplete]),
-    ),
-    Primitive::new(
-        "(file-error? value)",
-        "Whether the value is the error of a file that cannot be used.",
-        |_, a| {
-            is_error_of(&a[0], &[ErrorKind::NotFound, ErrorKind::Io, ErrorKind::Denied, ErrorKind::Encoding])
-        },
-    ),
-    Primitive::new("(%fail raised)", "", fail),
-    Primitive::new("(%throw token value)", "", |_, a| {
-        Err(Fault::runtime("").with_signal(Signal::Escape { token: a[0].int()?, value: a[1].clone() }))
-    }),
-    Primitive::new("(%check-escape token)", "", check_escape),
-    Primitive::new("(%same-escape)", "", |vm, _| Ok(vm.same_escape().map_or(Value::False, Value::Int))),
-    Primitive::new("(%handlers)", "", |vm, _| Ok(vm.dynamic.handlers.clone())),
-    Primitive::new("(%set-handlers! list)", "", |vm, a| set(&mut vm.dynamic.handlers, &a[0])),
-    Primitive::new("(%winders)", "", |vm, _| Ok(vm.dynamic.winders.clone())),
-    Primitive::new("(%set-winders! list)", "", |vm, a| set(&mut vm.dynamic.winders, &a[0])),
-    Primitive::new("(%parameters)", "", |vm, _| Ok(vm.dynamic.parameters.clone())),
-    Primitive::new("(%set-parameters! list)", "", |vm, a| set(&mut vm.dynamic.parameters, &a[0])),
-    Primitive::new("(%make-parameter value converter)", "", |_, a| {
-        Ok(Value::object(Parameter { value: a[0].clone(), converter: a[1].clone() }))
-    }),
-    // The standard ports' parameters are primitives, and have no converter.
-    Primitive::new("(%parameter-converter parameter)", "", |_, a| {
-        match (&a[0], a[0].downcast::<Parameter>()) {
-            (_, Some(parameter)) => Ok(parameter.converter.clone()),
-            (Value::Primitive(port), _)
-                if port.name.starts_with("current-") && port.name.ends_with("-port") =>
-            {
-                Ok(Value::False)
+        Primitive::new("(procedure? value)", "Whether the value can be called.", |_, a| {
+            Ok(a[0].is_procedure().into())
+        }),
+        Primitive::new(
+            "(void ignored ...)",
+            "The value of an expression that has none. Text templates insert nothing for it.",
+            |_, _| Ok(Value::Void),
+        ),
+        Primitive::new("(%apply procedure arguments)", "", |vm, a| vm.call(&a[0], &a[1].to_vec()?))
+            .inline(Inline::Apply),
+        Primitive::new("(values value ...)", "Returns several values, or none.", |_, a| {
+            Ok(Value::values(a.to_vec()))
+        }),
+        Primitive::new("(%values->list values)", "", |_, a| match &a[0] {
+            Value::Values(values) => Ok(Value::list(values.items().iter().cloned())),
+            one => Ok(Value::list([one.clone()])),
+        }),
+        Primitive::new("(error message irritant ...)", "Raises an error object.", error),
+        Primitive::new("(error-object? value)", "Whether the value is an error object.", |_, a| {
+            Ok(condition(&a[0]).is_ok().into())
+        }),
+        Primitive::new("(error-object-message error)", "An error's message.", |_, a| {
+            match condition(&a[0])?.signal() {
+                Signal::Irritants(message, _) => Ok(message.clone()),
+                _ => Ok(condition(&a[0])?.message().into()),
             }
-            (other, _) => Err(Fault::expected("a parameter", other)),
-        }
-    }),
-    Primitive::new("(%make-promise state)", "", |_, a| {
-        Ok(Value::object(Promise(Value::Variable(Variable::new(a[0].clone())))))
-    }),
-    Primitive::new("(promise? value)", "Whether the value is a promise.", |_, a| {
-        Ok(a[0].downcast::<Promise>().is_some().into())
-    }),
-    Primitive::new("(%promise-state promise)", "", |_, a| Ok(promise_state(&a[0])?.get())),
-    Primitive::new("(%set-promise-state! promise state)", "", |_, a| {
-        promise_state(&a[0]).map(|state| state.set(a[1].clone())).map(|()| Value::Void)
-    }),
-    Primitive::new(
-        "(emergency-exit [status])",
-        "As `exit`, without running the `after` parts of `dynamic-wind`.",
-        exit,
-    ),
-];
+        }),
+        Primitive::new(
+            "(error-object-irritants error)",
+            "The list of values that `error` got after its message.",
+            |_, a| match condition(&a[0])?.signal() {
+                Signal::Irritants(_, irritants) => Ok(irritants.clone()),
+                _ => Ok(Value::Nil),
+            },
+        ),
+        Primitive::new(
+            "(read-error? value)",
+            "Whether the value is the error of text that does not read.",
+            |_, a| is_error_of(&a[0], &[ErrorKind::Syntax, ErrorKind::Incomplete]),
+        ),
+        Primitive::new(
+            "(file-error? value)",
+            "Whether the value is the error of a file that cannot be used.",
+            |_, a| {
+                is_error_of(
+                    &a[0],
+                    &[ErrorKind::NotFound, ErrorKind::Io, ErrorKind::Denied, ErrorKind::Encoding],
+                )
+            },
+        ),
+        Primitive::new("(%fail raised)", "", fail),
+        Primitive::new("(%throw token value)", "", |_, a| {
+            Err(Fault::runtime("")
+                .with_signal(Signal::Escape { token: a[0].int()?, value: a[1].clone() }))
+        }),
+        Primitive::new("(%check-escape token)", "", check_escape),
+        Primitive::new("(%same-escape)", "", |vm, _| {
+            Ok(vm.same_escape().map_or(Value::False, Value::Int))
+        }),
+        Primitive::new("(%handlers)", "", |vm, _| Ok(vm.dynamic.handlers.clone())),
+        Primitive::new("(%set-handlers! list)", "", |vm, a| set(&mut vm.dynamic.handlers, &a[0])),
+        Primitive::new("(%winders)", "", |vm, _| Ok(vm.dynamic.winders.clone())),
+        Primitive::new("(%set-winders! list)", "", |vm, a| set(&mut vm.dynamic.winders, &a[0])),
+        Primitive::new("(%parameters)", "", |vm, _| Ok(vm.dynamic.parameters.clone())),
+        Primitive::new("(%set-parameters! list)", "", |vm, a| {
+            set(&mut vm.dynamic.parameters, &a[0])
+        }),
+        Primitive::new("(%make-parameter value converter)", "", |_, a| {
+            Ok(Value::object(Parameter { value: a[0].clone(), converter: a[1].clone() }))
+        }),
+        // The standard ports' parameters are primitives, and have no converter.
+        Primitive::new("(%parameter-converter parameter)", "", |_, a| {
+            match (&a[0], a[0].downcast::<Parameter>()) {
+                (_, Some(parameter)) => Ok(parameter.converter.clone()),
+                (Value::Primitive(port), _)
+                    if port.name.starts_with("current-") && port.name.ends_with("-port") =>
+                {
+                    Ok(Value::False)
+                }
+                (other, _) => Err(Fault::expected("a parameter", other)),
+            }
+        }),
+        Primitive::new("(%make-promise state)", "", |_, a| {
+            Ok(Value::object(Promise(Value::Variable(Variable::new(a[0].clone())))))
+        }),
+        Primitive::new("(promise? value)", "Whether the value is a promise.", |_, a| {
+            Ok(a[0].downcast::<Promise>().is_some().into())
+        }),
+        Primitive::new("(%promise-state promise)", "", |_, a| Ok(promise_state(&a[0])?.get())),
+        Primitive::new("(%set-promise-state! promise state)", "", |_, a| {
+            promise_state(&a[0]).map(|state| state.set(a[1].clone())).map(|()| Value::Void)
+        }),
+        Primitive::new(
+            "(emergency-exit [status])",
+            "As `exit`, without running the `after` parts of `dynamic-wind`.",
+            exit,
+        ),
+    ];
 
 /// Holds a `Variable`, which holds the pair that promises share once one has been forced through another.
 struct Promise(Value);

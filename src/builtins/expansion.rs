@@ -21,13 +21,16 @@ fn gensym(vm: &mut Vm, a: &[Value]) -> Result<Value> {
     Ok(match a.first() {
         None => vm.gensym("g"),
         Some(Value::Symbol(hint)) => vm.gensym(hint.hint()),
-        Some(hint) => vm.gensym(&hint.text().map_err(|_| Fault::expected("a symbol or a string", hint))?),
+        Some(hint) => {
+            vm.gensym(&hint.text().map_err(|_| Fault::expected("a symbol or a string", hint))?)
+        }
     }
     .into())
 }
 
 fn inject(vm: &mut Vm, a: &[Value]) -> Result<Value> {
-    let renamer = vm.renamer.as_ref().ok_or_else(|| Fault::runtime("no template is expanding now"))?;
+    let renamer =
+        vm.renamer.as_ref().ok_or_else(|| Fault::runtime("no template is expanding now"))?;
     Ok(a[0].symbol()?.with_marks(renamer.keyword.marks().cloned()).into())
 }
 
@@ -40,7 +43,10 @@ fn eval(vm: &mut Vm, a: &[Value]) -> Result<Value> {
     let module = match a.get(1) {
         None => vm.modules.interaction,
         Some(given) => {
-            given.downcast::<Environment>().ok_or_else(|| Fault::expected("an environment", given))?.0
+            given
+                .downcast::<Environment>()
+                .ok_or_else(|| Fault::expected("an environment", given))?
+                .0
         }
     };
     evaluate(vm, module, vec![a[0].clone()])
@@ -57,13 +63,19 @@ fn load(vm: &mut Vm, a: &[Value]) -> Result<Value> {
     // The script may have written the file since it was last read.
     vm.files.forget();
     let source = vm.find_from_here(&path)?;
-    let module =
-        a.get(1).and_then(Value::downcast::<Environment>).map_or(vm.modules.interaction, |given| given.0);
+    let module = a
+        .get(1)
+        .and_then(Value::downcast::<Environment>)
+        .map_or(vm.modules.interaction, |given| given.0);
     vm.within_file(&path, |vm| evaluate(vm, module, read_script(&source)?))
 }
 
 pub(super) static PRIMITIVES: &[Primitive] = &[
-    Primitive::new("(gensym [hint])", "A symbol that is `eq?` to no other. It prints as `hint/N`.", gensym),
+    Primitive::new(
+        "(gensym [hint])",
+        "A symbol that is `eq?` to no other. It prints as `hint/N`.",
+        gensym,
+    ),
     Primitive::new("(gensym? value)", "Whether the value was made by `gensym`.", |_, a| {
         Ok(a[0].as_symbol().is_some_and(|name| name.is_gensym()).into())
     }),
@@ -75,16 +87,24 @@ pub(super) static PRIMITIVES: &[Primitive] = &[
     Primitive::new(
         "(same-identifier? a b)",
         "Whether binding one name would bind the other. `eq?` compares only their spelling.",
-        |_, a| Ok(a[0].as_symbol().zip(a[1].as_symbol()).is_some_and(|(a, b)| a.same_identifier(b)).into()),
+        |_, a| {
+            Ok(a[0]
+                .as_symbol()
+                .zip(a[1].as_symbol())
+                .is_some_and(|(a, b)| a.same_identifier(b))
+                .into())
+        },
     ),
     Primitive::new(
         "(strip-syntax form)",
         "The form with plain symbols in place of the names that macros introduced.",
         |_, a| strip_marks(&a[0]),
     ),
-    Primitive::new("(template-expand-1 form)", "Expands the macro at the head of a form, once.", |vm, a| {
-        walk::expand_once(vm, &a[0])
-    }),
+    Primitive::new(
+        "(template-expand-1 form)",
+        "Expands the macro at the head of a form, once.",
+        |vm, a| walk::expand_once(vm, &a[0]),
+    ),
     Primitive::new(
         "(template-expand form)",
         "Expands every macro in a form, except in quoted data.",
@@ -101,7 +121,9 @@ pub(super) static PRIMITIVES: &[Primitive] = &[
         },
     ),
     Primitive::new("(%rename name)", "", rename),
-    Primitive::new("(%splice list ...)", "", |vm, a| super::lists::append(vm, a, "a list to splice")),
+    Primitive::new("(%splice list ...)", "", |vm, a| {
+        super::lists::append(vm, a, "a list to splice")
+    }),
     Primitive::new("(%written-at place form)", "", |_, a| match (a[0].downcast::<Span>(), &a[1]) {
         (Some(span), Value::Pair(pair)) => Ok(Value::cons_at(pair.car(), pair.cdr(), span.clone())),
         (_, form) => Ok(form.clone()),
@@ -116,9 +138,11 @@ pub(super) static PRIMITIVES: &[Primitive] = &[
         "A new top level for `eval`, with the prelude and these imports.",
         environment,
     ),
-    Primitive::new("(scheme-report-environment [version])", "A new top level for `eval`.", |vm, _| {
-        environment(vm, &[])
-    }),
+    Primitive::new(
+        "(scheme-report-environment [version])",
+        "A new top level for `eval`.",
+        |vm, _| environment(vm, &[]),
+    ),
     Primitive::new("(null-environment [version])", "A new top level for `eval`.", |vm, _| {
         environment(vm, &[])
     }),

@@ -29,10 +29,12 @@ fn take_number(rest: &mut &str) -> usize {
 
 impl Directive {
     fn parse(rest: &mut &str) -> Directive {
-        let (flags, after) = rest.split_at(rest.bytes().take_while(|flag| b"-0+".contains(flag)).count());
+        let (flags, after) =
+            rest.split_at(rest.bytes().take_while(|flag| b"-0+".contains(flag)).count());
         *rest = after;
         let width = take_number(rest);
-        let precision = rest.strip_prefix('.').map(|mut after| (take_number(&mut after), *rest = after).0);
+        let precision =
+            rest.strip_prefix('.').map(|mut after| (take_number(&mut after), *rest = after).0);
         Directive {
             left: flags.contains('-'),
             zeros: flags.contains('0'),
@@ -46,9 +48,8 @@ impl Directive {
         let mut digits = |radix| match *value {
             Value::Int(number) if radix == 10 => Ok(itoa::Buffer::new().format(number).to_owned()),
             Value::Int(number @ 0..) if radix == 16 => Ok(format!("{number:x}")),
-            _ => {
-                whole(value).and_then(|number| afford(vm, number.bits()).map(|()| number.to_str_radix(radix)))
-            }
+            _ => whole(value)
+                .and_then(|number| afford(vm, number.bits()).map(|()| number.to_str_radix(radix))),
         };
         Ok(match letter {
             'd' | 'i' => digits(10)?,
@@ -61,9 +62,10 @@ impl Directive {
             'f' => format!("{:.*}", self.precision.unwrap_or(6).min(MAX_DECIMALS), float(value)?),
             'e' => format!("{:.*e}", self.precision.unwrap_or(6).min(MAX_DECIMALS), float(value)?),
             'w' => print(vm, value, Style::Write)?,
-            _ => {
-                print(vm, value, Style::Display)?.chars().take(self.precision.unwrap_or(usize::MAX)).collect()
-            }
+            _ => print(vm, value, Style::Display)?
+                .chars()
+                .take(self.precision.unwrap_or(usize::MAX))
+                .collect(),
         })
     }
 
@@ -84,7 +86,9 @@ impl Directive {
             (missing, 0, 0)
         };
         out.extend(
-            std::iter::repeat_n(' ', before).chain(sign.chars()).chain(std::iter::repeat_n('0', between)),
+            std::iter::repeat_n(' ', before)
+                .chain(sign.chars())
+                .chain(std::iter::repeat_n('0', between)),
         );
         out.push_str(body);
         out.extend(std::iter::repeat_n(' ', after));

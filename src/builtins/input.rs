@@ -121,8 +121,9 @@ impl InputPort {
             let mut reader = Reader::new(&source, self.offset.get());
             (reader.with_spans, reader.fold_case) = (false, self.fold_case.get());
             let datum = reader.datum();
-            let wants_more =
-                datum.as_ref().map_or_else(|fault| fault.kind() == ErrorKind::Incomplete, Option::is_none);
+            let wants_more = datum
+                .as_ref()
+                .map_or_else(|fault| fault.kind() == ErrorKind::Incomplete, Option::is_none);
             let used = reader.at - self.offset.get();
             vm.spend(used / 4)?;
             if !wants_more || !self.fetch(vm)? {
@@ -155,8 +156,9 @@ fn read_line(vm: &mut Vm, port: &InputPort) -> Result<Value> {
 fn read_string(vm: &mut Vm, a: &[Value]) -> Result<Value> {
     let count = a[0].index()?;
     with_port(vm, a.get(1), |vm, port| {
-        let text =
-            port.take(vm, |rest| rest.char_indices().map(|(at, _)| at).chain([rest.len()]).nth(count))?;
+        let text = port.take(vm, |rest| {
+            rest.char_indices().map(|(at, _)| at).chain([rest.len()]).nth(count)
+        })?;
         Ok(if text.is_empty() && count > 0 { Value::Eof } else { text.into() })
     })
 }
@@ -181,12 +183,16 @@ pub(super) static PRIMITIVES: &[Primitive] = &[
     Primitive::new("(read [port])", "The next datum, or the end-of-file object.", |vm, a| {
         with_port(vm, a.first(), |vm, port| port.datum(vm))
     }),
-    Primitive::new("(read-char [port])", "The next character, or the end-of-file object.", |vm, a| {
-        with_port(vm, a.first(), |vm, port| port.next_character(vm, true))
-    }),
-    Primitive::new("(peek-char [port])", "The next character, which is left to be read.", |vm, a| {
-        with_port(vm, a.first(), |vm, port| port.next_character(vm, false))
-    }),
+    Primitive::new(
+        "(read-char [port])",
+        "The next character, or the end-of-file object.",
+        |vm, a| with_port(vm, a.first(), |vm, port| port.next_character(vm, true)),
+    ),
+    Primitive::new(
+        "(peek-char [port])",
+        "The next character, which is left to be read.",
+        |vm, a| with_port(vm, a.first(), |vm, port| port.next_character(vm, false)),
+    ),
     Primitive::new(
         "(read-line [port])",
         "The next line without its end, or the end-of-file object.",
@@ -197,13 +203,19 @@ pub(super) static PRIMITIVES: &[Primitive] = &[
         "Up to so many characters, or the end-of-file object.",
         read_string,
     ),
-    Primitive::new("(char-ready? [port])", "Whether a character can be read without waiting.", |vm, a| {
-        with_port(vm, a.first(), |_, port| {
-            Ok((!port.is_console || port.offset.get() < port.source.borrow().text.len()).into())
-        })
-    }),
+    Primitive::new(
+        "(char-ready? [port])",
+        "Whether a character can be read without waiting.",
+        |vm, a| {
+            with_port(vm, a.first(), |_, port| {
+                Ok((!port.is_console || port.offset.get() < port.source.borrow().text.len()).into())
+            })
+        },
+    ),
     Primitive::new("(eof-object)", "The end-of-file object.", |_, _| Ok(Value::Eof)),
-    Primitive::new("(eof-object? value)", "Whether the value is the end-of-file object.", |_, a| {
-        Ok(matches!(a[0], Value::Eof).into())
-    }),
+    Primitive::new(
+        "(eof-object? value)",
+        "Whether the value is the end-of-file object.",
+        |_, a| Ok(matches!(a[0], Value::Eof).into()),
+    ),
 ];

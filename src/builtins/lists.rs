@@ -33,13 +33,17 @@ pub(super) fn append(vm: &mut Vm, lists: &[Value], wanted: &str) -> Result<Value
 
 fn reverse_onto(vm: &mut Vm, list: &Value, tail: Value) -> Result<Value> {
     let (mut walk, mut count) = (list.items(), 0);
-    let reversed = walk.by_ref().inspect(|_| count += 1).fold(tail, |rest, item| Value::cons(item, rest));
+    let reversed =
+        walk.by_ref().inspect(|_| count += 1).fold(tail, |rest, item| Value::cons(item, rest));
     vm.spend(count)?;
     if walk.rest.is_nil() { Ok(reversed) } else { Err(Fault::expected("a list", list)) }
 }
 
 fn too_short(list: &Value, count: usize) -> Fault {
-    Fault::expected(&format!("a list of at least {count} item{}", if count == 1 { "" } else { "s" }), list)
+    Fault::expected(
+        &format!("a list of at least {count} item{}", if count == 1 { "" } else { "s" }),
+        list,
+    )
 }
 
 fn tail(vm: &mut Vm, list: &Value, count: usize) -> Result<Value> {
@@ -61,7 +65,8 @@ fn take(vm: &mut Vm, a: &[Value]) -> Result<Value> {
     let count = a[1].index()?;
     tail(vm, &a[0], count)?;
     afford_list(vm, count)?;
-    let pairs = std::iter::successors(a[0].as_pair().cloned(), |pair| pair.cdr().as_pair().cloned());
+    let pairs =
+        std::iter::successors(a[0].as_pair().cloned(), |pair| pair.cdr().as_pair().cloned());
     Ok(Value::list(pairs.take(count).map(|pair| pair.car())))
 }
 
@@ -148,8 +153,10 @@ macro_rules! compositions {
 compositions!(aa ad da dd aaa aad ada add daa dad dda ddd aaaa aaad aada aadd adaa adad adda addd daaa daad dada dadd ddaa ddad ddda dddd);
 
 pub(super) static PRIMITIVES: &[Primitive] = &[
-    Primitive::new("(cons first rest)", "A new pair.", |_, a| Ok(Value::cons(a[0].clone(), a[1].clone())))
-        .inline(Inline::Cons),
+    Primitive::new("(cons first rest)", "A new pair.", |_, a| {
+        Ok(Value::cons(a[0].clone(), a[1].clone()))
+    })
+    .inline(Inline::Cons),
     Primitive::new("(car pair)", "The first part of a pair.", |_, a| Ok(a[0].pair()?.car()))
         .inline(Inline::Car),
     Primitive::new("(cdr pair)", "The second part of a pair.", |_, a| Ok(a[0].pair()?.cdr()))
@@ -164,26 +171,39 @@ pub(super) static PRIMITIVES: &[Primitive] = &[
         Ok(a[0].as_pair().is_some().into())
     })
     .inline(Inline::IsPair),
-    Primitive::new("(null? value)", "Whether the value is the empty list.", |_, a| Ok(a[0].is_nil().into()))
-        .inline(Inline::IsNil),
+    Primitive::new("(null? value)", "Whether the value is the empty list.", |_, a| {
+        Ok(a[0].is_nil().into())
+    })
+    .inline(Inline::IsNil),
     Primitive::new("(list? value)", "Whether the value is a proper list.", |vm, a| {
         scan(vm, a)?;
         Ok(a[0].list_length().is_some().into())
     }),
-    Primitive::new("(list item ...)", "A new list of the items.", |_, a| Ok(list_of(a.iter().cloned()))),
+    Primitive::new("(list item ...)", "A new list of the items.", |_, a| {
+        Ok(list_of(a.iter().cloned()))
+    }),
     Primitive::new("(cons* item more ...)", "The items in front of the last argument.", |_, a| {
         Ok(a.iter().cloned().rev().reduce(|rest, item| Value::cons(item, rest)).unwrap_or_default())
     }),
-    Primitive::new("(make-list length [fill])", "A list that has one value so many times.", |vm, a| {
-        afford_list(vm, a[0].index()?)?;
-        Ok(list_of(std::iter::repeat_n(a.get(1).cloned().unwrap_or(Value::Void), a[0].index()?)))
-    }),
+    Primitive::new(
+        "(make-list length [fill])",
+        "A list that has one value so many times.",
+        |vm, a| {
+            afford_list(vm, a[0].index()?)?;
+            Ok(list_of(std::iter::repeat_n(
+                a.get(1).cloned().unwrap_or(Value::Void),
+                a[0].index()?,
+            )))
+        },
+    ),
     Primitive::new(
         "(iota count [start] [step])",
         "A list of numbers, from 0 in steps of 1 unless others are given.",
         iota,
     ),
-    Primitive::new("(length list)", "The number of items.", |vm, a| length(vm, &a[0]).map(Value::from)),
+    Primitive::new("(length list)", "The number of items.", |vm, a| {
+        length(vm, &a[0]).map(Value::from)
+    }),
     Primitive::new("(%pairs-in value)", "", |vm, a| {
         scan(vm, a)?;
         Ok(a[0].items().count().into())
@@ -213,7 +233,9 @@ pub(super) static PRIMITIVES: &[Primitive] = &[
     Primitive::new("(list-tail list count)", "The list without its first items.", |vm, a| {
         tail(vm, &a[0], a[1].index()?)
     }),
-    Primitive::new("(drop list count)", "The same as `list-tail`.", |vm, a| tail(vm, &a[0], a[1].index()?)),
+    Primitive::new("(drop list count)", "The same as `list-tail`.", |vm, a| {
+        tail(vm, &a[0], a[1].index()?)
+    }),
     Primitive::new("(take list count)", "A list of the first items.", take),
     Primitive::new("(list-head list count)", "The same as `take`.", take),
     Primitive::new("(list-ref list index)", "The item at an index, from 0.", |vm, a| {

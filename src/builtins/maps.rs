@@ -10,9 +10,10 @@ use crate::vm::Vm;
 /// Data's keys are strings, so a symbol also finds the key of its name.
 fn lookup(map: &Value, key: &Value) -> Result<Option<Value>> {
     if let Some(object) = map.as_host_object() {
-        let name = key
-            .as_symbol()
-            .map_or_else(|| key.text().map(|name| name.to_owned()), |name| Ok(name.name().to_owned()))?;
+        let name = key.as_symbol().map_or_else(
+            || key.text().map(|name| name.to_owned()),
+            |name| Ok(name.name().to_owned()),
+        )?;
         return object.member(&name)?.as_ref().map(to_lisp).transpose();
     }
     let map = map.map()?;
@@ -25,8 +26,12 @@ fn missing(map: &Value, key: &Value) -> Fault {
 }
 
 fn make_map(_: &mut Vm, a: &[Value]) -> Result<Value> {
-    let (entries, []) = a.as_chunks::<2>() else { return Err(Fault::runtime("the last key has no value")) };
-    Ok(Value::Map(Map::from_entries(entries.iter().map(|[key, value]| (key.clone(), value.clone())))))
+    let (entries, []) = a.as_chunks::<2>() else {
+        return Err(Fault::runtime("the last key has no value"));
+    };
+    Ok(Value::Map(Map::from_entries(
+        entries.iter().map(|[key, value]| (key.clone(), value.clone())),
+    )))
 }
 
 fn listed(vm: &mut Vm, map: &Value, item: fn((Value, Value)) -> Value) -> Result<Value> {

@@ -32,7 +32,10 @@ use crate::value::Primitive;
 /// The name and text of a file in `prelude/`.
 macro_rules! prelude_file {
     ($name:literal) => {
-        (concat!("prelude/", $name), include_str!(concat!(env!("CARGO_MANIFEST_DIR"), "/prelude/", $name)))
+        (
+            concat!("prelude/", $name),
+            include_str!(concat!(env!("CARGO_MANIFEST_DIR"), "/prelude/", $name)),
+        )
     };
 }
 pub(crate) use prelude_file;

@@ -1,8 +1,8 @@
 //! The procedures on numbers.
 
 use super::arithmetic::{
-    Rounding, add, afford, afford_common_divisor, compare, divide, divide_whole, exact_integer, float, like,
-    multiply, power, subtract, whole,
+    Rounding, add, afford, afford_common_divisor, compare, divide, divide_whole, exact_integer,
+    float, like, multiply, power, subtract, whole,
 };
 use super::cost::{made, scan};
 use crate::error::{Fault, Result};
@@ -51,7 +51,8 @@ fn extreme(a: &[Value], wanted: Ordering) -> Result<Value> {
         Ok(compare(next, best)?
             .map_or(f64::NAN.into(), |order| if order == wanted { next } else { best }.clone()))
     };
-    let best = a.iter().try_fold(a[0].clone(), |best, next| -> Result<Value> { pick(&best, next) })?;
+    let best =
+        a.iter().try_fold(a[0].clone(), |best, next| -> Result<Value> { pick(&best, next) })?;
     if a.iter().any(|number| matches!(number, Value::Float(_))) {
         float(&best).map(Value::from)
     } else {
@@ -64,7 +65,9 @@ fn is_odd(value: &Value) -> Result<bool> {
 }
 
 fn rounded(value: &Value, round: fn(f64) -> f64) -> Result<Value> {
-    float(value).map(|number| if let Value::Float(_) = value { round(number).into() } else { value.clone() })
+    float(value).map(
+        |number| if let Value::Float(_) = value { round(number).into() } else { value.clone() },
+    )
 }
 
 fn real(a: &[Value], function: fn(f64) -> f64) -> Result<Value> {
@@ -106,7 +109,8 @@ fn shift(vm: &mut Vm, a: &[Value]) -> Result<Value> {
 
 fn integer_root(vm: &mut Vm, value: &Value) -> Result<[BigInt; 2]> {
     let number = exact_integer(value).ok().filter(|number| !number.is_negative());
-    let number = number.ok_or_else(|| Fault::expected("an exact integer that is not negative", value))?;
+    let number =
+        number.ok_or_else(|| Fault::expected("an exact integer that is not negative", value))?;
     afford(vm, number.bits() * 4)?;
     let root = number.sqrt();
     let rest = &*number - &root * &root;
@@ -185,12 +189,14 @@ fn is_special(value: &Value, test: fn(f64) -> bool) -> Result<bool> {
 
 pub(super) static PRIMITIVES: &[Primitive] = &[
     Primitive::new("(+ number ...)", "The sum.", |vm, a| fold(vm, a, 0, add)).inline(Inline::Add),
-    Primitive::new("(- number more ...)", "The first less the others, or the negation of one.", |vm, a| {
-        match a {
+    Primitive::new(
+        "(- number more ...)",
+        "The first less the others, or the negation of one.",
+        |vm, a| match a {
             [Value::Float(only)] => Ok((-only.get()).into()),
             _ => fold(vm, a, 0, subtract),
-        }
-    })
+        },
+    )
     .inline(Inline::Subtract),
     Primitive::new("(* number ...)", "The product.", |vm, a| fold(vm, a, 1, multiply))
         .inline(Inline::Multiply),
@@ -203,10 +209,14 @@ pub(super) static PRIMITIVES: &[Primitive] = &[
         ordered(a, Ordering::is_eq)
     })
     .inline(Inline::NumberEqual),
-    Primitive::new("(< number more ...)", "Whether the numbers rise.", |_, a| ordered(a, Ordering::is_lt))
-        .inline(Inline::Less),
-    Primitive::new("(> number more ...)", "Whether the numbers fall.", |_, a| ordered(a, Ordering::is_gt))
-        .inline(Inline::Greater),
+    Primitive::new("(< number more ...)", "Whether the numbers rise.", |_, a| {
+        ordered(a, Ordering::is_lt)
+    })
+    .inline(Inline::Less),
+    Primitive::new("(> number more ...)", "Whether the numbers fall.", |_, a| {
+        ordered(a, Ordering::is_gt)
+    })
+    .inline(Inline::Greater),
     Primitive::new("(<= number more ...)", "Whether the numbers never fall.", |_, a| {
         ordered(a, Ordering::is_le)
     })
@@ -221,9 +231,11 @@ pub(super) static PRIMITIVES: &[Primitive] = &[
     Primitive::new("(rational? value)", "Whether the value is a finite number.", |_, a| {
         Ok(is_special(&a[0], |x| !x.is_finite()).is_ok_and(|special| !special).into())
     }),
-    Primitive::new("(integer? value)", "Whether the value is a whole number, exact or not.", |_, a| {
-        Ok((a[0].as_f64().is_some() && whole(&a[0]).is_ok()).into())
-    }),
+    Primitive::new(
+        "(integer? value)",
+        "Whether the value is a whole number, exact or not.",
+        |_, a| Ok((a[0].as_f64().is_some() && whole(&a[0]).is_ok()).into()),
+    ),
     Primitive::new("(exact-integer? value)", "Whether the value is an exact integer.", |_, a| {
         Ok(matches!(a[0], Value::Int(_) | Value::Big(_)).into())
     }),
@@ -239,19 +251,27 @@ pub(super) static PRIMITIVES: &[Primitive] = &[
     Primitive::new("(infinite? number)", "Whether the number is `+inf.0` or `-inf.0`.", |_, a| {
         Ok(is_special(&a[0], f64::is_infinite)?.into())
     }),
-    Primitive::new("(finite? number)", "Whether the number is neither infinite nor `+nan.0`.", |_, a| {
-        Ok((!is_special(&a[0], |x| !x.is_finite())?).into())
-    }),
-    Primitive::new("(zero? number)", "Whether the number is zero.", |_, a| sign_is(&a[0], Ordering::Equal))
-        .inline(Inline::IsZero),
+    Primitive::new(
+        "(finite? number)",
+        "Whether the number is neither infinite nor `+nan.0`.",
+        |_, a| Ok((!is_special(&a[0], |x| !x.is_finite())?).into()),
+    ),
+    Primitive::new("(zero? number)", "Whether the number is zero.", |_, a| {
+        sign_is(&a[0], Ordering::Equal)
+    })
+    .inline(Inline::IsZero),
     Primitive::new("(positive? number)", "Whether the number is above zero.", |_, a| {
         sign_is(&a[0], Ordering::Greater)
     }),
     Primitive::new("(negative? number)", "Whether the number is below zero.", |_, a| {
         sign_is(&a[0], Ordering::Less)
     }),
-    Primitive::new("(odd? integer)", "Whether the integer is odd.", |_, a| Ok(is_odd(&a[0])?.into())),
-    Primitive::new("(even? integer)", "Whether the integer is even.", |_, a| Ok((!is_odd(&a[0])?).into())),
+    Primitive::new("(odd? integer)", "Whether the integer is odd.", |_, a| {
+        Ok(is_odd(&a[0])?.into())
+    }),
+    Primitive::new("(even? integer)", "Whether the integer is even.", |_, a| {
+        Ok((!is_odd(&a[0])?).into())
+    }),
     Primitive::new("(max number more ...)", "The largest.", |_, a| extreme(a, Ordering::Greater)),
     Primitive::new("(min number more ...)", "The smallest.", |_, a| extreme(a, Ordering::Less)),
     Primitive::new("(abs number)", "The number without its sign.", |vm, a| match &a[0] {
@@ -287,9 +307,11 @@ pub(super) static PRIMITIVES: &[Primitive] = &[
         remainder(vm, a, Rounding::Floor)
     })
     .inline(Inline::Remainder),
-    Primitive::new("(floor/ n d)", "Two values: `floor-quotient` and `floor-remainder`.", |vm, a| {
-        Ok(Value::values(divide_whole(vm, a, Rounding::Floor)?.into()))
-    }),
+    Primitive::new(
+        "(floor/ n d)",
+        "Two values: `floor-quotient` and `floor-remainder`.",
+        |vm, a| Ok(Value::values(divide_whole(vm, a, Rounding::Floor)?.into())),
+    ),
     Primitive::new("(truncate/ n d)", "Two values: `quotient` and `remainder`.", |vm, a| {
         Ok(Value::values(divide_whole(vm, a, Rounding::Truncate)?.into()))
     }),
@@ -299,9 +321,11 @@ pub(super) static PRIMITIVES: &[Primitive] = &[
     Primitive::new("(lcm integer ...)", "The least common multiple.", |vm, a| {
         on_integers(vm, a, 1, Integer::lcm)
     }),
-    Primitive::new("(numerator number)", "The top of the number as a fraction in lowest terms.", |_, a| {
-        fraction(&a[0]).map(|[top, _]| top)
-    }),
+    Primitive::new(
+        "(numerator number)",
+        "The top of the number as a fraction in lowest terms.",
+        |_, a| fraction(&a[0]).map(|[top, _]| top),
+    ),
     Primitive::new(
         "(denominator number)",
         "The bottom of the number as a fraction in lowest terms.",
@@ -319,7 +343,9 @@ pub(super) static PRIMITIVES: &[Primitive] = &[
     Primitive::new("(inexact->exact number)", "The same as `exact`.", exact),
     Primitive::new("(inexact number)", "The nearest float.", |_, a| real(a, |x| x)),
     Primitive::new("(exact->inexact number)", "The same as `inexact`.", |_, a| real(a, |x| x)),
-    Primitive::new("(square number)", "The number times itself.", |vm, a| multiply(vm, &a[0], &a[0])),
+    Primitive::new("(square number)", "The number times itself.", |vm, a| {
+        multiply(vm, &a[0], &a[0])
+    }),
     Primitive::new("(sqrt number)", "The square root, exact if it can be.", sqrt),
     Primitive::new(
         "(exact-integer-sqrt integer)",
@@ -330,34 +356,40 @@ pub(super) static PRIMITIVES: &[Primitive] = &[
         power(vm, &a[0], &a[1])
     }),
     Primitive::new("(exp number)", "e to the power of the number.", |_, a| real(a, f64::exp)),
-    Primitive::new("(log number [base])", "The logarithm, natural unless a base is given.", |_, a| {
-        match a.get(1).map(float).transpose()? {
+    Primitive::new(
+        "(log number [base])",
+        "The logarithm, natural unless a base is given.",
+        |_, a| match a.get(1).map(float).transpose()? {
             None => real(a, f64::ln),
             Some(2.0) => real(a, f64::log2),
             Some(10.0) => real(a, f64::log10),
             Some(base) => Ok(float(&a[0])?.log(base).into()),
-        }
-    }),
+        },
+    ),
     Primitive::new("(sin radians)", "The sine.", |_, a| real(a, f64::sin)),
     Primitive::new("(cos radians)", "The cosine.", |_, a| real(a, f64::cos)),
     Primitive::new("(tan radians)", "The tangent.", |_, a| real(a, f64::tan)),
     Primitive::new("(asin number)", "The arc sine.", |_, a| real(a, f64::asin)),
     Primitive::new("(acos number)", "The arc cosine.", |_, a| real(a, f64::acos)),
-    Primitive::new("(atan y [x])", "The arc tangent of `y`, or the angle of the point `x`, `y`.", |_, a| {
-        match a.get(1) {
+    Primitive::new(
+        "(atan y [x])",
+        "The arc tangent of `y`, or the angle of the point `x`, `y`.",
+        |_, a| match a.get(1) {
             None => real(a, f64::atan),
             Some(x) => Ok(float(&a[0])?.atan2(float(x)?).into()),
-        }
-    }),
+        },
+    ),
     Primitive::new("(bitwise-and integer ...)", "The bits that all have.", |vm, a| {
         bitwise(vm, a, -1, |a, b| a & b, |a, b| a & b)
     }),
     Primitive::new("(bitwise-ior integer ...)", "The bits that any has.", |vm, a| {
         bitwise(vm, a, 0, |a, b| a | b, |a, b| a | b)
     }),
-    Primitive::new("(bitwise-xor integer ...)", "The bits that an odd number of them have.", |vm, a| {
-        bitwise(vm, a, 0, |a, b| a ^ b, |a, b| a ^ b)
-    }),
+    Primitive::new(
+        "(bitwise-xor integer ...)",
+        "The bits that an odd number of them have.",
+        |vm, a| bitwise(vm, a, 0, |a, b| a ^ b, |a, b| a ^ b),
+    ),
     Primitive::new("(bitwise-not integer)", "The integer with every bit flipped.", |vm, a| {
         scan(vm, a)?;
         Ok((!&*exact_integer(&a[0])?).into())
@@ -368,8 +400,12 @@ pub(super) static PRIMITIVES: &[Primitive] = &[
         shift,
     ),
     Primitive::new("(number->string number [radix])", "The number's digits.", number_to_string),
-    Primitive::new("(string->number text [radix])", "The number that the text spells, or `#f`.", |vm, a| {
-        scan(vm, a)?;
-        Ok(parse_number(&a[0].text()?, radix(a.get(1))?)?.unwrap_or(Value::False))
-    }),
+    Primitive::new(
+        "(string->number text [radix])",
+        "The number that the text spells, or `#f`.",
+        |vm, a| {
+            scan(vm, a)?;
+            Ok(parse_number(&a[0].text()?, radix(a.get(1))?)?.unwrap_or(Value::False))
+        },
+    ),
 ];

@@ -145,8 +145,15 @@ impl Vm {
             return outcome;
         }
         let files = std::mem::take(&mut self.ports.open_files);
-        if outcome.as_ref().err().is_none_or(|fault| matches!(fault.kind(), crate::ErrorKind::Exit(_))) {
-            files.iter().filter_map(Value::downcast::<OutputPort>).try_for_each(|port| flush(self, port))?;
+        if outcome
+            .as_ref()
+            .err()
+            .is_none_or(|fault| matches!(fault.kind(), crate::ErrorKind::Exit(_)))
+        {
+            files
+                .iter()
+                .filter_map(Value::downcast::<OutputPort>)
+                .try_for_each(|port| flush(self, port))?;
         }
         outcome
     }
@@ -178,9 +185,17 @@ pub(super) static PRIMITIVES: &[Primitive] = &[
         Ok(new_port(Destination::String))
     }),
     Primitive::new("(get-output-string port)", "What a string port has gathered.", |vm, a| {
-        let port =
-            a[0].downcast::<OutputPort>().filter(|port| matches!(port.destination, Destination::String));
-        made(vm, port.ok_or_else(|| Fault::expected("a string port", &a[0]))?.text.borrow().as_str().into())
+        let port = a[0]
+            .downcast::<OutputPort>()
+            .filter(|port| matches!(port.destination, Destination::String));
+        made(
+            vm,
+            port.ok_or_else(|| Fault::expected("a string port", &a[0]))?
+                .text
+                .borrow()
+                .as_str()
+                .into(),
+        )
     }),
     Primitive::new(
         "(open-output-file path)",

@@ -37,7 +37,8 @@ impl RecordProcedure {
 
     #[cold]
     fn wrong_type(&self, value: &Value) -> Fault {
-        let name = self.record_type.downcast::<RecordType>().map_or("", |record_type| &record_type.name);
+        let name =
+            self.record_type.downcast::<RecordType>().map_or("", |record_type| &record_type.name);
         let fault = Fault::expected(&format!("a record of type {name}"), value);
         let message = format!("{}: {}", self.name, fault.message());
         fault.with_message(message)
@@ -61,16 +62,21 @@ impl Opaque for RecordProcedure {
                 .ok_or_else(|| self.wrong_type(record)),
             (Operation::Test, [value]) => Ok(self.record(value).is_some().into()),
             (Operation::Set(field), [record, value]) => {
-                self.record(record).ok_or_else(|| self.wrong_type(record))?.edit()[*field].set(value.clone());
+                self.record(record).ok_or_else(|| self.wrong_type(record))?.edit()[*field]
+                    .set(value.clone());
                 Ok(Value::Void)
             }
             (Operation::Make(fields), _) if fields.len() == arguments.len() => {
-                let mut items = vec![
-                    Value::False;
-                    1 + self.record_type.downcast::<RecordType>().map_or(0, |own| own.fields)
-                ];
+                let mut items =
+                    vec![
+                        Value::False;
+                        1 + self.record_type.downcast::<RecordType>().map_or(0, |own| own.fields)
+                    ];
                 items[0] = self.record_type.clone();
-                fields.iter().zip(arguments).for_each(|(&field, value)| items[field].set(value.clone()));
+                fields
+                    .iter()
+                    .zip(arguments)
+                    .for_each(|(&field, value)| items[field].set(value.clone()));
                 Ok(Value::Record(Vector::new(items)))
             }
             (operation, _) => {
@@ -79,7 +85,12 @@ impl Opaque for RecordProcedure {
                     Operation::Set(_) => 2,
                     _ => 1,
                 };
-                Err(wrong_argument_count(&format!("`{}`", self.name), wanted, wanted, arguments.len()))
+                Err(wrong_argument_count(
+                    &format!("`{}`", self.name),
+                    wanted,
+                    wanted,
+                    arguments.len(),
+                ))
             }
         }
     }
@@ -87,7 +98,10 @@ impl Opaque for RecordProcedure {
 
 /// `a` is the type, the procedure's name, and the positions of the fields that it uses.
 fn procedure(a: &[Value], operation: fn(Vec<usize>) -> Operation) -> Result<Value> {
-    let count = a[0].downcast::<RecordType>().ok_or_else(|| Fault::expected("a record type", &a[0]))?.fields;
+    let count = a[0]
+        .downcast::<RecordType>()
+        .ok_or_else(|| Fault::expected("a record type", &a[0]))?
+        .fields;
     let fields = a[2..]
         .iter()
         .map(|field| super::vectors::checked_index(field, count).map(|index| index + 1))
@@ -106,7 +120,9 @@ pub(super) static PRIMITIVES: &[Primitive] = &[
             fields: a[1].to_vec()?.len(),
         }))
     }),
-    Primitive::new("(%record-constructor type name field ...)", "", |_, a| procedure(a, Operation::Make)),
+    Primitive::new("(%record-constructor type name field ...)", "", |_, a| {
+        procedure(a, Operation::Make)
+    }),
     Primitive::new("(%record-predicate type name)", "", |_, a| procedure(a, |_| Operation::Test)),
     Primitive::new("(%record-accessor type name field)", "", |_, a| {
         procedure(a, |fields| Operation::Get(fields[0]))

@@ -63,7 +63,10 @@ fn join(vm: &mut Vm, parts: &[Value], separator: &str) -> Result<Value> {
     let needs_none = |text: &str| vm.settings.escape.apply(text).len() == text.len();
     let is_safe = vm.settings.escape != Escape::None
         && needs_none(separator)
-        && parts.iter().filter_map(Value::as_str).all(|part| part.is_safe() || needs_none(&part.text()));
+        && parts
+            .iter()
+            .filter_map(Value::as_str)
+            .all(|part| part.is_safe() || needs_none(&part.text()));
     Ok(Value::Str(Str::with_safety(joined, is_safe)))
 }
 
@@ -94,7 +97,9 @@ fn split(vm: &mut Vm, a: &[Value]) -> Result<Value> {
         }
         Some(separator) => Box::new(text.split(separator.as_str())),
     };
-    let parts = parts.map(|part| afford_list(vm, 1).map(|()| part.into())).collect::<Result<Vec<Value>>>()?;
+    let parts = parts
+        .map(|part| afford_list(vm, 1).map(|()| part.into()))
+        .collect::<Result<Vec<Value>>>()?;
     Ok(list_of(parts.into_iter()))
 }
 
@@ -121,16 +126,18 @@ fn position(vm: &mut Vm, a: &[Value]) -> Result<Value> {
 
 fn replace(vm: &mut Vm, a: &[Value]) -> Result<Value> {
     let (text, old, new) = (a[0].text()?, piece(&a[1])?, piece(&a[2])?);
-    afford_text(vm, text.matches(&old).count().saturating_mul(new.len()).saturating_add(text.len()))?;
+    afford_text(
+        vm,
+        text.matches(&old).count().saturating_mul(new.len()).saturating_add(text.len()),
+    )?;
     Ok(text.replace(&old, &new).into())
 }
 
 fn overwrite(vm: &mut Vm, string: &Value, at: &Value, replacement: &str) -> Result<Value> {
     let (string, count) = (string.str()?, replacement.chars().count());
     if string.is_key() {
-        return Err(
-            Fault::runtime("a key of the data cannot be changed").hint("change a `string-copy` of it")
-        );
+        return Err(Fault::runtime("a key of the data cannot be changed")
+            .hint("change a `string-copy` of it"));
     } else if at.index()?.saturating_add(count) > string.count() {
         return Err(Fault::runtime(format!(
             "{count} characters do not fit at index {} of {}",
@@ -151,7 +158,8 @@ pub(super) static COMPARISONS: &[Primitive] = comparisons!(
         holds
     )),
     |vm, a, holds| {
-        scan(vm, a).and_then(|()| in_order(a, |value| Ok(foldcase(&value.text()?)), String::cmp, holds))
+        scan(vm, a)
+            .and_then(|()| in_order(a, |value| Ok(foldcase(&value.text()?)), String::cmp, holds))
     }
 );
 
@@ -166,7 +174,8 @@ pub(super) static PRIMITIVES: &[Primitive] = &[
         "(make-string length [char])",
         "A string that has one character so many times.",
         |vm, a| {
-            repeat(vm, &a.get(1).map_or(Ok(' '), Value::char)?.to_string(), a[0].index()?).map(Value::from)
+            repeat(vm, &a.get(1).map_or(Ok(' '), Value::char)?.to_string(), a[0].index()?)
+                .map(Value::from)
         },
     ),
     Primitive::new("(string-length text)", "The number of characters.", |_, a| {
@@ -179,16 +188,24 @@ pub(super) static PRIMITIVES: &[Primitive] = &[
         let string = a[0].str()?;
         Ok(string.char_at(checked_index(&a[1], string.count())?).map_or(Value::Void, Value::from))
     }),
-    Primitive::new("(string-set! text index char)", "Changes the character at an index.", |vm, a| {
-        checked_index(&a[1], a[0].str()?.count())?;
-        overwrite(vm, &a[0], &a[1], a[2].char()?.encode_utf8(&mut [0; 4]))
-    }),
+    Primitive::new(
+        "(string-set! text index char)",
+        "Changes the character at an index.",
+        |vm, a| {
+            checked_index(&a[1], a[0].str()?.count())?;
+            overwrite(vm, &a[0], &a[1], a[2].char()?.encode_utf8(&mut [0; 4]))
+        },
+    ),
     Primitive::new(
         "(substring text start [end])",
         "A new string of the characters from `start` up to `end`.",
         copy,
     ),
-    Primitive::new("(string-copy text [start] [end])", "A new string of the same characters.", copy),
+    Primitive::new(
+        "(string-copy text [start] [end])",
+        "A new string of the same characters.",
+        copy,
+    ),
     Primitive::new(
         "(string-copy! to at from [start] [end])",
         "Overwrites characters of `to` with those of `from`.",
@@ -264,27 +281,47 @@ pub(super) static PRIMITIVES: &[Primitive] = &[
         "The index at which the part first occurs, or `#f`.",
         position,
     ),
-    Primitive::new("(string-prefix? prefix text)", "Whether the text starts with the prefix.", |vm, a| {
-        scan_shortest(vm, a)?;
-        Ok(a[1].text()?.starts_with(&*a[0].text()?).into())
-    }),
-    Primitive::new("(string-suffix? suffix text)", "Whether the text ends with the suffix.", |vm, a| {
-        scan_shortest(vm, a)?;
-        Ok(a[1].text()?.ends_with(&*a[0].text()?).into())
-    }),
-    Primitive::new("(string-replace text old new)", "The text with `new` in place of each `old`.", replace),
+    Primitive::new(
+        "(string-prefix? prefix text)",
+        "Whether the text starts with the prefix.",
+        |vm, a| {
+            scan_shortest(vm, a)?;
+            Ok(a[1].text()?.starts_with(&*a[0].text()?).into())
+        },
+    ),
+    Primitive::new(
+        "(string-suffix? suffix text)",
+        "Whether the text ends with the suffix.",
+        |vm, a| {
+            scan_shortest(vm, a)?;
+            Ok(a[1].text()?.ends_with(&*a[0].text()?).into())
+        },
+    ),
+    Primitive::new(
+        "(string-replace text old new)",
+        "The text with `new` in place of each `old`.",
+        replace,
+    ),
     Primitive::new("(string-trim text)", "The text without white space at either end.", |vm, a| {
         scan(vm, a)?;
         Ok(a[0].text()?.trim().into())
     }),
-    Primitive::new("(string-trim-left text)", "The text without white space at its start.", |vm, a| {
-        scan(vm, a)?;
-        Ok(a[0].text()?.trim_start().into())
-    }),
-    Primitive::new("(string-trim-right text)", "The text without white space at its end.", |vm, a| {
-        scan(vm, a)?;
-        Ok(a[0].text()?.trim_end().into())
-    }),
+    Primitive::new(
+        "(string-trim-left text)",
+        "The text without white space at its start.",
+        |vm, a| {
+            scan(vm, a)?;
+            Ok(a[0].text()?.trim_start().into())
+        },
+    ),
+    Primitive::new(
+        "(string-trim-right text)",
+        "The text without white space at its end.",
+        |vm, a| {
+            scan(vm, a)?;
+            Ok(a[0].text()?.trim_end().into())
+        },
+    ),
     Primitive::new(
         "(string-pad-left text width [char])",
         "The text, padded on the left to a width. It is never cut.",

@@ -13,7 +13,9 @@ fn now() -> Duration {
 fn environment(vm: &Vm) -> Vec<(String, String)> {
     let all = vm.settings.allow_environment.then(std::env::vars_os).into_iter().flatten();
     let mut variables: Vec<_> = all
-        .map(|(name, value)| (name.to_string_lossy().into_owned(), value.to_string_lossy().into_owned()))
+        .map(|(name, value)| {
+            (name.to_string_lossy().into_owned(), value.to_string_lossy().into_owned())
+        })
         .collect();
     variables.sort();
     variables
@@ -30,9 +32,11 @@ fn delete_file(vm: &mut Vm, a: &[Value]) -> Result<Value> {
 }
 
 pub(super) static PRIMITIVES: &[Primitive] = &[
-    Primitive::new("(command-line)", "The list of the script's name and its arguments.", |vm, _| {
-        Ok(Value::list(vm.settings.arguments.iter().map(|word| word.as_str().into())))
-    }),
+    Primitive::new(
+        "(command-line)",
+        "The list of the script's name and its arguments.",
+        |vm, _| Ok(Value::list(vm.settings.arguments.iter().map(|word| word.as_str().into()))),
+    ),
     Primitive::new("(get-environment-variable name)", "The variable's value, or `#f`.", |vm, a| {
         let name = a[0].text()?;
         Ok(environment(vm)
@@ -45,7 +49,9 @@ pub(super) static PRIMITIVES: &[Primitive] = &[
         "The list of pairs of a variable's name and its value.",
         |vm, _| {
             Ok(Value::list(
-                environment(vm).into_iter().map(|(name, value)| Value::cons(name.into(), value.into())),
+                environment(vm)
+                    .into_iter()
+                    .map(|(name, value)| Value::cons(name.into(), value.into())),
             ))
         },
     ),

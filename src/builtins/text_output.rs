@@ -17,7 +17,8 @@ fn text_of(vm: &mut Vm, value: &Value) -> Result<Value> {
         Value::Pair(_) | Value::Vector(_) => {
             let mut spelled = Ok(());
             let named = value.map_symbols(&mut |name| {
-                name.is_gensym().then(|| vm.spell_gensym(name).map_err(|fault| spelled = Err(fault)).ok())?
+                name.is_gensym()
+                    .then(|| vm.spell_gensym(name).map_err(|fault| spelled = Err(fault)).ok())?
             })?;
             spelled.and_then(|()| print(vm, &named, Style::Display)).map(Value::from)
         }
@@ -91,9 +92,10 @@ pub(super) static PRIMITIVES: &[Primitive] = &[
         "(fresh-identifier activation hint [key])",
         "What `fresh` gives, in an activation of your choice; `#f` is the template's own.",
         |vm, a| {
-            let hint = a[1]
-                .as_symbol()
-                .map_or_else(|| a[1].text().map(|hint| hint.to_owned()), |hint| Ok(hint.hint().to_owned()))?;
+            let hint = a[1].as_symbol().map_or_else(
+                || a[1].text().map(|hint| hint.to_owned()),
+                |hint| Ok(hint.hint().to_owned()),
+            )?;
             vm.fresh(&a[0], &hint, a.get(2))
         },
     ),

@@ -11,17 +11,18 @@ use std::ops::Range;
 #[inline]
 pub(super) fn checked_index(index: &Value, length: usize) -> Result<usize> {
     let given = index.int()?;
-    usize::try_from(given)
-        .ok()
-        .filter(|&index| index < length)
-        .ok_or_else(|| Fault::runtime(format!("index {given} is out of range for a length of {length}")))
+    usize::try_from(given).ok().filter(|&index| index < length).ok_or_else(|| {
+        Fault::runtime(format!("index {given} is out of range for a length of {length}"))
+    })
 }
 
 /// An optional start and an optional end, within a length.
 #[inline]
 pub(super) fn range(bounds: &[Value], length: usize) -> Result<Range<usize>> {
-    let (start, end) =
-        (bounds.first().map_or(Ok(0), Value::index)?, bounds.get(1).map_or(Ok(length), Value::index)?);
+    let (start, end) = (
+        bounds.first().map_or(Ok(0), Value::index)?,
+        bounds.get(1).map_or(Ok(length), Value::index)?,
+    );
     if start <= end && end <= length {
         Ok(start..end)
     } else {
@@ -42,7 +43,9 @@ fn overwrite<T: Clone>(items: &mut [T], at: &Value, new: &[T]) -> Result<Value> 
     let (at, length) = (at.index()?, items.len());
     let target = items.get_mut(at..).and_then(|rest| rest.get_mut(..new.len()));
     target
-        .ok_or_else(|| Fault::runtime(format!("{} items do not fit at index {at} of {length}", new.len())))?
+        .ok_or_else(|| {
+            Fault::runtime(format!("{} items do not fit at index {at} of {length}", new.len()))
+        })?
         .clone_from_slice(new);
     Ok(Value::Void)
 }
@@ -81,11 +84,17 @@ pub(super) static PRIMITIVES: &[Primitive] = &[
     Primitive::new("(vector item ...)", "A new vector of the items.", |_, a| {
         Ok(Value::new_vector(a.to_vec()))
     }),
-    Primitive::new("(make-vector length [fill])", "A vector that has one value so many times.", |vm, a| {
-        afford_vector(vm, a[0].index()?)?;
-        Ok(Value::new_vector(vec![a.get(1).cloned().unwrap_or(Value::False); a[0].index()?]))
+    Primitive::new(
+        "(make-vector length [fill])",
+        "A vector that has one value so many times.",
+        |vm, a| {
+            afford_vector(vm, a[0].index()?)?;
+            Ok(Value::new_vector(vec![a.get(1).cloned().unwrap_or(Value::False); a[0].index()?]))
+        },
+    ),
+    Primitive::new("(vector-length vector)", "The number of items.", |_, a| {
+        Ok(a[0].vector()?.len().into())
     }),
-    Primitive::new("(vector-length vector)", "The number of items.", |_, a| Ok(a[0].vector()?.len().into())),
     Primitive::new("(vector-ref vector index)", "The item at an index, from 0.", |_, a| {
         let items = a[0].vector()?.items();
         Ok(items[checked_index(&a[1], items.len())?].clone())
@@ -105,9 +114,11 @@ pub(super) static PRIMITIVES: &[Primitive] = &[
         scan(vm, a)?;
         a[0].to_vec().map(Value::new_vector)
     }),
-    Primitive::new("(vector-copy vector [start] [end])", "A new vector of the same items.", |vm, a| {
-        part(vm, &a[0].vector()?.items(), &a[1..]).map(Value::new_vector)
-    }),
+    Primitive::new(
+        "(vector-copy vector [start] [end])",
+        "A new vector of the same items.",
+        |vm, a| part(vm, &a[0].vector()?.items(), &a[1..]).map(Value::new_vector),
+    ),
     Primitive::new(
         "(vector-copy! to at from [start] [end])",
         "Overwrites items of `to` with those of `from`.",
@@ -148,11 +159,15 @@ pub(super) static PRIMITIVES: &[Primitive] = &[
         let bytes = a[0].bytes()?.get();
         Ok(Value::Int(bytes[checked_index(&a[1], bytes.len())?].into()))
     }),
-    Primitive::new("(bytevector-u8-set! bytes index byte)", "Changes the byte at an index.", |_, a| {
-        let (index, byte) = (checked_index(&a[1], a[0].bytes()?.get().len())?, byte(&a[2])?);
-        a[0].bytes()?.edit()[index] = byte;
-        Ok(Value::Void)
-    }),
+    Primitive::new(
+        "(bytevector-u8-set! bytes index byte)",
+        "Changes the byte at an index.",
+        |_, a| {
+            let (index, byte) = (checked_index(&a[1], a[0].bytes()?.get().len())?, byte(&a[2])?);
+            a[0].bytes()?.edit()[index] = byte;
+            Ok(Value::Void)
+        },
+    ),
     Primitive::new(
         "(bytevector-copy bytes [start] [end])",
         "A new bytevector of the same bytes.",
@@ -166,13 +181,23 @@ pub(super) static PRIMITIVES: &[Primitive] = &[
             overwrite(&mut a[0].bytes()?.edit(), &at.into(), &new)
         },
     ),
-    Primitive::new("(bytevector-append bytes ...)", "A new bytevector of all the bytes.", append_bytes),
-    Primitive::new("(utf8->string bytes [start] [end])", "The string that the bytes encode.", |vm, a| {
-        String::from_utf8(part(vm, &a[0].bytes()?.get(), &a[1..])?)
-            .map(Value::from)
-            .map_err(|_| Fault::expected("UTF-8", &a[0]))
-    }),
-    Primitive::new("(string->utf8 text [start] [end])", "The bytes that encode the string.", |vm, a| {
-        made(vm, Value::new_bytes(slice(&a[0], &a[1..])?.as_bytes().to_vec()))
-    }),
+    Primitive::new(
+        "(bytevector-append bytes ...)",
+        "A new bytevector of all the bytes.",
+        append_bytes,
+    ),
+    Primitive::new(
+        "(utf8->string bytes [start] [end])",
+        "The string that the bytes encode.",
+        |vm, a| {
+            String::from_utf8(part(vm, &a[0].bytes()?.get(), &a[1..])?)
+                .map(Value::from)
+                .map_err(|_| Fault::expected("UTF-8", &a[0]))
+        },
+    ),
+    Primitive::new(
+        "(string->utf8 text [start] [end])",
+        "The bytes that encode the string.",
+        |vm, a| made(vm, Value::new_bytes(slice(&a[0], &a[1..])?.as_bytes().to_vec())),
+    ),
 ];

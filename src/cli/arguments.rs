@@ -293,9 +293,9 @@ fn sigil(text: &str) -> Result<char, &'static str> {
 fn amount(text: &str) -> Result<u64, &'static str> {
     let (digits, unit) =
         text.split_at(text.find(|character: char| character.is_alphabetic()).unwrap_or(text.len()));
-    let scale = ["", "k", "m", "g"]
-        .iter()
-        .position(|known| *known == unit.to_lowercase().trim_end_matches('b').trim_end_matches('i'));
+    let scale = ["", "k", "m", "g"].iter().position(|known| {
+        *known == unit.to_lowercase().trim_end_matches('b').trim_end_matches('i')
+    });
     let number = digits.replace('_', "").trim().parse::<u64>().ok();
     number
         .zip(scale)

@@ -15,7 +15,10 @@ pub fn run(arguments: &Explain) -> Outcome {
     }
     let Some(number) = arguments.line else { return Ok(()) };
     let missing = || {
-        Error::new(format!("the output has no line {number}: it has {}", explanation.text().lines().count()))
+        Error::new(format!(
+            "the output has no line {number}: it has {}",
+            explanation.text().lines().count()
+        ))
     };
     report::print(&describe(number, explanation.line(number).ok_or_else(missing)?))
 }
@@ -26,7 +29,8 @@ fn describe(number: usize, pieces: &[Piece]) -> String {
     // A bare line end is of interest only where it is the whole line.
     let shown: Vec<&Piece> =
         pieces.iter().filter(|piece| pieces.len() == 1 || !text(piece).is_empty()).collect();
-    let place = |piece: &Piece| piece.place().map_or_else(|| "(no place)".to_owned(), ToString::to_string);
+    let place =
+        |piece: &Piece| piece.place().map_or_else(|| "(no place)".to_owned(), ToString::to_string);
     let width = shown.iter().map(|piece| place(piece).chars().count()).max().unwrap_or(0);
     for run in shown.chunk_by(|a, b| a.chain().eq(b.chain())) {
         lines.extend(run.iter().map(|piece| format!("{:width$}  {:?}", place(piece), text(piece))));

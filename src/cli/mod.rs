@@ -41,8 +41,18 @@ pub fn main() -> ExitCode {
 
 /// `sigla FILE …` is `sigla run FILE …`, so that a `#!` line works.
 fn with_implied_command(mut words: Vec<OsString>) -> Vec<OsString> {
-    const COMMANDS: [&str; 10] =
-        ["repl", "run", "eval", "expand", "check", "render", "explain", "regen", "completions", "help"];
+    const COMMANDS: [&str; 10] = [
+        "repl",
+        "run",
+        "eval",
+        "expand",
+        "check",
+        "render",
+        "explain",
+        "regen",
+        "completions",
+        "help",
+    ];
     let is_script = |word: &OsString| {
         let (text, path) = (word.to_string_lossy(), Path::new(word));
         text == "-"

@@ -52,9 +52,9 @@ impl Content {
         let bytes = match (utf16, bytes.as_chunks::<2>()) {
             (None, _) => bytes,
             (Some(big), (units, [])) => {
-                let units = units
-                    .iter()
-                    .map(|&unit| if big { u16::from_be_bytes(unit) } else { u16::from_le_bytes(unit) });
+                let units = units.iter().map(|&unit| {
+                    if big { u16::from_be_bytes(unit) } else { u16::from_le_bytes(unit) }
+                });
                 char::decode_utf16(units).collect::<Result<String, _>>().ok()?.into_bytes()
             }
             _ => return None,
@@ -104,15 +104,19 @@ fn closing_line(lines: &Lines, open: usize) -> Option<usize> {
                 break;
             }
         }
-        open_brackets +=
-            line.iter().map(|&byte| isize::from(byte == b'[') - isize::from(byte == b']')).sum::<isize>();
+        open_brackets += line
+            .iter()
+            .map(|&byte| isize::from(byte == b'[') - isize::from(byte == b']'))
+            .sum::<isize>();
     }
     last
 }
 
 /// Line ends do not count, so that a checkout may convert them.
 fn checksum(lines: &[Vec<u8>]) -> String {
-    let digest = Sha256::digest(lines.concat().into_iter().filter(|&byte| byte != b'\r').collect::<Vec<_>>());
+    let digest = Sha256::digest(
+        lines.concat().into_iter().filter(|&byte| byte != b'\r').collect::<Vec<_>>(),
+    );
     digest[..5].iter().map(|byte| format!("{byte:02x}")).collect()
 }
 
@@ -135,8 +139,9 @@ impl Job<'_> {
     fn regions(&self) -> Outcome<Vec<Region>> {
         let (lines, mut regions, mut from) = (&self.content.lines, Vec::new(), 0);
         let next = |from: usize, markers: &[&'static str]| {
-            (from..lines.len())
-                .find_map(|at| Some((at, *markers.iter().find(|marker| find(&lines[at], marker).is_some())?)))
+            (from..lines.len()).find_map(|at| {
+                Some((at, *markers.iter().find(|marker| find(&lines[at], marker).is_some())?))
+            })
         };
         while let Some((open, marker)) = next(from, &[OPEN, END]) {
             if marker == END {
@@ -155,15 +160,19 @@ impl Job<'_> {
     }
 
     fn region(&self, open: usize, close: usize, end: usize) -> Outcome<Region> {
-        let text = self
-            .options
-            .read_stream(&self.path.to_string_lossy(), &self.content.lines[open..=close].concat()[..]);
+        let text = self.options.read_stream(
+            &self.path.to_string_lossy(),
+            &self.content.lines[open..=close].concat()[..],
+        );
         let text = text.map_err(|error| self.error(open, error.message()))?;
         let lines: Vec<&str> = text.lines().collect();
         let (before, after) = lines[0].split_once(OPEN).unwrap_or_default();
-        let after =
-            if open == close { after.rsplit_once(CLOSE).map_or(after, |(code, _)| code) } else { after }
-                .trim();
+        let after = if open == close {
+            after.rsplit_once(CLOSE).map_or(after, |(code, _)| code)
+        } else {
+            after
+        }
+        .trim();
         // Where each line is a comment of its own, the marker's line shows how they end.
         let suffix = after
             .rsplit(' ')
@@ -174,11 +183,19 @@ impl Job<'_> {
         let (word, rest) = after.split_once(' ').unwrap_or((after, ""));
         let named = word.parse::<Dialect>();
         let (generator, output) = (open..close + 1, close + 1..end);
-        let dialect = named.clone().ok().or(self.arguments.common.dialect).unwrap_or(Dialect::Sigla);
+        let dialect =
+            named.clone().ok().or(self.arguments.common.dialect).unwrap_or(Dialect::Sigla);
         if open == close {
             let code = if named.is_ok() { rest } else { after };
             let column = lines[0].rfind(code).map_or(0, |at| lines[0][..at].chars().count()) + 1;
-            return Ok(Region { dialect, code: code.to_owned(), line: open + 1, column, generator, output });
+            return Ok(Region {
+                dialect,
+                code: code.to_owned(),
+                line: open + 1,
+                column,
+                generator,
+                output,
+            });
         } else if let (Err(unknown), false) = (&named, after.is_empty()) {
             return Err(self.error(open, unknown.message()).into());
         } else if !rest.is_empty() {
@@ -191,13 +208,17 @@ impl Job<'_> {
         let closing = lines[lines.len() - 1].split(CLOSE).next().unwrap_or("");
         let has_prefix = |prefix: &&str| {
             !prefix.trim().is_empty()
-                && body.iter().all(|line| line.starts_with(prefix.trim_end()) || line.trim().is_empty())
+                && body
+                    .iter()
+                    .all(|line| line.starts_with(prefix.trim_end()) || line.trim().is_empty())
         };
         let prefix = [before, closing].into_iter().find(has_prefix).map_or("", str::trim_end);
         let bare: Vec<&str> = body
             .iter()
             .map(|line| line.strip_prefix(prefix).unwrap_or(""))
-            .map(|line| line.strip_suffix(suffix).filter(|_| !suffix.is_empty()).map_or(line, str::trim_end))
+            .map(|line| {
+                line.strip_suffix(suffix).filter(|_| !suffix.is_empty()).map_or(line, str::trim_end)
+            })
             .collect();
         let margin = bare
             .iter()
@@ -219,8 +240,10 @@ impl Job<'_> {
     /// The range of an end marker's checksum with its brackets, or the empty range where one belongs.
     fn checksum_range(line: &[u8]) -> Range<usize> {
         let start = find(line, END).map_or(0, |at| at + END.len());
-        let length =
-            line[start..].starts_with(CHECKSUM.as_bytes()).then(|| find(&line[start..], ")")).flatten();
+        let length = line[start..]
+            .starts_with(CHECKSUM.as_bytes())
+            .then(|| find(&line[start..], ")"))
+            .flatten();
         start..start + length.map_or(0, |length| length + 1)
     }
 
@@ -259,9 +282,11 @@ impl Job<'_> {
         }
         let marker = &self.content.lines[region.generator.start];
         let ending: &[u8] = if marker.ends_with(b"\r\n") { b"\r\n" } else { b"\n" };
-        let label = self.arguments.common.encoding.as_deref().filter(|_| self.content.utf16.is_none());
-        let encoding = label
-            .and_then(|label| encoding_rs::Encoding::for_label(label.replace("latin-", "latin").as_bytes()));
+        let label =
+            self.arguments.common.encoding.as_deref().filter(|_| self.content.utf16.is_none());
+        let encoding = label.and_then(|label| {
+            encoding_rs::Encoding::for_label(label.replace("latin-", "latin").as_bytes())
+        });
         let encoded = |line: &str| match encoding.unwrap_or(encoding_rs::UTF_8).encode(line) {
             (bytes, _, false) => {
                 Ok([if line.is_empty() { &[] } else { blanks(marker) }, &bytes, ending].concat())
@@ -296,8 +321,9 @@ impl Job<'_> {
         for round in 0..regions.len().min(2) {
             for (at, region) in regions.iter().enumerate() {
                 outputs[at].clear();
-                let options =
-                    options.clone().avoid_names_in(&String::from_utf8_lossy(&outputs.concat().concat()));
+                let options = options
+                    .clone()
+                    .avoid_names_in(&String::from_utf8_lossy(&outputs.concat().concat()));
                 outputs[at] = self.generate(
                     region,
                     if round == 0 { options } else { options.on_warning(|_| {}) },
@@ -321,8 +347,8 @@ pub fn run(arguments: &Regen) -> Outcome {
     let options = arguments.common.options()?;
     let data = arguments.common.read_data(&options)?;
     report::for_all(&arguments.files, |path| {
-        let bytes =
-            std::fs::read(path).map_err(|error| Error::new(format!("{}: {error}", path.display())))?;
+        let bytes = std::fs::read(path)
+            .map_err(|error| Error::new(format!("{}: {error}", path.display())))?;
         let content = Content::decode(bytes).ok_or_else(|| {
             Error::new(format!("{} starts as UTF-16 does, but is not valid UTF-16", path.display()))
         })?;

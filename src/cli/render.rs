@@ -12,7 +12,9 @@ pub fn run(arguments: &Render) -> Outcome {
     let Render { template, output, common, .. } = arguments;
     let is_tree = template.is_dir();
     let wrong = match output {
-        None if arguments.check && !is_tree => Some("`--check` needs `-o`, the file to compare with"),
+        None if arguments.check && !is_tree => {
+            Some("`--check` needs `-o`, the file to compare with")
+        }
         _ if is_tree && arguments.source_map.is_some() => {
             Some("`--source-map` is for one template, not a folder")
         }
@@ -26,7 +28,11 @@ pub fn run(arguments: &Render) -> Outcome {
     }
     // It notes the files that it reads in `inputs`, if the options do not.
     let job = |options: &Options, inputs: &mut Vec<PathBuf>| {
-        if is_tree { tree::render(arguments, options, inputs) } else { render_file(arguments, options) }?;
+        if is_tree {
+            tree::render(arguments, options, inputs)
+        } else {
+            render_file(arguments, options)
+        }?;
         match (&arguments.depfile, output) {
             (Some(depfile), Some(output)) if !arguments.check => {
                 write_depfile(depfile, output, &[&options.files_read()[..], inputs].concat())
@@ -34,18 +40,25 @@ pub fn run(arguments: &Render) -> Outcome {
             _ => Ok(()),
         }
     };
-    if arguments.watch { watch::repeat(arguments, job) } else { job(&common.options()?, &mut Vec::new()) }
+    if arguments.watch {
+        watch::repeat(arguments, job)
+    } else {
+        job(&common.options()?, &mut Vec::new())
+    }
 }
 
 /// Fails if a file that is to be written has been read.
 fn check_outputs(arguments: &Render, options: &Options) -> Outcome {
     let inputs: Vec<PathBuf> =
         options.files_read().iter().filter_map(|input| input.canonicalize().ok()).collect();
-    let mut outputs = [&arguments.output, &arguments.depfile, &arguments.source_map].into_iter().flatten();
-    match outputs
-        .find(|output| output.is_file() && output.canonicalize().is_ok_and(|output| inputs.contains(&output)))
-    {
-        Some(input) => Err(Failure::Usage(format!("{} is an input, and would be replaced", input.display()))),
+    let mut outputs =
+        [&arguments.output, &arguments.depfile, &arguments.source_map].into_iter().flatten();
+    match outputs.find(|output| {
+        output.is_file() && output.canonicalize().is_ok_and(|output| inputs.contains(&output))
+    }) {
+        Some(input) => {
+            Err(Failure::Usage(format!("{} is an input, and would be replaced", input.display())))
+        }
         None => Ok(()),
     }
 }
@@ -55,20 +68,25 @@ pub fn prepare(common: &Common, options: Options, path: &Path) -> Outcome<(Templ
     let dialect = common.dialect_of(path)?;
     let (name, text) = read(&options, path)?;
     let data = common.read_data(&options)?;
-    let templates =
-        Templates::with_options(common.equip(options.arguments([&name]), dialect, folder_of(path))?);
+    let templates = Templates::with_options(common.equip(
+        options.arguments([&name]),
+        dialect,
+        folder_of(path),
+    )?);
     Ok((templates.compile(dialect, &name, text)?, data))
 }
 
 pub fn source_map(explanation: &Explanation, output: &Path, map: &Path) -> String {
-    explanation.source_map(&output.file_name().unwrap_or_default().to_string_lossy(), folder_of(map))
+    explanation
+        .source_map(&output.file_name().unwrap_or_default().to_string_lossy(), folder_of(map))
 }
 
 fn render_file(arguments: &Render, options: &Options) -> Outcome {
     let Render { template: path, output, check, common, .. } = arguments;
     let output = output.as_deref().filter(|output| !is_stdin(output));
-    let options =
-        output.into_iter().fold(options.clone(), |options, output| common.aimed_at(options, output));
+    let options = output
+        .into_iter()
+        .fold(options.clone(), |options, output| common.aimed_at(options, output));
     let (template, data) = prepare(common, options.clone(), path)?;
     // What a template includes is known only when it has run.
     let spare_inputs = || check_outputs(arguments, &options);

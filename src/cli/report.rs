@@ -64,8 +64,12 @@ pub fn succeeded(outcome: Outcome) -> bool {
 }
 
 /// Does a job for every item, even after one has failed.
-pub fn for_all<T>(items: impl IntoIterator<Item = T>, mut job: impl FnMut(T) -> Outcome) -> Outcome {
-    let failures = items.into_iter().map(|item| succeeded(job(item))).filter(|&went_well| !went_well).count();
+pub fn for_all<T>(
+    items: impl IntoIterator<Item = T>,
+    mut job: impl FnMut(T) -> Outcome,
+) -> Outcome {
+    let failures =
+        items.into_iter().map(|item| succeeded(job(item))).filter(|&went_well| !went_well).count();
     if failures == 0 { Ok(()) } else { Err(Failure::Reported) }
 }
 
@@ -95,8 +99,9 @@ pub fn print(text: &str) -> Outcome {
 
 fn as_json(error: &Error) -> String {
     let with_place = |mut object: serde_json::Value, place: Option<&Place>| {
-        let last_line =
-            place.and_then(|place| place.text().rsplit('\n').next()).map_or(0, |last| last.chars().count());
+        let last_line = place
+            .and_then(|place| place.text().rsplit('\n').next())
+            .map_or(0, |last| last.chars().count());
         let more_lines = place.map_or(0, |place| place.text().matches('\n').count());
         object["file"] = json!(place.map(Place::file));
         object["line"] = json!(place.map(Place::line));
@@ -106,8 +111,10 @@ fn as_json(error: &Error) -> String {
             json!(place.map(|place| if more_lines == 0 { place.column() } else { 1 } + last_line));
         object
     };
-    let chain: Vec<_> =
-        error.chain().map(|(label, place)| with_place(json!({ "label": label }), Some(place))).collect();
+    let chain: Vec<_> = error
+        .chain()
+        .map(|(label, place)| with_place(json!({ "label": label }), Some(place)))
+        .collect();
     let object = json!({
         "severity": if error.kind() == ErrorKind::Warning { "warning" } else { "error" },
         "kind": format!("{:?}", error.kind()).to_lowercase(),

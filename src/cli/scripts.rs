@@ -10,7 +10,11 @@ use std::path::Path;
 
 pub fn run(arguments: &Run) -> Outcome {
     let Run { file, arguments: words, common } = arguments;
-    if common.dialect.or_else(|| Dialect::from_path(file)).is_some_and(|dialect| dialect != Dialect::Sigla) {
+    if common
+        .dialect
+        .or_else(|| Dialect::from_path(file))
+        .is_some_and(|dialect| dialect != Dialect::Sigla)
+    {
         return Err(Failure::Usage(format!(
             "{0} is a text template; use `sigla render {0}`",
             file.display()
@@ -61,8 +65,10 @@ pub fn expand(arguments: &Expand) -> Outcome {
     let macros = if arguments.prelude { Macros::All } else { Macros::Own };
     if arguments.step {
         let style = Style::of_standard_output();
-        let stepper =
-            Stepper { macros, style: Style { width: arguments.width.unwrap_or(style.width), ..style } };
+        let stepper = Stepper {
+            macros,
+            style: Style { width: arguments.width.unwrap_or(style.width), ..style },
+        };
         return stepper.show_file(&mut engine, dialect, &name, &text, &mut std::io::stdout());
     }
     let forms = if arguments.once {
@@ -76,7 +82,8 @@ pub fn expand(arguments: &Expand) -> Outcome {
 
 pub fn check(arguments: &Check) -> Outcome {
     report::for_all(&arguments.files, |path| {
-        let Expandable { mut engine, dialect, name, text } = Expandable::open(&arguments.common, path)?;
+        let Expandable { mut engine, dialect, name, text } =
+            Expandable::open(&arguments.common, path)?;
         Ok(engine.check(dialect, &name, text)?)
     })
 }

@@ -26,14 +26,17 @@ pub fn folder_of(path: &Path) -> &Path {
 }
 
 fn usage(error: Error) -> Failure {
-    Failure::Usage([Some(error.message()), error.hint()].into_iter().flatten().collect::<Vec<_>>().join("; "))
+    Failure::Usage(
+        [Some(error.message()), error.hint()].into_iter().flatten().collect::<Vec<_>>().join("; "),
+    )
 }
 
 impl Common {
     fn limits(&self) -> Limits {
         let mut limits = Limits::default();
         if !self.sandbox {
-            (limits.steps, limits.output, limits.memory) = (u64::MAX, u64::MAX, DEFAULT_MEMORY as usize);
+            (limits.steps, limits.output, limits.memory) =
+                (u64::MAX, u64::MAX, DEFAULT_MEMORY as usize);
         }
         let size = |given: Option<u64>, default: usize| {
             given.map_or(default, |given| usize::try_from(given).unwrap_or(usize::MAX))
@@ -48,7 +51,8 @@ impl Common {
 
     /// What the flags ask for, before any file is read. Nothing may be read yet but under `-I`.
     pub fn options(&self) -> Outcome<Options> {
-        let mut options = Options::new().limits(self.limits()).strict(self.strict).on_warning(report::show);
+        let mut options =
+            Options::new().limits(self.limits()).strict(self.strict).on_warning(report::show);
         options = options.indent(self.indent).ignore_suspicious(self.ignore_suspicious);
         options = self.folders.iter().fold(options, Options::add_folder);
         options = self
@@ -58,8 +62,14 @@ impl Common {
         options = self.cache_dir.iter().fold(options, Options::cache_folder);
         options = self.entry.as_deref().into_iter().fold(options, Options::entry);
         options = self.sigil.into_iter().fold(options, Options::sigil);
-        options = self.encoding.as_deref().into_iter().try_fold(options, Options::encoding).map_err(usage)?;
-        options = self.target.as_deref().into_iter().try_fold(options, Options::target).map_err(usage)?;
+        options = self
+            .encoding
+            .as_deref()
+            .into_iter()
+            .try_fold(options, Options::encoding)
+            .map_err(usage)?;
+        options =
+            self.target.as_deref().into_iter().try_fold(options, Options::target).map_err(usage)?;
         if !self.ext.is_empty() {
             options = options.extensions(&self.ext);
         }
@@ -96,8 +106,10 @@ impl Common {
 
     /// Lets an output file's extension tell the target language, unless `--target` has.
     pub fn aimed_at(&self, options: Options, output: &Path) -> Options {
-        let extension =
-            output.extension().and_then(|extension| extension.to_str()).filter(|_| self.target.is_none());
+        let extension = output
+            .extension()
+            .and_then(|extension| extension.to_str())
+            .filter(|_| self.target.is_none());
         extension.and_then(|extension| options.clone().target(extension).ok()).unwrap_or(options)
     }
 
@@ -115,7 +127,8 @@ impl Common {
     /// An engine for scripts, which has the data and prints to standard output.
     pub fn engine(&self, options: Options) -> Outcome<Engine> {
         let data = self.read_data(&options)?;
-        let mut engine = Engine::with_options(self.equip(options, Dialect::Sigla, Path::new("."))?);
+        let mut engine =
+            Engine::with_options(self.equip(options, Dialect::Sigla, Path::new("."))?);
         engine.set_data(&data)?;
         engine.print_to(std::io::stdout());
         engine.set_unbuffered(std::io::stdout().is_terminal());

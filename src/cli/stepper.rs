@@ -43,7 +43,9 @@ impl Stepper {
     pub fn show(&self, expansion: Expansion, out: &mut dyn Write) -> Outcome {
         match (expansion.steps.len(), &expansion.error) {
             (0, None) if self.macros == Macros::All => writeln!(out, "no steps: no macro is used")?,
-            (0, None) => writeln!(out, "no steps; the prelude's macros are hidden without --prelude")?,
+            (0, None) => {
+                writeln!(out, "no steps; the prelude's macros are hidden without --prelude")?
+            }
             (2.., None) if self.style.is_interactive => self.browse(&expansion, out)?,
             _ => self.print_from(0, &expansion, out)?,
         }
@@ -53,7 +55,8 @@ impl Stepper {
 
     fn describe(&self, expansion: &Expansion, at: usize) -> String {
         let (step, Style { width, colour, .. }) = (&expansion.steps[at], self.style);
-        let total = format!("{}{}", expansion.steps.len(), if expansion.is_cut_short { "+" } else { "" });
+        let total =
+            format!("{}{}", expansion.steps.len(), if expansion.is_cut_short { "+" } else { "" });
         let title = self.style.paint(BOLD, &format!("step {} of {total}: {}", at + 1, step.name()));
         let defined = match step.defined_at() {
             Some(place) if step.is_prelude() => format!(", defined in {}", place.file()),
@@ -62,11 +65,17 @@ impl Stepper {
         let used = step.used_at().map(|place| format!(", used at {place}")).unwrap_or_default();
         let indented = |form: String| form.replace('\n', &format!("\n{:LABEL_WIDTH$}", ""));
         let room = width.saturating_sub(LABEL_WIDTH);
-        let (before, after) = (indented(step.before(room, colour)), indented(step.after(room, colour)));
+        let (before, after) =
+            (indented(step.before(room, colour)), indented(step.after(room, colour)));
         format!("{title}{defined}{used}\n  before: {before}\n  after:  {after}\n")
     }
 
-    fn print_from(&self, first: usize, expansion: &Expansion, out: &mut dyn Write) -> std::io::Result<()> {
+    fn print_from(
+        &self,
+        first: usize,
+        expansion: &Expansion,
+        out: &mut dyn Write,
+    ) -> std::io::Result<()> {
         let (mut printed, mut at) = (0, first);
         while at < expansion.steps.len() && printed < MAX_TEXT {
             let text = self.describe(expansion, at);
@@ -86,12 +95,14 @@ impl Stepper {
         loop {
             out.flush()?;
             let next = match self.ask(at == last)? {
-                Key::ArrowRight | Key::ArrowDown | Key::Enter | Key::Char('n' | ' ' | 'j' | 'l' | 'f') => {
-                    at + 1
-                }
-                Key::ArrowLeft | Key::ArrowUp | Key::Backspace | Key::Char('p' | 'b' | 'k' | 'h') => {
-                    at.saturating_sub(1)
-                }
+                Key::ArrowRight
+                | Key::ArrowDown
+                | Key::Enter
+                | Key::Char('n' | ' ' | 'j' | 'l' | 'f') => at + 1,
+                Key::ArrowLeft
+                | Key::ArrowUp
+                | Key::Backspace
+                | Key::Char('p' | 'b' | 'k' | 'h') => at.saturating_sub(1),
                 Key::Home | Key::Char('g') => 0,
                 Key::End | Key::Char('G') => last,
                 Key::Char('a') => return self.print_from(at + 1, expansion, out),

@@ -55,7 +55,10 @@ impl Style {
     pub fn wrap(self, indent: usize, text: &str) -> String {
         let mut lines: Vec<String> = Vec::new();
         for word in text.split_whitespace() {
-            match lines.last_mut().filter(|line| line.chars().count() + word.chars().count() < self.width) {
+            match lines
+                .last_mut()
+                .filter(|line| line.chars().count() + word.chars().count() < self.width)
+            {
                 Some(line) => line.extend([" ", word]),
                 None => lines.push(format!("{:indent$}{word}", "")),
             }

@@ -20,8 +20,9 @@ struct File {
 /// A script is a template only if its name says what it makes, as `table.c.sgl` does.
 fn dialect_of(path: &Path) -> Option<Dialect> {
     let has_inner_extension = path.with_extension("").extension().is_some();
-    Dialect::from_path(path)
-        .filter(|dialect| *dialect != Dialect::Sigla || (has_inner_extension && has_extension(path, "sgl")))
+    Dialect::from_path(path).filter(|dialect| {
+        *dialect != Dialect::Sigla || (has_inner_extension && has_extension(path, "sgl"))
+    })
 }
 
 fn has_extension(path: &Path, extension: &str) -> bool {
@@ -40,8 +41,8 @@ fn plan(arguments: &Render, inputs: &mut Vec<PathBuf>) -> Outcome<Vec<File>> {
     let target = arguments.output.as_ref().unwrap_or(root);
     let real_target = target.canonicalize().ok();
     let is_in_place = real_target == root.canonicalize().ok();
-    let ignored =
-        globset::GlobSet::new(&arguments.ignore).map_err(|error| Failure::Usage(error.to_string()))?;
+    let ignored = globset::GlobSet::new(&arguments.ignore)
+        .map_err(|error| Failure::Usage(error.to_string()))?;
     let is_skipped = |entry: &walkdir::DirEntry| {
         let (name, path) = (entry.file_name(), entry.path());
         name.to_string_lossy().starts_with('.')
@@ -91,24 +92,36 @@ fn render_all(
         let queue = std::iter::from_fn(|| templates.get(next.fetch_add(1, Ordering::Relaxed)));
         let render = |file: &File| {
             let dialect = file.dialect.unwrap_or(Dialect::Sigla);
-            let options =
-                common.equip(common.aimed_at(options.clone(), &file.output), dialect, &arguments.template)?;
+            let options = common.equip(
+                common.aimed_at(options.clone(), &file.output),
+                dialect,
+                &arguments.template,
+            )?;
             let (name, text) = read(&unlisted, &file.input)?;
             let mut data = data.clone();
-            if dialect == Dialect::Veer && data.entries().is_some() && data.get("output_path").is_none() {
+            if dialect == Dialect::Veer
+                && data.entries().is_some()
+                && data.get("output_path").is_none()
+            {
                 data.insert("output_path", &*file.output.to_string_lossy());
             }
             Ok(Templates::with_options(options).compile(dialect, &name, text)?.render(&data)?)
         };
         let progress = |_: &_| {
             if shows_progress {
-                eprint!("rendered {} of {}\r", done.fetch_add(1, Ordering::Relaxed) + 1, templates.len());
+                eprint!(
+                    "rendered {} of {}\r",
+                    done.fetch_add(1, Ordering::Relaxed) + 1,
+                    templates.len()
+                );
             }
         };
         queue.map(|file| (file.input.clone(), render(file))).inspect(progress).collect::<Vec<_>>()
     };
-    let reads_stdin =
-        common.data.iter().any(|path| is_stdin(path) || Format::from_path(path).is_none() || !path.is_file());
+    let reads_stdin = common
+        .data
+        .iter()
+        .any(|path| is_stdin(path) || Format::from_path(path).is_none() || !path.is_file());
     let threads = if reads_stdin {
         1
     } else {
@@ -116,7 +129,10 @@ fn render_all(
     };
     let results = std::thread::scope(|scope| {
         let others: Vec<_> = (1..threads)
-            .map(|_| scope.spawn(|| common.read_data(options).map(|data| work(&data)).unwrap_or_default()))
+            .map(|_| {
+                scope
+                    .spawn(|| common.read_data(options).map(|data| work(&data)).unwrap_or_default())
+            })
             .collect();
         let mut results: BTreeMap<_, _> = work(&first_data).into_iter().collect();
         others.into_iter().for_each(|thread| {
@@ -183,13 +199,16 @@ fn in_file(failure: Failure, input: &Path) -> Failure {
 }
 
 fn copy(file: &File, check: bool) -> Outcome {
-    let unreadable =
-        |error: std::io::Error| Error::new(format!("cannot copy {}: {error}", file.input.display()));
+    let unreadable = |error: std::io::Error| {
+        Error::new(format!("cannot copy {}: {error}", file.input.display()))
+    };
     if check {
         return deliver(&file.output, &std::fs::read(&file.input).map_err(unreadable)?, true);
     }
     let mut original = std::fs::File::open(&file.input).map_err(unreadable)?;
-    replace(&file.output, |copy| Ok(std::io::copy(&mut original, copy).map(drop).map_err(unreadable)?))?;
+    replace(&file.output, |copy| {
+        Ok(std::io::copy(&mut original, copy).map(drop).map_err(unreadable)?)
+    })?;
     pass_on_execution(file)
 }
 

@@ -13,7 +13,9 @@ const INTERVAL: Duration = Duration::from_millis(150);
 type Stamp = Option<(SystemTime, u64)>;
 
 fn stamp(path: &PathBuf) -> Stamp {
-    std::fs::metadata(path).ok().and_then(|metadata| Some((metadata.modified().ok()?, metadata.len())))
+    std::fs::metadata(path)
+        .ok()
+        .and_then(|metadata| Some((metadata.modified().ok()?, metadata.len())))
 }
 
 /// Does the job now, and again whenever a file that it read or sought has changed.
@@ -33,8 +35,9 @@ pub fn repeat(arguments: &Render, job: impl Fn(&Options, &mut Vec<PathBuf>) -> O
         // A failed job may not have reached all that it depends on.
         let before = if went_well { std::mem::take(&mut watched) } else { watched.clone() };
         for path in inputs {
-            let unless_changed_meanwhile =
-                || stamp(&path).filter(|(modified, _)| !(start..SystemTime::now()).contains(modified));
+            let unless_changed_meanwhile = || {
+                stamp(&path).filter(|(modified, _)| !(start..SystemTime::now()).contains(modified))
+            };
             let known = before.get(&path).copied().unwrap_or_else(unless_changed_meanwhile);
             watched.insert(path, known);
         }

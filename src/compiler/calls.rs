@@ -22,7 +22,9 @@ impl Compiler<'_> {
                 let vars = self.tree.lambda(lambda).map_or(&[][..], |lambda| &lambda.parameters);
                 return self.repeat(node, vars, arguments, start);
             }
-            Kind::Local(var) if let Some(parameters) = self.own_parameters(var, arguments.len()) => {
+            Kind::Local(var)
+                if let Some(parameters) = self.own_parameters(var, arguments.len()) =>
+            {
                 if tail {
                     return self.repeat(node, &parameters, arguments, 0);
                 }
@@ -76,7 +78,12 @@ impl Compiler<'_> {
             Op::Move { to: base, from: home.register }
         });
         arguments.iter().try_for_each(|&argument| self.temporary(argument).map(drop))?;
-        self.finish_call(Op::Call { base, count: arguments.len() as u32, tail }, node, base, target);
+        self.finish_call(
+            Op::Call { base, count: arguments.len() as u32, tail },
+            node,
+            base,
+            target,
+        );
         Ok(())
     }
 

@@ -31,10 +31,14 @@ impl Compiler<'_> {
                 jumps.push(self.function.emit_jump(Op::Jump { target: 0 }))
             }
             Kind::Constant(_) => {}
-            Kind::Or(first, second) => self.branch_on_both(first, true, true, second, when, jumps)?,
+            Kind::Or(first, second) => {
+                self.branch_on_both(first, true, true, second, when, jumps)?
+            }
             Kind::If(first, yes, no) => match (self.known_truth(yes), self.known_truth(no)) {
                 (Some(yes), Some(no)) if yes != no => self.branch(first, when == yes, jumps)?,
-                (_, Some(outcome)) => self.branch_on_both(first, false, outcome, yes, when, jumps)?,
+                (_, Some(outcome)) => {
+                    self.branch_on_both(first, false, outcome, yes, when, jumps)?
+                }
                 (Some(outcome), _) => self.branch_on_both(first, true, outcome, no, when, jumps)?,
                 _ => self.branch_on_value(test, when, jumps)?,
             },
@@ -104,7 +108,8 @@ impl Compiler<'_> {
             Target::Return => {
                 let free = self.function.free;
                 let test = self.operand(first)?;
-                let to_second = self.function.emit_jump(Op::Branch { when: false, test, target: 0 });
+                let to_second =
+                    self.function.emit_jump(Op::Branch { when: false, test, target: 0 });
                 self.deliver(test, target);
                 self.function.land([to_second]);
                 self.function.free = free;
@@ -123,10 +128,16 @@ impl Compiler<'_> {
         target: Target,
     ) -> Result<()> {
         let Some(procedure) = self.tree.lambda(lambda) else { return Ok(()) };
-        let registers =
-            arguments.iter().map(|&argument| self.temporary(argument)).collect::<Result<Vec<_>>>()?;
+        let registers = arguments
+            .iter()
+            .map(|&argument| self.temporary(argument))
+            .collect::<Result<Vec<_>>>()?;
         self.homes[name.0 as usize].loop_start = Some((self.function.here(), lambda));
-        procedure.parameters.iter().zip(registers).for_each(|(&var, register)| self.settle(var, register));
+        procedure
+            .parameters
+            .iter()
+            .zip(registers)
+            .for_each(|(&var, register)| self.settle(var, register));
         self.compile(procedure.body, target)
     }
 
@@ -141,7 +152,8 @@ impl Compiler<'_> {
         let mut delayed = Vec::new();
         for (at, (&var, &argument)) in vars.iter().zip(arguments).enumerate() {
             let to = self.home(var).register;
-            let is_unchanged = self.own_register(argument) == Some(to) && !self.tree[var].is_assigned;
+            let is_unchanged =
+                self.own_register(argument) == Some(to) && !self.tree[var].is_assigned;
             if is_unchanged {
                 continue;
             } else if self.may_mention(&arguments[at + 1..], var) {
@@ -195,15 +207,19 @@ impl Compiler<'_> {
 
     pub(super) fn return_from(&mut self, node: NodeId, label: VarId, value: NodeId) -> Result<()> {
         let Some(at) = self.function.blocks.iter().rposition(|block| block.label == label) else {
-            let message = format!("`{}` is not a block of this procedure", self.tree[label].name.name());
-            return Err(Fault::new(ErrorKind::Expansion, message).at(&self.tree[node].provenance.span));
+            let message =
+                format!("`{}` is not a block of this procedure", self.tree[label].name.name());
+            return Err(
+                Fault::new(ErrorKind::Expansion, message).at(&self.tree[node].provenance.span)
+            );
         };
         let Block { target, open_catches, .. } = self.function.blocks[at];
         if open_catches == self.function.open_catches {
             self.compile(value, target)?;
         } else {
             let from = self.operand(value)?;
-            (open_catches..self.function.open_catches).for_each(|_| self.function.emit(Op::EndCatch));
+            (open_catches..self.function.open_catches)
+                .for_each(|_| self.function.emit(Op::EndCatch));
             self.deliver(from, target);
         }
         let exit = self.jump_unless_returned(target);
@@ -212,7 +228,11 @@ impl Compiler<'_> {
     }
 
     /// Runs `body` between the instruction `catch` and its end, and gives that instruction's position.
-    fn protected(&mut self, catch: Op, body: impl FnOnce(&mut Self) -> Result<()>) -> Result<usize> {
+    fn protected(
+        &mut self,
+        catch: Op,
+        body: impl FnOnce(&mut Self) -> Result<()>,
+    ) -> Result<usize> {
         let catch = self.function.emit_jump(catch);
         self.function.open_catches += 1;
         body(self)?;
@@ -230,7 +250,8 @@ impl Compiler<'_> {
     ) -> Result<()> {
         let to = self.function.allocate();
         let body_target = if target == Target::Return { Target::Into(to) } else { target };
-        let to_handler = self.protected(Op::Try { to, target: 0 }, |this| this.compile(body, body_target))?;
+        let to_handler =
+            self.protected(Op::Try { to, target: 0 }, |this| this.compile(body, body_target))?;
         if target == Target::Return {
             self.deliver(to, target);
         }
@@ -242,7 +263,12 @@ impl Compiler<'_> {
         Ok(())
     }
 
-    pub(super) fn escape_point(&mut self, token: VarId, body: NodeId, result: Register) -> Result<()> {
+    pub(super) fn escape_point(
+        &mut self,
+        token: VarId,
+        body: NodeId,
+        result: Register,
+    ) -> Result<()> {
         let to_end = self.protected(Op::Escape { to: result, target: 0 }, |this| {
             let register = this.function.allocate();
             this.deliver(result, Target::Into(register));

@@ -92,8 +92,10 @@ impl Function {
         let here = self.here();
         for jump in jumps {
             self.ops[jump].target_mut().into_iter().for_each(|target| *target = here);
-            let fallback =
-                self.sites.get_mut(self.site_of[jump] as usize).and_then(|site| site.fallback.as_mut());
+            let fallback = self
+                .sites
+                .get_mut(self.site_of[jump] as usize)
+                .and_then(|site| site.fallback.as_mut());
             if let Some(Fallback { outcome: Outcome::Branch { target, .. }, .. }) = fallback {
                 *target = here;
             }

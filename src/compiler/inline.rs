@@ -19,7 +19,11 @@ struct Inlined {
 
 impl Compiler<'_> {
     fn constant_of(&self, node: NodeId) -> Option<&Value> {
-        if let Kind::Constant(value) = &self.tree[self.resolve(node)].kind { Some(value) } else { None }
+        if let Kind::Constant(value) = &self.tree[self.resolve(node)].kind {
+            Some(value)
+        } else {
+            None
+        }
     }
 
     fn small_int(&self, node: NodeId) -> Option<i32> {
@@ -33,14 +37,20 @@ impl Compiler<'_> {
         let inline = self.vm.globals.info[slot as usize].inline;
         let arity = match inline {
             None | Apply => return Option::None,
-            Key if !matches!(self.constant_of(*nodes.get(2)?), Some(Value::Str(_))) => return Option::None,
-            Truth | Ordinary | Not | IsZero | IsNil | IsPair | Car | Cdr | Insert | InsertLine | Literal => 1,
+            Key if !matches!(self.constant_of(*nodes.get(2)?), Some(Value::Str(_))) => {
+                return Option::None;
+            }
+            Truth | Ordinary | Not | IsZero | IsNil | IsPair | Car | Cdr | Insert | InsertLine
+            | Literal => 1,
             _ => 2,
         };
-        let Value::Primitive(primitive) = self.vm.globals.values[slot as usize] else { return Option::None };
+        let Value::Primitive(primitive) = self.vm.globals.values[slot as usize] else {
+            return Option::None;
+        };
         let count = nodes.len() - 1;
         // A variadic primitive's further arguments take part in its result.
-        let most = if primitive.max_arguments == usize::MAX { arity } else { primitive.max_arguments };
+        let most =
+            if primitive.max_arguments == usize::MAX { arity } else { primitive.max_arguments };
         (arity.max(primitive.min_arguments)..=most).contains(&count).then_some(Inlined {
             inline: match inline {
                 Key => Field,
@@ -64,28 +74,50 @@ impl Compiler<'_> {
     }
 
     /// Evaluates the arguments in order. The first `in_registers` are put in registers even if constant.
-    fn operands(&mut self, arguments: &[NodeId], in_registers: usize) -> Result<(Operands, [Register; 2])> {
+    fn operands(
+        &mut self,
+        arguments: &[NodeId],
+        in_registers: usize,
+    ) -> Result<(Operands, [Register; 2])> {
         let (mut operands, mut registers) = (Operands::new(), [0; 2]);
         for (at, &argument) in arguments.iter().enumerate() {
-            if let Some(value) = self.constant_of(argument).filter(|_| at >= in_registers).cloned() {
+            if let Some(value) = self.constant_of(argument).filter(|_| at >= in_registers).cloned()
+            {
                 operands.push(Operand::Constant(self.function.constant(&value)));
                 continue;
             }
             let may_change = matches!(self.tree[self.resolve(argument)].kind,
                 Kind::Local(var) if self.tree[var].is_assigned && self.may_mention(&arguments[at + 1..], var));
-            let register = if may_change { self.temporary(argument)? } else { self.operand(argument)? };
+            let register =
+                if may_change { self.temporary(argument)? } else { self.operand(argument)? };
             operands.push(Operand::Register(register));
             registers.get_mut(at).into_iter().for_each(|slot| *slot = register);
         }
         Ok((operands, registers))
     }
 
-    fn emit_inlined(&mut self, op: Op, node: NodeId, slot: Slot, arguments: Operands, outcome: Outcome) {
-        self.function.emit_at(op, &self.tree[node].provenance, Some(Fallback { slot, arguments, outcome }));
+    fn emit_inlined(
+        &mut self,
+        op: Op,
+        node: NodeId,
+        slot: Slot,
+        arguments: Operands,
+        outcome: Outcome,
+    ) {
+        self.function.emit_at(
+            op,
+            &self.tree[node].provenance,
+            Some(Fallback { slot, arguments, outcome }),
+        );
     }
 
     /// Compiles a call as one instruction if it can, and tells whether it did.
-    pub(super) fn inline_value(&mut self, node: NodeId, nodes: &[NodeId], target: Target) -> Result<bool> {
+    pub(super) fn inline_value(
+        &mut self,
+        node: NodeId,
+        nodes: &[NodeId],
+        target: Target,
+    ) -> Result<bool> {
         let Some(call) = self.inlined(nodes) else { return Ok(false) };
         if matches!(call.inline, Inline::Insert | Inline::InsertLine | Inline::Literal) {
             return self.inline_output(node, &call, &nodes[1..], target);
@@ -139,10 +171,15 @@ impl Compiler<'_> {
             }
             (Op::Insert { from, one_line: call.inline == Inline::InsertLine }, operands)
         } else {
-            let Some(Value::Str(text)) = self.constant_of(arguments[0]).cloned() else { return Ok(false) };
+            let Some(Value::Str(text)) = self.constant_of(arguments[0]).cloned() else {
+                return Ok(false);
+            };
             let start = self.function.text.len() as u32;
             self.function.text.push_str(&text.text());
-            (Op::Literal { start, length: text.text().len() as u32 }, self.operands(arguments, 0)?.0)
+            (
+                Op::Literal { start, length: text.text().len() as u32 },
+                self.operands(arguments, 0)?.0,
+            )
         };
         self.emit_inlined(op, node, call.slot, operands, Outcome::Discard);
         self.constant(&Value::Void, target);
@@ -164,7 +201,9 @@ impl Compiler<'_> {
             return Ok(false);
         };
         // The prelude's names are never redefined, so its negations need leave no trace.
-        if call.inline == Not && self.vm.globals.info[call.slot as usize].module == crate::expander::PRELUDE {
+        if call.inline == Not
+            && self.vm.globals.info[call.slot as usize].module == crate::expander::PRELUDE
+        {
             return self.branch(nodes[1], !when, jumps).map(|()| true);
         }
         let second = nodes.get(2).filter(|_| call.arity == 2);
@@ -184,9 +223,15 @@ impl Compiler<'_> {
         // Among integers, every order is `<` with its operands swapped or its outcome negated.
         let op = match (call.inline, small, operands.get(1)) {
             (Less, Some(right), _) => Op::BranchLessInt { when, left, right, target },
-            (LessOrEqual, Some(right), _) => Op::BranchLessInt { when, left, right: right + 1, target },
-            (Greater, Some(right), _) => Op::BranchLessInt { when: !when, left, right: right + 1, target },
-            (GreaterOrEqual, Some(right), _) => Op::BranchLessInt { when: !when, left, right, target },
+            (LessOrEqual, Some(right), _) => {
+                Op::BranchLessInt { when, left, right: right + 1, target }
+            }
+            (Greater, Some(right), _) => {
+                Op::BranchLessInt { when: !when, left, right: right + 1, target }
+            }
+            (GreaterOrEqual, Some(right), _) => {
+                Op::BranchLessInt { when: !when, left, right, target }
+            }
             (_, Some(right), _) => Op::BranchEqualInt { when: when_equal, left, right, target },
             (Less, ..) => Op::BranchLess { when, left, right, target },
             (LessOrEqual, ..) => Op::BranchLess { when: !when, left: right, right: left, target },
@@ -206,7 +251,9 @@ impl Compiler<'_> {
             (Truth, ..) => Op::BranchBoolean { when, test: left, target },
             (Ordinary, ..) => Op::BranchOrdinary { when, test: left, target },
             (Not, ..) => Op::Branch { when: !when, test: left, target },
-            (IsNil, ..) => Op::BranchIs { when, singleton: Value::Nil.singleton(), test: left, target },
+            (IsNil, ..) => {
+                Op::BranchIs { when, singleton: Value::Nil.singleton(), test: left, target }
+            }
             (IsPair, ..) => Op::BranchPair { when, test: left, target },
             _ => Op::BranchNumberEqual { when, left, right, target },
         };

@@ -22,7 +22,8 @@ use variables::Home;
 /// Compiles a top-level form into a procedure of no arguments.
 pub(crate) fn compile(vm: &mut Vm, tree: &Tree, root: NodeId) -> Result<Value> {
     let homes = variables::analyse(tree, root);
-    let mut compiler = Compiler { vm, tree, homes, function: Function::default(), outer: Vec::new() };
+    let mut compiler =
+        Compiler { vm, tree, homes, function: Function::default(), outer: Vec::new() };
     // No tail call here, so that an error's chain reaches the top-level form.
     let result = compiler.temporary(root)?;
     compiler.deliver(result, Target::Return);
@@ -91,7 +92,9 @@ impl Compiler<'_> {
                 }
                 None => self.constant(&Value::Void, target),
             },
-            Kind::Lambda(lambda) => self.produce(target, |this, to| this.closure(lambda, node, to))?,
+            Kind::Lambda(lambda) => {
+                self.produce(target, |this, to| this.closure(lambda, node, to))?
+            }
             Kind::Let(bindings, body) => {
                 bindings.iter().try_for_each(|&(var, value)| self.bind(var, value))?;
                 self.compile(*body, target)?;
@@ -113,7 +116,9 @@ impl Compiler<'_> {
                 self.for_items(node, [*index, *item], *sequence, *body)?;
                 self.constant(&Value::Void, target);
             }
-            Kind::Try { body, condition, handler } => self.try_catch(*body, *condition, *handler, target)?,
+            Kind::Try { body, condition, handler } => {
+                self.try_catch(*body, *condition, *handler, target)?
+            }
             Kind::Escape(token, body) => {
                 self.produce(target, |this, to| this.escape_point(*token, *body, to))?
             }
@@ -127,7 +132,8 @@ impl Compiler<'_> {
         target: Target,
         make: impl FnOnce(&mut Self, Register) -> Result<()>,
     ) -> Result<()> {
-        let register = if let Target::Into(register) = target { register } else { self.function.allocate() };
+        let register =
+            if let Target::Into(register) = target { register } else { self.function.allocate() };
         make(self, register)?;
         self.deliver(register, target);
         Ok(())

@@ -118,10 +118,13 @@ impl Tree {
         use Kind::*;
         match &self[node].kind {
             Constant(_) | Local(_) | Global(_) => {}
-            SetLocal(_, inner) | SetGlobal(_, inner) | DefineLocal(_, inner) | DefineGlobal(_, inner) => {
+            SetLocal(_, inner)
+            | SetGlobal(_, inner)
+            | DefineLocal(_, inner)
+            | DefineGlobal(_, inner) => visit(*inner),
+            Scope(_, inner) | Block(_, inner) | ReturnFrom(_, inner) | Escape(_, inner) => {
                 visit(*inner)
             }
-            Scope(_, inner) | Block(_, inner) | ReturnFrom(_, inner) | Escape(_, inner) => visit(*inner),
             Lambda(lambda) => visit(lambda.body),
             If(test, yes, no) => [*test, *yes, *no].into_iter().for_each(visit),
             Or(first, second)
@@ -130,8 +133,12 @@ impl Tree {
                 [*first, *second].into_iter().for_each(visit);
             }
             Sequence(nodes) | Call(nodes) => nodes.iter().copied().for_each(visit),
-            Let(bindings, body) => bindings.iter().map(|binding| binding.1).chain([*body]).for_each(visit),
-            NamedLet { lambda, arguments, .. } => arguments.iter().copied().chain([*lambda]).for_each(visit),
+            Let(bindings, body) => {
+                bindings.iter().map(|binding| binding.1).chain([*body]).for_each(visit)
+            }
+            NamedLet { lambda, arguments, .. } => {
+                arguments.iter().copied().chain([*lambda]).for_each(visit)
+            }
         }
     }
 
@@ -143,9 +150,10 @@ impl Tree {
         {
             match &self[tail].kind {
                 Kind::If(_, yes, no) => tails.extend([*yes, *no]),
-                Kind::Or(_, last) | Kind::Let(_, last) | Kind::Scope(_, last) | Kind::Block(_, last) => {
-                    tails.push(*last)
-                }
+                Kind::Or(_, last)
+                | Kind::Let(_, last)
+                | Kind::Scope(_, last)
+                | Kind::Block(_, last) => tails.push(*last),
                 Kind::Sequence(nodes) => tails.extend(nodes.last()),
                 Kind::NamedLet { lambda, is_loop: true, .. } => {
                     tails.extend(self.lambda(*lambda).map(|inner| inner.body))

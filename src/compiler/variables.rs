@@ -20,9 +20,13 @@ pub(super) struct Home {
 
 /// Finds the variables that must be shared.
 pub(super) fn analyse(tree: &Tree, root: NodeId) -> Vec<Home> {
-    let mut homes: Vec<Home> =
-        tree.vars.iter().map(|var| Home { is_shared: var.is_used_early, ..Home::default() }).collect();
-    let mut pending = if tree.vars.iter().any(|var| var.is_assigned) { vec![(root, 0)] } else { Vec::new() };
+    let mut homes: Vec<Home> = tree
+        .vars
+        .iter()
+        .map(|var| Home { is_shared: var.is_used_early, ..Home::default() })
+        .collect();
+    let mut pending =
+        if tree.vars.iter().any(|var| var.is_assigned) { vec![(root, 0)] } else { Vec::new() };
     while let Some((node, mut level)) = pending.pop() {
         let mut bind =
             |vars: &[VarId], level| vars.iter().for_each(|var| homes[var.0 as usize].level = level);
@@ -34,15 +38,17 @@ pub(super) fn analyse(tree: &Tree, root: NodeId) -> Vec<Home> {
             Kind::NamedLet { lambda, arguments, is_loop: true, .. } => {
                 if let Some(lambda) = tree.lambda(*lambda) {
                     bind(&lambda.parameters, level);
-                    pending.extend(arguments.iter().chain([&lambda.body]).map(|&inner| (inner, level)));
+                    pending.extend(
+                        arguments.iter().chain([&lambda.body]).map(|&inner| (inner, level)),
+                    );
                 }
                 continue;
             }
             Kind::Let(bindings, _) => bindings.iter().for_each(|binding| bind(&[binding.0], level)),
             Kind::Scope(vars, _) => bind(vars, level),
-            Kind::NamedLet { name: var, .. } | Kind::Try { condition: var, .. } | Kind::Escape(var, _) => {
-                bind(&[*var], level)
-            }
+            Kind::NamedLet { name: var, .. }
+            | Kind::Try { condition: var, .. }
+            | Kind::Escape(var, _) => bind(&[*var], level),
             Kind::ForItems { item, index, .. } => bind(&[*item, *index], level),
             Kind::Local(var) | Kind::SetLocal(var, _) => {
                 let home = &mut homes[var.0 as usize];
@@ -62,7 +68,11 @@ impl Compiler<'_> {
 
     /// The node itself, or what it names if it is an alias.
     pub(super) fn resolve(&self, node: NodeId) -> NodeId {
-        if let Kind::Local(var) = self.tree[node].kind { self.home(var).alias.unwrap_or(node) } else { node }
+        if let Kind::Local(var) = self.tree[node].kind {
+            self.home(var).alias.unwrap_or(node)
+        } else {
+            node
+        }
     }
 
     /// The register that holds the value of a node that is a plain variable of this function.
@@ -117,7 +127,10 @@ impl Compiler<'_> {
         let known = (home.level + 1..=depth).rev().find_map(|level| {
             let function = self.outer.get(level).unwrap_or(&self.function);
             let captured = function.captured.get(&var).map(|&index| Capture::Captured(index));
-            Some((level, captured.or((function.itself == Some(var)).then_some(Capture::ThisClosure))?))
+            Some((
+                level,
+                captured.or((function.itself == Some(var)).then_some(Capture::ThisClosure))?,
+            ))
         });
         let (known_at, mut found) = known.unwrap_or((home.level, Capture::Register(home.register)));
         for level in known_at + 1..=depth {
@@ -134,11 +147,16 @@ impl Compiler<'_> {
         if let Some(register) = self.own_register(node) {
             return self.deliver(register, target);
         }
-        let to = if let Target::Into(register) = target { register } else { self.function.allocate() };
-        let name =
-            self.home(var).is_shared.then(|| self.function.constant(&self.tree[var].name.clone().into()));
+        let to =
+            if let Target::Into(register) = target { register } else { self.function.allocate() };
+        let name = self
+            .home(var)
+            .is_shared
+            .then(|| self.function.constant(&self.tree[var].name.clone().into()));
         match (self.locate(var), name) {
-            (Capture::Register(variable), Some(name)) => self.emit_at(Op::Load { to, variable, name }, node),
+            (Capture::Register(variable), Some(name)) => {
+                self.emit_at(Op::Load { to, variable, name }, node)
+            }
             (Capture::Captured(index), Some(name)) => {
                 self.emit_at(Op::LoadCaptured { to, index, name }, node)
             }
@@ -189,7 +207,8 @@ impl Compiler<'_> {
             nodes.iter().copied().take(EXAMINED + 1).collect();
         for _ in 0..EXAMINED {
             let Some(node) = pending.pop().map(|node| self.resolve(node)) else { return false };
-            if matches!(self.tree[node].kind, Kind::Local(other) | Kind::SetLocal(other, _) if other == var) {
+            if matches!(self.tree[node].kind, Kind::Local(other) | Kind::SetLocal(other, _) if other == var)
+            {
                 return true;
             }
             self.tree.visit_children(node, |child| pending.push(child));

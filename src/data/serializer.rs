@@ -26,7 +26,10 @@ struct Failure(Fault);
 
 impl ser::Error for Failure {
     fn custom<T: std::fmt::Display>(message: T) -> Failure {
-        Failure(Fault::new(crate::ErrorKind::Host, format!("the data cannot be converted: {message}")))
+        Failure(Fault::new(
+            crate::ErrorKind::Host,
+            format!("the data cannot be converted: {message}"),
+        ))
     }
 }
 
@@ -40,10 +43,11 @@ fn static_name(name: &'static str) -> Rc<Str> {
     thread_local! {
         static NAMES: RefCell<Names> = const { RefCell::new([const { None }; SLOTS]) };
     }
-    let kept = NAMES.try_with(|names| match &mut names.borrow_mut()[name.as_ptr() as usize % SLOTS] {
-        Some((known, text)) if std::ptr::eq(*known, name) => text.clone(),
-        slot => slot.insert((name, Str::key(name))).1.clone(),
-    });
+    let kept =
+        NAMES.try_with(|names| match &mut names.borrow_mut()[name.as_ptr() as usize % SLOTS] {
+            Some((known, text)) if std::ptr::eq(*known, name) => text.clone(),
+            slot => slot.insert((name, Str::key(name))).1.clone(),
+        });
     kept.unwrap_or_else(|_| Str::key(name))
 }
 
@@ -75,7 +79,11 @@ impl Serializer {
     #[inline]
     fn collect<T>(self, length: usize, variant: Option<&'static str>) -> Outcome<Collector<T>> {
         const MAX_TRUSTED_LENGTH: usize = 1 << 16;
-        Ok(Collector { serializer: self, parts: Vec::with_capacity(length.min(MAX_TRUSTED_LENGTH)), variant })
+        Ok(Collector {
+            serializer: self,
+            parts: Vec::with_capacity(length.min(MAX_TRUSTED_LENGTH)),
+            variant,
+        })
     }
 }
 
@@ -164,7 +172,11 @@ impl ser::Serializer for Serializer {
         Ok(Value::Str(static_name(variant)))
     }
 
-    fn serialize_newtype_struct<T: Serialize + ?Sized>(self, _: &'static str, value: &T) -> Outcome {
+    fn serialize_newtype_struct<T: Serialize + ?Sized>(
+        self,
+        _: &'static str,
+        value: &T,
+    ) -> Outcome {
         self.part(value)
     }
 
@@ -221,7 +233,11 @@ impl ser::Serializer for Serializer {
         variant: &'static str,
         length: usize,
     ) -> Outcome<Record> {
-        Ok(Record { serializer: self, fields: Fields::with_capacity(length), variant: Some(variant) })
+        Ok(Record {
+            serializer: self,
+            fields: Fields::with_capacity(length),
+            variant: Some(variant),
+        })
     }
 }
 

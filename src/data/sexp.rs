@@ -18,9 +18,9 @@ const MAX_DEPTH: usize = 1_000;
 const MAX_PARTS: usize = 50_000_000;
 
 fn symbol_from(text: &str) -> Symbol {
-    let gensym = text
-        .rsplit_once('#')
-        .and_then(|(name, identity)| Some(Symbol::with_identity(name, Uuid::try_parse(identity).ok()?)));
+    let gensym = text.rsplit_once('#').and_then(|(name, identity)| {
+        Some(Symbol::with_identity(name, Uuid::try_parse(identity).ok()?))
+    });
     gensym.unwrap_or_else(|| Symbol::new(text))
 }
 
@@ -72,18 +72,26 @@ fn convert(form: &Value, depth: usize, parts: &mut usize) -> Result<lexpr::Value
         Value::Null | Value::Void | Value::Undefined => Lexpr::Nil,
         Value::True | Value::False => form.is_true().into(),
         Value::Int(number) => (*number).into(),
-        Value::Big(number) => number.to_u64().map_or_else(|| Lexpr::symbol(number.to_string()), Lexpr::from),
+        Value::Big(number) => {
+            number.to_u64().map_or_else(|| Lexpr::symbol(number.to_string()), Lexpr::from)
+        }
         Value::Float(number) => number.get().into(),
         Value::Char(character) => character.get().into(),
         Value::Str(text) => (*text.text()).into(),
         Value::Symbol(symbol) => match (symbol.identity(), symbol.name().strip_prefix("#:")) {
-            (Some(identity), _) => Lexpr::symbol(format!("{}#{}", symbol.name(), identity.simple())),
+            (Some(identity), _) => {
+                Lexpr::symbol(format!("{}#{}", symbol.name(), identity.simple()))
+            }
             (_, Some(keyword)) => Lexpr::keyword(keyword),
             _ => Lexpr::symbol(symbol.name()),
         },
         Value::Bytes(bytes) => Lexpr::bytes(&*bytes.get()),
-        Value::Vector(items) | Value::Tuple(items) => Lexpr::vector(all(&mut items.items().iter().cloned())?),
-        Value::Map(map) => Lexpr::list(all(&mut map.entries().map(|(key, value)| Value::cons(key, value)))?),
+        Value::Vector(items) | Value::Tuple(items) => {
+            Lexpr::vector(all(&mut items.items().iter().cloned())?)
+        }
+        Value::Map(map) => {
+            Lexpr::list(all(&mut map.entries().map(|(key, value)| Value::cons(key, value)))?)
+        }
         Value::Pair(_) => {
             let mut walk = form.items();
             let items = all(&mut walk)?;
@@ -92,6 +100,11 @@ fn convert(form: &Value, depth: usize, parts: &mut usize) -> Result<lexpr::Value
             }
             Lexpr::append(items, convert(&walk.rest, depth + 1, parts)?)
         }
-        _ => return Err(Fault::new(crate::ErrorKind::Type, format!("{} has no lexpr value", brief(form)))),
+        _ => {
+            return Err(Fault::new(
+                crate::ErrorKind::Type,
+                format!("{} has no lexpr value", brief(form)),
+            ));
+        }
     })
 }

@@ -82,8 +82,11 @@ impl Dialect {
 
     pub(crate) fn of_file(name: &str) -> Result<Dialect> {
         Dialect::from_path(name).ok_or_else(|| {
-            Fault::new(ErrorKind::NotFound, format!("the extension of `{name}` does not tell its dialect"))
-                .hint("use .sgl, .evol, .eft, .ctp or .vtl, or name the dialect with `--dialect`")
+            Fault::new(
+                ErrorKind::NotFound,
+                format!("the extension of `{name}` does not tell its dialect"),
+            )
+            .hint("use .sgl, .evol, .eft, .ctp or .vtl, or name the dialect with `--dialect`")
         })
     }
 }
@@ -99,7 +102,8 @@ impl std::str::FromStr for Dialect {
     type Err = crate::Error;
 
     fn from_str(name: &str) -> std::result::Result<Dialect, crate::Error> {
-        let named = NAMES.iter().find(|known| known.1.eq_ignore_ascii_case(name)).map(|found| found.0);
+        let named =
+            NAMES.iter().find(|known| known.1.eq_ignore_ascii_case(name)).map(|found| found.0);
         named.or_else(|| Dialect::from_path(format!("x.{name}"))).ok_or_else(|| {
             let known = NAMES.map(|known| known.1).join(", ");
             Fault::new(ErrorKind::NotFound, format!("`{name}` is not one of the dialects: {known}"))
@@ -118,7 +122,12 @@ pub(crate) enum Role {
 }
 
 /// The one expression that a template stands for. It can be printed and read back.
-pub(crate) fn parse(vm: &mut Vm, dialect: Dialect, source: &Arc<Source>, role: Role) -> Result<Value> {
+pub(crate) fn parse(
+    vm: &mut Vm,
+    dialect: Dialect,
+    source: &Arc<Source>,
+    role: Role,
+) -> Result<Value> {
     match (dialect, vm, source, role) {
         #[cfg(feature = "evolicity")]
         (Dialect::Evolicity, vm, source, role) => evolicity::parse(vm, source, role),
@@ -132,8 +141,9 @@ pub(crate) fn parse(vm: &mut Vm, dialect: Dialect, source: &Arc<Source>, role: R
         #[cfg(feature = "veer")]
         (Dialect::Veer, vm, source, role) => veer::parse(vm, source, role),
 
-        _ => {
-            Err(Fault::new(ErrorKind::NotFound, format!("this build of sigla lacks the `{dialect}` feature")))
-        }
+        _ => Err(Fault::new(
+            ErrorKind::NotFound,
+            format!("this build of sigla lacks the `{dialect}` feature"),
+        )),
     }
 }

@@ -60,15 +60,22 @@ impl Options {
     {
         let own_name = name.to_owned();
         let call = move |_: &mut crate::vm::Vm, arguments: &[crate::value::Value]| {
-            let not_async =
-                || Fault::new(ErrorKind::Host, format!("`{own_name}` is async, so it needs `render_async`"));
+            let not_async = || {
+                Fault::new(
+                    ErrorKind::Host,
+                    format!("`{own_name}` is async, so it needs `render_async`"),
+                )
+            };
             let mailbox = MAILBOX.with(|mailbox| mailbox.get().cloned()).ok_or_else(not_async)?;
             let future = function.invoke(&own_name, &mut arguments.iter().cloned().map(Value))?;
             let (reply, result) = mpsc::channel();
-            Mailbox::send(&mailbox, Message::Await(Box::pin(async move { drop(reply.send(future.await)) })));
-            let result = result
-                .recv()
-                .map_err(|_| Fault::new(ErrorKind::Interrupted, "the render's future was dropped"))?;
+            Mailbox::send(
+                &mailbox,
+                Message::Await(Box::pin(async move { drop(reply.send(future.await)) })),
+            );
+            let result = result.recv().map_err(|_| {
+                Fault::new(ErrorKind::Interrupted, "the render's future was dropped")
+            })?;
             Ok(result.into_result()?.0)
         };
         self.0.functions.insert(name.to_owned(), Arc::new(call));
@@ -105,7 +112,9 @@ impl Template {
             loop {
                 match mailbox.receive().await {
                     Message::Await(call) => call.await,
-                    Message::Done(result) => return result.unwrap_or_else(|panic| resume_unwind(panic)),
+                    Message::Done(result) => {
+                        return result.unwrap_or_else(|panic| resume_unwind(panic));
+                    }
                 }
             }
         }

@@ -76,14 +76,22 @@ impl Names<'_> {
     /// The name as a hygienic template has it: it captures nothing, and means what it means at top level.
     pub fn rename(&mut self, name: &str) -> Value {
         let name = Symbol::new(name);
-        Value(self.0.renamer.as_mut().map_or_else(|| name.clone(), |renamer| renamer.rename(&name)).into())
+        Value(
+            self.0
+                .renamer
+                .as_mut()
+                .map_or_else(|| name.clone(), |renamer| renamer.rename(&name))
+                .into(),
+        )
     }
 
     /// The name as if the caller had written it beside the template's own.
     pub fn inject(&mut self, name: &str) -> Value {
         Value(
             Symbol::new(name)
-                .with_marks(self.0.renamer.as_ref().and_then(|renamer| renamer.keyword.marks().cloned()))
+                .with_marks(
+                    self.0.renamer.as_ref().and_then(|renamer| renamer.keyword.marks().cloned()),
+                )
                 .into(),
         )
     }
@@ -206,9 +214,16 @@ impl Engine {
         let call = |vm: &mut Vm| {
             let procedure = expander::evaluate(vm, MAIN, vec![internal::Value::sym(name)])?;
             let as_lisp = |argument: &Value| {
-                if argument.0.as_pair().is_some() { Ok(argument.0.clone()) } else { to_lisp(&argument.0) }
+                if argument.0.as_pair().is_some() {
+                    Ok(argument.0.clone())
+                } else {
+                    to_lisp(&argument.0)
+                }
             };
-            vm.call(&procedure, &arguments.iter().map(as_lisp).collect::<std::result::Result<Vec<_>, _>>()?)
+            vm.call(
+                &procedure,
+                &arguments.iter().map(as_lisp).collect::<std::result::Result<Vec<_>, _>>()?,
+            )
         };
         self.run(call).map(Value)
     }
@@ -241,8 +256,14 @@ impl Engine {
             is_hygienic: true,
             takes_rest: false,
         };
-        let definition = Macro { name: Symbol::new(name), env: Env { module: MAIN, depth: 0 }, transformer };
-        self.vm.modules.bind(MAIN, &definition.name.clone(), Binding::Macro(Rc::new(definition)), None);
+        let definition =
+            Macro { name: Symbol::new(name), env: Env { module: MAIN, depth: 0 }, transformer };
+        self.vm.modules.bind(
+            MAIN,
+            &definition.name.clone(),
+            Binding::Macro(Rc::new(definition)),
+            None,
+        );
     }
 
     /// A symbol that is the same as no other, of this engine or any.
@@ -315,7 +336,12 @@ impl Engine {
     }
 
     /// Renders a text with this engine's data and functions, to where scripts print.
-    pub fn print_template(&mut self, dialect: Dialect, name: &str, text: impl Into<String>) -> Result<()> {
+    pub fn print_template(
+        &mut self,
+        dialect: Dialect,
+        name: &str,
+        text: impl Into<String>,
+    ) -> Result<()> {
         let source = Source::new(name, text);
         let outcome = self.run(|vm| {
             vm.files.check_size(name, source.text.len())?;
@@ -376,7 +402,9 @@ impl Engine {
     /// Goes back, or forward, to the bindings of one of this engine's snapshots.
     pub fn restore(&mut self, snapshot: &Snapshot) -> Result<()> {
         if !Rc::ptr_eq(&snapshot.engine, &self.identity) {
-            return Err(Fault::new(ErrorKind::Host, "the snapshot is another engine's").into_error());
+            return Err(
+                Fault::new(ErrorKind::Host, "the snapshot is another engine's").into_error()
+            );
         }
         self.vm.restore(&snapshot.bindings);
         self.has_loaded_libraries = snapshot.has_loaded_libraries;

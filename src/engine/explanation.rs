@@ -78,12 +78,17 @@ fn add_piece(lines: &mut Vec<Vec<Piece>>, text: &str, origin: &Origin) {
     let mut place = origin.place.clone();
     for part in text.split_inclusive('\n') {
         if let Some(line) = lines.last_mut() {
-            line.push(Piece { text: part.to_owned(), place: place.clone(), chain: origin.chain.clone() });
+            line.push(Piece {
+                text: part.to_owned(),
+                place: place.clone(),
+                chain: origin.chain.clone(),
+            });
         }
         lines.extend(part.ends_with('\n').then(Vec::new));
         // The next line of a literal text is the next line of its source.
         if let Some(place) = place.as_mut().filter(|_| origin.is_literal)
-            && let Some(newline) = place.text().find('\n').filter(|newline| newline + 1 < place.text().len())
+            && let Some(newline) =
+                place.text().find('\n').filter(|newline| newline + 1 < place.text().len())
         {
             place.start += newline as u32 + 1;
         }
@@ -113,8 +118,10 @@ impl Explanation {
                 push_vlq(&mut mappings, column - previous_column.replace(column).unwrap_or(0));
                 column += piece.text.encode_utf16().count() as i64;
                 let Some(place) = &piece.place else { continue };
-                let source =
-                    sources.iter().position(|known| known.file() == place.file()).unwrap_or(sources.len());
+                let source = sources
+                    .iter()
+                    .position(|known| known.file() == place.file())
+                    .unwrap_or(sources.len());
                 sources.extend((source == sources.len()).then_some(place));
                 let wide_characters = place
                     .line_text()
@@ -122,16 +129,20 @@ impl Explanation {
                     .take(place.characters_before())
                     .filter(|character| character.len_utf16() > 1)
                     .count();
-                for (old, new) in
-                    previous.iter_mut().zip([source, place.line() - 1, place.column() - 1 + wide_characters])
-                {
+                for (old, new) in previous.iter_mut().zip([
+                    source,
+                    place.line() - 1,
+                    place.column() - 1 + wide_characters,
+                ]) {
                     push_vlq(&mut mappings, new as i64 - std::mem::replace(old, new as i64));
                 }
             }
             mappings.push(';');
         }
-        let names: Vec<_> =
-            sources.iter().map(|place| relative(Path::new(place.file()), folder.as_ref())).collect();
+        let names: Vec<_> = sources
+            .iter()
+            .map(|place| relative(Path::new(place.file()), folder.as_ref()))
+            .collect();
         let texts: Vec<_> = sources.iter().map(|place| &place.source.text).collect();
         let map = serde_json::json!({
             "version": 3, "file": file, "sources": names, "sourcesContent": texts, "names": [], "mappings": mappings.trim_end_matches(';'),

@@ -42,9 +42,10 @@ impl Forms {
 
     pub(super) fn read(&self, vm: &Vm) -> Result<Vec<internal::Value>> {
         match &self.0 {
-            Given::Text(source) => {
-                vm.files.check_size(&source.name, source.text.len()).and_then(|()| read_script(source))
-            }
+            Given::Text(source) => vm
+                .files
+                .check_size(&source.name, source.text.len())
+                .and_then(|()| read_script(source)),
             Given::Form(form) => Ok(vec![form.clone()]),
         }
     }

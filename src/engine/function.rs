@@ -71,7 +71,9 @@ impl<T: FromValue> FromValue for Vec<T> {
     fn from_value(value: Value) -> Result<Vec<T>, Error> {
         let items = value.items().ok_or_else(|| expected("a list", &value))?;
         let mut converted = Vec::with_capacity(items.len());
-        items.into_iter().try_for_each(|item| T::from_value(item).map(|item| converted.push(item)))?;
+        items
+            .into_iter()
+            .try_for_each(|item| T::from_value(item).map(|item| converted.push(item)))?;
         Ok(converted)
     }
 }
@@ -164,8 +166,9 @@ fn argument<T: FromValue>(
     miscounted: impl Fn() -> Error,
 ) -> Result<T, Error> {
     let Some(given) = given else { return T::if_missing().ok_or_else(miscounted) };
-    T::from_value(given)
-        .map_err(|error| Fault::new(ErrorKind::Type, format!("{name}: {}", error.message())).into_error())
+    T::from_value(given).map_err(|error| {
+        Fault::new(ErrorKind::Type, format!("{name}: {}", error.message())).into_error()
+    })
 }
 
 macro_rules! callable {
@@ -195,12 +198,19 @@ callable!(()(A)(A, B)(A, B, C)(A, B, C, D)(A, B, C, D, E)(A, B, C, D, E, G));
 impl<F: Fn(&[Value]) -> R, R> sealed::Callable<Vec<Value>> for F {
     type Output = R;
 
-    fn invoke(&self, _: &str, arguments: &mut dyn ExactSizeIterator<Item = Value>) -> Result<R, Error> {
+    fn invoke(
+        &self,
+        _: &str,
+        arguments: &mut dyn ExactSizeIterator<Item = Value>,
+    ) -> Result<R, Error> {
         Ok(self(&arguments.collect::<Vec<_>>()))
     }
 }
 
-pub(super) fn erase<Arguments>(name: &str, function: impl Function<Arguments>) -> Arc<HostFunction> {
+pub(super) fn erase<Arguments>(
+    name: &str,
+    function: impl Function<Arguments>,
+) -> Arc<HostFunction> {
     use sealed::Returned;
     let name = name.to_owned();
     Arc::new(move |_, arguments| {

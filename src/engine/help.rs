@@ -42,7 +42,8 @@ fn builtin(name: &str) -> Option<Help> {
 impl Engine {
     /// The documentation of what a name means at top level.
     pub fn help(&self, name: &str) -> Option<Help> {
-        let Some(definition) = self.vm.modules.definition(MAIN, Symbol::new(name).identifier_id()) else {
+        let Some(definition) = self.vm.modules.definition(MAIN, Symbol::new(name).identifier_id())
+        else {
             return builtin(name);
         };
         if let Binding::Prelude(original) = &definition.binding {
@@ -50,7 +51,10 @@ impl Engine {
         }
         Some(Help {
             name: name.to_owned(),
-            usage: definition.doc.as_ref().map_or_else(|| name.to_owned(), |doc| brief(&doc.header)),
+            usage: definition
+                .doc
+                .as_ref()
+                .map_or_else(|| name.to_owned(), |doc| brief(&doc.header)),
             text: definition.doc.as_ref().map(|doc| doc.text.clone()).unwrap_or_default(),
             is_macro: matches!(definition.binding, Binding::Macro(_)),
             topic: None,

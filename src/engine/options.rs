@@ -49,7 +49,8 @@ impl Options {
 
     /// Makes a text available by name, as if it were a file: a template, an include or a library.
     pub fn add_template(self, name: &str, text: impl Into<String>) -> Options {
-        let name = normalize(Path::new(name)).to_string_lossy().replace(std::path::MAIN_SEPARATOR, "/");
+        let name =
+            normalize(Path::new(name)).to_string_lossy().replace(std::path::MAIN_SEPARATOR, "/");
         self.with(|settings| drop(settings.texts.insert(name.clone(), Source::new(name, text))))
     }
 
@@ -103,8 +104,9 @@ impl Options {
 
     /// Names the encoding of files that have no byte-order mark, by its WHATWG label.
     pub fn encoding(self, label: &str) -> Result<Options, Error> {
-        let encoding =
-            encoding_rs::Encoding::for_label_no_replacement(label.replace("latin-", "latin").as_bytes());
+        let encoding = encoding_rs::Encoding::for_label_no_replacement(
+            label.replace("latin-", "latin").as_bytes(),
+        );
         let unknown = || {
             Fault::new(ErrorKind::Encoding, format!("`{label}` is not an encoding"))
                 .hint("try windows-1252, latin1, shift_jis or utf-16le")
@@ -120,8 +122,14 @@ impl Options {
     }
 
     /// Makes a Rust function callable from scripts and from every dialect.
-    pub fn add_function<Arguments>(self, name: &str, function: impl Function<Arguments>) -> Options {
-        self.with(|settings| drop(settings.functions.insert(name.to_owned(), erase(name, function))))
+    pub fn add_function<Arguments>(
+        self,
+        name: &str,
+        function: impl Function<Arguments>,
+    ) -> Options {
+        self.with(|settings| {
+            drop(settings.functions.insert(name.to_owned(), erase(name, function)))
+        })
     }
 
     /// Runs a script first, so that its macros serve scripts and its functions serve every dialect.
@@ -217,11 +225,25 @@ impl Options {
 
     /// The files that have been read under these options or their clones: what a build depends on.
     pub fn files_read(&self) -> Vec<PathBuf> {
-        self.0.file_log.lock().unwrap_or_else(PoisonError::into_inner).read.iter().cloned().collect()
+        self.0
+            .file_log
+            .lock()
+            .unwrap_or_else(PoisonError::into_inner)
+            .read
+            .iter()
+            .cloned()
+            .collect()
     }
 
     /// The paths that were sought and did not exist. A file put there could change the output.
     pub fn files_missed(&self) -> Vec<PathBuf> {
-        self.0.file_log.lock().unwrap_or_else(PoisonError::into_inner).missed.iter().cloned().collect()
+        self.0
+            .file_log
+            .lock()
+            .unwrap_or_else(PoisonError::into_inner)
+            .missed
+            .iter()
+            .cloned()
+            .collect()
     }
 }

@@ -58,14 +58,22 @@ impl Instance {
             .zip(0..)
             .filter(|((global, _), _)| global.is_assigned);
         let library_state = written.map(|((_, value), slot)| (slot, value.clone())).collect();
-        Ok(Box::new(Instance { owner: Arc::downgrade(shared), library_state, gensyms: vm.gensyms, vm }))
+        Ok(Box::new(Instance {
+            owner: Arc::downgrade(shared),
+            library_state,
+            gensyms: vm.gensyms,
+            vm,
+        }))
     }
 }
 
 impl Shared {
     /// Lends `work` this thread's instance.
     #[inline]
-    fn with_instance<T>(self: &Arc<Self>, work: impl FnOnce(&mut Instance) -> Result<T>) -> Result<T> {
+    fn with_instance<T>(
+        self: &Arc<Self>,
+        work: impl FnOnce(&mut Instance) -> Result<T>,
+    ) -> Result<T> {
         let kept = INSTANCES.try_with(|instances| {
             let mut instances = instances.borrow_mut();
             instances
@@ -94,7 +102,10 @@ fn drop_orphans() {
     let is_orphan = |instance: &mut Box<Instance>| instance.owner.strong_count() == 0;
     // They are dropped after the list is free again: a host's function may own other templates.
     let orphans = INSTANCES.try_with(|instances| {
-        instances.try_borrow_mut().map(|mut all| all.extract_if(.., is_orphan).collect::<Vec<_>>()).ok()
+        instances
+            .try_borrow_mut()
+            .map(|mut all| all.extract_if(.., is_orphan).collect::<Vec<_>>())
+            .ok()
     });
     drop(orphans);
 }
@@ -143,9 +154,12 @@ impl Templates {
         if let Some(template) = known().get(name) {
             return Ok(template.clone());
         }
-        let found = self.shared.with_instance(|instance| instance.vm.files.find_near(Path::new(""), name))?;
-        let source =
-            found.ok_or_else(|| Fault::new(ErrorKind::NotFound, format!("there is no template `{name}`")))?;
+        let found = self
+            .shared
+            .with_instance(|instance| instance.vm.files.find_near(Path::new(""), name))?;
+        let source = found.ok_or_else(|| {
+            Fault::new(ErrorKind::NotFound, format!("there is no template `{name}`"))
+        })?;
         let template = self.compile(Dialect::of_file(name)?, &source.name, source.text.clone())?;
         Ok(known().entry(name.to_owned()).or_insert(template).clone())
     }
@@ -173,13 +187,23 @@ impl Templates {
         self.compile_source(dialect, Source::excerpt(name, text.into(), line, column))
     }
 
-    fn compile_source(&self, dialect: Dialect, source: Arc<Source>) -> std::result::Result<Template, Error> {
+    fn compile_source(
+        &self,
+        dialect: Dialect,
+        source: Arc<Source>,
+    ) -> std::result::Result<Template, Error> {
         let (image, warnings) = self.shared.with_instance(|Instance { vm, .. }| {
             vm.files.check_size(&source.name, source.text.len())?;
             let (_, image) = vm.run(|vm| vm.load_anew(dialect, &source, Role::Main, None))?;
             Ok((image, std::mem::take(&mut vm.warnings)))
         })?;
-        Ok(Template(Arc::new(Compiled { shared: self.shared.clone(), dialect, source, image, warnings })))
+        Ok(Template(Arc::new(Compiled {
+            shared: self.shared.clone(),
+            dialect,
+            source,
+            image,
+            warnings,
+        })))
     }
 
     /// Forgets every file and compiled template, so that later requests read them afresh.
@@ -280,7 +304,10 @@ impl Template {
         data: &D,
     ) -> std::result::Result<(String, Vec<Error>), Error> {
         let finish = |vm: &mut Vm| {
-            Ok((vm.out.take(), self.0.warnings.iter().cloned().chain(vm.warnings.drain(..)).collect()))
+            Ok((
+                vm.out.take(),
+                self.0.warnings.iter().cloned().chain(vm.warnings.drain(..)).collect(),
+            ))
         };
         Ok(self.run(self.convert(data)?, None, |_| {}, finish)?)
     }
@@ -321,9 +348,9 @@ impl Template {
                 let written = vm.with_fresh_names(&source.name, |vm| {
                     let journal = Journal::open();
                     let written = vm.write_template(&template, writer.as_deref_mut());
-                    library_state
-                        .iter()
-                        .for_each(|(slot, value)| vm.globals.values[*slot as usize] = value.clone());
+                    library_state.iter().for_each(|(slot, value)| {
+                        vm.globals.values[*slot as usize] = value.clone()
+                    });
                     vm.rendering.is_spent |= journal.is_incomplete();
                     written
                 });

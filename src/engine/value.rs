@@ -110,7 +110,9 @@ impl Value {
     /// A map that keeps the order of its keys.
     pub fn map<K: AsRef<str>>(entries: impl IntoIterator<Item = (K, Value)>) -> Value {
         Value(internal::Value::Map(Map::from_entries(
-            entries.into_iter().map(|(key, value)| (internal::Value::Str(Str::key(key.as_ref())), value.0)),
+            entries
+                .into_iter()
+                .map(|(key, value)| (internal::Value::Str(Str::key(key.as_ref())), value.0)),
         )))
     }
 
@@ -167,7 +169,9 @@ impl Value {
     /// The items of a list or a vector.
     pub fn items(&self) -> Option<Vec<Value>> {
         let items = match &self.0 {
-            internal::Value::Vector(items) | internal::Value::Tuple(items) => items.items().to_vec(),
+            internal::Value::Vector(items) | internal::Value::Tuple(items) => {
+                items.items().to_vec()
+            }
             other => other.to_vec().ok()?,
         };
         Some(items.into_iter().map(Value).collect())
@@ -232,7 +236,10 @@ impl Value {
             (owners.get(symbol.name()) != Some(&symbol.name_id()))
                 .then(|| renamed.entry(symbol.name_id()).or_insert_with(&mut unused).clone())
         };
-        has_twins.then(|| self.0.map_symbols(&mut rename).ok()).flatten().unwrap_or_else(|| self.0.clone())
+        has_twins
+            .then(|| self.0.map_symbols(&mut rename).ok())
+            .flatten()
+            .unwrap_or_else(|| self.0.clone())
     }
 }
 

@@ -36,8 +36,15 @@ impl Fault {
     #[cold]
     pub fn new(kind: ErrorKind, message: impl Into<String>) -> Fault {
         let (related, chain) = (Vec::new(), Vec::new());
-        let details =
-            Details { kind, message: message.into(), place: None, related, chain, hint: None, cause: None };
+        let details = Details {
+            kind,
+            message: message.into(),
+            place: None,
+            related,
+            chain,
+            hint: None,
+            cause: None,
+        };
         Fault(Box::new(Parts { details, signal: Signal::None, traced: false }))
     }
 
@@ -62,15 +69,20 @@ impl Fault {
     /// `wanted` has its article: "a string".
     #[cold]
     pub fn expected(wanted: &str, found: &Value) -> Fault {
-        Fault::new(ErrorKind::Type, format!("expected {wanted}, found {}", crate::printer::brief(found)))
+        Fault::new(
+            ErrorKind::Type,
+            format!("expected {wanted}, found {}", crate::printer::brief(found)),
+        )
     }
 
     pub fn io(path: &str, error: &std::io::Error) -> Fault {
         let missing = error.kind() == std::io::ErrorKind::NotFound;
         let kind = if missing { ErrorKind::NotFound } else { ErrorKind::Io };
         let reason = error.to_string();
-        let mut fault =
-            Fault::new(kind, format!("{path}: {}", reason.split(" (os error").next().unwrap_or("")));
+        let mut fault = Fault::new(
+            kind,
+            format!("{path}: {}", reason.split(" (os error").next().unwrap_or("")),
+        );
         fault.0.details.cause = Some(super::Cause(Arc::new(error.kind().into())));
         fault
     }
@@ -112,7 +124,8 @@ impl Fault {
         let details = &mut self.0.details;
         if details.place.is_none() {
             details.place = Some(place.clone());
-        } else if details.place.as_ref() != Some(place) && !details.chain.iter().any(|link| link.1 == *place)
+        } else if details.place.as_ref() != Some(place)
+            && !details.chain.iter().any(|link| link.1 == *place)
         {
             details.chain.truncate(MAX_LINKS - 1);
             details.chain.push((label, place.clone()));
@@ -136,7 +149,8 @@ impl Fault {
 
     /// Makes sure that a failed call's message names the function.
     pub fn in_call_of(self, name: &str) -> Fault {
-        let is_failure = matches!(self.kind(), ErrorKind::Runtime | ErrorKind::Type | ErrorKind::Host);
+        let is_failure =
+            matches!(self.kind(), ErrorKind::Runtime | ErrorKind::Type | ErrorKind::Host);
         if !is_failure || self.message().contains(&format!("`{name}`")) {
             return self;
         }

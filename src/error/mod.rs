@@ -103,8 +103,10 @@ impl Error {
     #[must_use]
     pub fn at(mut self, file: &str, line: usize, text: &str) -> Error {
         let source = crate::source::Source::excerpt(file, text.trim_end().to_owned(), line, 1);
-        self.0.place =
-            Some(Place::new(&source, source.text.len() - source.text.trim_start().len()..source.text.len()));
+        self.0.place = Some(Place::new(
+            &source,
+            source.text.len() - source.text.trim_start().len()..source.text.len(),
+        ));
         self
     }
 

@@ -10,14 +10,20 @@ const CONTEXT: usize = 100;
 pub(super) fn render(details: &Details) -> String {
     let severity = if details.kind == ErrorKind::Warning { "warning" } else { "error" };
     let excerpts = details.place.iter().chain(details.related.iter().map(|(_, place)| place));
-    let gutter = " ".repeat(excerpts.map(|place| place.line().to_string().len()).max().unwrap_or(1));
+    let gutter =
+        " ".repeat(excerpts.map(|place| place.line().to_string().len()).max().unwrap_or(1));
     let mut lines = vec![format!("{severity}: {}", details.message)];
     lines.extend(details.place.iter().map(|place| excerpt(place, "", &gutter)));
     lines.extend(details.related.iter().map(|(label, place)| excerpt(place, label, &gutter)));
-    lines.extend(details.chain.iter().map(|(label, place)| format!("{gutter} = {label} at {place}")));
+    lines.extend(
+        details.chain.iter().map(|(label, place)| format!("{gutter} = {label} at {place}")),
+    );
     let hint_break = format!("\n{gutter}     ");
     lines.extend(
-        details.hint.iter().map(|hint| format!("{gutter} = hint: {}", hint.replace('\n', &hint_break))),
+        details
+            .hint
+            .iter()
+            .map(|hint| format!("{gutter} = hint: {}", hint.replace('\n', &hint_break))),
     );
     lines.join("\n")
 }
@@ -27,10 +33,12 @@ fn excerpt(place: &Place, label: &str, gutter: &str) -> String {
     let column = place.characters_before();
     let skipped = column.saturating_sub(CONTEXT);
     let shown = |from: usize, count: usize| printable(line.chars().skip(from).take(count));
-    let before = format!("{}{}", if skipped > 0 { "…" } else { "" }, shown(skipped, column - skipped));
+    let before =
+        format!("{}{}", if skipped > 0 { "…" } else { "" }, shown(skipped, column - skipped));
     let marked = shown(column, place.text().chars().take(CONTEXT).count());
     let cut = if line.chars().nth(column + CONTEXT).is_some() { "…" } else { "" };
-    let underline = format!("{}{} {label}", " ".repeat(before.width()), "^".repeat(marked.width().max(1)));
+    let underline =
+        format!("{}{} {label}", " ".repeat(before.width()), "^".repeat(marked.width().max(1)));
     format!(
         "{gutter}--> {place}\n{:>width$} | {before}{}{cut}\n{gutter} | {}",
         place.line(),

@@ -18,7 +18,8 @@ pub(crate) fn did_you_mean<S: AsRef<str>>(
             return None;
         }
         let distance = strsim::osa_distance(&folded, &candidate.to_lowercase());
-        (distance <= tolerance.min(3) && distance * 2 < length).then(|| (distance, candidate.to_owned()))
+        (distance <= tolerance.min(3) && distance * 2 < length)
+            .then(|| (distance, candidate.to_owned()))
     });
     scored.min().map(|(_, nearest)| format!("did you mean `{nearest}`?"))
 }

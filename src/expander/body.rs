@@ -50,8 +50,10 @@ impl Definition {
             return Some(docstring(&header(parameters.clone()), &self.body));
         }
         let mut lambda = self.body.first()?.items();
-        let parameters =
-            lambda.next().filter(|head| head.is_symbol_named("lambda")).and_then(|_| lambda.next())?;
+        let parameters = lambda
+            .next()
+            .filter(|head| head.is_symbol_named("lambda"))
+            .and_then(|_| lambda.next())?;
         Some(docstring(&header(parameters), &lambda.take(2).collect::<Vec<_>>()))
     }
 }
@@ -67,15 +69,21 @@ impl Expander<'_> {
             parameters.push(pair.cdr());
             header = pair.car();
         }
-        if (parameters.is_empty() && body.len() > 1) || (!parameters.is_empty() && body.is_empty()) {
+        if (parameters.is_empty() && body.len() > 1) || (!parameters.is_empty() && body.is_empty())
+        {
             return Err(self.malformed(Core::Define, form));
         }
         Ok(Definition { name: self.identifier(&header)?.clone(), parameters, body })
     }
 
     /// Expands what a definition gives its variable. `var` is that variable, if it is local.
-    pub(super) fn defined_value(&mut self, definition: &Definition, var: Option<VarId>) -> Result<NodeId> {
-        let ready = |this: &mut Self| var.into_iter().for_each(|var| this.tree[var].is_ready = true);
+    pub(super) fn defined_value(
+        &mut self,
+        definition: &Definition,
+        var: Option<VarId>,
+    ) -> Result<NodeId> {
+        let ready =
+            |this: &mut Self| var.into_iter().for_each(|var| this.tree[var].is_ready = true);
         let node = match definition.parameters.split_last() {
             Some((own, inner)) => {
                 // Nothing can call the procedure until it has been made.
@@ -136,14 +144,19 @@ impl Expander<'_> {
             self.context = context;
             let (form, head) = self.expand_head(form)?;
             let item = match head {
-                Head::Core(core @ (Core::Begin | Core::Include | Core::IncludeCi | Core::CondExpand)) => {
+                Head::Core(
+                    core @ (Core::Begin | Core::Include | Core::IncludeCi | Core::CondExpand),
+                ) => {
                     let forms = self.spliced_forms(core, &form)?;
                     self.count_splice(&form, forms.len())?;
-                    pending.extend(forms.into_iter().rev().map(|form| (form, self.context.clone())));
+                    pending
+                        .extend(forms.into_iter().rev().map(|form| (form, self.context.clone())));
                     continue;
                 }
                 Head::Core(
-                    core @ (Core::DefineSyntax | Core::DefineTemplate | Core::DefineHygienicTemplate),
+                    core @ (Core::DefineSyntax
+                    | Core::DefineTemplate
+                    | Core::DefineHygienicTemplate),
                 ) => {
                     let (name, meaning, _) = self.macro_definition(core, &form)?;
                     self.locals.bind(&name, meaning);
@@ -208,8 +221,10 @@ impl Expander<'_> {
     pub(super) fn letrec(&mut self, parts: &[Value]) -> Result<NodeId> {
         let bindings = self.binding_list(Core::Letrec, &parts[0])?;
         self.in_scope(|this| {
-            let vars =
-                bindings.iter().map(|(name, _)| this.bind_variable(name)).collect::<Result<Vec<_>>>()?;
+            let vars = bindings
+                .iter()
+                .map(|(name, _)| this.bind_variable(name))
+                .collect::<Result<Vec<_>>>()?;
             vars.iter().for_each(|&var| this.tree[var].is_ready = false);
             let mut nodes = Vec::new();
             for (&var, (_, value)) in vars.iter().zip(bindings) {

@@ -17,10 +17,16 @@ impl Expander<'_> {
     /// The use of a verbatim template that put this name here of its own accord.
     #[inline]
     pub(super) fn verbatim_author(&self, name: &Symbol) -> Option<Rc<Expansion>> {
-        let innermost =
-            self.context.provenance.expansion.clone().filter(|_| name.is_literal() && !name.is_gensym());
+        let innermost = self
+            .context
+            .provenance
+            .expansion
+            .clone()
+            .filter(|_| name.is_literal() && !name.is_gensym());
         let mut chain = std::iter::successors(innermost, |expansion| expansion.outer.clone());
-        chain.find(|expansion| expansion.kind == ExpansionKind::Verbatim && !is_argument(name, expansion))
+        chain.find(|expansion| {
+            expansion.kind == ExpansionKind::Verbatim && !is_argument(name, expansion)
+        })
     }
 
     /// `name` refers to `var`, which a template has bound. Did the caller mean something else?
@@ -33,14 +39,17 @@ impl Expander<'_> {
             return Ok(());
         };
         let binder = self.tree[var].name.clone();
-        let Some(&(depth, _)) = self.locals.find(binder.identifier_id(), self.locals.depth()) else {
+        let Some(&(depth, _)) = self.locals.find(binder.identifier_id(), self.locals.depth())
+        else {
             return Ok(());
         };
         let is_hidden = match self.resolve(&binder, Env { module: self.module, depth: depth - 1 }) {
             Meaning::Local(outer) => {
                 !self.tree[outer].name.is_literal() || is_argument(&self.tree[outer].name, &author)
             }
-            Meaning::Free(free, _) => prelude::has(&free) || self.upcoming.contains_key(&free.name_id()),
+            Meaning::Free(free, _) => {
+                prelude::has(&free) || self.upcoming.contains_key(&free.name_id())
+            }
             _ => self
                 .vm
                 .modules
@@ -53,7 +62,9 @@ impl Expander<'_> {
     /// `name` is being defined in a scope where `earlier` was.
     pub(super) fn check_clobber(&mut self, name: &Symbol, earlier: &Symbol) -> Result<()> {
         match self.verbatim_author(name) {
-            Some(author) if !earlier.is_literal() => self.warn_of_clash(&author, name, "clobbers", earlier),
+            Some(author) if !earlier.is_literal() => {
+                self.warn_of_clash(&author, name, "clobbers", earlier)
+            }
             _ => Ok(()),
         }
     }
@@ -67,10 +78,12 @@ impl Expander<'_> {
     ) -> Result<()> {
         let (template, name) = (author.name.name(), own.name());
         self.vm.warn(&author.call, || {
-            Fault::runtime(format!("the `{name}` of template `{template}` {verb} its caller's `{name}`"))
-                .related(format!("the template's `{name}`"), own.span())
-                .related(format!("the caller's `{name}`"), callers.span())
-                .hint(format!("make the name with `gensym '{name}`, or use `define-hygienic-template`"))
+            Fault::runtime(format!(
+                "the `{name}` of template `{template}` {verb} its caller's `{name}`"
+            ))
+            .related(format!("the template's `{name}`"), own.span())
+            .related(format!("the caller's `{name}`"), callers.span())
+            .hint(format!("make the name with `gensym '{name}`, or use `define-hygienic-template`"))
         })
     }
 }

@@ -98,7 +98,11 @@ impl Expander<'_> {
     }
 
     /// The `(name value)` pairs of a `let`.
-    pub(super) fn binding_list(&self, core: Core, list: &Value) -> Result<SmallVec<[(Value, Value); 2]>> {
+    pub(super) fn binding_list(
+        &self,
+        core: Core,
+        list: &Value,
+    ) -> Result<SmallVec<[(Value, Value); 2]>> {
         let (mut items, mut bindings) = (list.items(), SmallVec::new());
         for binding in items.by_ref() {
             let mut parts = binding.items();
@@ -114,7 +118,8 @@ impl Expander<'_> {
         let parts = self.operands(core, form)?;
         let kind = match core {
             Core::Quote if self.within == Within::VerbatimTemplate => Kind::Constant(
-                parts[0].map_symbols(&mut |name| Some(name.with_marks(None).as_literal().into()))?,
+                parts[0]
+                    .map_symbols(&mut |name| Some(name.with_marks(None).as_literal().into()))?,
             ),
             Core::Quote => Kind::Constant(strip_marks(&parts[0])?),
             Core::Quasiquote => return self.quasiquote(&parts[0]),
@@ -126,7 +131,9 @@ impl Expander<'_> {
             }
             // A template of several lines gives a `begin`, which may have definitions wherever it lands.
             Core::Begin => return self.body(&parts),
-            Core::Let if parts[0].as_symbol().is_some() && parts.len() > 1 => self.named_let(&parts)?,
+            Core::Let if parts[0].as_symbol().is_some() && parts.len() > 1 => {
+                self.named_let(&parts)?
+            }
             Core::Let => return self.plain_let(&parts),
             Core::Letrec => return self.letrec(&parts),
             Core::LetSyntax | Core::LetrecSyntax => return self.let_syntax(core, &parts),
@@ -136,15 +143,16 @@ impl Expander<'_> {
             }
             Core::SyntaxError => return Err(self.syntax_error(&parts, form)),
             Core::ForItems => self.for_items(&parts, form)?,
-            Core::Block => {
-                self.with_variable(&parts[0], |this, label| Ok(Kind::Block(label, this.body(&parts[1..])?)))?
-            }
+            Core::Block => self.with_variable(&parts[0], |this, label| {
+                Ok(Kind::Block(label, this.body(&parts[1..])?))
+            })?,
             Core::ReturnFrom => match self.meaning(self.identifier(&parts[0])?)? {
                 Meaning::Local(label) => Kind::ReturnFrom(label, self.expression(&parts[1])?),
                 _ => {
-                    return Err(
-                        self.error(format!("no block around this is named {}", brief(&parts[0])), form)
-                    );
+                    return Err(self.error(
+                        format!("no block around this is named {}", brief(&parts[0])),
+                        form,
+                    ));
                 }
             },
             Core::Try => {
@@ -156,19 +164,28 @@ impl Expander<'_> {
             Core::Escape => self.with_variable(&parts[0], |this, token| {
                 Ok(Kind::Escape(token, this.expression(&parts[1])?))
             })?,
-            Core::CurrentPlace => Kind::Constant(Value::object(self.context.provenance.span.clone())),
+            Core::CurrentPlace => {
+                Kind::Constant(Value::object(self.context.provenance.span.clone()))
+            }
             Core::Included => {
                 self.enter_expansion(&Symbol::new("include"), ExpansionKind::Include);
                 return self.expression(&parts[0]);
             }
             Core::Activation => self.activation(),
             Core::SyntaxRules => {
-                return Err(self.error("`syntax-rules` belongs in `define-syntax` or `let-syntax`", form));
+                return Err(
+                    self.error("`syntax-rules` belongs in `define-syntax` or `let-syntax`", form)
+                );
             }
             Core::DefineLibrary | Core::Import => {
-                return Err(self.error(format!("`{}` belongs at top level", core.form().name()), form));
+                return Err(
+                    self.error(format!("`{}` belongs at top level", core.form().name()), form)
+                );
             }
-            Core::Define | Core::DefineSyntax | Core::DefineTemplate | Core::DefineHygienicTemplate => {
+            Core::Define
+            | Core::DefineSyntax
+            | Core::DefineTemplate
+            | Core::DefineHygienicTemplate => {
                 return Err(self
                     .error("a definition stands where a value is needed", form)
                     .hint("put it in a body or a `{ }` block"));
@@ -202,7 +219,9 @@ impl Expander<'_> {
         // The mistake is the caller's, so the use of the macro comes first.
         let fault = Fault::new(crate::error::ErrorKind::Expansion, words.join(" "));
         match &self.context.provenance.expansion {
-            Some(expansion) => self.locate(fault.at(&expansion.call), form).via("raised", form.span()),
+            Some(expansion) => {
+                self.locate(fault.at(&expansion.call), form).via("raised", form.span())
+            }
             None => self.locate(fault, form),
         }
     }
@@ -213,7 +232,8 @@ impl Expander<'_> {
         let variable = self.variable_kind(name, meaning)?;
         if let Kind::Global(slot) = variable {
             if self.vm.globals.info[slot as usize].module == PRELUDE {
-                return Err(self.error(format!("the prelude's `{}` cannot be assigned", name.name()), target));
+                return Err(self
+                    .error(format!("the prelude's `{}` cannot be assigned", name.name()), target));
             }
             self.vm.globals.prepare_write(slot);
             self.vm.globals.info[slot as usize].is_assigned = true;
@@ -242,7 +262,13 @@ impl Expander<'_> {
             let value = self.prelude_call("make-activation", [])?;
             body = self.node(Kind::Let(vec![(activation, value)], body));
         }
-        Ok(self.node(Kind::Lambda(Box::new(Lambda { parameters, has_rest, body, name: None, itself: None }))))
+        Ok(self.node(Kind::Lambda(Box::new(Lambda {
+            parameters,
+            has_rest,
+            body,
+            name: None,
+            itself: None,
+        }))))
     }
 
     fn activation(&mut self) -> Kind {
@@ -255,7 +281,11 @@ impl Expander<'_> {
         Kind::Local(var)
     }
 
-    fn parameters_and_body(&mut self, names: &[Value], body: &[Value]) -> Result<(Vec<VarId>, NodeId)> {
+    fn parameters_and_body(
+        &mut self,
+        names: &[Value],
+        body: &[Value],
+    ) -> Result<(Vec<VarId>, NodeId)> {
         self.in_scope(|this| {
             let vars = names.iter().map(|name| this.bind_variable(name)).collect::<Result<_>>()?;
             Ok((vars, this.body(body)?))
@@ -264,7 +294,8 @@ impl Expander<'_> {
 
     fn names_and_values(&mut self, list: &Value) -> Result<(Parts, Vec<NodeId>)> {
         let bindings = self.binding_list(Core::Let, list)?;
-        let values = bindings.iter().map(|(_, value)| self.expression(value)).collect::<Result<_>>()?;
+        let values =
+            bindings.iter().map(|(_, value)| self.expression(value)).collect::<Result<_>>()?;
         Ok((bindings.into_iter().map(|(name, _)| name).collect(), values))
     }
 
@@ -274,8 +305,10 @@ impl Expander<'_> {
             return self.body(&parts[1..]);
         }
         let (vars, body) = self.parameters_and_body(&names, &parts[1..])?;
-        let is_var = |node: NodeId| matches!(self.tree[node].kind, Kind::Local(var) if var == vars[0]);
-        let is_preludes = self.tree[vars[0]].name.marks().is_some_and(|mark| mark.env.module == PRELUDE);
+        let is_var =
+            |node: NodeId| matches!(self.tree[node].kind, Kind::Local(var) if var == vars[0]);
+        let is_preludes =
+            self.tree[vars[0]].name.marks().is_some_and(|mark| mark.env.module == PRELUDE);
         let kind = match self.tree[body].kind {
             // This is what `or` expands to. The user's like forms are kept, to be printed as they are.
             Kind::If(test, yes, no)
@@ -304,7 +337,12 @@ impl Expander<'_> {
                 name: parts[0].as_symbol().cloned(),
                 itself: Some(name),
             };
-            Ok(Kind::NamedLet { name, lambda: this.node(Kind::Lambda(Box::new(lambda))), arguments, is_loop })
+            Ok(Kind::NamedLet {
+                name,
+                lambda: this.node(Kind::Lambda(Box::new(lambda))),
+                arguments,
+                is_loop,
+            })
         })
     }
 

@@ -31,7 +31,8 @@ const SCHEME_LIBRARIES: [&str; 16] = [
     "write",
     "r5rs",
 ];
-const SRFI_LIBRARIES: [&str; 13] = ["0", "1", "6", "8", "9", "11", "16", "23", "30", "39", "46", "62", "87"];
+const SRFI_LIBRARIES: [&str; 13] =
+    ["0", "1", "6", "8", "9", "11", "16", "23", "30", "39", "46", "62", "87"];
 
 /// Words that have no binding, but that libraries export and programs import by name.
 const AUXILIARY: [&str; 6] = ["else", "=>", "_", "...", "unquote", "unquote-splicing"];
@@ -102,8 +103,11 @@ impl Expander<'_> {
             .place()
             .map(|place| place.source.folder().to_owned());
         let script = self.vm.modules.script_folder.clone();
-        let folders =
-            here.iter().chain(&script).chain(&self.vm.settings.folders).map(|folder| folder.join(path));
+        let folders = here
+            .iter()
+            .chain(&script)
+            .chain(&self.vm.settings.folders)
+            .map(|folder| folder.join(path));
         let candidates: Vec<_> = folders.chain([Path::new(path).to_owned()]).collect();
         self.vm.files.find_first(candidates).map_err(|fault| self.locate(fault, form))
     }
@@ -115,7 +119,12 @@ impl Expander<'_> {
         }
     }
 
-    pub(super) fn included(&mut self, paths: &[Value], fold_case: bool, form: &Value) -> Result<Vec<Value>> {
+    pub(super) fn included(
+        &mut self,
+        paths: &[Value],
+        fold_case: bool,
+        form: &Value,
+    ) -> Result<Vec<Value>> {
         const MAX_NESTED_INCLUDES: u8 = 64;
         let mut forms = Vec::new();
         self.context.includes += 1;
@@ -124,7 +133,8 @@ impl Expander<'_> {
             if self.context.includes > MAX_NESTED_INCLUDES {
                 return Err(self.error(format!("`{path}` includes itself"), form));
             }
-            let missing = Fault::new(ErrorKind::NotFound, format!("there is no file `{path}` to include"));
+            let missing =
+                Fault::new(ErrorKind::NotFound, format!("there is no file `{path}` to include"));
             let source = self.find_file(&path, form)?.ok_or_else(|| self.locate(missing, form))?;
             let mut reader = Reader::new(&source, 0);
             reader.fold_case = fold_case;
@@ -195,9 +205,9 @@ impl Expander<'_> {
             let [_, Value::Symbol(prefix)] = &parts[..] else {
                 return Err(self.malformed(Core::Import, set));
             };
-            names
-                .iter_mut()
-                .for_each(|(name, _)| *name = Symbol::new(&format!("{}{}", prefix.name(), name.name())));
+            names.iter_mut().for_each(|(name, _)| {
+                *name = Symbol::new(&format!("{}{}", prefix.name(), name.name()))
+            });
             self.vm.modules.has_renamed_imports = true;
             return Ok(Names::Listed(names));
         }
@@ -229,11 +239,17 @@ impl Expander<'_> {
     /// The two names of `(old new)`, or one name twice.
     fn renaming(&mut self, form: &Value, is_pair: bool) -> Result<(Symbol, Symbol)> {
         self.vm.modules.has_renamed_imports |= is_pair;
-        match &if is_pair { form.to_vec().unwrap_or_default() } else { vec![form.clone(), form.clone()] }[..]
+        match &if is_pair {
+            form.to_vec().unwrap_or_default()
+        } else {
+            vec![form.clone(), form.clone()]
+        }[..]
         {
             [Value::Symbol(old), Value::Symbol(new)] => Ok((old.clone(), new.with_marks(None))),
-            _ => Err(self
-                .error(if is_pair { "expected an old name and a new one" } else { "expected a name" }, form)),
+            _ => Err(self.error(
+                if is_pair { "expected an old name and a new one" } else { "expected a name" },
+                form,
+            )),
         }
     }
 
@@ -246,31 +262,40 @@ impl Expander<'_> {
         {
             let module = self.vm.modules.add();
             self.vm.modules.libraries.insert(path.clone(), None);
-            let loaded =
-                read_script(&source).and_then(|forms| self.in_module(module, |this| this.script(forms)));
+            let loaded = read_script(&source)
+                .and_then(|forms| self.in_module(module, |this| this.script(forms)));
             self.vm.modules.libraries.retain(|known, exports| exports.is_some() || *known != path);
             loaded.map_err(|fault| fault.via("imported", name.span()))?;
             if !self.vm.modules.libraries.contains_key(&path) {
-                return Err(
-                    self.error(format!("{} does not define the library {}", source.name, brief(name)), name)
-                );
+                return Err(self.error(
+                    format!("{} does not define the library {}", source.name, brief(name)),
+                    name,
+                ));
             }
         }
         match self.vm.modules.libraries.get(&path) {
             Some(Some(exports)) => Ok(Names::Listed(exports.to_vec())),
-            Some(None) => Err(self.error(format!("the library {} imports itself", brief(name)), name)),
+            Some(None) => {
+                Err(self.error(format!("the library {} imports itself", brief(name)), name))
+            }
             None if is_standard(&path) => Ok(Names::Prelude),
             None => {
-                let fault = Fault::new(ErrorKind::NotFound, format!("there is no library {}", brief(name)));
-                Err(self
-                    .locate(fault, name)
-                    .hint(format!("put it in `{path}.sld` or `{path}.sgl`, beside the script or under `-I`")))
+                let fault =
+                    Fault::new(ErrorKind::NotFound, format!("there is no library {}", brief(name)));
+                Err(self.locate(fault, name).hint(format!(
+                    "put it in `{path}.sld` or `{path}.sgl`, beside the script or under `-I`"
+                )))
             }
         }
     }
 
-    fn in_module<T>(&mut self, module: u32, expand: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
-        let outer = (std::mem::replace(&mut self.module, module), std::mem::take(&mut self.upcoming));
+    fn in_module<T>(
+        &mut self,
+        module: u32,
+        expand: impl FnOnce(&mut Self) -> Result<T>,
+    ) -> Result<T> {
+        let outer =
+            (std::mem::replace(&mut self.module, module), std::mem::take(&mut self.upcoming));
         let result = self.nested(expand);
         (self.module, self.upcoming) = outer;
         result
@@ -297,8 +322,8 @@ impl Expander<'_> {
         body: &mut Vec<Value>,
     ) -> Result<()> {
         for declaration in declarations {
-            let (head, parts) =
-                clause(declaration).ok_or_else(|| self.malformed(Core::DefineLibrary, declaration))?;
+            let (head, parts) = clause(declaration)
+                .ok_or_else(|| self.malformed(Core::DefineLibrary, declaration))?;
             self.nested(|this| {
                 let inner = match head.name() {
                     "import" => return parts.iter().try_for_each(|set| this.import(set)),
@@ -308,9 +333,11 @@ impl Expander<'_> {
                         match other {
                             "export" => exports.extend(parts),
                             "begin" => body.extend(parts),
-                            "include" | "include-ci" => {
-                                body.extend(this.included(&parts, other == "include-ci", declaration)?)
-                            }
+                            "include" | "include-ci" => body.extend(this.included(
+                                &parts,
+                                other == "include-ci",
+                                declaration,
+                            )?),
                             _ => return Err(this.malformed(Core::DefineLibrary, declaration)),
                         }
                         return Ok(());
@@ -323,9 +350,12 @@ impl Expander<'_> {
     }
 
     fn export(&mut self, export: &Value) -> Result<(Symbol, Binding)> {
-        let renamed =
-            export.as_pair().filter(|pair| pair.car().is_symbol_named("rename")).map(|pair| pair.cdr());
-        let (inside, outside) = self.renaming(renamed.as_ref().unwrap_or(export), renamed.is_some())?;
+        let renamed = export
+            .as_pair()
+            .filter(|pair| pair.car().is_symbol_named("rename"))
+            .map(|pair| pair.cdr());
+        let (inside, outside) =
+            self.renaming(renamed.as_ref().unwrap_or(export), renamed.is_some())?;
         let binding = match self.resolve(&inside, self.env()) {
             Meaning::Global(slot) => Binding::Variable(slot),
             Meaning::Macro(definition) => Binding::Macro(definition),

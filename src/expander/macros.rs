@@ -114,7 +114,8 @@ impl Expander<'_> {
                 ))
             }
             (Value::Symbol(other), _)
-                if let keyword @ (Meaning::Macro(_) | Meaning::Core(_)) = this.meaning(&other)? =>
+                if let keyword @ (Meaning::Macro(_) | Meaning::Core(_)) =
+                    this.meaning(&other)? =>
             {
                 Ok((keyword, None))
             }
@@ -133,10 +134,13 @@ impl Expander<'_> {
     ) -> Result<(Value, bool)> {
         let mut walk = parameters.items();
         let mut names: Vec<Value> = walk.by_ref().collect();
-        let ampersand =
-            names.len().checked_sub(2).filter(|&at| walk.rest.is_nil() && names[at].is_symbol_named("&"));
+        let ampersand = names
+            .len()
+            .checked_sub(2)
+            .filter(|&at| walk.rest.is_nil() && names[at].is_symbol_named("&"));
         let takes_rest = ampersand.map(|at| names.remove(at)).is_some() || !walk.rest.is_nil();
-        let parameters = Value::list(names.into_iter().chain(Some(walk.rest).filter(|rest| !rest.is_nil())));
+        let parameters =
+            Value::list(names.into_iter().chain(Some(walk.rest).filter(|rest| !rest.is_nil())));
         let within = std::mem::replace(
             &mut self.within,
             if is_hygienic { Within::HygienicTemplate } else { Within::VerbatimTemplate },
@@ -172,9 +176,12 @@ impl Expander<'_> {
         self.vm.modules.steps = self.vm.modules.steps.wrapping_add(1);
         let (number, work_before) = (self.vm.modules.steps, self.work);
         let result = match &definition.transformer {
-            Transformer::Rules(rules) => {
-                self.rewrite(rules, definition.env, Renamer::new(definition.env, number, keyword), form)?
-            }
+            Transformer::Rules(rules) => self.rewrite(
+                rules,
+                definition.env,
+                Renamer::new(definition.env, number, keyword),
+                form,
+            )?,
             Transformer::Template { procedure, takes_rest, is_hygienic } => {
                 let renamer = Renamer::new(definition.env, number, keyword);
                 let result = self.run_template(procedure, *takes_rest, renamer, form)?;
@@ -207,7 +214,9 @@ impl Expander<'_> {
         })?;
         self.work += visited * STEP_WORK;
         let is_own = |name: &Symbol| {
-            name.is_literal() && name.marks().is_none() && !arguments.contains(&name.occurrence_id())
+            name.is_literal()
+                && name.marks().is_none()
+                && !arguments.contains(&name.occurrence_id())
         };
         result.map_symbols(&mut |name| {
             is_own(name).then(|| name.with_marks(Some(marks.clone())).as_literal().into())
@@ -223,16 +232,16 @@ impl Expander<'_> {
     ) -> Result<Value> {
         let keyword = renamer.keyword.clone();
         let name = || format!("`{}`", keyword.name());
-        let length = form
-            .list_length()
-            .ok_or_else(|| self.error(format!("the arguments of {} must be a proper list", name()), form))?;
+        let length = form.list_length().ok_or_else(|| {
+            self.error(format!("the arguments of {} must be a proper list", name()), form)
+        })?;
         let (given, mut required) = (length - 1, length - 1);
         if let Value::Closure(closure) = procedure {
             required = closure.code.required as usize - usize::from(takes_rest);
             let most = if takes_rest { usize::MAX } else { required };
             if !(required..=most).contains(&given) {
-                let fault =
-                    wrong_argument_count(&name(), required, most, given).with_kind(ErrorKind::Expansion);
+                let fault = wrong_argument_count(&name(), required, most, given)
+                    .with_kind(ErrorKind::Expansion);
                 return Err(self.locate(fault.related("defined here", &closure.code.span), form));
             }
         }
@@ -244,8 +253,9 @@ impl Expander<'_> {
             vm.without_handlers(|vm| vm.call(procedure, &parts[1..]))
         });
         self.vm.renamer = outer;
-        self.work +=
-            (self.vm.steps_taken() - steps_before) * VM_STEP_WORK + given as u64 * VISIT_WORK + 2 * STEP_WORK;
+        self.work += (self.vm.steps_taken() - steps_before) * VM_STEP_WORK
+            + given as u64 * VISIT_WORK
+            + 2 * STEP_WORK;
         result.map_err(|fault| match fault.kind() {
             ErrorKind::Limit if !fault.message().contains("expanding") => {
                 self.while_expanding(fault, keyword.name())
@@ -290,23 +300,29 @@ impl Expander<'_> {
         if effort.steps == HONEST_STEPS {
             effort.work_when_long = self.work;
         }
-        let has_swollen =
-            effort.steps > FEW_STEPS && heap::live().saturating_sub(effort.memory_before) > MAX_MEMORY;
+        let has_swollen = effort.steps > FEW_STEPS
+            && heap::live().saturating_sub(effort.memory_before) > MAX_MEMORY;
         if has_swollen
             || effort.work > MAX_WORK
-            || (effort.steps > HONEST_STEPS && self.work - effort.work_when_long > MAX_WORK_WHEN_LONG)
+            || (effort.steps > HONEST_STEPS
+                && self.work - effort.work_when_long > MAX_WORK_WHEN_LONG)
         {
             return Err(self.endless(keyword.name()));
         }
-        let counted = self.vm.spend(1 + (work / STEP_WORK) as usize).and_then(|()| self.vm.reserve(0));
+        let counted =
+            self.vm.spend(1 + (work / STEP_WORK) as usize).and_then(|()| self.vm.reserve(0));
         counted.map_err(|fault| self.while_expanding(fault, keyword.name()))
     }
 
     /// Splicing can go on for ever too: through `include`, or a form that contains itself.
     pub(super) fn count_splice(&mut self, form: &Value, forms: usize) -> Result<()> {
         let Some(Value::Symbol(keyword)) = form.items().next() else { return Ok(()) };
-        let name =
-            self.context.provenance.expansion.as_ref().map_or(keyword, |expansion| expansion.name.clone());
+        let name = self
+            .context
+            .provenance
+            .expansion
+            .as_ref()
+            .map_or(keyword, |expansion| expansion.name.clone());
         let work = (forms as u64 + 1) * NODE_WORK;
         self.work += work;
         self.count_step(work, &name)
@@ -315,8 +331,12 @@ impl Expander<'_> {
     #[cold]
     fn endless(&self, name: &str) -> Fault {
         let steps = self.context.effort.steps;
-        let fault = Fault::limit(format!("expansion limit: `{name}` is still expanding after {steps} steps"));
-        self.at_first_use(fault.hint("a recursive macro needs a case in which it does not use itself"))
+        let fault = Fault::limit(format!(
+            "expansion limit: `{name}` is still expanding after {steps} steps"
+        ));
+        self.at_first_use(
+            fault.hint("a recursive macro needs a case in which it does not use itself"),
+        )
     }
 
     #[cold]
@@ -330,7 +350,9 @@ impl Expander<'_> {
     pub(super) fn blame_nesting(&self, fault: Fault) -> Fault {
         match &self.context.provenance.expansion {
             _ if fault.place().is_some() || fault.is_traced() => fault,
-            Some(expansion) if fault.kind() == ErrorKind::Limit && !fault.message().contains("expanding") => {
+            Some(expansion)
+                if fault.kind() == ErrorKind::Limit && !fault.message().contains("expanding") =>
+            {
                 self.while_expanding(fault, expansion.name.name())
             }
             _ => self.locate(fault, &Value::Nil),
@@ -339,9 +361,10 @@ impl Expander<'_> {
 
     /// Places a fault at the outermost use of a macro, which is what the user can act on.
     fn at_first_use(&self, fault: Fault) -> Fault {
-        let chain = std::iter::successors(self.context.provenance.expansion.as_deref(), |expansion| {
-            expansion.outer.as_deref()
-        });
+        let chain =
+            std::iter::successors(self.context.provenance.expansion.as_deref(), |expansion| {
+                expansion.outer.as_deref()
+            });
         let span = &self.context.provenance.span;
         fault.at(chain.last().map_or(span, |first| &first.call)).via("last expanded", span)
     }

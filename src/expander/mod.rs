@@ -112,7 +112,11 @@ impl<'a> Expander<'a> {
     }
 
     /// A call of one of the prelude's procedures, whatever the program has done with its name.
-    fn prelude_call(&mut self, name: &str, arguments: impl IntoIterator<Item = NodeId>) -> Result<NodeId> {
+    fn prelude_call(
+        &mut self,
+        name: &str,
+        arguments: impl IntoIterator<Item = NodeId>,
+    ) -> Result<NodeId> {
         let slot = prelude::slot(self.vm, name)?;
         let procedure = self.node(Kind::Global(slot));
         Ok(self.node(Kind::Call(std::iter::once(procedure).chain(arguments).collect())))
@@ -130,7 +134,8 @@ impl<'a> Expander<'a> {
     /// Gives a fault the place of `form` or the nearest one, and the expansions that led there.
     fn locate(&self, fault: Fault, form: &Value) -> Fault {
         let Provenance { span, expansion } = &self.context.provenance;
-        let provenance = Provenance { span: form.span().or(span).clone(), expansion: expansion.clone() };
+        let provenance =
+            Provenance { span: form.span().or(span).clone(), expansion: expansion.clone() };
         let mut fault = fault.at(&provenance.span);
         provenance.explain(&mut fault);
         fault
@@ -169,7 +174,9 @@ impl<'a> Expander<'a> {
                 return Ok((form, Head::Other));
             };
             match self.meaning(&keyword)? {
-                Meaning::Macro(definition) => form = self.apply_macro(&definition, &keyword, &form)?,
+                Meaning::Macro(definition) => {
+                    form = self.apply_macro(&definition, &keyword, &form)?
+                }
                 Meaning::Core(core) => return Ok((form, Head::Core(core))),
                 variable => return Ok((form, Head::Variable(variable))),
             }
@@ -199,7 +206,8 @@ impl<'a> Expander<'a> {
             .lambda(procedure)
             .filter(|lambda| !lambda.has_rest && lambda.parameters.len() + 1 == nodes.len())
         {
-            let bindings = lambda.parameters.iter().copied().zip(nodes[1..].iter().copied()).collect();
+            let bindings =
+                lambda.parameters.iter().copied().zip(nodes[1..].iter().copied()).collect();
             return Ok(self.node(Kind::Let(bindings, lambda.body)));
         }
         Ok(self.node(Kind::Call(nodes)))
@@ -248,8 +256,10 @@ impl<'a> Expander<'a> {
             Meaning::Global(slot) => Ok(Kind::Global(slot)),
             Meaning::Free(name, module) => Ok(Kind::Global(self.vm.free_variable(&name, module))),
             Meaning::Macro(_) | Meaning::Core(_) => {
-                let fault = self
-                    .error(format!("`{}` is a macro, which has no value", name.name()), &name.clone().into());
+                let fault = self.error(
+                    format!("`{}` is a macro, which has no value", name.name()),
+                    &name.clone().into(),
+                );
                 Err(fault.hint(format!("call it, as in `({} …)`", name.name())))
             }
         }

@@ -108,14 +108,20 @@ impl Modules {
 
     #[inline]
     pub fn definition(&self, module: u32, identifier: (usize, usize)) -> Option<&Definition> {
-        self.modules.get(module as usize).filter(|_| module != PRELUDE)?.definitions.get(&identifier)
+        self.modules
+            .get(module as usize)
+            .filter(|_| module != PRELUDE)?
+            .definitions
+            .get(&identifier)
     }
 
     /// The bindings whose names the user can write, in the order of those names.
     pub fn definitions(&self, module: u32) -> Vec<&Definition> {
         let all = self.modules[module as usize].definitions.values();
         let mut visible: Vec<_> = all
-            .filter(|definition| definition.name.0.marks().is_none() && !definition.name.0.is_gensym())
+            .filter(|definition| {
+                definition.name.0.marks().is_none() && !definition.name.0.is_gensym()
+            })
             .collect();
         visible.sort_by(|a, b| a.name.0.name().cmp(b.name.0.name()));
         visible
@@ -137,7 +143,8 @@ impl Vm {
             return slot;
         }
         let inherited = prelude::has(name).then(|| prelude::variable(self, name));
-        let (value, lazy) = match inherited.map(|slot| (slot, &self.globals.values[slot as usize])) {
+        let (value, lazy) = match inherited.map(|slot| (slot, &self.globals.values[slot as usize]))
+        {
             Some((_, &Value::Primitive(primitive))) if primitive.name == name.name() => {
                 (Value::Primitive(primitive), Lazy::No)
             }
@@ -152,7 +159,9 @@ impl Vm {
     /// Binds a name to a variable of `module`: the one that earlier code refers to, if any does.
     pub fn declare_global(&mut self, module: u32, name: &Symbol, doc: Option<Doc>) -> Slot {
         let slot = match self.modules.binding(module, name.identifier_id()) {
-            Some(&Binding::Variable(slot)) if self.globals.info[slot as usize].module == module => slot,
+            Some(&Binding::Variable(slot)) if self.globals.info[slot as usize].module == module => {
+                slot
+            }
             _ if name.marks().is_none() => self.free_variable(name, module),
             _ => self.globals.add(name, module, Value::Unbound, Lazy::No),
         };
@@ -184,15 +193,23 @@ impl Vm {
     pub fn changed_since(&self, snapshot: &Snapshot) -> Vec<String> {
         let earlier = &snapshot.modules[MAIN as usize].definitions;
         let defined = self.modules.modules[MAIN as usize].definitions.iter().filter(|(id, now)| {
-            earlier.get(*id).is_none_or(|then| then.name.0.occurrence_id() != now.name.0.occurrence_id())
+            earlier
+                .get(*id)
+                .is_none_or(|then| then.name.0.occurrence_id() != now.name.0.occurrence_id())
         });
         let values = self.globals.values.iter().zip(&snapshot.values);
         let assigned = self.globals.info.iter().zip(values).filter(|(global, (now, then))| {
-            global.is_assigned && global.module == MAIN && !matches!(now, Value::Unbound) && !now.same(then)
+            global.is_assigned
+                && global.module == MAIN
+                && !matches!(now, Value::Unbound)
+                && !now.same(then)
         });
-        let names = defined.map(|(_, now)| &now.name.0).chain(assigned.map(|(global, _)| &global.name));
-        let libraries = self.modules.libraries.keys().filter(|name| !snapshot.libraries.contains_key(*name));
-        let mut names: Vec<_> = names.map(|name| name.name().to_owned()).chain(libraries.cloned()).collect();
+        let names =
+            defined.map(|(_, now)| &now.name.0).chain(assigned.map(|(global, _)| &global.name));
+        let libraries =
+            self.modules.libraries.keys().filter(|name| !snapshot.libraries.contains_key(*name));
+        let mut names: Vec<_> =
+            names.map(|name| name.name().to_owned()).chain(libraries.cloned()).collect();
         names.sort_unstable();
         names.dedup();
         names
@@ -213,7 +230,9 @@ impl Vm {
         self.modules.modules.clone_from(&snapshot.modules);
         self.modules.modules.resize_with(count, Module::default);
         self.modules.libraries.clone_from(&snapshot.libraries);
-        for (slot, (value, global)) in self.globals.values.iter_mut().zip(&self.globals.info).enumerate() {
+        for (slot, (value, global)) in
+            self.globals.values.iter_mut().zip(&self.globals.info).enumerate()
+        {
             if global.is_written {
                 *value = snapshot.values.get(slot).cloned().unwrap_or(Value::Unbound);
             }
@@ -226,9 +245,15 @@ pub(crate) fn suggest_name(vm: &Vm, module: u32, name: &str) -> Option<String> {
     let own = vm.modules.definitions(module).into_iter().map(|definition| definition.name.0.name());
     let nearest = did_you_mean(name, own).or_else(|| did_you_mean(name, prelude::public_names()));
     nearest.or_else(|| match name {
-        "unquote" | "unquote-splicing" => Some("an unquote belongs inside `#T{ }` or a backquote".to_owned()),
-        ":=" => Some("`:=` defines only as the second item of a line, outside parentheses".to_owned()),
-        _ if name.starts_with('$') => Some("`$` unquotes only inside `#T{ }`, and only once".to_owned()),
+        "unquote" | "unquote-splicing" => {
+            Some("an unquote belongs inside `#T{ }` or a backquote".to_owned())
+        }
+        ":=" => {
+            Some("`:=` defines only as the second item of a line, outside parentheses".to_owned())
+        }
+        _ if name.starts_with('$') => {
+            Some("`$` unquotes only inside `#T{ }`, and only once".to_owned())
+        }
         _ => None,
     })
 }

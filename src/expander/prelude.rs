@@ -70,10 +70,9 @@ impl Library {
                     .map(|primitive| (primitive.name, Entry::Primitive(primitive))),
             );
             for (file, (_, text)) in self.files.iter().enumerate() {
-                entries
-                    .extend(definitions(text).map(|(name, offset, is_macro)| {
-                        (name, Entry::Definition { file, offset, is_macro })
-                    }));
+                entries.extend(definitions(text).map(|(name, offset, is_macro)| {
+                    (name, Entry::Definition { file, offset, is_macro })
+                }));
             }
             if self.prefix.is_empty() {
                 entries.extend(CORE_FORMS.iter().map(|form| (form.name(), Entry::Core(form.core))));
@@ -128,7 +127,9 @@ pub(crate) fn place(name: &str) -> Option<Place> {
 /// Whether a name is a macro that R7RS does not have, so that a portable program may use it freely.
 pub(super) fn is_extension(name: &str) -> bool {
     match find(name) {
-        Some((library, Entry::Definition { file, .. })) => !library.files[file].0.ends_with("/syntax.sgl"),
+        Some((library, Entry::Definition { file, .. })) => {
+            !library.files[file].0.ends_with("/syntax.sgl")
+        }
         Some((_, Entry::Core(core))) => core.is_extension(),
         _ => false,
     }
@@ -158,15 +159,20 @@ pub(crate) fn doc(name: &str) -> Option<((String, String), bool)> {
         (_, Entry::Core(core)) => (doc(core.form().usage, core.form().doc), true),
         (_, Entry::Primitive(primitive)) => (doc(primitive.signature, primitive.doc), false),
         (library, Entry::Definition { file, offset, is_macro }) => {
-            let above =
-                library.files[file].1[..offset].lines().rev().map_while(|line| line.strip_prefix(";; "));
+            let above = library.files[file].1[..offset]
+                .lines()
+                .rev()
+                .map_while(|line| line.strip_prefix(";; "));
             let mut lines: Vec<&str> = above.collect();
-            let usage =
-                lines.pop_if(|first| first.strip_prefix('(').is_some_and(|call| call.starts_with(name)));
+            let usage = lines
+                .pop_if(|first| first.strip_prefix('(').is_some_and(|call| call.starts_with(name)));
             lines.reverse();
             let header = library.read(file, offset).ok()?.items().nth(1)?;
             (
-                doc(&usage.map_or_else(|| crate::printer::brief(&header), str::to_owned), &lines.join(" ")),
+                doc(
+                    &usage.map_or_else(|| crate::printer::brief(&header), str::to_owned),
+                    &lines.join(" "),
+                ),
                 is_macro,
             )
         }
@@ -176,7 +182,9 @@ pub(crate) fn doc(name: &str) -> Option<((String, String), bool)> {
 /// A symbol that means the prelude's `name` wherever it is put.
 pub(crate) fn keyword_symbol(name: &str) -> Value {
     let name = Symbol::new(name);
-    super::Renamer::new(crate::value::Env { module: PRELUDE, depth: 0 }, 0, &name).rename(&name).into()
+    super::Renamer::new(crate::value::Env { module: PRELUDE, depth: 0 }, 0, &name)
+        .rename(&name)
+        .into()
 }
 
 /// The core form or macro of this name, if there is one.
@@ -222,7 +230,9 @@ pub(crate) fn variable(vm: &mut Vm, name: &Symbol) -> Slot {
     }
     let (value, lazy, is_keyword) = match find_symbol(name) {
         Some((_, Entry::Primitive(primitive))) => (Value::Primitive(primitive), Lazy::No, false),
-        Some((_, Entry::Definition { is_macro: false, .. })) => (Value::Unbound, Lazy::Prelude, false),
+        Some((_, Entry::Definition { is_macro: false, .. })) => {
+            (Value::Unbound, Lazy::Prelude, false)
+        }
         found => (Value::Unbound, Lazy::No, found.is_some()),
     };
     let name = name.with_marks(None);
@@ -234,7 +244,8 @@ pub(crate) fn variable(vm: &mut Vm, name: &Symbol) -> Slot {
 }
 
 pub(crate) fn slot(vm: &mut Vm, name: &str) -> Result<Slot> {
-    find(name).ok_or_else(|| Fault::new(ErrorKind::Unbound, format!("the prelude has no `{name}`")))?;
+    find(name)
+        .ok_or_else(|| Fault::new(ErrorKind::Unbound, format!("the prelude has no `{name}`")))?;
     Ok(variable(vm, &Symbol::new(name)))
 }
 
@@ -283,9 +294,12 @@ mod tests {
     #[test]
     fn no_name_is_defined_twice() {
         for library in libraries() {
-            let primitives = library.primitives.iter().copied().flatten().map(|primitive| primitive.name);
+            let primitives =
+                library.primitives.iter().copied().flatten().map(|primitive| primitive.name);
             let mut names: Vec<_> = primitives
-                .chain(library.files.iter().flat_map(|file| definitions(file.1)).map(|found| found.0))
+                .chain(
+                    library.files.iter().flat_map(|file| definitions(file.1)).map(|found| found.0),
+                )
                 .collect();
             names.sort_unstable();
             assert_eq!(names.windows(2).find(|pair| pair[0] == pair[1]), None);

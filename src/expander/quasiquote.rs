@@ -32,8 +32,10 @@ impl Expander<'_> {
     /// The operand, if the form is `(keyword operand)`.
     fn operand_of(&self, keyword: &str, form: &Value) -> Option<Value> {
         let mut items = form.items();
-        let operand =
-            items.next().filter(|head| self.is_keyword(head, keyword)).and_then(|_| items.next())?;
+        let operand = items
+            .next()
+            .filter(|head| self.is_keyword(head, keyword))
+            .and_then(|_| items.next())?;
         items.rest.is_nil().then_some(operand)
     }
 
@@ -56,8 +58,12 @@ impl Expander<'_> {
             Value::Vector(vector) => {
                 let items = vector.items().to_vec();
                 Ok(match self.nested(|this| this.quasi_items(&items, &Value::Nil, level))? {
-                    Part::Constant(list) => Part::Constant(Value::new_vector(list.items().collect())),
-                    Part::Computed(list) => Part::Computed(self.prelude_call("list->vector", [list])?),
+                    Part::Constant(list) => {
+                        Part::Constant(Value::new_vector(list.items().collect()))
+                    }
+                    Part::Computed(list) => {
+                        Part::Computed(self.prelude_call("list->vector", [list])?)
+                    }
                 })
             }
             _ => Ok(Part::Constant(template.clone())),
@@ -81,7 +87,10 @@ impl Expander<'_> {
         if level == 1 && change == Some(-1) {
             return match self.operand_of("unquote", template) {
                 Some(operand) => self.expression(&operand).map(Part::Computed),
-                None => Err(self.error("a splice must be an item of a list, a line or a vector", template)),
+                None => {
+                    Err(self
+                        .error("a splice must be an item of a list, a line or a vector", template))
+                }
             };
         }
         // `(a . ,b)` reads as `(a unquote b)`, so the list ends where such a form starts.
@@ -107,7 +116,8 @@ impl Expander<'_> {
     fn quasi_items(&mut self, items: &[Value], tail: &Value, level: i32) -> Result<Part> {
         let mut runs = Vec::new();
         for item in items {
-            if let Some(operand) = self.operand_of("unquote-splicing", item).filter(|_| level == 1) {
+            if let Some(operand) = self.operand_of("unquote-splicing", item).filter(|_| level == 1)
+            {
                 runs.push(Run::Splice(self.expression(&operand)?));
                 continue;
             }
@@ -121,9 +131,9 @@ impl Expander<'_> {
         if let (Part::Constant(end), Some(Run::Items(parts))) = (&tail, runs.last())
             && parts.iter().all(|part| matches!(part, Part::Constant(_)))
         {
-            let constants = parts
-                .iter()
-                .filter_map(|part| if let Part::Constant(value) = part { Some(value.clone()) } else { None });
+            let constants = parts.iter().filter_map(|part| {
+                if let Part::Constant(value) = part { Some(value.clone()) } else { None }
+            });
             tail = Part::Constant(Value::list_with(constants, end.clone(), &Default::default()));
             runs.pop();
         }
@@ -135,7 +145,8 @@ impl Expander<'_> {
             lists.push(match run {
                 Run::Splice(node) => node,
                 Run::Items(parts) => {
-                    let nodes: Vec<_> = parts.into_iter().map(|part| self.part_node(part)).collect();
+                    let nodes: Vec<_> =
+                        parts.into_iter().map(|part| self.part_node(part)).collect();
                     self.prelude_call("list", nodes)?
                 }
             });
@@ -143,6 +154,10 @@ impl Expander<'_> {
         if !matches!(tail, Part::Constant(Value::Nil)) {
             lists.push(self.part_node(tail));
         }
-        Ok(Part::Computed(if let [only] = lists[..] { only } else { self.prelude_call("%splice", lists)? }))
+        Ok(Part::Computed(if let [only] = lists[..] {
+            only
+        } else {
+            self.prelude_call("%splice", lists)?
+        }))
     }
 }

@@ -52,8 +52,10 @@ impl Renamer {
     #[inline]
     pub fn rename(&mut self, name: &Symbol) -> Symbol {
         let previous = name.marks();
-        let known =
-            self.marks.iter().find(|mark| mark.previous.as_ref().map(Rc::as_ptr) == previous.map(Rc::as_ptr));
+        let known = self
+            .marks
+            .iter()
+            .find(|mark| mark.previous.as_ref().map(Rc::as_ptr) == previous.map(Rc::as_ptr));
         let mark = known.cloned().unwrap_or_else(|| {
             let mark = Rc::new(Mark {
                 env: self.env,
@@ -137,14 +139,17 @@ impl Expander<'_> {
         let mut marks = name.marks();
         loop {
             if name.was_ever_bound() && marks.is_none_or(|mark| mark.binds.get()) {
-                let identifier = (name.name_id(), marks.map_or(0, |mark| Rc::as_ptr(mark) as usize));
+                let identifier =
+                    (name.name_id(), marks.map_or(0, |mark| Rc::as_ptr(mark) as usize));
                 if let Some((_, meaning)) = self.locals.find(identifier, env.depth) {
                     return meaning.clone();
                 }
                 match self.vm.modules.binding(env.module, identifier) {
                     Some(Binding::Variable(slot)) => return Meaning::Global(*slot),
                     Some(Binding::Macro(definition)) => return Meaning::Macro(definition.clone()),
-                    Some(Binding::Prelude(original)) => return Meaning::Free(original.clone(), PRELUDE),
+                    Some(Binding::Prelude(original)) => {
+                        return Meaning::Free(original.clone(), PRELUDE);
+                    }
                     None => {}
                 }
             }
@@ -160,7 +165,11 @@ impl Expander<'_> {
         let Meaning::Free(name, module) = &meaning else { return Ok(meaning) };
         Ok(match prelude::keyword(self.vm, name)? {
             // A procedure may call one that the script defines further down, under a name such as `match`.
-            Some(_) if *module == self.module && self.locals.depth() > 0 && self.is_upcoming(name) => meaning,
+            Some(_)
+                if *module == self.module && self.locals.depth() > 0 && self.is_upcoming(name) =>
+            {
+                meaning
+            }
             keyword => keyword.unwrap_or(meaning),
         })
     }
@@ -176,7 +185,8 @@ impl Expander<'_> {
         if !name.was_ever_bound() && !literal.was_ever_bound() {
             return name == literal;
         }
-        (name == literal || self.vm.modules.has_renamed_imports) && self.resolve_alike(name, literal, env)
+        (name == literal || self.vm.modules.has_renamed_imports)
+            && self.resolve_alike(name, literal, env)
     }
 
     fn resolve_alike(&self, name: &Symbol, literal: &Symbol, env: Env) -> bool {
@@ -255,7 +265,10 @@ pub(crate) fn strip_marks(form: &Value) -> Result<Value> {
 
 impl Value {
     /// Replaces the symbols for which `replace` gives something. Unchanged parts are shared.
-    pub(crate) fn map_symbols(&self, replace: &mut dyn FnMut(&Symbol) -> Option<Value>) -> Result<Value> {
+    pub(crate) fn map_symbols(
+        &self,
+        replace: &mut dyn FnMut(&Symbol) -> Option<Value>,
+    ) -> Result<Value> {
         Ok(replaced(self, replace, &mut FxHashMap::default())?.unwrap_or_else(|| self.clone()))
     }
 }

@@ -31,9 +31,19 @@ impl StepLog {
     }
 
     #[cold]
-    pub(super) fn note_step(&mut self, definition: &Rc<Macro>, before: &Value, after: &Value, number: u32) {
-        let step =
-            Step { definition: definition.clone(), before: before.clone(), after: after.clone(), number };
+    pub(super) fn note_step(
+        &mut self,
+        definition: &Rc<Macro>,
+        before: &Value,
+        after: &Value,
+        number: u32,
+    ) {
+        let step = Step {
+            definition: definition.clone(),
+            before: before.clone(),
+            after: after.clone(),
+            number,
+        };
         if (self.keeps)(&step) {
             self.steps.push(step);
         }
@@ -52,9 +62,8 @@ impl Expander<'_> {
     pub(super) fn note_use(&mut self, name: &Symbol, meaning: &Meaning) {
         let binder = match *meaning {
             Meaning::Local(var) => Some(&self.tree[var].name),
-            Meaning::Global(slot) => {
-                Some(&self.vm.globals.info[slot as usize].name).filter(|name| name.marks().is_some())
-            }
+            Meaning::Global(slot) => Some(&self.vm.globals.info[slot as usize].name)
+                .filter(|name| name.marks().is_some()),
             _ => None,
         };
         if let Some((log, binder)) = self.vm.modules.step_log.as_mut().zip(binder) {

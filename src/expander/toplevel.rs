@@ -84,7 +84,10 @@ pub(crate) fn prepare(vm: &mut Vm, module: u32, forms: Vec<Value>) -> Result<Pro
     let outcome = expander.script(forms);
     let program = expander.program.unwrap_or_default();
     program.reset(vm);
-    program.initial.iter().for_each(|(slot, _, lazy)| vm.globals.info[*slot as usize].lazy = lazy.clone());
+    program
+        .initial
+        .iter()
+        .for_each(|(slot, _, lazy)| vm.globals.info[*slot as usize].lazy = lazy.clone());
     outcome.map(|_| program)
 }
 
@@ -98,10 +101,13 @@ pub(crate) fn compile_expression(vm: &mut Vm, form: &Value) -> Result<Value> {
 /// The variable that a top-level form defines, assigns, or changes as `(map-set! variable …)` does.
 /// An expander that needs the variable needs this form too.
 fn variable_set_by(tree: &Tree, root: NodeId, vm: &Vm) -> Option<Slot> {
-    let global = |node: &NodeId| if let Kind::Global(slot) = tree[*node].kind { Some(slot) } else { None };
+    let global =
+        |node: &NodeId| if let Kind::Global(slot) = tree[*node].kind { Some(slot) } else { None };
     match &tree[root].kind {
         Kind::DefineGlobal(slot, _) | Kind::SetGlobal(slot, _) => Some(*slot),
-        Kind::Call(nodes) if vm.globals.info[global(&nodes[0])? as usize].name.name().ends_with('!') => {
+        Kind::Call(nodes)
+            if vm.globals.info[global(&nodes[0])? as usize].name.name().ends_with('!') =>
+        {
             global(nodes.get(1)?)
         }
         _ => None,
@@ -130,7 +136,9 @@ impl Expander<'_> {
         else {
             return;
         };
-        let Value::Symbol(name) = header.items().next().unwrap_or_else(|| header.clone()) else { return };
+        let Value::Symbol(name) = header.items().next().unwrap_or_else(|| header.clone()) else {
+            return;
+        };
         if super::prelude::has(&name) && name.marks().is_none() {
             let slot = self.vm.free_variable(&name, self.module);
             self.vm.globals.prepare_write(slot);
@@ -153,11 +161,15 @@ impl Expander<'_> {
                 this.context = context;
                 let (form, head) = this.expand_head(form)?;
                 match head {
-                    Head::Core(core @ (Core::Begin | Core::Include | Core::IncludeCi | Core::CondExpand)) => {
+                    Head::Core(
+                        core @ (Core::Begin | Core::Include | Core::IncludeCi | Core::CondExpand),
+                    ) => {
                         let forms = this.spliced_forms(core, &form)?;
                         this.count_splice(&form, forms.len())?;
                         forms.iter().for_each(|form| this.note_upcoming(form));
-                        unread.extend(forms.into_iter().rev().map(|form| (form, this.context.clone())));
+                        unread.extend(
+                            forms.into_iter().rev().map(|form| (form, this.context.clone())),
+                        );
                     }
                     Head::Core(Core::Define) => {
                         pending.push((this.declare_global(&form)?, this.context.clone()))
@@ -176,7 +188,9 @@ impl Expander<'_> {
                     }
                     _ => pending.push((Pending::Expression(form, head), this.context.clone())),
                 }
-                if unread.last().is_none_or(|(next, _)| this.runs_users_code(next)) && !pending.is_empty() {
+                if unread.last().is_none_or(|(next, _)| this.runs_users_code(next))
+                    && !pending.is_empty()
+                {
                     value = this.run_pending(&mut pending)?;
                 }
             }
@@ -215,7 +229,9 @@ impl Expander<'_> {
 
     fn declaration(&mut self, core: Core, form: &Value) -> Result<()> {
         match core {
-            Core::Import => return self.operands(core, form)?.iter().try_for_each(|set| self.import(set)),
+            Core::Import => {
+                return self.operands(core, form)?.iter().try_for_each(|set| self.import(set));
+            }
             Core::DefineLibrary => return self.define_library(form),
             _ => {}
         }
@@ -263,10 +279,14 @@ impl Expander<'_> {
         };
         let is_definition = matches!(self.tree[root].kind, Kind::DefineGlobal(..));
         if let Some(slot) = variable_set_by(&self.tree, root, self.vm) {
-            let (value, lazy) =
-                (&mut self.vm.globals.values[slot as usize], &mut self.vm.globals.info[slot as usize].lazy);
+            let (value, lazy) = (
+                &mut self.vm.globals.values[slot as usize],
+                &mut self.vm.globals.info[slot as usize].lazy,
+            );
             match lazy {
-                Lazy::Definition(steps) if matches!(value, Value::Unbound) => steps.push(procedure.clone()),
+                Lazy::Definition(steps) if matches!(value, Value::Unbound) => {
+                    steps.push(procedure.clone())
+                }
                 Lazy::Definition(_) => self.vm.call(&procedure, &[]).map(drop)?,
                 _ if is_definition => {
                     let definition = Lazy::Definition(vec![procedure.clone()]);

@@ -57,11 +57,13 @@ pub(crate) fn unparse(vm: &Vm, program: &Program) -> Result<Vec<Value>> {
     }
     let quoted = std::mem::take(&mut unparser.gensyms);
     let definition = |(gensym, thing): (Symbol, usize)| {
-        let (name, value) = (unparser.refer(thing), unparser.keyword("gensym", [gensym.hint().into()]));
+        let (name, value) =
+            (unparser.refer(thing), unparser.keyword("gensym", [gensym.hint().into()]));
         (unparser.keyword("define", [name, value]), false)
     };
     forms.splice(..0, quoted.into_iter().map(definition).collect::<Vec<_>>());
-    let needs_macros = unparser.things.iter().any(|thing| USE_MACROS.contains(&thing.wanted.as_str()));
+    let needs_macros =
+        unparser.things.iter().any(|thing| USE_MACROS.contains(&thing.wanted.as_str()));
     unparser.with_names(
         forms.into_iter().filter(|&(_, is_macro)| needs_macros || !is_macro).map(|(form, _)| form),
     )
@@ -93,13 +95,11 @@ impl Unparser<'_> {
     fn prelude_name(&mut self, name: &str) -> Value {
         let thing = self.prelude.get(name).copied().unwrap_or_else(|| {
             let own = Symbol::new(name);
-            let is_taken = self.vm.modules.definition(MAIN, own.identifier_id()).is_some()
-                || self
-                    .vm
-                    .globals
-                    .info
-                    .iter()
-                    .any(|global| global.module == MAIN && global.is_written && global.name == own);
+            let is_taken =
+                self.vm.modules.definition(MAIN, own.identifier_id()).is_some()
+                    || self.vm.globals.info.iter().any(|global| {
+                        global.module == MAIN && global.is_written && global.name == own
+                    });
             let thing = self.new_thing(name, is_taken, true);
             self.prelude.insert(name.to_owned(), thing);
             thing
@@ -114,7 +114,9 @@ impl Unparser<'_> {
     fn global(&mut self, slot: Slot) -> Value {
         let global = &self.vm.globals.info[slot as usize];
         let name = &global.name;
-        if global.module == PRELUDE || (global.module != MAIN && !global.is_written && prelude::has(name)) {
+        if global.module == PRELUDE
+            || (global.module != MAIN && !global.is_written && prelude::has(name))
+        {
             return self.prelude_name(name.name());
         }
         let thing = self.globals.get(&slot).copied().unwrap_or_else(|| {
@@ -145,13 +147,18 @@ impl Unparser<'_> {
                 .get(name.hint())
                 .and_then(|rivals| rivals.last())
                 .is_some_and(|&rival| rival >= first);
-            let thing = self.new_thing(name.hint(), name.is_gensym() || is_users_macros || is_second, false);
+            let thing = self.new_thing(
+                name.hint(),
+                name.is_gensym() || is_users_macros || is_second,
+                false,
+            );
             self.locals.insert(var, thing);
             if !self.things[thing].must_rename {
                 self.in_scope.entry(name.hint().to_owned()).or_default().push(thing);
             }
         }
-        let names = self.things[first..].iter().map(|thing| thing.stand_in.clone().into()).collect();
+        let names =
+            self.things[first..].iter().map(|thing| thing.stand_in.clone().into()).collect();
         let result = inside(self, names);
         for thing in (first..first + vars.len()).rev() {
             self.in_scope
@@ -169,10 +176,12 @@ impl Unparser<'_> {
     fn body(&mut self, tree: &Tree, node: NodeId) -> Result<Vec<Value>> {
         match &tree[node].kind {
             Kind::Sequence(nodes) => self.forms(tree, nodes),
-            Kind::Scope(vars, inner) => self.scoped(tree, vars, |this, _| match &tree[*inner].kind {
-                Kind::Sequence(nodes) => this.forms(tree, nodes),
-                _ => this.forms(tree, &[*inner]),
-            }),
+            Kind::Scope(vars, inner) => {
+                self.scoped(tree, vars, |this, _| match &tree[*inner].kind {
+                    Kind::Sequence(nodes) => this.forms(tree, nodes),
+                    _ => this.forms(tree, &[*inner]),
+                })
+            }
             _ => self.forms(tree, &[node]),
         }
     }
@@ -186,10 +195,11 @@ impl Unparser<'_> {
     }
 
     fn definition(&mut self, tree: &Tree, name: Value, value: NodeId) -> Result<Value> {
-        let operands = match tree.lambda(value).map(|lambda| self.lambda_parts(tree, lambda)).transpose()? {
-            Some((parameters, body)) => [vec![Value::cons(name, parameters)], body].concat(),
-            None => vec![name, self.form(tree, value)?],
-        };
+        let operands =
+            match tree.lambda(value).map(|lambda| self.lambda_parts(tree, lambda)).transpose()? {
+                Some((parameters, body)) => [vec![Value::cons(name, parameters)], body].concat(),
+                None => vec![name, self.form(tree, value)?],
+            };
         Ok(self.keyword("define", operands))
     }
 
@@ -203,9 +213,12 @@ impl Unparser<'_> {
 
     fn form_of(&mut self, tree: &Tree, node: NodeId) -> Result<Value> {
         let is_constant = |node: NodeId, value: Value| matches!(&tree[node].kind, Kind::Constant(constant) if constant.same(&value));
-        let with_name = |this: &mut Self, var: VarId, body: NodeId| {
-            this.scoped(tree, &[var], |this, name| Ok([name, vec![this.form(tree, body)?]].concat()))
-        };
+        let with_name =
+            |this: &mut Self, var: VarId, body: NodeId| {
+                this.scoped(tree, &[var], |this, name| {
+                    Ok([name, vec![this.form(tree, body)?]].concat())
+                })
+            };
         let (keyword, operands) = match tree[node].kind {
             Kind::Constant(ref value) => {
                 return self.constant(value).map_err(|fault| fault.at(&tree[node].provenance.span));
@@ -213,7 +226,9 @@ impl Unparser<'_> {
             Kind::Local(var) => return Ok(self.local(var)),
             Kind::Global(slot) => return Ok(self.global(slot)),
             Kind::SetLocal(var, value) => ("set!", vec![self.local(var), self.form(tree, value)?]),
-            Kind::SetGlobal(slot, value) => ("set!", vec![self.global(slot), self.form(tree, value)?]),
+            Kind::SetGlobal(slot, value) => {
+                ("set!", vec![self.global(slot), self.form(tree, value)?])
+            }
             Kind::DefineLocal(var, value) => {
                 return Ok(self.local(var)).and_then(|name| self.definition(tree, name, value));
             }
@@ -242,7 +257,8 @@ impl Unparser<'_> {
                 (
                     "let",
                     self.scoped(tree, &vars, |this, names| {
-                        Ok([vec![Self::binding_list(names, values)], this.body(tree, body)?].concat())
+                        Ok([vec![Self::binding_list(names, values)], this.body(tree, body)?]
+                            .concat())
                     })?,
                 )
             }
@@ -254,7 +270,8 @@ impl Unparser<'_> {
                         .map(|lambda| this.lambda_parts(tree, lambda))
                         .transpose()?
                         .unwrap_or_default();
-                    Ok([name, vec![Self::binding_list(parameters.to_vec()?, values)], body].concat())
+                    Ok([name, vec![Self::binding_list(parameters.to_vec()?, values)], body]
+                        .concat())
                 });
                 ("let", operands?)
             }
@@ -268,9 +285,10 @@ impl Unparser<'_> {
                 ("%return-from", vec![self.local(label), self.form(tree, value)?])
             }
             Kind::Escape(token, body) => ("%escape", with_name(self, token, body)?),
-            Kind::Try { body, condition, handler } => {
-                ("%try", [self.forms(tree, &[body])?, with_name(self, condition, handler)?].concat())
-            }
+            Kind::Try { body, condition, handler } => (
+                "%try",
+                [self.forms(tree, &[body])?, with_name(self, condition, handler)?].concat(),
+            ),
             Kind::ForItems { item, index, sequence, body } => {
                 let (sequence, vars) = (self.form(tree, sequence)?, [item, index]);
                 let vars = &vars[..if tree[index].references > 0 { 2 } else { 1 }];
@@ -304,7 +322,9 @@ impl Unparser<'_> {
     fn constant(&mut self, value: &Value) -> Result<Value> {
         Ok(match value {
             Value::Symbol(gensym) if gensym.is_gensym() => self.quoted_gensym(gensym),
-            Value::Nil | Value::Pair(_) | Value::Symbol(_) => self.keyword("quote", [value.clone()]),
+            Value::Nil | Value::Pair(_) | Value::Symbol(_) => {
+                self.keyword("quote", [value.clone()])
+            }
             Value::Primitive(primitive) => self.prelude_name(primitive.name),
             Value::Map(map) => {
                 let parts = map
@@ -318,7 +338,10 @@ impl Unparser<'_> {
             Value::Closure(_) | Value::Object(_) | Value::Record(_) | Value::Values(_) => {
                 return Err(Fault::new(
                     ErrorKind::Expansion,
-                    format!("a template has put {} in the code, which cannot be printed", brief(value)),
+                    format!(
+                        "a template has put {} in the code, which cannot be printed",
+                        brief(value)
+                    ),
                 ));
             }
             _ => value.clone(),
@@ -329,12 +352,14 @@ impl Unparser<'_> {
         let forms = Value::list(forms);
         let things: FxHashMap<usize, &Thing> =
             self.things.iter().map(|thing| (thing.stand_in.name_id(), thing)).collect();
-        let mut taken: FxHashSet<String> = self.things.iter().map(|thing| thing.wanted.clone()).collect();
+        let mut taken: FxHashSet<String> =
+            self.things.iter().map(|thing| thing.wanted.clone()).collect();
         forms.map_symbols(&mut |name| {
             taken.extend((!name.is_gensym()).then(|| name.name().to_owned()));
             None
         })?;
-        let (mut names, mut renamings, mut number) = (FxHashMap::<usize, Value>::default(), Vec::new(), 0);
+        let (mut names, mut renamings, mut number) =
+            (FxHashMap::<usize, Value>::default(), Vec::new(), 0);
         let named = forms.map_symbols(&mut |name| {
             let thing = things.get(&name.name_id());
             let choose = || {
@@ -364,7 +389,11 @@ impl Unparser<'_> {
                 Value::list([Value::sym("sigla")]),
                 renamings.iter().map(|names| names[0].clone()).collect(),
             );
-            form("import", form("rename", only, renamings.into_iter().map(Value::list).collect()), Vec::new())
+            form(
+                "import",
+                form("rename", only, renamings.into_iter().map(Value::list).collect()),
+                Vec::new(),
+            )
         });
         Ok(import.into_iter().chain(named.items()).collect())
     }

@@ -61,7 +61,8 @@ pub(crate) struct Shape {
 impl Shape {
     pub fn read_all(text: &str) -> Result<Vec<Shape>> {
         let shape = |form: Value| {
-            let (Some(Value::Symbol(keyword)), Some(pair)) = (form.items().next(), form.as_pair()) else {
+            let (Some(Value::Symbol(keyword)), Some(pair)) = (form.items().next(), form.as_pair())
+            else {
                 return Err(Fault::new(
                     ErrorKind::Syntax,
                     format!("a binding form starts with its keyword, unlike {}", brief(&form)),
@@ -71,13 +72,16 @@ impl Shape {
             pair.cdr().map_symbols(&mut |word| {
                 unknown = unknown
                     .take()
-                    .or((role(&word.clone().into()).is_none() && word.name() != "...").then(|| word.clone()));
+                    .or((role(&word.clone().into()).is_none() && word.name() != "...")
+                        .then(|| word.clone()));
                 None
             })?;
             match unknown {
                 None => Ok(Shape { keyword, operands: pair.cdr() }),
-                Some(word) => Err(Fault::syntax(format!("`{}` is not a role", word.name()), word.span())
-                    .hint("the roles are bind, define, expr, body and data")),
+                Some(word) => {
+                    Err(Fault::syntax(format!("`{}` is not a role", word.name()), word.span())
+                        .hint("the roles are bind, define, expr, body and data"))
+                }
             }
         };
         read_script(&Source::new("<binding form>", text))?.into_iter().map(shape).collect()
@@ -85,7 +89,11 @@ impl Shape {
 }
 
 /// The form with `visit`'s result in place of each part, or `None` if it has another shape.
-fn map_parts(shape: &Value, form: &Value, visit: &mut dyn FnMut(Role, &Value) -> Value) -> Option<Value> {
+fn map_parts(
+    shape: &Value,
+    form: &Value,
+    visit: &mut dyn FnMut(Role, &Value) -> Value,
+) -> Option<Value> {
     if let Some(role) = role(shape) {
         return (!matches!(role, Role::Bind | Role::Define) || form.as_symbol().is_some())
             .then(|| visit(role, form));
@@ -93,7 +101,8 @@ fn map_parts(shape: &Value, form: &Value, visit: &mut dyn FnMut(Role, &Value) ->
         return shape.equal(form).then(|| form.clone());
     }
     let (mut shape_walk, mut form_walk) = (shape.items(), form.items());
-    let (shapes, forms): (Vec<_>, Vec<_>) = (shape_walk.by_ref().collect(), form_walk.by_ref().collect());
+    let (shapes, forms): (Vec<_>, Vec<_>) =
+        (shape_walk.by_ref().collect(), form_walk.by_ref().collect());
     let repeated = shapes
         .iter()
         .position(|shape| shape.is_symbol_named("..."))
@@ -138,7 +147,9 @@ pub(crate) fn expand_once(vm: &mut Vm, form: &Value) -> Result<Value> {
     let mut expander = Expander::new(vm, vm.modules.interaction);
     expander.arrive_at(form);
     match form.items().next() {
-        Some(Value::Symbol(keyword)) if let Meaning::Macro(definition) = expander.meaning(&keyword)? => {
+        Some(Value::Symbol(keyword))
+            if let Meaning::Macro(definition) = expander.meaning(&keyword)? =>
+        {
             expander.apply_macro(&definition, &keyword, form)
         }
         _ => Ok(form.clone()),
@@ -194,7 +205,9 @@ impl<'a, 'b> Walker<'a, 'b> {
                 self.expander.meaning(&head)?
             };
             match meaning {
-                Meaning::Macro(definition) => form = self.expander.apply_macro(&definition, &head, &form)?,
+                Meaning::Macro(definition) => {
+                    form = self.expander.apply_macro(&definition, &head, &form)?
+                }
                 Meaning::Local(_) => break,
                 _ if self.shapes.iter().any(|shape| shape.keyword == head) => {
                     return self.walk_binding_form(&head, &form);
@@ -237,8 +250,13 @@ impl<'a, 'b> Walker<'a, 'b> {
         self.walk_parts(&mut parts, [Role::Bind, Role::Body])?;
         self.expander.locals.close();
         let mut walked = parts.into_iter().map(|(_, part)| part);
-        let operands = map_parts(&shape.operands, &operands, &mut |_, _| walked.next().unwrap_or_default());
-        Ok(Value::cons_at(keyword.clone().into(), operands.unwrap_or_default(), form.span().clone()))
+        let operands =
+            map_parts(&shape.operands, &operands, &mut |_, _| walked.next().unwrap_or_default());
+        Ok(Value::cons_at(
+            keyword.clone().into(),
+            operands.unwrap_or_default(),
+            form.span().clone(),
+        ))
     }
 
     fn walk_parts(&mut self, parts: &mut [(Role, Value)], [names, code]: [Role; 2]) -> Result<()> {
@@ -290,26 +308,33 @@ impl<'a, 'b> Walker<'a, 'b> {
         })?;
         let vm = &mut *self.expander.vm;
         let mut unique = |name: &Symbol| loop {
-            let candidate =
-                vm.gensym(name.hint()).name().replace(|character: char| !character.is_alphanumeric(), "_");
+            let candidate = vm
+                .gensym(name.hint())
+                .name()
+                .replace(|character: char| !character.is_alphanumeric(), "_");
             if taken.insert(candidate.to_lowercase()) {
                 return Value::sym(&candidate);
             }
         };
         let mut names = FxHashMap::default();
         for ((var, stand_in), id) in self.expander.tree.vars.iter().zip(&self.stand_ins).zip(0..) {
-            let keeps_name =
-                var.name.marks().is_none() && !var.name.is_gensym() && !self.in_the_way.contains(&VarId(id));
+            let keeps_name = var.name.marks().is_none()
+                && !var.name.is_gensym()
+                && !self.in_the_way.contains(&VarId(id));
             names.insert(
                 stand_in.name_id(),
                 if keeps_name { var.name.clone().into() } else { unique(&var.name) },
             );
         }
         let named = form.map_symbols(&mut |name| {
-            let outermost =
-                self.outermost.get(&name.identifier_id()).map(|var| &self.stand_ins[var.0 as usize]);
+            let outermost = self
+                .outermost
+                .get(&name.identifier_id())
+                .map(|var| &self.stand_ins[var.0 as usize]);
             let known = outermost.unwrap_or(name);
-            known.is_gensym().then(|| names.entry(known.name_id()).or_insert_with(|| unique(name)).clone())
+            known
+                .is_gensym()
+                .then(|| names.entry(known.name_id()).or_insert_with(|| unique(name)).clone())
         })?;
         strip_marks(&named)
     }

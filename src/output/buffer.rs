@@ -25,7 +25,11 @@ impl Buffer {
 
     /// Adds the first `length` bytes of `chunk`, if there is room for all of it.
     #[inline(always)]
-    pub fn try_push_start_of<const SIZE: usize>(&mut self, chunk: &[u8; SIZE], length: usize) -> bool {
+    pub fn try_push_start_of<const SIZE: usize>(
+        &mut self,
+        chunk: &[u8; SIZE],
+        length: usize,
+    ) -> bool {
         let Some(room) = self.bytes.get_mut(self.length..).and_then(<[u8]>::first_chunk_mut) else {
             return false;
         };
@@ -76,7 +80,10 @@ pub(super) fn digits(number: u64) -> ([u8; 8], usize) {
     let tens = ((twos * 103) >> 10) & 0x000F_000F_000F_000F;
     let ones = tens | ((twos - 10 * tens) << 8);
     let leading_zeros = (ones | 1 << 56).trailing_zeros() / 8;
-    (((ones | 0x3030_3030_3030_3030) >> (8 * leading_zeros)).to_le_bytes(), 8 - leading_zeros as usize)
+    (
+        ((ones | 0x3030_3030_3030_3030) >> (8 * leading_zeros)).to_le_bytes(),
+        8 - leading_zeros as usize,
+    )
 }
 
 #[cfg(test)]

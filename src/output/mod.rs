@@ -120,7 +120,8 @@ impl Sink {
         (self.prefixes, self.capture, self.flushed, self.already_written, self.is_held) =
             (0, None, 0, 0, false);
         self.threshold = self.limit.min(CHUNK as u64) as usize;
-        self.is_plain = self.escape == Escape::None && !self.indent_insertions && self.origins.is_none();
+        self.is_plain =
+            self.escape == Escape::None && !self.indent_insertions && self.origins.is_none();
         self.review_quick_end();
     }
 
@@ -184,7 +185,9 @@ impl Sink {
         match value {
             _ if !self.is_plain => false,
             Value::Str(text) => self.try_write_string(text, one_line),
-            Value::Int(number) => number.unsigned_abs() < MAX_PLAIN_INT && self.write_any_int(*number),
+            Value::Int(number) => {
+                number.unsigned_abs() < MAX_PLAIN_INT && self.write_any_int(*number)
+            }
             _ => false,
         }
     }
@@ -214,8 +217,9 @@ impl Sink {
     fn write_indented(&mut self, text: &str) {
         let mut rest = text.as_bytes();
         while !rest.is_empty() {
-            let (line, after) =
-                rest.split_at(rest.iter().position(|&byte| byte == b'\n').map_or(rest.len(), |end| end + 1));
+            let (line, after) = rest.split_at(
+                rest.iter().position(|&byte| byte == b'\n').map_or(rest.len(), |end| end + 1),
+            );
             if self.is_at_line_start() {
                 self.write_prefixes(matches!(line, b"\n" | b"\r\n"));
             }
@@ -264,7 +268,10 @@ impl Sink {
         let layers = self.layers.iter().rev().take_while(|layer| layer.layout != Layout::Capture);
         let written_by_layers: usize =
             layers.filter_map(|layer| Some(layer.prefix.as_ref()?.text().len())).sum();
-        self.open(Layout::Hanging, Some(&Str::new(blanks.get(written_by_layers..).unwrap_or("").into())));
+        self.open(
+            Layout::Hanging,
+            Some(&Str::new(blanks.get(written_by_layers..).unwrap_or("").into())),
+        );
         true
     }
 
@@ -291,7 +298,13 @@ impl Sink {
         let prefix = prefix.filter(|prefix| !prefix.text().is_empty()).cloned();
         let (outer_prefixes, outer_capture) = (self.prefixes, self.capture);
         self.prefixes += usize::from(prefix.is_some());
-        self.layers.push(Layer { layout, prefix, start: self.position(), outer_prefixes, outer_capture });
+        self.layers.push(Layer {
+            layout,
+            prefix,
+            start: self.position(),
+            outer_prefixes,
+            outer_capture,
+        });
         if layout == Layout::Capture {
             (self.prefixes, self.capture) = (0, Some(self.buffer.len()));
         }
@@ -305,14 +318,17 @@ impl Sink {
         let mut result = Value::Void;
         match (layout, self.capture) {
             (Layout::Capture, Some(from)) => {
-                let text = compact_str::CompactString::from_utf8(&self.buffer[from..]).unwrap_or_default();
+                let text =
+                    compact_str::CompactString::from_utf8(&self.buffer[from..]).unwrap_or_default();
                 let text = Str::with_safety(text, true);
                 if let Some(origins) = &mut self.origins {
                     origins.move_into(&text, from);
                 }
                 result = Value::Str(text);
             }
-            (Layout::Lines | Layout::AllLines, _) if self.position() > start && !self.is_at_line_start() => {
+            (Layout::Lines | Layout::AllLines, _)
+                if self.position() > start && !self.is_at_line_start() =>
+            {
                 self.append("\n")
             }
             _ => {}
@@ -344,8 +360,11 @@ impl Sink {
     /// Checks the output limit, and passes the text on if it has somewhere to go.
     pub fn tend(&mut self, writer: Option<&mut (dyn Write + '_)>) -> Result<()> {
         if self.position() > self.limit {
-            return Err(Fault::limit(format!("output limit: more than {} bytes were written", self.limit))
-                .hint("raise it with `--max-output`"));
+            return Err(Fault::limit(format!(
+                "output limit: more than {} bytes were written",
+                self.limit
+            ))
+            .hint("raise it with `--max-output`"));
         }
         if self.has_a_chunk() {
             // A `\r` waits for the `\n` that may follow it.
@@ -370,7 +389,8 @@ impl Sink {
             return Ok(());
         }
         self.flushed_line = self.line_opening();
-        let repeated = self.already_written.saturating_sub(self.flushed).min(self.buffer.len() as u64);
+        let repeated =
+            self.already_written.saturating_sub(self.flushed).min(self.buffer.len() as u64);
         let text = &self.buffer[repeated as usize..];
         let converted = self.newline.map(|newline| newline.apply(&String::from_utf8_lossy(text)));
         let text = converted.as_ref().map_or(text, String::as_bytes);

@@ -43,8 +43,11 @@ impl Origins {
     /// Hands the pieces from `from` on to the string that has captured their text.
     pub(super) fn move_into(&mut self, text: &Rc<Str>, from: usize) {
         let first = self.pieces.partition_point(|piece| piece.start < from);
-        let pieces: Rc<[Piece]> =
-            self.pieces.drain(first..).map(|piece| Piece { start: piece.start - from, ..piece }).collect();
+        let pieces: Rc<[Piece]> = self
+            .pieces
+            .drain(first..)
+            .map(|piece| Piece { start: piece.start - from, ..piece })
+            .collect();
         if pieces.first().is_some_and(|piece| piece.start == 0) {
             self.captured.insert(Rc::as_ptr(text) as usize, (text.clone(), pieces));
         }

@@ -21,7 +21,9 @@ pub(super) fn write(text: &mut String, value: &Value, style: Style) {
         Value::Char(character) => write_character(text, character.get()),
         Value::Str(string) if is_display => text.push_str(&string.text()),
         Value::Str(string) => write_quoted(text, &string.text(), '"'),
-        Value::Symbol(symbol) if is_display || is_plain_symbol(symbol.name()) => text.push_str(symbol.name()),
+        Value::Symbol(symbol) if is_display || is_plain_symbol(symbol.name()) => {
+            text.push_str(symbol.name())
+        }
         Value::Symbol(symbol) => write_quoted(text, symbol.name(), '|'),
         Value::Primitive(primitive) => text.push_str(&format!("#<procedure {}>", primitive.name)),
         Value::Closure(closure) => match &closure.code.name {
@@ -81,7 +83,9 @@ fn write_quoted(text: &mut String, content: &str, quote: char) {
             '\x07' => text.push_str("\\a"),
             '\x08' => text.push_str("\\b"),
             _ if character == quote || character == '\\' => text.extend(['\\', character]),
-            _ if character.is_control() => text.push_str(&format!("\\x{:x};", u32::from(character))),
+            _ if character.is_control() => {
+                text.push_str(&format!("\\x{:x};", u32::from(character)))
+            }
             _ => text.push(character),
         }
     }

@@ -64,9 +64,11 @@ fn header_length(head: &str, first_argument: &Value) -> Option<usize> {
         "let" | "loop" | "each" if is_dialects => Some(2),
         "run" | "declare" | "delay" | "def" | "class" if is_dialects => Some(1),
         "begin" | "capture-text" | "case-lambda" | "text-template" => Some(0),
-        "lambda" | "when" | "unless" | "case" | "match" | "guard" | "parameterize" | "syntax-rules"
-        | "block" | "while" => Some(1),
-        _ if ["define", "let", "for", "with-", "render-"].iter().any(|start| word.starts_with(start))
+        "lambda" | "when" | "unless" | "case" | "match" | "guard" | "parameterize"
+        | "syntax-rules" | "block" | "while" => Some(1),
+        _ if ["define", "let", "for", "with-", "render-"]
+            .iter()
+            .any(|start| word.starts_with(start))
             && !["format", "force", "form->string"].contains(&word) =>
         {
             Some(1)
@@ -139,8 +141,11 @@ impl<'a> Layout<'a> {
 
     /// Items one under another if they do not fit a line; but short atoms fill their lines.
     fn column(&self, items: &[Value], docs: Vec<Doc<'a>>) -> Doc<'a> {
-        let fills = items.iter().all(|item| item.container_id().is_none() && item.as_str().is_none());
-        self.arena.intersperse(docs, if fills { self.arena.softline() } else { self.arena.line() }).group()
+        let fills =
+            items.iter().all(|item| item.container_id().is_none() && item.as_str().is_none());
+        self.arena
+            .intersperse(docs, if fills { self.arena.softline() } else { self.arena.line() })
+            .group()
     }
 
     /// The sigil that stands for `(head operand)`, and how many backquotes are around the operand.
@@ -181,7 +186,9 @@ impl<'a> Layout<'a> {
                 }
                 header => {
                     let body = docs.split_off((header.unwrap_or(0) + 1).min(docs.len()));
-                    let body = self.arena.concat(body.into_iter().map(|doc| self.arena.line().append(doc)));
+                    let body = self
+                        .arena
+                        .concat(body.into_iter().map(|doc| self.arena.line().append(doc)));
                     let mut docs = docs.into_iter();
                     let head = docs.next()?;
                     // A header that does not fit its line is lined up under its own start.

@@ -50,7 +50,9 @@ pub(crate) fn print_at_most(value: &Value, style: Style, most: usize) -> String 
 /// A value as an error message shows it.
 pub(crate) fn brief(value: &Value) -> String {
     match value {
-        Value::Big(number) if number.bits() > 4096 => format!("an integer of {} bits", number.bits()),
+        Value::Big(number) if number.bits() > 4096 => {
+            format!("an integer of {} bits", number.bits())
+        }
         _ => print_at_most(value, Style::Write, 160),
     }
 }
@@ -61,19 +63,25 @@ fn sequence(value: &Value) -> Option<(String, Vec<Value>, &'static str)> {
     Some(match value {
         Value::Vector(vector) | Value::Tuple(vector) => ("#(".to_owned(), items(vector), ")"),
         Value::Values(vector) => (String::new(), items(vector), ""),
-        Value::Bytes(bytes) => {
-            ("#u8(".to_owned(), bytes.get().iter().map(|&byte| Value::Int(byte.into())).collect(), ")")
-        }
+        Value::Bytes(bytes) => (
+            "#u8(".to_owned(),
+            bytes.get().iter().map(|&byte| Value::Int(byte.into())).collect(),
+            ")",
+        ),
         Value::Map(map) => {
             ("#<map".to_owned(), map.entries().flat_map(|(key, value)| [key, value]).collect(), ">")
         }
         Value::Record(record) => {
             let mut fields = items(record);
-            let kind = fields
-                .first()
-                .and_then(|kind| if let Value::Object(kind) = kind { Some(kind.describe()) } else { None });
+            let kind = fields.first().and_then(|kind| {
+                if let Value::Object(kind) = kind { Some(kind.describe()) } else { None }
+            });
             fields.drain(..usize::from(kind.is_some()));
-            (format!("#<{}", kind.unwrap_or_default().trim_start_matches("record-type ")), fields, ">")
+            (
+                format!("#<{}", kind.unwrap_or_default().trim_start_matches("record-type ")),
+                fields,
+                ">",
+            )
         }
         _ => return None,
     })
@@ -112,8 +120,9 @@ fn find_labels(root: &Value, style: Style) -> Labels {
         }
         match &value {
             Value::Pair(pair) => steps.extend([Step::Enter(pair.cdr()), Step::Enter(pair.car())]),
-            _ => steps
-                .extend(sequence(&value).into_iter().flat_map(|(_, items, _)| items).rev().map(Step::Enter)),
+            _ => steps.extend(
+                sequence(&value).into_iter().flat_map(|(_, items, _)| items).rev().map(Step::Enter),
+            ),
         }
     }
     labels
@@ -136,9 +145,18 @@ struct Printer {
 
 impl Printer {
     fn new(value: &Value, style: Style) -> Printer {
-        let labels =
-            if value.container_id().is_some() { find_labels(value, style) } else { Labels::default() };
-        Printer { text: String::new(), style, tasks: vec![Task::Value(value.clone())], labels, next_label: 0 }
+        let labels = if value.container_id().is_some() {
+            find_labels(value, style)
+        } else {
+            Labels::default()
+        };
+        Printer {
+            text: String::new(),
+            style,
+            tasks: vec![Task::Value(value.clone())],
+            labels,
+            next_label: 0,
+        }
     }
 
     /// Prints until the text is longer than `most`, and tells whether it is complete.
@@ -150,7 +168,9 @@ impl Printer {
                 Task::Text(text) => self.text.push_str(text),
                 Task::Value(value) => self.value(&value),
                 Task::Tail(Value::Nil) => self.text.push(')'),
-                Task::Tail(Value::Pair(pair)) if !self.labels.contains_key(&(Rc::as_ptr(&pair) as usize)) => {
+                Task::Tail(Value::Pair(pair))
+                    if !self.labels.contains_key(&(Rc::as_ptr(&pair) as usize)) =>
+                {
                     self.text.push(' ');
                     self.tasks.extend([Task::Tail(pair.cdr()), Task::Value(pair.car())]);
                 }

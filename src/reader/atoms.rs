@@ -27,7 +27,10 @@ pub(crate) fn is_delimiter(character: char) -> bool {
 }
 
 fn hex_character(digits: &str) -> Option<char> {
-    u32::from_str_radix(digits, 16).ok().filter(|_| !digits.starts_with('+')).and_then(char::from_u32)
+    u32::from_str_radix(digits, 16)
+        .ok()
+        .filter(|_| !digits.starts_with('+'))
+        .and_then(char::from_u32)
 }
 
 impl<'a> Reader<'a> {
@@ -49,13 +52,18 @@ impl<'a> Reader<'a> {
         if token == "." {
             return Err(self.error("a dot belongs before the last item of a list", start));
         }
-        if token.starts_with(|first: char| first.is_ascii_digit() || matches!(first, '+' | '-' | '.'))
-            && let Some(number) =
-                parse_number(token, 10).map_err(|fault| fault.at(&self.source.span(start..self.at)))?
+        if token
+            .starts_with(|first: char| first.is_ascii_digit() || matches!(first, '+' | '-' | '.'))
+            && let Some(number) = parse_number(token, 10)
+                .map_err(|fault| fault.at(&self.source.span(start..self.at)))?
         {
             return Ok(number);
         }
-        Ok(if self.fold_case { self.symbol(&token.to_lowercase(), start) } else { self.symbol(token, start) })
+        Ok(if self.fold_case {
+            self.symbol(&token.to_lowercase(), start)
+        } else {
+            self.symbol(token, start)
+        })
     }
 
     pub(super) fn hash_atom(&mut self, start: usize) -> Result<Value> {
@@ -77,7 +85,8 @@ impl<'a> Reader<'a> {
     }
 
     pub(super) fn character(&mut self, start: usize) -> Result<Value> {
-        let first = self.peek().ok_or_else(|| self.error("a character must follow `#\\`", start))?;
+        let first =
+            self.peek().ok_or_else(|| self.error("a character must follow `#\\`", start))?;
         let name_start = self.at;
         self.at += first.len_utf8();
         if is_delimiter(first) || self.token().is_empty() {
@@ -99,7 +108,9 @@ impl<'a> Reader<'a> {
         let mut text = String::new();
         loop {
             let Some(special) = self.rest().find([quote, '\\', '\r']) else {
-                return Err(self.unclosed(if quote == '"' { "string" } else { "`|`" }, start..start + 1));
+                return Err(
+                    self.unclosed(if quote == '"' { "string" } else { "`|`" }, start..start + 1)
+                );
             };
             text.push_str(&self.rest()[..special]);
             self.at += special;
@@ -117,7 +128,9 @@ impl<'a> Reader<'a> {
     fn escape_sequence(&mut self) -> Result<Option<char>> {
         let start = self.at;
         self.at += 1;
-        if let Some(next_line) = self.rest().trim_start_matches([' ', '\t', '\r']).strip_prefix('\n') {
+        if let Some(next_line) =
+            self.rest().trim_start_matches([' ', '\t', '\r']).strip_prefix('\n')
+        {
             self.at = self.text.len() - next_line.trim_start_matches([' ', '\t']).len();
             return Ok(None);
         }
@@ -134,11 +147,15 @@ impl<'a> Reader<'a> {
             '0' => '\0',
             '"' | '\\' | '|' | '\'' => letter,
             'x' | 'X' => {
-                let digits = &self.rest()[..self.rest().bytes().take_while(u8::is_ascii_hexdigit).count()];
+                let digits =
+                    &self.rest()[..self.rest().bytes().take_while(u8::is_ascii_hexdigit).count()];
                 self.at += digits.len();
                 let character = hex_character(digits).filter(|_| self.take(';'));
                 character.ok_or_else(|| {
-                    self.error("`\\x` needs a character's code and a semicolon, as in `\\x41;`", start)
+                    self.error(
+                        "`\\x` needs a character's code and a semicolon, as in `\\x41;`",
+                        start,
+                    )
                 })?
             }
             _ => {

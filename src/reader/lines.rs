@@ -49,7 +49,8 @@ impl Reader<'_> {
 
     /// Skips an escape sigil that ends its line, and the line's end.
     fn take_continuation(&mut self) -> Result<bool> {
-        let after = self.rest()[self.sigils.escape.len_utf8()..].trim_start_matches([' ', '\t', '\r']);
+        let after =
+            self.rest()[self.sigils.escape.len_utf8()..].trim_start_matches([' ', '\t', '\r']);
         if !after.is_empty() && !after.starts_with(['\n', ';']) {
             return Ok(false);
         }
@@ -69,7 +70,9 @@ impl Reader<'_> {
 
     /// The form that a line stands for, if it has `:=` or `=` in second place.
     fn operator(&self, items: &[Item]) -> Option<&'static str> {
-        match &self.text[items.get(1).filter(|_| !self.starts_with_parenthesis(items))?.written.clone()] {
+        match &self.text
+            [items.get(1).filter(|_| !self.starts_with_parenthesis(items))?.written.clone()]
+        {
             ":=" => Some("define"),
             "=" => Some("set!"),
             _ => None,
@@ -87,13 +90,21 @@ impl Reader<'_> {
         };
         let right_side = items.split_off(2);
         let Some(last) = right_side.last() else {
-            let kind = if self.peek().is_none() { ErrorKind::Incomplete } else { ErrorKind::Syntax };
+            let kind =
+                if self.peek().is_none() { ErrorKind::Incomplete } else { ErrorKind::Syntax };
             let operator = items[1].written.clone();
-            return Err(Fault::new(kind, format!("a value must follow `{}`", &self.text[operator.clone()]))
-                .at(&self.source.span(operator)));
+            return Err(Fault::new(
+                kind,
+                format!("a value must follow `{}`", &self.text[operator.clone()]),
+            )
+            .at(&self.source.span(operator)));
         };
         let span = self.source.span(items[0].written.start..last.written.end);
-        forms.push(Value::form(keyword, [items.swap_remove(0).value, self.item_or_call(right_side)], &span));
+        forms.push(Value::form(
+            keyword,
+            [items.swap_remove(0).value, self.item_or_call(right_side)],
+            &span,
+        ));
         Ok(())
     }
 

@@ -211,7 +211,9 @@ impl<'a> Reader<'a> {
     }
 
     fn is_at_dot(&self) -> bool {
-        self.rest().strip_prefix('.').is_some_and(|after| after.chars().next().is_none_or(is_delimiter))
+        self.rest()
+            .strip_prefix('.')
+            .is_some_and(|after| after.chars().next().is_none_or(is_delimiter))
     }
 
     fn list(&mut self, start: usize, bracket: char) -> Result<Value> {
@@ -267,8 +269,9 @@ impl<'a> Reader<'a> {
     }
 
     fn labelled(&mut self, start: usize, digits: usize) -> Result<Value> {
-        let label =
-            self.rest()[..digits].parse().map_err(|_| self.error("this datum label is too large", start))?;
+        let label = self.rest()[..digits]
+            .parse()
+            .map_err(|_| self.error("this datum label is too large", start))?;
         self.at += digits;
         if self.take('#') {
             return self
@@ -282,7 +285,9 @@ impl<'a> Reader<'a> {
         self.labels.insert(label, placeholder.clone());
         let datum = self.item_after(start)?;
         if matches!(datum, Value::Variable(_)) {
-            return Err(self.error("a label cannot stand for a datum that is still being read", start));
+            return Err(
+                self.error("a label cannot stand for a datum that is still being read", start)
+            );
         }
         if placeholder.may_be_shared() {
             fill_placeholder(&datum, &placeholder);

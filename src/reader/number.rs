@@ -20,7 +20,9 @@ pub(crate) fn parse_number(mut text: &str, mut radix: u32) -> Result<Option<Valu
             .take(MAX_DIGITS / 2)
             .all(|digit| digit.is_ascii_hexdigit())
     {
-        return Err(Fault::limit(format!("source size limit: a number may have {MAX_DIGITS} digits")));
+        return Err(Fault::limit(format!(
+            "source size limit: a number may have {MAX_DIGITS} digits"
+        )));
     }
     let (mut exact, mut has_radix) = (None, false);
     while let [b'#', letter, ..] = text.as_bytes() {
@@ -39,8 +41,9 @@ pub(crate) fn parse_number(mut text: &str, mut radix: u32) -> Result<Option<Valu
         .or_else(|| fraction(text, radix))
         .or_else(|| decimal(text, radix));
     Ok(match (number, exact) {
-        (Some(Value::Float(float)), Some(true)) => BigInt::from_f64(float.get())
-            .map(|whole| if float.get().fract() == 0.0 { whole.into() } else { Value::Float(float) }),
+        (Some(Value::Float(float)), Some(true)) => BigInt::from_f64(float.get()).map(|whole| {
+            if float.get().fract() == 0.0 { whole.into() } else { Value::Float(float) }
+        }),
         (Some(number), Some(false)) => number.as_f64().map(Value::from),
         (number, _) => number,
     })
@@ -48,13 +51,16 @@ pub(crate) fn parse_number(mut text: &str, mut radix: u32) -> Result<Option<Valu
 
 fn integer(text: &str, radix: u32) -> Option<BigInt> {
     let digits = text.strip_prefix(['+', '-']).unwrap_or(text);
-    let is_integer = digits.len() <= MAX_DIGITS && digits.chars().all(|digit| digit.is_digit(radix));
+    let is_integer =
+        digits.len() <= MAX_DIGITS && digits.chars().all(|digit| digit.is_digit(radix));
     is_integer.then(|| BigInt::parse_bytes(text.as_bytes(), radix))?
 }
 
 fn fraction(text: &str, radix: u32) -> Option<Value> {
-    let (top, bottom) = text.split_once('/').filter(|(_, bottom)| !bottom.starts_with(['+', '-']))?;
-    let (top, bottom) = (integer(top, radix)?, integer(bottom, radix).filter(|bottom| !bottom.is_zero())?);
+    let (top, bottom) =
+        text.split_once('/').filter(|(_, bottom)| !bottom.starts_with(['+', '-']))?;
+    let (top, bottom) =
+        (integer(top, radix)?, integer(bottom, radix).filter(|bottom| !bottom.is_zero())?);
     if top.is_multiple_of(&bottom) {
         return Some((top / bottom).into());
     }
@@ -68,7 +74,9 @@ fn decimal(text: &str, radix: u32) -> Option<Value> {
         ("+nan.0", f64::NAN),
         ("-nan.0", f64::NAN),
     ];
-    if let Some(&(_, special)) = specials.iter().find(|(spelling, _)| spelling.eq_ignore_ascii_case(text)) {
+    if let Some(&(_, special)) =
+        specials.iter().find(|(spelling, _)| spelling.eq_ignore_ascii_case(text))
+    {
         return Some(special.into());
     }
     let is_decimal =

@@ -45,22 +45,25 @@ impl<'a> Reader<'a> {
     pub(super) fn item_with_sigil(&mut self, sigil: char) -> Result<Value> {
         let start = self.at;
         self.at += sigil.len_utf8();
-        let (keyword, item) =
-            if let Some(sigils) = self.sigils.unquoting().filter(|sigils| sigils.unquote == sigil) {
-                let keyword = if self.take(sigils.splice) { "unquote-splicing" } else { "unquote" };
-                let left = self.sigils.levels.pop();
-                let item = self.item_after(start)?;
-                self.sigils.levels.extend(left);
-                (keyword, item)
-            } else if sigil == self.sigils.quote {
-                ("quote", self.item_after(start)?)
-            } else {
-                let name = self.token();
-                if name.is_empty() {
-                    return Err(self.error(format!("a name must follow the escape sigil `{sigil}`"), start));
-                }
-                return Ok(self.symbol(name, start));
-            };
+        let (keyword, item) = if let Some(sigils) =
+            self.sigils.unquoting().filter(|sigils| sigils.unquote == sigil)
+        {
+            let keyword = if self.take(sigils.splice) { "unquote-splicing" } else { "unquote" };
+            let left = self.sigils.levels.pop();
+            let item = self.item_after(start)?;
+            self.sigils.levels.extend(left);
+            (keyword, item)
+        } else if sigil == self.sigils.quote {
+            ("quote", self.item_after(start)?)
+        } else {
+            let name = self.token();
+            if name.is_empty() {
+                return Err(
+                    self.error(format!("a name must follow the escape sigil `{sigil}`"), start)
+                );
+            }
+            return Ok(self.symbol(name, start));
+        };
         Ok(Value::form(keyword, [item], &self.span_from(start)))
     }
 
@@ -85,13 +88,15 @@ impl<'a> Reader<'a> {
             .map(|default| chosen.next().filter(|&sigil| sigil != '.').unwrap_or(default));
         let within_hash_t = std::mem::replace(&mut self.sigils.within_hash_t, true);
         let opening = start..self.at;
-        let mut forms = self.with_sigils(Unquoting { unquote, splice }, quote, escape, |reader| {
-            reader.lines(Some(opening))
-        })?;
+        let mut forms =
+            self.with_sigils(Unquoting { unquote, splice }, quote, escape, |reader| {
+                reader.lines(Some(opening))
+            })?;
         self.sigils.within_hash_t = within_hash_t;
         let span = self.span_from(start);
-        let is_splice =
-            |form: &Value| form.as_pair().is_some_and(|pair| pair.car().is_symbol_named("unquote-splicing"));
+        let is_splice = |form: &Value| {
+            form.as_pair().is_some_and(|pair| pair.car().is_symbol_named("unquote-splicing"))
+        };
         let body = if forms.len() == 1 && !is_splice(&forms[0]) {
             forms.swap_remove(0)
         } else {

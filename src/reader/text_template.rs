@@ -34,7 +34,9 @@ impl Reader<'_> {
     pub(super) fn text_template(&mut self, start: usize, chosen: &str) -> Result<Value> {
         let sigil = chosen.chars().next().unwrap_or('$');
         if chosen.chars().count() > 1 || sigil == '\\' || !self.text[..self.at].ends_with('{') {
-            return Err(self.error("a text template opens as `#S{`, or with one sigil, as `#S%{`", start));
+            return Err(
+                self.error("a text template opens as `#S{`, or with one sigil, as `#S%{`", start)
+            );
         }
         let mut lines = self.body_lines(start..self.at, sigil)?;
         if lines.len() > 1 {
@@ -62,14 +64,17 @@ impl Reader<'_> {
             self.at += next.len_utf8();
             match next {
                 '\\' => {
-                    if let Some(escaped) =
-                        self.peek().filter(|&after| after == sigil || matches!(after, '{' | '}' | '\\'))
+                    if let Some(escaped) = self
+                        .peek()
+                        .filter(|&after| after == sigil || matches!(after, '{' | '}' | '\\'))
                     {
                         self.take(escaped);
                         next = escaped;
                     }
                 }
-                _ if next == sigil && (self.rest().starts_with('{') || self.rest().starts_with("@{")) => {
+                _ if next == sigil
+                    && (self.rest().starts_with('{') || self.rest().starts_with("@{")) =>
+                {
                     line.parts.push(self.insertion(start)?);
                     continue;
                 }
@@ -112,7 +117,8 @@ impl Reader<'_> {
             .iter()
             .filter(|line| !line.parts.is_empty())
             .map(|line| &self.text[line.blanks.clone()]);
-        let shared = |a: &str, b: &str| a.bytes().zip(b.bytes()).take_while(|(a, b)| a == b).count();
+        let shared =
+            |a: &str, b: &str| a.bytes().zip(b.bytes()).take_while(|(a, b)| a == b).count();
         let margin = indents.reduce(|a, b| &a[..shared(a, b)]).map_or(0, str::len);
         for line in own_lines {
             line.blanks.start =
@@ -125,7 +131,8 @@ impl Reader<'_> {
         let mut literal = Literal::default();
         for line in lines {
             let indent = &self.text[line.blanks.clone()];
-            let stands_alone = line.newline.is_some() && matches!(line.parts[..], [Part::Insertion { .. }]);
+            let stands_alone =
+                line.newline.is_some() && matches!(line.parts[..], [Part::Insertion { .. }]);
             if !stands_alone {
                 literal.add(indent, line.blanks);
             }
@@ -135,7 +142,11 @@ impl Reader<'_> {
                     Part::Insertion { form, is_splice, written } => {
                         forms.extend(literal.take(self));
                         let span = self.source.span(written);
-                        let form = if is_splice { Value::form("%text-splice", [form], &span) } else { form };
+                        let form = if is_splice {
+                            Value::form("%text-splice", [form], &span)
+                        } else {
+                            form
+                        };
                         let keyword = if stands_alone { "%text-lines" } else { "%text-insert" };
                         forms.push(Value::form(keyword, [form, indent.into()], &span));
                     }
@@ -169,6 +180,7 @@ impl Literal {
     fn take(&mut self, reader: &Reader) -> Option<Value> {
         let Literal { text, written } = std::mem::take(self);
         let keyword = if text.contains('\n') { "%text-literal" } else { "%text-word" };
-        (!text.is_empty()).then(|| Value::form(keyword, [text.into()], &reader.source.span(written)))
+        (!text.is_empty())
+            .then(|| Value::form(keyword, [text.into()], &reader.source.span(written)))
     }
 }

@@ -67,9 +67,9 @@ pub(super) fn compile(
 ) -> Result<(Value, Option<Arc<Image>>)> {
     let key = (source.name.clone(), dialect, role);
     let shared = vm.rendering.images.clone();
-    let known = shared
-        .as_ref()
-        .and_then(|cache| cache.0.lock().unwrap_or_else(PoisonError::into_inner).get(&key).cloned());
+    let known = shared.as_ref().and_then(|cache| {
+        cache.0.lock().unwrap_or_else(PoisonError::into_inner).get(&key).cloned()
+    });
     let file = vm
         .settings
         .cache_folder
@@ -89,9 +89,14 @@ pub(super) fn compile(
             let image = (shared.is_some() || file.is_some())
                 .then(|| Image::capture(vm, &maker, source, lookups))
                 .flatten();
-            if let Some(Err(fault)) = file.zip(image.as_ref()).map(|(file, image)| file.write(image)) {
+            if let Some(Err(fault)) =
+                file.zip(image.as_ref()).map(|(file, image)| file.write(image))
+            {
                 vm.warn(&Span::NONE, || {
-                    Fault::runtime(format!("the compiled template is not cached: {}", fault.message()))
+                    Fault::runtime(format!(
+                        "the compiled template is not cached: {}",
+                        fault.message()
+                    ))
                 })?;
             }
             (maker, image.map(Arc::new))
@@ -108,7 +113,9 @@ fn is_current(vm: &mut Vm, image: &Image, source: &Source) -> bool {
     let text = |found: &Option<Arc<Source>>| found.as_ref().map(|source| source.text.clone());
     image.sources[0].text == source.text
         && image.lookups.iter().all(|lookup| {
-            vm.files.find(Path::new(&lookup.path)).is_ok_and(|found| text(&found) == text(&lookup.found))
+            vm.files
+                .find(Path::new(&lookup.path))
+                .is_ok_and(|found| text(&found) == text(&lookup.found))
         })
 }
 
@@ -120,8 +127,10 @@ struct CacheFile {
 impl CacheFile {
     fn new(vm: &Vm, folder: &Path, dialect: Dialect, source: &Source, role: Role) -> CacheFile {
         let absolute = std::path::absolute(&source.name).unwrap_or_default();
-        let options =
-            format!("{absolute:?} {dialect} {role:?} {:?} {:?}", vm.settings.dialects, vm.settings.folders);
+        let options = format!(
+            "{absolute:?} {dialect} {role:?} {:?} {:?}",
+            vm.settings.dialects, vm.settings.folders
+        );
         let tag: String =
             digest([options.as_bytes()])[..8].iter().map(|byte| format!("{byte:02x}")).collect();
         let name: String =
@@ -155,7 +164,8 @@ impl CacheFile {
         let body = postcard::to_stdvec(&(Stamp { inputs: self.inputs, lookups }, &image.bytecode))
             .map_err(|error| Fault::runtime(error.to_string()))?;
         let folder = self.path.parent().unwrap_or(Path::new(""));
-        std::fs::create_dir_all(folder).map_err(|error| Fault::io(&folder.to_string_lossy(), &error))?;
+        std::fs::create_dir_all(folder)
+            .map_err(|error| Fault::io(&folder.to_string_lossy(), &error))?;
         write_atomically(&self.path, &[MAGIC, &digest([&body[..]]), &body].concat())
     }
 }

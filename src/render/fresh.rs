@@ -67,10 +67,15 @@ fn fill(word: &str, mut spell: impl FnMut(usize) -> Option<String>) -> Option<St
 
 /// How often each name, given last first, stands as a word of its own in the first pass's text.
 fn expected_uses(names: &[(String, String)], text: &str) -> FxHashMap<String, usize> {
-    let mut uses: FxHashMap<String, usize> = names.iter().map(|(name, _)| (name.to_lowercase(), 0)).collect();
-    let spell = |number: usize| Some(names.get(names.len().checked_sub(number + 1)?)?.0.to_lowercase());
+    let mut uses: FxHashMap<String, usize> =
+        names.iter().map(|(name, _)| (name.to_lowercase(), 0)).collect();
+    let spell =
+        |number: usize| Some(names.get(names.len().checked_sub(number + 1)?)?.0.to_lowercase());
     for word in identifiers(text).map(str::to_lowercase).filter(|word| word.contains(OPENING)) {
-        fill(&word, spell).and_then(|word| uses.get_mut(&word)).into_iter().for_each(|count| *count += 1);
+        fill(&word, spell)
+            .and_then(|word| uses.get_mut(&word))
+            .into_iter()
+            .for_each(|count| *count += 1);
     }
     uses
 }
@@ -114,10 +119,17 @@ impl Speller {
             let name = self.spell(&stem, |candidate| {
                 let spell = |other: usize| {
                     Some(
-                        names.get(other).map_or_else(|| candidate.to_owned(), |known| known.0.to_lowercase()),
+                        names
+                            .get(other)
+                            .map_or_else(|| candidate.to_owned(), |known| known.0.to_lowercase()),
                     )
                 };
-                compounds.get(&number).into_iter().flatten().filter_map(|word| fill(word, spell)).collect()
+                compounds
+                    .get(&number)
+                    .into_iter()
+                    .flatten()
+                    .filter_map(|word| fill(word, spell))
+                    .collect()
             });
             names.push((name, stem));
         }
@@ -145,7 +157,12 @@ impl Vm {
         self.remembered_name(&known, gensym.clone().into(), gensym.hint())
     }
 
-    fn remembered_name(&mut self, known: &std::rc::Rc<Map>, request: Value, hint: &str) -> Result<Value> {
+    fn remembered_name(
+        &mut self,
+        known: &std::rc::Rc<Map>,
+        request: Value,
+        hint: &str,
+    ) -> Result<Value> {
         if let Some(name) = known.get(&request) {
             return Ok(name);
         }
@@ -160,7 +177,9 @@ impl Vm {
             self.out.is_held = true;
             stems.push(stem);
             let count = stems.len();
-            return self.reserve(count * BOOKKEEPING).map(|()| format!("{OPENING}{}{CLOSING}", count - 1));
+            return self
+                .reserve(count * BOOKKEEPING)
+                .map(|()| format!("{OPENING}{}{CLOSING}", count - 1));
         }
         if let Pass::Second(names) = &mut self.rendering.fresh.pass
             && let Some((name, _)) = names.pop_if(|next| next.1 == stem)
@@ -183,7 +202,9 @@ impl Vm {
         let words = match &self.settings.target {
             Some(target) => reserved::of_language(target)
                 .ok_or_else(|| Fault::runtime(reserved::unknown_language(target)))?,
-            None => reserved::for_template(self.rendering.fresh.template.as_deref().unwrap_or(template)),
+            None => {
+                reserved::for_template(self.rendering.fresh.template.as_deref().unwrap_or(template))
+            }
         };
         Ok(Box::new(Speller {
             taken: words

@@ -49,7 +49,8 @@ impl Opaque for FromScript {
     }
 
     fn call(&self, vm: &mut Vm, arguments: &[Value]) -> Result<Value> {
-        let arguments = arguments.iter().map(to_lisp).collect::<Result<smallvec::SmallVec<[Value; 4]>>>()?;
+        let arguments =
+            arguments.iter().map(to_lisp).collect::<Result<smallvec::SmallVec<[Value; 4]>>>()?;
         let result = to_data(&vm.call(&self.0, &arguments)?)?;
         match &result {
             Value::Symbol(gensym) => vm.spell_gensym(gensym),
@@ -118,8 +119,11 @@ impl Vm {
     /// Every name for which [`Vm::template_function`] finds something, and `fresh`.
     pub fn template_function_names(&self) -> Vec<String> {
         let is_function = |binding: &Binding| matches!(binding, &Binding::Variable(slot) if self.globals.values[slot as usize].is_procedure());
-        let defined =
-            self.modules.definitions(MAIN).into_iter().filter(|definition| is_function(&definition.binding));
+        let defined = self
+            .modules
+            .definitions(MAIN)
+            .into_iter()
+            .filter(|definition| is_function(&definition.binding));
         defined
             .map(|definition| definition.name.0.name())
             .chain(SHARED)

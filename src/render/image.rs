@@ -6,7 +6,8 @@ use crate::source::{Lookup, Source, Span};
 use crate::stack::grow;
 use crate::value::{Closure, Map, Symbol, Value, Vector};
 use crate::vm::{
-    Capture, Code, Expansion, ExpansionKind, Fallback, Op, Operand, Outcome, Provenance, Site, Slot, Vm,
+    Capture, Code, Expansion, ExpansionKind, Fallback, Op, Operand, Outcome, Provenance, Site,
+    Slot, Vm,
 };
 use num_bigint::BigInt;
 use rustc_hash::FxHashMap;
@@ -97,7 +98,11 @@ struct Writer<'a> {
 impl Writer<'_> {
     fn range(&self, span: &Span) -> Range {
         span.place().and_then(|place| {
-            Some((*self.sources.get(&(Arc::as_ptr(&place.source) as usize))?, place.start, place.end))
+            Some((
+                *self.sources.get(&(Arc::as_ptr(&place.source) as usize))?,
+                place.start,
+                place.end,
+            ))
         })
     }
 
@@ -154,8 +159,9 @@ impl Writer<'_> {
                 .fallback
                 .as_ref()
                 .map(|call| (self.slot(call.slot), call.arguments.to_vec(), call.outcome));
-            let includes =
-                std::iter::successors(site.provenance.expansion.as_deref(), |inner| inner.outer.as_deref());
+            let includes = std::iter::successors(site.provenance.expansion.as_deref(), |inner| {
+                inner.outer.as_deref()
+            });
             (
                 self.range(&site.provenance.span),
                 includes.map(|include| self.range(&include.call)).collect(),
@@ -191,24 +197,38 @@ impl Image {
     ) -> Option<Image> {
         let Value::Closure(closure) = maker else { return None };
         let sources = sources_of(template, &lookups);
-        let positions =
-            sources.iter().zip(0..).map(|(source, at)| (Arc::as_ptr(source) as usize, at)).collect();
-        let mut writer =
-            Writer { vm, sources: positions, slots: FxHashMap::default(), bytecode: Bytecode::default() };
+        let positions = sources
+            .iter()
+            .zip(0..)
+            .map(|(source, at)| (Arc::as_ptr(source) as usize, at))
+            .collect();
+        let mut writer = Writer {
+            vm,
+            sources: positions,
+            slots: FxHashMap::default(),
+            bytecode: Bytecode::default(),
+        };
         writer.procedure(&closure.code)?;
         Some(Image { bytecode: writer.bytecode, sources, lookups })
     }
 
     /// The procedure that was captured, made anew in this VM.
     pub(super) fn instantiate(&self, vm: &mut Vm) -> Result<Value> {
-        let slots: Vec<Slot> =
-            self.bytecode.globals.iter().map(|name| prelude::variable(vm, &Symbol::new(name))).collect();
+        let slots: Vec<Slot> = self
+            .bytecode
+            .globals
+            .iter()
+            .map(|name| prelude::variable(vm, &Symbol::new(name)))
+            .collect();
         let mut built: Vec<Rc<Code>> = Vec::new();
         for procedure in &self.bytecode.procedures {
             let mut ops = procedure.ops.clone();
             ops.iter_mut().filter_map(Op::slot_mut).for_each(|slot| *slot = slots[*slot as usize]);
             let site = |(range, includes, call): &SavedSite| Site {
-                provenance: Provenance { span: self.span(*range), expansion: self.includes(includes) },
+                provenance: Provenance {
+                    span: self.span(*range),
+                    expansion: self.includes(includes),
+                },
                 fallback: call.as_ref().map(|(slot, arguments, outcome)| Fallback {
                     slot: slots[*slot as usize],
                     arguments: arguments[..].into(),

@@ -52,7 +52,12 @@ pub(crate) struct Rendering {
 
 impl Vm {
     /// The value of the form that `dialect` makes of `source`. It is compiled once.
-    pub fn load_template(&mut self, dialect: Dialect, source: &Arc<Source>, role: Role) -> Result<Value> {
+    pub fn load_template(
+        &mut self,
+        dialect: Dialect,
+        source: &Arc<Source>,
+        role: Role,
+    ) -> Result<Value> {
         match self.load_with(dialect, source, role, None)? {
             Loaded::Procedure(procedure) => Ok(procedure),
             Loaded::Script(_) => Err(Fault::runtime("a script cannot be nested in this way")),
@@ -95,13 +100,20 @@ impl Vm {
             known.retain(|_, (source, _)| !source.is_released());
             known.reserve(known.len());
         }
-        known.insert((Arc::as_ptr(source) as usize, dialect, role), (source.clone(), loaded.clone()));
+        known.insert(
+            (Arc::as_ptr(source) as usize, dialect, role),
+            (source.clone(), loaded.clone()),
+        );
         Ok((loaded, image))
     }
 
     /// Writes a template's text for the present data.
     #[inline]
-    pub fn write_template(&mut self, template: &Loaded, writer: Option<&mut (dyn Write + '_)>) -> Result<()> {
+    pub fn write_template(
+        &mut self,
+        template: &Loaded,
+        writer: Option<&mut (dyn Write + '_)>,
+    ) -> Result<()> {
         self.apart(|vm| match template {
             Loaded::Procedure(procedure) => {
                 let data = vm.template_data()?;
@@ -124,7 +136,11 @@ impl Vm {
     }
 
     /// Runs the file `name` from within another, unless too many are running.
-    pub fn within_file<T>(&mut self, name: &str, run: impl FnOnce(&mut Vm) -> Result<T>) -> Result<T> {
+    pub fn within_file<T>(
+        &mut self,
+        name: &str,
+        run: impl FnOnce(&mut Vm) -> Result<T>,
+    ) -> Result<T> {
         if self.rendering.depth >= MAX_TEMPLATE_DEPTH {
             return Err(Fault::limit(format!(
                 "depth limit: `{name}` is reached through {MAX_TEMPLATE_DEPTH} other files"
@@ -139,12 +155,16 @@ impl Vm {
     /// The text of the template at `path`, in any dialect.
     pub fn render_file(&mut self, path: &str, data: Value) -> Result<Value> {
         let source = self.find_from_here(path)?;
-        let template = self.load_with(Dialect::of_file(&source.name)?, &source, Role::Main, None)?;
-        let (outer_data, layers) =
-            (std::mem::replace(&mut self.rendering.data, data::Data::of_dialect(data)), self.out.depth());
+        let template =
+            self.load_with(Dialect::of_file(&source.name)?, &source, Role::Main, None)?;
+        let (outer_data, layers) = (
+            std::mem::replace(&mut self.rendering.data, data::Data::of_dialect(data)),
+            self.out.depth(),
+        );
         self.out.open(Layout::Capture, None);
-        let written =
-            self.within_file(path, |vm| vm.with_own_activation(|vm| vm.write_template(&template, None)));
+        let written = self.within_file(path, |vm| {
+            vm.with_own_activation(|vm| vm.write_template(&template, None))
+        });
         let text = written.map(|()| self.out.close());
         self.out.unwind(layers);
         self.rendering.data = outer_data;

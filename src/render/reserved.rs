@@ -141,5 +141,8 @@ pub(crate) fn unknown_language(name: &str) -> String {
 /// The reserved words that a name such as `regs.vhd.vtl` implies.
 pub(super) fn for_template(name: &str) -> &'static str {
     let mut extensions = name.rsplit('.').take(name.matches('.').count());
-    extensions.nth(usize::from(Dialect::from_path(name).is_some())).and_then(of_language).unwrap_or("")
+    extensions
+        .nth(usize::from(Dialect::from_path(name).is_some()))
+        .and_then(of_language)
+        .unwrap_or("")
 }

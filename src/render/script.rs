@@ -10,8 +10,15 @@ use std::io::Write;
 use std::sync::Arc;
 
 /// With any of these, what a script expands to may depend on what it has done, and so on its data.
-const DYNAMIC_WORDS: [&str; 7] =
-    ["define-template", "define-hygienic-template", "eval", "load", "import", "include", "include-ci"];
+const DYNAMIC_WORDS: [&str; 7] = [
+    "define-template",
+    "define-hygienic-template",
+    "eval",
+    "load",
+    "import",
+    "include",
+    "include-ci",
+];
 
 pub(crate) enum Script {
     /// Compiled once. The slot is its `data`.
@@ -30,13 +37,16 @@ impl Script {
     pub fn new(vm: &mut Vm, source: &Arc<Source>) -> Result<Script> {
         let mut forms = read_script(source)?;
         let is_text = |form: &Value| {
-            form.items()
-                .next()
-                .is_some_and(|head| head.is_symbol_named("text-template") || head.is_symbol_named("text-for"))
+            form.items().next().is_some_and(|head| {
+                head.is_symbol_named("text-template") || head.is_symbol_named("text-for")
+            })
         };
         // Text that is only going to be written need not be gathered first.
         if let Some(last) = forms.last_mut().filter(|last| is_text(last)) {
-            *last = Value::list_at([prelude::keyword_symbol("%write-expression"), last.clone()], last.span());
+            *last = Value::list_at(
+                [prelude::keyword_symbol("%write-expression"), last.clone()],
+                last.span(),
+            );
         }
         let mut is_dynamic = false;
         Value::list(forms.iter().cloned()).map_symbols(&mut |name| {
@@ -59,12 +69,14 @@ impl Script {
                 // A script may render itself, and must find its variables as it left them.
                 let outer = program.reset(vm);
                 let own_data = vm.ready_lisp_data().unwrap_or(Value::Unbound);
-                let outer_data = std::mem::replace(&mut vm.globals.values[*data as usize], own_data);
-                let last = program
-                    .steps
-                    .iter()
-                    .try_fold(Value::Void, |_, step| vm.call_streaming(step, &[], writer.as_deref_mut()));
-                outer.into_iter().for_each(|(slot, value)| vm.globals.values[slot as usize] = value);
+                let outer_data =
+                    std::mem::replace(&mut vm.globals.values[*data as usize], own_data);
+                let last = program.steps.iter().try_fold(Value::Void, |_, step| {
+                    vm.call_streaming(step, &[], writer.as_deref_mut())
+                });
+                outer
+                    .into_iter()
+                    .for_each(|(slot, value)| vm.globals.values[slot as usize] = value);
                 vm.globals.values[*data as usize].set(outer_data);
                 last?
             }

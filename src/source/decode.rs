@@ -6,13 +6,17 @@ use encoding_rs::{DecoderResult, Encoding, UTF_8, UTF_16BE, UTF_16LE};
 use std::sync::Arc;
 
 /// Decodes a file. A byte-order mark wins, then UTF-16's zero bytes, then `fallback`, then UTF-8.
-pub(crate) fn decode(name: &str, bytes: &[u8], fallback: Option<&'static Encoding>) -> Result<Arc<Source>> {
+pub(crate) fn decode(
+    name: &str,
+    bytes: &[u8],
+    fallback: Option<&'static Encoding>,
+) -> Result<Arc<Source>> {
     if bytes.starts_with(b"\xFF\xFE\0\0") || bytes.starts_with(b"\0\0\xFE\xFF") {
         return Err(Fault::new(ErrorKind::Encoding, format!("{name} is saved as UTF-32"))
             .hint("save it as UTF-8 or UTF-16"));
     }
-    let (encoding, mark) =
-        Encoding::for_bom(bytes).unwrap_or_else(|| (unmarked_utf16(bytes).or(fallback).unwrap_or(UTF_8), 0));
+    let (encoding, mark) = Encoding::for_bom(bytes)
+        .unwrap_or_else(|| (unmarked_utf16(bytes).or(fallback).unwrap_or(UTF_8), 0));
     let bytes = &bytes[mark..];
     let mut decoder = encoding.new_decoder_without_bom_handling();
     let room = decoder.max_utf8_buffer_length_without_replacement(bytes.len());
@@ -21,7 +25,10 @@ pub(crate) fn decode(name: &str, bytes: &[u8], fallback: Option<&'static Encodin
     let DecoderResult::Malformed(bad, after) = outcome else {
         // Where every line ends in CR alone, a first comment would otherwise swallow the whole file.
         let ends_lines_with_cr = !text.contains('\n') && text.contains('\r');
-        return Ok(Source::new(name, if ends_lines_with_cr { text.replace('\r', "\n") } else { text }));
+        return Ok(Source::new(
+            name,
+            if ends_lines_with_cr { text.replace('\r', "\n") } else { text },
+        ));
     };
     let byte = bytes[read.saturating_sub(usize::from(bad + after))];
     let shown = Source::new(name, encoding.decode_without_bom_handling(bytes).0);

@@ -51,7 +51,10 @@ impl Files {
     }
 
     /// The first of `paths` that exists.
-    pub fn find_first(&mut self, paths: impl IntoIterator<Item = PathBuf>) -> Result<Option<Arc<Source>>> {
+    pub fn find_first(
+        &mut self,
+        paths: impl IntoIterator<Item = PathBuf>,
+    ) -> Result<Option<Arc<Source>>> {
         for path in paths {
             if let Some(source) = self.find(&path)? {
                 return Ok(Some(source));
@@ -101,7 +104,9 @@ impl Files {
         // Places hold 32-bit offsets, and decoding can triple the size.
         let most = self.settings.limits.source_size.min(u32::MAX as usize / 3);
         if bytes > most {
-            return Err(Fault::limit(format!("source size limit: {name} has more than {most} bytes")));
+            return Err(Fault::limit(format!(
+                "source size limit: {name} has more than {most} bytes"
+            )));
         }
         Ok(())
     }
@@ -132,9 +137,13 @@ impl Files {
         }
         // A bare name is also tried against the working directory, which a host may not have
         // offered: that is a miss, and the search goes on.
-        let is_bare = path.components().all(|part| matches!(part, Component::Normal(_) | Component::CurDir));
+        let is_bare =
+            path.components().all(|part| matches!(part, Component::Normal(_) | Component::CurDir));
         let FileAccess::Under(roots) = &self.settings.file_access else { return Ok(None) };
-        if is_bare && !is_under(Path::new("."), roots) && !roots.iter().any(|root| path.starts_with(root)) {
+        if is_bare
+            && !is_under(Path::new("."), roots)
+            && !roots.iter().any(|root| path.starts_with(root))
+        {
             return Ok(None);
         }
         Err(Fault::new(
@@ -148,7 +157,9 @@ impl Files {
 /// Whether `path` really lies in one of `roots`, with `..` and symbolic links resolved.
 fn is_under(path: &Path, roots: &[PathBuf]) -> bool {
     let Ok(real) = path.canonicalize() else { return false };
-    roots.iter().any(|root| Path::new(".").join(root).canonicalize().is_ok_and(|root| real.starts_with(root)))
+    roots.iter().any(|root| {
+        Path::new(".").join(root).canonicalize().is_ok_and(|root| real.starts_with(root))
+    })
 }
 
 /// Removes `.` and resolves `..` in the text of a path, without asking the disk.

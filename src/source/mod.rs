@@ -36,14 +36,24 @@ impl Source {
 
     /// A part of a file, whose lines start at `column` from `line` on.
     pub fn excerpt(name: &str, text: String, line: usize, column: usize) -> Arc<Source> {
-        Source::with_role(name.to_owned(), text, false, (line.saturating_sub(1), column.saturating_sub(1)))
+        Source::with_role(
+            name.to_owned(),
+            text,
+            false,
+            (line.saturating_sub(1), column.saturating_sub(1)),
+        )
     }
 
     pub fn prelude(name: &str, text: &str) -> Arc<Source> {
         Source::with_role(name.to_owned(), text.to_owned(), true, (0, 0))
     }
 
-    fn with_role(name: String, mut text: String, is_prelude: bool, margins: (usize, usize)) -> Arc<Source> {
+    fn with_role(
+        name: String,
+        mut text: String,
+        is_prelude: bool,
+        margins: (usize, usize),
+    ) -> Arc<Source> {
         if text.starts_with('\u{feff}') {
             text.remove(0);
         }
@@ -142,7 +152,9 @@ impl Place {
     }
 
     pub(crate) fn contains(&self, other: &Place) -> bool {
-        Arc::ptr_eq(&self.source, &other.source) && self.start <= other.start && other.end <= self.end
+        Arc::ptr_eq(&self.source, &other.source)
+            && self.start <= other.start
+            && other.end <= self.end
     }
 }
 

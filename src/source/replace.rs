@@ -37,10 +37,11 @@ impl Replacement {
         builder.prefix(".sigla-").suffix(".tmp");
         #[cfg(unix)]
         builder.permissions(std::os::unix::fs::PermissionsExt::from_mode(0o666));
-        let created = match (&existing, path.parent().filter(|folder| !folder.as_os_str().is_empty())) {
-            (Some(special), _) if !special.is_file() => builder.tempfile(),
-            (_, folder) => builder.tempfile_in(folder.unwrap_or(Path::new("."))),
-        };
+        let created =
+            match (&existing, path.parent().filter(|folder| !folder.as_os_str().is_empty())) {
+                (Some(special), _) if !special.is_file() => builder.tempfile(),
+                (_, folder) => builder.tempfile_in(folder.unwrap_or(Path::new("."))),
+            };
         let content = created.map_err(|error| failure(given, &error.kind().into()))?;
         Ok(Replacement { path, content: BufWriter::new(content) })
     }

@@ -36,7 +36,11 @@ impl Copier {
         }
     }
 
-    fn container(&mut self, value: &Value, part: fn(&mut Copier, &Value) -> Result<Value>) -> Result<Value> {
+    fn container(
+        &mut self,
+        value: &Value,
+        part: fn(&mut Copier, &Value) -> Result<Value>,
+    ) -> Result<Value> {
         let Some(id) = value.container_id() else { return Ok(value.clone()) };
         if let Some(copy) = self.copies.get(&id) {
             return Ok(copy.clone());
@@ -47,11 +51,15 @@ impl Copier {
                 Value::Pair(_) => {
                     let mut items = value.items();
                     let elements: Vec<Value> = items.by_ref().collect();
-                    elements.into_iter().chain(Some(items.rest).filter(|rest| !rest.is_nil())).collect()
+                    elements
+                        .into_iter()
+                        .chain(Some(items.rest).filter(|rest| !rest.is_nil()))
+                        .collect()
                 }
                 Value::Map(map) => {
-                    let entries =
-                        map.entries().map(|(key, value)| Ok((part(self, &key)?, part(self, &value)?)));
+                    let entries = map
+                        .entries()
+                        .map(|(key, value)| Ok((part(self, &key)?, part(self, &value)?)));
                     return Ok(Value::Map(Map::from_entries(entries.collect::<Result<Vec<_>>>()?)));
                 }
                 _ => return Ok(value.clone()),

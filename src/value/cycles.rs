@@ -75,7 +75,11 @@ impl Journal {
     pub fn open() -> Journal {
         CLOCK.set(CLOCK.get() + 1);
         let outer_start = RENDER_START.replace(CLOCK.get());
-        Journal { outer_start, outer_length: JOURNAL_LENGTH.get(), unjournalled: UNJOURNALLED.get() }
+        Journal {
+            outer_start,
+            outer_length: JOURNAL_LENGTH.get(),
+            unjournalled: UNJOURNALLED.get(),
+        }
     }
 
     /// Whether a pair, string or bytevector was changed: those are not put back.
@@ -157,7 +161,10 @@ fn counted(value: &Value) -> Option<(usize, usize)> {
     }
     match value {
         Value::Pair(inner) => of(inner),
-        Value::Vector(inner) | Value::Tuple(inner) | Value::Record(inner) | Value::Values(inner) => of(inner),
+        Value::Vector(inner)
+        | Value::Tuple(inner)
+        | Value::Record(inner)
+        | Value::Values(inner) => of(inner),
         Value::Map(inner) => of(inner),
         Value::Variable(inner) => of(inner),
         Value::Closure(inner) => of(inner),
@@ -183,7 +190,10 @@ impl Value {
 fn visit_children(value: &Value, visit: &mut dyn FnMut(&Value)) {
     match value {
         Value::Pair(pair) => pair.visit(visit),
-        Value::Vector(inner) | Value::Tuple(inner) | Value::Record(inner) | Value::Values(inner) => {
+        Value::Vector(inner)
+        | Value::Tuple(inner)
+        | Value::Record(inner)
+        | Value::Values(inner) => {
             inner.items.try_borrow().iter().flat_map(|items| items.iter()).for_each(visit);
         }
         Value::Map(map) => {
@@ -245,7 +255,8 @@ impl Graph {
         let mut pending: Vec<usize> = (0..live.len()).filter(|&at| live[at]).collect();
         while let Some(at) = pending.pop() {
             visit_children(&self.nodes[at].0, &mut |child| {
-                if let Some(&child) = child.container_id().and_then(|address| self.positions.get(&address))
+                if let Some(&child) =
+                    child.container_id().and_then(|address| self.positions.get(&address))
                     && !std::mem::replace(&mut live[child], true)
                 {
                     pending.push(child);
@@ -285,7 +296,9 @@ pub(crate) fn collect(skipped: usize) {
     for ((garbage, _), _) in graph.nodes.iter().zip(&live).filter(|(_, live)| !**live) {
         match garbage {
             Value::Pair(pair) => pair.clear(),
-            Value::Vector(inner) | Value::Tuple(inner) | Value::Record(inner) => inner.restore(Vec::new()),
+            Value::Vector(inner) | Value::Tuple(inner) | Value::Record(inner) => {
+                inner.restore(Vec::new())
+            }
             Value::Map(map) => map.restore(Table::default()),
             Value::Variable(variable) => drop(variable.0.take()),
             _ => {}

@@ -86,13 +86,16 @@ impl Value {
             let ids = (a.container_id(), b.container_id());
             if ids.0.is_some() {
                 containers += 1;
-                let may_recur = containers > UNCHECKED_CONTAINERS && (a.may_be_shared() || b.may_be_shared());
+                let may_recur =
+                    containers > UNCHECKED_CONTAINERS && (a.may_be_shared() || b.may_be_shared());
                 if ids.0 == ids.1 || (may_recur && !compared.insert(ids)) {
                     continue;
                 }
             }
             match (&a, &b) {
-                (Value::Pair(a), Value::Pair(b)) => pending.extend([(a.cdr(), b.cdr()), (a.car(), b.car())]),
+                (Value::Pair(a), Value::Pair(b)) => {
+                    pending.extend([(a.cdr(), b.cdr()), (a.car(), b.car())])
+                }
                 (Value::Vector(a), Value::Vector(b)) | (Value::Tuple(a), Value::Tuple(b))
                     if a.len() == b.len() =>
                 {
@@ -100,7 +103,8 @@ impl Value {
                 }
                 (Value::Map(a), Value::Map(b)) if a.len() == b.len() => {
                     for (key, value) in a.entries() {
-                        let found = b.get_by(key.hash(), |other| key.equal_as_key(other, bytes, depth + 1));
+                        let found =
+                            b.get_by(key.hash(), |other| key.equal_as_key(other, bytes, depth + 1));
                         let Some(counterpart) = found else { return false };
                         pending.push((value, counterpart));
                     }
@@ -133,13 +137,19 @@ impl Value {
             Value::Float(number) if !number.get().is_nan() => mix(2, number.get().to_bits()),
             Value::Big(number) => number.iter_u64_digits().fold(3, mix),
             Value::Bytes(bytes) => bytes.get().iter().map(|&byte| byte.into()).fold(4, mix),
-            Value::Pair(pair) => mix(mix(5, pair.car().hash_parts(parts)), pair.cdr().hash_parts(parts)),
-            Value::Vector(inner) | Value::Tuple(inner) => {
-                inner.items().iter().take(HASHED_PARTS).map(|item| item.hash_parts(parts)).fold(6, mix)
+            Value::Pair(pair) => {
+                mix(mix(5, pair.car().hash_parts(parts)), pair.cdr().hash_parts(parts))
             }
+            Value::Vector(inner) | Value::Tuple(inner) => inner
+                .items()
+                .iter()
+                .take(HASHED_PARTS)
+                .map(|item| item.hash_parts(parts))
+                .fold(6, mix),
             // Equal maps may differ in order, so every entry counts alike, and only by what is not a container.
             Value::Map(map) if map.len() <= HASHED_PARTS => {
-                let plain = |part: Value| if part.container_id().is_none() { part.hash() } else { 0 };
+                let plain =
+                    |part: Value| if part.container_id().is_none() { part.hash() } else { 0 };
                 map.entries()
                     .map(|(key, value)| mix(mix(7, plain(key)), plain(value)))
                     .fold(7, u64::wrapping_add)

@@ -40,10 +40,13 @@ pub(super) struct Table {
 impl Table {
     #[inline(always)]
     fn position(&self, hash: u64, mut is_key: impl FnMut(&Value) -> bool) -> Option<usize> {
-        let mut matches = |entry: &Entry| entry.hash == hash && entry.is_live() && is_key(&entry.key);
+        let mut matches =
+            |entry: &Entry| entry.hash == hash && entry.is_live() && is_key(&entry.key);
         match &self.index {
             None => self.entries.iter().position(matches),
-            Some(index) => index.find(hash, |&at| matches(&self.entries[at as usize])).map(|&at| at as usize),
+            Some(index) => {
+                index.find(hash, |&at| matches(&self.entries[at as usize])).map(|&at| at as usize)
+            }
         }
     }
 
@@ -54,7 +57,13 @@ impl Table {
     }
 
     #[inline]
-    fn insert(&mut self, hash: u64, key: Value, value: Value, same: impl Fn(&Value, &Value) -> bool) {
+    fn insert(
+        &mut self,
+        hash: u64,
+        key: Value,
+        value: Value,
+        same: impl Fn(&Value, &Value) -> bool,
+    ) {
         if let Some(at) = self.position(hash, |other| same(&key, other)) {
             self.entries[at].value = value;
             return;
@@ -63,7 +72,8 @@ impl Table {
         entries.push(Entry { hash, key, value });
         match &mut self.index {
             Some(index) => {
-                index.insert_unique(hash, entries.len() as u32 - 1, |&at| entries[at as usize].hash);
+                index
+                    .insert_unique(hash, entries.len() as u32 - 1, |&at| entries[at as usize].hash);
             }
             None if entries.len() > MAX_SCANNED => self.rebuild(),
             None => {}
@@ -72,8 +82,10 @@ impl Table {
 
     fn remove(&mut self, at: usize) -> Value {
         let entry = &mut self.entries[at];
-        if let Some(Ok(found)) =
-            self.index.as_mut().map(|index| index.find_entry(entry.hash, |&other| other as usize == at))
+        if let Some(Ok(found)) = self
+            .index
+            .as_mut()
+            .map(|index| index.find_entry(entry.hash, |&other| other as usize == at))
         {
             found.remove();
         }
@@ -149,7 +161,8 @@ impl Map {
     #[inline]
     pub fn from_entries(entries: impl IntoIterator<Item = (Value, Value)>) -> Rc<Map> {
         let entries = entries.into_iter();
-        let mut table = Table { entries: Vec::with_capacity(entries.size_hint().0), ..Table::default() };
+        let mut table =
+            Table { entries: Vec::with_capacity(entries.size_hint().0), ..Table::default() };
         entries.for_each(|(key, value)| table.insert(key.hash(), key, value, Value::equal));
         Map::with_table(table)
     }
@@ -236,7 +249,11 @@ impl Map {
         self.remove_by(key.hash(), |other| key.equal(other))
     }
 
-    pub fn remove_by(self: &Rc<Self>, hash: u64, is_key: impl FnMut(&Value) -> bool) -> Option<Value> {
+    pub fn remove_by(
+        self: &Rc<Self>,
+        hash: u64,
+        is_key: impl FnMut(&Value) -> bool,
+    ) -> Option<Value> {
         cycles::map_changing(self);
         let at = self.table.borrow().position(hash, is_key)?;
         Some(self.table.borrow_mut().remove(at))
@@ -274,7 +291,9 @@ impl Map {
 
     /// The keys that are strings, for suggesting one.
     pub fn names(&self) -> Vec<String> {
-        self.entries().filter_map(|(key, _)| key.as_str().map(|name| name.text().to_owned())).collect()
+        self.entries()
+            .filter_map(|(key, _)| key.as_str().map(|name| name.text().to_owned()))
+            .collect()
     }
 
     pub(super) fn restore(&self, table: Table) {

@@ -236,7 +236,8 @@ impl Value {
     /// An index or a count.
     #[inline]
     pub fn index(&self) -> Result<usize> {
-        usize::try_from(self.int()?).map_err(|_| Fault::expected("an integer that is not negative", self))
+        usize::try_from(self.int()?)
+            .map_err(|_| Fault::expected("an integer that is not negative", self))
     }
 
     #[inline]

@@ -127,7 +127,8 @@ impl Primitive {
     /// The VM checks the number of arguments, so `function` may index the required ones.
     pub const fn new(signature: &'static str, doc: &'static str, function: Function) -> Primitive {
         let bytes = signature.as_bytes();
-        let (mut name_end, mut required, mut optional, mut variadic) = (bytes.len() - 1, 0, 0, false);
+        let (mut name_end, mut required, mut optional, mut variadic) =
+            (bytes.len() - 1, 0, 0, false);
         let mut at = bytes.len() - 1;
         while at > 0 {
             if bytes[at - 1] == b' ' {

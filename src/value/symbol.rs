@@ -35,10 +35,16 @@ impl Name {
         Rc::new(Name { text, hash, identity, was_bound: false.into(), _charge })
     }
 
-    fn intern(hash: u64, is_it: impl Fn(&Name) -> bool, make: impl FnOnce() -> Rc<Name>) -> Rc<Name> {
+    fn intern(
+        hash: u64,
+        is_it: impl Fn(&Name) -> bool,
+        make: impl FnOnce() -> Rc<Name>,
+    ) -> Rc<Name> {
         NAMES.with_borrow_mut(|names| {
             let mut candidates = names.iter_hash(hash).filter(|entry| entry.0 == hash);
-            if let Some(name) = candidates.find_map(|entry| entry.1.upgrade().filter(|name| is_it(name))) {
+            if let Some(name) =
+                candidates.find_map(|entry| entry.1.upgrade().filter(|name| is_it(name)))
+            {
                 return name;
             }
             // The same name may come and go many times between two sweeps.
@@ -143,7 +149,10 @@ impl Symbol {
 
     /// The name, less a gensym's number.
     pub fn hint(&self) -> &str {
-        self.name().rsplit_once('/').filter(|_| self.is_gensym()).map_or(self.name(), |(hint, _)| hint)
+        self.name()
+            .rsplit_once('/')
+            .filter(|_| self.is_gensym())
+            .map_or(self.name(), |(hint, _)| hint)
     }
 
     #[inline]

@@ -54,14 +54,17 @@ impl Str {
         let hash = hash_str(text);
         let make = || {
             let mut key = Str::new(text.into());
-            Rc::get_mut(&mut key).into_iter().for_each(|key| (key.is_key, key.hash) = (true, hash.into()));
+            Rc::get_mut(&mut key)
+                .into_iter()
+                .for_each(|key| (key.is_key, key.hash) = (true, hash.into()));
             key
         };
-        let shared =
-            |keys: &RefCell<Vec<Option<Rc<Str>>>>| match &mut keys.borrow_mut()[hash as usize % SLOTS] {
-                Some(known) if *known.text() == *text => known.clone(),
-                slot => slot.insert(make()).clone(),
-            };
+        let shared = |keys: &RefCell<Vec<Option<Rc<Str>>>>| match &mut keys.borrow_mut()
+            [hash as usize % SLOTS]
+        {
+            Some(known) if *known.text() == *text => known.clone(),
+            slot => slot.insert(make()).clone(),
+        };
         (text.len() <= LONGEST).then(|| KEYS.try_with(shared).ok()).flatten().unwrap_or_else(make)
     }
 

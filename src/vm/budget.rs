@@ -43,7 +43,8 @@ impl Budget {
         self.granted = SLICE.min(self.limits.steps);
         self.fuel = self.granted as i64;
         // Other engines on this thread hold the rest.
-        self.ceiling = heap::live().saturating_sub(self.retained).saturating_add(self.limits.memory);
+        self.ceiling =
+            heap::live().saturating_sub(self.retained).saturating_add(self.limits.memory);
     }
 
     #[inline]
@@ -107,7 +108,8 @@ impl Vm {
 
     #[inline]
     fn fits(&self, bytes: usize) -> bool {
-        heap::live().saturating_add(self.out.buffered()).saturating_add(bytes) <= self.budget.ceiling
+        heap::live().saturating_add(self.out.buffered()).saturating_add(bytes)
+            <= self.budget.ceiling
             && bytes <= isize::MAX as usize / 2
     }
 
@@ -125,7 +127,8 @@ impl Vm {
     #[cold]
     pub(super) fn too_deep(&self) -> Fault {
         let name = self.frames.last().and_then(|frame| frame.closure.code.name.as_ref());
-        let culprit = name.map(|name| format!(", the last of `{}`", name.name())).unwrap_or_default();
+        let culprit =
+            name.map(|name| format!(", the last of `{}`", name.name())).unwrap_or_default();
         Fault::limit(format!(
             "depth limit: more than {} calls are in progress{culprit}",
             self.budget.max_depth

@@ -42,14 +42,21 @@ impl Vm {
     ) -> Result<Value> {
         crate::stack::descend(|| {
             self.spend(1)?;
-            let Value::Closure(closure) = procedure else { return self.call_native(procedure, arguments) };
+            let Value::Closure(closure) = procedure else {
+                return self.call_native(procedure, arguments);
+            };
             let (frame_floor, catch_floor) = (self.frames.len(), self.catches.len());
-            let mut run =
-                Run { stack: self.stacks.pop().unwrap_or_default(), frame_floor, catch_floor, writer };
+            let mut run = Run {
+                stack: self.stacks.pop().unwrap_or_default(),
+                frame_floor,
+                catch_floor,
+                writer,
+            };
             run.stack.push(Value::Nil);
             run.stack.extend_from_slice(arguments);
-            let result =
-                self.push_frame(&mut run.stack, closure.clone(), 1, arguments.len()).and_then(|()| {
+            let result = self
+                .push_frame(&mut run.stack, closure.clone(), 1, arguments.len())
+                .and_then(|()| {
                     loop {
                         match self.execute(&mut run) {
                             Ok(value) => return Ok(value),
@@ -93,7 +100,11 @@ impl Vm {
     }
 
     #[inline(always)]
-    pub(super) fn call_primitive(&mut self, primitive: &Primitive, arguments: &[Value]) -> Result<Value> {
+    pub(super) fn call_primitive(
+        &mut self,
+        primitive: &Primitive,
+        arguments: &[Value],
+    ) -> Result<Value> {
         if arguments.len() < primitive.min_arguments || arguments.len() > primitive.max_arguments {
             return Err(wrong_primitive_call(primitive, arguments.len()));
         }
@@ -120,7 +131,8 @@ impl Vm {
                 .as_ref()
                 .map_or_else(|| "this procedure".to_owned(), |name| format!("`{}`", name.name()));
             let max = if code.has_rest { usize::MAX } else { required };
-            return Err(wrong_argument_count(&name, required, max, count).related("defined here", &code.span));
+            return Err(wrong_argument_count(&name, required, max, count)
+                .related("defined here", &code.span));
         }
         self.grow_stack(stack, base + code.registers as usize)?;
         if code.has_rest {

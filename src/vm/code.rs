@@ -227,7 +227,9 @@ impl Code {
     pub fn stop_inlining(&self) {
         let uninlined = |(&op, next)| match op {
             Op::InsertField { .. } => Op::Jump { target: next as u32 },
-            _ if self.site_before(next).is_some_and(|site| site.fallback.is_some()) => Op::Redefined,
+            _ if self.site_before(next).is_some_and(|site| site.fallback.is_some()) => {
+                Op::Redefined
+            }
             _ => op,
         };
         self.uninlined.get_or_init(|| self.ops.iter().zip(1..).map(uninlined).collect());

@@ -38,7 +38,9 @@ impl Opaque for Condition {
 
     fn trace(&self, visit: &mut dyn FnMut(&Value)) {
         match self.0.signal() {
-            Signal::Irritants(message, irritants) => [message, irritants].into_iter().for_each(visit),
+            Signal::Irritants(message, irritants) => {
+                [message, irritants].into_iter().for_each(visit)
+            }
             Signal::Raised(value) | Signal::Escape { value, .. } => visit(value),
             Signal::None => {}
         }
@@ -48,7 +50,14 @@ impl Opaque for Condition {
 impl Vm {
     pub(super) fn push_catch(&mut self, token: Option<i64>, to: Register, target: u32) {
         let (dynamic, output_depth) = (self.dynamic.clone(), self.out.depth());
-        self.catches.push(Catch { token, frames: self.frames.len(), to, target, dynamic, output_depth });
+        self.catches.push(Catch {
+            token,
+            frames: self.frames.len(),
+            to,
+            target,
+            dynamic,
+            output_depth,
+        });
     }
 
     /// Whether the form that made this escape token is still running.
@@ -101,7 +110,8 @@ impl Vm {
     }
 
     fn call_raise(&mut self, run: &mut Run, fault: Fault) -> Result<()> {
-        let (Value::Closure(raise), Some(frame)) = (prelude::value(self, "raise")?, self.frames.last())
+        let (Value::Closure(raise), Some(frame)) =
+            (prelude::value(self, "raise")?, self.frames.last())
         else {
             return Err(fault);
         };
@@ -124,7 +134,8 @@ impl Vm {
         self.dynamic.handlers = Value::Nil;
         if fault.is_catchable() && !self.dynamic.winders.is_nil() {
             // The first error is the one to report, whatever the `after` thunks do.
-            let _ = prelude::value(self, "%wind-to").and_then(|wind| self.call(&wind, &[Value::Nil]));
+            let _ =
+                prelude::value(self, "%wind-to").and_then(|wind| self.call(&wind, &[Value::Nil]));
         }
         self.dynamic = Dynamic::default();
         self.renamer = None;

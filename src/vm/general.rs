@@ -57,7 +57,8 @@ impl Vm {
                 self.globals.values[slot as usize] = run.stack[at(from)].clone()
             }
             Op::Load { name, .. } | Op::LoadCaptured { name, .. } => {
-                let name = code.constants[name as usize].as_symbol().map_or("", |symbol| symbol.name());
+                let name =
+                    code.constants[name as usize].as_symbol().map_or("", |symbol| symbol.name());
                 return Err(Fault::new(
                     ErrorKind::Unbound,
                     format!("`{name}` is used before its definition has run"),
@@ -65,7 +66,10 @@ impl Vm {
             }
             Op::Next { state, target } => {
                 let Value::Object(iterator) = &run.stack[at(state)] else {
-                    return Err(Fault::expected("a list or a vector to loop over", &run.stack[at(state)]));
+                    return Err(Fault::expected(
+                        "a list or a vector to loop over",
+                        &run.stack[at(state)],
+                    ));
                 };
                 if let Some(item) = iterator.next(self)? {
                     run.stack[at(state + 1)] = Value::Int(run.stack[at(state + 1)].int()? + 1);
@@ -81,9 +85,12 @@ impl Vm {
                 let procedure = self.global(slot)?;
                 self.start_call(run, procedure, at(base), count as usize, tail)?;
             }
-            Op::CallSelf { base } => {
-                self.push_frame(&mut run.stack, closure.clone(), at(base) + 1, code.required as usize)?
-            }
+            Op::CallSelf { base } => self.push_frame(
+                &mut run.stack,
+                closure.clone(),
+                at(base) + 1,
+                code.required as usize,
+            )?,
             Op::Apply { base, tail } => {
                 let count = self.spread(&mut run.stack, at(base) + 1)?;
                 let procedure = std::mem::take(&mut run.stack[at(base)]);
@@ -131,7 +138,8 @@ impl Vm {
     /// Replaces the list at `first` by its items, and tells how many there are.
     fn spread(&mut self, stack: &mut Vec<Value>, first: usize) -> Result<usize> {
         let list = std::mem::take(&mut stack[first]);
-        let count = list.list_length().ok_or_else(|| Fault::expected("a list of arguments", &list))?;
+        let count =
+            list.list_length().ok_or_else(|| Fault::expected("a list of arguments", &list))?;
         self.spend(count + 1)?;
         self.grow_stack(stack, first + count)?;
         stack[first..].iter_mut().zip(list.items()).for_each(|(register, item)| register.set(item));
@@ -139,7 +147,12 @@ impl Vm {
     }
 
     /// Makes the call that an inlined primitive stands for.
-    fn fall_back(&mut self, call: &Fallback, closure: &Closure, registers: &mut [Value]) -> Result<()> {
+    fn fall_back(
+        &mut self,
+        call: &Fallback,
+        closure: &Closure,
+        registers: &mut [Value],
+    ) -> Result<()> {
         if self.append_in_place(call, registers)? {
             return Ok(());
         }

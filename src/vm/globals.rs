@@ -41,7 +41,8 @@ pub(crate) struct Globals {
 
 impl Globals {
     pub fn add(&mut self, name: &Symbol, module: u32, value: Value, lazy: Lazy) -> Slot {
-        let inline = if let Value::Primitive(primitive) = value { primitive.inline } else { Inline::None };
+        let inline =
+            if let Value::Primitive(primitive) = value { primitive.inline } else { Inline::None };
         self.values.push(value);
         self.info.push(Global {
             name: name.clone(),
@@ -111,9 +112,13 @@ impl Vm {
             let defined = match &lazy {
                 Lazy::No => Ok(()),
                 Lazy::Prelude => crate::expander::prelude::define_global(self, slot),
-                Lazy::CopyOf(other) => self.global(*other).map(|value| self.globals.values[at] = value),
+                Lazy::CopyOf(other) => {
+                    self.global(*other).map(|value| self.globals.values[at] = value)
+                }
                 Lazy::Data => self.lisp_data().map(|value| self.globals.values[at] = value),
-                Lazy::Definition(steps) => steps.iter().try_for_each(|step| self.call(step, &[]).map(drop)),
+                Lazy::Definition(steps) => {
+                    steps.iter().try_for_each(|step| self.call(step, &[]).map(drop))
+                }
             };
             self.globals.info[at].lazy = lazy;
             defined?;
@@ -128,9 +133,13 @@ impl Vm {
         let global = &self.globals.info[slot as usize];
         let name = global.name.name();
         // Going back to a snapshot may have taken its definition away.
-        if global.is_defined && self.modules.definition(global.module, global.name.identifier_id()).is_some()
+        if global.is_defined
+            && self.modules.definition(global.module, global.name.identifier_id()).is_some()
         {
-            return Fault::new(ErrorKind::Unbound, format!("`{name}` is used before its definition has run"));
+            return Fault::new(
+                ErrorKind::Unbound,
+                format!("`{name}` is used before its definition has run"),
+            );
         }
         Fault::new(ErrorKind::Unbound, format!("unbound variable `{name}`"))
             .maybe_hint(crate::expander::suggest_name(self, global.module, name))

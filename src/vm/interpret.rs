@@ -154,7 +154,8 @@ impl Vm {
                     ($first:expr) => {{
                         check_depth!();
                         self.frames.push(Frame::new(closure.clone(), ops.len() - next.len(), base));
-                        (next, base, registers) = (ops.iter(), base + $first, &mut registers[$first..]);
+                        (next, base, registers) =
+                            (ops.iter(), base + $first, &mut registers[$first..]);
                     }};
                 }
                 macro_rules! call {
@@ -188,9 +189,14 @@ impl Vm {
                                 }
                             }
                             &Value::Primitive(primitive)
-                                if (primitive.min_arguments..=primitive.max_arguments).contains(&count) =>
+                                if (primitive.min_arguments..=primitive.max_arguments)
+                                    .contains(&count) =>
                             {
-                                self.frames.push(Frame::new(closure.clone(), ops.len() - next.len(), base));
+                                self.frames.push(Frame::new(
+                                    closure.clone(),
+                                    ops.len() - next.len(),
+                                    base,
+                                ));
                                 match (primitive.function)(self, &registers[first..first + count]) {
                                     Ok(value) => set!($at, value),
                                     Err(fault) => return Err(primitive.blame(fault)),
@@ -215,18 +221,27 @@ impl Vm {
                         Value::Unbound => unhandled!(),
                         value => set!(to, value.copy()),
                     },
-                    Op::SetGlobal { from, slot } => match &mut self.globals.values[*slot as usize] {
-                        Value::Unbound => unhandled!(),
-                        value => value.set(r!(from).copy()),
-                    },
-                    Op::Captured { to, index } => set!(to, closure.captures[*index as usize].copy()),
+                    Op::SetGlobal { from, slot } => {
+                        match &mut self.globals.values[*slot as usize] {
+                            Value::Unbound => unhandled!(),
+                            value => value.set(r!(from).copy()),
+                        }
+                    }
+                    Op::Captured { to, index } => {
+                        set!(to, closure.captures[*index as usize].copy())
+                    }
                     Op::ThisClosure { to } => set!(to, Value::Closure(closure.clone())),
                     Op::Closure { to, child } => set!(to, new_closure(&closure, *child, registers)),
                     Op::Share { register } => {
-                        set!(register, Value::Variable(Variable::new(std::mem::take(&mut r!(register)))))
+                        set!(
+                            register,
+                            Value::Variable(Variable::new(std::mem::take(&mut r!(register))))
+                        )
                     }
                     Op::Load { to, variable, .. } => load!(to, &r!(variable)),
-                    Op::LoadCaptured { to, index, .. } => load!(to, &closure.captures[*index as usize]),
+                    Op::LoadCaptured { to, index, .. } => {
+                        load!(to, &closure.captures[*index as usize])
+                    }
                     Op::Store { variable, from } => {
                         let Value::Variable(variable) = &r!(variable) else { unhandled!() };
                         variable.set(r!(from).copy());
@@ -237,7 +252,9 @@ impl Vm {
                         step!();
                         jump_if!(true, target);
                     }
-                    Op::Branch { when, test, target } => jump_if!(r!(test).is_true() == *when, target),
+                    Op::Branch { when, test, target } => {
+                        jump_if!(r!(test).is_true() == *when, target)
+                    }
                     Op::Next { state, target } => {
                         step!();
                         let Some([sequence, Value::Int(index), item]) =
@@ -246,7 +263,9 @@ impl Vm {
                             unhandled!()
                         };
                         let next_item = match sequence {
-                            Value::Vector(items) | Value::Tuple(items) => items.get((*index + 1) as usize),
+                            Value::Vector(items) | Value::Tuple(items) => {
+                                items.get((*index + 1) as usize)
+                            }
                             Value::Pair(pair) => {
                                 let (first, rest) = (pair.car(), pair.cdr());
                                 sequence.set(rest);
@@ -279,7 +298,9 @@ impl Vm {
                             return Ok(Stop::Returned(value));
                         }
                         stack[base - 1].set(value);
-                        let Some(caller) = self.frames.pop() else { return Ok(Stop::Returned(Value::Void)) };
+                        let Some(caller) = self.frames.pop() else {
+                            return Ok(Stop::Returned(Value::Void));
+                        };
                         if !Rc::ptr_eq(&caller.closure, &closure) {
                             frame = caller;
                             continue 'frame;
@@ -288,20 +309,28 @@ impl Vm {
                         (next, registers) = (ops[caller.pc()..].iter(), &mut stack[base..]);
                     }
 
-                    Op::Add { to, left, right } => arithmetic!(to, left, int!(right), i64::checked_add),
+                    Op::Add { to, left, right } => {
+                        arithmetic!(to, left, int!(right), i64::checked_add)
+                    }
                     Op::AddInt { to, left, right } => {
                         arithmetic!(to, left, i64::from(*right), i64::checked_add)
                     }
-                    Op::Subtract { to, left, right } => arithmetic!(to, left, int!(right), i64::checked_sub),
-                    Op::Multiply { to, left, right } => arithmetic!(to, left, int!(right), i64::checked_mul),
+                    Op::Subtract { to, left, right } => {
+                        arithmetic!(to, left, int!(right), i64::checked_sub)
+                    }
+                    Op::Multiply { to, left, right } => {
+                        arithmetic!(to, left, int!(right), i64::checked_mul)
+                    }
                     Op::MultiplyInt { to, left, right } => {
                         arithmetic!(to, left, i64::from(*right), i64::checked_mul)
                     }
                     Op::Quotient { to, left, right } => {
-                        arithmetic!(to, left, int!(right), |a: i64, b: i64| (a >= 0 && b > 0).then(|| a / b))
+                        arithmetic!(to, left, int!(right), |a: i64, b: i64| (a >= 0 && b > 0)
+                            .then(|| a / b))
                     }
                     Op::Remainder { to, left, right } => {
-                        arithmetic!(to, left, int!(right), |a: i64, b: i64| (a >= 0 && b > 0).then(|| a % b))
+                        arithmetic!(to, left, int!(right), |a: i64, b: i64| (a >= 0 && b > 0)
+                            .then(|| a % b))
                     }
                     Op::Car { to, pair } => {
                         let Value::Pair(pair) = &r!(pair) else { unhandled!() };
@@ -311,19 +340,24 @@ impl Vm {
                         let Value::Pair(pair) = &r!(pair) else { unhandled!() };
                         set!(to, pair.cdr());
                     }
-                    Op::Cons { to, car, cdr } => set!(to, Value::cons(r!(car).copy(), r!(cdr).copy())),
+                    Op::Cons { to, car, cdr } => {
+                        set!(to, Value::cons(r!(car).copy(), r!(cdr).copy()))
+                    }
                     Op::Index { to, vector, index } => {
-                        let (Value::Vector(items), &Value::Int(index)) = (&r!(vector), &r!(index)) else {
+                        let (Value::Vector(items), &Value::Int(index)) = (&r!(vector), &r!(index))
+                        else {
                             unhandled!()
                         };
-                        let Some(item) = usize::try_from(index).ok().and_then(|index| items.get(index))
+                        let Some(item) =
+                            usize::try_from(index).ok().and_then(|index| items.get(index))
                         else {
                             unhandled!()
                         };
                         set!(to, item);
                     }
                     Op::Field { to, map, key } => {
-                        let (Value::Map(map), Value::Str(key)) = (&r!(map), &code.constants[*key as usize])
+                        let (Value::Map(map), Value::Str(key)) =
+                            (&r!(map), &code.constants[*key as usize])
                         else {
                             unhandled!()
                         };
@@ -349,11 +383,15 @@ impl Vm {
                         compare!(left, ==, i64::from(*right), when, target)
                     }
                     Op::BranchEqual { when, left, right, target } => {
-                        let Some(equal) = plainly_equal(&r!(left), &r!(right)) else { unhandled!() };
+                        let Some(equal) = plainly_equal(&r!(left), &r!(right)) else {
+                            unhandled!()
+                        };
                         jump_if!(equal == *when, target);
                     }
                     Op::BranchEqualConstant { when, left, index, target } => {
-                        let Some(equal) = plainly_equal(&r!(left), &code.constants[*index as usize]) else {
+                        let Some(equal) =
+                            plainly_equal(&r!(left), &code.constants[*index as usize])
+                        else {
                             unhandled!()
                         };
                         jump_if!(equal == *when, target);
@@ -397,7 +435,8 @@ impl Vm {
                         wrote!();
                     }
                     Op::InsertField { map, key, one_line } => {
-                        if let (Value::Map(map), Value::Str(key)) = (&r!(map), &code.constants[*key as usize])
+                        if let (Value::Map(map), Value::Str(key)) =
+                            (&r!(map), &code.constants[*key as usize])
                             && map.with_field(key, |value| self.out.try_insert(value, *one_line))
                                 == Some(true)
                         {

@@ -19,11 +19,13 @@ impl Provenance {
     }
 
     fn visit_expansions(&self, visit: &mut dyn FnMut(String, &Place)) {
-        let chain =
-            || std::iter::successors(self.expansion.as_deref(), |expansion| expansion.outer.as_deref());
+        let chain = || {
+            std::iter::successors(self.expansion.as_deref(), |expansion| expansion.outer.as_deref())
+        };
         // Code that stands within a call is the caller's own, whatever the macro did with it.
-        let is_around =
-            |call: &Span| call.place().zip(self.span.place()).is_some_and(|(call, own)| call.contains(own));
+        let is_around = |call: &Span| {
+            call.place().zip(self.span.place()).is_some_and(|(call, own)| call.contains(own))
+        };
         let explained = chain()
             .enumerate()
             .filter(|(_, expansion)| is_around(&expansion.call))
@@ -31,8 +33,10 @@ impl Provenance {
             .map_or(0, |(at, _)| at + 1);
         let mut inner = None;
         for expansion in chain().skip(explained) {
-            if let Some(call) =
-                expansion.call.user_place().filter(|call| !inner.is_some_and(|inner| call.contains(inner)))
+            if let Some(call) = expansion
+                .call
+                .user_place()
+                .filter(|call| !inner.is_some_and(|inner| call.contains(inner)))
             {
                 let label = match expansion.kind {
                     ExpansionKind::Include => "included".to_owned(),
@@ -56,7 +60,10 @@ impl Vm {
     /// The innermost place that the user wrote and that is running now.
     pub fn current_span(&self) -> Span {
         let mut frames = self.frames.range(0..self.frames.len()).rev().take(INNER_FRAMES);
-        frames.find_map(Frame::provenance).map(|provenance| provenance.span.clone()).unwrap_or_default()
+        frames
+            .find_map(Frame::provenance)
+            .map(|provenance| provenance.span.clone())
+            .unwrap_or_default()
     }
 
     /// Visits the running place, then the expansions and calls that led to it.
@@ -96,8 +103,10 @@ impl Vm {
     /// gives one. Under `--strict` it is an error instead, which no template can catch.
     pub fn warn(&mut self, span: &Span, describe: impl FnOnce() -> Fault) -> Result<()> {
         let span = span.or(&self.current_span()).clone();
-        let key = span.place().map_or((0, 0), |place| (Arc::as_ptr(&place.source) as usize, place.start));
-        if !self.settings.strict && (self.warned.len() >= MAX_WARNINGS || !self.warned.insert(key)) {
+        let key =
+            span.place().map_or((0, 0), |place| (Arc::as_ptr(&place.source) as usize, place.start));
+        if !self.settings.strict && (self.warned.len() >= MAX_WARNINGS || !self.warned.insert(key))
+        {
             return Ok(());
         }
         let warning = self.add_trace(describe().at(&span));

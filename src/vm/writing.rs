@@ -28,7 +28,8 @@ impl Vm {
     #[inline]
     pub fn insert_string(&mut self, string: &Rc<Str>, span: &Span) -> Result<()> {
         let text = string.text();
-        let Some(pieces) = self.out.origins.as_ref().and_then(|origins| origins.pieces_of(string)) else {
+        let Some(pieces) = self.out.origins.as_ref().and_then(|origins| origins.pieces_of(string))
+        else {
             return self.insert(&text, string.is_safe(), span);
         };
         let has_layer = self.out.open_insertion(&text);
@@ -83,7 +84,8 @@ impl Vm {
         if self.out.origins.is_some() {
             let mut chain = Vec::new();
             self.visit_chain(&mut |label, place| chain.push((label, place.clone())));
-            let running = (!chain.is_empty() && span.user_place().is_none()).then(|| chain.remove(0).1);
+            let running =
+                (!chain.is_empty() && span.user_place().is_none()).then(|| chain.remove(0).1);
             let place = span.user_place().cloned().or(running);
             chain.retain(|(_, link)| Some(link) != place.as_ref());
             self.record(Origin { place, chain: chain.into(), is_literal });
@@ -97,6 +99,10 @@ impl Vm {
 
     #[inline]
     fn tend_if_needed(&mut self) -> Result<()> {
-        if self.out.needs_tending() { self.out.tend(None).and_then(|()| self.checkpoint()) } else { Ok(()) }
+        if self.out.needs_tending() {
+            self.out.tend(None).and_then(|()| self.checkpoint())
+        } else {
+            Ok(())
+        }
     }
 }

@@ -75,8 +75,11 @@ impl Folder {
     /// A command that runs here, with `sigla` on its path.
     pub fn command(&self, program: &str) -> Command {
         let path = std::env::var_os("PATH").unwrap_or_default();
-        let folders =
-            Path::new(SIGLA).parent().map(Path::to_owned).into_iter().chain(std::env::split_paths(&path));
+        let folders = Path::new(SIGLA)
+            .parent()
+            .map(Path::to_owned)
+            .into_iter()
+            .chain(std::env::split_paths(&path));
         let mut command = Command::new(program);
         command.current_dir(self.0.path()).env("PATH", std::env::join_paths(folders).unwrap());
         command

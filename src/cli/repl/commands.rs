@@ -45,7 +45,12 @@ const fn command(
 pub static COMMANDS: &[Command] = &[
     command(":help [NAME]", Operand::Name, help, "list the commands, or explain one"),
     command(":doc NAME", Operand::Name, documentation::doc, "show the documentation of a name"),
-    command(":apropos WORD", Operand::Name, documentation::apropos, "search names and their documentation"),
+    command(
+        ":apropos WORD",
+        Operand::Name,
+        documentation::apropos,
+        "search names and their documentation",
+    ),
     command(":expand FORM", Operand::Form, expand, "expand every macro in a form"),
     command(":expand1 FORM", Operand::Form, expand_once, "expand the outermost macro once"),
     command(
@@ -66,7 +71,12 @@ pub static COMMANDS: &[Command] = &[
         dialect,
         "render what you type in a dialect; sigla goes back",
     ),
-    command(":forms [TEXT]", Operand::Input, forms, "show what a text compiles to; by default, the last"),
+    command(
+        ":forms [TEXT]",
+        Operand::Input,
+        forms,
+        "show what a text compiles to; by default, the last",
+    ),
     command(":quit", Operand::Nothing, quit, "leave, as Ctrl-D does"),
 ];
 
@@ -79,7 +89,8 @@ impl Command {
 
     pub fn call(&self, session: &mut Session, operand: &str) -> Outcome {
         let is_required = self.operand != Operand::Nothing && !self.usage.ends_with(']');
-        let is_wrong = if operand.is_empty() { is_required } else { self.operand == Operand::Nothing };
+        let is_wrong =
+            if operand.is_empty() { is_required } else { self.operand == Operand::Nothing };
         if is_wrong {
             Err(Failure::Usage(format!("usage: {}", self.usage)))
         } else {
@@ -88,16 +99,20 @@ impl Command {
     }
 
     pub fn summary(&self, session: &Session) -> String {
-        format!("{} {}", session.screen.style().paint(BOLD, &format!("{:25}", self.usage)), self.about)
+        format!(
+            "{} {}",
+            session.screen.style().paint(BOLD, &format!("{:25}", self.usage)),
+            self.about
+        )
     }
 }
 
 /// The name and the operand, if an input is a command.
 pub fn split(input: &str) -> Option<(&str, &str)> {
     let input = input.trim_start();
-    input
-        .strip_prefix(':')
-        .filter(|name| name.starts_with(|first: char| first.is_ascii_alphabetic() || first == '?'))?;
+    input.strip_prefix(':').filter(|name| {
+        name.starts_with(|first: char| first.is_ascii_alphabetic() || first == '?')
+    })?;
     let (name, rest) = input.split_once(char::is_whitespace).unwrap_or((input, ""));
     Some((name, rest.trim_start()))
 }
@@ -109,26 +124,33 @@ pub fn find(name: &str) -> Outcome<&'static Command> {
         ":exit" => ":quit",
         _ => name,
     };
-    let candidates: Vec<_> = COMMANDS.iter().filter(|command| command.name().starts_with(name)).collect();
+    let candidates: Vec<_> =
+        COMMANDS.iter().filter(|command| command.name().starts_with(name)).collect();
     let advice = match candidates[..] {
         [only] => return Ok(only),
         [first, ..] if first.name() == name => return Ok(first),
         [] => documentation::nearest(name, COMMANDS.iter().map(Command::name)),
-        _ => Some(candidates.iter().map(|command| command.name()).collect::<Vec<_>>().join("` or `")),
+        _ => {
+            Some(candidates.iter().map(|command| command.name()).collect::<Vec<_>>().join("` or `"))
+        }
     };
-    let advice =
-        advice.map_or("`:help` lists the commands".to_owned(), |names| format!("did you mean `{names}`?"));
+    let advice = advice.map_or("`:help` lists the commands".to_owned(), |names| {
+        format!("did you mean `{names}`?")
+    });
     Err(Failure::Usage(format!("unknown command `{name}`; {advice}")))
 }
 
 fn help(session: &mut Session, name: &str) -> Outcome {
-    const KEYS: &str =
-        "`_` is the last result. Tab completes, Alt-Enter adds a line, and Ctrl-C stops an evaluation.";
-    let text = match COMMANDS.iter().find(|command| command.name()[1..] == *name.trim_start_matches(':')) {
+    const KEYS: &str = "`_` is the last result. Tab completes, Alt-Enter adds a line, and Ctrl-C stops an evaluation.";
+    let text = match COMMANDS
+        .iter()
+        .find(|command| command.name()[1..] == *name.trim_start_matches(':'))
+    {
         Some(command) => command.summary(session),
         None if !name.is_empty() => return documentation::doc(session, name),
         None => {
-            let lines: String = COMMANDS.iter().map(|command| command.summary(session) + "\n").collect();
+            let lines: String =
+                COMMANDS.iter().map(|command| command.summary(session) + "\n").collect();
             format!("{lines}\n{}", session.screen.style().wrap(0, KEYS))
         }
     };
@@ -162,7 +184,9 @@ fn step(session: &mut Session, operand: &str) -> Outcome {
             session.screen.end_line()?;
             stepper.show(expansion, &mut session.screen)
         }
-        dialect => stepper.show_file(&mut session.engine, dialect, NAME, &typed, &mut session.screen),
+        dialect => {
+            stepper.show_file(&mut session.engine, dialect, NAME, &typed, &mut session.screen)
+        }
     }
 }
 
@@ -181,7 +205,9 @@ fn reload(session: &mut Session, file: &str) -> Outcome {
     } else if session.loaded.is_empty() {
         return Err(Failure::Usage("nothing has been loaded yet; use `:load FILE`".to_owned()));
     }
-    session.changing(|session| session.loaded.clone().iter().try_for_each(|path| run_file(session, path)))
+    session.changing(|session| {
+        session.loaded.clone().iter().try_for_each(|path| run_file(session, path))
+    })
 }
 
 fn run_file(session: &mut Session, path: &Path) -> Outcome {
@@ -189,15 +215,18 @@ fn run_file(session: &mut Session, path: &Path) -> Outcome {
     match Dialect::from_path(path) {
         None | Some(Dialect::Sigla) => {
             session.engine.eval(Forms::named(&name, text))?;
-            Ok(session.screen.say(&format!("loaded {}", path.file_name().unwrap_or_default().display()))?)
+            Ok(session
+                .screen
+                .say(&format!("loaded {}", path.file_name().unwrap_or_default().display()))?)
         }
         Some(dialect) => Ok(session.engine.print_template(dialect, &name, text)?),
     }
 }
 
 fn undo(session: &mut Session, _: &str) -> Outcome {
-    let text =
-        session.undo()?.map_or("nothing to undo".to_owned(), |names| format!("undid {}", names.join(", ")));
+    let text = session
+        .undo()?
+        .map_or("nothing to undo".to_owned(), |names| format!("undid {}", names.join(", ")));
     Ok(session.screen.say(&session.screen.style().clip(&text))?)
 }
 
@@ -215,8 +244,11 @@ fn data(session: &mut Session, file: &str) -> Outcome {
         return Err(Failure::Usage("standard input is the REPL's own; name a file".to_owned()));
     }
     let is_json = file.starts_with(['{', '[']) && !path.exists();
-    let part =
-        if is_json { Format::Json.parse(NAME, file)? } else { read_data_file(&session.options, &path)? };
+    let part = if is_json {
+        Format::Json.parse(NAME, file)?
+    } else {
+        read_data_file(&session.options, &path)?
+    };
     let (data, summary) = match part.entries() {
         Some(entries) => {
             let (mut data, mut keys) = (session.data.clone(), Vec::new());
@@ -235,9 +267,14 @@ fn data(session: &mut Session, file: &str) -> Outcome {
 
 fn dialect(session: &mut Session, name: &str) -> Outcome {
     if name.is_empty() {
-        return Ok(session.screen.say(&format!("{} (of {})", session.text.dialect, DIALECTS.join(", ")))?);
+        return Ok(session.screen.say(&format!(
+            "{} (of {})",
+            session.text.dialect,
+            DIALECTS.join(", ")
+        ))?);
     }
-    let dialect = if ["off", "none", "lisp"].contains(&name) { Dialect::Sigla } else { name.parse()? };
+    let dialect =
+        if ["off", "none", "lisp"].contains(&name) { Dialect::Sigla } else { name.parse()? };
     if dialect != session.text.dialect {
         session.text = TypedText::new(dialect);
     }
@@ -247,9 +284,9 @@ fn dialect(session: &mut Session, name: &str) -> Outcome {
 fn forms(session: &mut Session, operand: &str) -> Outcome {
     match session.given_or_last(operand) {
         Some(typed) => session.show_forms(&typed),
-        None if session.text.dialect == Dialect::Sigla => {
-            Err(Failure::Usage("there is no text yet; choose a `:dialect` and type some".to_owned()))
-        }
+        None if session.text.dialect == Dialect::Sigla => Err(Failure::Usage(
+            "there is no text yet; choose a `:dialect` and type some".to_owned(),
+        )),
         None => {
             session.text.awaits_forms = true;
             Ok(session.screen.say("there is no text yet, so the next one's forms will be shown")?)

@@ -17,23 +17,37 @@ pub fn complete(session: &Session, before: &str) -> rustyline::Result<(usize, Ve
         ))
     };
     let line = before.trim_start();
-    let word = before.rsplit(highlight::ends_word).next().unwrap_or("").trim_start_matches(['$', '@', '~']);
-    let operand =
-        commands::split(line).and_then(|(name, _)| commands::find(name).ok()).map(|command| command.operand);
-    let is_in_string = highlight::tokens(before).last().is_some_and(|token| token.kind == Kind::OpenString);
+    let word = before
+        .rsplit(highlight::ends_word)
+        .next()
+        .unwrap_or("")
+        .trim_start_matches(['$', '@', '~']);
+    let operand = commands::split(line)
+        .and_then(|(name, _)| commands::find(name).ok())
+        .map(|command| command.operand);
+    let is_in_string =
+        highlight::tokens(before).last().is_some_and(|token| token.kind == Kind::OpenString);
     match operand {
         _ if word.starts_with(':') && (word == line || operand == Some(Operand::Name)) => {
             ending(word, COMMANDS.iter().map(|command| command.name().to_owned()).collect())
         }
         Some(Operand::Nothing) => ending(word, Vec::new()),
         Some(Operand::Dialect) => ending(word, DIALECTS.map(str::to_owned).into()),
-        Some(Operand::Input) if word.starts_with("--") => ending(word, vec!["--prelude".to_owned()]),
+        Some(Operand::Input) if word.starts_with("--") => {
+            ending(word, vec!["--prelude".to_owned()])
+        }
         Some(Operand::Path) => FilenameCompleter::new().complete_path(before, before.len()),
         None | Some(Operand::Input) if session.text.dialect != Dialect::Sigla => {
-            let word =
-                before.rsplit(|next: char| !next.is_alphanumeric() && next != '_').next().unwrap_or("");
+            let word = before
+                .rsplit(|next: char| !next.is_alphanumeric() && next != '_')
+                .next()
+                .unwrap_or("");
             let names = session.data_keys().into_iter().chain(session.engine.defined_names());
-            if word.is_empty() { Ok(indentation(before, "\t")) } else { ending(word, names.collect()) }
+            if word.is_empty() {
+                Ok(indentation(before, "\t"))
+            } else {
+                ending(word, names.collect())
+            }
         }
         _ if is_in_string => FilenameCompleter::new().complete_path(before, before.len()),
         _ if word.is_empty() => Ok(indentation(before, "  ")),

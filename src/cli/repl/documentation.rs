@@ -27,7 +27,8 @@ pub fn all_names(engine: &Engine) -> Vec<String> {
 /// The candidate that a misspelt name is closest to, if any is close.
 pub fn nearest<'a>(name: &str, candidates: impl Iterator<Item = &'a str>) -> Option<String> {
     let tolerance = ((name.len() + 1) / 3).min(3);
-    let plausible = candidates.filter(|candidate| candidate.len().abs_diff(name.len()) <= tolerance);
+    let plausible =
+        candidates.filter(|candidate| candidate.len().abs_diff(name.len()) <= tolerance);
     let (distance, nearest) =
         plausible.map(|candidate| (strsim::osa_distance(name, candidate), candidate)).min()?;
     (distance <= tolerance).then(|| nearest.to_owned())
@@ -48,7 +49,9 @@ pub fn doc(session: &mut Session, name: &str) -> Outcome {
             return Ok(session.screen.say(&commands::find(name)?.summary(session))?);
         }
         let advice = nearest(name, all_names(&session.engine).iter().map(String::as_str))
-            .map_or("`:apropos WORD` searches".to_owned(), |nearest| format!("did you mean `{nearest}`?"));
+            .map_or("`:apropos WORD` searches".to_owned(), |nearest| {
+                format!("did you mean `{nearest}`?")
+            });
         return Err(Failure::Usage(format!("`{name}` is not defined; {advice}")));
     };
     let style = session.screen.style();
@@ -58,8 +61,9 @@ pub fn doc(session: &mut Session, name: &str) -> Outcome {
         _ => String::new(),
     };
     // Only a terminal needs lines broken, and a docstring's own lines are kept.
-    let indented =
-        |line: &str| if style.is_interactive { style.wrap(2, line) } else { format!("  {}", line.trim()) };
+    let indented = |line: &str| {
+        if style.is_interactive { style.wrap(2, line) } else { format!("  {}", line.trim()) }
+    };
     let mut lines = vec![style.paint(BOLD, &help.usage)];
     lines.extend(help.text.lines().map(indented));
     lines.push(format!("  ({}{origin})", kind(&help)));
@@ -92,14 +96,20 @@ pub fn environment(session: &mut Session, _: &str) -> Outcome {
         if help.is_macro || help.usage != name {
             lines.push(format!("{:10} {}", kind(&help), help.usage));
         } else if !is_empty_data && let Ok(value) = session.engine.eval(Value::symbol(&name)) {
-            lines.push(session.screen.style().clip(&format!("{:10} {name} = {value}", kind(&help))));
+            lines
+                .push(session.screen.style().clip(&format!("{:10} {name} = {value}", kind(&help))));
         }
     }
-    let text = if lines.is_empty() { "nothing is defined yet".to_owned() } else { lines.join("\n") };
+    let text =
+        if lines.is_empty() { "nothing is defined yet".to_owned() } else { lines.join("\n") };
     Ok(session.screen.say(&text)?)
 }
 
 fn say_clipped(session: &mut Session, line: &str) -> Outcome {
     let style = session.screen.style();
-    Ok(session.screen.say(&if style.is_interactive { style.clip(line) } else { line.to_owned() })?)
+    Ok(session.screen.say(&if style.is_interactive {
+        style.clip(line)
+    } else {
+        line.to_owned()
+    })?)
 }

@@ -54,7 +54,9 @@ fn code_token(rest: &str, first: char) -> (Kind, usize) {
         ';' => (Kind::Comment, rest.find('\n').unwrap_or(rest.len())),
         '"' => length_until(&rest[1..], &['"'])
             .map_or((Kind::OpenString, rest.len()), |length| (Kind::Text, length + 2)),
-        '|' if let Some(length) = length_until(&rest[1..], &['|', '\n']) => (Kind::Word, length + 2),
+        '|' if let Some(length) = length_until(&rest[1..], &['|', '\n']) => {
+            (Kind::Word, length + 2)
+        }
         '#' if rest.starts_with("#|") => {
             (Kind::Comment, rest[2..].find("|#").map_or(rest.len(), |at| at + 4))
         }
@@ -64,7 +66,10 @@ fn code_token(rest: &str, first: char) -> (Kind, usize) {
         }
         '#' if is_template() => (Kind::Sigil, word_length(rest)),
         _ if first.is_whitespace() => (Kind::Blank, first.len_utf8()),
-        _ => (if first == '#' || is_number() { Kind::Constant } else { Kind::Word }, word_length(rest)),
+        _ => (
+            if first == '#' || is_number() { Kind::Constant } else { Kind::Word },
+            word_length(rest),
+        ),
     }
 }
 
@@ -73,7 +78,9 @@ fn text_token(rest: &str, first: char, sigil: char) -> (Kind, usize) {
     match first {
         '{' => (Kind::Opening, 1),
         '}' => (Kind::Closing, 1),
-        _ if first != sigil => (Kind::Text, length_until(rest, &['{', '}', sigil]).unwrap_or(rest.len())),
+        _ if first != sigil => {
+            (Kind::Text, length_until(rest, &['{', '}', sigil]).unwrap_or(rest.len()))
+        }
         _ if after.starts_with("@{") => (Kind::Sigil, first.len_utf8() + 1),
         _ => (if after.starts_with('{') { Kind::Sigil } else { Kind::Text }, first.len_utf8()),
     }
@@ -93,8 +100,9 @@ impl Scanner {
     fn peek(&self, input: &str) -> Option<Token> {
         let rest = &input[self.at..];
         let first = rest.chars().next()?;
-        let (kind, length) =
-            self.text_sigil().map_or_else(|| code_token(rest, first), |sigil| text_token(rest, first, sigil));
+        let (kind, length) = self
+            .text_sigil()
+            .map_or_else(|| code_token(rest, first), |sigil| text_token(rest, first, sigil));
         Some(Token { kind, range: self.at..self.at + length })
     }
 
@@ -104,9 +112,9 @@ impl Scanner {
 
     fn pass(&mut self, token: &Token, input: &str) {
         match (token.kind, self.prefix.take()) {
-            (Kind::Opening, Some(prefix)) => self
-                .inside
-                .push(input[prefix].strip_prefix("#S").map(|own| own.chars().next().unwrap_or('$'))),
+            (Kind::Opening, Some(prefix)) => self.inside.push(
+                input[prefix].strip_prefix("#S").map(|own| own.chars().next().unwrap_or('$')),
+            ),
             (Kind::Opening, None) => self.inside.push(self.text_sigil()),
             (Kind::Closing, _) => drop(self.inside.pop()),
             (Kind::Sigil, _) => self.prefix = Some(token.range.clone()),
@@ -171,8 +179,13 @@ mod tests {
 
     #[test]
     fn brackets_in_strings_characters_comments_and_text_do_not_count() {
-        for input in [r#"(a ")\")" b)"#, r"(a #\) b)", "(a ; )\n b)", r#"(#S{ :) " \} ${f "}"} })"#] {
-            assert_eq!(matching_pair(&tokens(input), input.len()), Some([0, input.len() - 1]), "{input}");
+        for input in [r#"(a ")\")" b)"#, r"(a #\) b)", "(a ; )\n b)", r#"(#S{ :) " \} ${f "}"} })"#]
+        {
+            assert_eq!(
+                matching_pair(&tokens(input), input.len()),
+                Some([0, input.len() - 1]),
+                "{input}"
+            );
         }
     }
 

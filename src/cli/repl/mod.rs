@@ -36,7 +36,8 @@ fn run_piped(mut session: Session) -> Outcome {
             return session.finish().break_value().unwrap_or(Ok(()));
         }
         let flow = match std::str::from_utf8(&line) {
-            Ok(line) => session.take_line(line.trim_start_matches('\u{feff}').trim_end_matches(['\n', '\r'])),
+            Ok(line) => session
+                .take_line(line.trim_start_matches('\u{feff}').trim_end_matches(['\n', '\r'])),
             Err(_) => {
                 session.discard_pending();
                 session.settle(Err(Error::new("a line of the input is not UTF-8").into()))

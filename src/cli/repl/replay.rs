@@ -15,7 +15,8 @@ use std::path::Path;
 /// What was typed on this line, if it starts with a prompt.
 fn typed(line: &str) -> Option<&str> {
     let (name, rest) = line.split_once('>')?;
-    let is_prompt = DIALECTS.contains(&name) || CONTINUATION_PROMPT.strip_suffix("> ") == Some(name);
+    let is_prompt =
+        DIALECTS.contains(&name) || CONTINUATION_PROMPT.strip_suffix("> ") == Some(name);
     rest.strip_prefix(' ').or(rest.is_empty().then_some("")).filter(|_| is_prompt)
 }
 
@@ -26,7 +27,8 @@ fn is_remark(line: &str) -> bool {
 /// The lines between two inputs as they should be: what was printed, then the remarks that were there.
 fn with_remarks<'a>(printed: &'a str, written: &[&'a str]) -> Vec<&'a str> {
     let printed: Vec<&str> = printed.lines().collect();
-    let same = printed.iter().zip(written).take_while(|(a, b)| a.trim_end() == b.trim_end()).count();
+    let same =
+        printed.iter().zip(written).take_while(|(a, b)| a.trim_end() == b.trim_end()).count();
     let remarks = written[same..].iter().rev().take_while(|line| is_remark(line)).count();
     [&printed[..], &written[written.len() - remarks..]].concat()
 }
@@ -41,7 +43,9 @@ pub fn run(common: &Common, path: &Path) -> Outcome {
     let lines: Vec<&str> = text.lines().collect();
     let inputs: Vec<usize> = (0..lines.len()).filter(|&at| typed(lines[at]).is_some()).collect();
     let Some(&first) = inputs.first() else {
-        return Err(Error::new(format!("{name} has no input: no line starts with `sigla> `")).into());
+        return Err(
+            Error::new(format!("{name} has no input: no line starts with `sigla> `")).into()
+        );
     };
     let screen = Screen::recording();
     let mut session = Session::new(common, options.add_folder(folder), screen.clone(), folder)?;

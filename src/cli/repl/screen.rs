@@ -48,8 +48,10 @@ impl Screen {
 
     /// What has been recorded since the last call.
     pub fn take_record(&self) -> String {
-        String::from_utf8_lossy(&self.state().record.as_mut().map(std::mem::take).unwrap_or_default())
-            .into_owned()
+        String::from_utf8_lossy(
+            &self.state().record.as_mut().map(std::mem::take).unwrap_or_default(),
+        )
+        .into_owned()
     }
 
     /// Ends a line that a script has left open, which a prompt would overwrite.
@@ -69,7 +71,9 @@ impl Screen {
         if let Some(held) = &mut state.held {
             return held.push(error.clone());
         } else if let Some(record) = &mut state.record {
-            record.extend(format!("{}{}\n", if is_mid_line { "\n" } else { "" }, error.report()).bytes());
+            record.extend(
+                format!("{}{}\n", if is_mid_line { "\n" } else { "" }, error.report()).bytes(),
+            );
             state.is_mid_line = false;
             return;
         }

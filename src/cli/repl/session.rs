@@ -53,9 +53,15 @@ pub struct Session {
 }
 
 impl Session {
-    pub fn new(common: &Common, options: Options, screen: Screen, folder: &Path) -> Outcome<Session> {
+    pub fn new(
+        common: &Common,
+        options: Options,
+        screen: Screen,
+        folder: &Path,
+    ) -> Outcome<Session> {
         let reporter = screen.clone();
-        let options = options.arguments(["sigla"]).on_warning(move |warning| reporter.report(warning));
+        let options =
+            options.arguments(["sigla"]).on_warning(move |warning| reporter.report(warning));
         let data = common.read_data(&options)?;
         let mut engine =
             Engine::with_options(common.equip(options.clone(), Dialect::Sigla, Path::new("."))?);
@@ -239,9 +245,11 @@ impl Session {
 
     /// The file that a command's operand names. It may be in quotes, or have escaped blanks as completion writes them.
     pub fn path(&self, written: &str) -> PathBuf {
-        let unquoted = ['"', '\''].iter().find_map(|&quote| written.strip_prefix(quote)?.strip_suffix(quote));
+        let unquoted =
+            ['"', '\''].iter().find_map(|&quote| written.strip_prefix(quote)?.strip_suffix(quote));
         let name = unquoted.map_or_else(|| written.replace("\\ ", " "), str::to_owned);
-        let in_home = name.strip_prefix("~/").and_then(|rest| Some(std::env::home_dir()?.join(rest)));
+        let in_home =
+            name.strip_prefix("~/").and_then(|rest| Some(std::env::home_dir()?.join(rest)));
         in_home
             .or_else(|| Some(self.folder.join(&name)).filter(|path| path.exists()))
             .unwrap_or_else(|| name.into())

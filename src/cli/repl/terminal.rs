@@ -41,7 +41,12 @@ impl rustyline::hint::Hinter for Assistant<'_> {
 impl Completer for Assistant<'_> {
     type Candidate = Pair;
 
-    fn complete(&self, line: &str, cursor: usize, _: &Context) -> rustyline::Result<(usize, Vec<Pair>)> {
+    fn complete(
+        &self,
+        line: &str,
+        cursor: usize,
+        _: &Context,
+    ) -> rustyline::Result<(usize, Vec<Pair>)> {
         completion::complete(&self.session.borrow(), &line[..cursor])
     }
 }
@@ -81,7 +86,8 @@ fn has_later_command(input: &str) -> bool {
 }
 
 fn history_file() -> Option<PathBuf> {
-    let chosen = std::env::var_os("XDG_STATE_HOME").map(PathBuf::from).filter(|folder| folder.is_absolute());
+    let chosen =
+        std::env::var_os("XDG_STATE_HOME").map(PathBuf::from).filter(|folder| folder.is_absolute());
     let folder = chosen.or_else(|| Some(std::env::home_dir()?.join(".local/state")))?.join("sigla");
     Some(folder.join("history"))
 }
@@ -91,15 +97,21 @@ fn remember(editor: &mut Editor<Assistant, FileHistory>, input: &str, file: &mut
     let is_new = !input.trim().is_empty() && editor.add_history_entry(input).unwrap_or(false);
     let Some(path) = file.as_deref().filter(|_| is_new) else { return };
     let made = path.parent().map_or(Ok(()), std::fs::create_dir_all);
-    if let Err(error) = made.map_err(ReadlineError::from).and_then(|()| editor.append_history(path)) {
-        report::tell(&format!("warning: the history cannot be kept in {}: {error}", path.display()));
+    if let Err(error) = made.map_err(ReadlineError::from).and_then(|()| editor.append_history(path))
+    {
+        report::tell(&format!(
+            "warning: the history cannot be kept in {}: {error}",
+            path.display()
+        ));
         *file = None;
     }
 }
 
 /// Pasted forms run one by one, as if typed. A dialect's text is one template.
 fn submit(session: &mut Session, input: &str, is_interrupted: &AtomicBool) -> Flow {
-    if session.text.dialect != Dialect::Sigla && commands::split(input).is_none() && !has_later_command(input)
+    if session.text.dialect != Dialect::Sigla
+        && commands::split(input).is_none()
+        && !has_later_command(input)
     {
         return session.take_line(input);
     }
@@ -123,7 +135,11 @@ pub fn run(common: &Common) -> Outcome {
         .map_err(unusable)?
         .completion_type(CompletionType::List)
         .completion_show_all_if_ambiguous(true)
-        .color_mode(if style::allows_colour(&out) { ColorMode::Enabled } else { ColorMode::Disabled })
+        .color_mode(if style::allows_colour(&out) {
+            ColorMode::Enabled
+        } else {
+            ColorMode::Disabled
+        })
         .behavior(if out.is_terminal() { Behavior::Stdio } else { Behavior::PreferTerm });
     let mut editor = Editor::with_config(config.build()).map_err(unusable)?;
     editor.set_helper(Some(Assistant {
@@ -147,7 +163,9 @@ pub fn run(common: &Common) -> Outcome {
         match editor.readline(&prompt) {
             Ok(input) => {
                 remember(&mut editor, &input, &mut history);
-                if let Flow::Break(outcome) = submit(&mut session.borrow_mut(), &input, &is_interrupted) {
+                if let Flow::Break(outcome) =
+                    submit(&mut session.borrow_mut(), &input, &is_interrupted)
+                {
                     return outcome;
                 }
             }

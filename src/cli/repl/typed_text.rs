@@ -23,8 +23,9 @@ fn is_in_word(character: char) -> bool {
 
 /// The names that a text of comtemplate defines.
 fn defined_names(text: &str) -> Vec<&str> {
-    let headers =
-        text.lines().filter_map(|line| Some(line.split_once("::=")?.0.trim().trim_start_matches('@')));
+    let headers = text
+        .lines()
+        .filter_map(|line| Some(line.split_once("::=")?.0.trim().trim_start_matches('@')));
     headers.filter_map(|header| header.split(|character| !is_in_word(character)).next()).collect()
 }
 
@@ -41,10 +42,13 @@ impl TypedText {
     fn is_definition(&self, typed: &str) -> bool {
         let typed = typed.trim();
         match self.dialect {
-            Dialect::Comtemplate => typed.contains("::=") && !defined_names(typed).contains(&"main"),
+            Dialect::Comtemplate => {
+                typed.contains("::=") && !defined_names(typed).contains(&"main")
+            }
             Dialect::Efficient => typed.starts_with("{#{") && typed.ends_with("{#{/}}"),
             Dialect::Veer => {
-                typed.lines().all(is_statement) || (typed.starts_with("%function") && typed.ends_with("%end"))
+                typed.lines().all(is_statement)
+                    || (typed.starts_with("%function") && typed.ends_with("%end"))
             }
             _ => false,
         }
@@ -52,8 +56,10 @@ impl TypedText {
 
     /// The definitions that a text does not replace. Only comtemplate forbids defining a name twice.
     fn kept_with(&self, typed: &str) -> Vec<String> {
-        let names = if self.dialect == Dialect::Comtemplate { defined_names(typed) } else { Vec::new() };
-        let is_kept = |earlier: &&String| !defined_names(earlier).iter().any(|name| names.contains(name));
+        let names =
+            if self.dialect == Dialect::Comtemplate { defined_names(typed) } else { Vec::new() };
+        let is_kept =
+            |earlier: &&String| !defined_names(earlier).iter().any(|name| names.contains(name));
         self.definitions.iter().filter(is_kept).cloned().collect()
     }
 }
@@ -72,7 +78,8 @@ impl Session {
                     key.starts_with(char::is_alphabetic)
                         && typed.split(|next| !is_in_word(next)).any(|word| word == key)
                 };
-                let parameters: Vec<_> = self.data_keys().into_iter().filter(is_mentioned).collect();
+                let parameters: Vec<_> =
+                    self.data_keys().into_iter().filter(is_mentioned).collect();
                 format!("main({}) ::= {{{typed}}}\n{earlier}", parameters.join(", "))
             }
             _ if self.text.is_definition(typed) => earlier + &self.as_definition(typed),
@@ -90,7 +97,12 @@ impl Session {
     }
 
     pub fn data_keys(&self) -> Vec<String> {
-        self.data.entries().unwrap_or_default().into_iter().filter_map(|(key, _)| key.as_string()).collect()
+        self.data
+            .entries()
+            .unwrap_or_default()
+            .into_iter()
+            .filter_map(|(key, _)| key.as_string())
+            .collect()
     }
 
     /// The template for a command's operand, or if that is empty, the last input's.
@@ -112,7 +124,8 @@ impl Session {
         } else {
             self.template(typed)
         };
-        let (checked, _) = self.screen.holding_warnings(|| self.engine.check(dialect, NAME, template));
+        let (checked, _) =
+            self.screen.holding_warnings(|| self.engine.check(dialect, NAME, template));
         checked.is_err_and(|error| error.kind() == ErrorKind::Incomplete)
     }
 
@@ -129,9 +142,14 @@ impl Session {
         warnings.iter().for_each(|warning| self.screen.report(warning));
         outcome?;
         if is_definition {
-            self.text.definitions = [self.text.kept_with(typed), vec![self.as_definition(typed)]].concat();
+            self.text.definitions =
+                [self.text.kept_with(typed), vec![self.as_definition(typed)]].concat();
         }
-        if std::mem::take(&mut self.text.awaits_forms) { self.show_forms(&template) } else { Ok(()) }
+        if std::mem::take(&mut self.text.awaits_forms) {
+            self.show_forms(&template)
+        } else {
+            Ok(())
+        }
     }
 
     /// Shows what a template compiles to. For sigla, that is what it reads as.

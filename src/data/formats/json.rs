@@ -13,7 +13,10 @@ struct Parser<'a> {
 }
 
 fn invalid(source: &Arc<Source>, error: &JiterError) -> Fault {
-    Fault::syntax(format!("invalid JSON: {}", error.error_type), &source.span(error.index..error.index + 1))
+    Fault::syntax(
+        format!("invalid JSON: {}", error.error_type),
+        &source.span(error.index..error.index + 1),
+    )
 }
 
 pub(super) fn parse(source: &Arc<Source>) -> Result<Value> {
@@ -30,7 +33,9 @@ impl Parser<'_> {
         let (next, start) = (self.json.peek().map_err(invalid)?, self.json.current_index());
         let value = match next {
             Peek::Null => self.json.known_null().map(|()| Value::Null).map_err(invalid),
-            Peek::True | Peek::False => self.json.known_bool(next).map(Value::from).map_err(invalid),
+            Peek::True | Peek::False => {
+                self.json.known_bool(next).map(Value::from).map_err(invalid)
+            }
             Peek::String => self.json.known_str().map(Value::from).map_err(invalid),
             Peek::Array => descend(|| {
                 let (mut items, mut next) = (Vec::new(), self.json.known_array().map_err(invalid)?);
@@ -52,7 +57,8 @@ impl Parser<'_> {
     fn object(&mut self) -> Result<Value> {
         let mut entries = Vec::new();
         loop {
-            let key = if entries.is_empty() { self.json.known_object() } else { self.json.next_key() };
+            let key =
+                if entries.is_empty() { self.json.known_object() } else { self.json.next_key() };
             let Some(key) = key.map_err(|error| invalid(self.source, &error))? else {
                 return Ok(Value::Map(Map::from_entries(entries)));
             };

@@ -44,7 +44,11 @@ impl Format {
     }
 
     /// Reads data from a text that errors call `name`.
-    pub fn parse(self, name: &str, text: impl Into<String>) -> std::result::Result<crate::Value, Error> {
+    pub fn parse(
+        self,
+        name: &str,
+        text: impl Into<String>,
+    ) -> std::result::Result<crate::Value, Error> {
         let source = Source::new(name, text);
         let data = match self {
             Format::Json => json::parse(&source),

@@ -57,8 +57,11 @@ fn convert(datum: &Value, is_root: bool, seen: &mut FxHashSet<usize>) -> Result<
         for entry in items.iter().filter_map(Value::as_pair) {
             let key = part(&entry.car())?;
             if keys.get(&key).is_some() {
-                return Err(Fault::syntax(format!("the key {} is given twice", brief(&key)), &entry.span)
-                    .hint("a list of pairs is a map; for rows, write a vector: `#(…)`"));
+                return Err(Fault::syntax(
+                    format!("the key {} is given twice", brief(&key)),
+                    &entry.span,
+                )
+                .hint("a list of pairs is a map; for rows, write a vector: `#(…)`"));
             }
             keys.insert(key.clone(), Value::Nil);
             entries.push((key, part(&entry.cdr())?));

@@ -18,8 +18,9 @@ pub(super) fn parse(source: &Arc<Source>) -> Result<Value> {
 }
 
 fn table(table: &DeTable) -> Result<Value> {
-    let entries =
-        table.iter().map(|(key, item)| Ok((Value::Str(Str::key(key.get_ref())), value(item.get_ref())?)));
+    let entries = table
+        .iter()
+        .map(|(key, item)| Ok((Value::Str(Str::key(key.get_ref())), value(item.get_ref())?)));
     Ok(Value::Map(Map::from_entries(entries.collect::<Result<Vec<_>>>()?)))
 }
 
@@ -31,7 +32,11 @@ fn value(item: &DeValue) -> Result<Value> {
         DeValue::Boolean(truth) => Ok((*truth).into()),
         DeValue::Datetime(moment) => Ok(moment.to_string().into()),
         DeValue::Array(items) => descend(|| {
-            items.iter().map(|item| value(item.get_ref())).collect::<Result<_>>().map(Value::new_vector)
+            items
+                .iter()
+                .map(|item| value(item.get_ref()))
+                .collect::<Result<_>>()
+                .map(Value::new_vector)
         }),
         DeValue::Table(inner) => descend(|| table(inner)),
     }

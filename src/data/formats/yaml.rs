@@ -50,10 +50,19 @@ pub(super) fn parse(source: &Arc<Source>) -> Result<Value> {
 
 impl<'a> Builder<'a> {
     fn span_at(&self, at: Marker) -> Span {
-        let line_start: usize =
-            self.source.text.split_inclusive('\n').take(at.line().saturating_sub(1)).map(str::len).sum();
+        let line_start: usize = self
+            .source
+            .text
+            .split_inclusive('\n')
+            .take(at.line().saturating_sub(1))
+            .map(str::len)
+            .sum();
         let offset = line_start
-            + self.source.text[line_start..].chars().take(at.col()).map(char::len_utf8).sum::<usize>();
+            + self.source.text[line_start..]
+                .chars()
+                .take(at.col())
+                .map(char::len_utf8)
+                .sum::<usize>();
         self.source.span(offset..offset + 1)
     }
 
@@ -67,9 +76,10 @@ impl<'a> Builder<'a> {
                 self.at = span.start;
                 Ok(event)
             }
-            Some(Err(error)) => {
-                Err(Fault::syntax(format!("invalid YAML: {}", error.info()), &self.span_at(*error.marker())))
-            }
+            Some(Err(error)) => Err(Fault::syntax(
+                format!("invalid YAML: {}", error.info()),
+                &self.span_at(*error.marker()),
+            )),
             None => Ok(Event::StreamEnd),
         }
     }
@@ -100,10 +110,9 @@ impl<'a> Builder<'a> {
     }
 
     fn alias(&mut self, anchor: usize) -> Result<Value> {
-        let (value, size) = self
-            .anchors
-            .get(&anchor)
-            .ok_or_else(|| Fault::new(ErrorKind::Syntax, "this alias stands within its own anchor"))?;
+        let (value, size) = self.anchors.get(&anchor).ok_or_else(|| {
+            Fault::new(ErrorKind::Syntax, "this alias stands within its own anchor")
+        })?;
         let most = MAX_REPEATED + 100 * self.source.text.len();
         self.size += size;
         if self.size > most {
@@ -132,14 +141,16 @@ impl<'a> Builder<'a> {
             if event == Event::MappingEnd {
                 return self.map_of(entries);
             }
-            let is_merge = matches!(&event, Event::Scalar(text, ScalarStyle::Plain, ..) if text == "<<");
+            let is_merge =
+                matches!(&event, Event::Scalar(text, ScalarStyle::Plain, ..) if text == "<<");
             let key = self.node(event)?;
             let value = self.next().and_then(|event| self.node(event))?;
             if !is_merge {
                 entries.push((key.into_key(), value, Some(at)));
                 continue;
             }
-            for merged in value.as_vector().map_or_else(|| vec![value.clone()], |maps| maps.items().to_vec())
+            for merged in
+                value.as_vector().map_or_else(|| vec![value.clone()], |maps| maps.items().to_vec())
             {
                 entries.extend(
                     merged
@@ -158,8 +169,9 @@ impl<'a> Builder<'a> {
         let map = Map::from_entries(own().map(|(key, value, _)| (key.clone(), value.clone())));
         if map.len() < own().count() {
             let seen = Map::new();
-            let repeated =
-                own().find(|(key, ..)| (seen.get(key).is_some(), seen.insert(key.clone(), Value::Nil)).0);
+            let repeated = own().find(|(key, ..)| {
+                (seen.get(key).is_some(), seen.insert(key.clone(), Value::Nil)).0
+            });
             if let Some((key, _, Some(at))) = repeated {
                 return Err(Fault::syntax(
                     format!("the key {} is given twice", brief(key)),
@@ -182,17 +194,21 @@ impl<'a> Builder<'a> {
 /// Any other tag stands for something that this reader would not do, such as `!include`.
 fn kind_of(tag: Option<&Tag>, kinds: &[&'static str]) -> Result<Option<&'static str>> {
     let Some(tag) = tag else { return Ok(None) };
-    let written = format!("{}{}", if tag.is_yaml_core_schema() { "!!" } else { &tag.handle }, tag.suffix);
+    let written =
+        format!("{}{}", if tag.is_yaml_core_schema() { "!!" } else { &tag.handle }, tag.suffix);
     match kinds.iter().find(|&&kind| written == "!" || written.strip_prefix("!!") == Some(kind)) {
         Some(kind) => Ok(Some(kind)),
-        None => Err(Fault::new(ErrorKind::Syntax, format!("the tag `{written}` has no meaning here"))
-            .hint("remove the tag, or put the value in quotes if the `!` is part of it")),
+        None => {
+            Err(Fault::new(ErrorKind::Syntax, format!("the tag `{written}` has no meaning here"))
+                .hint("remove the tag, or put the value in quotes if the `!` is part of it"))
+        }
     }
 }
 
 fn scalar(text: &str, style: ScalarStyle, tag: Option<&Tag>) -> Result<Value> {
     let kind = kind_of(tag, &["str", "timestamp", "int", "float", "bool", "null"])?;
-    if matches!(kind, Some("str" | "timestamp")) || (style != ScalarStyle::Plain && kind.is_none()) {
+    if matches!(kind, Some("str" | "timestamp")) || (style != ScalarStyle::Plain && kind.is_none())
+    {
         return Ok(text.into());
     }
     let value = plain_scalar(text)?;
@@ -202,7 +218,9 @@ fn scalar(text: &str, style: ScalarStyle, tag: Option<&Tag>) -> Result<Value> {
         | (Some("int"), Value::Int(_) | Value::Big(_))
         | (Some("bool"), Value::True | Value::False)
         | (Some("null"), Value::Null) => Ok(value),
-        (Some(kind), _) => Err(Fault::new(ErrorKind::Syntax, format!("`{text}` is not a valid `!!{kind}`"))),
+        (Some(kind), _) => {
+            Err(Fault::new(ErrorKind::Syntax, format!("`{text}` is not a valid `!!{kind}`")))
+        }
     }
 }
 

@@ -40,8 +40,12 @@ impl Unit {
     fn new(source: &Arc<Source>, package: Vec<String>) -> Result<Unit> {
         let file = parse_file(source)?;
         let first_of = |accept: fn(Sort) -> bool| {
-            let accepted =
-                file.definitions.iter().enumerate().rev().filter(|(_, definition)| accept(definition.sort));
+            let accepted = file
+                .definitions
+                .iter()
+                .enumerate()
+                .rev()
+                .filter(|(_, definition)| accept(definition.sort));
             accepted.map(|(position, definition)| (definition.name.clone(), position)).collect()
         };
         let own = [first_of(|_| true), first_of(|sort| sort == Sort::Value)];
@@ -56,7 +60,8 @@ impl Unit {
 
 impl Program {
     pub fn load(vm: &mut Vm, main: &Arc<Source>) -> Result<Program> {
-        let stem = Path::new(&main.name).file_stem().unwrap_or_default().to_string_lossy().into_owned();
+        let stem =
+            Path::new(&main.name).file_stem().unwrap_or_default().to_string_lossy().into_owned();
         let mut program = Program { units: vec![Unit::new(main, vec![stem])?] };
         let mut loaded = FxHashMap::from_iter([(normalize(Path::new(&main.name)), 0)]);
         let mut importer = 0;
@@ -72,18 +77,28 @@ impl Program {
                 let missing = || {
                     Fault::new(
                         ErrorKind::NotFound,
-                        format!("there is no file `{path}` for the package `{}`", package.join(".")),
+                        format!(
+                            "there is no file `{path}` for the package `{}`",
+                            package.join(".")
+                        ),
                     )
-                    .hint("it is sought in the rendered template's folder, then in each `-I` folder")
+                    .hint(
+                        "it is sought in the rendered template's folder, then in each `-I` folder",
+                    )
                 };
-                let found =
-                    vm.files.find_near(main.folder(), &path).and_then(|found| found.ok_or_else(missing));
+                let found = vm
+                    .files
+                    .find_near(main.folder(), &path)
+                    .and_then(|found| found.ok_or_else(missing));
                 let source = found.map_err(|fault| fault.at(&span))?;
-                let unit = *loaded.entry(normalize(Path::new(&source.name))).or_insert(program.units.len());
+                let unit = *loaded
+                    .entry(normalize(Path::new(&source.name)))
+                    .or_insert(program.units.len());
                 if unit == program.units.len() {
-                    program
-                        .units
-                        .push(Unit::new(&source, package).map_err(|fault| fault.via("imported", &span))?);
+                    program.units.push(
+                        Unit::new(&source, package)
+                            .map_err(|fault| fault.via("imported", &span))?,
+                    );
                 }
                 program.units[importer].imported.push(unit);
             }
@@ -101,7 +116,8 @@ impl Program {
             if let Some(name) = &import.name
                 && self.find(vm, unit, name, Among::All)?.is_none()
             {
-                let message = format!("{} has no definition `{name}`", self.units[unit].file.source.name);
+                let message =
+                    format!("{} has no definition `{name}`", self.units[unit].file.source.name);
                 return Err(Fault::new(ErrorKind::Unbound, message)
                     .at(&import.span)
                     .maybe_hint(did_you_mean(name, self.names(unit))));
@@ -115,7 +131,13 @@ impl Program {
     }
 
     /// What `name` means in a file: its own definition, else that of the first import to have one.
-    pub fn find(&self, vm: &mut Vm, file: usize, name: &str, among: Among) -> Result<Option<DefinitionId>> {
+    pub fn find(
+        &self,
+        vm: &mut Vm,
+        file: usize,
+        name: &str,
+        among: Among,
+    ) -> Result<Option<DefinitionId>> {
         // A named import goes on to the imports of its file, and `*` does not.
         let (mut pending, mut searched) = (vec![(file, true)], FxHashSet::default());
         while let Some((file, follows_imports)) = pending.pop() {
@@ -141,7 +163,8 @@ impl Program {
 
     /// Every name that means a definition in a file, once each.
     pub fn names(&self, file: usize) -> Vec<&str> {
-        let (mut names, mut whole_files) = (Vec::from_iter(self.own_names(file)), FxHashSet::default());
+        let (mut names, mut whole_files) =
+            (Vec::from_iter(self.own_names(file)), FxHashSet::default());
         for (import, unit) in self.imports(file) {
             match &import.name {
                 Some(name) => names.push(name),

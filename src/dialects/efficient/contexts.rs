@@ -70,7 +70,8 @@ impl Contexts {
             body = vec![bind(numbered("below", level), below, body, span)];
         }
         if frame.is_turn && frame.is_used_whole {
-            let turn = Value::form("eft:turn", TURN_FIELDS.map(|field| numbered(field, level)), span);
+            let turn =
+                Value::form("eft:turn", TURN_FIELDS.map(|field| numbered(field, level)), span);
             body = vec![bind(numbered("context", level), turn, body, span)];
         }
         body
@@ -98,7 +99,9 @@ impl Contexts {
             Start::Below(count) if count <= self.top() => {
                 let level = self.top() - count;
                 match names.split_first() {
-                    Some((field, rest)) if self.frames[level].is_turn && TURN_FIELDS.contains(field) => {
+                    Some((field, rest))
+                        if self.frames[level].is_turn && TURN_FIELDS.contains(field) =>
+                    {
                         self.frames[level].uses_key |= *field == "key";
                         names = rest;
                         numbered(field, level)
@@ -117,7 +120,9 @@ impl Contexts {
 
     fn with_properties(&mut self, path: &Path, properties: &[&str], span: &Span) -> Value {
         let owner = self.follow(path.start, &path.names, span);
-        properties.iter().fold(owner, |owner, &name| Value::form("eft:property", [owner, name.into()], span))
+        properties
+            .iter()
+            .fold(owner, |owner, &name| Value::form("eft:property", [owner, name.into()], span))
     }
 
     pub fn path(&mut self, path: &Path, span: &Span) -> Value {
@@ -131,7 +136,8 @@ impl Contexts {
             }
             (None, Start::Root | Start::Below(0), &[name]) => {
                 let is_turn = path.start != Start::Root && self.frames[self.top()].is_turn;
-                let owner = if is_turn { Value::Undefined } else { self.follow(path.start, &[], span) };
+                let owner =
+                    if is_turn { Value::Undefined } else { self.follow(path.start, &[], span) };
                 self.mentions_fresh |= name == "fresh";
                 match name {
                     "fresh" => ("eft:call-fresh", vec![owner, Value::sym("activation")]),

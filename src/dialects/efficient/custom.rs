@@ -71,10 +71,14 @@ impl Opaque for Stack {
             return Err(wrong_argument_count("a segment's context", 1, 1, arguments.len()));
         };
         let text = text.text()?;
-        let path = parse_path(&text).ok_or_else(|| Fault::runtime(format!("`{text}` is not a path")))?;
+        let path =
+            parse_path(&text).ok_or_else(|| Fault::runtime(format!("`{text}` is not a path")))?;
         let owner = self.follow(vm, path.start, &path.names)?;
         to_lisp(&exported(
-            &path.properties.iter().try_fold(owner, |owner, &name| property(vm, &owner, &name.into()))?,
+            &path
+                .properties
+                .iter()
+                .try_fold(owner, |owner, &name| property(vm, &owner, &name.into()))?,
         ))
     }
 }

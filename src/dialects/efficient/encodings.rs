@@ -32,7 +32,10 @@ static HTML_CHARACTERS: LazyLock<FxHashMap<&str, &str>> =
 pub(super) fn encode_uri(text: &str, kept: &str) -> String {
     let mut encoded = String::with_capacity(text.len());
     for byte in text.bytes() {
-        if byte.is_ascii_alphanumeric() || b"-_.!~*'()".contains(&byte) || kept.as_bytes().contains(&byte) {
+        if byte.is_ascii_alphanumeric()
+            || b"-_.!~*'()".contains(&byte)
+            || kept.as_bytes().contains(&byte)
+        {
             encoded.push(byte.into());
         } else {
             let _ = write!(encoded, "%{byte:02X}");
@@ -71,7 +74,9 @@ fn encode(text: &str, name_of: impl Fn(char) -> Option<&'static str>) -> String 
 }
 
 pub(super) fn encode_xml(text: &str) -> String {
-    encode(text, |character| XML_ENTITIES.iter().find(|entity| entity.0 == character).map(|entity| entity.1))
+    encode(text, |character| {
+        XML_ENTITIES.iter().find(|entity| entity.0 == character).map(|entity| entity.1)
+    })
 }
 
 pub(super) fn encode_html(text: &str) -> String {
@@ -105,7 +110,9 @@ fn numeric(text: &str) -> Option<(u32, usize)> {
 pub(super) fn decode_xml(text: &str) -> String {
     decode(text, |text, decoded| {
         let (character, length) = match numeric(text) {
-            Some((code, length)) if text[length..].starts_with(';') => (char::from_u32(code)?, length + 1),
+            Some((code, length)) if text[length..].starts_with(';') => {
+                (char::from_u32(code)?, length + 1)
+            }
             _ => XML_ENTITIES
                 .iter()
                 .find(|entity| text.starts_with(entity.1))
@@ -127,10 +134,12 @@ pub(super) fn decode_html(text: &str) -> String {
         };
         match u8::try_from(code) {
             // HTML reads these control codes as Windows did.
-            Ok(byte @ 0x80..=0x9F) => decoded.push_str(&encoding_rs::WINDOWS_1252.decode(&[byte]).0),
-            _ => {
-                decoded.push(char::from_u32(code).filter(|_| code > 0).unwrap_or(char::REPLACEMENT_CHARACTER))
+            Ok(byte @ 0x80..=0x9F) => {
+                decoded.push_str(&encoding_rs::WINDOWS_1252.decode(&[byte]).0)
             }
+            _ => decoded.push(
+                char::from_u32(code).filter(|_| code > 0).unwrap_or(char::REPLACEMENT_CHARACTER),
+            ),
         }
         Some(length + usize::from(text[length..].starts_with(';')))
     })

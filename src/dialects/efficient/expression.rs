@@ -140,7 +140,8 @@ impl<'a> Cursor<'a> {
     /// The `path\` that may start a segment.
     pub fn context(&mut self) -> Option<Path<'a>> {
         let from = self.at;
-        let path = self.path().filter(|path| path.properties.is_empty() && self.token("\\").is_some());
+        let path =
+            self.path().filter(|path| path.properties.is_empty() && self.token("\\").is_some());
         if path.is_none() {
             self.at = from;
         }
@@ -165,7 +166,8 @@ impl<'a> Cursor<'a> {
             return Some(f64::NEG_INFINITY.into());
         }
         self.exactly("-").or_else(|| self.exactly("+"));
-        let digits = |cursor: &mut Self| cursor.take_while(|byte| byte.is_ascii_digit()).bytes().next();
+        let digits =
+            |cursor: &mut Self| cursor.take_while(|byte| byte.is_ascii_digit()).bytes().next();
         digits(self)?;
         if self.exactly(".").is_some() {
             digits(self)?;
@@ -196,7 +198,9 @@ impl<'a> Cursor<'a> {
         loop {
             self.skip_space();
             match OPERATORS.iter().find(|operator| self.rest().starts_with(operator.0)) {
-                Some(&(spelling, strength, name)) if strength >= weakest && !self.is_at_closer() => {
+                Some(&(spelling, strength, name))
+                    if strength >= weakest && !self.is_at_closer() =>
+                {
                     self.at += spelling.len();
                     self.operation(strength + 1, terms)?;
                     terms.push(Term::Binary(name));
@@ -211,9 +215,13 @@ impl<'a> Cursor<'a> {
         if self.exactly("(").is_some() {
             self.nested(terms)?;
             self.token(")")?;
-        } else if let Some(quote) = ["\"", "'"].into_iter().find(|quote| self.exactly(quote).is_some()) {
+        } else if let Some(quote) =
+            ["\"", "'"].into_iter().find(|quote| self.exactly(quote).is_some())
+        {
             terms.push(Term::Constant(self.string(quote)?));
-        } else if self.rest().starts_with(|first: char| first.is_ascii_digit() || matches!(first, '+' | '-'))
+        } else if self
+            .rest()
+            .starts_with(|first: char| first.is_ascii_digit() || matches!(first, '+' | '-'))
         {
             terms.push(Term::Constant(self.number()?));
         } else {
@@ -253,8 +261,11 @@ impl<'a> Cursor<'a> {
                 self.skip_space();
             }
             let name = self.name()?;
-            let arguments =
-                if self.token("(").is_some() { self.arguments(Cursor::expression)? } else { Vec::new() };
+            let arguments = if self.token("(").is_some() {
+                self.arguments(Cursor::expression)?
+            } else {
+                Vec::new()
+            };
             modifiers.push(Modifier { name, arguments });
         }
         Some(modifiers)

@@ -24,7 +24,9 @@ pub(super) fn number(double: f64) -> Value {
 /// A value as a function gets it: a whole number is an exact integer.
 pub(super) fn exported(value: &Value) -> Value {
     match value.as_f64() {
-        Some(double) if double.fract() == 0.0 && double.abs() < EXACT_BELOW => Value::Int(double as i64),
+        Some(double) if double.fract() == 0.0 && double.abs() < EXACT_BELOW => {
+            Value::Int(double as i64)
+        }
         Some(double) if double.fract() == 0.0 => {
             BigInt::from_f64(double).map_or(Value::Undefined, Value::from)
         }
@@ -77,13 +79,17 @@ pub(super) fn printed(vm: &mut Vm, value: &Value) -> Result<Value> {
         Value::Undefined | Value::Void => "undefined".into(),
         Value::True => "true".into(),
         Value::False => "false".into(),
-        Value::Int(whole) if (*whole as f64).abs() < EXACT_BELOW => itoa::Buffer::new().format(*whole).into(),
+        Value::Int(whole) if (*whole as f64).abs() < EXACT_BELOW => {
+            itoa::Buffer::new().format(*whole).into()
+        }
         Value::Vector(items) => {
             let mut text = String::new();
             join(vm, &items.items(), ",", &mut text)?;
             text.into()
         }
-        _ => value.as_f64().map_or_else(|| "[object Object]".into(), |double| format_number(double).into()),
+        _ => value
+            .as_f64()
+            .map_or_else(|| "[object Object]".into(), |double| format_number(double).into()),
     })
 }
 
@@ -120,7 +126,8 @@ fn parse_number(text: &str) -> Option<f64> {
         _ if text.ends_with("Infinity") || !text.contains(['n', 'N']) => return text.parse().ok(),
         _ => return None,
     };
-    let add_digit = |sum: f64, digit: char| Some(sum * f64::from(radix) + f64::from(digit.to_digit(radix)?));
+    let add_digit =
+        |sum: f64, digit: char| Some(sum * f64::from(radix) + f64::from(digit.to_digit(radix)?));
     text[2..].chars().try_fold(0.0, add_digit).filter(|_| text.len() > 2)
 }
 
@@ -129,7 +136,9 @@ pub(super) fn to_number(vm: &mut Vm, value: &Value) -> Result<f64> {
     Ok(match value {
         Value::Null | Value::False => 0.0,
         Value::True => 1.0,
-        Value::Str(_) | Value::Vector(_) => parse_number(&printed(vm, value)?.text()?).unwrap_or(f64::NAN),
+        Value::Str(_) | Value::Vector(_) => {
+            parse_number(&printed(vm, value)?.text()?).unwrap_or(f64::NAN)
+        }
         _ => value.as_f64().unwrap_or(f64::NAN),
     })
 }
@@ -205,11 +214,15 @@ pub(super) static PRIMITIVES: &[Primitive] = &[
     Primitive::new("(eft:insert value [path])", "", insert).inline(Inline::Insert),
     Primitive::new("(eft:printed value)", "", |vm, a| printed(vm, &a[0])),
     Primitive::new("(eft:true? value)", "", |_, a| Ok(is_truthy(&a[0]).into())),
-    Primitive::new("(eft:double value)", "", |_, a| Ok(a[0].as_f64().map_or_else(|| a[0].clone(), number))),
-    Primitive::new("(eft:= left right)", "", |_, a| Ok(are_equal(&a[0], &a[1]).into())).inline(Inline::Equal),
+    Primitive::new("(eft:double value)", "", |_, a| {
+        Ok(a[0].as_f64().map_or_else(|| a[0].clone(), number))
+    }),
+    Primitive::new("(eft:= left right)", "", |_, a| Ok(are_equal(&a[0], &a[1]).into()))
+        .inline(Inline::Equal),
     Primitive::new("(eft:!= left right)", "", |_, a| Ok((!are_equal(&a[0], &a[1])).into()))
         .inline(Inline::NotEqual),
-    Primitive::new("(eft:< left right)", "", |vm, a| is_ordered(vm, a, Ordering::is_lt)).inline(Inline::Less),
+    Primitive::new("(eft:< left right)", "", |vm, a| is_ordered(vm, a, Ordering::is_lt))
+        .inline(Inline::Less),
     Primitive::new("(eft:<= left right)", "", |vm, a| is_ordered(vm, a, Ordering::is_le))
         .inline(Inline::LessOrEqual),
     Primitive::new("(eft:> left right)", "", |vm, a| is_ordered(vm, a, Ordering::is_gt))
@@ -221,7 +234,13 @@ pub(super) static PRIMITIVES: &[Primitive] = &[
     Primitive::new("(eft:* left right)", "", |vm, a| arithmetic(vm, a, |left, right| left * right)),
     Primitive::new("(eft:/ left right)", "", |vm, a| arithmetic(vm, a, |left, right| left / right)),
     Primitive::new("(eft:% left right)", "", |vm, a| arithmetic(vm, a, |left, right| left % right)),
-    Primitive::new("(eft:bit-and left right)", "", |vm, a| bitwise(vm, a, |left, right| left & right)),
-    Primitive::new("(eft:bit-or left right)", "", |vm, a| bitwise(vm, a, |left, right| left | right)),
-    Primitive::new("(eft:bit-xor left right)", "", |vm, a| bitwise(vm, a, |left, right| left ^ right)),
+    Primitive::new("(eft:bit-and left right)", "", |vm, a| {
+        bitwise(vm, a, |left, right| left & right)
+    }),
+    Primitive::new("(eft:bit-or left right)", "", |vm, a| {
+        bitwise(vm, a, |left, right| left | right)
+    }),
+    Primitive::new("(eft:bit-xor left right)", "", |vm, a| {
+        bitwise(vm, a, |left, right| left ^ right)
+    }),
 ];

@@ -35,7 +35,9 @@ pub(super) fn stringify(vm: &mut Vm, a: &[Value]) -> Result<Value> {
     });
     let indent = match a.get(2) {
         Some(Value::Str(text)) => text.slice(0..MAX_INDENT).to_owned(),
-        width => " ".repeat(width.and_then(Value::as_f64).map_or(0, |width| width as usize).min(MAX_INDENT)),
+        width => " ".repeat(
+            width.and_then(Value::as_f64).map_or(0, |width| width as usize).min(MAX_INDENT),
+        ),
     };
     let mut writer = Writer { keys: keys.transpose()?, vm, indent, out: String::new() };
     writer.value(&a[0], 0)?;
@@ -47,7 +49,9 @@ impl Writer<'_> {
         self.vm.spend(1)?;
         self.vm.reserve(self.out.len())?;
         match value {
-            Value::Str(text) => self.out.push_str(&serde_json::Value::from(&*text.text()).to_string()),
+            Value::Str(text) => {
+                self.out.push_str(&serde_json::Value::from(&*text.text()).to_string())
+            }
             Value::True => self.out.push_str("true"),
             Value::False => self.out.push_str("false"),
             Value::Vector(items) => {

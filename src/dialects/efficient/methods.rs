@@ -6,11 +6,25 @@ use crate::value::{Str, Value};
 use crate::vm::Vm;
 use std::ops::Range;
 
-pub(super) const NAMES: [&str; 9] =
-    ["toUpperCase", "toLowerCase", "trim", "split", "slice", "indexOf", "includes", "join", "toFixed"];
+pub(super) const NAMES: [&str; 9] = [
+    "toUpperCase",
+    "toLowerCase",
+    "trim",
+    "split",
+    "slice",
+    "indexOf",
+    "includes",
+    "join",
+    "toFixed",
+];
 
 /// The method's result, if the value has it.
-pub(super) fn call(vm: &mut Vm, owner: &Value, name: &str, arguments: &[Value]) -> Result<Option<Value>> {
+pub(super) fn call(
+    vm: &mut Vm,
+    owner: &Value,
+    name: &str,
+    arguments: &[Value],
+) -> Result<Option<Value>> {
     match (owner, owner.as_f64()) {
         (Value::Str(text), _) => of_string(vm, text, name, arguments),
         (Value::Vector(items), _) => of_array(vm, &items.items(), name, arguments),
@@ -27,11 +41,16 @@ fn given(arguments: &[Value]) -> Option<&Value> {
 
 fn slice_range(vm: &mut Vm, arguments: &[Value], length: usize) -> Result<Range<usize>> {
     let start = position(to_integer(vm, arguments.first())?.unwrap_or(0), length);
-    Ok(start..to_integer(vm, arguments.get(1))?.map_or(length, |end| position(end, length)).max(start))
+    Ok(start
+        ..to_integer(vm, arguments.get(1))?.map_or(length, |end| position(end, length)).max(start))
 }
 
 fn search_result(name: &str, found: Option<usize>) -> Value {
-    if name == "includes" { found.is_some().into() } else { found.map_or(Value::Int(-1), Value::from) }
+    if name == "includes" {
+        found.is_some().into()
+    } else {
+        found.map_or(Value::Int(-1), Value::from)
+    }
 }
 
 fn of_string(vm: &mut Vm, string: &Str, name: &str, arguments: &[Value]) -> Result<Option<Value>> {
@@ -44,9 +63,13 @@ fn of_string(vm: &mut Vm, string: &Str, name: &str, arguments: &[Value]) -> Resu
         "split" => split(vm, &text, arguments)?,
         "indexOf" | "includes" => {
             let sought = printed(vm, arguments.first().unwrap_or(&Value::Undefined))?;
-            let start = position(to_integer(vm, arguments.get(1))?.unwrap_or(0).max(0), string.count());
+            let start =
+                position(to_integer(vm, arguments.get(1))?.unwrap_or(0).max(0), string.count());
             let rest = &text[string.offset(start)..];
-            search_result(name, rest.find(&*sought.text()?).map(|at| start + rest[..at].chars().count()))
+            search_result(
+                name,
+                rest.find(&*sought.text()?).map(|at| start + rest[..at].chars().count()),
+            )
         }
         _ => return Ok(None),
     }))
@@ -65,13 +88,18 @@ fn split(vm: &mut Vm, text: &str, arguments: &[Value]) -> Result<Value> {
     parts.collect::<Result<_>>().map(Value::new_vector)
 }
 
-fn of_array(vm: &mut Vm, items: &[Value], name: &str, arguments: &[Value]) -> Result<Option<Value>> {
+fn of_array(
+    vm: &mut Vm,
+    items: &[Value],
+    name: &str,
+    arguments: &[Value],
+) -> Result<Option<Value>> {
     vm.spend(items.len())?;
     Ok(Some(match name {
         "slice" => Value::new_vector(items[slice_range(vm, arguments, items.len())?].to_vec()),
         "join" => {
-            let separator =
-                given(arguments).map_or_else(|| Ok(",".into()), |separator| printed(vm, separator))?;
+            let separator = given(arguments)
+                .map_or_else(|| Ok(",".into()), |separator| printed(vm, separator))?;
             let mut text = String::new();
             join(vm, items, &separator.text()?, &mut text)?;
             text.into()
@@ -100,7 +128,8 @@ fn to_fixed(double: f64, places: i64) -> Result<Value> {
     }
     let exact = format!("{:.ALL_PLACES$}", double.abs()).replace('.', "");
     let (kept, dropped) = exact.split_at(exact.len() - ALL_PLACES + places);
-    let rounded = kept.parse::<num_bigint::BigUint>().unwrap_or_default() + u8::from(dropped >= "5");
+    let rounded =
+        kept.parse::<num_bigint::BigUint>().unwrap_or_default() + u8::from(dropped >= "5");
     let digits = format!("{rounded:0>width$}", width = places + 1);
     let (whole, fraction) = digits.split_at(digits.len() - places);
     Ok([if double < 0.0 { "-" } else { "" }, whole, if places > 0 { "." } else { "" }, fraction]

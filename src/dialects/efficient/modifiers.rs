@@ -32,7 +32,8 @@ pub(super) fn core_modifier(name: &str, settings: &DialectSettings) -> Option<&'
 
 fn unknown(vm: &Vm, name: &str) -> Fault {
     let core = CORE.iter().map(own_name).chain(ALIASES.map(|alias| alias.0));
-    let core = core.filter(|name| core_modifier(name, &vm.settings.dialects).is_some()).map(str::to_owned);
+    let core =
+        core.filter(|name| core_modifier(name, &vm.settings.dialects).is_some()).map(str::to_owned);
     Fault::new(ErrorKind::Unbound, format!("there is no modifier `{name}`"))
         .maybe_hint(did_you_mean(name, core.chain(vm.template_function_names())))
 }
@@ -52,7 +53,8 @@ fn convert(vm: &mut Vm, a: &[Value], change: impl FnOnce(&str) -> String) -> Res
 fn change_case(vm: &mut Vm, a: &[Value], change: fn(&str) -> String) -> Result<Value> {
     match &a[0] {
         Value::Str(text) if text.is_safe() && vm.settings.escape != Escape::None => {
-            let restore = |text: String, (_, name): &(char, &str)| text.replace(&change(name), name);
+            let restore =
+                |text: String, (_, name): &(char, &str)| text.replace(&change(name), name);
             Ok(Value::safe_text(&XML_ENTITIES.iter().fold(change(&text.text()), restore)))
         }
         _ => convert(vm, a, change),
@@ -118,7 +120,9 @@ pub(super) static CORE: &[Primitive] = &[
     Primitive::new("(eft:mask value more ...)", "", mask),
     Primitive::new("(eft:lpad value more ...)", "", |vm, a| pad(vm, a, |missing| missing)),
     Primitive::new("(eft:rpad value more ...)", "", |vm, a| pad(vm, a, |_| 0)),
-    Primitive::new("(eft:padBoth value more ...)", "", |vm, a| pad(vm, a, |missing| missing.div_ceil(2))),
+    Primitive::new("(eft:padBoth value more ...)", "", |vm, a| {
+        pad(vm, a, |missing| missing.div_ceil(2))
+    }),
     Primitive::new("(eft:substr value more ...)", "", substr),
     Primitive::new("(eft:json value more ...)", "", super::json::stringify),
     Primitive::new("(eft:encodeURI value more ...)", "", |vm, a| {
@@ -133,12 +137,18 @@ pub(super) static CORE: &[Primitive] = &[
     Primitive::new("(eft:decodeURIComponent value more ...)", "", |vm, a| {
         decode_uri(vm, a, "decodeURIComponent", "")
     }),
-    Primitive::new("(eft:encodeXml value more ...)", "", |vm, a| encode_markup(vm, a, encodings::encode_xml)),
+    Primitive::new("(eft:encodeXml value more ...)", "", |vm, a| {
+        encode_markup(vm, a, encodings::encode_xml)
+    }),
     Primitive::new("(eft:encodeHtml value more ...)", "", |vm, a| {
         encode_markup(vm, a, encodings::encode_html)
     }),
-    Primitive::new("(eft:decodeXml value more ...)", "", |vm, a| convert(vm, a, encodings::decode_xml)),
-    Primitive::new("(eft:decodeHtml value more ...)", "", |vm, a| convert(vm, a, encodings::decode_html)),
+    Primitive::new("(eft:decodeXml value more ...)", "", |vm, a| {
+        convert(vm, a, encodings::decode_xml)
+    }),
+    Primitive::new("(eft:decodeHtml value more ...)", "", |vm, a| {
+        convert(vm, a, encodings::decode_html)
+    }),
 ];
 
 pub(super) static PRIMITIVES: &[Primitive] = &[
@@ -151,5 +161,7 @@ pub(super) static PRIMITIVES: &[Primitive] = &[
         vm.template_function(&name)?.ok_or_else(|| unknown(vm, &name))
     }),
     // The data in a run was escaped when it was inserted, and its own text never is.
-    Primitive::new("(eft:write-run text)", "", |vm, a| vm.print(&a[0].text()?).map(|()| Value::Void)),
+    Primitive::new("(eft:write-run text)", "", |vm, a| {
+        vm.print(&a[0].text()?).map(|()| Value::Void)
+    }),
 ];

@@ -39,8 +39,13 @@ struct Parser<'a> {
 pub(crate) fn parse(vm: &mut Vm, source: &Arc<Source>, role: Role) -> Result<Value> {
     let (settings, is_main) = (&vm.settings.dialects, role == Role::Main);
     let tokens = scan(source, settings.ignore_suspicious)?.into_iter();
-    let mut parser =
-        Parser { source, settings, tokens, contexts: Contexts::new(is_main), has_filters: !is_main };
+    let mut parser = Parser {
+        source,
+        settings,
+        tokens,
+        contexts: Contexts::new(is_main),
+        has_filters: !is_main,
+    };
     let (mut body, _) = parser.activation(|parser| parser.body(None))?;
     let parameters: &[&str] =
         if is_main { &["root"] } else { &["context0", "below0", "root", "filters", "depth"] };
@@ -52,21 +57,30 @@ pub(crate) fn parse(vm: &mut Vm, source: &Arc<Source>, role: Role) -> Result<Val
 
 /// It ends in no tail call, so that an error can tell the way that led to it.
 fn lambda(parameters: impl IntoIterator<Item = Value>, body: Vec<Value>, span: &Span) -> Value {
-    Value::form("lambda", std::iter::once(Value::list(parameters)).chain(body).chain([Value::Void]), span)
+    Value::form(
+        "lambda",
+        std::iter::once(Value::list(parameters)).chain(body).chain([Value::Void]),
+        span,
+    )
 }
 
 impl Opening<'_> {
     fn misfit(self, problem: &str, span: &Span) -> Fault {
-        Fault::syntax(problem, span).related(format!("the `{}` block opens here", self.kind), self.span)
+        Fault::syntax(problem, span)
+            .related(format!("the `{}` block opens here", self.kind), self.span)
     }
 
     /// The ending that a tag of type `kind` gives the innermost open block.
-    fn end<'a>(opening: Option<Self>, kind: char, ending: Ending<'a>, span: &Span) -> Result<Ending<'a>> {
+    fn end<'a>(
+        opening: Option<Self>,
+        kind: char,
+        ending: Ending<'a>,
+        span: &Span,
+    ) -> Result<Ending<'a>> {
         match opening {
             Some(opening) if opening.kind == kind => Ok(ending),
-            Some(opening) => {
-                Err(opening.misfit(&format!("this `{kind}` tag stands in a `{}` block", opening.kind), span))
-            }
+            Some(opening) => Err(opening
+                .misfit(&format!("this `{kind}` tag stands in a `{}` block", opening.kind), span)),
             None => Err(Fault::syntax(format!("no `{kind}` block is open here"), span)),
         }
     }
@@ -92,8 +106,11 @@ impl<'a> Parser<'a> {
         let ending = loop {
             let Some((token, span)) = self.tokens.next() else {
                 let Some(Opening { kind, span }) = opening else { break Ending::Close };
-                return Err(Fault::incomplete(format!("this `{kind}` block is never closed"), span)
-                    .hint(format!("close it with `{{{kind}{{/}}}}`")));
+                return Err(Fault::incomplete(
+                    format!("this `{kind}` block is never closed"),
+                    span,
+                )
+                .hint(format!("close it with `{{{kind}{{/}}}}`")));
             };
             match token {
                 Token::Text(text) => run.push(Value::form("write-text", [text.into()], &span)),
@@ -103,8 +120,11 @@ impl<'a> Parser<'a> {
                 Token::Open { kind, head, is_closed } => {
                     forms.append(&mut self.run(std::mem::take(&mut run)));
                     let opening = Opening { kind, span: &span };
-                    let typed =
-                        || self.switched(&head, &span, |parser| parser.typed(opening, &head, is_closed));
+                    let typed = || {
+                        self.switched(&head, &span, |parser| {
+                            parser.typed(opening, &head, is_closed)
+                        })
+                    };
                     forms.push(descend(typed).map_err(|fault| fault.at(&span))?);
                 }
                 Token::Next { kind, test, modifiers } => {
@@ -150,8 +170,10 @@ impl<'a> Parser<'a> {
         span: &Span,
         read: impl FnOnce(&mut Self) -> Result<Value>,
     ) -> Result<Value> {
-        let Some(path) =
-            head.context.as_ref().filter(|path| path.start != Start::Below(0) || !path.names.is_empty())
+        let Some(path) = head
+            .context
+            .as_ref()
+            .filter(|path| path.start != Start::Below(0) || !path.names.is_empty())
         else {
             return read(self);
         };
@@ -163,8 +185,12 @@ impl<'a> Parser<'a> {
 
     fn modify(&self, value: Value, name: &str, arguments: Vec<Value>, span: &Span) -> Value {
         match core_modifier(name, self.settings) {
-            Some(primitive) => Value::form(primitive, std::iter::once(value).chain(arguments), span),
-            None => Value::form("eft:modify", [name.into(), value].into_iter().chain(arguments), span),
+            Some(primitive) => {
+                Value::form(primitive, std::iter::once(value).chain(arguments), span)
+            }
+            None => {
+                Value::form("eft:modify", [name.into(), value].into_iter().chain(arguments), span)
+            }
         }
     }
 
@@ -179,7 +205,9 @@ impl<'a> Parser<'a> {
             ([Term::Constant(Value::Undefined)], true) => {
                 Value::form("eft:insert", ["undefined".into()], span)
             }
-            ([Term::Path(path)], true) => Value::form("eft:insert", [value, path.text.into()], span),
+            ([Term::Path(path)], true) => {
+                Value::form("eft:insert", [value, path.text.into()], span)
+            }
             _ => Value::form("eft:insert", [value], span),
         }
     }
@@ -191,7 +219,10 @@ impl<'a> Parser<'a> {
             let mut variables = Vec::new();
             for argument in arguments {
                 let variable = numbered("argument", bindings.len() + 1);
-                bindings.push(Value::list([variable.clone(), self.contexts.expression(argument, span)]));
+                bindings.push(Value::list([
+                    variable.clone(),
+                    self.contexts.expression(argument, span),
+                ]));
                 variables.push(variable);
             }
             if core_modifier(name, self.settings).is_none() {
@@ -246,19 +277,27 @@ impl<'a> Parser<'a> {
         match kind {
             '?' => self.conditional(opening, value, filter),
             '#' => self.declaration(opening, value, filter),
-            _ => {
-                Ok(self.filtered(filter, span, |parser| Ok((vec![segment(parser, value)?], ())))?.0.remove(0))
-            }
+            _ => Ok(self
+                .filtered(filter, span, |parser| Ok((vec![segment(parser, value)?], ())))?
+                .0
+                .remove(0)),
         }
     }
 
-    fn conditional(&mut self, opening: Opening, first: Value, mut filter: Option<Value>) -> Result<Value> {
+    fn conditional(
+        &mut self,
+        opening: Opening,
+        first: Value,
+        mut filter: Option<Value>,
+    ) -> Result<Value> {
         let (mut clauses, mut test, mut tag) = (Vec::new(), Some(first), opening.span.clone());
         loop {
-            let (mut body, ending) = self.filtered(filter, &tag, |parser| parser.body(Some(opening)))?;
+            let (mut body, ending) =
+                self.filtered(filter, &tag, |parser| parser.body(Some(opening)))?;
             let is_last = test.is_none();
             body.extend(body.is_empty().then_some(Value::Void));
-            let head = test.map_or_else(|| Value::sym("else"), |test| Value::form("eft:test", [test], &tag));
+            let head = test
+                .map_or_else(|| Value::sym("else"), |test| Value::form("eft:test", [test], &tag));
             clauses.push(Value::cons(head, Value::list(body)));
             match ending {
                 Ending::Close => return Ok(Value::form("cond", clauses, opening.span)),
@@ -284,12 +323,18 @@ impl<'a> Parser<'a> {
     }
 
     /// The body closes over the contexts of its declaration, and gets its caller's value and modifiers.
-    fn declaration(&mut self, opening: Opening, name: Value, filter: Option<Value>) -> Result<Value> {
+    fn declaration(
+        &mut self,
+        opening: Opening,
+        name: Value,
+        filter: Option<Value>,
+    ) -> Result<Value> {
         let (span, own) = (opening.span, filter.as_ref().map(|_| Value::sym("own-filter")));
         let level = self.contexts.push(false);
         let outer = std::mem::replace(&mut self.has_filters, true);
-        let (body, ()) = self
-            .activation(|parser| parser.filtered(own, span, |parser| Ok((parser.only_body(opening)?, ()))))?;
+        let (body, ()) = self.activation(|parser| {
+            parser.filtered(own, span, |parser| Ok((parser.only_body(opening)?, ())))
+        })?;
         self.has_filters = outer;
         let parameters = [numbered("context", level), Value::sym("filters"), Value::sym("depth")];
         let procedure = lambda(parameters, self.contexts.pop(body, span), span);
@@ -304,8 +349,15 @@ impl<'a> Parser<'a> {
             return Value::form("eft:render-named", [name, context, self.filters(), depth], span);
         }
         let folder = self.source.folder().to_string_lossy().as_ref().into();
-        let operands =
-            [folder, name, context, self.contexts.below(top), Value::sym("root"), self.filters(), depth];
+        let operands = [
+            folder,
+            name,
+            context,
+            self.contexts.below(top),
+            Value::sym("root"),
+            self.filters(),
+            depth,
+        ];
         Value::form("eft:render-partial", operands, span)
     }
 
@@ -324,7 +376,9 @@ impl<'a> Parser<'a> {
             operands.push(procedure);
             next = match ending {
                 Ending::Close => None,
-                Ending::Next { test: None, modifiers, span } => Some((self.filter(&modifiers, &span), span)),
+                Ending::Next { test: None, modifiers, span } => {
+                    Some((self.filter(&modifiers, &span), span))
+                }
                 Ending::Next { span, .. } => {
                     return Err(opening.misfit("a `&` separator takes no expression", &span));
                 }

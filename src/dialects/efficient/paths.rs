@@ -13,13 +13,18 @@ use std::cell::RefCell;
 struct LastMiss(RefCell<Option<(Value, Value)>>);
 
 /// Gives a function that suggests a name for the step that has just failed, if that is in `path`.
-pub(super) fn suggestion(vm: &mut Vm, path: Option<&Value>) -> impl FnOnce() -> Option<String> + use<> {
+pub(super) fn suggestion(
+    vm: &mut Vm,
+    path: Option<&Value>,
+) -> impl FnOnce() -> Option<String> + use<> {
     let is_in_path = |name: &Value| Some(path?.text().ok()?.contains(&*name.text().ok()?));
-    let miss = vm.run_state::<LastMiss>().0.take().filter(|(_, name)| is_in_path(name) != Some(false));
+    let miss =
+        vm.run_state::<LastMiss>().0.take().filter(|(_, name)| is_in_path(name) != Some(false));
     move || {
         let (owner, name) = miss?;
         let name = name.text().ok()?;
-        let of_turn = owner.as_map().and_then(|turn| turn.get_str("value")?.as_map()?.get_str(&name));
+        let of_turn =
+            owner.as_map().and_then(|turn| turn.get_str("value")?.as_map()?.get_str(&name));
         of_turn
             .map(|_| format!("did you mean `value.{name}`?"))
             .or_else(|| did_you_mean(&name, owner.member_names()))
@@ -46,7 +51,11 @@ fn member_or_undefined(vm: &mut Vm, owner: &Value, name: &Value) -> Result<Value
 /// One name of a path. From an array it gathers that member of every element.
 pub(super) fn step(vm: &mut Vm, owner: &Value, name: &Value) -> Result<Value> {
     let Value::Vector(items) = owner else {
-        return if is_nothing(owner) { Ok(owner.clone()) } else { member_or_undefined(vm, owner, name) };
+        return if is_nothing(owner) {
+            Ok(owner.clone())
+        } else {
+            member_or_undefined(vm, owner, name)
+        };
     };
     vm.spend(items.len())?;
     let mut gathered = Vec::new();
@@ -67,8 +76,11 @@ fn require_something(owner: &Value, name: &Value) -> Result<()> {
         return Ok(());
     }
     let nothing = if matches!(owner, Value::Null) { "null" } else { "undefined" };
-    Err(Fault::new(ErrorKind::Type, format!("cannot read the property `{}` of {nothing}", name.text()?))
-        .hint("a step with `.` in place of `:` passes over what is missing"))
+    Err(Fault::new(
+        ErrorKind::Type,
+        format!("cannot read the property `{}` of {nothing}", name.text()?),
+    )
+    .hint("a step with `.` in place of `:` passes over what is missing"))
 }
 
 /// One name after `:`.
@@ -89,7 +101,9 @@ pub(super) fn call_own(
     let arguments = || arguments.iter().map(exported).collect::<Arguments>();
     let result = match (owner.as_host_object(), owner.as_map().and_then(|map| map.get(name))) {
         (Some(object), _) => object.call_member(&name.text()?, &arguments()),
-        (_, Some(function)) if function.is_procedure() => vm.call(&function, &arguments()).map(Some),
+        (_, Some(function)) if function.is_procedure() => {
+            vm.call(&function, &arguments()).map(Some)
+        }
         _ => return Ok(None),
     };
     let name = name.text()?;
@@ -109,7 +123,12 @@ pub(super) fn call_loaded(vm: &mut Vm, name: &str, arguments: &[Value]) -> Resul
     vm.call(&function, &arguments).map(Some).map_err(|fault| fault.in_call_of(name))
 }
 
-fn call_named(vm: &mut Vm, context: &Value, name: &Value, arguments: &[Value]) -> Result<Option<Value>> {
+fn call_named(
+    vm: &mut Vm,
+    context: &Value,
+    name: &Value,
+    arguments: &[Value],
+) -> Result<Option<Value>> {
     match call_own(vm, context, name, arguments)? {
         None => call_loaded(vm, &name.text()?, arguments),
         result => Ok(result),
@@ -165,9 +184,13 @@ pub(super) fn outer(below: &Value, position: usize, root: &Value) -> Value {
 }
 
 pub(super) static PRIMITIVES: &[Primitive] = &[
-    Primitive::new("(eft:step owner name)", "", |vm, a| step(vm, &a[0], &a[1])).inline(Inline::Field),
-    Primitive::new("(eft:property owner name)", "", |vm, a| property(vm, &a[0], &a[1])).inline(Inline::Field),
-    Primitive::new("(eft:outer below position root)", "", |_, a| Ok(outer(&a[0], a[1].index()?, &a[2]))),
+    Primitive::new("(eft:step owner name)", "", |vm, a| step(vm, &a[0], &a[1]))
+        .inline(Inline::Field),
+    Primitive::new("(eft:property owner name)", "", |vm, a| property(vm, &a[0], &a[1]))
+        .inline(Inline::Field),
+    Primitive::new("(eft:outer below position root)", "", |_, a| {
+        Ok(outer(&a[0], a[1].index()?, &a[2]))
+    }),
     Primitive::new("(eft:call context name argument ...)", "", call),
     Primitive::new("(eft:call-member owner name argument ...)", "", call_member),
     Primitive::new("(eft:call-method owner name argument ...)", "", call_method),

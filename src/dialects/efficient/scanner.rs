@@ -42,7 +42,8 @@ fn tag<'a>(cursor: &mut Cursor<'a>) -> Option<Token<'a>> {
         [kind] => char::from(kind),
         [first, second] if first == second => {
             cursor.skip_space();
-            let test = if cursor.rest().starts_with('}') { None } else { Some(cursor.expression()?) };
+            let test =
+                if cursor.rest().starts_with('}') { None } else { Some(cursor.expression()?) };
             return Some(Token::Next { kind: first.into(), test, modifiers: cursor.modifiers()? });
         }
         _ => return None,
@@ -60,15 +61,21 @@ fn tag<'a>(cursor: &mut Cursor<'a>) -> Option<Token<'a>> {
 /// The stretch of a text that looks like a segment.
 fn suspicious(text: &str) -> Option<Range<usize>> {
     let (start, inside) = text.match_indices('{').find_map(|(start, _)| {
-        let types =
-            text[start + 1..].bytes().take(2).take_while(|byte| SUSPICIOUS_TYPES.contains(byte)).count();
+        let types = text[start + 1..]
+            .bytes()
+            .take(2)
+            .take_while(|byte| SUSPICIOUS_TYPES.contains(byte))
+            .count();
         text[start + 1 + types..].starts_with('{').then_some((start, start + types + 2))
     })?;
     let after_one = inside + text[inside..].chars().next()?.len_utf8();
     text[after_one..].match_indices('}').nth(1).map(|(end, _)| start..after_one + end + 1)
 }
 
-pub(super) fn scan(source: &Arc<Source>, ignore_suspicious: bool) -> Result<Vec<(Token<'_>, Span)>> {
+pub(super) fn scan(
+    source: &Arc<Source>,
+    ignore_suspicious: bool,
+) -> Result<Vec<(Token<'_>, Span)>> {
     let text = source.text.as_str();
     let mut tokens = Vec::new();
     let add_text = |tokens: &mut Vec<_>, range: Range<usize>| {
@@ -78,7 +85,9 @@ pub(super) fn scan(source: &Arc<Source>, ignore_suspicious: bool) -> Result<Vec<
                 "write `{{\"{{\"}}` for literal braces, or allow such text with `--ignore-suspicious`",
             ));
         }
-        tokens.extend((!range.is_empty()).then(|| (Token::Text(&text[range.clone()]), source.span(range))));
+        tokens.extend(
+            (!range.is_empty()).then(|| (Token::Text(&text[range.clone()]), source.span(range))),
+        );
         Ok(())
     };
     // Failed attempts are read again as text. Bounding their total keeps the time linear.
@@ -94,8 +103,10 @@ pub(super) fn scan(source: &Arc<Source>, ignore_suspicious: bool) -> Result<Vec<
         }
         let too_many = || Fault::limit("step limit: too many segments begin here and never end");
         let left = rereading_left.checked_sub(cursor.at - start).ok_or_else(too_many);
-        rereading_left =
-            cursor.fault.map_or(left, Err).map_err(|fault| fault.at(&source.span(start..start + 2)))?;
+        rereading_left = cursor
+            .fault
+            .map_or(left, Err)
+            .map_err(|fault| fault.at(&source.span(start..start + 2)))?;
         at = start + 1;
     }
     add_text(&mut tokens, text_start..text.len())?;

@@ -42,7 +42,9 @@ fn items(vm: &mut Vm, a: &[Value]) -> Result<Value> {
         }
         (.., Some(bound)) => Value::object(Counter { next: Cell::new(0), bound }),
         // `items && items.list` and a missing list are the usual ways to say that there is nothing.
-        (other, ..) if is_nothing(other) || matches!(other, Value::False | Value::Nil) => Value::Nil,
+        (other, ..) if is_nothing(other) || matches!(other, Value::False | Value::Nil) => {
+            Value::Nil
+        }
         (other, ..) => {
             vm.warn(&Span::NONE, || {
                 Fault::runtime("this loop has no turns: it needs an array, an object or a number")
@@ -57,7 +59,9 @@ fn turn(_: &mut Vm, a: &[Value]) -> Result<Value> {
     thread_local! {
         static FIELDS: [Value; 3] = ["index", "key", "value"].map(Value::from);
     }
-    Ok(Value::Map(FIELDS.with(|fields| Map::from_entries(fields.iter().cloned().zip(a.iter().cloned())))))
+    Ok(Value::Map(
+        FIELDS.with(|fields| Map::from_entries(fields.iter().cloned().zip(a.iter().cloned()))),
+    ))
 }
 
 /// The named segments and the partials of one render, by name.
@@ -91,7 +95,10 @@ fn named(vm: &mut Vm, a: &[Value]) -> Result<Value> {
 fn candidates(settings: &Settings, beside: &Path, name: &str) -> Vec<PathBuf> {
     let prefixes = &settings.dialects.path_prefixes;
     let under_prefix = prefixes.iter().filter_map(|(prefix, folder)| {
-        Some((name.strip_prefix(prefix.trim_end_matches('/'))?.strip_prefix('/')?, folder.as_path()))
+        Some((
+            name.strip_prefix(prefix.trim_end_matches('/'))?.strip_prefix('/')?,
+            folder.as_path(),
+        ))
     });
     let (name, folders) = match under_prefix.min_by_key(|(rest, _)| rest.len()) {
         Some((rest, folder)) => (rest, vec![folder]),
@@ -114,8 +121,9 @@ fn candidates(settings: &Settings, beside: &Path, name: &str) -> Vec<PathBuf> {
         Some(chosen) => chosen.iter().flat_map(|list| list.split(',')).collect(),
         None => EXTENSIONS.into(),
     };
-    let extended =
-        extensions.iter().map(|extension| format!("{name}.{}", extension.trim().trim_start_matches('.')));
+    let extended = extensions
+        .iter()
+        .map(|extension| format!("{name}.{}", extension.trim().trim_start_matches('.')));
     let names: Vec<String> = extended.chain([name.to_owned()]).collect();
     folders.into_iter().flat_map(|folder| names.iter().map(|name| folder.join(name))).collect()
 }
@@ -123,8 +131,13 @@ fn candidates(settings: &Settings, beside: &Path, name: &str) -> Vec<PathBuf> {
 fn partial(vm: &mut Vm, a: &[Value]) -> Result<Value> {
     let (folder, name, known) = (&a[0], printed(vm, &a[1])?, vm.run_state::<Known>());
     let name = name.text()?;
-    if let Some((_, procedure)) =
-        known.partials.borrow().get(&*name).into_iter().flatten().find(|found| found.0.equal(folder))
+    if let Some((_, procedure)) = known
+        .partials
+        .borrow()
+        .get(&*name)
+        .into_iter()
+        .flatten()
+        .find(|found| found.0.equal(folder))
     {
         return Ok(procedure.clone());
     }
@@ -138,14 +151,21 @@ fn partial(vm: &mut Vm, a: &[Value]) -> Result<Value> {
             .hint(format!("tried {}", tried.join(", "))));
     };
     let procedure = vm.load_template(Dialect::Efficient, &source, Role::Nested)?;
-    known.partials.borrow_mut().entry(name.to_owned()).or_default().push((folder.clone(), procedure.clone()));
+    known
+        .partials
+        .borrow_mut()
+        .entry(name.to_owned())
+        .or_default()
+        .push((folder.clone(), procedure.clone()));
     Ok(procedure)
 }
 
 fn deeper(_: &mut Vm, a: &[Value]) -> Result<Value> {
     next_depth(&a[0], MAX_TEMPLATE_DEPTH, || {
-        Fault::limit(format!("depth limit: named segments and partials are nested {MAX_TEMPLATE_DEPTH} deep"))
-            .hint("look for one that renders itself without end")
+        Fault::limit(format!(
+            "depth limit: named segments and partials are nested {MAX_TEMPLATE_DEPTH} deep"
+        ))
+        .hint("look for one that renders itself without end")
     })
 }
 

@@ -162,7 +162,11 @@ impl<'a> Line<'a, '_> {
         while self.keyword(word).is_some() {
             parts.push(part(self)?);
         }
-        if parts.len() == 1 { parts.pop() } else { Some(Value::form(word, parts, &self.span_from(start))) }
+        if parts.len() == 1 {
+            parts.pop()
+        } else {
+            Some(Value::form(word, parts, &self.span_from(start)))
+        }
     }
 
     fn nested(&mut self, part: fn(&mut Self) -> Option<Value>) -> Option<Value> {
@@ -184,18 +188,31 @@ impl<'a> Line<'a, '_> {
         }
         let is_constant = !self.rest().starts_with(['$', '@']);
         let left = self.operand()?;
-        match ["/=", "<=", ">=", "=", "<", ">"].into_iter().find(|operator| self.token(operator).is_some()) {
+        match ["/=", "<=", ">=", "=", "<", ">"]
+            .into_iter()
+            .find(|operator| self.token(operator).is_some())
+        {
             Some(operator) => {
                 let right = self.operand()?;
-                Some(Value::form(&format!("evol:{operator}"), [left, right], &self.span_from(start)))
+                Some(Value::form(
+                    &format!("evol:{operator}"),
+                    [left, right],
+                    &self.span_from(start),
+                ))
             }
-            None => (!is_constant).then(|| Value::form("evol:true?", [left], &self.span_from(start))),
+            None => {
+                (!is_constant).then(|| Value::form("evol:true?", [left], &self.span_from(start)))
+            }
         }
     }
 
     fn operand(&mut self) -> Option<Value> {
         self.blanks();
-        if self.rest().starts_with('@') { self.call().map(|(form, _)| form) } else { self.argument() }
+        if self.rest().starts_with('@') {
+            self.call().map(|(form, _)| form)
+        } else {
+            self.argument()
+        }
     }
 
     fn loop_variable(&mut self) -> Option<&'a str> {
@@ -211,10 +228,13 @@ impl<'a> Line<'a, '_> {
         let indent = self.blanks();
         let start = self.at;
         self.exactly("#")?;
-        let span = self.source.span(start..start + self.rest().trim_end_matches([' ', '\t']).len() + 1);
+        let span =
+            self.source.span(start..start + self.rest().trim_end_matches([' ', '\t']).len() + 1);
         let directive = match self.take_while(is_name_part) {
             "if" => Directive::If(self.condition().filter(|_| self.keyword("then").is_some())?),
-            "elseif" => Directive::ElseIf(self.condition().filter(|_| self.keyword("then").is_some())?),
+            "elseif" => {
+                Directive::ElseIf(self.condition().filter(|_| self.keyword("then").is_some())?)
+            }
             "else" => Directive::Else,
             "end" => Directive::End,
             "foreach" => self.foreach()?,
@@ -269,7 +289,8 @@ impl<'a> Line<'a, '_> {
         let reference = self.reference()?;
         self.token(")")?;
         let context = self.names.nested_context(&reference);
-        let operands = [indent.into(), template, context, reference.path.into(), Value::sym("depth")];
+        let operands =
+            [indent.into(), template, context, reference.path.into(), Value::sym("depth")];
         Some(Value::form("evol:evaluate", operands, span))
     }
 

@@ -26,7 +26,8 @@ enum Part {
 }
 
 /// Each part of a turn, under the name that an `#across` cursor has for it.
-const PARTS: [(Part, &str); 3] = [(Part::Item, "item"), (Part::Index, "cursor_index"), (Part::Key, "key")];
+const PARTS: [(Part, &str); 3] =
+    [(Part::Item, "item"), (Part::Index, "cursor_index"), (Part::Key, "key")];
 
 /// A name that a loop binds: to one part of its turn, or to a cursor that has them all.
 struct Binding<'a> {
@@ -107,7 +108,8 @@ impl<'a> Names<'a> {
     /// Gives the loop's `(item index key)`, with `#f` for each that is not used.
     pub fn close_loop(&mut self) -> Value {
         let parts = self.loops.pop().unwrap_or_default();
-        while let Some(binding) = self.bindings.pop_if(|binding| binding.owner == self.loops.len()) {
+        while let Some(binding) = self.bindings.pop_if(|binding| binding.owner == self.loops.len())
+        {
             self.by_name.get_mut(binding.name).and_then(Vec::pop);
         }
         Value::list(parts.map(|variable| variable.unwrap_or(Value::False)))
@@ -122,7 +124,12 @@ impl<'a> Names<'a> {
     }
 
     /// The value of a binding, and the steps that remain. A cursor is made only if it is used whole.
-    fn bound<'s>(&mut self, at: usize, steps: &'s [&'s str], span: &Span) -> (Value, &'s [&'s str]) {
+    fn bound<'s>(
+        &mut self,
+        at: usize,
+        steps: &'s [&'s str],
+        span: &Span,
+    ) -> (Value, &'s [&'s str]) {
         let Binding { name, part, owner } = self.bindings[at];
         if let Some(part) = part {
             return (self.variable(owner, part, format!("${name}")), steps);
@@ -172,10 +179,16 @@ impl<'a> Names<'a> {
             _ => is_current(name).then(context),
         };
         let start = match (standard, ending.arguments) {
-            (Some(standard), _) => Value::form("evol:standard", [context(), name.into(), standard], span),
+            (Some(standard), _) => {
+                Value::form("evol:standard", [context(), name.into(), standard], span)
+            }
             (None, Some(arguments)) if steps.is_empty() && name == "fresh" => {
                 self.mentions_fresh = true;
-                return ending.call("evol:call-fresh", [context(), Value::sym("activation")], arguments);
+                return ending.call(
+                    "evol:call-fresh",
+                    [context(), Value::sym("activation")],
+                    arguments,
+                );
             }
             (None, Some(arguments)) if steps.is_empty() => {
                 return ending.call("evol:call", [context(), name.into()], arguments);

@@ -22,13 +22,16 @@ type Search = fn(&mut Vm, &Path, &str) -> Result<Arc<Source>>;
 struct Found(RefCell<FxHashMap<(u64, u64, bool), [Value; 3]>>);
 
 fn find_file(vm: &mut Vm, folder: &Path, path: &str) -> Result<Option<Arc<Source>>> {
-    vm.files.find_near(folder, path)?.map_or_else(|| vm.files.find(Path::new(path)), |found| Ok(Some(found)))
+    vm.files
+        .find_near(folder, path)?
+        .map_or_else(|| vm.files.find(Path::new(path)), |found| Ok(Some(found)))
 }
 
 fn find_template(vm: &mut Vm, folder: &Path, path: &str) -> Result<Arc<Source>> {
     find_file(vm, folder, path)?.ok_or_else(|| {
-        Fault::new(ErrorKind::NotFound, format!("there is no template `{path}`"))
-            .hint("it is sought beside this template, in each `-I` folder, then in the working directory")
+        Fault::new(ErrorKind::NotFound, format!("there is no template `{path}`")).hint(
+            "it is sought beside this template, in each `-I` folder, then in the working directory",
+        )
     })
 }
 
@@ -39,10 +42,16 @@ fn find_class(vm: &mut Vm, folder: &Path, class: &str) -> Result<Arc<Source>> {
     }
     let names = [format!("{class}.evol"), format!("{}.evol", class.to_lowercase())];
     let folders = std::iter::once(folder).chain(settings.folders.iter().map(AsRef::as_ref));
-    let found = vm.files.find_first(folders.flat_map(|folder| names.iter().map(|name| folder.join(name))))?;
+    let found = vm
+        .files
+        .find_first(folders.flat_map(|folder| names.iter().map(|name| folder.join(name))))?;
     found.ok_or_else(|| {
-        Fault::new(ErrorKind::NotFound, format!("the class `{class}` has no template"))
-            .hint(format!("put `{}` or `{}` beside this template or in a `-I` folder", names[0], names[1]))
+        Fault::new(ErrorKind::NotFound, format!("the class `{class}` has no template")).hint(
+            format!(
+                "put `{}` or `{}` beside this template or in a `-I` folder",
+                names[0], names[1]
+            ),
+        )
     })
 }
 
@@ -62,8 +71,12 @@ fn load(vm: &mut Vm, folder: &Value, name: &Value, is_class: bool) -> Result<Val
 }
 
 fn not_a_path(value: &Value, reference: Option<&Value>) -> Fault {
-    let reference = reference.and_then(Value::as_str).map(|path| path.text().to_owned()).unwrap_or_default();
-    Fault::new(ErrorKind::Type, format!("`${reference}` is {}, not the path of a file", kind(value)))
+    let reference =
+        reference.and_then(Value::as_str).map(|path| path.text().to_owned()).unwrap_or_default();
+    Fault::new(
+        ErrorKind::Type,
+        format!("`${reference}` is {}, not the path of a file", kind(value)),
+    )
 }
 
 fn template(vm: &mut Vm, a: &[Value]) -> Result<Value> {

@@ -41,8 +41,14 @@ struct Parser<'a> {
 /// A procedure of the context. A nested template's also takes how deeply it is nested.
 pub(crate) fn parse(vm: &mut Vm, source: &Arc<Source>, role: Role) -> Result<Value> {
     let names = Names::new(&source.name);
-    let mut parser =
-        Parser { source, names, blocks: Vec::new(), body: Vec::new(), text: String::new(), text_range: 0..0 };
+    let mut parser = Parser {
+        source,
+        names,
+        blocks: Vec::new(),
+        body: Vec::new(),
+        text: String::new(),
+        text_range: 0..0,
+    };
     let mut start = 0;
     for line in source.text.split_inclusive('\n') {
         let content = line.strip_suffix("\r\n").or_else(|| line.strip_suffix('\n')).unwrap_or(line);
@@ -84,7 +90,8 @@ impl<'a> Parser<'a> {
 
     fn end_text(&mut self) {
         if !self.text.is_empty() {
-            let (text, span) = (std::mem::take(&mut self.text), self.source.span(self.text_range.clone()));
+            let (text, span) =
+                (std::mem::take(&mut self.text), self.source.span(self.text_range.clone()));
             self.body.push(Value::form("write-text", [text.into()], &span));
         }
     }
@@ -127,7 +134,9 @@ impl<'a> Parser<'a> {
         self.end_text();
         match directive {
             Directive::Insertion(form) => self.body.push(form),
-            Directive::If(test) => self.open(Kind::If { clauses: Vec::new(), test: Some(test) }, span),
+            Directive::If(test) => {
+                self.open(Kind::If { clauses: Vec::new(), test: Some(test) }, span)
+            }
             Directive::Loop(variables, sequence) => {
                 self.names.open_loop(variables);
                 self.open(Kind::Loop { sequence }, span);
@@ -150,11 +159,13 @@ impl<'a> Parser<'a> {
             None => return Err(unmatched(word, "has no `#if`", span)),
         };
         let opening = self.blocks.last().map(|block| block.span.clone()).unwrap_or_default();
-        Err(Fault::syntax(format!("`{word}` {problem}"), span).related("the block opens here", &opening))
+        Err(Fault::syntax(format!("`{word}` {problem}"), span)
+            .related("the block opens here", &opening))
     }
 
     fn close(&mut self, span: &Span) -> Result<()> {
-        let block = self.blocks.pop().ok_or_else(|| unmatched("#end", "has no block to close", span))?;
+        let block =
+            self.blocks.pop().ok_or_else(|| unmatched("#end", "has no block to close", span))?;
         let body = std::mem::replace(&mut self.body, block.outer);
         self.body.push(match block.kind {
             Kind::If { mut clauses, test } => {
@@ -186,7 +197,8 @@ impl<'a> Parser<'a> {
         if self.names.mentions_fresh {
             body.push(define("activation", Value::form("make-activation", [], &Span::NONE)));
         }
-        let parts = [Value::list(parameters)].into_iter().chain(body).chain(self.body).chain([Value::Void]);
+        let parts =
+            [Value::list(parameters)].into_iter().chain(body).chain(self.body).chain([Value::Void]);
         Ok(Value::form("lambda", parts, &Span::NONE))
     }
 }

@@ -58,7 +58,8 @@ fn extend(_: &mut Vm, a: &[Value]) -> Result<Value> {
         (_, Some(extended)) => (extended.variables.as_map(), &extended.context),
         (context, None) => (None, context),
     };
-    let variables = Map::from_entries(earlier.into_iter().flat_map(|map| map.entries()).chain(added));
+    let variables =
+        Map::from_entries(earlier.into_iter().flat_map(|map| map.entries()).chain(added));
     Ok(Value::object(Extended { variables: Value::Map(variables), context: context.clone() }))
 }
 
@@ -77,7 +78,11 @@ struct Miss {
 }
 
 fn miss(vm: &mut Vm, owner: &Value, name: &Value, is_first: bool) -> Value {
-    vm.run_state::<LastMiss>().0.replace(Some(Miss { owner: owner.clone(), name: name.clone(), is_first }));
+    vm.run_state::<LastMiss>().0.replace(Some(Miss {
+        owner: owner.clone(),
+        name: name.clone(),
+        is_first,
+    }));
     Value::Undefined
 }
 
@@ -106,7 +111,8 @@ fn member(owner: &Value, name: &Value) -> Result<Option<Value>> {
         return Ok(owner.as_map().and_then(|map| map.get(name)));
     };
     let text = name.text()?;
-    let found = object.member(&text).transpose().or_else(|| object.call_member(&text, &[]).transpose());
+    let found =
+        object.member(&text).transpose().or_else(|| object.call_member(&text, &[]).transpose());
     found.transpose().map_err(|fault| in_call_of(name, fault))
 }
 
@@ -128,7 +134,8 @@ fn built_in(owner: &Value, name: &str) -> Option<Value> {
 
 fn step(vm: &mut Vm, owner: &Value, name: &Value, is_last: bool) -> Result<Value> {
     let text = name.text()?;
-    if let Some(found) = member(owner, name)?.or_else(|| built_in(owner, &text).filter(|_| is_last)) {
+    if let Some(found) = member(owner, name)?.or_else(|| built_in(owner, &text).filter(|_| is_last))
+    {
         return Ok(found);
     }
     match owner {
@@ -177,10 +184,18 @@ fn call_value(vm: &mut Vm, value: Value, arguments: &[Value]) -> Result<Value> {
     Ok(value)
 }
 
-fn call_own(vm: &mut Vm, owner: &Value, name: &Value, arguments: &[Value]) -> Result<Option<Value>> {
+fn call_own(
+    vm: &mut Vm,
+    owner: &Value,
+    name: &Value,
+    arguments: &[Value],
+) -> Result<Option<Value>> {
     let found = match owner.as_host_object() {
         Some(object) => {
-            match object.call_member(&name.text()?, arguments).map_err(|fault| in_call_of(name, fault))? {
+            match object
+                .call_member(&name.text()?, arguments)
+                .map_err(|fault| in_call_of(name, fault))?
+            {
                 Some(result) => return Ok(Some(result)),
                 None => object.member(&name.text()?)?,
             }
@@ -190,7 +205,12 @@ fn call_own(vm: &mut Vm, owner: &Value, name: &Value, arguments: &[Value]) -> Re
     found.map(|value| call_value(vm, value, arguments)).transpose()
 }
 
-fn call_variable(vm: &mut Vm, context: &Value, name: &Value, arguments: &[Value]) -> Result<Option<Value>> {
+fn call_variable(
+    vm: &mut Vm,
+    context: &Value,
+    name: &Value,
+    arguments: &[Value],
+) -> Result<Option<Value>> {
     call_own(vm, context, name, arguments)?
         .map_or_else(|| call_function(vm, name, arguments), |found| Ok(Some(found)))
 }
@@ -230,15 +250,21 @@ pub(super) static PRIMITIVES: &[Primitive] = &[
     Primitive::new("(evol:standard context name value)", "", |_, a| {
         Ok(member(&a[0], &a[1])?.unwrap_or_else(|| a[2].clone()))
     }),
-    Primitive::new("(evol:has? context name)", "", |_, a| Ok(member(&a[0], &a[1])?.is_some().into())),
-    Primitive::new("(evol:step owner name)", "", |vm, a| step(vm, &a[0], &a[1], false)).inline(Inline::Field),
+    Primitive::new("(evol:has? context name)", "", |_, a| {
+        Ok(member(&a[0], &a[1])?.is_some().into())
+    }),
+    Primitive::new("(evol:step owner name)", "", |vm, a| step(vm, &a[0], &a[1], false))
+        .inline(Inline::Field),
     Primitive::new("(evol:last-step owner name)", "", |vm, a| step(vm, &a[0], &a[1], true))
         .inline(Inline::Field),
     Primitive::new("(evol:call context name argument ...)", "", |vm, a| {
-        Ok(call_variable(vm, &a[0], &a[1], &a[2..])?.unwrap_or_else(|| miss(vm, &a[0], &a[1], true)))
+        Ok(call_variable(vm, &a[0], &a[1], &a[2..])?
+            .unwrap_or_else(|| miss(vm, &a[0], &a[1], true)))
     }),
     Primitive::new("(evol:call-member owner name argument ...)", "", call_member),
-    Primitive::new("(evol:call-value value argument ...)", "", |vm, a| call_value(vm, a[0].clone(), &a[1..])),
+    Primitive::new("(evol:call-value value argument ...)", "", |vm, a| {
+        call_value(vm, a[0].clone(), &a[1..])
+    }),
     Primitive::new("(evol:call-fresh context activation argument ...)", "", call_fresh),
     Primitive::new("(evol:cursor item index key)", "", cursor),
     Primitive::new("(evol:extend context name-or-value ...)", "", extend),

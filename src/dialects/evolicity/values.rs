@@ -43,15 +43,15 @@ fn insert(vm: &mut Vm, a: &[Value]) -> Result<Value> {
             let nearest = suggestion(vm, &path);
             let of_loops = || a.get(2)?.text().ok().map(|hint| hint.to_owned());
             vm.warn(&Span::NONE, || {
-                Fault::runtime(format!("`${path}` is undefined")).maybe_hint(of_loops().or_else(nearest))
+                Fault::runtime(format!("`${path}` is undefined"))
+                    .maybe_hint(of_loops().or_else(nearest))
             })?;
             format!("(${path} undefined)")
         }
         other => {
             let message = format!("`${path}` is {}, which cannot be printed", kind(other));
-            return Err(
-                Fault::new(ErrorKind::Type, message).hint("print its parts, or loop over it with `#foreach`")
-            );
+            return Err(Fault::new(ErrorKind::Type, message)
+                .hint("print its parts, or loop over it with `#foreach`"));
         }
     };
     vm.insert_text(&text, &Span::NONE).map(|()| Value::Void)
@@ -71,7 +71,11 @@ fn compare(left: &Value, right: &Value) -> Option<Ordering> {
         (Value::Int(left), Value::Int(right)) => Some(left.cmp(right)),
         (Value::Float(left), Value::Float(right)) => left.get().partial_cmp(&right.get()),
         // Large integers that differ may be the same double.
-        _ => Some(left.as_f64()?.partial_cmp(&right.as_f64()?)?.then_with(|| exact(left).cmp(&exact(right)))),
+        _ => Some(
+            left.as_f64()?
+                .partial_cmp(&right.as_f64()?)?
+                .then_with(|| exact(left).cmp(&exact(right))),
+        ),
     }
 }
 
@@ -100,7 +104,8 @@ impl Opaque for Members {
     }
 
     fn next(&self, _: &mut Vm) -> Result<Option<Value>> {
-        let Some((name, object)) = self.names.borrow_mut().next().zip(self.object.as_host_object()) else {
+        let Some((name, object)) = self.names.borrow_mut().next().zip(self.object.as_host_object())
+        else {
             return Ok(None);
         };
         Ok(Some(object.member(&name)?.unwrap_or(Value::Undefined)))
@@ -122,9 +127,10 @@ fn items(vm: &mut Vm, a: &[Value]) -> Result<Value> {
                 text.text().chars().map(|one| (&*one.encode_utf8(&mut [0; 4])).into()).collect(),
             )
         }
-        object if is_object(object) => {
-            Value::object(Members { object: object.clone(), names: object.member_names().into_iter().into() })
-        }
+        object if is_object(object) => Value::object(Members {
+            object: object.clone(),
+            names: object.member_names().into_iter().into(),
+        }),
         // A missing list is the usual way to say that there is nothing.
         Value::Null | Value::Undefined | Value::Nil => Value::Nil,
         other => {
@@ -141,11 +147,14 @@ pub(super) static PRIMITIVES: &[Primitive] = &[
     Primitive::new("(evol:true? value)", "", |_, a| Ok(matches!(a[0], Value::True).into()))
         .inline(Inline::Truth),
     Primitive::new("(evol:= left right)", "", |_, a| Ok(are_equal(a).into())).inline(Inline::Equal),
-    Primitive::new("(evol:/= left right)", "", |_, a| Ok((!are_equal(a)).into())).inline(Inline::NotEqual),
-    Primitive::new("(evol:< left right)", "", |_, a| is_ordered(a, Ordering::is_lt)).inline(Inline::Less),
+    Primitive::new("(evol:/= left right)", "", |_, a| Ok((!are_equal(a)).into()))
+        .inline(Inline::NotEqual),
+    Primitive::new("(evol:< left right)", "", |_, a| is_ordered(a, Ordering::is_lt))
+        .inline(Inline::Less),
     Primitive::new("(evol:<= left right)", "", |_, a| is_ordered(a, Ordering::is_le))
         .inline(Inline::LessOrEqual),
-    Primitive::new("(evol:> left right)", "", |_, a| is_ordered(a, Ordering::is_gt)).inline(Inline::Greater),
+    Primitive::new("(evol:> left right)", "", |_, a| is_ordered(a, Ordering::is_gt))
+        .inline(Inline::Greater),
     Primitive::new("(evol:>= left right)", "", |_, a| is_ordered(a, Ordering::is_ge))
         .inline(Inline::GreaterOrEqual),
     Primitive::new("(evol:items sequence)", "", items),

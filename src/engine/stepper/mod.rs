@@ -39,7 +39,9 @@ pub enum Macros {
 
 impl Macros {
     fn includes(self, definition: &Macro) -> bool {
-        self == Macros::All || !definition.is_prelude() || prelude::is_dialects(definition.name.name())
+        self == Macros::All
+            || !definition.is_prelude()
+            || prelude::is_dialects(definition.name.name())
     }
 }
 
@@ -134,7 +136,11 @@ enum Subject {
 impl Subject {
     fn new(dialect: Dialect, name: &str, text: String) -> Subject {
         let code = Forms::named(name, text);
-        if dialect == Dialect::Sigla { Subject::Script(code) } else { Subject::Template(dialect, code) }
+        if dialect == Dialect::Sigla {
+            Subject::Script(code)
+        } else {
+            Subject::Template(dialect, code)
+        }
     }
 
     fn code(&self) -> &Forms {
@@ -144,13 +150,20 @@ impl Subject {
 
     fn read(&self, vm: &mut Vm) -> Result<Vec<internal::Value>> {
         match (self, self.code().source()) {
-            (Subject::Template(dialect, _), Some(source)) => Ok(vec![template_form(vm, *dialect, source)?]),
+            (Subject::Template(dialect, _), Some(source)) => {
+                Ok(vec![template_form(vm, *dialect, source)?])
+            }
             _ => self.code().read(vm),
         }
     }
 
     /// Expands its forms, and gives the log whether that goes well or not.
-    fn expand(&self, vm: &mut Vm, forms: &[internal::Value], log: StepLog) -> (StepLog, Result<()>) {
+    fn expand(
+        &self,
+        vm: &mut Vm,
+        forms: &[internal::Value],
+        log: StepLog,
+    ) -> (StepLog, Result<()>) {
         vm.modules.step_log = Some(Box::new(log));
         let outcome = match self {
             Subject::Script(_) => expander::prepare(vm, MAIN, forms.to_vec()).map(drop),
@@ -170,7 +183,11 @@ pub(super) fn template_form(
 ) -> Result<internal::Value> {
     vm.files.check_size(&source.name, source.text.len())?;
     let procedure = dialects::parse(vm, dialect, source, Role::Main)?;
-    Ok(internal::Value::form("render-template", [source.name.as_str().into(), procedure], &Span::NONE))
+    Ok(internal::Value::form(
+        "render-template",
+        [source.name.as_str().into(), procedure],
+        &Span::NONE,
+    ))
 }
 
 impl Engine {
@@ -211,7 +228,11 @@ impl Engine {
         self.outermost_of(&Subject::new(dialect, name, text.into()), macros)
     }
 
-    fn outermost_of(&mut self, subject: &Subject, macros: Macros) -> std::result::Result<Vec<Value>, Error> {
+    fn outermost_of(
+        &mut self,
+        subject: &Subject,
+        macros: Macros,
+    ) -> std::result::Result<Vec<Value>, Error> {
         let forms = self.without_keeping(subject.code(), |vm| once::expand(vm, subject, macros))?;
         Ok(forms.into_iter().map(Value).collect())
     }
@@ -228,13 +249,14 @@ impl Engine {
                 is_wanted && taken <= MAX_STEPS + 1
             };
             let (mut log, outcome) = subject.expand(vm, &forms, StepLog::new(keeps));
-            let was_stopped = outcome
-                .as_ref()
-                .is_err_and(|fault| matches!(fault.kind(), ErrorKind::Limit | ErrorKind::Interrupted));
+            let was_stopped = outcome.as_ref().is_err_and(|fault| {
+                matches!(fault.kind(), ErrorKind::Limit | ErrorKind::Interrupted)
+            });
             let most = if was_stopped { MAX_STEPS_WHEN_ENDLESS } else { MAX_STEPS };
             expansion.is_cut_short = log.steps.len() > most;
             log.steps.truncate(most);
-            let (spelling, mut program) = (Rc::new(Spelling::new(vm, &forms, &log)), Program::new(forms));
+            let (spelling, mut program) =
+                (Rc::new(Spelling::new(vm, &forms, &log)), Program::new(forms));
             expansion.steps.extend(log.steps.into_iter().map(|step| Step {
                 definition: step.definition,
                 call: step.before.span().clone(),

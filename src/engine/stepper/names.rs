@@ -27,12 +27,15 @@ pub(super) struct Spelling {
 
 /// Each gensym or other name with a `/` in it, once, with the number of the first form that has it.
 fn numbered_names<'a>(forms: impl Iterator<Item = (&'a Value, usize)>) -> Vec<(Symbol, usize)> {
-    let (mut found, mut names, mut lists) = (Vec::new(), FxHashSet::default(), FxHashSet::default());
+    let (mut found, mut names, mut lists) =
+        (Vec::new(), FxHashSet::default(), FxHashSet::default());
     for (form, number) in forms {
         let mut pending = vec![form.clone()];
         while let Some(part) = pending.pop() {
             match &part {
-                Value::Symbol(name) if name.name().contains('/') && names.insert(name.name_id()) => {
+                Value::Symbol(name)
+                    if name.name().contains('/') && names.insert(name.name_id()) =>
+                {
                     found.push((name.clone(), number));
                 }
                 Value::Pair(pair) if lists.insert(part.container_id()) => {
@@ -65,13 +68,17 @@ impl Spelling {
             let stem = format!("{}/{step}", name.hint());
             let count = counts.entry(stem.clone()).or_insert(0);
             *count += 1;
-            let shown = unlike(&numbered, if *count == 1 { stem } else { format!("{stem}.{count}") });
+            let shown =
+                unlike(&numbered, if *count == 1 { stem } else { format!("{stem}.{count}") });
             numbered.insert(shown.name().to_owned());
             gensyms.insert(name.name_id(), (step, shown));
         }
         let binders = log.uses.iter().map(|(_, binder)| (binder.identifier_id(), binder.clone()));
-        let defined =
-            vm.modules.definitions(MAIN).into_iter().map(|definition| definition.name.0.name().to_owned());
+        let defined = vm
+            .modules
+            .definitions(MAIN)
+            .into_iter()
+            .map(|definition| definition.name.0.name().to_owned());
         Spelling {
             numbers: log.steps.iter().map(|step| step.number).zip(1..).collect(),
             gensyms,
@@ -89,10 +96,13 @@ impl Spelling {
 
     /// Whether the bare name says what it means: a top-level name that no variable here shares.
     fn is_plain(&self, name: &Symbol) -> bool {
-        let is_known =
-            prelude::has(name) || AUXILIARY.contains(&name.name()) || self.defined.contains(name.name());
+        let is_known = prelude::has(name)
+            || AUXILIARY.contains(&name.name())
+            || self.defined.contains(name.name());
         is_known
-            && ![name.identifier_id(), (name.name_id(), 0)].iter().any(|id| self.binders.contains_key(id))
+            && ![name.identifier_id(), (name.name_id(), 0)]
+                .iter()
+                .any(|id| self.binders.contains_key(id))
     }
 }
 

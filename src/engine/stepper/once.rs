@@ -22,8 +22,10 @@ pub(super) fn expand(vm: &mut Vm, subject: &Subject, macros: Macros) -> Result<V
     let forms = subject.read(vm)?;
     let (start, mut set_aside, mut uses) = (vm.snapshot(), Vec::<Step>::new(), Vec::new());
     let steps = loop {
-        let blanks =
-            set_aside.iter().filter_map(|step| Some((step.before.container_id()?, Value::Void))).collect();
+        let blanks = set_aside
+            .iter()
+            .filter_map(|step| Some((step.before.container_id()?, Value::Void)))
+            .collect();
         let rest = forms.iter().map(|form| replaced(form, &blanks)).collect::<Result<Vec<_>>>()?;
         let (mut log, outcome) = subject.expand(vm, &rest, outermost_log(&rest, macros));
         uses.append(&mut log.uses);
@@ -42,8 +44,9 @@ pub(super) fn expand(vm: &mut Vm, subject: &Subject, macros: Macros) -> Result<V
         vm.restore(&start);
     };
     let results = steps.iter().chain(&set_aside);
-    let results =
-        results.filter_map(|step| Some((step.before.container_id()?, step.after.clone()))).collect();
+    let results = results
+        .filter_map(|step| Some((step.before.container_id()?, step.after.clone())))
+        .collect();
     let forms = forms.iter().map(|form| replaced(form, &results)).collect::<Result<Vec<_>>>()?;
     with_distinct_names(&forms, &uses)
 }
@@ -122,17 +125,20 @@ fn with_distinct_names(forms: &[Value], uses: &[(Symbol, Symbol)]) -> Result<Vec
         let borrowed: FxHashMap<usize, Option<usize>> = names
             .iter()
             .filter(|name| {
-                name.marks().is_some() && binder_of(name).is_none_or(|binder| binder.marks().is_none())
+                name.marks().is_some()
+                    && binder_of(name).is_none_or(|binder| binder.marks().is_none())
             })
             .map(|name| (name.name_id(), binder_of(name).map(Symbol::occurrence_id)))
             .collect();
         form.map_symbols(&mut |name| {
             let must_rename = |binder: &&Symbol| {
-                let would_capture =
-                    borrowed.get(&binder.name_id()).is_some_and(|own| *own != Some(binder.occurrence_id()));
+                let would_capture = borrowed
+                    .get(&binder.name_id())
+                    .is_some_and(|own| *own != Some(binder.occurrence_id()));
                 binder.marks().is_some() || would_capture
             };
-            let renamed = name.is_gensym().then_some(name).or_else(|| binder_of(name).filter(must_rename));
+            let renamed =
+                name.is_gensym().then_some(name).or_else(|| binder_of(name).filter(must_rename));
             renamed.map(&mut choose).or_else(|| name.marks().map(|_| name.with_marks(None).into()))
         })
     };

@@ -42,7 +42,8 @@ impl View {
     /// The form to show for `before` or `after`, and the identity of the part to mark in it.
     pub fn around(&self, part: &Value) -> (Value, Option<usize>) {
         // One value in a `Values` prints as that value, and gives even a number an identity.
-        let marked = Value::Values(Vector::new(vec![abridged(part, &mut { MAX_PARTS }, MAX_LEVELS)]));
+        let marked =
+            Value::Values(Vector::new(vec![abridged(part, &mut { MAX_PARTS }, MAX_LEVELS)]));
         let identity = marked.container_id();
         (self.context.iter().fold(marked, |inner, level| level.with(inner)), identity)
     }
@@ -60,14 +61,20 @@ fn abridged(form: &Value, parts_left: &mut usize, levels: usize) -> Value {
     let (mut shown, mut is_cut) = (Vec::new(), false);
     for item in items {
         is_cut = *parts_left == 0;
-        shown.push(if is_cut { Value::sym("…") } else { abridged(&item, parts_left, levels - 1) });
+        shown.push(if is_cut {
+            Value::sym("…")
+        } else {
+            abridged(&item, parts_left, levels - 1)
+        });
         if is_cut {
             break;
         }
     }
     match form {
         Value::Pair(_) if is_cut => Value::list(shown),
-        Value::Pair(_) => Value::list_with(shown, abridged(&walk.rest, parts_left, levels - 1), form.span()),
+        Value::Pair(_) => {
+            Value::list_with(shown, abridged(&walk.rest, parts_left, levels - 1), form.span())
+        }
         _ => Value::new_vector(shown),
     }
 }
@@ -76,7 +83,9 @@ fn abridged(form: &Value, parts_left: &mut usize, levels: usize) -> Value {
 fn take_parts(form: &Value, parts_left: &mut usize) -> Option<()> {
     *parts_left = parts_left.checked_sub(1)?;
     match form {
-        Value::Vector(vector) => vector.items().iter().try_for_each(|item| take_parts(item, parts_left)),
+        Value::Vector(vector) => {
+            vector.items().iter().try_for_each(|item| take_parts(item, parts_left))
+        }
         _ => form.items().try_for_each(|item| take_parts(&item, parts_left)),
     }
 }

@@ -47,8 +47,11 @@ impl Compiling<'_, '_> {
     }
 
     fn is_ellipsis(&self, form: &Value) -> bool {
-        let Some(name) = form.as_symbol().filter(|name| !self.is_literal(name)) else { return false };
-        self.ellipsis.map_or_else(|| self.expander.is_keyword(form, "..."), |own| own.same_identifier(name))
+        let Some(name) = form.as_symbol().filter(|name| !self.is_literal(name)) else {
+            return false;
+        };
+        self.ellipsis
+            .map_or_else(|| self.expander.is_keyword(form, "..."), |own| own.same_identifier(name))
     }
 
     fn new_slot(&mut self) -> usize {
@@ -76,18 +79,23 @@ impl Expander<'_> {
         let parts = self.operands(Core::SyntaxRules, form)?;
         let ellipsis = parts[0].as_symbol();
         let malformed = |part: &Value| self.malformed(Core::SyntaxRules, part);
-        let (literals, mut clauses) =
-            parts[usize::from(ellipsis.is_some())..].split_first().ok_or_else(|| malformed(form))?;
+        let (literals, mut clauses) = parts[usize::from(ellipsis.is_some())..]
+            .split_first()
+            .ok_or_else(|| malformed(form))?;
         let literals = literals.to_vec().map_err(|_| malformed(literals))?;
-        let literals =
-            literals.iter().map(|literal| self.identifier(literal).cloned()).collect::<Result<Vec<_>>>()?;
+        let literals = literals
+            .iter()
+            .map(|literal| self.identifier(literal).cloned())
+            .collect::<Result<Vec<_>>>()?;
         let text = clauses.first().and_then(Value::as_str).map(|text| text.text().to_owned());
         clauses = &clauses[usize::from(text.is_some())..];
 
         let mut rules = Rules { rules: Vec::new(), slots: 0 };
         for clause in clauses {
             let halves = clause.to_vec().unwrap_or_default();
-            let [Value::Pair(written), template] = &halves[..] else { return Err(malformed(clause)) };
+            let [Value::Pair(written), template] = &halves[..] else {
+                return Err(malformed(clause));
+            };
             let mut compiling = Compiling {
                 expander: self,
                 ellipsis,
@@ -130,7 +138,9 @@ impl Expander<'_> {
         let mut matcher = pattern::Matcher { expander: self, env, slots: &mut slots, work: 0 };
         let rule = rules.rules.iter().find(|rule| matcher.matches(&rule.pattern, &operands));
         self.work += matcher.work;
-        let Some(rule) = rule else { return Err(self.no_rule_matches(rules, &renamer.keyword, form)) };
+        let Some(rule) = rule else {
+            return Err(self.no_rule_matches(rules, &renamer.keyword, form));
+        };
         let mut builder =
             template::Builder { renamer: &mut renamer, slots: &mut slots, vm: self.vm, work: 0 };
         let result = builder.build(&rule.template);
@@ -145,9 +155,13 @@ impl Expander<'_> {
         let mut patterns: Vec<_> =
             rules.rules.iter().take(MAX_LISTED).map(|rule| brief(&rule.written)).collect();
         patterns.extend(
-            (rules.rules.len() > MAX_LISTED).then(|| format!("and {} more", rules.rules.len() - MAX_LISTED)),
+            (rules.rules.len() > MAX_LISTED)
+                .then(|| format!("and {} more", rules.rules.len() - MAX_LISTED)),
         );
-        let fault = self.error(format!("no rule of `{}` matches {}", keyword.name(), brief(form)), form);
-        fault.maybe_hint((!patterns.is_empty()).then(|| format!("the patterns are\n{}", patterns.join("\n"))))
+        let fault =
+            self.error(format!("no rule of `{}` matches {}", keyword.name(), brief(form)), form);
+        fault.maybe_hint(
+            (!patterns.is_empty()).then(|| format!("the patterns are\n{}", patterns.join("\n"))),
+        )
     }
 }

@@ -90,7 +90,8 @@ impl Compiling<'_, '_> {
         let is_variable = |part: &Pattern| matches!(part, Pattern::Variable(_));
         let is_flat = matches!(&pattern, Pattern::List(list)
             if list.repeated.is_none() && list.before.iter().all(is_variable) && matches!(list.tail, Pattern::Nil | Pattern::Variable(_)));
-        let whole = (is_flat && ellipses == 0).then(|| (self.new_slot(), Rc::new(Cell::new(false))));
+        let whole =
+            (is_flat && ellipses == 0).then(|| (self.new_slot(), Rc::new(Cell::new(false))));
         if let Some((whole, needs_variables)) = whole.clone() {
             self.copyable.push(Copyable {
                 written: item.clone(),
@@ -219,7 +220,8 @@ impl Matcher<'_, '_> {
         let mut walk = rest.items();
         let length = walk.skip_all();
         self.work += length as u64 * VISIT_WORK;
-        let Some(count) = length.checked_sub(spared).filter(|_| walk.rest.as_pair().is_none()) else {
+        let Some(count) = length.checked_sub(spared).filter(|_| walk.rest.as_pair().is_none())
+        else {
             return false;
         };
         // A variable that takes the whole rest of a list is that rest: nothing is copied.

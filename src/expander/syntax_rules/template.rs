@@ -61,7 +61,9 @@ impl Compiling<'_, '_> {
                         .for_each(|copyable| copyable.needs_variables.set(true));
                     let innermost = around.len() - depth;
                     Template::Slot(
-                        around[innermost..].iter_mut().fold(slot, |list, walks| self.item_slot(list, walks)),
+                        around[innermost..]
+                            .iter_mut()
+                            .fold(slot, |list, walks| self.item_slot(list, walks)),
                     )
                 }
                 None if has_ellipses && self.is_ellipsis(form) => {
@@ -70,12 +72,18 @@ impl Compiling<'_, '_> {
                 None => Template::Name(name.clone()),
             },
             Value::Pair(pair)
-                if has_ellipses && self.is_ellipsis(&pair.car()) && form.list_length() == Some(2) =>
+                if has_ellipses
+                    && self.is_ellipsis(&pair.car())
+                    && form.list_length() == Some(2) =>
             {
                 descend(|| self.template(&form.items().last().unwrap_or_default(), around, false))?
             }
-            Value::Pair(_) => Template::List(descend(|| self.list_template(form, around, has_ellipses))?),
-            Value::Vector(_) => Template::Vector(descend(|| self.list_template(form, around, has_ellipses))?),
+            Value::Pair(_) => {
+                Template::List(descend(|| self.list_template(form, around, has_ellipses))?)
+            }
+            Value::Vector(_) => {
+                Template::Vector(descend(|| self.list_template(form, around, has_ellipses))?)
+            }
             _ => Template::Datum(form.clone()),
         })
     }
@@ -122,7 +130,8 @@ impl Compiling<'_, '_> {
         }
         let mut tail = self.template(&tail, around, has_ellipses)?;
         // `(… x ...)` ends in the very list that `x` holds: nothing is copied.
-        if let (Template::Datum(Value::Nil), Some((Template::Slot(_), ellipses))) = (&tail, items.last())
+        if let (Template::Datum(Value::Nil), Some((Template::Slot(_), ellipses))) =
+            (&tail, items.last())
             && let [walks] = &ellipses[..]
         {
             tail = Template::Slot(walks[0].0);
@@ -136,7 +145,9 @@ impl Compiling<'_, '_> {
 /// Whether a template is the flat list `pattern` over again.
 fn is_same_list(pattern: &Value, template: &Value) -> bool {
     let same = |a: &Value, b: &Value| {
-        a.as_symbol().zip(b.as_symbol()).map_or(a.is_nil() && b.is_nil(), |(a, b)| a.same_identifier(b))
+        a.as_symbol()
+            .zip(b.as_symbol())
+            .map_or(a.is_nil() && b.is_nil(), |(a, b)| a.same_identifier(b))
     };
     let (mut pattern, mut template) = (pattern.items(), template.items());
     pattern.by_ref().all(|part| template.next().is_some_and(|other| same(&part, &other)))
@@ -183,7 +194,11 @@ impl Builder<'_> {
             let mut items = Items::new();
             self.repeat(template, ellipses, &mut items)?;
             while let Some(item) = items.pop() {
-                result = Value::cons_at(item, result, if items.is_empty() { span() } else { Span::NONE });
+                result = Value::cons_at(
+                    item,
+                    result,
+                    if items.is_empty() { span() } else { Span::NONE },
+                );
             }
         }
         self.work += list.items.len() as u64 * PAIR_WORK;
@@ -218,7 +233,9 @@ impl Builder<'_> {
             }
         }
         self.work += (items.len() - before) as u64 * PAIR_WORK;
-        self.vm
-            .reserve(items.len() * (size_of::<Value>() + crate::value::heap::size_of::<crate::value::Pair>()))
+        self.vm.reserve(
+            items.len()
+                * (size_of::<Value>() + crate::value::heap::size_of::<crate::value::Pair>()),
+        )
     }
 }

@@ -9,7 +9,9 @@ pub struct BigTable {
 }
 
 pub fn big_table() -> BigTable {
-    BigTable { rows: (0..100).map(|row| (0..100).map(|column| row * 100 + column).collect()).collect() }
+    BigTable {
+        rows: (0..100).map(|row| (0..100).map(|column| row * 100 + column).collect()).collect(),
+    }
 }
 
 /// The same table with a cell on each line, so that Evolicity, whose loops repeat whole lines, runs both.
@@ -38,7 +40,8 @@ pub struct Teams {
 }
 
 pub fn teams() -> Teams {
-    let table = [("Harbour Owls", 61), ("North Quarry", 54), ("Millbrook", 38), ("Saltmarsh Rovers", 9)];
+    let table =
+        [("Harbour Owls", 61), ("North Quarry", 54), ("Millbrook", 38), ("Saltmarsh Rovers", 9)];
     Teams {
         league: "Coast League".into(),
         season: 2031,

@@ -26,8 +26,11 @@ fn items(count: usize) -> String {
 /// The time and peak memory of rendering `file`, which must write so many items.
 fn render(folder: &Path, file: &str, template: &str, data: &str, written: usize) -> (Usage, u64) {
     std::fs::write(folder.join("d.json"), data).unwrap();
-    let expected =
-        if written * 4 > 1 << 16 { format!("{} bytes", written * 4) } else { "[7]\n".repeat(written) };
+    let expected = if written * 4 > 1 << 16 {
+        format!("{} bytes", written * 4)
+    } else {
+        "[7]\n".repeat(written)
+    };
     let (usage, peak) = measure(folder, &["render", file, "--data", "d.json"], template);
     assert_eq!(usage.output, expected, "{file}");
     (usage, peak)
@@ -46,7 +49,11 @@ pub fn scaling() {
         let (mut peaks, mut outputs) = ([0.0; 2], [None, None]);
         let times = in_turns(7, 2, |at| {
             let (usage, peak) = at_size([size, 10 * size][at]);
-            assert_eq!(&usage.output, outputs[at].get_or_insert_with(|| usage.output.clone()), "{name}");
+            assert_eq!(
+                &usage.output,
+                outputs[at].get_or_insert_with(|| usage.output.clone()),
+                "{name}"
+            );
             peaks[at] = peak as f64;
             usage.seconds
         });
@@ -75,7 +82,11 @@ pub fn streaming() {
     let (folder, line) = (tempfile::tempdir().unwrap(), "x".repeat(998));
     std::fs::write(folder.path().join("d.json"), items(1_000)).unwrap();
     for (name, file, text) in [
-        ("Veer", "t.vtl", format!("%for a in items\n%for b in items\n{line}%{{b['n']}}\n%end\n%end\n")),
+        (
+            "Veer",
+            "t.vtl",
+            format!("%for a in items\n%for b in items\n{line}%{{b['n']}}\n%end\n%end\n"),
+        ),
         (
             "efficient",
             "t.eft",
@@ -84,7 +95,9 @@ pub fn streaming() {
         (
             "Evolicity",
             "t.evol",
-            format!("#foreach $a in $items loop\n#foreach $b in $items loop\n{line}$b.n\n#end\n#end\n"),
+            format!(
+                "#foreach $a in $items loop\n#foreach $b in $items loop\n{line}$b.n\n#end\n#end\n"
+            ),
         ),
         (
             "`#S`",
@@ -108,9 +121,9 @@ pub fn streaming() {
 
 fn resident_bytes() -> u64 {
     let status = std::fs::read_to_string("/proc/self/status").expect("this section needs Linux");
-    let kilobytes = status
-        .lines()
-        .find_map(|line| line.strip_prefix("VmRSS:")?.trim_end_matches("kB").trim().parse::<u64>().ok());
+    let kilobytes = status.lines().find_map(|line| {
+        line.strip_prefix("VmRSS:")?.trim_end_matches("kB").trim().parse::<u64>().ok()
+    });
     kilobytes.expect("the status has the resident size") * 1024
 }
 
@@ -124,20 +137,27 @@ pub fn flat_memory() {
     };
     let parity = "(define (even n) (or (= n 0) (odd (- n 1)))) (define (odd n) (and (> n 0) (even (- n 1))))";
     let closures =
-        Template::new(Dialect::Sigla, format!("(let () {parity} (if (even 4) \"yes\" \"no\"))")).unwrap();
+        Template::new(Dialect::Sigla, format!("(let () {parity} (if (even 4) \"yes\" \"no\"))"))
+            .unwrap();
     repeat("1,000,000 renders with cyclic closures", 1_000_000, &|_| {
         assert_eq!(closures.render(&()).unwrap(), "yes")
     });
-    let lists = Template::new(Dialect::Veer, "%% ring = [1]\n%% ring.append(ring)\n%{len(ring)}").unwrap();
+    let lists =
+        Template::new(Dialect::Veer, "%% ring = [1]\n%% ring.append(ring)\n%{len(ring)}").unwrap();
     repeat("1,000,000 renders with cyclic Python lists", 1_000_000, &|_| {
         assert_eq!(lists.render(&()).unwrap(), "2")
     });
     let engine = |n: usize| {
         Engine::new()
-            .eval(format!("{parity} (define name-{n} (list (gensym))) (set-cdr! name-{n} name-{n}) (even 4)"))
+            .eval(format!(
+                "{parity} (define name-{n} (list (gensym))) (set-cdr! name-{n} name-{n}) (even 4)"
+            ))
             .unwrap()
     };
     repeat("10,000 engines", 10_000, &|n| assert_eq!(engine(n).as_bool(), Some(true)));
-    let compiled = |n: usize| Template::new(Dialect::Veer, format!("%{{{n}}}")).unwrap().render(&()).unwrap();
-    repeat("100,000 templates compiled and dropped", 100_000, &|n| assert_eq!(compiled(n), n.to_string()));
+    let compiled =
+        |n: usize| Template::new(Dialect::Veer, format!("%{{{n}}}")).unwrap().render(&()).unwrap();
+    repeat("100,000 templates compiled and dropped", 100_000, &|n| {
+        assert_eq!(compiled(n), n.to_string())
+    });
 }

@@ -62,10 +62,13 @@ pub struct Usage {
 /// Runs a command that must succeed. Its output is kept only if it is small.
 pub fn run(command: &mut Command) -> Usage {
     const KEPT: u64 = 1 << 16;
-    let mut child =
-        command.stdout(Stdio::piped()).spawn().unwrap_or_else(|error| panic!("{command:?}: {error}"));
+    let mut child = command
+        .stdout(Stdio::piped())
+        .spawn()
+        .unwrap_or_else(|error| panic!("{command:?}: {error}"));
     let mut pipe = child.stdout.take().expect("it is piped");
-    let start = std::io::read_to_string(std::io::Read::take(&mut pipe, KEPT)).expect("it prints text");
+    let start =
+        std::io::read_to_string(std::io::Read::take(&mut pipe, KEPT)).expect("it prints text");
     let more = std::io::copy(&mut pipe, &mut std::io::sink()).expect("the pipe can be read");
     let ended = child.wait4().expect("it was started");
     assert!(ended.status.success(), "{command:?} failed");
@@ -107,7 +110,10 @@ pub fn megabytes(bytes: u64) -> String {
 }
 
 pub fn row(cells: impl IntoIterator<Item = impl ToString>) {
-    println!("| {} |", cells.into_iter().map(|cell| cell.to_string()).collect::<Vec<_>>().join(" | "));
+    println!(
+        "| {} |",
+        cells.into_iter().map(|cell| cell.to_string()).collect::<Vec<_>>().join(" | ")
+    );
 }
 
 pub fn header(titles: &[&str]) {

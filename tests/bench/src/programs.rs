@@ -72,7 +72,12 @@ pub fn compare_expansion() {
                 (with(sigla(), &[&file]), checksum),
             ],
         );
-        row([name.to_owned(), duration(times[0]), duration(times[1]), format!("{:.2}", times[0] / times[1])]);
+        row([
+            name.to_owned(),
+            duration(times[0]),
+            duration(times[1]),
+            format!("{:.2}", times[0] / times[1]),
+        ]);
     }
 }
 
@@ -91,9 +96,11 @@ pub fn compare_evaluation() {
             (here(&format!("scheme/eval-{name}.scm")), folder.path().join(format!("{name}.go")));
         run(Command::new("guile")
             .args(["-c", &format!("(compile-file {file:?} #:output-file {compiled:?})")]));
-        let mut guile = with(Command::new("guile"), &[&"-c", &format!("(load-compiled {compiled:?})")]);
+        let mut guile =
+            with(Command::new("guile"), &[&"-c", &format!("(load-compiled {compiled:?})")]);
         guile.env("GUILE_JIT_THRESHOLD", "-1");
-        let times = time_commands(ROUNDS, &mut [(guile, checksum), (with(sigla(), &[&file]), checksum)]);
+        let times =
+            time_commands(ROUNDS, &mut [(guile, checksum), (with(sigla(), &[&file]), checksum)]);
         product *= times[1] / times[0];
         row([
             format!("eval-{name}"),
@@ -102,7 +109,12 @@ pub fn compare_evaluation() {
             format!("{:.2}", times[1] / times[0]),
         ]);
     }
-    row(["geometric mean", "", "", &format!("{:.2}", f64::powf(product, 1.0 / programs.len() as f64))]);
+    row([
+        "geometric mean",
+        "",
+        "",
+        &format!("{:.2}", f64::powf(product, 1.0 / programs.len() as f64)),
+    ]);
 }
 
 pub fn compare_startup() {
@@ -127,8 +139,7 @@ pub fn compare_startup() {
         commands.push((with(sigla(), &[&"render", &file, &"--set", &"name=you"]), "Hello, you!"));
     }
     let times = time_commands(101, &mut commands);
-    names
-        .iter()
-        .zip(&times)
-        .for_each(|(name, &time)| row([name.to_string(), duration(time), format!("{:.2}", time / times[0])]));
+    names.iter().zip(&times).for_each(|(name, &time)| {
+        row([name.to_string(), duration(time), format!("{:.2}", time / times[0])])
+    });
 }

@@ -7,8 +7,13 @@ use serde::Serialize;
 use sha2::{Digest, Sha256};
 use sigla::{Options, Templates, Value};
 
-const DIALECTS: [(&str, &str); 5] =
-    [("Veer", "vtl"), ("efficient", "eft"), ("Evolicity", "evol"), ("`#S`", "sgl"), ("comtemplate", "ctp")];
+const DIALECTS: [(&str, &str); 5] = [
+    ("Veer", "vtl"),
+    ("efficient", "eft"),
+    ("Evolicity", "evol"),
+    ("`#S`", "sgl"),
+    ("comtemplate", "ctp"),
+];
 const ROUNDS: usize = 41;
 
 fn hex8(number: i64) -> String {
@@ -32,8 +37,9 @@ fn templates() -> Templates {
 }
 
 pub fn compare() {
-    let titles =
-        ["workload", "Tera", "MiniJinja", "askama"].into_iter().chain(DIALECTS.map(|(name, _)| name));
+    let titles = ["workload", "Tera", "MiniJinja", "askama"]
+        .into_iter()
+        .chain(DIALECTS.map(|(name, _)| name));
     header(&titles.collect::<Vec<_>>());
     workload("big-table", &data::big_table(), "db64baad8ddf2b85");
     workload("tall-table", &data::tall_table(), "6d8e260aed844922");
@@ -42,7 +48,8 @@ pub fn compare() {
 }
 
 fn workload<T: Serialize + askama::Template>(name: &str, data: &T, digest: &str) {
-    let text = |extension: &str| std::fs::read_to_string(here(&format!("templates/{name}.{extension}")));
+    let text =
+        |extension: &str| std::fs::read_to_string(here(&format!("templates/{name}.{extension}")));
     let jinja = text("jinja").unwrap();
 
     let mut tera = tera::Tera::new();
@@ -51,14 +58,16 @@ fn workload<T: Serialize + askama::Template>(name: &str, data: &T, digest: &str)
     let context = tera::Context::from_serialize(data).unwrap();
 
     let mut environment = minijinja::Environment::new();
-    environment
-        .set_syntax(minijinja::syntax::SyntaxConfig::builder().keep_trailing_newline(true).build().unwrap());
+    environment.set_syntax(
+        minijinja::syntax::SyntaxConfig::builder().keep_trailing_newline(true).build().unwrap(),
+    );
     environment.add_filter("hex8", hex8);
     let minijinja = environment.template_from_str(&jinja).unwrap();
     let minijinja_value = minijinja::Value::from(Serde(data));
 
     let templates = templates();
-    let ours = DIALECTS.map(|(_, extension)| templates.get(&format!("{name}.{extension}")).unwrap());
+    let ours =
+        DIALECTS.map(|(_, extension)| templates.get(&format!("{name}.{extension}")).unwrap());
     let value = &Value::from_serialize(data).unwrap();
 
     for with_serde in [false, true] {
@@ -90,7 +99,11 @@ fn workload<T: Serialize + askama::Template>(name: &str, data: &T, digest: &str)
         for (at, contender) in contenders.iter().enumerate() {
             let found: String =
                 Sha256::digest(contender()).iter().map(|byte| format!("{byte:02x}")).collect();
-            assert!(found.starts_with(digest), "contender {at} renders {name} wrongly:\n{}", contender());
+            assert!(
+                found.starts_with(digest),
+                "contender {at} renders {name} wrongly:\n{}",
+                contender()
+            );
         }
         let times = in_turns(ROUNDS, contenders.len(), |at| time_calls(&*contenders[at]));
         let best_peer = times[0].min(times[1]);

@@ -21,7 +21,12 @@ pub(super) fn after(warning: Option<Value>, call: Value) -> Value {
 }
 
 impl<'a> Lowering<'a> {
-    pub(super) fn dropped(&self, argument: &Argument, message: String, hint: Option<String>) -> Value {
+    pub(super) fn dropped(
+        &self,
+        argument: &Argument,
+        message: String,
+        hint: Option<String>,
+    ) -> Value {
         Value::form(
             "ctp:warn",
             [message].into_iter().chain(hint).map(Value::from),
@@ -29,12 +34,19 @@ impl<'a> Lowering<'a> {
         )
     }
 
-    pub(super) fn bind_arguments(&self, callee: &str, parameters: &[&str], arguments: &[Argument]) -> Bound {
+    pub(super) fn bind_arguments(
+        &self,
+        callee: &str,
+        parameters: &[&str],
+        arguments: &[Argument],
+    ) -> Bound {
         let positions: FxHashMap<&str, usize> = parameters.iter().copied().zip(0..).collect();
         let mut bound = Bound { arguments: vec![None; parameters.len()], warning: None };
         for (position, argument) in arguments.iter().enumerate() {
-            let position =
-                argument.name.as_deref().map_or(Some(position), |name| positions.get(name).copied());
+            let position = argument
+                .name
+                .as_deref()
+                .map_or(Some(position), |name| positions.get(name).copied());
             let slot = position.and_then(|position| bound.arguments.get_mut(position));
             let (problem, hint) = match (slot, &argument.name) {
                 (Some(slot @ None), _) => {
@@ -44,9 +56,10 @@ impl<'a> Lowering<'a> {
                 _ if bound.warning.is_some() => continue,
                 (_, None) => (format!("`{callee}` has no parameter left for it"), None),
                 (Some(_), Some(name)) => (format!("`{name}` has an argument already"), None),
-                (None, Some(name)) => {
-                    (format!("`{callee}` has no parameter `{name}`"), did_you_mean(name, parameters))
-                }
+                (None, Some(name)) => (
+                    format!("`{callee}` has no parameter `{name}`"),
+                    did_you_mean(name, parameters),
+                ),
             };
             bound.warning =
                 Some(self.dropped(argument, format!("this argument is dropped: {problem}"), hint));
@@ -61,9 +74,14 @@ impl<'a> Lowering<'a> {
         mode: Mode,
         span: &Span,
     ) -> Value {
-        let operands =
-            [self.scope(), Value::form("ctp:deeper", [sym("depth")], span)].into_iter().chain(arguments);
-        Value::cons_at(self.request(Procedure::Definition(id, mode)), Value::list(operands), span.clone())
+        let operands = [self.scope(), Value::form("ctp:deeper", [sym("depth")], span)]
+            .into_iter()
+            .chain(arguments);
+        Value::cons_at(
+            self.request(Procedure::Definition(id, mode)),
+            Value::list(operands),
+            span.clone(),
+        )
     }
 
     pub(super) fn call(
@@ -79,8 +97,10 @@ impl<'a> Lowering<'a> {
         let Some(id) = self.find(name, Among::All)? else {
             return Ok(deliver(self.function_call(name, arguments, span)?, mode, span));
         };
-        let parameters: Vec<&str> =
-            distinct(self.program.definition(id)).iter().map(|parameter| parameter.name.as_str()).collect();
+        let parameters: Vec<&str> = distinct(self.program.definition(id))
+            .iter()
+            .map(|parameter| parameter.name.as_str())
+            .collect();
         self.vm.spend(parameters.len())?;
         let bound = self.bind_arguments(name, &parameters, arguments);
         let values = bound
@@ -99,7 +119,9 @@ impl<'a> Lowering<'a> {
         let warning = named.first().map(|argument| {
             self.dropped(
                 argument,
-                format!("this argument is dropped: `{name}` is no definition, so it takes none by name"),
+                format!(
+                    "this argument is dropped: `{name}` is no definition, so it takes none by name"
+                ),
                 None,
             )
         });

@@ -57,12 +57,17 @@ impl<'a> Lowering<'a> {
             Kind::Number(text) => {
                 plain_number(text).unwrap_or_else(|| form("ctp:number", [text.as_str().into()]))
             }
-            Kind::List(items) => Value::form("ctp:list", self.give_all(items.iter().copied())?, span),
+            Kind::List(items) => {
+                Value::form("ctp:list", self.give_all(items.iter().copied())?, span)
+            }
             Kind::Map(entries) => {
                 let values = self.give_all(entries.iter().map(|entry| entry.1))?;
                 Value::form(
                     "ctp:map",
-                    entries.iter().zip(values).flat_map(|(entry, value)| [entry.0.as_str().into(), value]),
+                    entries
+                        .iter()
+                        .zip(values)
+                        .flat_map(|(entry, value)| [entry.0.as_str().into(), value]),
                     span,
                 )
             }
@@ -105,8 +110,9 @@ impl<'a> Lowering<'a> {
                 }
                 (Part::Insertion(id, span), Mode::Write) => {
                     let written = self.lower(*id, mode)?;
-                    let is_one_value =
-                        written.as_pair().is_some_and(|form| form.car().is_symbol_named("ctp:insert"));
+                    let is_one_value = written
+                        .as_pair()
+                        .is_some_and(|form| form.car().is_symbol_named("ctp:insert"));
                     if is_one_value {
                         written
                     } else {
@@ -126,7 +132,11 @@ impl<'a> Lowering<'a> {
         self.suggestions_left = self.suggestions_left.checked_sub(1)?;
         did_you_mean(
             name,
-            self.program.names(self.current.file).iter().chain(others).chain(&self.current.parameters),
+            self.program
+                .names(self.current.file)
+                .iter()
+                .chain(others)
+                .chain(&self.current.parameters),
         )
     }
 
@@ -140,8 +150,9 @@ impl<'a> Lowering<'a> {
         } else if self.current.variables.get(name).is_some_and(|bound| !bound.is_empty()) {
             format!("did you mean `@{name}`?")
         } else {
-            self.suggest(name, &[])
-                .unwrap_or_else(|| format!("for a key of the data or a caller's variable, write `@{name}`"))
+            self.suggest(name, &[]).unwrap_or_else(|| {
+                format!("for a key of the data or a caller's variable, write `@{name}`")
+            })
         };
         Ok(deliver(
             unresolved(format!("`{name}` is neither a parameter nor a value"), Some(hint), span),
@@ -210,7 +221,11 @@ impl<'a> Lowering<'a> {
                 _ => return None,
             }
         };
-        Some(names.into_iter().rfold(start, |base, name| form("ctp:peek", [base, name.as_str().into()])))
+        Some(
+            names
+                .into_iter()
+                .rfold(start, |base, name| form("ctp:peek", [base, name.as_str().into()])),
+        )
     }
 
     /// An argument is lazy, unless nothing could tell the difference.

@@ -18,7 +18,11 @@ struct Variable<'a> {
 }
 
 fn missing(callee: &str, parameter: &str, mode: Mode, span: &Span) -> Value {
-    deliver(unresolved(format!("`{callee}` got no argument for `{parameter}`"), None, span), mode, span)
+    deliver(
+        unresolved(format!("`{callee}` got no argument for `{parameter}`"), None, span),
+        mode,
+        span,
+    )
 }
 
 impl<'a> Lowering<'a> {
@@ -43,7 +47,8 @@ impl<'a> Lowering<'a> {
         let call = match name {
             "if" => self.conditional(first, bound.arguments[1], bound.arguments[2], mode, span)?,
             "apply" => {
-                let named = bound.arguments[1].map_or_else(|| Ok(form("ctp:map", [])), |id| self.give(id))?;
+                let named = bound.arguments[1]
+                    .map_or_else(|| Ok(form("ctp:map", [])), |id| self.give(id))?;
                 let operands = [
                     self.request(Procedure::Apply(self.current.file)),
                     self.scope(),
@@ -87,7 +92,8 @@ impl<'a> Lowering<'a> {
         let mut branch = |id, truth: bool| {
             self.among(&[Variable { name: "cond", value: truth.into(), is_lazy: false }], id, mode)
         };
-        let yes = yes.map_or_else(|| Ok(missing("if", "then", mode, span)), |id| branch(id, true))?;
+        let yes =
+            yes.map_or_else(|| Ok(missing("if", "then", mode, span)), |id| branch(id, true))?;
         let (head, nothing) = match mode {
             Mode::Give => ("ctp:if", form("ctp:text", [])),
             Mode::Write => ("ctp:write-if", Value::Void),
@@ -104,8 +110,10 @@ impl<'a> Lowering<'a> {
                 }
                 None | Some("do") if body.is_none() => body = Some(argument.value),
                 None | Some("do") => {
-                    let message = "this argument is dropped: `for` has its list and its `do` already";
-                    warning = warning.or_else(|| Some(self.dropped(argument, message.to_owned(), None)));
+                    let message =
+                        "this argument is dropped: `for` has its list and its `do` already";
+                    warning =
+                        warning.or_else(|| Some(self.dropped(argument, message.to_owned(), None)));
                 }
                 Some(name) => further.push((name, argument.value)),
             }
@@ -116,9 +124,13 @@ impl<'a> Lowering<'a> {
         let list = self.give(list)?;
         let level = self.current.open_loops + 1;
         let (item, index) = (sym(&format!("item{level}")), sym(&format!("index{level}")));
-        let own =
-            [(name, item.clone()), ("i", form("+", [index.clone(), Value::Int(1)])), ("i0", index.clone())];
-        let mut variables = Vec::from(own.map(|(name, value)| Variable { name, value, is_lazy: false }));
+        let own = [
+            (name, item.clone()),
+            ("i", form("+", [index.clone(), Value::Int(1)])),
+            ("i0", index.clone()),
+        ];
+        let mut variables =
+            Vec::from(own.map(|(name, value)| Variable { name, value, is_lazy: false }));
         let mut lazy = Vec::new();
         for (name, id) in further {
             let value = sym(&format!("argument{level}-{}", lazy.len() + 1));
@@ -131,8 +143,9 @@ impl<'a> Lowering<'a> {
 
         let head = if mode == Mode::Write { "ctp:write-for" } else { "ctp:for" };
         let turns = Value::form(head, [Value::list([item, index]), list, body], span);
-        let turns =
-            lazy.into_iter().rfold(turns, |turns, (variable, argument)| bind(variable, argument, turns));
+        let turns = lazy
+            .into_iter()
+            .rfold(turns, |turns, (variable, argument)| bind(variable, argument, turns));
         Ok(after(warning, turns))
     }
 }

@@ -88,7 +88,9 @@ fn in_frame(bindings: Vec<(&str, Value)>, body: Value) -> Value {
 fn frame(bindings: Vec<(&str, Value)>) -> Value {
     form(
         "ctp:frame",
-        [sym("scope")].into_iter().chain(bindings.into_iter().flat_map(|(name, value)| [name.into(), value])),
+        [sym("scope")]
+            .into_iter()
+            .chain(bindings.into_iter().flat_map(|(name, value)| [name.into(), value])),
     )
 }
 
@@ -136,7 +138,9 @@ impl<'a> Lowering<'a> {
 
     fn find_dynamic_values(&mut self) -> Result<()> {
         for file in 0..self.program.units.len() {
-            for name in self.program.names(file).into_iter().filter(|name| self.dynamic.contains(name)) {
+            for name in
+                self.program.names(file).into_iter().filter(|name| self.dynamic.contains(name))
+            {
                 let found = self.program.find(self.vm, file, name, Among::Values)?;
                 self.dynamic_values[file].extend(found.map(|id| (name, id)));
             }
@@ -195,7 +199,9 @@ impl<'a> Lowering<'a> {
     fn procedure(&mut self, procedure: Procedure) -> Result<Value> {
         let (parameters, body) = match procedure {
             Procedure::Definition(id, mode) => self.definition(id, mode)?,
-            Procedure::Apply(file) => (vec![sym("name"), sym("arguments")], vec![self.application(file)?]),
+            Procedure::Apply(file) => {
+                (vec![sym("name"), sym("arguments")], vec![self.application(file)?])
+            }
             Procedure::Values(file) => {
                 let values = self.dynamic_values[file].clone();
                 let offer = |(name, id)| {
@@ -205,7 +211,8 @@ impl<'a> Lowering<'a> {
                 (Vec::new(), vec![frame(values.into_iter().map(offer).collect())])
             }
         };
-        let header = [self.request(procedure), sym("scope"), sym("depth")].into_iter().chain(parameters);
+        let header =
+            [self.request(procedure), sym("scope"), sym("depth")].into_iter().chain(parameters);
         Ok(form("define", [Value::list(header)].into_iter().chain(body)))
     }
 
@@ -220,9 +227,11 @@ impl<'a> Lowering<'a> {
         let mut clauses = Vec::new();
         for name in self.program.names(file) {
             let Some(id) = self.program.find(self.vm, file, name, Among::All)? else { continue };
-            let argument =
-                |parameter: &Parameter| form("ctp:argument", [sym(map), parameter.name.as_str().into()]);
-            let arguments = distinct(self.program.definition(id)).into_iter().map(argument).collect();
+            let argument = |parameter: &Parameter| {
+                form("ctp:argument", [sym(map), parameter.name.as_str().into()])
+            };
+            let arguments =
+                distinct(self.program.definition(id)).into_iter().map(argument).collect();
             clauses.push(Value::list([
                 Value::list([sym(name)]),
                 call(self.request(Procedure::Definition(id, mode)), arguments),
@@ -240,11 +249,16 @@ impl<'a> Lowering<'a> {
             of_data(Value::list([callee, sym("data"), Value::Int(0)].into_iter().chain(arguments)))
         })?;
         let file = self.program.units[0].file.source.name.as_str();
-        let missing =
-            form("ctp:no-entry", [file].into_iter().chain(self.program.own_names(0)).map(Value::from));
+        let missing = form(
+            "ctp:no-entry",
+            [file].into_iter().chain(self.program.own_names(0)).map(Value::from),
+        );
         Ok(form(
             "case",
-            [form("ctp:entry", [])].into_iter().chain(clauses).chain([form("else", [of_data(missing)])]),
+            [form("ctp:entry", [])]
+                .into_iter()
+                .chain(clauses)
+                .chain([form("else", [of_data(missing)])]),
         ))
     }
 
@@ -252,7 +266,10 @@ impl<'a> Lowering<'a> {
         let clauses = self.clauses(file, Mode::Give, "arguments", |callee, arguments| {
             Value::list([callee, sym("scope"), sym("depth")].into_iter().chain(arguments))
         })?;
-        Ok(form("case", [sym("name")].into_iter().chain(clauses).chain([form("else", [Value::Undefined])])))
+        Ok(form(
+            "case",
+            [sym("name")].into_iter().chain(clauses).chain([form("else", [Value::Undefined])]),
+        ))
     }
 
     /// The parameters and the body of a definition's procedure.
@@ -260,12 +277,15 @@ impl<'a> Lowering<'a> {
         let definition = self.program.definition(id);
         let parameters = distinct(definition);
         let names = || parameters.iter().map(|parameter| parameter.name.as_str());
-        self.current = Current { file: id.file, parameters: names().collect(), ..Current::default() };
+        self.current =
+            Current { file: id.file, parameters: names().collect(), ..Current::default() };
         if definition.sort == Sort::Value {
             self.offered.insert(&definition.name);
         }
-        let offered: Vec<_> =
-            names().filter(|name| self.offers(name)).map(|name| (name, parameter_variable(name))).collect();
+        let offered: Vec<_> = names()
+            .filter(|name| self.offers(name))
+            .map(|name| (name, parameter_variable(name)))
+            .collect();
         let (mut variables, mut completions) = (Vec::new(), Vec::new());
         for parameter in &parameters {
             let (variable, given) =
@@ -279,14 +299,18 @@ impl<'a> Lowering<'a> {
             body = form("letrec*", [Value::list(completions), body]);
         }
         if !self.dynamic_values[id.file].is_empty() {
-            let values = Value::list([self.request(Procedure::Values(id.file)), sym("scope"), sym("depth")]);
+            let values =
+                Value::list([self.request(Procedure::Values(id.file)), sym("scope"), sym("depth")]);
             body = bind(sym("scope"), values, body);
         }
         if self.current.mentions_fresh {
             body = bind(sym("activation"), form("make-activation", []), body);
         }
         // With no tail call, an error can tell the way that led to it.
-        Ok((variables, [body].into_iter().chain((mode == Mode::Write).then_some(Value::Void)).collect()))
+        Ok((
+            variables,
+            [body].into_iter().chain((mode == Mode::Write).then_some(Value::Void)).collect(),
+        ))
     }
 
     /// The argument with its type checked and its default supplied, if the parameter has either.
@@ -307,7 +331,10 @@ impl<'a> Lowering<'a> {
         let mut value = self.give(default)?;
         self.current.parameters.insert(&parameter.name);
         if !self.is_constant(default) {
-            value = form(if has_frame { "ctp:delay-default" } else { "ctp:delay" }, [sym("scope"), value]);
+            value = form(
+                if has_frame { "ctp:delay-default" } else { "ctp:delay" },
+                [sym("scope"), value],
+            );
         }
         Ok(Some(form("ctp:or-default", [checked.unwrap_or(given), value])))
     }
@@ -316,7 +343,8 @@ impl<'a> Lowering<'a> {
         let Definition { name, body, span, .. } = definition;
         match (definition.sort, mode) {
             (Sort::Object, _) => {
-                let object = Value::form("ctp:object", [name.as_str().into(), self.give(*body)?], span);
+                let object =
+                    Value::form("ctp:object", [name.as_str().into(), self.give(*body)?], span);
                 Ok(expressions::deliver(object, mode, span))
             }
             (Sort::Template, Mode::Give) => {

@@ -5,13 +5,16 @@ use super::flat::Flat;
 use super::functions::{call_method, call_on};
 use super::indent::indent;
 use super::text::{Printer, Text, printed};
-use super::unresolved::{Attempt, Stop, carry, is_resolved, kind, null, require, unresolved, wrong_type};
+use super::unresolved::{
+    Attempt, Stop, carry, is_resolved, kind, null, require, unresolved, wrong_type,
+};
 use crate::error::{ErrorKind, Fault, Result, did_you_mean};
 use crate::source::Span;
 use crate::value::{Inline, Map, Primitive, Str, Value};
 use crate::vm::Vm;
 
-const OF_LISTS: [&str; 8] = ["size", "first", "last", "rest", "trunc", "item", "strip", "separated"];
+const OF_LISTS: [&str; 8] =
+    ["size", "first", "last", "rest", "trunc", "item", "strip", "separated"];
 const OF_MAPS: [&str; 4] = ["size", "keys", "values", "entries"];
 const OF_ALL: [&str; 5] = ["equals", "empty", "trim", "compress", "indent"];
 
@@ -66,7 +69,11 @@ fn of_list(vm: &mut Vm, list: &List, name: &str, arguments: &[Value]) -> Attempt
             }
             flat.into_text()
         }
-        _ => return Ok(end_of_list(list, name).map(|found| found.unwrap_or_else(|| too_short(vm, name)))),
+        _ => {
+            return Ok(
+                end_of_list(list, name).map(|found| found.unwrap_or_else(|| too_short(vm, name)))
+            );
+        }
     }))
 }
 
@@ -138,9 +145,12 @@ fn no_attribute(_: &Vm, name: &str, owner: &Value) -> Fault {
         None => &[],
     };
     let keys = member_names(owner);
-    let nearest =
-        did_you_mean(name, keys.iter().map(String::as_str).chain(own.iter().copied()).chain(OF_ALL));
-    Fault::new(ErrorKind::Unbound, format!("{} has no attribute `{name}`", kind(owner))).maybe_hint(nearest)
+    let nearest = did_you_mean(
+        name,
+        keys.iter().map(String::as_str).chain(own.iter().copied()).chain(OF_ALL),
+    );
+    Fault::new(ErrorKind::Unbound, format!("{} has no attribute `{name}`", kind(owner)))
+        .maybe_hint(nearest)
 }
 
 /// It may give null, which the caller makes unresolved.
@@ -185,8 +195,10 @@ fn peek(_: &mut Vm, a: &[Value]) -> Result<Value> {
 }
 
 pub(super) static PRIMITIVES: &[Primitive] = &[
-    Primitive::new("(ctp:attribute owner name)", "", |vm, a| carry(attribute(vm, &a[0], &a[1], &[])))
-        .inline(Inline::Field),
+    Primitive::new("(ctp:attribute owner name)", "", |vm, a| {
+        carry(attribute(vm, &a[0], &a[1], &[]))
+    })
+    .inline(Inline::Field),
     Primitive::new("(ctp:function owner name argument ...)", "", |vm, a| match a {
         // The commonest call of all, since it is the language's only comparison.
         [owner @ Value::Int(_), name, other @ Value::Int(_)]

@@ -82,7 +82,8 @@ pub(super) fn is_map(value: &Value) -> bool {
 /// A map, or all the members of a host's object as one.
 pub(super) fn to_map(value: &Value) -> Result<Option<Rc<Map>>> {
     let Some(object) = host(value) else { return Ok(value.as_map().cloned()) };
-    let entry = |name: String| Ok((name.as_str().into(), object.member(&name)?.unwrap_or(Value::Null)));
+    let entry =
+        |name: String| Ok((name.as_str().into(), object.member(&name)?.unwrap_or(Value::Null)));
     object
         .member_names()
         .into_iter()
@@ -93,7 +94,10 @@ pub(super) fn to_map(value: &Value) -> Result<Option<Rc<Map>>> {
 
 fn types(value: &Value) -> Result<Vec<Value>> {
     let supertypes = member(value, &SUPERTYPES.into())?.as_ref().and_then(List::of);
-    Ok(member(value, &TYPE.into())?.into_iter().chain(supertypes.iter().flat_map(List::items)).collect())
+    Ok(member(value, &TYPE.into())?
+        .into_iter()
+        .chain(supertypes.iter().flat_map(List::items))
+        .collect())
 }
 
 fn is_key(key: &Value, name: &str) -> bool {
@@ -104,7 +108,8 @@ fn merge(vm: &mut Vm, a: &[Value], left: &Map, right: &Map) -> Result<Value> {
     let types = [types(&a[0])?, types(&a[1])?].concat();
     vm.spend(left.len() + right.len() + types.len())?;
     let is_mixed = types.len() >= 2;
-    let entries = left.entries().chain(right.entries()).filter(|(key, _)| !(is_mixed && is_key(key, TYPE)));
+    let entries =
+        left.entries().chain(right.entries()).filter(|(key, _)| !(is_mixed && is_key(key, TYPE)));
     Ok(Value::Map(Map::from_entries(
         entries.chain(is_mixed.then(|| (SUPERTYPES.into(), Value::new_vector(types)))),
     )))
@@ -136,23 +141,32 @@ fn object(_: &mut Vm, a: &[Value]) -> Result<Value> {
         None => entries.push(("_value".into(), a[1].clone())),
         Some(map) => {
             let supertypes = types(&a[1])?;
-            entries
-                .extend((!supertypes.is_empty()).then(|| (SUPERTYPES.into(), Value::new_vector(supertypes))));
-            entries.extend(map.entries().filter(|(key, _)| !is_key(key, TYPE) && !is_key(key, SUPERTYPES)));
+            entries.extend(
+                (!supertypes.is_empty())
+                    .then(|| (SUPERTYPES.into(), Value::new_vector(supertypes))),
+            );
+            entries.extend(
+                map.entries().filter(|(key, _)| !is_key(key, TYPE) && !is_key(key, SUPERTYPES)),
+            );
         }
     }
     Ok(Value::Map(Map::from_entries(entries)))
 }
 
 fn check_type(vm: &mut Vm, a: &[Value]) -> Result<Value> {
-    if a[0].downcast::<Unresolved>().is_some() || types(&a[0])?.iter().any(|name| name.equal(&a[2])) {
+    if a[0].downcast::<Unresolved>().is_some() || types(&a[0])?.iter().any(|name| name.equal(&a[2]))
+    {
         return Ok(a[0].clone());
     }
     let need = format!("the parameter `{}` needs the type `{}`", a[1].text()?, a[2].text()?);
     Ok(unresolved(vm, &need.into(), &a[0], |_, need, found| {
-        let own =
-            types(found).ok().and_then(|types| Some(format!("the type `{}`", types.first()?.text().ok()?)));
-        Fault::new(ErrorKind::Type, format!("{need}, but got {}", own.as_deref().unwrap_or(kind(found))))
+        let own = types(found)
+            .ok()
+            .and_then(|types| Some(format!("the type `{}`", types.first()?.text().ok()?)));
+        Fault::new(
+            ErrorKind::Type,
+            format!("{need}, but got {}", own.as_deref().unwrap_or(kind(found))),
+        )
     }))
 }
 
@@ -172,25 +186,33 @@ fn required_items(vm: &mut Vm, a: &[Value]) -> Result<Value> {
 
 /// `all` is true unless a condition is `#f`, and `any` false unless one is `#t`.
 fn quantify(vm: &mut Vm, conditions: &Value, need: &str, decisive: bool) -> Result<Value> {
-    let conditions =
-        List::of(conditions).map_or_else(|| vec![conditions.clone()], |list| list.items().collect());
+    let conditions = List::of(conditions)
+        .map_or_else(|| vec![conditions.clone()], |list| list.items().collect());
     vm.spend(conditions.len())?;
     Ok(match conditions.iter().find(|condition| !matches!(condition, Value::True | Value::False)) {
         Some(other) => wrong_type(vm, need, other),
-        None => (conditions.iter().any(|condition| condition.is_true() == decisive) == decisive).into(),
+        None => {
+            (conditions.iter().any(|condition| condition.is_true() == decisive) == decisive).into()
+        }
     })
 }
 
 pub(super) static PRIMITIVES: &[Primitive] = &[
     Primitive::new("(ctp:list item ...)", "", |_, a| Ok(Value::new_vector(a.to_vec()))),
     Primitive::new("(ctp:map key-or-value ...)", "", |_, a| {
-        Ok(Value::Map(Map::from_entries(a.chunks_exact(2).map(|entry| (entry[0].clone(), entry[1].clone())))))
+        Ok(Value::Map(Map::from_entries(
+            a.chunks_exact(2).map(|entry| (entry[0].clone(), entry[1].clone())),
+        )))
     }),
     Primitive::new("(ctp:concatenate left right)", "", concatenate),
     Primitive::new("(ctp:object type value)", "", object),
     Primitive::new("(ctp:check-type value parameter type)", "", check_type),
     Primitive::new("(ctp:items list)", "", items),
     Primitive::new("(ctp:required-items list)", "", required_items),
-    Primitive::new("(ctp:all conditions)", "", |vm, a| quantify(vm, &a[0], "`all` needs booleans", false)),
-    Primitive::new("(ctp:any conditions)", "", |vm, a| quantify(vm, &a[0], "`any` needs booleans", true)),
+    Primitive::new("(ctp:all conditions)", "", |vm, a| {
+        quantify(vm, &a[0], "`all` needs booleans", false)
+    }),
+    Primitive::new("(ctp:any conditions)", "", |vm, a| {
+        quantify(vm, &a[0], "`any` needs booleans", true)
+    }),
 ];

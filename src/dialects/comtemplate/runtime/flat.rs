@@ -67,7 +67,11 @@ impl Flat {
         crate::builtins::scan_bytes(vm, text.len())?;
         match self.pieces.last_mut() {
             _ if text.is_empty() => {}
-            Some(last) if last.source == source && last.span.place().is_none() && span.place().is_none() => {
+            Some(last)
+                if last.source == source
+                    && last.span.place().is_none()
+                    && span.place().is_none() =>
+            {
                 last.text.push_str(text)
             }
             _ => self.pieces.push(Piece { text: text.to_owned(), source, span: span.clone() }),
@@ -102,7 +106,8 @@ impl Flat {
         let mut follows_space = false;
         for piece in &mut self.pieces {
             let kept = piece.text.chars().filter_map(|character| {
-                let is_repeated = std::mem::replace(&mut follows_space, is_space(character)) && follows_space;
+                let is_repeated =
+                    std::mem::replace(&mut follows_space, is_space(character)) && follows_space;
                 (!is_repeated).then_some(if follows_space { ' ' } else { character })
             });
             piece.text = kept.collect();
@@ -115,7 +120,11 @@ impl Flat {
 
     pub fn into_text(self) -> Value {
         let part = |Piece { text, source, span }| {
-            let value = if source == Source::SafeData { Value::safe_text(&text) } else { Value::from(text) };
+            let value = if source == Source::SafeData {
+                Value::safe_text(&text)
+            } else {
+                Value::from(text)
+            };
             Part { value, is_literal: source == Source::Literal, span }.into_value()
         };
         Text::value(self.pieces.into_iter().map(part).collect(), true)

@@ -19,7 +19,8 @@ fn exported(vm: &mut Vm, value: &Value) -> Attempt<Value> {
     vm.spend(1)?;
     Ok(match value {
         Value::Map(map) => {
-            let entries = map.entries().map(|(key, value)| Ok((key, deeper(|| exported(vm, &value))?)));
+            let entries =
+                map.entries().map(|(key, value)| Ok((key, deeper(|| exported(vm, &value))?)));
             Value::Map(Map::from_entries(entries.collect::<Attempt<Vec<_>>>()?))
         }
         _ if let Some(list) = List::of(value) => Value::new_vector(
@@ -44,7 +45,9 @@ fn call(vm: &mut Vm, function: &Value, name: &Value, arguments: &[Value]) -> Att
     let text = name.text()?;
     let arguments = match (function, arguments) {
         // The prelude's `safe` would print its argument as Lisp does.
-        (Value::Primitive(_), [value]) if *text == *"safe" => [printed(vm, value)?].into_iter().collect(),
+        (Value::Primitive(_), [value]) if *text == *"safe" => {
+            [printed(vm, value)?].into_iter().collect()
+        }
         _ => all_exported(vm, arguments)?,
     };
     match vm.call(function, &arguments).map_err(|fault| fault.in_call_of(&text))? {
@@ -61,7 +64,9 @@ pub(super) fn call_method(
     arguments: &[Value],
 ) -> Attempt<Option<Value>> {
     let Some(object) = host(owner) else { return Ok(None) };
-    Ok(object.call_member(name, &all_exported(vm, arguments)?).map_err(|fault| fault.in_call_of(name))?)
+    Ok(object
+        .call_member(name, &all_exported(vm, arguments)?)
+        .map_err(|fault| fault.in_call_of(name))?)
 }
 
 /// Calls a function as an attribute, if there is one. Like a built-in, it is unresolved on a wrong type.
@@ -73,7 +78,9 @@ pub(super) fn call_on(
 ) -> Attempt<Option<Value>> {
     // On a map, `safe` and `render` are keys that it lacks.
     let applies = |function: &Value| !(matches!(function, Value::Primitive(_)) && is_map(owner));
-    let Some(function) = vm.template_function(&name.text()?)?.filter(applies) else { return Ok(None) };
+    let Some(function) = vm.template_function(&name.text()?)?.filter(applies) else {
+        return Ok(None);
+    };
     let arguments: SmallVec<[Value; 4]> = [owner].into_iter().chain(arguments).cloned().collect();
     let layers = vm.out.depth();
     match call(vm, &function, name, &arguments) {
@@ -128,10 +135,12 @@ fn entry(vm: &Vm) -> &str {
 }
 
 fn no_entry(vm: &mut Vm, a: &[Value]) -> Result<Value> {
-    let mut names = a[1..].iter().map(|name| Ok(name.text()?.to_owned())).collect::<Result<Vec<_>>>()?;
+    let mut names =
+        a[1..].iter().map(|name| Ok(name.text()?.to_owned())).collect::<Result<Vec<_>>>()?;
     names.dedup();
     let message = format!("{} has no definition `{}`", a[0].text()?, entry(vm));
-    let choice = (!names.is_empty()).then(|| format!("choose one with `--entry`: {}", names.join(", ")));
+    let choice =
+        (!names.is_empty()).then(|| format!("choose one with `--entry`: {}", names.join(", ")));
     Err(Fault::new(ErrorKind::NotFound, message).maybe_hint(choice))
 }
 
@@ -145,8 +154,12 @@ pub(super) static PRIMITIVES: &[Primitive] = &[
     Primitive::new("(ctp:no-template name nearest)", "", |vm, a| {
         Ok(unresolved(vm, &a[0], &a[1], no_template))
     }),
-    Primitive::new("(ctp:fresh activation argument ...)", "", |vm, a| carry(fresh(vm, &a[0], &a[1..]))),
-    Primitive::new("(ctp:applied-name name arguments)", "", |vm, a| carry(applied_name(vm, &a[0], &a[1]))),
+    Primitive::new("(ctp:fresh activation argument ...)", "", |vm, a| {
+        carry(fresh(vm, &a[0], &a[1..]))
+    }),
+    Primitive::new("(ctp:applied-name name arguments)", "", |vm, a| {
+        carry(applied_name(vm, &a[0], &a[1]))
+    }),
     Primitive::new("(ctp:not-applied name)", "", not_applied),
     Primitive::new("(ctp:entry)", "", |vm, _| Ok(Value::sym(entry(vm)))),
     Primitive::new("(ctp:no-entry file name ...)", "", no_entry),

@@ -54,8 +54,9 @@ impl Layout<'_> {
     fn write(&mut self, text: &str, source: Source, span: &Span) -> Result<()> {
         let (before, line) =
             text.rsplit_once(LINE_BREAKS).map_or((self.blank, text), |(_, line)| (Some(0), line));
-        self.blank =
-            before.filter(|_| line.bytes().all(|byte| byte == b' ')).map(|spaces| spaces + line.len());
+        self.blank = before
+            .filter(|_| line.bytes().all(|byte| byte == b' '))
+            .map(|spaces| spaces + line.len());
         self.out.push(self.vm, text, source, span)
     }
 

@@ -36,6 +36,7 @@ pub(crate) fn plain_number(text: &str) -> Option<Value> {
     Some(parse(text)).filter(|number| digits(number).is_some_and(|digits| digits == text))
 }
 
-pub(super) static PRIMITIVES: &[Primitive] = &[Primitive::new("(ctp:number digits)", "", |_, a| {
-    Ok(Value::object(Written(Value::Str(a[0].str()?.clone()))))
-})];
+pub(super) static PRIMITIVES: &[Primitive] =
+    &[Primitive::new("(ctp:number digits)", "", |_, a| {
+        Ok(Value::object(Written(Value::Str(a[0].str()?.clone()))))
+    })];

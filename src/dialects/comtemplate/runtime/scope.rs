@@ -68,9 +68,9 @@ impl Link {
     /// Its value for a name, unless that is an argument which `scope` is in the middle of evaluating.
     fn offer(&self, name: &Value, scope: &Value) -> Option<Value> {
         let value = &self.bindings().find(|binding| binding[0].equal(name))?[1];
-        let mut above = open_links(scope).map(|(_, link)| link).take_while(|link| !std::ptr::eq(*link, self));
-        let evaluates_it =
-            |link: &Link| matches!(&link.kind, LinkKind::Argument { argument, .. } if argument.same(value));
+        let mut above =
+            open_links(scope).map(|(_, link)| link).take_while(|link| !std::ptr::eq(*link, self));
+        let evaluates_it = |link: &Link| matches!(&link.kind, LinkKind::Argument { argument, .. } if argument.same(value));
         if matches!(value, Value::Closure(_)) && above.any(evaluates_it) {
             effects::note();
             return None;
@@ -116,7 +116,9 @@ fn unknown(vm: &Vm, scope: &Value, name: &Value) -> Value {
         let usual = ["item", "i0", "cond"].map(str::to_owned);
         let nearest = did_you_mean(name, bound.chain(member_names(data(scope))).chain(usual));
         Fault::new(ErrorKind::Unbound, format!("`@{name}` is not set here"))
-            .hint(format!("pass it as an argument or in the data, or give it a default: `@{name} ?: ''`"))
+            .hint(format!(
+                "pass it as an argument or in the data, or give it a default: `@{name} ?: ''`"
+            ))
             .maybe_hint(nearest.map(|hint| hint.replacen('`', "`@", 1)))
     })
 }
@@ -130,15 +132,18 @@ fn enter_argument(call: &Value, reader: &Value, argument: &Value) -> Value {
 
 /// A default is made before the frame that holds it, so it finds that frame by the scope below.
 fn enter_default(_: &mut Vm, a: &[Value]) -> Result<Value> {
-    let frame =
-        open_links(&a[1]).find(|(_, link)| link.previous.same(&a[0])).map_or(&a[0], |(start, _)| start);
+    let frame = open_links(&a[1])
+        .find(|(_, link)| link.previous.same(&a[0]))
+        .map_or(&a[0], |(start, _)| start);
     Ok(extend(&a[1], LinkKind::Argument { call: frame.clone(), argument: a[2].clone() }))
 }
 
 fn deeper(_: &mut Vm, a: &[Value]) -> Result<Value> {
     next_depth(&a[0], MAX_CALL_DEPTH, || {
-        Fault::limit(format!("depth limit: more than {MAX_CALL_DEPTH} definitions are being evaluated"))
-            .hint("look for a recursion that never ends")
+        Fault::limit(format!(
+            "depth limit: more than {MAX_CALL_DEPTH} definitions are being evaluated"
+        ))
+        .hint("look for a recursion that never ends")
     })
 }
 

@@ -51,9 +51,11 @@ impl Text {
 
     pub fn parts(&self) -> impl Iterator<Item = Part> {
         (0..).map_while(|at| self.parts.as_vector()?.get(at)).map(|part| match &part {
-            Value::Pair(pair) => {
-                Part { value: pair.car(), is_literal: pair.cdr().is_true(), span: pair.span.clone() }
-            }
+            Value::Pair(pair) => Part {
+                value: pair.car(),
+                is_literal: pair.cdr().is_true(),
+                span: pair.span.clone(),
+            },
             _ => Part { value: part, is_literal: false, span: Span::NONE },
         })
     }
@@ -81,7 +83,9 @@ pub(super) trait Printer {
             Value::Str(_) => value.clone(),
             Value::True => "true".into(),
             Value::False => "false".into(),
-            _ if let Some(text) = value.downcast::<Text>() => return deeper(|| self.text(vm, text, span)),
+            _ if let Some(text) = value.downcast::<Text>() => {
+                return deeper(|| self.text(vm, text, span));
+            }
             _ if let Some(digits) = digits(value) => digits.into(),
             _ => return deeper(|| self.collection(vm, value, span)),
         };

@@ -27,7 +27,12 @@ impl Opaque for Unresolved {
 }
 
 /// An unresolved value that arises at the running place.
-pub(super) fn unresolved(vm: &Vm, name: &Value, subject: &Value, explanation: Explanation) -> Value {
+pub(super) fn unresolved(
+    vm: &Vm,
+    name: &Value,
+    subject: &Value,
+    explanation: Explanation,
+) -> Value {
     Value::object(Unresolved {
         span: vm.current_span(),
         name: name.clone(),
@@ -39,7 +44,8 @@ pub(super) fn unresolved(vm: &Vm, name: &Value, subject: &Value, explanation: Ex
 /// What a null in the data stands for.
 pub(super) fn null(vm: &Vm, name: &Value) -> Value {
     unresolved(vm, name, &Value::Nil, |_, name, _| {
-        let subject = if name.is_empty() { "a part of this value".to_owned() } else { format!("`{name}`") };
+        let subject =
+            if name.is_empty() { "a part of this value".to_owned() } else { format!("`{name}`") };
         Fault::runtime(format!("{subject} is null")).hint("give it a default with `?:`")
     })
 }
@@ -55,7 +61,8 @@ pub(super) fn wrong_type(vm: &Vm, need: &str, found: &Value) -> Value {
 }
 
 pub(super) fn is_resolved(value: &Value) -> bool {
-    !matches!(value, Value::Null | Value::Undefined | Value::Void) && value.downcast::<Unresolved>().is_none()
+    !matches!(value, Value::Null | Value::Undefined | Value::Void)
+        && value.downcast::<Unresolved>().is_none()
 }
 
 /// A value's type in comtemplate's words, with its article.
@@ -112,9 +119,9 @@ pub(super) fn insist<T>(vm: &Vm, attempt: Attempt<T>) -> Result<T> {
     attempt.map_err(|stop| match stop {
         Stop::Failed(fault) => fault,
         Stop::Unresolved(value) => match value.downcast::<Unresolved>() {
-            Some(Unresolved { span, name, subject, explanation }) => {
-                name.text().map_or_else(|fault| fault, |name| explanation(vm, &name, subject).at(span))
-            }
+            Some(Unresolved { span, name, subject, explanation }) => name
+                .text()
+                .map_or_else(|fault| fault, |name| explanation(vm, &name, subject).at(span)),
             None => Fault::runtime("this value is unresolved"),
         },
     })
@@ -122,12 +129,14 @@ pub(super) fn insist<T>(vm: &Vm, attempt: Attempt<T>) -> Result<T> {
 
 /// A message with the hint that the compiler has prepared, if it has one.
 fn prepared(_: &Vm, message: &str, hint: &Value) -> Fault {
-    Fault::new(ErrorKind::Unbound, message).maybe_hint(hint.as_str().map(|hint| hint.text().to_owned()))
+    Fault::new(ErrorKind::Unbound, message)
+        .maybe_hint(hint.as_str().map(|hint| hint.text().to_owned()))
 }
 
 fn unbound(_: &Vm, name: &str, _: &Value) -> Fault {
-    Fault::new(ErrorKind::Unbound, format!("the parameter `{name}` got no argument"))
-        .hint("pass one, or give the parameter a default; the entry takes its arguments from the data")
+    Fault::new(ErrorKind::Unbound, format!("the parameter `{name}` got no argument")).hint(
+        "pass one, or give the parameter a default; the entry takes its arguments from the data",
+    )
 }
 
 fn warn(vm: &mut Vm, a: &[Value]) -> Result<Value> {
@@ -139,9 +148,13 @@ pub(super) static PRIMITIVES: &[Primitive] = &[
     Primitive::new("(ctp:unresolved message [hint])", "", |vm, a| {
         Ok(unresolved(vm, &a[0], a.get(1).unwrap_or(&Value::False), prepared))
     }),
-    Primitive::new("(ctp:unbound name)", "", |vm, a| Ok(unresolved(vm, &a[0], &Value::Nil, unbound))),
+    Primitive::new("(ctp:unbound name)", "", |vm, a| {
+        Ok(unresolved(vm, &a[0], &Value::Nil, unbound))
+    }),
     Primitive::new("(ctp:null name)", "", |vm, a| Ok(null(vm, &a[0]))),
-    Primitive::new("(ctp:wrong-type need found)", "", |vm, a| Ok(wrong_type(vm, &a[0].text()?, &a[1]))),
+    Primitive::new("(ctp:wrong-type need found)", "", |vm, a| {
+        Ok(wrong_type(vm, &a[0].text()?, &a[1]))
+    }),
     Primitive::new("(ctp:resolved? value)", "", |_, a| Ok(is_resolved(&a[0]).into())),
     Primitive::new("(ctp:warn message [hint])", "", warn),
 ];

@@ -28,7 +28,10 @@ fn line_break_after(text: &str) -> Option<&str> {
 
 impl Literal {
     pub fn new(source: usize) -> Literal {
-        Literal { text: String::new(), marks: vec![Mark { decoded: 0, source, follows_gap: false }] }
+        Literal {
+            text: String::new(),
+            marks: vec![Mark { decoded: 0, source, follows_gap: false }],
+        }
     }
 
     /// `next` is the source position after the character.
@@ -55,12 +58,19 @@ impl Literal {
         kept = line_break_before(kept.trim_end_matches(' ')).filter(|_| is_last).unwrap_or(kept);
         let stop = start + kept.len();
 
-        let first = self.marks.iter().rfind(|mark| mark.decoded <= start).map_or(end, |mark| mark.source);
-        let gaps = self.marks.iter().filter(|mark| mark.follows_gap && (start..stop).contains(&mark.decoded));
+        let first =
+            self.marks.iter().rfind(|mark| mark.decoded <= start).map_or(end, |mark| mark.source);
+        let gaps = self
+            .marks
+            .iter()
+            .filter(|mark| mark.follows_gap && (start..stop).contains(&mark.decoded));
         let mut from = (start, first);
         for to in gaps.map(|mark| (mark.decoded, mark.source)).chain([(stop, end)]) {
             if from.0 < to.0 {
-                parts.push(Part::Literal(self.text[from.0..to.0].to_owned(), source.span(from.1..to.1)));
+                parts.push(Part::Literal(
+                    self.text[from.0..to.0].to_owned(),
+                    source.span(from.1..to.1),
+                ));
             }
             from = to;
         }

@@ -24,7 +24,10 @@ pub(crate) fn parse_file(source: &Arc<Source>) -> Result<File> {
         } else if definitions.is_empty() {
             imports.push(parser.import(start)?);
         } else {
-            return Err(Fault::syntax("imports come before all definitions", &parser.lexer.span_from(start)));
+            return Err(Fault::syntax(
+                "imports come before all definitions",
+                &parser.lexer.span_from(start),
+            ));
         }
     }
     Ok(File { source: source.clone(), imports, definitions, nodes: parser.nodes })
@@ -54,7 +57,11 @@ impl Parser<'_> {
     }
 
     /// Items between commas, up to the closing bracket.
-    fn items<T>(&mut self, closer: &str, mut item: impl FnMut(&mut Self) -> Result<T>) -> Result<Vec<T>> {
+    fn items<T>(
+        &mut self,
+        closer: &str,
+        mut item: impl FnMut(&mut Self) -> Result<T>,
+    ) -> Result<Vec<T>> {
         let mut items = Vec::new();
         while !self.lexer.takes(closer) {
             if !items.is_empty() && !self.lexer.takes(",") {
@@ -72,7 +79,10 @@ impl Parser<'_> {
         let span = self.lexer.span_from(start);
         let (sort, parameters) = if is_object || self.lexer.sees("(") {
             self.lexer.expect("(")?;
-            (if is_object { Sort::Object } else { Sort::Template }, self.items(")", Parser::parameter)?)
+            (
+                if is_object { Sort::Object } else { Sort::Template },
+                self.items(")", Parser::parameter)?,
+            )
         } else {
             (Sort::Value, Vec::new())
         };
@@ -130,7 +140,8 @@ impl Parser<'_> {
             return Ok(self.node(Kind::Computed { base, name }, start));
         }
         let name = self.lexer.name("an attribute")?;
-        let unnamed = |parser: &mut Self| parser.unnamed("a function after `.` takes no named arguments");
+        let unnamed =
+            |parser: &mut Self| parser.unnamed("a function after `.` takes no named arguments");
         let arguments = if self.lexer.takes("(") { self.items(")", unnamed)? } else { Vec::new() };
         Ok(self.node(Kind::Attribute { base, name, arguments }, start))
     }
@@ -161,7 +172,9 @@ impl Parser<'_> {
         self.lexer.advance(1);
         let Some(first) = self.lexer.label() else {
             return self
-                .items("]", |parser| parser.unnamed("a list has no keys; a map has one for every value"))
+                .items("]", |parser| {
+                    parser.unnamed("a list has no keys; a map has one for every value")
+                })
                 .map(Kind::List);
         };
         let mut entries = vec![(first, self.expression()?)];
@@ -178,7 +191,11 @@ impl Parser<'_> {
             Kind::Context(self.lexer.name("a name")?)
         } else {
             let name = self.lexer.name("an expression")?;
-            if self.lexer.takes("(") { Kind::Call(name, self.arguments()?) } else { Kind::Local(name) }
+            if self.lexer.takes("(") {
+                Kind::Call(name, self.arguments()?)
+            } else {
+                Kind::Local(name)
+            }
         };
         Ok(self.node(kind, start))
     }
@@ -225,14 +242,20 @@ impl Parser<'_> {
                     return Ok(parts);
                 }
                 Some('{') => {
-                    return Err(Fault::syntax("a `{` in text must be escaped", &source.span(at..at + 1))
-                        .hint("write `\\{` and `\\}` for braces, or close the body before this with `}`"));
+                    return Err(Fault::syntax(
+                        "a `{` in text must be escaped",
+                        &source.span(at..at + 1),
+                    )
+                    .hint(
+                        "write `\\{` and `\\}` for braces, or close the body before this with `}`",
+                    ));
                 }
                 Some('\\') => self.lexer.escape(),
                 other => other,
             };
-            let unclosed =
-                || Fault::incomplete("this `{` is never closed", &source.span(opening..opening + 1));
+            let unclosed = || {
+                Fault::incomplete("this `{` is never closed", &source.span(opening..opening + 1))
+            };
             literal.push(character.ok_or_else(unclosed)?, self.lexer.at);
         }
     }

@@ -17,7 +17,12 @@ pub(super) struct Lexer<'a> {
 
 impl<'a> Lexer<'a> {
     pub fn new(source: &'a Arc<Source>) -> Lexer<'a> {
-        Lexer { source, at: 0, token_end: 0, last_comment_end: source.text.rfind("!>").unwrap_or(0) }
+        Lexer {
+            source,
+            at: 0,
+            token_end: 0,
+            last_comment_end: source.text.rfind("!>").unwrap_or(0),
+        }
     }
 
     pub fn rest(&self) -> &'a str {
@@ -42,7 +47,8 @@ impl<'a> Lexer<'a> {
 
     /// Passes over a comment, if one starts here.
     pub fn comment(&mut self) -> Option<&'a str> {
-        let inside = self.rest().strip_prefix("<!").filter(|_| self.at + 2 <= self.last_comment_end)?;
+        let inside =
+            self.rest().strip_prefix("<!").filter(|_| self.at + 2 <= self.last_comment_end)?;
         let (comment, _) = inside.split_once("!>")?;
         self.at += comment.len() + 4;
         Some(comment)
@@ -78,7 +84,8 @@ impl<'a> Lexer<'a> {
             "" => "the end of the file".to_owned(),
             token => format!("`{token}`"),
         };
-        let range = if length == 0 { self.token_end..self.token_end } else { self.at..self.at + length };
+        let range =
+            if length == 0 { self.token_end..self.token_end } else { self.at..self.at + length };
         let fault = if length == 0 { Fault::incomplete } else { Fault::syntax };
         fault(format!("expected {wanted}, found {found}"), &self.source.span(range))
     }
@@ -87,7 +94,10 @@ impl<'a> Lexer<'a> {
     pub fn word(&mut self) -> &'a str {
         self.start();
         let rest = self.rest();
-        &rest[..rest.bytes().take_while(|byte| byte.is_ascii_alphanumeric() || *byte == b'_').count()]
+        &rest[..rest
+            .bytes()
+            .take_while(|byte| byte.is_ascii_alphanumeric() || *byte == b'_')
+            .count()]
     }
 
     pub fn takes_keyword(&mut self, keyword: &str) -> bool {
@@ -96,7 +106,8 @@ impl<'a> Lexer<'a> {
 
     pub fn optional_name(&mut self) -> Option<String> {
         let word = self.word();
-        let is_name = word.starts_with(|first: char| !first.is_ascii_digit()) && !KEYWORDS.contains(&word);
+        let is_name =
+            word.starts_with(|first: char| !first.is_ascii_digit()) && !KEYWORDS.contains(&word);
         is_name.then(|| self.advance(word.len()).to_owned())
     }
 
@@ -134,7 +145,8 @@ impl<'a> Lexer<'a> {
     /// The character that follows a backslash, or that `\uXXXX` stands for.
     pub fn escape(&mut self) -> Option<char> {
         let unit = |text: &str| {
-            let digits = text.strip_prefix('u')?.get(..4).filter(|digits| !digits.starts_with('+'))?;
+            let digits =
+                text.strip_prefix('u')?.get(..4).filter(|digits| !digits.starts_with('+'))?;
             u16::from_str_radix(digits, 16).ok()
         };
         let Some(first) = unit(self.rest()) else { return self.next_char() };
@@ -155,13 +167,18 @@ impl<'a> Lexer<'a> {
             let opening = self.span_from(self.at - 1);
             while !self.rest().starts_with(quote) {
                 let character = match self.next_char() {
-                    Some('\\') => match CONTROLS.iter().find(|control| self.rest().starts_with(control.0)) {
-                        Some(control) => self.next_char().and(Some(control.1)),
-                        None => self.escape(),
-                    },
+                    Some('\\') => {
+                        match CONTROLS.iter().find(|control| self.rest().starts_with(control.0)) {
+                            Some(control) => self.next_char().and(Some(control.1)),
+                            None => self.escape(),
+                        }
+                    }
                     other => other,
                 };
-                text.push(character.ok_or_else(|| Fault::syntax("this string is never closed", &opening))?);
+                text.push(
+                    character
+                        .ok_or_else(|| Fault::syntax("this string is never closed", &opening))?,
+                );
             }
             self.advance(1);
         }

@@ -38,7 +38,8 @@ impl Table {
 
     #[inline]
     pub fn get(&self, name: &str) -> Option<&'static Primitive> {
-        let index = self.index.get_or_init(|| self.entries().map(|entry| (entry.name, entry)).collect());
+        let index =
+            self.index.get_or_init(|| self.entries().map(|entry| (entry.name, entry)).collect());
         index.get(name).copied()
     }
 }
@@ -66,7 +67,9 @@ pub(super) fn with_keywords<'a, const N: usize>(
         let name = name.text()?;
         match names.iter().position(|known| *known == &*name) {
             Some(at) => values[at] = Some(value),
-            None => return fail!(TypeError, "{function}() got an unexpected keyword argument '{name}'"),
+            None => {
+                return fail!(TypeError, "{function}() got an unexpected keyword argument '{name}'");
+            }
         }
     }
     Ok((positional, values))
@@ -121,7 +124,9 @@ pub(super) fn index(vm: &mut Vm, value: &Value) -> Result<i64> {
         return Ok(*small);
     }
     match integer(vm, value)? {
-        Value::Big(big) => Ok(if big.sign() == num_bigint::Sign::Minus { -i64::MAX } else { i64::MAX }),
+        Value::Big(big) => {
+            Ok(if big.sign() == num_bigint::Sign::Minus { -i64::MAX } else { i64::MAX })
+        }
         small => small.int(),
     }
 }

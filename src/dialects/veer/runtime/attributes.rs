@@ -34,17 +34,24 @@ impl Property {
     fn run(&self, vm: &mut Vm, at: usize, arguments: &[Value]) -> Result<Value> {
         match self.accessor(at) {
             Some(accessor) => call(vm, &accessor, arguments),
-            None => fail!(AttributeError, "this property has no {}", ["getter", "setter", "deleter"][at]),
+            None => fail!(
+                AttributeError,
+                "this property has no {}",
+                ["getter", "setter", "deleter"][at]
+            ),
         }
     }
 }
 
 pub(super) fn new_property(_: &mut Vm, a: &[Value]) -> Result<Value> {
-    Ok(Value::object(Property(tuple([0, 1, 2].map(|at| given(a, at).cloned().unwrap_or(Value::Null))))))
+    Ok(Value::object(Property(tuple(
+        [0, 1, 2].map(|at| given(a, at).cloned().unwrap_or(Value::Null)),
+    ))))
 }
 
 fn with_accessor(vm: &mut Vm, a: &[Value], replaced: usize) -> Result<Value> {
-    let old = |at| a[0].downcast::<Property>().and_then(|old| old.accessor(at)).unwrap_or(Value::Null);
+    let old =
+        |at| a[0].downcast::<Property>().and_then(|old| old.accessor(at)).unwrap_or(Value::Null);
     new_property(vm, &[0, 1, 2].map(|at| if at == replaced { a[1].clone() } else { old(at) }))
 }
 
@@ -71,9 +78,15 @@ impl Opaque for HostMethod {
 
     fn call(&self, vm: &mut Vm, arguments: &[Value]) -> Result<Value> {
         let name = self.name.text()?;
-        match self.object.as_host_object().map(|host| host.call_member(&name, arguments)).transpose()? {
+        match self
+            .object
+            .as_host_object()
+            .map(|host| host.call_member(&name, arguments))
+            .transpose()?
+        {
             Some(Some(result)) => Ok(result),
-            _ => attribute(vm, &self.object, &self.name).and_then(|member| call(vm, &member, arguments)),
+            _ => attribute(vm, &self.object, &self.name)
+                .and_then(|member| call(vm, &member, arguments)),
         }
     }
 }
@@ -129,19 +142,25 @@ fn class_attribute(vm: &mut Vm, class: &Value, name: &str) -> Result<Option<Valu
     let own = class.downcast::<Class>();
     let base = || own.map(|own| own.base.clone()).filter(|base| !matches!(base, Value::Null));
     Ok(match name {
-        "__name__" | "__qualname__" => {
-            own.map(|own| own.name.as_str()).or(as_type(class).map(|own| own.name())).map(Value::from)
-        }
+        "__name__" | "__qualname__" => own
+            .map(|own| own.name.as_str())
+            .or(as_type(class).map(|own| own.name()))
+            .map(Value::from),
         "__mro__" => {
             let bases = std::iter::successors(Some(class.clone()), |class| {
                 Some(class.downcast::<Class>()?.base.clone())
             });
-            let is_above_object = |base: &Value| !matches!(base, Value::Null) && !base.same(&OBJECT.value());
-            Some(tuple(bases.take_while(is_above_object).chain([OBJECT.value()]).collect::<Vec<_>>()))
+            let is_above_object =
+                |base: &Value| !matches!(base, Value::Null) && !base.same(&OBJECT.value());
+            Some(tuple(
+                bases.take_while(is_above_object).chain([OBJECT.value()]).collect::<Vec<_>>(),
+            ))
         }
         "__base__" => Some(base().unwrap_or(OBJECT.value())),
         "__bases__" => Some(tuple([base().unwrap_or(OBJECT.value())])),
-        _ => class_member(class, name).map(|member| bind_member(vm, member, None, class)).transpose()?,
+        _ => class_member(class, name)
+            .map(|member| bind_member(vm, member, None, class))
+            .transpose()?,
     })
 }
 
@@ -177,7 +196,9 @@ fn find(vm: &mut Vm, value: &Value, key: &Value) -> Result<Option<Value>> {
             Some(_) => (None, receiver.clone()),
             None => (Some(receiver), type_of(receiver)),
         };
-        return class_member(base, name).map(|member| bind_member(vm, member, instance, &class)).transpose();
+        return class_member(base, name)
+            .map(|member| bind_member(vm, member, instance, &class))
+            .transpose();
     }
     let found = if value.downcast::<Class>().is_some() || as_type(value).is_some() {
         class_attribute(vm, value, name)?
@@ -204,7 +225,11 @@ pub(super) fn attribute(vm: &mut Vm, value: &Value, name: &Value) -> Result<Valu
 }
 
 /// `None` where reading the attribute raises an `AttributeError`.
-pub(super) fn optional_attribute(vm: &mut Vm, value: &Value, name: &Value) -> Result<Option<Value>> {
+pub(super) fn optional_attribute(
+    vm: &mut Vm,
+    value: &Value,
+    name: &Value,
+) -> Result<Option<Value>> {
     let found = find(vm, value, name);
     Ok(catching(vm, "AttributeError", found)?.flatten())
 }
@@ -212,8 +237,12 @@ pub(super) fn optional_attribute(vm: &mut Vm, value: &Value, name: &Value) -> Re
 pub(super) fn attribute_names(value: &Value) -> Vec<String> {
     let mut names = namespace(value).map(|own| own.names()).unwrap_or_default();
     let classes = class_of(value).or(value.downcast()).into_iter().flat_map(Class::lineage);
-    names.extend(classes.filter_map(|class| class.members.as_map()).flat_map(|members| members.names()));
-    names.extend(as_type(value).unwrap_or(builtin_type(plain(value))).method_names().map(str::to_owned));
+    names.extend(
+        classes.filter_map(|class| class.members.as_map()).flat_map(|members| members.names()),
+    );
+    names.extend(
+        as_type(value).unwrap_or(builtin_type(plain(value))).method_names().map(str::to_owned),
+    );
     names.extend(value.as_host_object().into_iter().flat_map(Opaque::member_names));
     names.extend(value.downcast::<Loop>().into_iter().flat_map(|_| Loop::NAMES).map(str::to_owned));
     names
@@ -244,7 +273,12 @@ fn missing(value: &Value, name: &str) -> Fault {
     error("AttributeError", format!("{owner} has no attribute '{name}'")).maybe_hint(hint)
 }
 
-pub(super) fn set_attribute(vm: &mut Vm, owner: &Value, name: &Value, value: Value) -> Result<Value> {
+pub(super) fn set_attribute(
+    vm: &mut Vm,
+    owner: &Value,
+    name: &Value,
+    value: Value,
+) -> Result<Value> {
     match call_special(vm, owner, "__setattr__", &[name.clone(), value.clone()])? {
         Some(_) => Ok(Value::Null),
         None => store_attribute(vm, owner, name, value),
@@ -252,7 +286,12 @@ pub(super) fn set_attribute(vm: &mut Vm, owner: &Value, name: &Value, value: Val
 }
 
 /// `object.__setattr__`
-pub(super) fn store_attribute(vm: &mut Vm, owner: &Value, name: &Value, value: Value) -> Result<Value> {
+pub(super) fn store_attribute(
+    vm: &mut Vm,
+    owner: &Value,
+    name: &Value,
+    value: Value,
+) -> Result<Value> {
     let spelling = text(name)?;
     if let Some(member) = special(owner, &spelling) {
         let arguments = [owner.clone(), value.clone()];
@@ -265,7 +304,13 @@ pub(super) fn store_attribute(vm: &mut Vm, owner: &Value, name: &Value, value: V
     let is_allowed = class_of(owner).is_none_or(|class| class.has_slot(&spelling));
     match namespace(owner).filter(|_| is_allowed) {
         Some(attributes) => attributes.insert(plain(name).clone(), value),
-        None => return fail!(AttributeError, "cannot set '{spelling}' of a '{}' object", type_name(owner)),
+        None => {
+            return fail!(
+                AttributeError,
+                "cannot set '{spelling}' of a '{}' object",
+                type_name(owner)
+            );
+        }
     }
     Ok(Value::Null)
 }
@@ -295,7 +340,10 @@ fn method(vm: &mut Vm, a: &[Value]) -> Result<Value> {
             .filter(|method| accepts(method, count) && takes_receiver(method))
             .map(Value::Primitive),
     };
-    direct.map_or_else(|| Ok(Value::object(Dispatch { function: bound_method(vm, a)?, skipped: 1 })), Ok)
+    direct.map_or_else(
+        || Ok(Value::object(Dispatch { function: bound_method(vm, a)?, skipped: 1 })),
+        Ok,
+    )
 }
 
 /// An attribute that is about to be called.
@@ -308,7 +356,9 @@ fn bound_method(vm: &mut Vm, a: &[Value]) -> Result<Value> {
 
 pub(super) const PRIMITIVES: &[Primitive] = &[
     builtin("(py:attribute object name)", |vm, a| attribute(vm, &a[0], &a[1])),
-    builtin("(py:set-attribute! value object name)", |vm, a| set_attribute(vm, &a[1], &a[2], a[0].clone())),
+    builtin("(py:set-attribute! value object name)", |vm, a| {
+        set_attribute(vm, &a[1], &a[2], a[0].clone())
+    }),
     builtin("(py:delete-attribute! object name)", delete_attribute),
     builtin("(py:method object name count)", method),
     builtin("(py:bound-method object name)", bound_method),

@@ -1,6 +1,8 @@
 //! The built-in functions.
 
-use super::arguments::{Table, builtin, given, index, integer, not_none, string, text, with_keywords};
+use super::arguments::{
+    Table, builtin, given, index, integer, not_none, string, text, with_keywords,
+};
 use super::attributes::{self, attribute, namespace, optional_attribute};
 use super::classes::is_subclass_of_any;
 use super::compare::{self, Comparison, truth};
@@ -9,7 +11,9 @@ use super::functions::{call, is_callable};
 use super::iterators::{self, Cursor};
 use super::operators::{self, Operator, binary};
 use super::types::{self, type_of};
-use super::{ELLIPSIS, NOT_IMPLEMENTED, fail, format_spec, integers, lists, numbers, repr, subscripts};
+use super::{
+    ELLIPSIS, NOT_IMPLEMENTED, fail, format_spec, integers, lists, numbers, repr, subscripts,
+};
 use crate::error::Result;
 use crate::value::{Primitive, Value};
 use crate::vm::Vm;
@@ -19,7 +23,9 @@ static FUNCTIONS: Table = Table::new(&[GENERAL, iterators::BUILTINS]);
 pub(super) fn find(vm: &mut Vm, name: &str) -> Option<Value> {
     match name {
         _ if let Some(function) = FUNCTIONS.get(name) => Some(Value::Primitive(function)),
-        _ if let Some(known) = types::NAMED.iter().find(|known| known.name() == name) => Some(known.value()),
+        _ if let Some(known) = types::NAMED.iter().find(|known| known.name() == name) => {
+            Some(known.value())
+        }
         "NotImplemented" => Some(NOT_IMPLEMENTED),
         "Ellipsis" => Some(ELLIPSIS),
         "IOError" => exceptions::exception_class(vm, "OSError"),
@@ -31,7 +37,10 @@ pub(super) fn find(vm: &mut Vm, name: &str) -> Option<Value> {
 pub(super) fn names() -> impl Iterator<Item = &'static str> {
     let functions = FUNCTIONS.entries().map(|function| function.name);
     let types = types::NAMED.iter().map(|known| known.name());
-    functions.chain(types).chain(HIERARCHY.iter().map(|class| class.0)).chain(["True", "False", "None"])
+    functions
+        .chain(types)
+        .chain(HIERARCHY.iter().map(|class| class.0))
+        .chain(["True", "False", "None"])
 }
 
 /// Whether any item has this truth.
@@ -50,7 +59,12 @@ fn extreme(vm: &mut Vm, a: &[Value], function: &str, beats: Comparison) -> Resul
     let mut items = match candidates {
         [iterable] => Cursor::to_the_end(vm, iterable)?,
         [_, _, ..] if default.is_none() => Cursor::new(vm, &super::tuple(candidates))?,
-        _ => return fail!(TypeError, "{function}() takes an iterable, or several values and no default"),
+        _ => {
+            return fail!(
+                TypeError,
+                "{function}() takes an iterable, or several values and no default"
+            );
+        }
     };
     let key = key.filter(|key| !matches!(key, Value::Null));
     let mut best: Option<(Value, Value)> = None;
@@ -80,7 +94,8 @@ fn sum(vm: &mut Vm, a: &[Value]) -> Result<Value> {
 }
 
 fn print(vm: &mut Vm, a: &[Value]) -> Result<Value> {
-    let (values, [separator, end, _, _]) = with_keywords("print", a, ["sep", "end", "file", "flush"])?;
+    let (values, [separator, end, _, _]) =
+        with_keywords("print", a, ["sep", "end", "file", "flush"])?;
     let or = |given: Option<Value>, default: &str| {
         given.filter(|text| !matches!(text, Value::Null)).unwrap_or(default.into())
     };
@@ -98,7 +113,9 @@ fn chr(vm: &mut Vm, a: &[Value]) -> Result<Value> {
 
 pub(super) fn character(vm: &mut Vm, code: &Value) -> Result<char> {
     match index(vm, code)? {
-        code @ 0..0x11_0000 => char::from_u32(code as u32).ok_or_else(|| unsupported("lone surrogates")),
+        code @ 0..0x11_0000 => {
+            char::from_u32(code as u32).ok_or_else(|| unsupported("lone surrogates"))
+        }
         _ => fail!(ValueError, "chr() arg not in range(0x110000)"),
     }
 }
@@ -117,7 +134,8 @@ const GENERAL: &[Primitive] = &[
     builtin("(chr code)", chr),
     builtin("(delattr object name)", attributes::delete_attribute),
     builtin("(dir object)", |_, a| {
-        let names: std::collections::BTreeSet<_> = attributes::attribute_names(&a[0]).into_iter().collect();
+        let names: std::collections::BTreeSet<_> =
+            attributes::attribute_names(&a[0]).into_iter().collect();
         Ok(Value::new_vector(names.into_iter().map(Value::from).collect()))
     }),
     builtin("(divmod x y)", |vm, a| binary(vm, Operator::DivMod, &a[0], &a[1])),
@@ -131,7 +149,9 @@ const GENERAL: &[Primitive] = &[
             .map(|found| found.unwrap_or(default.clone())),
         None => attribute(vm, &a[0], &a[1]),
     }),
-    builtin("(hasattr object name)", |vm, a| Ok(optional_attribute(vm, &a[0], &a[1])?.is_some().into())),
+    builtin("(hasattr object name)", |vm, a| {
+        Ok(optional_attribute(vm, &a[0], &a[1])?.is_some().into())
+    }),
     builtin("(hash object)", |vm, a| compare::hash(vm, &a[0]).map(|hash| Value::Int(hash as i64))),
     builtin("(hex number)", |vm, a| in_radix(vm, &a[0], "#x")),
     builtin("(id object)", |_, a| {
@@ -140,14 +160,18 @@ const GENERAL: &[Primitive] = &[
     builtin("(isinstance object classes)", |vm, a| {
         is_subclass_of_any(vm, &type_of(&a[0]), &a[1]).map(Value::from)
     }),
-    builtin("(issubclass class classes)", |vm, a| is_subclass_of_any(vm, &a[0], &a[1]).map(Value::from)),
+    builtin("(issubclass class classes)", |vm, a| {
+        is_subclass_of_any(vm, &a[0], &a[1]).map(Value::from)
+    }),
     builtin("(len object)", |vm, a| subscripts::length(vm, &a[0])),
     builtin("(max keywords ...)", |vm, a| extreme(vm, a, "max", Comparison::Greater)),
     builtin("(min keywords ...)", |vm, a| extreme(vm, a, "min", Comparison::Less)),
     builtin("(oct number)", |vm, a| in_radix(vm, &a[0], "#o")),
     builtin("(ord character)", |_, a| match (string(&a[0])?.count(), string(&a[0])?.char_at(0)) {
         (1, Some(character)) => Ok(Value::Int(u32::from(character).into())),
-        (length, _) => fail!(TypeError, "ord() expected a character, but string of length {length} found"),
+        (length, _) => {
+            fail!(TypeError, "ord() expected a character, but string of length {length} found")
+        }
     }),
     builtin("(pow base exp [mod])", |vm, a| match not_none(a, 2) {
         Some(_) => integers::modular_power(vm, a),
@@ -156,8 +180,12 @@ const GENERAL: &[Primitive] = &[
     builtin("(print keywords ...)", print),
     builtin("(repr object)", |vm, a| repr::convert(vm, &a[0], 'r')),
     builtin("(round number [ndigits])", numbers::round),
-    builtin("(setattr object name value)", |vm, a| attributes::set_attribute(vm, &a[0], &a[1], a[2].clone())),
-    builtin("(sorted iterable keywords ...)", |vm, a| lists::sorted(vm, "sorted", a).map(Value::new_vector)),
+    builtin("(setattr object name value)", |vm, a| {
+        attributes::set_attribute(vm, &a[0], &a[1], a[2].clone())
+    }),
+    builtin("(sorted iterable keywords ...)", |vm, a| {
+        lists::sorted(vm, "sorted", a).map(Value::new_vector)
+    }),
     builtin("(sum iterable [start])", sum),
     builtin("(vars object)", |_, a| {
         namespace(&a[0]).map_or_else(

@@ -52,7 +52,8 @@ impl Class {
 
     pub fn has_slot(&self, name: &str) -> bool {
         // A private name has its class's name in front by now.
-        let is_slot = |slot: &String| slot == name || (slot.starts_with("__") && name.ends_with(slot));
+        let is_slot =
+            |slot: &String| slot == name || (slot.starts_with("__") && name.ends_with(slot));
         self.slots.as_ref().is_none_or(|slots| slots.iter().any(is_slot))
     }
 
@@ -127,7 +128,9 @@ pub(super) fn is_subclass(class: &Value, ancestor: &Value) -> bool {
                 || (class.is_builtin && ancestor.is_builtin && class.name == ancestor.name)
         }),
         (Some(class), None, Some(ancestor)) => class.root.derives_from(ancestor),
-        (None, None, Some(ancestor)) => as_type(class).is_some_and(|class| class.derives_from(ancestor)),
+        (None, None, Some(ancestor)) => {
+            as_type(class).is_some_and(|class| class.derives_from(ancestor))
+        }
         _ => false,
     }
 }
@@ -139,7 +142,11 @@ pub(super) fn is_subclass_of_any(vm: &mut Vm, class: &Value, ancestors: &Value) 
             Ok(found || nested(vm, |vm| is_subclass_of_any(vm, class, ancestor))?)
         }),
         _ if is_class(ancestors) => Ok(is_subclass(class, ancestors)),
-        _ => fail!(TypeError, "expected a class or a tuple of classes, not '{}'", type_name(ancestors)),
+        _ => fail!(
+            TypeError,
+            "expected a class or a tuple of classes, not '{}'",
+            type_name(ancestors)
+        ),
     }
 }
 
@@ -153,8 +160,15 @@ pub(super) fn new_instance(vm: &mut Vm, a: &[Value]) -> Result<Value> {
     allocate(vm, &a[0], arguments, &keywords)
 }
 
-fn allocate(vm: &mut Vm, class: &Value, arguments: &[Value], keywords: &[(Value, Value)]) -> Result<Value> {
-    let Some(Class { root, .. }) = class.downcast() else { return call_with(vm, class, arguments, keywords) };
+fn allocate(
+    vm: &mut Vm,
+    class: &Value,
+    arguments: &[Value],
+    keywords: &[(Value, Value)],
+) -> Result<Value> {
+    let Some(Class { root, .. }) = class.downcast() else {
+        return call_with(vm, class, arguments, keywords);
+    };
     let payload = match root.name() {
         "object" => Value::Nil,
         _ if root.is_mutable() => call(vm, &root.value(), &[])?,
@@ -169,7 +183,9 @@ pub(super) fn instantiate(
     arguments: &[Value],
     keywords: &[(Value, Value)],
 ) -> Result<Value> {
-    let Some(class) = class_value.downcast::<Class>() else { return fail!(TypeError, "expected a class") };
+    let Some(class) = class_value.downcast::<Class>() else {
+        return fail!(TypeError, "expected a class");
+    };
     let constructor = class.member("__new__");
     let instance = match &constructor {
         Some(new) => {
@@ -196,14 +212,21 @@ pub(super) fn instantiate(
 
 fn slots(vm: &mut Vm, parent: Option<&Class>, members: &Map) -> Result<Option<Vec<String>>> {
     let inherited = parent.map_or(Some(Vec::new()), |parent| parent.slots.clone());
-    let (Some(mut slots), Some(own)) = (inherited, members.get_str("__slots__")) else { return Ok(None) };
+    let (Some(mut slots), Some(own)) = (inherited, members.get_str("__slots__")) else {
+        return Ok(None);
+    };
     for name in if own.as_str().is_some() { vec![own] } else { collect(vm, &own)? } {
         slots.push(text(&name)?.to_owned());
     }
     Ok(Some(slots).filter(|slots| !slots.iter().any(|slot| slot == "__dict__")))
 }
 
-pub(super) fn make_class(vm: &mut Vm, name: &Value, base: &Value, members: &Rc<Map>) -> Result<Value> {
+pub(super) fn make_class(
+    vm: &mut Vm,
+    name: &Value,
+    base: &Value,
+    members: &Rc<Map>,
+) -> Result<Value> {
     let parent = base.downcast::<Class>();
     let root = match (parent, as_type(base), base) {
         (Some(parent), ..) => parent.root,
@@ -243,7 +266,9 @@ pub(super) fn make_class(vm: &mut Vm, name: &Value, base: &Value, members: &Rc<M
 }
 
 pub(super) const PRIMITIVES: &[Primitive] = &[
-    builtin("(py:make-class name base namespace)", |vm, a| make_class(vm, &a[0], &a[1], dict(&a[2])?)),
+    builtin("(py:make-class name base namespace)", |vm, a| {
+        make_class(vm, &a[0], &a[1], dict(&a[2])?)
+    }),
     builtin("(py:instance? value classes)", |vm, a| {
         is_subclass_of_any(vm, &type_of(&a[0]), &a[1]).map(Value::from)
     }),

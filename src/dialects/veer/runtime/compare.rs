@@ -75,7 +75,9 @@ pub(super) fn truth(vm: &mut Vm, value: &Value) -> Result<bool> {
 fn object_truth(vm: &mut Vm, value: &Value) -> Result<bool> {
     match call_special(vm, value, "__bool__", &[])? {
         Some(verdict @ (Value::True | Value::False)) => Ok(verdict.is_true()),
-        Some(other) => fail!(TypeError, "__bool__ should return bool, returned {}", type_name(&other)),
+        Some(other) => {
+            fail!(TypeError, "__bool__ should return bool, returned {}", type_name(&other))
+        }
         None => match (subscripts::optional_length(vm, value)?, plain(value)) {
             (Some(length), _) => truth(vm, &length),
             (None, Value::Object(_)) => Ok(true),
@@ -100,7 +102,12 @@ pub(super) fn equal(vm: &mut Vm, left: &Value, right: &Value) -> Result<bool> {
 }
 
 #[inline]
-pub(super) fn test(vm: &mut Vm, comparison: Comparison, left: &Value, right: &Value) -> Result<bool> {
+pub(super) fn test(
+    vm: &mut Vm,
+    comparison: Comparison,
+    left: &Value,
+    right: &Value,
+) -> Result<bool> {
     if let (Value::Int(left), Value::Int(right)) = (left, right) {
         return Ok(comparison.holds(Some(left.cmp(right))));
     }
@@ -123,7 +130,10 @@ fn compare(vm: &mut Vm, comparison: Comparison, left: &Value, right: &Value) -> 
         Some(outcome) => Ok(outcome.into()),
         None => {
             let (left, right) = (type_name(left), type_name(right));
-            fail!(TypeError, "'{operator}' not supported between instances of '{left}' and '{right}'")
+            fail!(
+                TypeError,
+                "'{operator}' not supported between instances of '{left}' and '{right}'"
+            )
         }
     }
 }
@@ -143,7 +153,9 @@ pub(super) fn compare_builtin(
         (Value::Vector(left), Value::Vector(right)) | (Value::Tuple(left), Value::Tuple(right)) => {
             return nested(vm, |vm| compare_sequences(vm, comparison, left, right)).map(Some);
         }
-        _ if let (Some(left), Some(right)) = (Number::of(left), Number::of(right)) => left.compare(right),
+        _ if let (Some(left), Some(right)) = (Number::of(left), Number::of(right)) => {
+            left.compare(right)
+        }
         _ if sets::is_set_like(left) && sets::is_set_like(right) => {
             nested(vm, |vm| sets::inclusion(vm, left, right))?
         }
@@ -151,14 +163,20 @@ pub(super) fn compare_builtin(
         (Value::Map(left), Value::Map(right)) => {
             nested(vm, |vm| equal_dicts(vm, left, right))?.then_some(Ordering::Equal)
         }
-        _ if let (Some(left), Some(right)) = (left.downcast::<Range>(), right.downcast::<Range>()) => {
+        _ if let (Some(left), Some(right)) =
+            (left.downcast::<Range>(), right.downcast::<Range>()) =>
+        {
             (left.essence() == right.essence()).then_some(Ordering::Equal)
         }
-        _ if let (Some(left), Some(right)) = (left.downcast::<Bound>(), right.downcast::<Bound>()) => {
+        _ if let (Some(left), Some(right)) =
+            (left.downcast::<Bound>(), right.downcast::<Bound>()) =>
+        {
             (left.function.same(&right.function) && left.receiver.same(&right.receiver))
                 .then_some(Ordering::Equal)
         }
-        _ if let (Some(left), Some(right)) = (left.downcast::<Slice>(), right.downcast::<Slice>()) => {
+        _ if let (Some(left), Some(right)) =
+            (left.downcast::<Slice>(), right.downcast::<Slice>()) =>
+        {
             return compare_builtin(vm, comparison, &left.bounds(), &right.bounds());
         }
         _ => left.same(right).then_some(Ordering::Equal),
@@ -166,7 +184,12 @@ pub(super) fn compare_builtin(
     Ok(Some(comparison.holds(order)))
 }
 
-fn compare_sequences(vm: &mut Vm, comparison: Comparison, left: &Vector, right: &Vector) -> Result<bool> {
+fn compare_sequences(
+    vm: &mut Vm,
+    comparison: Comparison,
+    left: &Vector,
+    right: &Vector,
+) -> Result<bool> {
     if comparison.is_equality() && left.len() != right.len() {
         return Ok(comparison == NotEqual);
     }
@@ -197,7 +220,8 @@ fn has_entry(vm: &mut Vm, map: &Map, key: &Value, value: &Value) -> Result<bool>
 }
 
 pub(super) fn contains(vm: &mut Vm, container: &Value, item: &Value) -> Result<bool> {
-    if let Some(verdict) = call_special(vm, container, "__contains__", std::slice::from_ref(item))? {
+    if let Some(verdict) = call_special(vm, container, "__contains__", std::slice::from_ref(item))?
+    {
         return truth(vm, &verdict);
     }
     match (plain(container), plain(item)) {
@@ -210,13 +234,15 @@ pub(super) fn contains(vm: &mut Vm, container: &Value, item: &Value) -> Result<b
         (inner, Value::Int(_) | Value::Big(_)) if let Some(range) = inner.downcast::<Range>() => {
             return Ok(range.position(plain(item)).is_some());
         }
-        (inner, item_value) if let Some(view) = inner.downcast::<View>() => match (view.part, item_value) {
-            (Part::Keys, _) => return contains(vm, &view.dict, item),
-            (Part::Items, Value::Tuple(pair)) if let [key, value] = &*pair.items() => {
-                return has_entry(vm, view.dict.map()?, key, value);
+        (inner, item_value) if let Some(view) = inner.downcast::<View>() => {
+            match (view.part, item_value) {
+                (Part::Keys, _) => return contains(vm, &view.dict, item),
+                (Part::Items, Value::Tuple(pair)) if let [key, value] = &*pair.items() => {
+                    return has_entry(vm, view.dict.map()?, key, value);
+                }
+                _ => {}
             }
-            _ => {}
-        },
+        }
         _ => {}
     }
     let mut items = Cursor::new(vm, container)?;
@@ -243,14 +269,23 @@ pub(super) fn hash(vm: &mut Vm, value: &Value) -> Result<u64> {
 pub(super) fn builtin_hash(vm: &mut Vm, value: &Value) -> Result<u64> {
     Ok(match value {
         Value::True | Value::False => hash_int(value.is_true().into()),
-        Value::Float(number) if number.get().fract() == 0.0 => super::floats::truncate(number.get())?.hash(),
+        Value::Float(number) if number.get().fract() == 0.0 => {
+            super::floats::truncate(number.get())?.hash()
+        }
         Value::Tuple(items) => nested(vm, |vm| {
             scan(vm, items.len())?;
-            items.items().iter().try_fold(1, |sum, item| Ok(hash_int((sum ^ hash(vm, item)?) as i64)))
+            items
+                .items()
+                .iter()
+                .try_fold(1, |sum, item| Ok(hash_int((sum ^ hash(vm, item)?) as i64)))
         })?,
-        _ if let Some(set) = value.downcast::<Set>().filter(|set| set.is_frozen) => nested(vm, |vm| {
-            set.items()?.into_iter().try_fold(0, |sum: u64, item| Ok(sum.wrapping_add(hash(vm, &item)?)))
-        })?,
+        _ if let Some(set) = value.downcast::<Set>().filter(|set| set.is_frozen) => {
+            nested(vm, |vm| {
+                set.items()?
+                    .into_iter()
+                    .try_fold(0, |sum: u64, item| Ok(sum.wrapping_add(hash(vm, &item)?)))
+            })?
+        }
         _ if let Some(range) = value.downcast::<Range>() => hash_int(range.essence().0 as i64),
         _ if let Some(method) = value.downcast::<Bound>() => method.function.hash(),
         _ if matches!(value, Value::Vector(_) | Value::Map(_)) || sets::is_set_like(value) => {

@@ -62,9 +62,9 @@ fn resolve(vm: &mut Vm, map: &Map, key: &Value) -> Result<(u64, Value)> {
 #[inline]
 pub(super) fn get(vm: &mut Vm, map: &Map, key: &Value) -> Result<Option<Value>> {
     if let Value::Str(name) = key {
-        return Ok(
-            map.get_by(name.hash(), |other| plain(other).as_str().is_some_and(|other| other.same_text(name)))
-        );
+        return Ok(map.get_by(name.hash(), |other| {
+            plain(other).as_str().is_some_and(|other| other.same_text(name))
+        }));
     }
     let (hash, key) = resolve(vm, map, key)?;
     Ok(map.get_by(hash, |other| other.same(&key)))
@@ -88,15 +88,18 @@ pub(super) fn missing_key(vm: &mut Vm, map: &Map, key: &Value) -> Fault {
         .as_str()
         .filter(|_| map.len() <= MOST_SEARCHED)
         .and_then(|name| did_you_mean(&name.text(), map.names()));
-    repr::repr(vm, key)
-        .map_or_else(|fault| fault, |shown| error_with("KeyError", &shown, key.clone()).maybe_hint(near))
+    repr::repr(vm, key).map_or_else(
+        |fault| fault,
+        |shown| error_with("KeyError", &shown, key.clone()).maybe_hint(near),
+    )
 }
 
 fn entries_if_mapping(vm: &mut Vm, source: &Value) -> Result<Option<Vec<(Value, Value)>>> {
     if let Value::Map(map) = plain(source) {
         return scan(vm, map.len()).map(|()| Some(map.entries().collect()));
     } else if let Some(host) = source.as_host_object() {
-        let entry = |name: String| Ok((name.as_str().into(), host.member(&name)?.unwrap_or(Value::Null)));
+        let entry =
+            |name: String| Ok((name.as_str().into(), host.member(&name)?.unwrap_or(Value::Null)));
         return host.member_names().into_iter().map(entry).collect::<Result<_>>().map(Some);
     }
     let Some(keys) = optional_attribute(vm, source, &"keys".into())? else { return Ok(None) };
@@ -120,7 +123,11 @@ pub(super) fn merge(vm: &mut Vm, map: &Rc<Map>, source: &Value) -> Result<()> {
     collect(vm, source)?.iter().try_for_each(|pair| match &collect(vm, pair)?[..] {
         [key, value] => put(vm, map, key, value.clone()),
         other => {
-            fail!(ValueError, "dictionary update sequence element has length {}; 2 is required", other.len())
+            fail!(
+                ValueError,
+                "dictionary update sequence element has length {}; 2 is required",
+                other.len()
+            )
         }
     })
 }
@@ -169,7 +176,9 @@ pub(super) const METHODS: &[Primitive] = &[
     }),
     builtin("(pop self key [default])", |vm, a| {
         let map = dict(&a[0])?;
-        remove(vm, map, &a[1])?.or_else(|| given(a, 2).cloned()).ok_or_else(|| missing_key(vm, map, &a[1]))
+        remove(vm, map, &a[1])?
+            .or_else(|| given(a, 2).cloned())
+            .ok_or_else(|| missing_key(vm, map, &a[1]))
     }),
     builtin("(popitem self)", |vm, a| match pop_last(vm, dict(&a[0])?)? {
         Some(entry) => Ok(Part::Items.of(entry)),

@@ -72,12 +72,16 @@ fn report(class: &str, message: &str) -> Fault {
         _ => ErrorKind::Runtime,
     };
     let message = &message[..message.floor_char_boundary(LONGEST)];
-    Fault::new(kind, if message.is_empty() { class.to_owned() } else { format!("{class}: {message}") })
+    Fault::new(
+        kind,
+        if message.is_empty() { class.to_owned() } else { format!("{class}: {message}") },
+    )
 }
 
 /// No `except` clause catches this, so it cannot turn into a different result.
 pub(super) fn unsupported(what: &str) -> Fault {
-    Fault::runtime(format!("Veer's Python does not support {what}")).with_signal(Signal::Raised(Value::Void))
+    Fault::runtime(format!("Veer's Python does not support {what}"))
+        .with_signal(Signal::Raised(Value::Void))
 }
 
 pub(super) fn too_deep<T>() -> Result<T> {
@@ -114,10 +118,13 @@ pub(super) fn exception_class(vm: &mut Vm, name: &str) -> Option<Value> {
     let mut members: Vec<(Value, Value)> = Vec::new();
     if base.is_empty() {
         members.extend(METHODS.iter().map(|method| (method.name.into(), Value::Primitive(method))));
-        members.extend(["__cause__", "__context__", "__traceback__"].map(|name| (name.into(), Value::Null)));
+        members.extend(
+            ["__cause__", "__context__", "__traceback__"].map(|name| (name.into(), Value::Null)),
+        );
     }
     if name == "StopIteration" {
-        members.push(("value".into(), new_property(vm, &[Value::Primitive(&FIRST_ARGUMENT)]).ok()?));
+        members
+            .push(("value".into(), new_property(vm, &[Value::Primitive(&FIRST_ARGUMENT)]).ok()?));
     }
     let base = exception_class(vm, base).unwrap_or(Value::Null);
     let class = Class::builtin_exception(name, base, Map::from_entries(members));
@@ -132,7 +139,9 @@ fn is_a(vm: &mut Vm, exception: &Value, class: &str) -> bool {
 /// The exception that a fault stands for. One that is not Python's to handle is passed on.
 fn exception_of(vm: &mut Vm, fault: &Fault) -> Result<Value> {
     let (class, argument) = match (fault.signal(), fault.kind()) {
-        (Signal::Raised(raised), _) if raised.downcast::<Instance>().is_some() => return Ok(raised.clone()),
+        (Signal::Raised(raised), _) if raised.downcast::<Instance>().is_some() => {
+            return Ok(raised.clone());
+        }
         (Signal::Raised(Value::Tuple(parts)), _) if parts.len() == 2 => {
             (parts.items()[0].clone(), parts.items()[1].clone())
         }
@@ -158,7 +167,8 @@ pub(super) fn catching<T>(vm: &mut Vm, class: &str, result: Result<T>) -> Result
 }
 
 fn raise(vm: &mut Vm, a: &[Value]) -> Result<Value> {
-    let exception = if a[0].downcast::<Class>().is_some() { call(vm, &a[0], &[])? } else { a[0].clone() };
+    let exception =
+        if a[0].downcast::<Class>().is_some() { call(vm, &a[0], &[])? } else { a[0].clone() };
     if !is_a(vm, &exception, "BaseException") {
         return fail!(TypeError, "exceptions must derive from BaseException");
     }
@@ -183,7 +193,9 @@ fn fault_of(error: &Value) -> Result<&Fault> {
 }
 
 fn assertion_failed(vm: &mut Vm, a: &[Value]) -> Result<Value> {
-    let Some(message) = a.first() else { return Err(error_with("AssertionError", "", Value::Void)) };
+    let Some(message) = a.first() else {
+        return Err(error_with("AssertionError", "", Value::Void));
+    };
     Err(error_with("AssertionError", &str_of(vm, message)?.text(), message.clone()))
 }
 
@@ -207,8 +219,9 @@ fn arguments_of(vm: &mut Vm, exception: &Value) -> Result<Vec<Value>> {
     super::iterators::collect(vm, &arguments)
 }
 
-static FIRST_ARGUMENT: Primitive =
-    builtin("(value self)", |vm, a| Ok(arguments_of(vm, &a[0])?.into_iter().next().unwrap_or(Value::Null)));
+static FIRST_ARGUMENT: Primitive = builtin("(value self)", |vm, a| {
+    Ok(arguments_of(vm, &a[0])?.into_iter().next().unwrap_or(Value::Null))
+});
 
 static METHODS: &[Primitive] = &[
     builtin("(__init__ self keywords ...)", |vm, a| match split_keywords(&a[1..]) {

@@ -56,7 +56,9 @@ fn power(base: f64, exponent: f64) -> Result<f64> {
         _ if are_finite && result.is_nan() => {
             Err(unsupported("complex numbers, which this power would give"))
         }
-        _ if are_finite && result.is_infinite() => fail!(OverflowError, "Numerical result out of range"),
+        _ if are_finite && result.is_infinite() => {
+            fail!(OverflowError, "Numerical result out of range")
+        }
         _ => Ok(result),
     }
 }
@@ -75,14 +77,18 @@ pub(super) fn operate(operator: Operator, left: Number, right: Number) -> Result
         Divide => left / right,
         FloorDivide => floor_division(left, right).0,
         Modulo => floor_division(left, right).1,
-        _ => return Ok(Some(tuple(<[f64; 2]>::from(floor_division(left, right)).map(Value::from)))),
+        _ => {
+            return Ok(Some(tuple(<[f64; 2]>::from(floor_division(left, right)).map(Value::from))));
+        }
     })))
 }
 
 pub(super) fn round(number: f64, digits: i64) -> Result<Value> {
     let text = match BigInt::from_f64(number) {
         None => return Ok(number.into()),
-        Some(whole) if digits < 0 => integers::round(&whole, digits, number.fract() != 0.0).to_string(),
+        Some(whole) if digits < 0 => {
+            integers::round(&whole, digits, number.fract() != 0.0).to_string()
+        }
         Some(_) => fixed(number.abs(), EXACT_DIGITS.min(digits as usize)),
     };
     match text.parse::<f64>() {
@@ -111,7 +117,10 @@ impl Digits {
         };
         let (mantissa, exponent) = text.split_once('e').unwrap_or((&text, "0"));
         let zeros = "0".repeat(significant.unwrap_or(0).saturating_sub(EXACT_DIGITS));
-        Digits { digits: mantissa.replace('.', "") + &zeros, exponent: exponent.parse().unwrap_or(0) }
+        Digits {
+            digits: mantissa.replace('.', "") + &zeros,
+            exponent: exponent.parse().unwrap_or(0),
+        }
     }
 
     pub fn scientific(&self, keeps_point: bool) -> String {
@@ -141,7 +150,8 @@ pub(super) fn shortest(number: f64) -> String {
             let mut digits = Digits::new(magnitude, None);
             // Where two spellings are equally short and near, CPython takes the even one.
             let nearest = Digits::new(magnitude, Some(digits.digits.len()));
-            if nearest.digits != digits.digits && nearest.scientific(false).parse() == Ok(magnitude) {
+            if nearest.digits != digits.digits && nearest.scientific(false).parse() == Ok(magnitude)
+            {
                 digits = nearest;
             }
             if (-4..16).contains(&digits.exponent) {
@@ -167,13 +177,17 @@ fn parse(text: &str) -> Result<f64> {
 
 pub(super) fn construct(vm: &mut Vm, a: &[Value]) -> Result<Value> {
     let value = a.first().unwrap_or(&Value::Int(0));
-    plain(value).as_str().map_or_else(|| real(vm, value), |text| parse(&text.text())).map(Value::from)
+    plain(value)
+        .as_str()
+        .map_or_else(|| real(vm, value), |text| parse(&text.text()))
+        .map(Value::from)
 }
 
 /// A finite float as a numerator and a denominator, in lowest terms.
 pub(super) fn ratio(number: f64) -> (BigInt, BigInt) {
     let (mantissa, exponent, sign) = number.integer_decode();
-    let exponent = if mantissa == 0 { 0 } else { i32::from(exponent) + mantissa.trailing_zeros() as i32 };
+    let exponent =
+        if mantissa == 0 { 0 } else { i32::from(exponent) + mantissa.trailing_zeros() as i32 };
     let odd = BigInt::from(mantissa >> mantissa.trailing_zeros().min(63)) * sign;
     (odd << exponent.max(0), BigInt::from(1) << (-exponent).max(0))
 }

@@ -41,7 +41,9 @@ pub(super) fn take(rest: &mut &str, choices: &[u8]) -> Option<char> {
 pub(super) fn take_number(rest: &mut &str) -> Option<usize> {
     let mut number = None;
     while let Some(digit) = rest.as_bytes().first().filter(|next| next.is_ascii_digit()) {
-        number = Some(number.unwrap_or(0_usize).saturating_mul(10).saturating_add((digit - b'0').into()));
+        number = Some(
+            number.unwrap_or(0_usize).saturating_mul(10).saturating_add((digit - b'0').into()),
+        );
         *rest = &rest[1..];
     }
     number
@@ -50,7 +52,8 @@ pub(super) fn take_number(rest: &mut &str) -> Option<usize> {
 impl Spec {
     fn parse(text: &str) -> Result<Spec> {
         let mut characters = text.chars();
-        let fill = characters.next().filter(|_| characters.as_str().starts_with(['<', '>', '=', '^']));
+        let fill =
+            characters.next().filter(|_| characters.as_str().starts_with(['<', '>', '=', '^']));
         let rest = &mut if fill.is_some() { characters.as_str() } else { text };
         let mut spec = Spec {
             fill,
@@ -85,7 +88,8 @@ impl Spec {
 
     /// `lead` is a number's sign and prefix, which `=` puts before the padding.
     fn pad(&self, lead: [&str; 2], body: &str, align: char) -> CompactString {
-        let missing = self.width.saturating_sub(lead[0].len() + lead[1].len() + body.chars().count());
+        let missing =
+            self.width.saturating_sub(lead[0].len() + lead[1].len() + body.chars().count());
         let (before, between) = match align {
             '<' => (0, 0),
             '^' => (missing / 2, 0),
@@ -93,8 +97,9 @@ impl Spec {
             _ => (missing, 0),
         };
         let mut text = CompactString::default();
-        let fill =
-            |text: &mut CompactString, count| repeat_n(self.fill(), count).for_each(|fill| text.push(fill));
+        let fill = |text: &mut CompactString, count| {
+            repeat_n(self.fill(), count).for_each(|fill| text.push(fill))
+        };
         fill(&mut text, before);
         lead.into_iter().filter(|part| !part.is_empty()).for_each(|part| text.push_str(part));
         fill(&mut text, between);
@@ -104,13 +109,21 @@ impl Spec {
     }
 
     pub fn text(&self, text: &str) -> CompactString {
-        let end =
-            self.precision.and_then(|most| text.char_indices().nth(most)).map_or(text.len(), |(at, _)| at);
+        let end = self
+            .precision
+            .and_then(|most| text.char_indices().nth(most))
+            .map_or(text.len(), |(at, _)| at);
         self.pad(["", ""], &text[..end], self.align.unwrap_or('<'))
     }
 
     /// `whole` is how many bytes of `body` are digits before the point.
-    pub fn number(&self, is_negative: bool, prefix: &str, body: &str, whole: usize) -> CompactString {
+    pub fn number(
+        &self,
+        is_negative: bool,
+        prefix: &str,
+        body: &str,
+        whole: usize,
+    ) -> CompactString {
         let sign = match self.sign {
             _ if is_negative => "-",
             Some('+') => "+",
@@ -124,7 +137,8 @@ impl Spec {
         let size = if matches!(self.kind, Some('b' | 'o' | 'x' | 'X')) { 4 } else { 3 };
         // Zeros that pad a number are grouped with its digits.
         let others = sign.len() + prefix.len() + body.len() - whole;
-        let room = if align == '=' && self.fill() == '0' { self.width.saturating_sub(others) } else { 0 };
+        let room =
+            if align == '=' && self.fill() == '0' { self.width.saturating_sub(others) } else { 0 };
         let count = whole.max(room - room.saturating_sub(1) / (size + 1));
         let mut grouped = String::new();
         for (at, digit) in repeat_n('0', count - whole).chain(body[..whole].chars()).enumerate() {
@@ -144,12 +158,16 @@ impl Spec {
             _ => (10, ""),
         };
         let mut digits = match number {
-            Number::Int(small) if radix == 10 => itoa::Buffer::new().format(small.unsigned_abs()).into(),
+            Number::Int(small) if radix == 10 => {
+                itoa::Buffer::new().format(small.unsigned_abs()).into()
+            }
             Number::Int(small) => {
                 let (magnitude, bits) = (small.unsigned_abs(), u32::ilog2(radix));
                 let places = (0..=magnitude.max(1).ilog2() / bits).rev();
                 places
-                    .filter_map(|place| char::from_digit((magnitude >> (place * bits)) as u32 % radix, radix))
+                    .filter_map(|place| {
+                        char::from_digit((magnitude >> (place * bits)) as u32 % radix, radix)
+                    })
                     .collect()
             }
             _ => CompactString::from(integers::digits(&number.big().unwrap_or_default(), radix)?),
@@ -167,7 +185,8 @@ impl Spec {
         let mut body = match self.kind {
             _ if !magnitude.is_finite() => floats::shortest(magnitude),
             Some('f' | 'F' | '%') => {
-                floats::fixed(magnitude, precision) + if keeps_point && precision == 0 { "." } else { "" }
+                floats::fixed(magnitude, precision)
+                    + if keeps_point && precision == 0 { "." } else { "" }
             }
             Some('e' | 'E') => Digits::new(magnitude, Some(precision + 1)).scientific(keeps_point),
             None if self.precision.is_none() => match floats::shortest(magnitude) {
@@ -222,15 +241,21 @@ pub(super) fn format_builtin(vm: &mut Vm, value: &Value, text: &str) -> Result<V
     }
     let (inner, number) = (plain(value), Number::of(plain(value)));
     if number.is_none() && inner.as_str().is_none() {
-        return fail!(TypeError, "unsupported format string passed to {}.__format__", type_name(value));
+        return fail!(
+            TypeError,
+            "unsupported format string passed to {}.__format__",
+            type_name(value)
+        );
     }
     let spec = Spec::parse(text)?;
     spec.reserve(vm, number.is_some())?;
     let is_whole = matches!(number, Some(Number::Int(_) | Number::Big(_)))
         && spec.precision.is_none()
         && !spec.drops_negative_zero;
-    let is_bare =
-        spec.sign.is_none() && !spec.is_alternate && !spec.drops_negative_zero && spec.grouping.is_none();
+    let is_bare = spec.sign.is_none()
+        && !spec.is_alternate
+        && !spec.drops_negative_zero
+        && spec.grouping.is_none();
     let can_group = match spec.kind {
         Some('b' | 'o' | 'x' | 'X') => spec.grouping != Some(','),
         Some('n') => spec.grouping.is_none(),
@@ -245,7 +270,9 @@ pub(super) fn format_builtin(vm: &mut Vm, value: &Value, text: &str) -> Result<V
             let (prefix, digits) = spec.digits(number)?;
             spec.number(number.is_negative(), prefix, &digits, digits.len())
         }
-        (Some(number), Some('e' | 'E' | 'f' | 'F' | 'g' | 'G' | '%')) => spec.float(number.float()?),
+        (Some(number), Some('e' | 'E' | 'f' | 'F' | 'g' | 'G' | '%')) => {
+            spec.float(number.float()?)
+        }
         (Some(Number::Float(number)), None | Some('n')) if can_group => spec.float(number),
         _ => {
             return fail!(

@@ -20,7 +20,12 @@ pub(super) fn format(vm: &mut Vm, a: &[Value]) -> Result<Value> {
     run(vm, &a[0], positional, &Value::Map(Map::from_entries(keywords)))
 }
 
-pub(super) fn run(vm: &mut Vm, template: &Value, positional: &[Value], named: &Value) -> Result<Value> {
+pub(super) fn run(
+    vm: &mut Vm,
+    template: &Value,
+    positional: &[Value],
+    named: &Value,
+) -> Result<Value> {
     let mut formatter = Formatter { positional, named, automatic: 0, has_numbered: false };
     formatter.expand(vm, &text(template)?, 2).map(Value::from)
 }
@@ -87,12 +92,18 @@ impl Formatter<'_> {
         self.automatic += usize::from(first.is_empty());
         self.has_numbered |= number(first).is_some();
         if self.has_numbered && self.automatic > 0 {
-            return fail!(ValueError, "cannot mix automatic field numbering and manual field specification");
+            return fail!(
+                ValueError,
+                "cannot mix automatic field numbering and manual field specification"
+            );
         }
         let mut value = match number(first).or(first.is_empty().then(|| self.automatic - 1)) {
             Some(at) if at < self.positional.len() => self.positional[at].clone(),
             Some(at) => {
-                return fail!(IndexError, "Replacement index {at} out of range for positional args tuple");
+                return fail!(
+                    IndexError,
+                    "Replacement index {at} out of range for positional args tuple"
+                );
             }
             None => subscripts::item(vm, self.named, &first.into())?,
         };
@@ -103,7 +114,11 @@ impl Formatter<'_> {
             } else if let Some((key, after)) =
                 path.strip_prefix('[').and_then(|inside| inside.split_once(']'))
             {
-                value = subscripts::item(vm, &value, &number(key).map_or_else(|| key.into(), Value::from))?;
+                value = subscripts::item(
+                    vm,
+                    &value,
+                    &number(key).map_or_else(|| key.into(), Value::from),
+                )?;
                 path = after;
             } else {
                 return fail!(ValueError, "invalid field name '{name}' in format string");

@@ -61,7 +61,8 @@ impl Function {
         let Value::Variable(holder) = &self.attributes else { return Map::new() };
         holder.get().as_map().cloned().unwrap_or_else(|| {
             let name = Value::from(self.name());
-            let known = [("__name__", name.clone()), ("__qualname__", name), ("__doc__", Value::Null)];
+            let known =
+                [("__name__", name.clone()), ("__qualname__", name), ("__doc__", Value::Null)];
             let attributes = Map::from_entries(known.map(|(key, value)| (key.into(), value)));
             holder.set(Value::Map(attributes.clone()));
             attributes
@@ -71,10 +72,16 @@ impl Function {
     /// The code, if it can take this many arguments directly.
     #[inline]
     pub fn code_for(&self, vm: &Vm, count: usize) -> Option<Value> {
-        (self.exact_count == Some(count) && vm.call_depth() < MAX_RECURSION).then(|| self.code.clone())
+        (self.exact_count == Some(count) && vm.call_depth() < MAX_RECURSION)
+            .then(|| self.code.clone())
     }
 
-    fn call_with(&self, vm: &mut Vm, arguments: &[Value], keywords: &[(Value, Value)]) -> Result<Value> {
+    fn call_with(
+        &self,
+        vm: &mut Vm,
+        arguments: &[Value],
+        keywords: &[(Value, Value)],
+    ) -> Result<Value> {
         if vm.call_depth() >= MAX_RECURSION {
             too_deep()
         } else if keywords.is_empty() && self.exact_count == Some(arguments.len()) {
@@ -95,7 +102,12 @@ impl Function {
             } else if word != "*" {
                 let default = word.ends_with('=').then(|| defaults.next()).flatten();
                 let name = word.trim_end_matches('=');
-                parameters.push(Parameter { name, default, takes_position, takes_keyword: !is_rest });
+                parameters.push(Parameter {
+                    name,
+                    default,
+                    takes_position,
+                    takes_keyword: !is_rest,
+                });
             }
         }
         parameters
@@ -109,7 +121,9 @@ impl Function {
             values.push(match parameter.name.as_bytes() {
                 [b'*', b'*', ..] => Value::Map(others.insert(Map::new()).clone()),
                 [b'*', ..] => tuple(std::mem::take(&mut rest)),
-                _ if parameter.takes_position => rest.split_off_first().cloned().unwrap_or(Value::Undefined),
+                _ if parameter.takes_position => {
+                    rest.split_off_first().cloned().unwrap_or(Value::Undefined)
+                }
                 _ => Value::Undefined,
             });
         }
@@ -123,10 +137,18 @@ impl Function {
         }
         for (key, value) in keywords {
             let name = key.text()?;
-            match (parameters.iter().position(|known| known.takes_keyword && *known.name == *name), &others) {
-                (Some(at), _) if matches!(values[at], Value::Undefined) => values[at] = value.clone(),
+            match (
+                parameters.iter().position(|known| known.takes_keyword && *known.name == *name),
+                &others,
+            ) {
+                (Some(at), _) if matches!(values[at], Value::Undefined) => {
+                    values[at] = value.clone()
+                }
                 (Some(_), _) => {
-                    return fail!(TypeError, "{function}() got multiple values for argument '{name}'");
+                    return fail!(
+                        TypeError,
+                        "{function}() got multiple values for argument '{name}'"
+                    );
                 }
                 (None, Some(others)) => others.insert(key.clone(), value.clone()),
                 (None, None) => {
@@ -146,14 +168,22 @@ impl Function {
     }
 }
 
-fn unexpected_keyword<'n, T>(function: &str, name: &str, known: impl Iterator<Item = &'n str>) -> Result<T> {
+fn unexpected_keyword<'n, T>(
+    function: &str,
+    name: &str,
+    known: impl Iterator<Item = &'n str>,
+) -> Result<T> {
     let message = format!("{function}() got an unexpected keyword argument '{name}'");
     Err(error("TypeError", message).maybe_hint(did_you_mean(name, known)))
 }
 
 fn missing_arguments<T>(function: &str, names: &[&str]) -> Result<T> {
     let plural = if names.len() == 1 { "" } else { "s" };
-    fail!(TypeError, "{function}() is missing the required argument{plural} '{}'", names.join("', '"))
+    fail!(
+        TypeError,
+        "{function}() is missing the required argument{plural} '{}'",
+        names.join("', '")
+    )
 }
 
 pub(super) struct Bound {
@@ -217,7 +247,9 @@ pub(super) fn call_with(
     } else if let Some(function) = function.downcast::<Function>() {
         function.call_with(vm, arguments, keywords)
     } else if let Some(method) = function.downcast::<Bound>() {
-        nested(vm, |vm| call_with(vm, &method.function, &prepend(&method.receiver, arguments), keywords))
+        nested(vm, |vm| {
+            call_with(vm, &method.function, &prepend(&method.receiver, arguments), keywords)
+        })
     } else if function.downcast::<Class>().is_some() {
         nested(vm, |vm| instantiate(vm, function, arguments, keywords))
     } else if let Some(method) = special(function, "__call__") {
@@ -235,11 +267,16 @@ pub(super) fn call_with(
 fn call_foreign(vm: &mut Vm, function: &Value, arguments: &[Value]) -> Result<Value> {
     let mut data = Arguments::new();
     for argument in arguments.iter().map(plain) {
-        let is_collection =
-            matches!(argument, Value::Object(_)) && builtin_type(argument).method("__len__").is_some();
-        data.push(if is_collection { Value::new_vector(collect(vm, argument)?) } else { argument.clone() });
+        let is_collection = matches!(argument, Value::Object(_))
+            && builtin_type(argument).method("__len__").is_some();
+        data.push(if is_collection {
+            Value::new_vector(collect(vm, argument)?)
+        } else {
+            argument.clone()
+        });
     }
-    vm.call(function, &data).map(|result| if matches!(result, Value::Void) { Value::Null } else { result })
+    vm.call(function, &data)
+        .map(|result| if matches!(result, Value::Void) { Value::Null } else { result })
 }
 
 #[inline]
@@ -262,9 +299,14 @@ fn call_builtin(
     let mut values = arguments.to_vec();
     values.resize(values.len().max(primitive.min_arguments), Value::Void);
     if names.ends_with(&["keywords", "..."]) {
-        values.push(Value::object(Keywords(Value::Map(Map::from_entries(keywords.iter().cloned())))));
+        values
+            .push(Value::object(Keywords(Value::Map(Map::from_entries(keywords.iter().cloned())))));
     } else {
-        let named = if primitive.max_arguments == usize::MAX { primitive.min_arguments } else { names.len() };
+        let named = if primitive.max_arguments == usize::MAX {
+            primitive.min_arguments
+        } else {
+            names.len()
+        };
         for (key, value) in keywords {
             let name = key.text()?;
             let Some(at) = names[..named].iter().position(|known| **known == *name) else {
@@ -276,7 +318,8 @@ fn call_builtin(
             }
         }
     }
-    if let Some(at) = values[..primitive.min_arguments].iter().position(|value| matches!(value, Value::Void))
+    if let Some(at) =
+        values[..primitive.min_arguments].iter().position(|value| matches!(value, Value::Void))
     {
         return missing_arguments(function, &names[at..=at]);
     } else if values.len() > primitive.max_arguments {
@@ -319,10 +362,13 @@ fn apply(vm: &mut Vm, a: &[Value]) -> Result<Value> {
 
 fn function(_: &mut Vm, a: &[Value]) -> Result<Value> {
     let exact_count = match &a[2] {
-        Value::Closure(closure) if !a[1].text()?.contains('*') => Some(closure.code.required as usize),
+        Value::Closure(closure) if !a[1].text()?.contains('*') => {
+            Some(closure.code.required as usize)
+        }
         _ => None,
     };
-    let (name, signature, code, defaults) = (a[0].clone(), a[1].clone(), a[2].clone(), a[3..].to_vec());
+    let (name, signature, code, defaults) =
+        (a[0].clone(), a[1].clone(), a[2].clone(), a[3..].to_vec());
     let attributes = Value::Variable(Variable::new(Value::Null));
     Ok(Value::object(Function { name, signature, code, defaults, exact_count, attributes }))
 }
@@ -330,7 +376,8 @@ fn function(_: &mut Vm, a: &[Value]) -> Result<Value> {
 pub(super) const PRIMITIVES: &[Primitive] = &[
     builtin("(py:function name signature code default ...)", function),
     builtin("(py:documented text function)", |vm, a| {
-        super::attributes::set_attribute(vm, &a[1], &"__doc__".into(), a[0].clone()).map(|_| a[1].clone())
+        super::attributes::set_attribute(vm, &a[1], &"__doc__".into(), a[0].clone())
+            .map(|_| a[1].clone())
     }),
     builtin("(py:procedure function count)", procedure),
     builtin("(py:apply function arguments name-or-value ...)", apply),

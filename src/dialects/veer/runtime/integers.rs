@@ -22,7 +22,9 @@ const MAX_DIGITS: usize = 4300;
 /// Fails unless a result of this many bits may be made.
 pub(super) fn allow_bits(vm: &mut Vm, bits: u64) -> Result<()> {
     if bits > MAX_BITS {
-        return Err(Fault::limit(format!("memory limit: an integer would have more than {MAX_BITS} bits")));
+        return Err(Fault::limit(format!(
+            "memory limit: an integer would have more than {MAX_BITS} bits"
+        )));
     }
     vm.spend(bits as usize / 64)
 }
@@ -61,7 +63,12 @@ pub(super) fn operate_small(operator: Operator, left: i64, right: i64) -> Option
 }
 
 /// The exponent of `Power` is not negative.
-pub(super) fn operate(vm: &mut Vm, operator: Operator, left: BigInt, right: BigInt) -> Result<Option<Value>> {
+pub(super) fn operate(
+    vm: &mut Vm,
+    operator: Operator,
+    left: BigInt,
+    right: BigInt,
+) -> Result<Option<Value>> {
     let amount = right.to_u64().unwrap_or(u64::MAX);
     let bits = match operator {
         Multiply => left.bits() + right.bits(),
@@ -72,7 +79,9 @@ pub(super) fn operate(vm: &mut Vm, operator: Operator, left: BigInt, right: BigI
     allow_bits(vm, bits)?;
     match operator {
         Power => allow_products(vm, bits, 1)?,
-        Multiply | FloorDivide | Modulo | DivMod => allow_products(vm, left.bits().min(right.bits()), 2)?,
+        Multiply | FloorDivide | Modulo | DivMod => {
+            allow_products(vm, left.bits().min(right.bits()), 2)?
+        }
         _ => {}
     }
     Ok(Some(Value::from(match operator {
@@ -81,14 +90,20 @@ pub(super) fn operate(vm: &mut Vm, operator: Operator, left: BigInt, right: BigI
         FloorDivide | DivMod if right.is_zero() => {
             return fail!(ZeroDivisionError, "integer division or modulo by zero");
         }
-        ShiftLeft | ShiftRight if right.is_negative() => return fail!(ValueError, "negative shift count"),
+        ShiftLeft | ShiftRight if right.is_negative() => {
+            return fail!(ValueError, "negative shift count");
+        }
         Add => left + right,
         Subtract => left - right,
         Multiply => left * right,
         Divide => return divide(&left, &right).map(|quotient| Some(quotient.into())),
         FloorDivide => left.div_floor(&right),
         Modulo => left.mod_floor(&right),
-        DivMod => return Ok(Some(tuple(<[BigInt; 2]>::from(left.div_mod_floor(&right)).map(Value::from)))),
+        DivMod => {
+            return Ok(Some(tuple(
+                <[BigInt; 2]>::from(left.div_mod_floor(&right)).map(Value::from),
+            )));
+        }
         // Only 0, 1 and -1 get here with a huge exponent, and for them its parity decides.
         Power => left.pow(right.to_u32().unwrap_or(2 + u32::from(right.is_odd()))),
         ShiftLeft if left.is_zero() => left,
@@ -104,7 +119,8 @@ pub(super) fn operate(vm: &mut Vm, operator: Operator, left: BigInt, right: BigI
 /// The quotient, rounded once. It is taken to 64 bits and more, with a last bit for any remainder.
 pub(super) fn divide(left: &BigInt, right: &BigInt) -> Result<f64> {
     let shift = 66 - (left.bits() as i64 - right.bits() as i64);
-    let (quotient, remainder) = (left.abs() << shift.max(0)).div_rem(&(right.abs() << (-shift).max(0)));
+    let (quotient, remainder) =
+        (left.abs() << shift.max(0)).div_rem(&(right.abs() << (-shift).max(0)));
     let quotient = quotient | BigInt::from(u8::from(!remainder.is_zero()));
     let magnitude = floats::scale(quotient.to_f64().unwrap_or(f64::INFINITY), -shift);
     if magnitude.is_infinite() {
@@ -160,7 +176,8 @@ pub(super) fn digits(number: &BigInt, radix: u32) -> Result<String> {
 
 /// As `int(text, base)`.
 pub(crate) fn parse_int(text: &str, base: u32) -> Result<Value> {
-    let lowered = unicode::with_ascii_digits(text.trim_matches(unicode::is_space)).to_ascii_lowercase();
+    let lowered =
+        unicode::with_ascii_digits(text.trim_matches(unicode::is_space)).to_ascii_lowercase();
     let unsigned = lowered.strip_prefix(['+', '-']).unwrap_or(&lowered);
     let prefixes = [("0x", 16), ("0o", 8), ("0b", 2)].into_iter();
     let (digits, radix) = match prefixes
@@ -170,16 +187,24 @@ pub(crate) fn parse_int(text: &str, base: u32) -> Result<Value> {
         Some((_, radix)) => (unsigned[2..].strip_prefix('_').unwrap_or(&unsigned[2..]), radix),
         None => (unsigned, if base == 0 { 10 } else { base }),
     };
-    let is_octal_of_old =
-        base == 0 && radix == 10 && digits.starts_with('0') && !digits.trim_matches(['0', '_']).is_empty();
-    let is_valid =
-        digits.split('_').all(|group| !group.is_empty() && group.chars().all(|digit| digit.is_digit(radix)));
+    let is_octal_of_old = base == 0
+        && radix == 10
+        && digits.starts_with('0')
+        && !digits.trim_matches(['0', '_']).is_empty();
+    let is_valid = digits
+        .split('_')
+        .all(|group| !group.is_empty() && group.chars().all(|digit| digit.is_digit(radix)));
     if is_valid && !radix.is_power_of_two() && digits.len() > MAX_DIGITS {
         return too_many_digits();
     }
-    match (is_valid && !is_octal_of_old).then(|| BigInt::parse_bytes(digits.as_bytes(), radix)).flatten() {
+    match (is_valid && !is_octal_of_old)
+        .then(|| BigInt::parse_bytes(digits.as_bytes(), radix))
+        .flatten()
+    {
         Some(number) => Ok((if lowered.starts_with('-') { -number } else { number }).into()),
-        None => fail!(ValueError, "invalid literal for int() with base {base}: {}", repr::quote(text)),
+        None => {
+            fail!(ValueError, "invalid literal for int() with base {base}: {}", repr::quote(text))
+        }
     }
 }
 
@@ -195,14 +220,18 @@ pub(super) fn construct(vm: &mut Vm, a: &[Value]) -> Result<Value> {
         (Some(own), _) => integer(vm, &own),
         (None, Value::Str(text)) => parse_int(&text.text(), 10),
         (None, Value::Float(real)) => floats::truncate(real.get()),
-        (None, Value::Null | Value::Vector(_) | Value::Map(_)) => wrong_type("a string or a number", value),
+        (None, Value::Null | Value::Vector(_) | Value::Map(_)) => {
+            wrong_type("a string or a number", value)
+        }
         (None, _) => integer(vm, value),
     }
 }
 
 pub(super) const METHODS: &[Primitive] = &[
     builtin("(bit_length self)", |vm, a| Ok((big(vm, &a[0])?.bits() as usize).into())),
-    builtin("(bit_count self)", |vm, a| Ok((big(vm, &a[0])?.magnitude().count_ones() as usize).into())),
+    builtin("(bit_count self)", |vm, a| {
+        Ok((big(vm, &a[0])?.magnitude().count_ones() as usize).into())
+    }),
     builtin("(as_integer_ratio self)", |vm, a| Ok(tuple([integer(vm, &a[0])?, Value::Int(1)]))),
     builtin("(conjugate self)", |vm, a| integer(vm, &a[0])),
     builtin("(__index__ self)", |vm, a| integer(vm, &a[0])),

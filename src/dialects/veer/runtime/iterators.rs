@@ -31,7 +31,8 @@ pub(super) struct Iter {
 
 impl Iter {
     fn new(step: Step, parts: impl IntoIterator<Item = Value>) -> Iter {
-        let (parts, position, is_finished) = (parts.into_iter().collect(), Cell::new(0), Cell::new(false));
+        let (parts, position, is_finished) =
+            (parts.into_iter().collect(), Cell::new(0), Cell::new(false));
         Iter { step, parts, position, is_finished, is_generator: false, is_endless: false }
     }
 
@@ -60,7 +61,8 @@ impl Opaque for Iter {
         if self.is_finished.get() {
             return Ok(None);
         }
-        let item = (self.step)(vm, self).inspect_err(|_| self.is_finished.set(self.is_generator))?;
+        let item =
+            (self.step)(vm, self).inspect_err(|_| self.is_finished.set(self.is_generator))?;
         self.is_finished.set(item.is_none());
         Ok(item)
     }
@@ -116,7 +118,9 @@ pub(super) fn iter(vm: &mut Vm, value: &Value) -> Result<Value> {
             Ok(iterator(step_sequence, [inner.clone()]))
         }
         inner @ Value::Map(_) => entries(inner, Part::Keys),
-        inner if inner.downcast::<Range>().is_some() => Ok(iterator(step_sequence, [inner.clone()])),
+        inner if inner.downcast::<Range>().is_some() => {
+            Ok(iterator(step_sequence, [inner.clone()]))
+        }
         inner if inner.downcast::<Iter>().is_some() => Ok(inner.clone()),
         inner if let Some(view) = inner.downcast::<View>() => entries(&view.dict, view.part),
         inner if let Some(set) = inner.downcast::<Set>() => entries(&set.members, Part::Keys),
@@ -169,14 +173,19 @@ pub(super) struct Cursor {
 impl Cursor {
     pub fn new(vm: &mut Vm, iterable: &Value) -> Result<Cursor> {
         let is_indexed = matches!(iterable, Value::Vector(_) | Value::Tuple(_));
-        Ok(Cursor { source: if is_indexed { iterable.clone() } else { iter(vm, iterable)? }, position: 0 })
+        Ok(Cursor {
+            source: if is_indexed { iterable.clone() } else { iter(vm, iterable)? },
+            position: 0,
+        })
     }
 
     /// For a loop that is going to take every item.
     pub fn to_the_end(vm: &mut Vm, iterable: &Value) -> Result<Cursor> {
         let cursor = Cursor::new(vm, iterable)?;
         if is_endless(&cursor.source) {
-            return Err(Fault::limit("step limit: this takes every item of an iterator that never ends"));
+            return Err(Fault::limit(
+                "step limit: this takes every item of an iterator that never ends",
+            ));
         }
         Ok(cursor)
     }
@@ -199,7 +208,9 @@ pub(super) fn collect(vm: &mut Vm, iterable: &Value) -> Result<Vec<Value>> {
     if let Value::Vector(items) | Value::Tuple(items) = iterable {
         return super::lists::concatenate(vm, &[items], 1);
     } else if let Some(range) = iterable.downcast::<Range>() {
-        vm.reserve(usize::try_from(range.len()).unwrap_or(usize::MAX).saturating_mul(size_of::<Value>()))?;
+        vm.reserve(
+            usize::try_from(range.len()).unwrap_or(usize::MAX).saturating_mul(size_of::<Value>()),
+        )?;
     }
     let (mut cursor, mut items) = (Cursor::to_the_end(vm, iterable)?, Vec::new());
     while let Some(item) = cursor.next(vm)? {
@@ -286,7 +297,11 @@ fn step_flatten(vm: &mut Vm, state: &Iter) -> Result<Option<Value>> {
 
 /// The first part is the iterator that it draws on.
 fn generator(step: Step, parts: [Value; 2]) -> Value {
-    Value::object(Iter { is_generator: true, is_endless: is_endless(&parts[0]), ..Iter::new(step, parts) })
+    Value::object(Iter {
+        is_generator: true,
+        is_endless: is_endless(&parts[0]),
+        ..Iter::new(step, parts)
+    })
 }
 
 fn reversed(vm: &mut Vm, a: &[Value]) -> Result<Value> {
@@ -297,12 +312,16 @@ fn reversed(vm: &mut Vm, a: &[Value]) -> Result<Value> {
     }
     let source = match plain(&a[0]) {
         Value::Vector(_) | Value::Tuple(_) | Value::Str(_) => a[0].clone(),
-        inner if inner.as_map().is_some() || inner.downcast::<View>().is_some() => tuple(collect(vm, inner)?),
+        inner if inner.as_map().is_some() || inner.downcast::<View>().is_some() => {
+            tuple(collect(vm, inner)?)
+        }
         _ if special(&a[0], "__getitem__").is_some() => a[0].clone(),
         _ => return fail!(TypeError, "'{}' object is not reversible", type_name(&a[0])),
     };
     let step: Step = |vm, state| {
-        let Some(at) = state.parts[1].index()?.checked_sub(state.advance() + 1) else { return Ok(None) };
+        let Some(at) = state.parts[1].index()?.checked_sub(state.advance() + 1) else {
+            return Ok(None);
+        };
         let item = subscripts::item(vm, &state.parts[0], &at.into());
         catching(vm, "IndexError", item)
     };
@@ -321,8 +340,10 @@ fn step_calls(vm: &mut Vm, state: &Iter) -> Result<Option<Value>> {
     Ok((!equal(vm, &item, &state.parts[1])?).then_some(item))
 }
 
-pub(super) const METHODS: &[Primitive] =
-    &[builtin("(__next__ self)", next_or_stop), builtin("(__iter__ self)", |_, a| Ok(a[0].clone()))];
+pub(super) const METHODS: &[Primitive] = &[
+    builtin("(__next__ self)", next_or_stop),
+    builtin("(__iter__ self)", |_, a| Ok(a[0].clone())),
+];
 
 pub(super) const BUILTINS: &[Primitive] = &[
     builtin("(iter object [sentinel])", |vm, a| {
@@ -330,7 +351,9 @@ pub(super) const BUILTINS: &[Primitive] = &[
     }),
     builtin("(next iterator [default])", next_or_stop),
     builtin("(reversed sequence)", reversed),
-    builtin("(map function iterable more ...)", |vm, a| in_step(vm, step_map, a[0].clone(), &a[1..])),
+    builtin("(map function iterable more ...)", |vm, a| {
+        in_step(vm, step_map, a[0].clone(), &a[1..])
+    }),
     builtin("(filter function iterable)", |vm, a| in_step(vm, step_filter, a[0].clone(), &a[1..])),
     builtin("(enumerate iterable [start])", |vm, a| {
         let start = integer(vm, given(a, 1).unwrap_or(&Value::Int(0)))?;
@@ -351,8 +374,12 @@ pub(super) const TOOLS: &[Primitive] = &[
             state.state(0)?.set(binary(vm, Operator::Add, &current, &state.parts[1])?);
             Ok(Some(current))
         };
-        let [start, increment] = [0_usize, 1].map(|at| not_none(a, at).cloned().unwrap_or(at.into()));
-        Ok(Value::object(Iter { is_endless: true, ..Iter::new(step, [variable(start), increment]) }))
+        let [start, increment] =
+            [0_usize, 1].map(|at| not_none(a, at).cloned().unwrap_or(at.into()));
+        Ok(Value::object(Iter {
+            is_endless: true,
+            ..Iter::new(step, [variable(start), increment])
+        }))
     }),
     builtin("(_forever object)", |_, a| {
         let step: Step = |_, state| Ok(Some(state.parts[0].clone()));
@@ -360,8 +387,9 @@ pub(super) const TOOLS: &[Primitive] = &[
     }),
     // Calls `step` for each item until it gives `end`, which is told by identity.
     builtin("(_until step end)", |_, a| {
-        let step: Step =
-            |vm, state| Ok(Some(call(vm, &state.parts[0], &[])?).filter(|item| !item.same(&state.parts[1])));
+        let step: Step = |vm, state| {
+            Ok(Some(call(vm, &state.parts[0], &[])?).filter(|item| !item.same(&state.parts[1])))
+        };
         Ok(iterator(step, a.to_vec()))
     }),
 ];

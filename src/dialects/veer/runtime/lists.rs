@@ -102,9 +102,10 @@ pub(super) fn sorted(vm: &mut Vm, function: &str, a: &[Value]) -> Result<Vec<Val
     };
     let mut items = collect(vm, iterable)?;
     let mut keys = match key.filter(|key| !matches!(key, Value::Null)) {
-        Some(key) => {
-            items.iter().map(|item| call(vm, &key, std::slice::from_ref(item))).collect::<Result<_>>()?
-        }
+        Some(key) => items
+            .iter()
+            .map(|item| call(vm, &key, std::slice::from_ref(item)))
+            .collect::<Result<_>>()?,
         None => items.clone(),
     };
     let is_reversed = reverse.map_or(Ok(false), |reverse| truth(vm, &reverse))?;
@@ -128,7 +129,9 @@ fn unpack(vm: &mut Vm, a: &[Value]) -> Result<Value> {
         let items = std::iter::from_fn(|| cursor.next(vm).transpose()).take(count + 1);
         let items = items.collect::<Result<Vec<_>>>()?;
         return match items.len() {
-            found if found > count => fail!(ValueError, "too many values to unpack (expected {count})"),
+            found if found > count => {
+                fail!(ValueError, "too many values to unpack (expected {count})")
+            }
             found if found < count => {
                 fail!(ValueError, "not enough values to unpack (expected {count}, got {found})")
             }
@@ -165,7 +168,9 @@ pub(super) const SEARCHES: &[Primitive] = &[
 ];
 
 pub(super) const METHODS: &[Primitive] = &[
-    builtin("(__init__ self [iterable])", |vm, a| if a.len() > 1 { extend(vm, a) } else { Ok(Value::Null) }),
+    builtin("(__init__ self [iterable])", |vm, a| {
+        if a.len() > 1 { extend(vm, a) } else { Ok(Value::Null) }
+    }),
     builtin("(append self object)", append),
     builtin("(extend self iterable)", extend),
     builtin("(pop self [index])", pop),
@@ -195,8 +200,10 @@ pub(super) const PRIMITIVES: &[Primitive] = &[
     builtin("(py:unpack iterable count [star])", unpack),
     builtin("(py:copy-items iterable)", |vm, a| collect(vm, &a[0]).map(tuple)),
     builtin("(py:spread maker part ...)", |vm, a| {
-        let parts =
-            a[1..].iter().map(|part| sequence(part).map(|part| &**part)).collect::<Result<Vec<_>>>()?;
+        let parts = a[1..]
+            .iter()
+            .map(|part| sequence(part).map(|part| &**part))
+            .collect::<Result<Vec<_>>>()?;
         concatenate(vm, &parts, 1).and_then(|items| vm.call(&a[0], &items))
     }),
 ];

@@ -85,7 +85,9 @@ fn length(items: &Value) -> Value {
 /// A false value that is not iterable, such as `None`, has no items.
 fn items_or_none(vm: &mut Vm, a: &[Value]) -> Result<Value> {
     match iterators::items(vm, &a[0]) {
-        Err(fault) if !truth(vm, &a[0])? => catching::<()>(vm, "TypeError", Err(fault)).map(|_| tuple([])),
+        Err(fault) if !truth(vm, &a[0])? => {
+            catching::<()>(vm, "TypeError", Err(fault)).map(|_| tuple([]))
+        }
         items => items,
     }
 }
@@ -96,7 +98,11 @@ fn loop_items(vm: &mut Vm, a: &[Value]) -> Result<Value> {
         return Ok(iterator);
     }
     let length = subscripts::optional_length(vm, &a[0])?.unwrap_or(Value::Null);
-    Ok(Value::object(Lookahead { iterator, length, ahead: Value::Variable(Variable::new(Value::Undefined)) }))
+    Ok(Value::object(Lookahead {
+        iterator,
+        length,
+        ahead: Value::Variable(Variable::new(Value::Undefined)),
+    }))
 }
 
 pub(super) const PRIMITIVES: &[Primitive] = &[

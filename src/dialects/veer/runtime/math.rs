@@ -20,10 +20,13 @@ fn domain_error<T>() -> Result<T> {
 
 /// Turns a result that is out of the domain or range into Python's error.
 fn checked(result: f64, arguments: &[f64], can_overflow: bool) -> Result<Value> {
-    let is_new_infinity = result.is_infinite() && arguments.iter().all(|argument| argument.is_finite());
+    let is_new_infinity =
+        result.is_infinite() && arguments.iter().all(|argument| argument.is_finite());
     match result {
         _ if is_new_infinity && can_overflow => fail!(OverflowError, "math range error"),
-        _ if is_new_infinity || (result.is_nan() && !arguments.iter().any(|argument| argument.is_nan())) => {
+        _ if is_new_infinity
+            || (result.is_nan() && !arguments.iter().any(|argument| argument.is_nan())) =>
+        {
             domain_error()
         }
         _ => Ok(result.into()),
@@ -106,12 +109,16 @@ fn in_smallest_units(number: f64) -> BigInt {
 }
 
 fn exact_sum(vm: &mut Vm, a: &[Value]) -> Result<Value> {
-    let terms = collect(vm, &a[0])?.iter().map(|term| real(vm, term)).collect::<Result<Vec<_>>>()?;
+    let terms =
+        collect(vm, &a[0])?.iter().map(|term| real(vm, term)).collect::<Result<Vec<_>>>()?;
     if terms.iter().any(|term| !term.is_finite()) {
         return checked(terms.iter().sum(), &terms, true);
     }
-    integers::divide(&terms.into_iter().map(in_smallest_units).sum(), &(BigInt::from(1) << SMALLEST))
-        .map(Value::from)
+    integers::divide(
+        &terms.into_iter().map(in_smallest_units).sum(),
+        &(BigInt::from(1) << SMALLEST),
+    )
+    .map(Value::from)
 }
 
 /// Computed exactly and rounded once.
@@ -121,7 +128,8 @@ fn hypotenuse(vm: &mut Vm, a: &[Value]) -> Result<Value> {
         return Ok(sides.into_iter().fold(0.0, f64::hypot).into());
     }
     let squares: BigInt = sides.into_iter().map(|side| in_smallest_units(side).pow(2)).sum();
-    integers::divide(&(squares << 256_u32).sqrt(), &(BigInt::from(1) << (SMALLEST + 128))).map(Value::from)
+    integers::divide(&(squares << 256_u32).sqrt(), &(BigInt::from(1) << (SMALLEST + 128)))
+        .map(Value::from)
 }
 
 /// The product of `count` integers from `top` downwards.

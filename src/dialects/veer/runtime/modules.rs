@@ -55,10 +55,12 @@ fn native_part(module: &str) -> &'static [Primitive] {
 
 const PATH_FUNCTIONS: &[Primitive] = &[
     // A host that offers no files does not show where it runs either.
-    builtin("(_working_directory)", |vm, _| match (&vm.settings.file_access, std::env::current_dir()) {
-        (crate::settings::FileAccess::Under(roots), _) if roots.is_empty() => Ok("/".into()),
-        (_, Ok(directory)) => Ok(directory.to_string_lossy().as_ref().into()),
-        (_, Err(reason)) => fail!(OSError, "{reason}"),
+    builtin("(_working_directory)", |vm, _| {
+        match (&vm.settings.file_access, std::env::current_dir()) {
+            (crate::settings::FileAccess::Under(roots), _) if roots.is_empty() => Ok("/".into()),
+            (_, Ok(directory)) => Ok(directory.to_string_lossy().as_ref().into()),
+            (_, Err(reason)) => fail!(OSError, "{reason}"),
+        }
     }),
 ];
 
@@ -77,7 +79,8 @@ struct Imports {
 }
 
 fn builtin_source(name: &str) -> Option<Arc<Source>> {
-    static SOURCES: [OnceLock<Arc<Source>>; WRITTEN_IN_PYTHON.len()] = [const { OnceLock::new() }; _];
+    static SOURCES: [OnceLock<Arc<Source>>; WRITTEN_IN_PYTHON.len()] =
+        [const { OnceLock::new() }; _];
     let at = WRITTEN_IN_PYTHON.iter().position(|module| module.0 == name)?;
     let (file, text) = WRITTEN_IN_PYTHON[at].1;
     Some(SOURCES[at].get_or_init(|| Source::prelude(file, text)).clone())
@@ -85,17 +88,19 @@ fn builtin_source(name: &str) -> Option<Arc<Source>> {
 
 fn user_source(vm: &mut Vm, name: &str) -> Result<Option<Arc<Source>>> {
     let beside = vm.run_state::<Imports>().folder.get().cloned().unwrap_or_default();
-    let folders = [beside.clone(), beside.join("pylib")].into_iter().chain(vm.settings.folders.clone());
+    let folders =
+        [beside.clone(), beside.join("pylib")].into_iter().chain(vm.settings.folders.clone());
     let stem = name.replace('.', "/");
-    vm.files.find_first(
-        folders
-            .flat_map(|folder| [folder.join(&stem).join("__init__.py"), folder.join(format!("{stem}.py"))]),
-    )
+    vm.files.find_first(folders.flat_map(|folder| {
+        [folder.join(&stem).join("__init__.py"), folder.join(format!("{stem}.py"))]
+    }))
 }
 
 fn register(vm: &mut Vm, name: &str, package: &str, is_builtin: bool) -> Value {
-    let natives = native_part(name).iter().map(|function| (function.name, Value::Primitive(function)));
-    let entries = [("__name__", name.into()), ("__package__", package.into())].into_iter().chain(natives);
+    let natives =
+        native_part(name).iter().map(|function| (function.name, Value::Primitive(function)));
+    let entries =
+        [("__name__", name.into()), ("__package__", package.into())].into_iter().chain(natives);
     let globals = Value::Map(Map::from_entries(entries.map(|(key, value)| (key.into(), value))));
     let module = Value::object(Module { name: name.to_owned(), globals, is_builtin });
     vm.run_state::<Imports>().modules.borrow_mut().insert(name.to_owned(), module.clone());
@@ -111,8 +116,10 @@ fn package(vm: &mut Vm, name: &str) -> Result<Value> {
     if let Some(found) = find(vm, name)? {
         return Ok(found);
     }
-    let outer =
-        name.rsplit_once('.').map(|(outer, own)| package(vm, outer).map(|outer| (outer, own))).transpose()?;
+    let outer = name
+        .rsplit_once('.')
+        .map(|(outer, own)| package(vm, outer).map(|outer| (outer, own)))
+        .transpose()?;
     let module = register(vm, name, name, false);
     if let Some((outer, own)) = outer {
         globals_of(&outer).map()?.insert(own.into(), module.clone());
@@ -127,7 +134,8 @@ fn find(vm: &mut Vm, name: &str) -> Result<Option<Value>> {
     if let Some(module) = known() {
         return Ok(Some(module));
     }
-    let Some(source) = builtin_source(name).map_or_else(|| user_source(vm, name), |own| Ok(Some(own)))?
+    let Some(source) =
+        builtin_source(name).map_or_else(|| user_source(vm, name), |own| Ok(Some(own)))?
     else {
         return Ok(None);
     };
@@ -157,7 +165,8 @@ fn find(vm: &mut Vm, name: &str) -> Result<Option<Value>> {
 fn absolute_name(name: &str, importer: &Value) -> Result<String> {
     let own = name.trim_start_matches('.');
     let Some(ups) = (name.len() - own.len()).checked_sub(1) else { return Ok(name.to_owned()) };
-    let package = importer.as_map().and_then(|globals| globals.get_str("__package__")).unwrap_or("".into());
+    let package =
+        importer.as_map().and_then(|globals| globals.get_str("__package__")).unwrap_or("".into());
     let package = package.text()?;
     match package.rsplitn(ups + 1, '.').nth(ups).filter(|base| !base.is_empty()) {
         Some(base) if own.is_empty() => Ok(base.to_owned()),

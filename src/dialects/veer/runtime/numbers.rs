@@ -109,7 +109,12 @@ pub(super) fn real(vm: &mut Vm, value: &Value) -> Result<f64> {
 }
 
 /// `None` if the operator does not apply to these numbers.
-pub(super) fn operate(vm: &mut Vm, operator: Operator, left: Number, right: Number) -> Result<Option<Value>> {
+pub(super) fn operate(
+    vm: &mut Vm,
+    operator: Operator,
+    left: Number,
+    right: Number,
+) -> Result<Option<Value>> {
     if let (Number::Int(left), Number::Int(right)) = (left, right)
         && let Some(result) = integers::operate_small(operator, left, right)
     {

@@ -84,7 +84,9 @@ fn unary(
     method: &str,
     on_number: fn(Number) -> Option<Value>,
 ) -> Result<Value> {
-    match call_special(vm, operand, method, &[])?.or_else(|| Number::of(plain(operand)).and_then(on_number)) {
+    match call_special(vm, operand, method, &[])?
+        .or_else(|| Number::of(plain(operand)).and_then(on_number))
+    {
         Some(result) => Ok(result),
         None => fail!(TypeError, "bad operand type for {method}: '{}'", type_name(operand)),
     }
@@ -112,7 +114,12 @@ fn try_method(vm: &mut Vm, receiver: &Value, method: &str, other: &Value) -> Res
 }
 
 #[inline]
-pub(super) fn binary(vm: &mut Vm, operator: Operator, left: &Value, right: &Value) -> Result<Value> {
+pub(super) fn binary(
+    vm: &mut Vm,
+    operator: Operator,
+    left: &Value,
+    right: &Value,
+) -> Result<Value> {
     if let (Value::Int(left), Value::Int(right)) = (left, right)
         && let Some(result) = integers::operate_small(operator, *left, *right)
     {
@@ -128,7 +135,10 @@ fn dispatch(vm: &mut Vm, operator: Operator, left: &Value, right: &Value) -> Res
         let (left_class, right_class) = (type_of(left), type_of(right));
         let mut attempts = vec![(left, method, right)];
         if !left_class.same(&right_class) {
-            attempts.insert(usize::from(!is_subclass(&right_class, &left_class)), (right, reflected, left));
+            attempts.insert(
+                usize::from(!is_subclass(&right_class, &left_class)),
+                (right, reflected, left),
+            );
         }
         for (receiver, method, other) in attempts {
             if let Some(result) = try_method(vm, receiver, method, other)? {
@@ -142,14 +152,17 @@ fn dispatch(vm: &mut Vm, operator: Operator, left: &Value, right: &Value) -> Res
         {
             Some(percent::format(vm, &text.text(), right)?)
         }
-        (Some(first), Some(second)) => numbers::operate(vm, operator, first, second)?.map(|result| {
-            let are_booleans = [left, right].iter().all(|side| matches!(side, Value::True | Value::False));
-            if are_booleans && matches!(operator, And | Or | Xor) {
-                (!result.same(&Value::Int(0))).into()
-            } else {
-                result
-            }
-        }),
+        (Some(first), Some(second)) => {
+            numbers::operate(vm, operator, first, second)?.map(|result| {
+                let are_booleans =
+                    [left, right].iter().all(|side| matches!(side, Value::True | Value::False));
+                if are_booleans && matches!(operator, And | Or | Xor) {
+                    (!result.same(&Value::Int(0))).into()
+                } else {
+                    result
+                }
+            })
+        }
         _ => on_containers(vm, operator, plain(left), plain(right))?,
     };
     result.map_or_else(
@@ -177,17 +190,31 @@ fn repeat(vm: &mut Vm, sequence: &Value, times: &Value) -> Result<Value> {
     }
 }
 
-fn on_containers(vm: &mut Vm, operator: Operator, left: &Value, right: &Value) -> Result<Option<Value>> {
+fn on_containers(
+    vm: &mut Vm,
+    operator: Operator,
+    left: &Value,
+    right: &Value,
+) -> Result<Option<Value>> {
     let is_view = |side: &Value| side.downcast::<View>().is_some() && sets::is_set_like(side);
-    let are_sets = is_view(left) || is_view(right) || (sets::is_set_like(left) && sets::is_set_like(right));
+    let are_sets =
+        is_view(left) || is_view(right) || (sets::is_set_like(left) && sets::is_set_like(right));
     Ok(Some(match (operator, left, right) {
-        (Add, Value::Str(_), Value::Str(_)) => super::repr::concatenate(vm, &[left.clone(), right.clone()])?,
+        (Add, Value::Str(_), Value::Str(_)) => {
+            super::repr::concatenate(vm, &[left.clone(), right.clone()])?
+        }
         (Add, Value::Vector(left), Value::Vector(right)) => {
             Value::new_vector(lists::concatenate(vm, &[left, right], 1)?)
         }
-        (Add, Value::Tuple(left), Value::Tuple(right)) => tuple(lists::concatenate(vm, &[left, right], 1)?),
-        (Multiply, Value::Str(_) | Value::Vector(_) | Value::Tuple(_), _) => repeat(vm, left, right)?,
-        (Multiply, _, Value::Str(_) | Value::Vector(_) | Value::Tuple(_)) => repeat(vm, right, left)?,
+        (Add, Value::Tuple(left), Value::Tuple(right)) => {
+            tuple(lists::concatenate(vm, &[left, right], 1)?)
+        }
+        (Multiply, Value::Str(_) | Value::Vector(_) | Value::Tuple(_), _) => {
+            repeat(vm, left, right)?
+        }
+        (Multiply, _, Value::Str(_) | Value::Vector(_) | Value::Tuple(_)) => {
+            repeat(vm, right, left)?
+        }
         (Or, Value::Map(left), Value::Map(_)) => {
             allocate(vm, left.len() * size_of::<(Value, Value)>())?;
             let merged = left.copy();
@@ -195,7 +222,8 @@ fn on_containers(vm: &mut Vm, operator: Operator, left: &Value, right: &Value) -
         }
         // A union of types serves `isinstance` as a tuple does.
         (Or, _, _) if is_class(left) || is_class(right) => tuple(
-            [left, right].map(|side| if matches!(side, Value::Null) { type_of(side) } else { side.clone() }),
+            [left, right]
+                .map(|side| if matches!(side, Value::Null) { type_of(side) } else { side.clone() }),
         ),
         _ if are_sets && let Some(operation) = operator.on_sets() => {
             sets::combine(vm, operation, &[left.clone(), right.clone()])?

@@ -85,8 +85,10 @@ fn convert(vm: &mut Vm, spec: Spec, value: &Value) -> Result<CompactString> {
     Ok(match kind {
         's' | 'r' | 'a' => textual.text(&repr::convert(vm, value, kind)?.text()?),
         'c' => {
-            let only =
-                plain(value).as_str().filter(|text| text.count() == 1).and_then(|text| text.char_at(0));
+            let only = plain(value)
+                .as_str()
+                .filter(|text| text.count() == 1)
+                .and_then(|text| text.char_at(0));
             let character = only.map_or_else(|| builtins::character(vm, value), Ok)?;
             Spec { precision: None, ..textual }.text(character.encode_utf8(&mut [0; 4]))
         }
@@ -100,7 +102,10 @@ fn convert(vm: &mut Vm, spec: Spec, value: &Value) -> Result<CompactString> {
             };
             let number = Number::of(&whole).unwrap_or(Number::Int(0));
             let (prefix, mut digits) = spec.digits(number)?;
-            digits.insert_str(0, &"0".repeat(spec.precision.unwrap_or(0).saturating_sub(digits.len())));
+            digits.insert_str(
+                0,
+                &"0".repeat(spec.precision.unwrap_or(0).saturating_sub(digits.len())),
+            );
             spec.number(number.is_negative(), prefix, &digits, 0)
         }
         _ => return fail!(ValueError, "unsupported format character '{kind}'"),

@@ -29,7 +29,9 @@ pub(super) fn wide_value(number: i128) -> Value {
 pub(super) fn wide(number: &Value) -> i128 {
     let most = MAX_BOUND as i128 + 1;
     match number {
-        Value::Big(big) if big.sign() == num_bigint::Sign::Minus => big.to_i128().unwrap_or(-most).max(-most),
+        Value::Big(big) if big.sign() == num_bigint::Sign::Minus => {
+            big.to_i128().unwrap_or(-most).max(-most)
+        }
         Value::Big(big) => big.to_i128().unwrap_or(most).min(most),
         _ => number.int().unwrap_or(0).into(),
     }
@@ -58,7 +60,8 @@ impl Range {
 
     pub fn position(&self, number: &Value) -> Option<i128> {
         let offset = wide(number) - self.start;
-        Some(offset / self.step).filter(|at| offset % self.step == 0 && (0..self.len()).contains(at))
+        Some(offset / self.step)
+            .filter(|at| offset % self.step == 0 && (0..self.len()).contains(at))
     }
 
     pub fn reversed(&self) -> Range {
@@ -78,7 +81,8 @@ impl Range {
 }
 
 pub(super) fn construct(vm: &mut Vm, a: &[Value]) -> Result<Value> {
-    let mut bound = |at| given(a, at).map(|bound| integer(vm, bound).map(|bound| wide(&bound))).transpose();
+    let mut bound =
+        |at| given(a, at).map(|bound| integer(vm, bound).map(|bound| wide(&bound))).transpose();
     let range = match (bound(0)?, bound(1)?, bound(2)?.or(Some(1))) {
         (stop, None, step) => Range::checked([Some(0), stop, step]),
         (start, stop, step) => Range::checked([start, stop, step]),
@@ -89,7 +93,9 @@ pub(super) fn construct(vm: &mut Vm, a: &[Value]) -> Result<Value> {
 fn index(vm: &mut Vm, a: &[Value]) -> Result<Value> {
     let Some(range) = a[0].downcast::<Range>() else { return wrong_type("a range", &a[0]) };
     let whole = match &a[1] {
-        Value::Float(number) if number.get().fract() == 0.0 => super::floats::truncate(number.get()).ok(),
+        Value::Float(number) if number.get().fract() == 0.0 => {
+            super::floats::truncate(number.get()).ok()
+        }
         other => integer(vm, other).ok(),
     };
     match whole.and_then(|whole| range.position(&whole)) {

@@ -108,7 +108,8 @@ impl<'p> Translation<'p> {
                 '\\' => self.escape_outside_class()?,
                 other => Self::literal(other),
             };
-            self.can_repeat = !matches!(next, '|' | '^' | '$') && (next != '(' || piece.starts_with("(?:\\"));
+            self.can_repeat =
+                !matches!(next, '|' | '^' | '$') && (next != '(' || piece.starts_with("(?:\\"));
             self.output += &piece;
         }
         if self.open.is_empty() { Ok(()) } else { Err("missing ), unterminated subpattern") }
@@ -118,8 +119,9 @@ impl<'p> Translation<'p> {
     fn bounds(&mut self) -> Option<String> {
         let length = self.rest.find(|next: char| !next.is_ascii_digit() && next != ',')?;
         let (inside, after) = self.rest.split_at(length);
-        self.rest =
-            after.strip_prefix('}').filter(|_| !inside.is_empty() && inside.matches(',').count() < 2)?;
+        self.rest = after
+            .strip_prefix('}')
+            .filter(|_| !inside.is_empty() && inside.matches(',').count() < 2)?;
         Some(format!("{{{}{inside}}}", if inside.starts_with(',') { "0" } else { "" }))
     }
 
@@ -153,14 +155,18 @@ impl<'p> Translation<'p> {
             return Ok(format!("(?:\\{})", self.group_number(name)?));
         }
         self.open.push((self.flags, None));
-        if let Some(kind) = ["?:", "?=", "?!", "?<=", "?<!", "?>"].into_iter().find(|kind| self.eat(kind)) {
+        if let Some(kind) =
+            ["?:", "?=", "?!", "?<=", "?<!", "?>"].into_iter().find(|kind| self.eat(kind))
+        {
             return Ok(format!("({kind}"));
         } else if self.eat("?(") {
             let name = self.until(')')?;
             return Ok(format!("(?({})", self.group_number(name)?));
         } else if self.eat("?P<") {
             let name = self.until('>')?;
-            if self.names.get_str(name).is_some() || !name.starts_with(super::unicode::starts_identifier) {
+            if self.names.get_str(name).is_some()
+                || !name.starts_with(super::unicode::starts_identifier)
+            {
                 return Err("bad or repeated group name");
             }
             self.names.insert(name.into(), (self.groups + 1).into());
@@ -227,7 +233,9 @@ impl<'p> Translation<'p> {
             'x' => self.code(2, 16),
             'u' => self.code(4, 16),
             'U' => self.code(8, 16),
-            _ if let Some(at) = "abtnvfr".find(letter) => Ok(Escape::Character(char::from(7 + at as u8))),
+            _ if let Some(at) = "abtnvfr".find(letter) => {
+                Ok(Escape::Character(char::from(7 + at as u8)))
+            }
             _ if letter.is_ascii_alphanumeric() => Err("bad escape"),
             _ => Ok(Escape::Character(letter)),
         }
@@ -237,14 +245,19 @@ impl<'p> Translation<'p> {
         const WORD: &str = "[0-9A-Za-z_]";
         if self.rest.starts_with(|first| ('1'..='9').contains(&first)) && self.octal_digits() < 3 {
             let number;
-            (number, self.rest) =
-                self.rest.split_at(self.rest.bytes().take(2).take_while(u8::is_ascii_digit).count());
+            (number, self.rest) = self
+                .rest
+                .split_at(self.rest.bytes().take(2).take_while(u8::is_ascii_digit).count());
             return Ok(format!("(?:\\{})", self.group_number(number)?));
         }
         Ok(match ["A", "Z", "b", "B"].into_iter().find(|anchor| self.eat(anchor)) {
             Some("Z") => "\\z".into(),
-            Some("b") if self.has(ASCII) => format!("(?:(?<={WORD})(?!{WORD})|(?<!{WORD})(?={WORD}))"),
-            Some("B") if self.has(ASCII) => format!("(?:(?<={WORD})(?={WORD})|(?<!{WORD})(?!{WORD}))"),
+            Some("b") if self.has(ASCII) => {
+                format!("(?:(?<={WORD})(?!{WORD})|(?<!{WORD})(?={WORD}))")
+            }
+            Some("B") if self.has(ASCII) => {
+                format!("(?:(?<={WORD})(?={WORD})|(?<!{WORD})(?!{WORD}))")
+            }
             Some("B") => "(?:(?!\\A\\z)\\B)".into(),
             Some(anchor) => format!("\\{anchor}"),
             None => match self.escape()? {
@@ -265,8 +278,9 @@ impl<'p> Translation<'p> {
         let mut class = String::from(if self.eat("^") { "[^" } else { "[" });
         loop {
             let first = self.class_member()?;
-            let last =
-                (!self.rest.starts_with("-]") && self.eat("-")).then(|| self.class_member()).transpose()?;
+            let last = (!self.rest.starts_with("-]") && self.eat("-"))
+                .then(|| self.class_member())
+                .transpose()?;
             class += &match (first, last) {
                 (Escape::Class(inside), None) => inside,
                 (Escape::Character(only), None) => Self::literal(only),
@@ -301,15 +315,18 @@ impl Compiled {
         let slot = &self.engines[if way < WHOLE { SEARCH } else { way.min(NOT_EMPTY) }][allowance];
         if slot.get().is_none() {
             vm.spend(1_000 + 10 * self.pattern.len())?;
-            let pattern =
-                if way == WHOLE { format!("(?:{})\\z", self.pattern) } else { self.pattern.clone() };
+            let pattern = if way == WHOLE {
+                format!("(?:{})\\z", self.pattern)
+            } else {
+                self.pattern.clone()
+            };
             let mut builder = RegexBuilder::new(&pattern);
             builder.backtrack_limit(BACKTRACKS[allowance]).find_not_empty(way == NOT_EMPTY);
             let engine = match crate::stack::grow(|| builder.build()) {
                 Err(_) if way == NOT_EMPTY => None,
-                built => {
-                    Some(built.map_err(|reason| unsupported(&format!("this regular expression: {reason}")))?)
-                }
+                built => Some(built.map_err(|reason| {
+                    unsupported(&format!("this regular expression: {reason}"))
+                })?),
             };
             slot.get_or_init(|| engine);
         }
@@ -321,8 +338,16 @@ impl Compiled {
 fn compile(vm: &mut Vm, a: &[Value]) -> Result<Value> {
     let (source, flags) = (text(&a[0])?, index(vm, &a[1])?);
     let (output, open, closings, names) = (String::new(), Vec::new(), Vec::new(), Map::new());
-    let mut translation =
-        Translation { rest: &source, output, flags, open, closings, groups: 0, names, can_repeat: false };
+    let mut translation = Translation {
+        rest: &source,
+        output,
+        flags,
+        open,
+        closings,
+        groups: 0,
+        names,
+        can_repeat: false,
+    };
     if let Err(problem) = translation.run() {
         return Ok(problem.into());
     }
@@ -344,10 +369,14 @@ fn execute(vm: &mut Vm, a: &[Value]) -> Result<Value> {
         let Some(engine) = compiled.engine(vm, way, allowance)?.filter(|_| start <= end) else {
             return Ok(Value::Null);
         };
-        match engine.captures_input(RegexInput::new(haystack).from_pos(from).anchored(way != SEARCH)) {
+        match engine
+            .captures_input(RegexInput::new(haystack).from_pos(from).anchored(way != SEARCH))
+        {
             Ok(found) => break found,
             Err(_) if allowance + 1 < BACKTRACKS.len() => vm.spend(BACKTRACKS[allowance])?,
-            Err(_) => return Err(Fault::limit("step limit: a regular expression backtracks too much")),
+            Err(_) => {
+                return Err(Fault::limit("step limit: a regular expression backtracks too much"));
+            }
         }
         allowance += 1;
     };

@@ -54,7 +54,9 @@ pub(super) fn builtin_repr(vm: &mut Vm, value: &Value) -> Result<String> {
         Value::Float(number) => floats::shortest(number.get()),
         Value::Str(text) => allocate(vm, text.text().len()).map(|()| quote(&text.text()))?,
         inner @ Value::Vector(_) => container(vm, inner, "[", "]")?,
-        inner @ Value::Tuple(items) => container(vm, inner, "(", if items.len() == 1 { ",)" } else { ")" })?,
+        inner @ Value::Tuple(items) => {
+            container(vm, inner, "(", if items.len() == 1 { ",)" } else { ")" })?
+        }
         inner @ Value::Map(_) => container(vm, inner, "{", "}")?,
         inner if let Some(set) = inner.downcast::<Set>() => {
             match (type_name(value), set.members.map()?.len()) {
@@ -76,14 +78,20 @@ pub(super) fn builtin_repr(vm: &mut Vm, value: &Value) -> Result<String> {
 /// Addresses are left out, so that output is the same on every run.
 fn describe(value: &Value) -> String {
     match value {
-        _ if let Some(Range { start, stop, step: 1 }) = value.downcast() => format!("range({start}, {stop})"),
+        _ if let Some(Range { start, stop, step: 1 }) = value.downcast() => {
+            format!("range({start}, {stop})")
+        }
         _ if let Some(Range { start, stop, step }) = value.downcast() => {
             format!("range({start}, {stop}, {step})")
         }
-        _ if let Some(class) = value.downcast::<Class>() => format!("<class '{}'>", class.qualified_name()),
+        _ if let Some(class) = value.downcast::<Class>() => {
+            format!("<class '{}'>", class.qualified_name())
+        }
         _ if let Some(builtin) = as_type(value) => format!("<class '{}'>", builtin.name()),
         _ if let Some(class) = class_of(value) => format!("<{} object>", class.qualified_name()),
-        _ if let Some(function) = value.downcast::<Function>() => format!("<function {}>", function.name()),
+        _ if let Some(function) = value.downcast::<Function>() => {
+            format!("<function {}>", function.name())
+        }
         _ if let Some(module) = value.downcast::<Module>() => format!("<module '{}'>", module.name),
         _ if value.downcast::<Bound>().is_some() => "<bound method>".to_owned(),
         _ if let Some(host) = value.as_host_object() => {

@@ -76,8 +76,9 @@ pub(super) fn is_set_like(value: &Value) -> bool {
 /// How many of `part`'s items `whole` has, and how many there are.
 fn overlap(vm: &mut Vm, part: &Value, whole: &Value) -> Result<(usize, usize)> {
     let items = collect(vm, part)?;
-    let shared =
-        items.iter().try_fold(0, |sum, item| contains(vm, whole, item).map(|has| sum + usize::from(has)))?;
+    let shared = items
+        .iter()
+        .try_fold(0, |sum, item| contains(vm, whole, item).map(|has| sum + usize::from(has)))?;
     Ok((shared, items.len()))
 }
 
@@ -117,7 +118,10 @@ pub(super) fn combine(vm: &mut Vm, operation: Operation, a: &[Value]) -> Result<
 }
 
 pub(super) fn update(vm: &mut Vm, operation: Operation, a: &[Value]) -> Result<Value> {
-    a[1..].iter().try_for_each(|other| apply(vm, operation, members(&a[0])?, other)).map(|()| Value::Null)
+    a[1..]
+        .iter()
+        .try_for_each(|other| apply(vm, operation, members(&a[0])?, other))
+        .map(|()| Value::Null)
 }
 
 fn add(vm: &mut Vm, a: &[Value]) -> Result<Value> {
@@ -159,7 +163,8 @@ pub(super) const UPDATES: &[Primitive] = &[
     }),
     builtin("(remove self item)", |vm, a| {
         let map = members(&a[0])?;
-        dicts::remove(vm, map, &frozen_if_set(&a[1]))?.ok_or_else(|| dicts::missing_key(vm, map, &a[1]))
+        dicts::remove(vm, map, &frozen_if_set(&a[1]))?
+            .ok_or_else(|| dicts::missing_key(vm, map, &a[1]))
     }),
     builtin("(pop self)", |vm, a| match members(&a[0])?.next_entry(&mut 0) {
         Some((item, _)) => dicts::remove(vm, members(&a[0])?, &item).map(|_| item),

@@ -24,7 +24,11 @@ fn separator(value: &Value) -> Result<Ref<'_, str>> {
 /// At most `most` words from one end, and then the rest.
 fn words(mut rest: &str, mut most: usize, from_end: bool) -> impl Iterator<Item = &str> {
     std::iter::from_fn(move || {
-        rest = if from_end { rest.trim_end_matches(is_space) } else { rest.trim_start_matches(is_space) };
+        rest = if from_end {
+            rest.trim_end_matches(is_space)
+        } else {
+            rest.trim_start_matches(is_space)
+        };
         let cut = match most {
             0 => None,
             _ if from_end => rest.rsplit_once(is_space).map(|(before, word)| (word, before)),
@@ -70,11 +74,13 @@ fn split_lines(vm: &mut Vm, a: &[Value]) -> Result<Value> {
 
 fn partition(vm: &mut Vm, a: &[Value], from_end: bool) -> Result<Value> {
     let (whole, separator) = (receiver(vm, a)?, separator(&a[1])?);
-    let parts = match if from_end { whole.rsplit_once(&*separator) } else { whole.split_once(&*separator) } {
-        Some((before, after)) => [before, &separator, after],
-        None if from_end => ["", "", &whole],
-        None => [&whole, "", ""],
-    };
+    let parts =
+        match if from_end { whole.rsplit_once(&*separator) } else { whole.split_once(&*separator) }
+        {
+            Some((before, after)) => [before, &separator, after],
+            None if from_end => ["", "", &whole],
+            None => [&whole, "", ""],
+        };
     Ok(tuple(parts.map(Value::from)))
 }
 
@@ -83,7 +89,11 @@ fn join(vm: &mut Vm, a: &[Value]) -> Result<Value> {
     let mut length = 0_usize;
     for (at, item) in items.iter().enumerate() {
         let Ok(part) = text(item) else {
-            return fail!(TypeError, "sequence item {at}: expected str instance, {} found", type_name(item));
+            return fail!(
+                TypeError,
+                "sequence item {at}: expected str instance, {} found",
+                type_name(item)
+            );
         };
         length = length.saturating_add(part.len() + separator.len());
     }

@@ -1,6 +1,8 @@
 //! The methods of strings, but for those that split and join.
 
-use super::arguments::{allocate, builtin, count, dict, given, index_or, not_none, scan, string, text};
+use super::arguments::{
+    allocate, builtin, count, dict, given, index_or, not_none, scan, string, text,
+};
 use super::classes::plain;
 use super::exceptions::catching;
 use super::format_spec::Spec;
@@ -21,7 +23,12 @@ pub(super) fn receiver<'a>(vm: &mut Vm, a: &'a [Value]) -> Result<Ref<'a, str>> 
 }
 
 #[inline]
-fn change_case(vm: &mut Vm, a: &[Value], ascii: fn(&mut str), any: fn(&str) -> String) -> Result<Value> {
+fn change_case(
+    vm: &mut Vm,
+    a: &[Value],
+    ascii: fn(&mut str),
+    any: fn(&str) -> String,
+) -> Result<Value> {
     let text = receiver(vm, a)?;
     if !text.is_ascii() {
         return Ok(any(&text).into());
@@ -38,7 +45,8 @@ fn lower_except(text: &str, respell: impl Fn(&mut String, char, Option<char>) ->
     let mut lowered = lowered.chars();
     for character in text.chars() {
         let is_written = respell(&mut result, character, previous.replace(character));
-        result.extend(lowered.by_ref().take(character.to_lowercase().len()).filter(|_| !is_written));
+        result
+            .extend(lowered.by_ref().take(character.to_lowercase().len()).filter(|_| !is_written));
     }
     result.into()
 }
@@ -81,7 +89,8 @@ fn is_title(text: &str) -> bool {
 /// The stretch between the optional arguments 2 and 3, and where it starts. `None` if they cross.
 fn window<'a>(vm: &mut Vm, a: &'a [Value]) -> Result<Option<(Ref<'a, str>, usize)>> {
     let (whole, from) = (string(&a[0])?, index_or(vm, a, 2, 0)?);
-    let (start, end) = (clamp(from, whole.count()), clamp(index_or(vm, a, 3, i64::MAX)?, whole.count()));
+    let (start, end) =
+        (clamp(from, whole.count()), clamp(index_or(vm, a, 3, i64::MAX)?, whole.count()));
     Ok((start <= end && from <= whole.count() as i64).then(|| (whole.slice(start..end), start)))
 }
 
@@ -115,8 +124,9 @@ fn strip(vm: &mut Vm, a: &[Value], start: bool, end: bool) -> Result<Value> {
     let (whole, chosen) = (receiver(vm, a)?, not_none(a, 1).map(text).transpose()?);
     // Each character may be sought among all the chosen ones.
     scan(vm, whole.len().saturating_mul(chosen.as_ref().map_or(0, |chosen| chosen.len() / 256)))?;
-    let is_stripped =
-        |next| chosen.as_ref().map_or_else(|| unicode::is_space(next), |chosen| chosen.contains(next));
+    let is_stripped = |next| {
+        chosen.as_ref().map_or_else(|| unicode::is_space(next), |chosen| chosen.contains(next))
+    };
     let rest = if start { whole.trim_start_matches(is_stripped) } else { &whole };
     Ok((if end { rest.trim_end_matches(is_stripped) } else { rest }).into())
 }
@@ -139,7 +149,8 @@ fn justify(vm: &mut Vm, a: &[Value], align: char) -> Result<Value> {
 }
 
 fn zero_fill(vm: &mut Vm, a: &[Value]) -> Result<Value> {
-    let (whole, missing) = (receiver(vm, a)?, count(vm, &a[1])?.saturating_sub(string(&a[0])?.count()));
+    let (whole, missing) =
+        (receiver(vm, a)?, count(vm, &a[1])?.saturating_sub(string(&a[0])?.count()));
     let (sign, digits) = whole.split_at(usize::from(whole.starts_with(['+', '-'])));
     allocate(vm, missing).map(|()| [sign, &"0".repeat(missing), digits].concat().into())
 }
@@ -223,20 +234,28 @@ fn translate(vm: &mut Vm, a: &[Value]) -> Result<Value> {
 }
 
 pub(super) const METHODS: &[Primitive] = &[
-    builtin("(upper self)", |vm, a| change_case(vm, a, str::make_ascii_uppercase, str::to_uppercase)),
-    builtin("(lower self)", |vm, a| change_case(vm, a, str::make_ascii_lowercase, str::to_lowercase)),
+    builtin("(upper self)", |vm, a| {
+        change_case(vm, a, str::make_ascii_uppercase, str::to_uppercase)
+    }),
+    builtin("(lower self)", |vm, a| {
+        change_case(vm, a, str::make_ascii_lowercase, str::to_lowercase)
+    }),
     builtin("(casefold self)", |vm, a| {
         change_case(vm, a, str::make_ascii_lowercase, |text| {
             text.to_lowercase().to_uppercase().chars().flat_map(char::to_lowercase).collect()
         })
     }),
-    builtin("(capitalize self)", |vm, a| Ok(title_case(&receiver(vm, a)?, |before| before.is_none()))),
+    builtin("(capitalize self)", |vm, a| {
+        Ok(title_case(&receiver(vm, a)?, |before| before.is_none()))
+    }),
     builtin("(title self)", |vm, a| {
         Ok(title_case(&receiver(vm, a)?, |before| !before.is_some_and(is_cased)))
     }),
     builtin("(swapcase self)", |vm, a| Ok(swap_case(&receiver(vm, a)?))),
     builtin("(isalpha self)", |vm, a| all(vm, a, unicode::is_letter)),
-    builtin("(isalnum self)", |vm, a| all(vm, a, |next| unicode::is_letter(next) || next.is_numeric())),
+    builtin("(isalnum self)", |vm, a| {
+        all(vm, a, |next| unicode::is_letter(next) || next.is_numeric())
+    }),
     builtin("(isdecimal self)", |vm, a| all(vm, a, unicode::is_decimal)),
     builtin("(isdigit self)", |vm, a| all(vm, a, unicode::is_digit)),
     builtin("(isnumeric self)", |vm, a| all(vm, a, unicode::is_numeric)),
@@ -245,11 +264,14 @@ pub(super) const METHODS: &[Primitive] = &[
     builtin("(isupper self)", |vm, a| all_cased(vm, a, char::is_uppercase)),
     builtin("(istitle self)", |vm, a| Ok(is_title(&receiver(vm, a)?).into())),
     builtin("(isascii self)", |vm, a| Ok(receiver(vm, a)?.is_ascii().into())),
-    builtin("(isprintable self)", |vm, a| Ok(receiver(vm, a)?.chars().all(unicode::is_printable).into())),
+    builtin("(isprintable self)", |vm, a| {
+        Ok(receiver(vm, a)?.chars().all(unicode::is_printable).into())
+    }),
     builtin("(isidentifier self)", |vm, a| {
         let name = receiver(vm, a)?;
-        Ok((name.starts_with(unicode::starts_identifier) && name.chars().all(unicode::continues_identifier))
-            .into())
+        Ok((name.starts_with(unicode::starts_identifier)
+            && name.chars().all(unicode::continues_identifier))
+        .into())
     }),
     builtin("(find self sub [start] [end])", |vm, a| {
         Ok(find(vm, a, false)?.map_or(Value::Int(-1), Value::from))
@@ -270,10 +292,14 @@ pub(super) const METHODS: &[Primitive] = &[
         has_affix(vm, a, |text, affix| text.ends_with(affix))
     }),
     builtin("(removeprefix self prefix)", |vm, a| {
-        Ok(receiver(vm, a)?.strip_prefix(&*text(&a[1])?).map_or_else(|| plain(&a[0]).clone(), Value::from))
+        Ok(receiver(vm, a)?
+            .strip_prefix(&*text(&a[1])?)
+            .map_or_else(|| plain(&a[0]).clone(), Value::from))
     }),
     builtin("(removesuffix self suffix)", |vm, a| {
-        Ok(receiver(vm, a)?.strip_suffix(&*text(&a[1])?).map_or_else(|| plain(&a[0]).clone(), Value::from))
+        Ok(receiver(vm, a)?
+            .strip_suffix(&*text(&a[1])?)
+            .map_or_else(|| plain(&a[0]).clone(), Value::from))
     }),
     builtin("(strip self [chars])", |vm, a| strip(vm, a, true, true)),
     builtin("(lstrip self [chars])", |vm, a| strip(vm, a, true, false)),

@@ -27,9 +27,11 @@ impl Slice {
             Value::Null => Ok(None),
             _ => integer(vm, bound).map(|bound| Some(wide(&bound))),
         };
-        let (start, stop, step) = (read(&self.start)?, read(&self.stop)?, read(&self.step)?.unwrap_or(1));
+        let (start, stop, step) =
+            (read(&self.start)?, read(&self.stop)?, read(&self.step)?.unwrap_or(1));
         let (lowest, highest) = if step < 0 { (-1, length - 1) } else { (0, length) };
-        let fit = |bound: i128| (if bound < 0 { bound + length } else { bound }).clamp(lowest, highest);
+        let fit =
+            |bound: i128| (if bound < 0 { bound + length } else { bound }).clamp(lowest, highest);
         let (first, last) = if step < 0 { (highest, lowest) } else { (lowest, highest) };
         match step {
             0 => fail!(ValueError, "slice step cannot be zero"),
@@ -123,7 +125,9 @@ pub(super) fn builtin_item(vm: &mut Vm, owner: &Value, key: &Value) -> Result<Va
         (Value::Vector(items) | Value::Tuple(items), None) => {
             Ok(items.get(position(vm, owner, key, || items.len())?).unwrap_or_default())
         }
-        (Value::Vector(items), Some(slice)) => sequence_slice(vm, items, slice).map(Value::new_vector),
+        (Value::Vector(items), Some(slice)) => {
+            sequence_slice(vm, items, slice).map(Value::new_vector)
+        }
         (Value::Tuple(items), Some(slice)) => sequence_slice(vm, items, slice).map(tuple),
         (Value::Str(text), None) => {
             let at = position(vm, owner, key, || text.count())?;
@@ -131,9 +135,9 @@ pub(super) fn builtin_item(vm: &mut Vm, owner: &Value, key: &Value) -> Result<Va
         }
         (Value::Str(text), Some(slice)) => string_slice(vm, text, slice),
         (other, _) if let Some(range) = other.downcast::<Range>() => range_item(vm, range, key),
-        _ if let (Some(host), Value::Str(name)) = (owner.as_host_object(), key) => {
-            host.member(&name.text())?.ok_or_else(|| dicts::missing_key(vm, &crate::value::Map::new(), key))
-        }
+        _ if let (Some(host), Value::Str(name)) = (owner.as_host_object(), key) => host
+            .member(&name.text())?
+            .ok_or_else(|| dicts::missing_key(vm, &crate::value::Map::new(), key)),
         _ => fail!(TypeError, "'{}' object is not subscriptable", type_name(owner)),
     }
 }
@@ -176,9 +180,9 @@ fn assign_slice(vm: &mut Vm, items: &Rc<Vector>, slice: &Slice, values: &Value) 
         let stop = (positions.stop as usize).clamp(start, items.len());
         items.splice(start..stop, values);
     } else if positions.len() == values.len() as i128 {
-        each(positions)
-            .zip(values)
-            .for_each(|(at, value)| items.get_mut(at).into_iter().for_each(|slot| slot.set(value.clone())));
+        each(positions).zip(values).for_each(|(at, value)| {
+            items.get_mut(at).into_iter().for_each(|slot| slot.set(value.clone()))
+        });
     } else {
         let (given, size) = (values.len(), positions.len());
         return fail!(
@@ -202,7 +206,13 @@ pub(super) fn set_item(vm: &mut Vm, owner: &Value, key: &Value, value: Value) ->
             let at = position(vm, owner, key, || items.len())?;
             items.edit()[at] = value;
         }
-        _ => return fail!(TypeError, "'{}' object does not support item assignment", type_name(owner)),
+        _ => {
+            return fail!(
+                TypeError,
+                "'{}' object does not support item assignment",
+                type_name(owner)
+            );
+        }
     }
     Ok(Value::Null)
 }
@@ -218,14 +228,18 @@ pub(super) fn delete_item(vm: &mut Vm, owner: &Value, key: &Value) -> Result<Val
         (Value::Vector(items), Some(slice)) => {
             let (doomed, mut places) = (slice.positions(vm, items.len() as i128)?, 0_i64..);
             scan(vm, items.len())?;
-            items.edit().retain(|_| places.next().is_some_and(|at| doomed.position(&at.into()).is_none()));
+            items
+                .edit()
+                .retain(|_| places.next().is_some_and(|at| doomed.position(&at.into()).is_none()));
         }
         (Value::Vector(items), None) => {
             let at = position(vm, owner, key, || items.len())?;
             items.edit().remove(at);
             scan(vm, (items.len() - at) / 16)?;
         }
-        _ => return fail!(TypeError, "'{}' object does not support item deletion", type_name(owner)),
+        _ => {
+            return fail!(TypeError, "'{}' object does not support item deletion", type_name(owner));
+        }
     }
     Ok(Value::Null)
 }

@@ -44,7 +44,8 @@ impl Type {
     }
 
     pub fn can_be_subclassed(&self) -> bool {
-        self.is_mutable() || matches!(self.name(), "object" | "tuple" | "frozenset" | "str" | "int" | "float")
+        self.is_mutable()
+            || matches!(self.name(), "object" | "tuple" | "frozenset" | "str" | "int" | "float")
     }
 }
 
@@ -119,16 +120,21 @@ fn construct_type(vm: &mut Vm, a: &[Value]) -> Result<Value> {
         (Some(Value::Tuple(bases)), Some(_)) if bases.len() > 1 => {
             Err(super::exceptions::unsupported("multiple inheritance"))
         }
-        (Some(Value::Tuple(bases)), Some(members)) => {
-            classes::make_class(vm, &a[0], &bases.get(0).unwrap_or(Value::Null), &dict(members)?.copy())
-        }
+        (Some(Value::Tuple(bases)), Some(members)) => classes::make_class(
+            vm,
+            &a[0],
+            &bases.get(0).unwrap_or(Value::Null),
+            &dict(members)?.copy(),
+        ),
         _ => fail!(TypeError, "type() takes one argument, or a name, a tuple of bases and a dict"),
     }
 }
 
 fn construct_super(_: &mut Vm, a: &[Value]) -> Result<Value> {
     match a[0].downcast::<Class>() {
-        Some(class) => Ok(Value::object(Super { base: class.base.clone(), receiver: a[1].clone() })),
+        Some(class) => {
+            Ok(Value::object(Super { base: class.base.clone(), receiver: a[1].clone() }))
+        }
         None => fail!(TypeError, "super() takes a class, not '{}'", type_name(&a[0])),
     }
 }
@@ -185,7 +191,8 @@ pub(super) fn type_of(value: &Value) -> Value {
 }
 
 pub(super) fn type_name(value: &Value) -> String {
-    class_of(value).map_or_else(|| builtin_type(value).name().to_owned(), |class| class.name.clone())
+    class_of(value)
+        .map_or_else(|| builtin_type(value).name().to_owned(), |class| class.name.clone())
 }
 
 fn compare_plainly(vm: &mut Vm, a: &[Value], comparison: Comparison) -> Result<Value> {
@@ -203,7 +210,9 @@ const OBJECT_METHODS: &[Primitive] = &[
         text @ Value::Str(_) => Ok(text.clone()),
         _ => repr::repr(vm, &a[0]).map(Value::from),
     }),
-    builtin("(__format__ self spec)", |vm, a| format_spec::format_builtin(vm, &a[0], &text(&a[1])?)),
+    builtin("(__format__ self spec)", |vm, a| {
+        format_spec::format_builtin(vm, &a[0], &text(&a[1])?)
+    }),
     builtin("(__hash__ self)", |vm, a| {
         compare::builtin_hash(vm, plain(&a[0])).map(|hash| Value::Int(hash as i64))
     }),
@@ -218,7 +227,9 @@ const OBJECT_METHODS: &[Primitive] = &[
 const CONTAINER_METHODS: &[Primitive] = &[
     builtin("(__len__ self)", |vm, a| subscripts::length(vm, plain(&a[0]))),
     builtin("(__iter__ self)", |vm, a| iterators::iter(vm, plain(&a[0]))),
-    builtin("(__contains__ self item)", |vm, a| compare::contains(vm, plain(&a[0]), &a[1]).map(Value::from)),
+    builtin("(__contains__ self item)", |vm, a| {
+        compare::contains(vm, plain(&a[0]), &a[1]).map(Value::from)
+    }),
     builtin("(__getitem__ self key)", |vm, a| subscripts::builtin_item(vm, &a[0], &a[1])),
 ];
 

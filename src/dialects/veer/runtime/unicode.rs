@@ -38,7 +38,8 @@ pub(super) fn is_line_break(character: char) -> bool {
 
 /// Upper case, or one of the digraphs in title case, which change both ways.
 pub(super) fn is_capital(character: char) -> bool {
-    character.is_uppercase() || (!character.is_lowercase() && character.to_lowercase().ne([character]))
+    character.is_uppercase()
+        || (!character.is_lowercase() && character.to_lowercase().ne([character]))
 }
 
 pub(super) fn is_cased(character: char) -> bool {

@@ -82,8 +82,11 @@ fn undefined(vm: &Vm, name: &str, known: &Value) -> Fault {
     }
     let mut names = known.as_map().map(|known| known.names()).unwrap_or_default();
     names.extend(known.as_host_object().into_iter().flat_map(Opaque::member_names));
-    names.extend(vm.template_function_names().into_iter().chain(builtins::names().map(str::to_owned)));
-    error("NameError", format!("name '{name}' is not defined")).maybe_hint(did_you_mean(name, names))
+    names.extend(
+        vm.template_function_names().into_iter().chain(builtins::names().map(str::to_owned)),
+    );
+    error("NameError", format!("name '{name}' is not defined"))
+        .maybe_hint(did_you_mean(name, names))
 }
 
 /// The Python name of a Lisp variable.
@@ -102,8 +105,10 @@ fn module_global(vm: &mut Vm, a: &[Value]) -> Result<Value> {
 pub(super) const PRIMITIVES: &[Primitive] = &[
     builtin("(py:global data name [default])", global).inline(Inline::Field),
     builtin("(py:module-ref globals name)", module_global).inline(Inline::Field),
-    builtin("(py:lookup namespace name)", |_, a| Ok(a[0].map()?.get(&a[1]).unwrap_or(Value::Undefined)))
-        .inline(Inline::Field),
+    builtin("(py:lookup namespace name)", |_, a| {
+        Ok(a[0].map()?.get(&a[1]).unwrap_or(Value::Undefined))
+    })
+    .inline(Inline::Field),
     builtin("(py:store namespace name value)", |_, a| {
         match &a[2] {
             Value::Undefined => drop(a[0].map()?.remove(&a[1])),
@@ -116,7 +121,11 @@ pub(super) const PRIMITIVES: &[Primitive] = &[
         Err(undefined(vm, python_name(&a[0])?, &vm.template_data()?).maybe_hint(hint))
     }),
     builtin("(py:unbound-local variable)", |_, a| {
-        fail!(UnboundLocalError, "the local variable '{}' is read before it has a value", python_name(&a[0])?)
+        fail!(
+            UnboundLocalError,
+            "the local variable '{}' is read before it has a value",
+            python_name(&a[0])?
+        )
     }),
     builtin("(py:fresh activation)", |_, a| Ok(Value::object(Fresh(a[0].clone())))),
 ];

@@ -83,8 +83,12 @@ impl Visitor<'_> for Names {
         match statement {
             Stmt::FunctionDef(function) => self.define(&function.name),
             Stmt::ClassDef(class) => drop(self.bound.insert(class.name.to_string())),
-            Stmt::Global(global) => self.globals.extend(global.names.iter().map(ToString::to_string)),
-            Stmt::Nonlocal(outer) => self.nonlocals.extend(outer.names.iter().map(ToString::to_string)),
+            Stmt::Global(global) => {
+                self.globals.extend(global.names.iter().map(ToString::to_string))
+            }
+            Stmt::Nonlocal(outer) => {
+                self.nonlocals.extend(outer.names.iter().map(ToString::to_string))
+            }
             _ => {}
         }
         if self.is_deep || !matches!(statement, Stmt::FunctionDef(_) | Stmt::ClassDef(_)) {
@@ -94,7 +98,11 @@ impl Visitor<'_> for Names {
 
     fn visit_alias(&mut self, alias: &ruff_python_ast::Alias) {
         let name = alias.asname.as_ref().unwrap_or(&alias.name);
-        name.split('.').next().into_iter().filter(|name| *name != "*").for_each(|name| self.define(name));
+        name.split('.')
+            .next()
+            .into_iter()
+            .filter(|name| *name != "*")
+            .for_each(|name| self.define(name));
     }
 
     fn visit_except_handler(&mut self, handler: &ExceptHandler) {
@@ -111,7 +119,9 @@ impl Visitor<'_> for Names {
 
     fn visit_expr(&mut self, expression: &Expr) {
         match expression {
-            Expr::Name(name) if name.ctx == ExprContext::Load => drop(self.read.insert(name.id.to_string())),
+            Expr::Name(name) if name.ctx == ExprContext::Load => {
+                drop(self.read.insert(name.id.to_string()))
+            }
             Expr::Name(name) => {
                 self.bound.insert(name.id.to_string());
                 self.deleted.extend((name.ctx == ExprContext::Del).then(|| name.id.to_string()));

@@ -29,7 +29,9 @@ pub(crate) struct Origin {
 impl Origin {
     fn offset(&self, parsed: usize) -> usize {
         let after = self.stretches.partition_point(|stretch| stretch.0 <= parsed);
-        self.stretches.get(after.saturating_sub(1)).map_or(0, |&(from, to)| to + parsed.saturating_sub(from))
+        self.stretches
+            .get(after.saturating_sub(1))
+            .map_or(0, |&(from, to)| to + parsed.saturating_sub(from))
     }
 
     pub fn span(&self, range: TextRange) -> Span {
@@ -45,7 +47,10 @@ pub(super) struct Excerpt {
 
 impl Excerpt {
     pub fn new(source: &Arc<Source>) -> Excerpt {
-        Excerpt { text: String::new(), origin: Origin { source: source.clone(), stretches: Vec::new() } }
+        Excerpt {
+            text: String::new(),
+            origin: Origin { source: source.clone(), stretches: Vec::new() },
+        }
     }
 
     /// Adds a stretch of the source, with LF for CRLF.
@@ -73,20 +78,23 @@ impl Excerpt {
 
     pub fn suite(self) -> Result<Suite> {
         let (tree, origin) = self.parse(Mode::Module)?;
-        let statements = tree.module().map(|module| module.body.into_iter().collect()).unwrap_or_default();
+        let statements =
+            tree.module().map(|module| module.body.into_iter().collect()).unwrap_or_default();
         Ok(Suite { statements, origin })
     }
 
     fn expression(self) -> Result<Expression> {
         let (tree, origin) = self.parse(Mode::ParenthesizedExpression)?;
-        let tree = tree.expression().ok_or_else(|| Fault::runtime("expected a Python expression"))?.body;
+        let tree =
+            tree.expression().ok_or_else(|| Fault::runtime("expected a Python expression"))?.body;
         Ok(Expression { tree, origin })
     }
 
     fn parse(self, mode: Mode) -> Result<(Mod, Rc<Origin>)> {
         let Excerpt { text, origin } = self;
         if text.len() > MAX_BYTES {
-            let message = format!("source size limit: a piece of Python has more than {MAX_BYTES} bytes");
+            let message =
+                format!("source size limit: a piece of Python has more than {MAX_BYTES} bytes");
             return Err(Fault::limit(message).at(&origin.span(TextRange::default())));
         }
         if has_too_many_open_brackets(&text) {
@@ -98,8 +106,14 @@ impl Excerpt {
             if let Some(error) = parsed.errors().first() {
                 // An error at the very end belongs to the last line that has something on it.
                 let last = u32::try_from(text.trim_end().len()).unwrap_or(0).into();
-                let range = TextRange::new(error.location.start().min(last), error.location.end().min(last));
-                return Err(Fault::syntax(format!("invalid Python: {}", error.error), &origin.span(range)));
+                let range = TextRange::new(
+                    error.location.start().min(last),
+                    error.location.end().min(last),
+                );
+                return Err(Fault::syntax(
+                    format!("invalid Python: {}", error.error),
+                    &origin.span(range),
+                ));
             }
             let mut gauge = DepthGauge::default();
             match parsed.syntax() {
@@ -108,7 +122,8 @@ impl Excerpt {
             }
             match gauge.too_deep {
                 Some(range) => {
-                    let message = format!("depth limit: Python nests deeper than {MAX_NESTING} levels");
+                    let message =
+                        format!("depth limit: Python nests deeper than {MAX_NESTING} levels");
                     Err(Fault::limit(message).at(&origin.span(TextRange::empty(range.start()))))
                 }
                 None => Ok(parsed.into_syntax()),
@@ -131,7 +146,9 @@ fn has_too_many_open_brackets(text: &str) -> bool {
     while depth <= MAX_BRACKETS {
         match tokens.next_token() {
             TokenKind::Lpar | TokenKind::Lsqb | TokenKind::Lbrace => depth += 1,
-            TokenKind::Rpar | TokenKind::Rsqb | TokenKind::Rbrace => depth = depth.saturating_sub(1),
+            TokenKind::Rpar | TokenKind::Rsqb | TokenKind::Rbrace => {
+                depth = depth.saturating_sub(1)
+            }
             TokenKind::EndOfFile => return false,
             _ => {}
         }
@@ -181,8 +198,11 @@ impl Expression {
     pub(super) fn parse(source: &Arc<Source>, range: Range<usize>) -> Result<Expression> {
         Excerpt::new(source).copy(range.clone()).expression().or_else(|fault| {
             // The parser takes these two only with the parentheses written out.
-            let enclosed = Excerpt::new(source).imply("(").copy(range).imply("\n)").expression().ok();
-            enclosed.filter(|value| matches!(*value.tree, Expr::Named(_) | Expr::Generator(_))).ok_or(fault)
+            let enclosed =
+                Excerpt::new(source).imply("(").copy(range).imply("\n)").expression().ok();
+            enclosed
+                .filter(|value| matches!(*value.tree, Expr::Named(_) | Expr::Generator(_)))
+                .ok_or(fault)
         })
     }
 }

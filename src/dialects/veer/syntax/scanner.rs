@@ -16,15 +16,16 @@ use std::sync::Arc;
 const MAX_NESTING: usize = 1_000;
 const BLANKS: [char; 2] = [' ', '\t'];
 const KEYWORDS: [&str; 13] = [
-    "if", "elif", "else", "end", "for", "while", "do", "break", "continue", "return", "include", "function",
-    "block",
+    "if", "elif", "else", "end", "for", "while", "do", "break", "continue", "return", "include",
+    "function", "block",
 ];
 
 /// Whether `${f(x)}` is a placeholder depends on names that may be bound later. So the first pass
 /// takes every such call for one, and a second pass is made if that was wrong.
 pub(crate) fn scan(vm: &mut Vm, source: &Arc<Source>) -> Result<Vec<Node>> {
     let sigil = vm.settings.dialects.sigil.unwrap_or('%');
-    let mut shared = Shared { vm, sigil, callable: None, called: BTreeSet::new(), including: Vec::new() };
+    let mut shared =
+        Shared { vm, sigil, callable: None, called: BTreeSet::new(), including: Vec::new() };
     let nodes = shared.scan_file(source)?;
     if shared.called.is_empty() {
         return Ok(nodes);
@@ -53,7 +54,8 @@ impl Shared<'_> {
     fn scan_file(&mut self, source: &Arc<Source>) -> Result<Vec<Node>> {
         self.including.push(source.clone());
         let (open, nodes) = (Vec::new(), Vec::new());
-        let nodes = Scanner { shared: self, source, text: &source.text, at: 0, open, nodes }.run()?;
+        let nodes =
+            Scanner { shared: self, source, text: &source.text, at: 0, open, nodes }.run()?;
         self.including.pop();
         Ok(nodes)
     }
@@ -124,7 +126,11 @@ impl<'s> Scanner<'s, '_> {
             let is_sigil = self.text[start..].starts_with(sigil);
             self.at = start + if is_sigil { sigil.len_utf8() } else { 1 };
             if self.rest().starts_with('{') {
-                let found = if is_sigil { Some(self.placeholder(start)?) } else { self.dollar_placeholder() };
+                let found = if is_sigil {
+                    Some(self.placeholder(start)?)
+                } else {
+                    self.dollar_placeholder()
+                };
                 let Some(value) = found else { continue };
                 self.push_text(text_start..start);
                 self.nodes.push(Node::Placeholder(value, self.source.span(start..self.at)));
@@ -142,7 +148,10 @@ impl<'s> Scanner<'s, '_> {
         match self.open.pop() {
             Some(Open { keyword, span, .. }) => {
                 let closer = if keyword == "do" { "while" } else { "end" };
-                Err(Fault::incomplete(format!("this `{sigil}{keyword}` has no `{sigil}{closer}`"), &span))
+                Err(Fault::incomplete(
+                    format!("this `{sigil}{keyword}` has no `{sigil}{closer}`"),
+                    &span,
+                ))
             }
             None => Ok(self.nodes),
         }
@@ -210,7 +219,11 @@ impl<'s> Scanner<'s, '_> {
         let (brace, content) = (self.at, self.rest()[1..].trim_start());
         let name = first_word(content);
         let may_be_call = content[name.len()..].trim_start().starts_with(['(', '.', '['])
-            && self.shared.callable.as_ref().is_none_or(|known| name.is_empty() || known.contains(name));
+            && self
+                .shared
+                .callable
+                .as_ref()
+                .is_none_or(|known| name.is_empty() || known.contains(name));
         let value = may_be_call.then(|| self.placeholder(brace).ok()).flatten().filter(|value| {
             called_name(&value.tree).is_some_and(|name| {
                 self.shared.called.insert(name.to_owned());
@@ -258,7 +271,8 @@ impl<'s> Scanner<'s, '_> {
             if margin.is_none() && !code.trim().is_empty() && !code.starts_with('#') {
                 margin = Some(indentation);
             }
-            excerpt = excerpt.copy(range.start + indentation.min(margin.unwrap_or(indentation))..range.end);
+            excerpt = excerpt
+                .copy(range.start + indentation.min(margin.unwrap_or(indentation))..range.end);
             let next = self.rest().trim_start_matches(BLANKS);
             match next.strip_prefix(sigil).and_then(|after| after.strip_prefix(sigil)) {
                 Some(code) => self.skip_to(code),
@@ -277,13 +291,19 @@ impl<'s> Scanner<'s, '_> {
     fn keyword_statement(&mut self, keyword: &'static str, start: usize) -> Result<()> {
         let span = self.source.span(start..self.at);
         if matches!(keyword, "include" | "function" | "block") && !self.open.is_empty() {
-            return Err(self.misplaced(keyword, "can stand only at the top level of a file", &span));
+            return Err(self.misplaced(
+                keyword,
+                "can stand only at the top level of a file",
+                &span,
+            ));
         }
         if matches!(keyword, "else" | "end" | "do" | "break" | "continue") {
             self.skip_line_end();
         }
         let construct = match keyword {
-            "if" => Construct::If { branches: Vec::new(), test: Some(self.expression(b'\n', start)?) },
+            "if" => {
+                Construct::If { branches: Vec::new(), test: Some(self.expression(b'\n', start)?) }
+            }
             "for" => Construct::For { head: self.for_head(start, &span)?, body: None },
             "while" => {
                 let test = self.expression(b'\n', start)?;
@@ -319,7 +339,9 @@ impl<'s> Scanner<'s, '_> {
         let code_end = self.text[..code_end].trim_end().len();
         let head = Excerpt::new(self.source).copy(keyword..code_end).imply(": pass").suite()?;
         match &head.statements[..] {
-            [Stmt::For(statement)] if statement.body.len() == 1 && statement.body[0].is_pass_stmt() => {
+            [Stmt::For(statement)]
+                if statement.body.len() == 1 && statement.body[0].is_pass_stmt() =>
+            {
                 Ok(head)
             }
             _ => Err(self.misplaced("for", "is written `%for target in items`", span)),
@@ -332,7 +354,8 @@ impl<'s> Scanner<'s, '_> {
         self.at += name.len();
         let is_block = keyword == "block";
         let mut list = is_block.then_some("");
-        if !is_block && let Some(inside) = self.rest().trim_start_matches(BLANKS).strip_prefix('(') {
+        if !is_block && let Some(inside) = self.rest().trim_start_matches(BLANKS).strip_prefix('(')
+        {
             list = inside.split_once(')').map(|(list, after)| {
                 self.skip_to(after);
                 list.trim()
@@ -343,11 +366,15 @@ impl<'s> Scanner<'s, '_> {
         let parameters: Vec<String> =
             list.unwrap_or("").split_terminator(',').map(|name| name.trim().to_owned()).collect();
         let is_name = |name: &str| {
-            name.starts_with(|first: char| !first.is_numeric()) && name.chars().all(is_word_character)
+            name.starts_with(|first: char| !first.is_numeric())
+                && name.chars().all(is_word_character)
         };
         if list.is_none() || !is_name(name) || !parameters.iter().all(|name| is_name(name)) {
-            let usage =
-                if is_block { "takes a name" } else { "takes a name and plain parameters: `f(a, b)`" };
+            let usage = if is_block {
+                "takes a name"
+            } else {
+                "takes a name and plain parameters: `f(a, b)`"
+            };
             return Err(self.misplaced(keyword, usage, &span));
         }
         if parameters.iter().collect::<BTreeSet<_>>().len() < parameters.len() {
@@ -363,18 +390,23 @@ impl<'s> Scanner<'s, '_> {
             Some(Construct::If { branches, test: test @ Some(_) }) => {
                 branches.extend(std::mem::replace(test, next_test).map(|test| (test, finished)));
             }
-            Some(Construct::For { body: body @ None, .. }) if next_test.is_none() => *body = Some(finished),
+            Some(Construct::For { body: body @ None, .. }) if next_test.is_none() => {
+                *body = Some(finished)
+            }
             Some(Construct::If { .. } | Construct::For { body: Some(_), .. }) => {
                 return Err(self.misplaced(keyword, "cannot follow `%else`", span));
             }
-            _ if keyword == "elif" => return Err(self.misplaced(keyword, "belongs in an `%if`", span)),
+            _ if keyword == "elif" => {
+                return Err(self.misplaced(keyword, "belongs in an `%if`", span));
+            }
             _ => return Err(self.misplaced(keyword, "belongs in an `%if` or a `%for`", span)),
         }
         Ok(())
     }
 
     fn end(&mut self, span: &Span) -> Result<()> {
-        let open = self.open.pop().ok_or_else(|| self.misplaced("end", "has nothing to close", span))?;
+        let open =
+            self.open.pop().ok_or_else(|| self.misplaced("end", "has nothing to close", span))?;
         let last = std::mem::replace(&mut self.nodes, open.before);
         let node = match open.construct {
             Construct::If { branches, test: None } => Node::If { branches, otherwise: last },
@@ -383,11 +415,14 @@ impl<'s> Scanner<'s, '_> {
                 Node::If { branches, otherwise: Vec::new() }
             }
             Construct::For { head, body: Some(body) } => Node::For { head, body, otherwise: last },
-            Construct::For { head, body: None } => Node::For { head, body: last, otherwise: Vec::new() },
+            Construct::For { head, body: None } => {
+                Node::For { head, body: last, otherwise: Vec::new() }
+            }
             Construct::While(test) => Node::While { test, body: last, tests_first: true },
             Construct::Function(function) => Node::Function(Function { body: last, ..function }),
             Construct::Do => {
-                let fault = self.misplaced("end", "cannot close a `%do`, which ends with `%while`", span);
+                let fault =
+                    self.misplaced("end", "cannot close a `%do`, which ends with `%while`", span);
                 return Err(fault.related("opened here", &open.span));
             }
         };
@@ -396,7 +431,8 @@ impl<'s> Scanner<'s, '_> {
     }
 
     fn jump(&mut self, keyword: &str, start: usize, span: &Span) -> Result<()> {
-        let is_inside = |wanted: fn(&Construct) -> bool| self.open.iter().any(|open| wanted(&open.construct));
+        let is_inside =
+            |wanted: fn(&Construct) -> bool| self.open.iter().any(|open| wanted(&open.construct));
         let node = if keyword == "return" {
             if !is_inside(|outer| matches!(outer, Construct::Function(_))) {
                 return Err(self.misplaced(keyword, "stands outside a function or block", span));
@@ -419,22 +455,38 @@ impl<'s> Scanner<'s, '_> {
         let line = self.take_line();
         let path = self.text[line.clone()].trim();
         let span = self.source.span(start..self.text[..line.end].trim_end().len());
-        let found =
-            self.shared.vm.files.find_near(self.source.folder(), path).map_err(|fault| fault.at(&span))?;
+        let found = self
+            .shared
+            .vm
+            .files
+            .find_near(self.source.folder(), path)
+            .map_err(|fault| fault.at(&span))?;
         let file = found.ok_or_else(|| {
             Fault::new(ErrorKind::NotFound, format!("there is no file `{path}` to include"))
                 .at(&span)
-                .maybe_hint(path.starts_with(['"', '\'', '<']).then(|| "write the path unquoted".to_owned()))
+                .maybe_hint(
+                    path.starts_with(['"', '\'', '<'])
+                        .then(|| "write the path unquoted".to_owned()),
+                )
         })?;
         let (including, own) = (&self.shared.including, normalize(Path::new(&file.name)));
-        if let Some(first) = including.iter().position(|outer| normalize(Path::new(&outer.name)) == own) {
-            let names: Vec<_> = including[first..].iter().chain([&file]).map(|file| &*file.name).collect();
-            return Err(Fault::syntax(format!("files include each other: {}", names.join(" -> ")), &span));
+        if let Some(first) =
+            including.iter().position(|outer| normalize(Path::new(&outer.name)) == own)
+        {
+            let names: Vec<_> =
+                including[first..].iter().chain([&file]).map(|file| &*file.name).collect();
+            return Err(Fault::syntax(
+                format!("files include each other: {}", names.join(" -> ")),
+                &span,
+            ));
         }
         if including.len() == MAX_NESTING {
-            return Err(Fault::limit(format!("depth limit: includes nest {MAX_NESTING} deep")).at(&span));
+            return Err(
+                Fault::limit(format!("depth limit: includes nest {MAX_NESTING} deep")).at(&span)
+            );
         }
-        let nodes = descend(|| self.shared.scan_file(&file)).map_err(|fault| fault.via("included", &span))?;
+        let nodes = descend(|| self.shared.scan_file(&file))
+            .map_err(|fault| fault.via("included", &span))?;
         self.nodes.push(Node::Include(nodes.len(), span));
         self.nodes.extend(nodes);
         // Files that each include the next twice would otherwise fill the memory.

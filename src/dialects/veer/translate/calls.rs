@@ -58,7 +58,9 @@ impl Translator {
         let mut parts = vec![sym(maker)];
         for element in elements {
             parts.push(match element {
-                Expr::Starred(starred) => form![span; "py:copy-items", self.expression(&starred.value)?],
+                Expr::Starred(starred) => {
+                    form![span; "py:copy-items", self.expression(&starred.value)?]
+                }
                 _ => form!["py:tuple", self.expression(element)?],
             });
         }

@@ -19,7 +19,8 @@ struct Signature {
 }
 
 fn docstring(body: &[ast::Stmt]) -> Value {
-    let literal = body.first().and_then(|first| first.as_expr_stmt()?.value.as_string_literal_expr());
+    let literal =
+        body.first().and_then(|first| first.as_expr_stmt()?.value.as_string_literal_expr());
     literal.map_or(Value::Null, |literal| literal.value.to_str().into())
 }
 
@@ -60,9 +61,12 @@ impl Translator {
             signature.text.push(format!("**{}", rest.name));
             signature.names.push(rest.name.to_string());
         }
-        match (1..signature.names.len()).find(|&at| signature.names[..at].contains(&signature.names[at])) {
+        match (1..signature.names.len())
+            .find(|&at| signature.names[..at].contains(&signature.names[at]))
+        {
             Some(at) => {
-                Err(self.invalid(format!("`{}` is a parameter twice", signature.names[at]), parameters))
+                Err(self
+                    .invalid(format!("`{}` is a parameter twice", signature.names[at]), parameters))
             }
             None => Ok(signature),
         }
@@ -74,9 +78,15 @@ impl Translator {
         group: &[ast::ParameterWithDefault],
     ) -> Result<()> {
         for ast::ParameterWithDefault { parameter, default, .. } in group {
-            signature.text.push(format!("{}{}", parameter.name, if default.is_some() { "=" } else { "" }));
+            signature.text.push(format!(
+                "{}{}",
+                parameter.name,
+                if default.is_some() { "=" } else { "" }
+            ));
             signature.names.push(parameter.name.to_string());
-            signature.defaults.extend(default.as_deref().map(|value| self.expression(value)).transpose()?);
+            signature
+                .defaults
+                .extend(default.as_deref().map(|value| self.expression(value)).transpose()?);
         }
         Ok(())
     }
@@ -94,8 +104,13 @@ impl Translator {
             let body = sequence(vec![this.body(&function.body)?, Value::Null]);
             Ok(if this.scope().has_return { block("return", body) } else { body })
         })?;
-        let value =
-            self.function_value(&function.name, &text.join(" "), defaults, code, &self.span(&function.name));
+        let value = self.function_value(
+            &function.name,
+            &text.join(" "),
+            defaults,
+            code,
+            &self.span(&function.name),
+        );
         let value = match docstring(&function.body) {
             Value::Null => value,
             text => form!["py:documented", text, value],
@@ -105,7 +120,8 @@ impl Translator {
     }
 
     pub(super) fn lambda(&mut self, lambda: &ast::ExprLambda) -> Result<Value> {
-        let signature = lambda.parameters.as_deref().map(|list| self.signature(list)).transpose()?;
+        let signature =
+            lambda.parameters.as_deref().map(|list| self.signature(list)).transpose()?;
         let Signature { text, names, defaults } = signature.unwrap_or_default();
         let mut own = Names::default();
         own.visit_expr(&lambda.body);
@@ -116,16 +132,22 @@ impl Translator {
 
     pub(super) fn class(&mut self, class: &ast::StmtClassDef) -> Result<Value> {
         let base = match class.arguments.as_deref() {
-            Some(list) if !list.keywords.is_empty() => return Err(self.unsupported("metaclasses", list)),
-            Some(list) if list.args.len() > 1 => return Err(self.unsupported("multiple inheritance", list)),
+            Some(list) if !list.keywords.is_empty() => {
+                return Err(self.unsupported("metaclasses", list));
+            }
+            Some(list) if list.args.len() > 1 => {
+                return Err(self.unsupported("multiple inheritance", list));
+            }
             list => self.optional(list.and_then(|list| list.args.first()))?,
         };
         let scope = Scope::new(Kind::Class, Names::of_body(&class.body));
         let outer_class = self.class_name.replace(class.name.to_string());
         let (_, body) = self.in_scope(scope, |this| this.body(&class.body))?;
         self.class_name = outer_class;
-        let body =
-            sequence(vec![form!["py:store", sym("namespace"), "__doc__", docstring(&class.body)], body]);
+        let body = sequence(vec![
+            form!["py:store", sym("namespace"), "__doc__", docstring(&class.body)],
+            body,
+        ]);
         let module = match self.scopes[0].kind {
             Kind::Module => form!["py:lookup", sym("globals"), "__name__"],
             _ => "__main__".into(),
@@ -155,7 +177,9 @@ impl Translator {
     }
 
     pub(super) fn generator(&mut self, generator: &ast::ExprGenerator) -> Result<Value> {
-        self.clauses_in_scope(Kind::Generator, &generator.generators, &|this| this.expression(&generator.elt))
+        self.clauses_in_scope(Kind::Generator, &generator.generators, &|this| {
+            this.expression(&generator.elt)
+        })
     }
 
     /// The first iterable belongs to the scope outside.
@@ -167,7 +191,8 @@ impl Translator {
     ) -> Result<Value> {
         let (first, iterable) = (self.temporary("iterable"), self.expression(&clauses[0].iter)?);
         let scope = Self::comprehension_scope(kind, clauses);
-        let (_, body) = self.in_scope(scope, |this| this.clauses(clauses, first.clone(), innermost))?;
+        let (_, body) =
+            self.in_scope(scope, |this| this.clauses(clauses, first.clone(), innermost))?;
         Ok(bind([(first, iterable)], body))
     }
 
@@ -191,10 +216,16 @@ impl Translator {
             }
             None => innermost(self)?,
         };
-        let chosen = tests.into_iter().rfold(inner, |yes, test| conditional(test, yes, Value::Void));
+        let chosen =
+            tests.into_iter().rfold(inner, |yes, test| conditional(test, yes, Value::Void));
         let (names, turn) = (Value::list([item]), sequence(vec![assignment, chosen]));
         if self.scope().kind == Kind::Comprehension {
-            return Ok(with_body("for-items", [names, form![span; "py:items", iterable]], turn, span));
+            return Ok(with_body(
+                "for-items",
+                [names, form![span; "py:items", iterable]],
+                turn,
+                span,
+            ));
         }
         let generator = with_body("py:generate", [names, iterable], turn, span);
         Ok(if rest.is_empty() { generator } else { form![span; "py:flatten", generator] })

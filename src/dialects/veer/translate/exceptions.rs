@@ -25,7 +25,12 @@ impl Translator {
         }
         self.protect(
             |this| this.try_except(attempt),
-            |this| Ok(sequence(vec![this.body(&attempt.finalbody)?, form!["py:resume", sym("outcome")]])),
+            |this| {
+                Ok(sequence(vec![
+                    this.body(&attempt.finalbody)?,
+                    form!["py:resume", sym("outcome")],
+                ]))
+            },
         )
     }
 
@@ -35,17 +40,23 @@ impl Translator {
             return Ok(body);
         }
         self.scope().open_handlers += 1;
-        let clauses = attempt.handlers.iter().map(|handler| self.maybe(|this| this.except_clause(handler)));
+        let clauses =
+            attempt.handlers.iter().map(|handler| self.maybe(|this| this.except_clause(handler)));
         let clauses = clauses.collect::<Result<Vec<_>>>()?;
         self.scope().open_handlers -= 1;
         let unhandled = form!["py:resume", sym("failure")];
-        let choice = clauses.into_iter().rfold(unhandled, |no, (test, yes)| conditional(test, yes, no));
+        let choice =
+            clauses.into_iter().rfold(unhandled, |no, (test, yes)| conditional(test, yes, no));
         let handler = bind([(sym("exception"), form!["py:exception", sym("failure")])], choice);
         if attempt.orelse.is_empty() {
             return Ok(form!["%try", body, sym("failure"), handler]);
         }
-        let succeeded =
-            form!["%try", form!["begin", body, true], sym("failure"), form!["begin", handler, false]];
+        let succeeded = form![
+            "%try",
+            form!["begin", body, true],
+            sym("failure"),
+            form!["begin", handler, false]
+        ];
         Ok(form!["if", succeeded, self.maybe(|this| this.body(&attempt.orelse))?])
     }
 
@@ -64,7 +75,11 @@ impl Translator {
         Ok((test, sequence(vec![named, self.body(&clause.body)?, self.unbind(name)])))
     }
 
-    pub(super) fn with_statement(&mut self, items: &[ast::WithItem], body: &[Stmt]) -> Result<Value> {
+    pub(super) fn with_statement(
+        &mut self,
+        items: &[ast::WithItem],
+        body: &[Stmt],
+    ) -> Result<Value> {
         let Some((item, inner)) = items.split_first() else { return self.body(body) };
         let (span, manager) = (&self.span(item), self.temporary("manager"));
         let value = self.expression(&item.context_expr)?;
@@ -99,8 +114,10 @@ impl Translator {
             let jump = self.leave_function(form!["car", sym("outcome")]);
             after.push(form!["if", form!["pair?", sym("outcome")], jump]);
         }
-        let outcome =
-            block("protected", form!["%try", form!["begin", body, false], sym("error"), sym("error")]);
+        let outcome = block(
+            "protected",
+            form!["%try", form!["begin", body, false], sym("error"), sym("error")],
+        );
         Ok(bind([(sym("outcome"), outcome)], sequence(after)))
     }
 }

@@ -28,7 +28,9 @@ fn comparison(operator: CmpOp, left: Value, right: Value, as_test: bool, span: &
         CmpOp::In => form![span; "py:in?", left, right],
         CmpOp::IsNot => form!["not", comparison(CmpOp::Is, left, right, true, span)],
         CmpOp::NotIn => form!["not", comparison(CmpOp::In, left, right, true, span)],
-        _ => form![span; &format!("py:{}{}", operator.as_str(), if as_test { "?" } else { "" }), left, right],
+        _ => {
+            form![span; &format!("py:{}{}", operator.as_str(), if as_test { "?" } else { "" }), left, right]
+        }
     }
 }
 
@@ -46,9 +48,12 @@ impl Translator {
     pub(super) fn test(&mut self, test: &Expr) -> Result<Value> {
         descend(|| match test {
             Expr::Compare(chain) => self.comparisons(chain, true),
-            Expr::UnaryOp(unary) if unary.op == UnaryOp::Not => Ok(form!["not", self.test(&unary.operand)?]),
+            Expr::UnaryOp(unary) if unary.op == UnaryOp::Not => {
+                Ok(form!["not", self.test(&unary.operand)?])
+            }
             Expr::BoolOp(logic) => {
-                let tests = logic.values.iter().map(|test| self.test(test)).collect::<Result<Vec<_>>>()?;
+                let tests =
+                    logic.values.iter().map(|test| self.test(test)).collect::<Result<Vec<_>>>()?;
                 Ok(Value::form(logic.op.as_str(), tests, &Span::NONE))
             }
             _ => {
@@ -78,7 +83,9 @@ impl Translator {
                     None => parse_int(&number.to_string(), 0).map_err(|fault| fault.at(span))?,
                 },
                 Number::Float(number) => (*number).into(),
-                Number::Complex { .. } => return Err(self.unsupported("complex numbers", expression)),
+                Number::Complex { .. } => {
+                    return Err(self.unsupported("complex numbers", expression));
+                }
             },
             Expr::FString(string) => self.f_string(string, span)?,
             Expr::List(list) => self.display("py:list", &list.elts, span)?,
@@ -92,8 +99,10 @@ impl Translator {
                 Ok(form![span; "py:add!", sym("result"), this.expression(&set.elt)?])
             })?,
             Expr::DictComp(dict) => self.comprehension("py:dict", &dict.generators, &|this| {
-                let key =
-                    dict.key.as_deref().ok_or_else(|| this.unsupported("`**` in a comprehension", dict))?;
+                let key = dict
+                    .key
+                    .as_deref()
+                    .ok_or_else(|| this.unsupported("`**` in a comprehension", dict))?;
                 let (key, value) = (this.expression(key)?, this.expression(&dict.value)?);
                 Ok(form![span; "py:put!", sym("result"), key, value])
             })?,
@@ -111,12 +120,13 @@ impl Translator {
                 form![span; "py:item", self.expression(&subscript.value)?, self.expression(&subscript.slice)?]
             }
             Expr::Slice(slice) => {
-                let bounds =
-                    [&slice.lower, &slice.upper, &slice.step].map(|bound| self.optional(bound.as_deref()));
+                let bounds = [&slice.lower, &slice.upper, &slice.step]
+                    .map(|bound| self.optional(bound.as_deref()));
                 Value::form("py:slice", bounds.into_iter().collect::<Result<Vec<_>>>()?, span)
             }
             Expr::BinOp(binary) => {
-                let (left, right) = (self.expression(&binary.left)?, self.expression(&binary.right)?);
+                let (left, right) =
+                    (self.expression(&binary.left)?, self.expression(&binary.right)?);
                 form![span; &operator_name(binary.op), left, right]
             }
             Expr::UnaryOp(unary) => match unary.op {
@@ -169,7 +179,8 @@ impl Translator {
         let names: Vec<_> = (0..=others.len()).map(|_| self.temporary("operand")).collect();
         let mut later = None;
         for (at, operand) in others.into_iter().enumerate().rev() {
-            let mut link = comparison(chain.ops[at], names[at].clone(), names[at + 1].clone(), as_test, span);
+            let mut link =
+                comparison(chain.ops[at], names[at].clone(), names[at + 1].clone(), as_test, span);
             if let Some(later) = later {
                 link = form![span; if as_test { "and" } else { "py:and" }, link, later];
             }
@@ -189,7 +200,11 @@ impl Translator {
         Ok(concatenation(parts, span))
     }
 
-    fn interpolation(&mut self, elements: &[InterpolatedStringElement], span: &Span) -> Result<Value> {
+    fn interpolation(
+        &mut self,
+        elements: &[InterpolatedStringElement],
+        span: &Span,
+    ) -> Result<Value> {
         let mut parts = Vec::new();
         for element in elements {
             let field = match element {
@@ -206,7 +221,8 @@ impl Translator {
                 value = form![span; "py:convert", value, conversion];
             }
             let spec = field.format_spec.as_ref().map_or(&[][..], |spec| &spec.elements);
-            parts.push(form![span; "py:format", value, descend(|| self.interpolation(spec, span))?]);
+            parts
+                .push(form![span; "py:format", value, descend(|| self.interpolation(spec, span))?]);
         }
         Ok(concatenation(parts, span))
     }

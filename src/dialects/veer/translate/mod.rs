@@ -92,12 +92,18 @@ fn sequence(forms: Vec<Value>) -> Value {
     }
 }
 
-fn with_body(head: &str, leading: impl IntoIterator<Item = Value>, body: Value, span: &Span) -> Value {
+fn with_body(
+    head: &str,
+    leading: impl IntoIterator<Item = Value>,
+    body: Value,
+    span: &Span,
+) -> Value {
     Value::form(head, leading.into_iter().chain(steps(body)), span)
 }
 
 fn bind(bindings: impl IntoIterator<Item = (Value, Value)>, body: Value) -> Value {
-    let bindings = Value::list(bindings.into_iter().map(|(name, value)| Value::list([name, value])));
+    let bindings =
+        Value::list(bindings.into_iter().map(|(name, value)| Value::list([name, value])));
     if bindings.is_nil() { body } else { with_body("let", [bindings], body, &Span::NONE) }
 }
 

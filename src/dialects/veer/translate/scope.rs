@@ -138,10 +138,9 @@ impl Translator {
         if scope.uses_fresh {
             body = bind([(sym("activation"), form!["make-activation"])], body);
         }
-        let locals =
-            scope.names.bound.iter().filter(|name| {
-                scope.kind != Kind::Class && scope.owns(name) && !scope.parameters.contains(name)
-            });
+        let locals = scope.names.bound.iter().filter(|name| {
+            scope.kind != Kind::Class && scope.owns(name) && !scope.parameters.contains(name)
+        });
         let body = bind(locals.map(|name| (variable(name), Value::Undefined)), body);
         Ok((Value::list(parameters.iter().map(variable)), body))
     }
@@ -184,7 +183,9 @@ impl Translator {
                 form!["py:or-else", own, self.read_from(name, depth - 1, span)]
             }
             _ if self.assigned.all.contains(&variable) => sym(&variable),
-            Kind::TemplateFunction => form!["py:or-else", sym(&variable), self.read_global(name, span)],
+            Kind::TemplateFunction => {
+                form!["py:or-else", sym(&variable), self.read_global(name, span)]
+            }
             _ => form![span; "py:local", sym(&variable)],
         }
     }
@@ -202,7 +203,8 @@ impl Translator {
         }
         self.globals.insert(name.to_owned(), true);
         if name == "fresh" {
-            let own = if in_module { form!["py:lookup", sym("globals"), name] } else { sym(&variable) };
+            let own =
+                if in_module { form!["py:lookup", sym("globals"), name] } else { sym(&variable) };
             return form!["py:or-else", own, form!["py:fresh", self.activation()]];
         } else if in_module {
             return form![span; "py:module-ref", sym("globals"), name];
@@ -218,16 +220,21 @@ impl Translator {
             return None;
         }
         let among = |scopes: &[Scope]| {
-            did_you_mean(name, scopes.iter().flat_map(|scope| &scope.names.bound).take(MOST_SEARCHED))
+            did_you_mean(
+                name,
+                scopes.iter().flat_map(|scope| &scope.names.bound).take(MOST_SEARCHED),
+            )
         };
         let (outermost, inner) = self.scopes.split_at(1);
-        among(inner)
-            .or_else(|| self.near_globals.entry(name.to_owned()).or_insert_with(|| among(outermost)).clone())
+        among(inner).or_else(|| {
+            self.near_globals.entry(name.to_owned()).or_insert_with(|| among(outermost)).clone()
+        })
     }
 
     fn activation(&mut self) -> Value {
-        let is_call =
-            |scope: &&mut Scope| matches!(scope.kind, Kind::Def | Kind::Lambda | Kind::TemplateFunction);
+        let is_call = |scope: &&mut Scope| {
+            matches!(scope.kind, Kind::Def | Kind::Lambda | Kind::TemplateFunction)
+        };
         self.scopes.iter_mut().rfind(is_call).map_or(Value::False, |scope| {
             scope.uses_fresh = true;
             sym("activation")

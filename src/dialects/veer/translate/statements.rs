@@ -11,7 +11,9 @@ use ruff_python_ast::{self as ast, Expr, Stmt};
 
 impl Translator {
     pub(super) fn body(&mut self, statements: &[Stmt]) -> Result<Value> {
-        descend(|| statements.iter().map(|next| self.statement(next)).collect::<Result<_>>().map(sequence))
+        descend(|| {
+            statements.iter().map(|next| self.statement(next)).collect::<Result<_>>().map(sequence)
+        })
     }
 
     fn statement(&mut self, statement: &Stmt) -> Result<Value> {
@@ -24,23 +26,28 @@ impl Translator {
                 self.assign_all(&assignment.targets, value)?
             }
             Stmt::AnnAssign(assignment) => match &assignment.value {
-                Some(value) => {
-                    self.expression(value).and_then(|value| self.assign(&assignment.target, value))?
-                }
+                Some(value) => self
+                    .expression(value)
+                    .and_then(|value| self.assign(&assignment.target, value))?,
                 None => Value::Void,
             },
             Stmt::AugAssign(assignment) => self.augmented(assignment, span)?,
             Stmt::Delete(deletion) => self.delete(&deletion.targets)?,
             Stmt::If(choice) => {
-                let others = choice.elif_else_clauses.iter().map(|next| (next.test.as_ref(), &next.body[..]));
-                let clauses = std::iter::once((Some(&*choice.test), &choice.body[..])).chain(others);
+                let others = choice
+                    .elif_else_clauses
+                    .iter()
+                    .map(|next| (next.test.as_ref(), &next.body[..]));
+                let clauses =
+                    std::iter::once((Some(&*choice.test), &choice.body[..])).chain(others);
                 self.if_chain(clauses.chain([(None, &[][..])]), Self::test, Self::body)?
             }
             Stmt::For(repetition) if !repetition.is_async => self.for_statement(repetition)?,
             Stmt::While(repetition) => {
                 let test = self.test(&repetition.test)?;
                 let (turn, control) = self.loop_body(|this| this.body(&repetition.body))?;
-                let turns = with_body("py:while", [Value::Nil, test], turn, &self.span(&*repetition.test));
+                let turns =
+                    with_body("py:while", [Value::Nil, test], turn, &self.span(&*repetition.test));
                 self.loop_with_else(turns, &control, &repetition.orelse)?
             }
             Stmt::Break(_) | Stmt::Continue(_) => self
@@ -61,17 +68,22 @@ impl Translator {
             Stmt::Raise(raise) => self.raise(raise, span)?,
             Stmt::Assert(assertion) => {
                 let test = self.test(&assertion.test)?;
-                let message = assertion.msg.as_deref().map(|message| self.expression(message)).transpose()?;
+                let message =
+                    assertion.msg.as_deref().map(|message| self.expression(message)).transpose()?;
                 form!["unless", test, Value::form("py:assertion-failed", message, span)]
             }
-            Stmt::Import(import) => sequence(import.names.iter().map(|alias| self.import(alias)).collect()),
+            Stmt::Import(import) => {
+                sequence(import.names.iter().map(|alias| self.import(alias)).collect())
+            }
             Stmt::ImportFrom(import) => self.import_from(import, span)?,
             Stmt::Nonlocal(outer) => {
                 let depth = self.scopes.len() - 1;
                 let is_inner = depth > 1;
                 match outer.names.iter().find(|name| !is_inner || self.home(name, depth - 1) == 0) {
                     Some(name) => {
-                        return Err(self.invalid(format!("no enclosing function has `{name}`"), name));
+                        return Err(
+                            self.invalid(format!("no enclosing function has `{name}`"), name)
+                        );
                     }
                     None => Value::Void,
                 }
@@ -100,7 +112,8 @@ impl Translator {
         for (test, body) in clauses {
             let test = test.map(|test| test_of(self, test)).transpose()?;
             let (body, mut assigned) = self.branch(|this| body_of(this, body))?;
-            assigned.retain(|name| always_assigned.as_ref().is_none_or(|before| before.contains(name)));
+            assigned
+                .retain(|name| always_assigned.as_ref().is_none_or(|before| before.contains(name)));
             always_assigned = Some(assigned);
             let Some(test) = test else {
                 last = body;
@@ -117,8 +130,10 @@ impl Translator {
             return self.assign(target, value);
         }
         let shared = self.temporary("value");
-        let forms =
-            targets.iter().map(|target| self.assign(target, shared.clone())).collect::<Result<_>>()?;
+        let forms = targets
+            .iter()
+            .map(|target| self.assign(target, shared.clone()))
+            .collect::<Result<_>>()?;
         Ok(bind([(shared, value)], sequence(forms)))
     }
 
@@ -136,7 +151,8 @@ impl Translator {
                 form![span; "py:set-item!", value, owner, key]
             }
             Expr::Tuple(ast::ExprTuple { elts, .. }) | Expr::List(ast::ExprList { elts, .. }) => {
-                let stars: Vec<_> = (0..elts.len()).filter(|&at| elts[at].is_starred_expr()).collect();
+                let stars: Vec<_> =
+                    (0..elts.len()).filter(|&at| elts[at].is_starred_expr()).collect();
                 if stars.len() > 1 {
                     return Err(self.invalid("only one target can have a `*`", target));
                 }
@@ -146,7 +162,9 @@ impl Translator {
                     descend(|| self.assign(part, form!["py:item", parts.clone(), at]))
                 });
                 let body = sequence(forms.collect::<Result<_>>()?);
-                let shape = [value, elts.len().into()].into_iter().chain(stars.into_iter().map(Value::from));
+                let shape = [value, elts.len().into()]
+                    .into_iter()
+                    .chain(stars.into_iter().map(Value::from));
                 bind([(parts, Value::form("py:unpack", shape, span))], body)
             }
             _ => return Err(self.invalid("this cannot be assigned", target)),
@@ -163,8 +181,7 @@ impl Translator {
                 (&place.value, self.expression(&place.slice)?, "py:item", "py:set-item!")
             }
             target => {
-                let value =
-                    form![span; operator, self.expression(target)?, self.expression(&assignment.value)?];
+                let value = form![span; operator, self.expression(target)?, self.expression(&assignment.value)?];
                 return self.assign(target, value);
             }
         };
@@ -179,18 +196,20 @@ impl Translator {
         for target in targets {
             let span = &self.span(target);
             forms.push(match target {
-                Expr::Name(name) => form!["begin", self.read(&name.id, span), self.unbind(&name.id)],
+                Expr::Name(name) => {
+                    form!["begin", self.read(&name.id, span), self.unbind(&name.id)]
+                }
                 Expr::Attribute(place) => {
                     let (owner, name) = (self.expression(&place.value)?, self.member(&place.attr));
                     form![span; "py:delete-attribute!", owner, name]
                 }
                 Expr::Subscript(place) => {
-                    let (owner, key) = (self.expression(&place.value)?, self.expression(&place.slice)?);
+                    let (owner, key) =
+                        (self.expression(&place.value)?, self.expression(&place.slice)?);
                     form![span; "py:delete-item!", owner, key]
                 }
-                Expr::Tuple(ast::ExprTuple { elts, .. }) | Expr::List(ast::ExprList { elts, .. }) => {
-                    descend(|| self.delete(elts))?
-                }
+                Expr::Tuple(ast::ExprTuple { elts, .. })
+                | Expr::List(ast::ExprList { elts, .. }) => descend(|| self.delete(elts))?,
                 _ => return Err(self.invalid("this cannot be deleted", target)),
             });
         }
@@ -202,7 +221,10 @@ impl Translator {
         let items = form![span; "py:items", self.expression(&repetition.iter)?];
         let item = self.temporary("item");
         let (turn, control) = self.loop_body(|this| {
-            Ok(sequence(vec![this.assign(&repetition.target, item.clone())?, this.body(&repetition.body)?]))
+            Ok(sequence(vec![
+                this.assign(&repetition.target, item.clone())?,
+                this.body(&repetition.body)?,
+            ]))
         })?;
         let turns = with_body("for-items", [Value::list([item]), items], turn, span);
         self.loop_with_else(turns, &control, &repetition.orelse)
@@ -218,7 +240,12 @@ impl Translator {
         Ok((if control.has_continue { block("continue", body) } else { body }, control))
     }
 
-    fn loop_with_else(&mut self, turns: Value, control: &Control, otherwise: &[Stmt]) -> Result<Value> {
+    fn loop_with_else(
+        &mut self,
+        turns: Value,
+        control: &Control,
+        otherwise: &[Stmt],
+    ) -> Result<Value> {
         let otherwise = self.maybe(|this| this.body(otherwise))?;
         Ok(match otherwise {
             _ if !control.has_break => sequence(vec![turns, otherwise]),
@@ -288,13 +315,14 @@ impl Translator {
         let mut forms = Vec::new();
         for alias in &import.names {
             if alias.name.as_str() != "*" {
-                let value =
-                    form![&self.span(alias); "py:import-from", &*name, self.importer(), alias.name.as_str()];
+                let value = form![&self.span(alias); "py:import-from", &*name, self.importer(), alias.name.as_str()];
                 forms.push(self.write(alias.asname.as_ref().unwrap_or(&alias.name), value));
             } else if self.scopes.len() > 1 {
                 return Err(self.invalid("`import *` can stand only at the top level", alias));
             } else if self.scopes[0].kind == Kind::Module {
-                forms.push(form![span; "py:import-all", self.module_value(&name, span), sym("globals")]);
+                forms.push(
+                    form![span; "py:import-all", self.module_value(&name, span), sym("globals")],
+                );
             } else {
                 forms.push(self.import_all_into_template(&name, span));
             }
@@ -307,10 +335,12 @@ impl Translator {
         let mut forms = Vec::new();
         for name in self.names.read.clone() {
             let variable = self.variable(&name);
-            let value = form!["py:or-else", form!["py:lookup", sym("exports"), name], variable.clone()];
+            let value =
+                form!["py:or-else", form!["py:lookup", sym("exports"), name], variable.clone()];
             forms.push(form!["set!", variable, value]);
         }
-        let exports = form![span; "py:import-all", self.module_value(module, span), form!["py:dict"]];
+        let exports =
+            form![span; "py:import-all", self.module_value(module, span), form!["py:dict"]];
         bind([(sym("exports"), exports)], sequence(forms))
     }
 }

@@ -15,9 +15,12 @@ pub(crate) fn template(nodes: &[Node], source: &Source) -> Result<Value> {
     let translate = |has_loop_objects| {
         let mut names = Names::deep();
         names.visit_nodes(nodes);
-        let mut translator = Translator { has_loop_objects, ..Translator::new(names, Kind::Template) };
+        let mut translator =
+            Translator { has_loop_objects, ..Translator::new(names, Kind::Template) };
         translator.scope().names.visit_nodes(nodes);
-        translator.whole_template(nodes, &source.name).map(|form| (form, translator.needs_loop_objects))
+        translator
+            .whole_template(nodes, &source.name)
+            .map(|form| (form, translator.needs_loop_objects))
     };
     match translate(false)? {
         (form, false) => Ok(form),
@@ -63,11 +66,16 @@ impl Translator {
         forms.extend(self.top_level(nodes, &mut FxHashSet::default())?);
         let initial = |name: &str| match name {
             "input_path" => form!["py:global", sym("data"), name, path],
-            "output_path" => form!["py:global", sym("data"), name, path.strip_suffix(".vtl").unwrap_or(path)],
+            "output_path" => {
+                form!["py:global", sym("data"), name, path.strip_suffix(".vtl").unwrap_or(path)]
+            }
             _ => form!["py:global", sym("data"), name],
         };
         let globals = self.globals.iter().map(|(name, &is_read_early)| {
-            (sym(&variable_name(name, 0)), if is_read_early { initial(name) } else { Value::Undefined })
+            (
+                sym(&variable_name(name, 0)),
+                if is_read_early { initial(name) } else { Value::Undefined },
+            )
         });
         let body = bind(self.has_imports.then(|| (sym("template"), path.into())), sequence(forms));
         Ok(form!["lambda", Value::list([sym("data")]), bind(globals, body), Value::Void])
@@ -76,9 +84,9 @@ impl Translator {
     /// Defines every function and block, in order, each with the one that it replaces.
     fn hoist_functions(&mut self, nodes: &[Node]) -> Result<Vec<Value>> {
         let functions = || {
-            nodes
-                .iter()
-                .filter_map(|node| if let Node::Function(function) = node { Some(function) } else { None })
+            nodes.iter().filter_map(|node| {
+                if let Node::Function(function) = node { Some(function) } else { None }
+            })
         };
         // No function runs until all are defined.
         functions().for_each(|function| drop(self.write(&function.name, Value::Void)));
@@ -97,7 +105,8 @@ impl Translator {
         let mut names = Names::default();
         names.visit_nodes(&function.body);
         names.bound.extend(self.has_loop_objects.then(|| "loop".to_owned()));
-        let scope = Scope::new(Kind::TemplateFunction, names).with_parameters(function.parameters.clone());
+        let scope =
+            Scope::new(Kind::TemplateFunction, names).with_parameters(function.parameters.clone());
         let (parameters, body) = self.in_scope(Scope { prior, ..scope }, |this| {
             let body = this.nodes(&function.body)?;
             Ok(if writes_text(&function.body) {
@@ -107,7 +116,13 @@ impl Translator {
             })
         })?;
         let signature = function.parameters.join(" ");
-        Ok(self.function_value(&function.name, &signature, Vec::new(), (parameters, body), &function.span))
+        Ok(self.function_value(
+            &function.name,
+            &signature,
+            Vec::new(),
+            (parameters, body),
+            &function.span,
+        ))
     }
 
     fn nodes(&mut self, nodes: &[Node]) -> Result<Value> {
@@ -142,7 +157,9 @@ impl Translator {
                 )?
             }
             Node::For { head, body, otherwise } => self.template_for(head, body, otherwise)?,
-            Node::While { test, body, tests_first } => self.template_while(test, body, *tests_first)?,
+            Node::While { test, body, tests_first } => {
+                self.template_while(test, body, *tests_first)?
+            }
             Node::Break => self.leave_loop(true).unwrap_or_default(),
             Node::Continue => self.leave_loop(false).unwrap_or_default(),
             Node::Return(value) => {
@@ -170,7 +187,8 @@ impl Translator {
     fn turn(&mut self, variables: LoopVariables, body: &[Node]) -> Result<(Value, Control, bool)> {
         let LoopVariables { items, item, index, object, .. } = &variables;
         let outer = self.scope().loops.last().map_or(Value::Null, |outer| outer.object.clone());
-        let made = (object.clone(), form!["py:loop", items.clone(), index.clone(), item.clone(), outer]);
+        let made =
+            (object.clone(), form!["py:loop", items.clone(), index.clone(), item.clone(), outer]);
         let announce = self.has_loop_objects.then(|| self.write("loop", object.clone()));
         self.scope().loops.push(variables);
         let (mut body, control) = self.loop_body(|this| this.nodes(body))?;
@@ -200,9 +218,11 @@ impl Translator {
         let (items, item) = (self.temporary("items"), self.temporary("item"));
         let variables = self.loop_variables(items.clone(), item.clone());
         let names = Value::list([item.clone(), variables.index.clone()]);
-        let (assignment, (turn, control, looks_ahead)) =
-            self.maybe(|this| Ok((this.assign(&statement.target, item)?, this.turn(variables, body)?)))?;
-        let note = if otherwise.is_empty() { Value::Void } else { form!["set!", sym("is-empty"), false] };
+        let (assignment, (turn, control, looks_ahead)) = self.maybe(|this| {
+            Ok((this.assign(&statement.target, item)?, this.turn(variables, body)?))
+        })?;
+        let note =
+            if otherwise.is_empty() { Value::Void } else { form!["set!", sym("is-empty"), false] };
         let turn = sequence(vec![note, assignment, turn]);
         let turns = if looks_ahead {
             let turns = with_body("for-items", [names, items.clone()], turn, &span);
@@ -214,18 +234,28 @@ impl Translator {
         if otherwise.is_empty() {
             return Ok(whole);
         }
-        let otherwise = conditional(sym("is-empty"), self.maybe(|this| this.nodes(otherwise))?, Value::Void);
+        let otherwise =
+            conditional(sym("is-empty"), self.maybe(|this| this.nodes(otherwise))?, Value::Void);
         Ok(bind([(sym("is-empty"), Value::True)], sequence(vec![whole, otherwise])))
     }
 
-    fn template_while(&mut self, test: &Expression, body: &[Node], tests_first: bool) -> Result<Value> {
+    fn template_while(
+        &mut self,
+        test: &Expression,
+        body: &[Node],
+        tests_first: bool,
+    ) -> Result<Value> {
         let test = self.enter(test);
         let (span, test) = (self.span(test), self.test(test)?);
         let variables = self.loop_variables(Value::False, Value::Null);
         let index = Value::list([variables.index.clone()]);
         let (turn, control, _) = self.maybe(|this| this.turn(variables, body))?;
-        let turns =
-            with_body(if tests_first { "py:while" } else { "py:do-while" }, [index, test], turn, &span);
+        let turns = with_body(
+            if tests_first { "py:while" } else { "py:do-while" },
+            [index, test],
+            turn,
+            &span,
+        );
         Ok(self.whole_loop(turns, &control))
     }
 
@@ -234,8 +264,10 @@ impl Translator {
         if self.has_loop_objects || attribute.value.as_name_expr()?.id != "loop" {
             return None;
         }
-        let runs_in_place = |scope: &Scope| scope.kind == Kind::Comprehension && !scope.owns("loop");
-        let variables = self.scopes.iter_mut().rfind(|scope| !runs_in_place(scope))?.loops.last_mut()?;
+        let runs_in_place =
+            |scope: &Scope| scope.kind == Kind::Comprehension && !scope.owns("loop");
+        let variables =
+            self.scopes.iter_mut().rfind(|scope| !runs_in_place(scope))?.loops.last_mut()?;
         let (items, index) = (variables.items.clone(), variables.index.clone());
         variables.looks_ahead |= matches!(attribute.attr.as_str(), "last" | "length");
         match attribute.attr.as_str() {

@@ -8,10 +8,13 @@ struct Table {
 }
 
 fn main() -> Result<(), Error> {
-    let template =
-        &Template::new(Dialect::Sigla, r#"text-for (n) (iota 5 1) #S{ ${* n (map-ref data "factor")}}"#)?;
+    let template = &Template::new(
+        Dialect::Sigla,
+        r#"text-for (n) (iota 5 1) #S{ ${* n (map-ref data "factor")}}"#,
+    )?;
     std::thread::scope(|scope| {
-        let threads = [2, 3, 4].map(|factor| scope.spawn(move || template.render(&Table { factor })));
+        let threads =
+            [2, 3, 4].map(|factor| scope.spawn(move || template.render(&Table { factor })));
         for thread in threads {
             println!("{}", thread.join().expect("rendering does not panic")?.trim());
         }
