@@ -33,25 +33,21 @@ mod dialects;
 mod engine;
 mod error;
 mod expander;
-mod output;
-mod printer;
-mod reader;
+mod files;
 mod render;
-mod settings;
+mod runtime;
 mod source;
-mod stack;
-mod value;
-mod vm;
+mod syntax;
 
 #[cfg(feature = "data-formats")]
 pub use data::formats::Format;
 pub use dialects::Dialect;
 pub use engine::*;
 pub use error::{Error, ErrorKind};
+pub use files::Replacement;
 pub use lexpr;
-pub use output::{Escape, Newline};
-pub use settings::{Interrupt, Limits};
-pub use source::{Place, Replacement};
+pub use runtime::{Escape, Interrupt, Limits, Newline};
+pub use source::Place;
 
 /// The Rust blocks of the README and the manual, as doctests.
 #[cfg(all(
@@ -65,6 +61,6 @@ pub use source::{Place, Replacement};
 #[doc = include_str!("../docs/embedding.md")]
 #[allow(
     rustdoc::invalid_codeblock_attributes,
-    reason = "`file=` marks the blocks that tests/docs.rs writes"
+    reason = "`file=` marks the blocks that the tests write"
 )]
 struct Manual;

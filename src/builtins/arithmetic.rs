@@ -1,9 +1,7 @@
 //! The operations of arithmetic on small integers, big integers and floats.
 
-use super::cost::made;
-use crate::error::{Fault, Result};
-use crate::value::Value;
-use crate::vm::Vm;
+use crate::runtime::cost::made;
+use crate::runtime::{Fault, Result, Value, Vm};
 use num_bigint::BigInt;
 use num_integer::Integer;
 use num_traits::{FromPrimitive, Signed, ToPrimitive, Zero};

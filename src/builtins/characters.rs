@@ -1,8 +1,7 @@
 //! Characters, symbols and booleans.
 
-use super::cost::{made, scan};
-use crate::error::{Fault, Result};
-use crate::value::{Primitive, Value};
+use crate::runtime::cost::{made, scan};
+use crate::runtime::{Fault, Primitive, Result, Value};
 use std::cmp::Ordering;
 
 /// The mapping of one character to one: those that would become several stay as they are.
@@ -144,7 +143,7 @@ pub(super) static PRIMITIVES: &[Primitive] = &[
         |vm, a| {
             let joined = a.iter().try_fold(String::new(), |joined, part| {
                 vm.reserve(joined.len())?;
-                crate::printer::print(vm, part, crate::printer::Style::Display)
+                crate::runtime::notation::print(vm, part, crate::runtime::notation::Style::Display)
                     .map(|part| joined + &part)
             });
             Ok(Value::sym(&joined?))

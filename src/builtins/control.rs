@@ -1,9 +1,10 @@
 //! Procedures, errors, parameters and escapes. `prelude/control.sgl` builds the standard forms on these.
 
-use crate::error::{ErrorKind, Fault, Result, Signal};
-use crate::printer::{Style, brief, print_at_most};
-use crate::value::{Inline, Opaque, Primitive, Value, Variable};
-use crate::vm::{Condition, Vm};
+use crate::error::ErrorKind;
+use crate::runtime::notation::{Style, brief, print_at_most};
+use crate::runtime::{
+    Condition, Fault, Inline, Opaque, Primitive, Result, Signal, Value, Variable, Vm,
+};
 
 /// An error's message is cut at this many bytes.
 const MAX_MESSAGE: usize = 10_000;
@@ -29,7 +30,7 @@ impl Opaque for Parameter {
 
     fn call(&self, vm: &mut Vm, arguments: &[Value]) -> Result<Value> {
         if !arguments.is_empty() {
-            return Err(crate::vm::wrong_argument_count("a parameter", 0, 0, arguments.len()));
+            return Err(crate::runtime::wrong_argument_count("a parameter", 0, 0, arguments.len()));
         }
         let is_this = |key: &Value| {
             key.downcast::<Parameter>().is_some_and(|other| std::ptr::eq(self, other))
@@ -125,7 +126,7 @@ pub(super) static PRIMITIVES: &[Primitive] =
         Primitive::new(
             "(equal? a b)",
             "Whether two values have the same contents. It ends on circular data too.",
-            |vm, a| super::cost::equal(vm, &a[0], &a[1]).map(Value::from),
+            |vm, a| crate::runtime::cost::equal(vm, &a[0], &a[1]).map(Value::from),
         )
         .inline(Inline::Equal),
         Primitive::new("(not value)", "Whether the value is `#f`.", |_, a| {

@@ -1,12 +1,10 @@
 //! What templates use, and the expander and evaluator as procedures.
 
-use crate::error::{Fault, Result};
 use crate::expander::{evaluate, features, strip_marks, walk};
-use crate::printer::{Style, pretty, print};
-use crate::reader::read_script;
+use crate::runtime::notation::{Style, print};
+use crate::runtime::{Fault, Opaque, Primitive, Result, Value, Vm};
 use crate::source::Span;
-use crate::value::{Opaque, Primitive, Value};
-use crate::vm::Vm;
+use crate::syntax::{pretty, read_script};
 
 /// What `eval` takes as its second argument.
 struct Environment(u32);
@@ -116,7 +114,7 @@ pub(super) static PRIMITIVES: &[Primitive] = &[
         |vm, a| {
             // Laying out cannot be stopped, so printing on one line first shows that the form is within the limits.
             let length = print(vm, &a[0], Style::Write)?.len();
-            super::cost::afford_list(vm, length / 2)?;
+            crate::runtime::cost::afford_list(vm, length / 2)?;
             Ok(pretty(&a[0], a.get(1).map_or(Ok(80), Value::index)?).into())
         },
     ),

@@ -1,12 +1,10 @@
 //! `printf` and `format`.
 
 use super::arithmetic::{afford, float, whole};
-use super::cost::{afford_text, scan};
 use super::output::write;
-use crate::error::{Fault, Result};
-use crate::printer::{Style, format_float, print};
-use crate::value::{Primitive, Value};
-use crate::vm::Vm;
+use crate::runtime::cost::{afford_text, scan};
+use crate::runtime::notation::{Style, format_float, print};
+use crate::runtime::{Fault, Primitive, Result, Value, Vm};
 
 /// Rust formats no more decimals than this; a double has at most 1,074 that are not zero.
 const MAX_DECIMALS: usize = 1_100;

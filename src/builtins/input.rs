@@ -1,12 +1,11 @@
 //! Input ports: strings, files and standard input.
 
 use super::control::bound_value;
-use super::cost::{scan, scan_bytes};
-use crate::error::{ErrorKind, Fault, Result};
-use crate::reader::Reader;
+use crate::error::ErrorKind;
+use crate::runtime::cost::{scan, scan_bytes};
+use crate::runtime::{Fault, Opaque, Primitive, Result, Value, Vm, heap};
 use crate::source::Source;
-use crate::value::{Opaque, Primitive, Value, heap};
-use crate::vm::Vm;
+use crate::syntax::Reader;
 use std::cell::{Cell, RefCell};
 use std::io::{BufRead, Read};
 use std::path::Path;

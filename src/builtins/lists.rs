@@ -1,10 +1,8 @@
 //! Pairs and lists. The procedures that take procedures are in `prelude/lists.sgl`.
 
 use super::arithmetic::{add, multiply};
-use super::cost::{afford_list, equal, scan};
-use crate::error::{Fault, Result};
-use crate::value::{Inline, Pair, Primitive, Value, heap};
-use crate::vm::Vm;
+use crate::runtime::cost::{afford_list, equal, scan};
+use crate::runtime::{Fault, Inline, Pair, Primitive, Result, Value, Vm, heap};
 
 pub(super) fn list_of(items: impl DoubleEndedIterator<Item = Value>) -> Value {
     items.rfold(Value::Nil, |rest, item| Value::cons(item, rest))

@@ -1,11 +1,10 @@
 //! Maps. Keys are compared with `equal?`, and keep the order in which they were added.
 
-use super::cost::scan;
 use super::lists::list_of;
-use crate::error::{Fault, Result, did_you_mean};
-use crate::printer::brief;
-use crate::value::{Inline, Map, Primitive, Value, to_lisp};
-use crate::vm::Vm;
+use crate::error::did_you_mean;
+use crate::runtime::cost::scan;
+use crate::runtime::notation::brief;
+use crate::runtime::{Fault, Inline, Map, Primitive, Result, Value, Vm, to_lisp};
 
 /// Data's keys are strings, so a symbol also finds the key of its name.
 fn lookup(map: &Value, key: &Value) -> Result<Option<Value>> {

@@ -3,7 +3,6 @@
 mod arithmetic;
 mod characters;
 mod control;
-mod cost;
 mod expansion;
 mod format;
 mod input;
@@ -14,20 +13,16 @@ mod output;
 mod records;
 mod strings;
 mod system;
-mod text_output;
 mod vectors;
 
 #[cfg(feature = "veer")]
 pub(crate) use arithmetic::afford_common_divisor;
-pub(crate) use cost::afford_text;
-#[cfg(any(feature = "efficient", feature = "comtemplate"))]
-pub(crate) use cost::scan_bytes;
 pub(crate) use input::Console;
 pub(crate) use output::Ports;
-pub(crate) use text_output::insert_value;
 
-use crate::expander::prelude::{self, Library};
-use crate::value::Primitive;
+use crate::expander::prelude;
+use crate::expander::prelude::Library;
+use crate::runtime::Primitive;
 
 /// The name and text of a file in `prelude/`.
 macro_rules! prelude_file {
@@ -58,7 +53,7 @@ pub(crate) static LIBRARY: Library = Library::new(
         strings::COMPARISONS,
         strings::PRIMITIVES,
         system::PRIMITIVES,
-        text_output::PRIMITIVES,
+        crate::render::primitives::PRIMITIVES,
         vectors::PRIMITIVES,
     ],
     &[
@@ -85,7 +80,7 @@ static TOPICS: &[Topic] = &[
     ("Vectors and bytevectors", &[vectors::PRIMITIVES], &["vector"]),
     ("Maps", &[maps::PRIMITIVES], &["map-"]),
     ("Macros and evaluation", &[expansion::PRIMITIVES], &[]),
-    ("Generating text", &[text_output::PRIMITIVES], &["text", "fresh"]),
+    ("Generating text", &[crate::render::primitives::PRIMITIVES], &["text", "fresh"]),
     ("The system", &[system::PRIMITIVES], &["exit"]),
     ("Lists", &[lists::COMPOSITIONS, lists::PRIMITIVES], &[]),
     ("Control and errors", &[control::PRIMITIVES, records::PRIMITIVES], &[]),

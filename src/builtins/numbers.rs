@@ -4,12 +4,9 @@ use super::arithmetic::{
     Rounding, add, afford, afford_common_divisor, compare, divide, divide_whole, exact_integer,
     float, like, multiply, power, subtract, whole,
 };
-use super::cost::{made, scan};
-use crate::error::{Fault, Result};
-use crate::printer::format_float;
-use crate::reader::parse_number;
-use crate::value::{Inline, Primitive, Value};
-use crate::vm::Vm;
+use crate::runtime::cost::{made, scan};
+use crate::runtime::notation::{format_float, parse_number};
+use crate::runtime::{Fault, Inline, Primitive, Result, Value, Vm};
 use compact_str::CompactString;
 use num_bigint::BigInt;
 use num_integer::Integer;

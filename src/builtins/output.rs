@@ -1,14 +1,12 @@
 //! Output ports, and what all ports have in common.
 
 use super::control::bound_value;
-use super::cost::made;
 use super::input::InputPort;
 use super::strings::slice;
-use crate::error::{Fault, Result};
-use crate::printer::{Style, print};
-use crate::source::{Replacement, write_atomically};
-use crate::value::{Opaque, Primitive, Value, heap};
-use crate::vm::Vm;
+use crate::files::{Replacement, write_atomically};
+use crate::runtime::cost::made;
+use crate::runtime::notation::{Style, print};
+use crate::runtime::{Fault, Opaque, Primitive, Result, Value, Vm, heap};
 use std::cell::{Cell, RefCell};
 use std::path::Path;
 

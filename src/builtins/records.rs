@@ -1,8 +1,6 @@
 //! What `define-record-type` expands to.
 
-use crate::error::{Fault, Result};
-use crate::value::{Opaque, Primitive, Value, Vector};
-use crate::vm::{Vm, wrong_argument_count};
+use crate::runtime::{Fault, Opaque, Primitive, Result, Value, Vector, Vm, wrong_argument_count};
 
 struct RecordType {
     name: String,

@@ -1,13 +1,10 @@
 //! Strings. Indices count characters.
 
 use super::characters::{comparisons, in_order};
-use super::cost::{afford_list, afford_text, made, scan, scan_bytes, scan_shortest};
 use super::lists::list_of;
 use super::vectors::{checked_index, range};
-use crate::error::{Fault, Result};
-use crate::output::Escape;
-use crate::value::{Primitive, Str, Value};
-use crate::vm::Vm;
+use crate::runtime::cost::{afford_list, afford_text, made, scan, scan_bytes, scan_shortest};
+use crate::runtime::{Escape, Fault, Primitive, Result, Str, Value, Vm};
 use compact_str::CompactString;
 use std::cell::Ref;
 use std::cmp::Ordering;

@@ -1,8 +1,6 @@
 //! The world outside, as far as the host allows.
 
-use crate::error::{Fault, Result};
-use crate::value::{Primitive, Value};
-use crate::vm::Vm;
+use crate::runtime::{Fault, Primitive, Result, Value, Vm};
 use std::time::{Duration, SystemTime};
 
 fn now() -> Duration {

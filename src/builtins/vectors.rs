@@ -1,11 +1,9 @@
 //! Vectors and bytevectors.
 
-use super::cost::{afford_list, afford_text, made, scan, scan_bytes};
 use super::lists::list_of;
 use super::strings::slice;
-use crate::error::{Fault, Result};
-use crate::value::{Inline, Primitive, Value};
-use crate::vm::Vm;
+use crate::runtime::cost::{afford_list, afford_text, made, scan, scan_bytes};
+use crate::runtime::{Fault, Inline, Primitive, Result, Value, Vm};
 use std::ops::Range;
 
 #[inline]

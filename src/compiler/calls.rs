@@ -1,9 +1,7 @@
 //! Procedure calls.
 
 use super::{Compiler, Kind, NodeId, Target, VarId};
-use crate::error::Result;
-use crate::value::{Inline, Value};
-use crate::vm::{Lazy, Op, Register, Slot};
+use crate::runtime::{Inline, Lazy, Op, Register, Result, Slot, Value};
 
 /// The prelude's procedures that R7RS requires to call on in tail position.
 const TAIL_TRANSPARENT: [&str; 5] =

@@ -2,9 +2,9 @@
 
 use super::function::{Block, Jumps};
 use super::{Compiler, Kind, NodeId, Target, VarId};
-use crate::error::{ErrorKind, Fault, Result};
-use crate::stack::grow;
-use crate::vm::{Op, Register};
+use crate::error::ErrorKind;
+use crate::runtime::stack::grow;
+use crate::runtime::{Fault, Op, Register, Result};
 
 impl Compiler<'_> {
     /// The truth of a node that is a constant.

@@ -1,10 +1,11 @@
 //! The bytecode of one procedure while it is being written.
 
 use super::{Target, VarId};
-use crate::output::LITERAL_PADDING;
+use crate::runtime::{
+    Capture, Code, Fallback, LITERAL_PADDING, NO_SITE, Op, Outcome, Provenance, Register, Site,
+    Symbol, Value, Vm,
+};
 use crate::source::Span;
-use crate::value::{Symbol, Value};
-use crate::vm::{Capture, Code, Fallback, NO_SITE, Op, Outcome, Provenance, Register, Site, Vm};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 use std::rc::Rc;

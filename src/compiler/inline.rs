@@ -2,9 +2,7 @@
 
 use super::function::Jumps;
 use super::{Compiler, Kind, NodeId, Target};
-use crate::error::Result;
-use crate::value::{Inline, Value};
-use crate::vm::{Fallback, Op, Operand, Outcome, Register, Slot};
+use crate::runtime::{Fallback, Inline, Op, Operand, Outcome, Register, Result, Slot, Value};
 use smallvec::SmallVec;
 
 type Operands = SmallVec<[Operand; 2]>;

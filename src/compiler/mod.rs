@@ -12,10 +12,8 @@ mod variables;
 
 pub(crate) use tree::{Kind, Lambda, NodeId, Tree, Var, VarId};
 
-use crate::error::Result;
-use crate::stack::grow;
-use crate::value::{Closure, Value};
-use crate::vm::{Op, Register, Vm};
+use crate::runtime::stack::grow;
+use crate::runtime::{Closure, Op, Register, Result, Value, Vm};
 use function::{Function, Header};
 use variables::Home;
 

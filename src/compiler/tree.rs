@@ -1,7 +1,6 @@
 //! Core forms: what the expander makes and the compiler takes. Every name in them is resolved.
 
-use crate::value::{Symbol, Value, heap};
-use crate::vm::{Expansion, Provenance, Slot};
+use crate::runtime::{Expansion, Provenance, Slot, Symbol, Value, heap};
 use std::ops::{Index, IndexMut};
 use std::rc::Rc;
 

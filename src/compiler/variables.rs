@@ -1,9 +1,7 @@
 //! Where each variable lives, and the code that reads and writes it.
 
 use super::{Compiler, Kind, NodeId, Target, Tree, VarId};
-use crate::error::Result;
-use crate::value::Value;
-use crate::vm::{Capture, Op, Register};
+use crate::runtime::{Capture, Op, Register, Result, Value};
 
 #[derive(Clone, Copy, Default)]
 pub(super) struct Home {

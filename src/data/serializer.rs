@@ -1,8 +1,7 @@
 //! Any `Serialize` value as a value. Enums take the shapes that JSON gives them.
 
-use crate::error::{Fault, Result};
-use crate::stack::descend;
-use crate::value::{Fields, Map, Str, Value};
+use crate::runtime::stack::descend;
+use crate::runtime::{Fault, Fields, Map, Result, Str, Value};
 use num_bigint::BigInt;
 use serde::ser::{self, Serialize};
 use std::cell::RefCell;
@@ -307,7 +306,7 @@ macro_rules! structs {
             fn end(self) -> Outcome {
                 let map = self.fields.into_map();
                 match (self.variant == Some(JSON_NUMBER)).then(|| map.get_str(JSON_NUMBER)).flatten() {
-                    Some(Value::Str(digits)) => crate::reader::parse_number(&digits.text(), 10).map(Option::unwrap_or_default).map_err(Failure),
+                    Some(Value::Str(digits)) => crate::runtime::notation::parse_number(&digits.text(), 10).map(Option::unwrap_or_default).map_err(Failure),
                     _ => Ok(tagged(self.variant, Value::Map(map))),
                 }
             }

@@ -3,12 +3,10 @@
 //! lexpr has only plain symbols, so a gensym travels as the symbol `name/N#UUID`. That keeps it
 //! distinct from all others, in any engine and as text; printed by sigla it is `name/N` again.
 
-use crate::error::{Fault, Result};
-use crate::printer::brief;
-use crate::reader::parse_number;
+use crate::runtime::notation::{brief, parse_number};
+use crate::runtime::stack::grow;
+use crate::runtime::{Fault, Result, Symbol, Value};
 use crate::source::Span;
-use crate::stack::grow;
-use crate::value::{Symbol, Value};
 use num_bigint::BigInt;
 use num_traits::ToPrimitive;
 use uuid::Uuid;

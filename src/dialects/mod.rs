@@ -1,11 +1,10 @@
 //! The text-template languages. Each is a parser that emits forms, a library in `prelude/` that
 //! gives those forms their meaning, and primitives for its values. None imports another.
 
-use crate::error::{ErrorKind, Fault, Result};
+use crate::error::ErrorKind;
 use crate::expander::prelude::Library;
+use crate::runtime::{Fault, Result, Value, Vm};
 use crate::source::Source;
-use crate::value::Value;
-use crate::vm::Vm;
 use std::path::Path;
 use std::sync::Arc;
 

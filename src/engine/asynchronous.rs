@@ -5,7 +5,8 @@
 
 use super::function::sealed::{Callable, Returned};
 use super::{Data, Options, Template, Value};
-use crate::error::{Error, ErrorKind, Fault};
+use crate::error::{Error, ErrorKind};
+use crate::runtime::Fault;
 use std::cell::OnceCell;
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::pin::Pin;
@@ -59,7 +60,7 @@ impl Options {
             + 'static,
     {
         let own_name = name.to_owned();
-        let call = move |_: &mut crate::vm::Vm, arguments: &[crate::value::Value]| {
+        let call = move |_: &mut crate::runtime::Vm, arguments: &[crate::runtime::Value]| {
             let not_async = || {
                 Fault::new(
                     ErrorKind::Host,

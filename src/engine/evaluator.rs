@@ -3,12 +3,11 @@
 use super::function::{Function, erase};
 use super::{Data, Forms, Options, Value};
 use crate::dialects::{Dialect, Role};
-use crate::error::{Error, ErrorKind, Fault};
-use crate::expander::walk::{self, Shape};
-use crate::expander::{self, Binding, MAIN, Macro, Transformer};
+use crate::error::{Error, ErrorKind};
+use crate::expander::walk::Shape;
+use crate::expander::{self, Binding, MAIN, Macro, Transformer, walk};
+use crate::runtime::{self as internal, Env, Fault, Opaque, Slot, Symbol, Vm, to_lisp};
 use crate::source::Source;
-use crate::value::{self as internal, Env, Opaque, Symbol, to_lisp};
-use crate::vm::{Slot, Vm};
 use std::io::Write;
 use std::rc::Rc;
 use std::sync::Arc;

@@ -2,9 +2,9 @@
 
 use super::{Data, Template};
 use crate::error::Error;
-use crate::output::Origin;
-use crate::source::{Place, normalize};
-use crate::vm::Vm;
+use crate::files::normalize;
+use crate::runtime::{Origin, Vm};
+use crate::source::Place;
 use std::path::{Component, Path, PathBuf};
 use std::sync::Arc;
 

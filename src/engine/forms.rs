@@ -1,11 +1,9 @@
 //! The ways in which a host gives forms.
 
 use super::Value;
-use crate::error::Result;
-use crate::reader::read_script;
+use crate::runtime::{self as internal, Result, Vm};
 use crate::source::{Source, Span};
-use crate::value as internal;
-use crate::vm::Vm;
+use crate::syntax::read_script;
 use std::sync::Arc;
 
 enum Given {

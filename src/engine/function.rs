@@ -1,10 +1,8 @@
 //! Typed Rust functions as procedures.
 
 use super::Value;
-use crate::error::{Error, ErrorKind, Fault};
-use crate::settings::HostFunction;
-use crate::value as internal;
-use crate::vm::wrong_argument_count;
+use crate::error::{Error, ErrorKind};
+use crate::runtime::{self as internal, Fault, HostFunction, wrong_argument_count};
 use num_traits::ToPrimitive;
 use std::sync::Arc;
 

@@ -2,9 +2,9 @@
 
 use super::{Engine, Snapshot};
 use crate::expander::{Binding, MAIN, prelude};
-use crate::printer::brief;
+use crate::runtime::Symbol;
+use crate::runtime::notation::brief;
 use crate::source::Place;
-use crate::value::Symbol;
 
 /// The documentation of a name.
 ///

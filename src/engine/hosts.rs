@@ -2,8 +2,7 @@
 
 use super::{Data, Object, Options, Template, Value};
 use crate::error::Error;
-use crate::value as internal;
-use crate::vm::{Vm, wrong_argument_count};
+use crate::runtime::{self as internal, Vm, wrong_argument_count};
 
 use std::sync::{Arc, OnceLock};
 

@@ -1,11 +1,11 @@
 //! What a host chooses and allows.
 
 use super::function::{Function, erase};
-use crate::error::{Error, ErrorKind, Fault};
-use crate::output::{Escape, Newline};
+use crate::error::{Error, ErrorKind};
+use crate::files::{Files, normalize};
 use crate::render::reserved;
-use crate::settings::{FileAccess, Interrupt, Limits, Settings};
-use crate::source::{Files, Source, normalize};
+use crate::runtime::{Escape, Fault, FileAccess, Interrupt, Limits, Newline, Settings};
+use crate::source::Source;
 use std::io::Read;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, PoisonError};

@@ -6,12 +6,11 @@
 use super::{Options, Value};
 use crate::data::{Sequences, serialize};
 use crate::dialects::{Dialect, Role};
-use crate::error::{Error, ErrorKind, Fault, Result};
+use crate::error::{Error, ErrorKind};
 use crate::render::{Image, ImageCache, Loaded};
-use crate::settings::Settings;
+use crate::runtime::cycles::Journal;
+use crate::runtime::{self as internal, Fault, Result, Settings, Slot, Vm};
 use crate::source::Source;
-use crate::value::{self as internal, cycles::Journal};
-use crate::vm::{Slot, Vm};
 use serde::Serialize;
 use std::cell::RefCell;
 use std::collections::HashMap;
@@ -230,7 +229,7 @@ impl Drop for Compiled {
 
 pub(super) mod sealed {
     /// The data, and whether it outlives the render.
-    pub struct Converted(pub(crate) crate::value::Value, pub(crate) bool);
+    pub struct Converted(pub(crate) crate::runtime::Value, pub(crate) bool);
 
     pub trait Convert {
         fn convert(&self, for_script: bool) -> Result<Converted, crate::Error>;

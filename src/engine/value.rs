@@ -1,9 +1,10 @@
 //! The value that hosts handle.
 
 use crate::data::{Sequences, from_lexpr, serialize, to_lexpr};
-use crate::error::{Error, Fault};
-use crate::printer::{Style, pretty, print_at_most};
-use crate::value::{self as internal, Map, Opaque, Str, Symbol};
+use crate::error::Error;
+use crate::runtime::notation::{Style, print_at_most};
+use crate::runtime::{self as internal, Fault, Map, Opaque, Str, Symbol};
+use crate::syntax::pretty;
 use rustc_hash::FxHashMap;
 use serde::Serialize;
 use std::fmt;

@@ -1,12 +1,11 @@
 //! Errors and warnings: [`Error`] for hosts, and [`Fault`] while a run is under way.
 
-mod fault;
-mod report;
+pub(crate) mod report;
 mod suggest;
 
-pub(crate) use fault::{Fault, Result, Signal};
 pub(crate) use suggest::did_you_mean;
 
+use crate::runtime::Fault;
 use crate::source::Place;
 use std::fmt;
 use std::sync::Arc;
@@ -65,7 +64,7 @@ pub enum ErrorKind {
 /// ```
 #[derive(Clone, thiserror::Error)]
 #[error(transparent)]
-pub struct Error(Box<Details>);
+pub struct Error(pub(crate) Box<Details>);
 
 #[derive(Clone, Debug, thiserror::Error)]
 #[error("{}{message}", place.as_ref().map(|place| format!("{place}: ")).unwrap_or_default())]
@@ -83,7 +82,7 @@ pub(crate) struct Details {
 
 /// The system's error behind one of ours, shared so that errors can be cloned.
 #[derive(Clone, Debug)]
-pub(crate) struct Cause(Arc<std::io::Error>);
+pub(crate) struct Cause(pub Arc<std::io::Error>);
 
 /// This makes `source` give the `io::Error` itself, which a host can downcast to.
 impl std::ops::Deref for Cause {

@@ -7,7 +7,7 @@ use unicode_width::UnicodeWidthStr;
 /// How many characters of a long line are shown on each side of the place's start.
 const CONTEXT: usize = 100;
 
-pub(super) fn render(details: &Details) -> String {
+pub(crate) fn render(details: &Details) -> String {
     let severity = if details.kind == ErrorKind::Warning { "warning" } else { "error" };
     let excerpts = details.place.iter().chain(details.related.iter().map(|(_, place)| place));
     let gutter =

@@ -7,8 +7,7 @@ use super::core::Core;
 use super::scope::Meaning;
 use super::{Context, Doc, Expander, Head};
 use crate::compiler::{Kind, NodeId, VarId};
-use crate::error::Result;
-use crate::value::{Symbol, Value};
+use crate::runtime::{Result, Symbol, Value};
 use smallvec::SmallVec;
 
 /// A `define`, taken apart.

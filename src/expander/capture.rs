@@ -3,9 +3,7 @@
 use super::scope::Meaning;
 use super::{Expander, prelude};
 use crate::compiler::VarId;
-use crate::error::{Fault, Result};
-use crate::value::{Env, Symbol};
-use crate::vm::{Expansion, ExpansionKind};
+use crate::runtime::{Env, Expansion, ExpansionKind, Fault, Result, Symbol};
 use std::rc::Rc;
 
 /// Whether `name` was written in the call, and so belongs to the caller.

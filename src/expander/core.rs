@@ -3,10 +3,8 @@
 use super::scope::Meaning;
 use super::{Expander, PRELUDE, Within, strip_marks};
 use crate::compiler::{Kind, Lambda, NodeId, VarId};
-use crate::error::{Fault, Result};
-use crate::printer::{Style, brief, print_at_most};
-use crate::value::{Symbol, Value};
-use crate::vm::ExpansionKind;
+use crate::runtime::notation::{Style, brief, print_at_most};
+use crate::runtime::{ExpansionKind, Fault, Result, Symbol, Value};
 use smallvec::SmallVec;
 
 pub(super) type Parts = SmallVec<[Value; 4]>;

@@ -4,11 +4,11 @@ use super::core::Core;
 use super::modules::Exports;
 use super::scope::Meaning;
 use super::{Binding, Expander, prelude};
-use crate::error::{ErrorKind, Fault, Result, did_you_mean};
-use crate::printer::brief;
-use crate::reader::{Reader, read_script};
+use crate::error::{ErrorKind, did_you_mean};
+use crate::runtime::notation::brief;
+use crate::runtime::{Fault, Result, Symbol, Value};
 use crate::source::Source;
-use crate::value::{Symbol, Value};
+use crate::syntax::{Reader, read_script};
 use std::path::Path;
 use std::sync::Arc;
 

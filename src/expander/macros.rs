@@ -6,9 +6,10 @@ use super::scope::Meaning;
 use super::syntax_rules::Rules;
 use super::{Doc, Expander, Head, PRELUDE, Renamer, Within};
 use crate::compiler::{Kind, compile};
-use crate::error::{ErrorKind, Fault, Result};
-use crate::value::{Env, Symbol, Value, heap};
-use crate::vm::{Expansion, ExpansionKind, wrong_argument_count};
+use crate::error::ErrorKind;
+use crate::runtime::{
+    Env, Expansion, ExpansionKind, Fault, Result, Symbol, Value, heap, wrong_argument_count,
+};
 use std::rc::Rc;
 
 pub(crate) enum Transformer {

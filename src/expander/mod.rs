@@ -26,10 +26,9 @@ pub(crate) use toplevel::{Program, compile_expression, evaluate, prepare};
 pub(crate) use unparse::unparse;
 
 use crate::compiler::{Kind, NodeId, Tree, VarId};
-use crate::error::{ErrorKind, Fault, Result};
-use crate::stack::descend;
-use crate::value::{Symbol, Value};
-use crate::vm::{Provenance, Vm};
+use crate::error::ErrorKind;
+use crate::runtime::stack::descend;
+use crate::runtime::{Fault, Provenance, Result, Symbol, Value, Vm};
 use macros::Effort;
 use scope::{Locals, Meaning};
 

@@ -3,8 +3,7 @@
 use super::Macro;
 use super::prelude::{self, Loaded};
 use crate::error::did_you_mean;
-use crate::value::{Identifier, Symbol, Value};
-use crate::vm::{Lazy, Slot, Vm};
+use crate::runtime::{Identifier, Lazy, Slot, Symbol, Value, Vm};
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use std::collections::BTreeMap;
 use std::rc::Rc;

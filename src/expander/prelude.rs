@@ -10,11 +10,10 @@
 use super::core::{CORE_FORMS, Core};
 use super::scope::Meaning;
 use super::{Expander, Macro, PRELUDE};
-use crate::error::{ErrorKind, Fault, Result};
-use crate::reader::Reader;
+use crate::error::ErrorKind;
+use crate::runtime::{Fault, Lazy, Primitive, Result, Slot, Symbol, Value, Vm};
 use crate::source::{Place, Source};
-use crate::value::{Primitive, Symbol, Value};
-use crate::vm::{Lazy, Slot, Vm};
+use crate::syntax::Reader;
 use rustc_hash::FxHashMap;
 use std::rc::Rc;
 use std::sync::{Arc, OnceLock};
@@ -170,7 +169,7 @@ pub(crate) fn doc(name: &str) -> Option<((String, String), bool)> {
             let header = library.read(file, offset).ok()?.items().nth(1)?;
             (
                 doc(
-                    &usage.map_or_else(|| crate::printer::brief(&header), str::to_owned),
+                    &usage.map_or_else(|| crate::runtime::notation::brief(&header), str::to_owned),
                     &lines.join(" "),
                 ),
                 is_macro,
@@ -182,7 +181,7 @@ pub(crate) fn doc(name: &str) -> Option<((String, String), bool)> {
 /// A symbol that means the prelude's `name` wherever it is put.
 pub(crate) fn keyword_symbol(name: &str) -> Value {
     let name = Symbol::new(name);
-    super::Renamer::new(crate::value::Env { module: PRELUDE, depth: 0 }, 0, &name)
+    super::Renamer::new(crate::runtime::Env { module: PRELUDE, depth: 0 }, 0, &name)
         .rename(&name)
         .into()
 }

@@ -2,8 +2,7 @@
 
 use super::{Expander, Within};
 use crate::compiler::NodeId;
-use crate::error::Result;
-use crate::value::{Symbol, Value};
+use crate::runtime::{Result, Symbol, Value};
 
 enum Part {
     Constant(Value),

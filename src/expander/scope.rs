@@ -15,10 +15,8 @@
 use super::core::Core;
 use super::{Binding, Expander, Macro, PRELUDE, prelude};
 use crate::compiler::{Var, VarId};
-use crate::error::Result;
-use crate::stack::descend;
-use crate::value::{Env, Identifier, Mark, Symbol, Value};
-use crate::vm::Slot;
+use crate::runtime::stack::descend;
+use crate::runtime::{Env, Identifier, Mark, Result, Slot, Symbol, Value};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 use std::rc::Rc;
@@ -245,7 +243,10 @@ impl Expander<'_> {
 
     pub(super) fn identifier<'f>(&self, form: &'f Value) -> Result<&'f Symbol> {
         form.as_symbol().ok_or_else(|| {
-            self.error(format!("expected a name, found {}", crate::printer::brief(form)), form)
+            self.error(
+                format!("expected a name, found {}", crate::runtime::notation::brief(form)),
+                form,
+            )
         })
     }
 }

@@ -2,7 +2,7 @@
 
 use super::scope::Meaning;
 use super::{Expander, Macro};
-use crate::value::{Symbol, Value};
+use crate::runtime::{Symbol, Value};
 use std::rc::Rc;
 
 /// One step. `before` is the very form that stood in the program.

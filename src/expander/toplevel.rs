@@ -5,9 +5,7 @@ use super::core::Core;
 use super::scope::Meaning;
 use super::{Binding, Context, Expander, Head, Macro, PRELUDE, Transformer};
 use crate::compiler::{Kind, NodeId, Tree, compile};
-use crate::error::Result;
-use crate::value::{Symbol, Value};
-use crate::vm::{Lazy, Slot, Vm};
+use crate::runtime::{Lazy, Result, Slot, Symbol, Value, Vm};
 use std::rc::Rc;
 
 /// A script that has been expanded and compiled, but has not run.

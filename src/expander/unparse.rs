@@ -7,12 +7,11 @@
 use super::toplevel::Unit;
 use super::{MAIN, PRELUDE, Program, prelude};
 use crate::compiler::{Kind, Lambda, NodeId, Tree, VarId};
-use crate::error::{ErrorKind, Fault, Result};
-use crate::printer::brief;
+use crate::error::ErrorKind;
+use crate::runtime::notation::brief;
+use crate::runtime::stack::grow;
+use crate::runtime::{Fault, Result, Slot, Symbol, Value, Vm};
 use crate::source::Span;
-use crate::stack::grow;
-use crate::value::{Symbol, Value};
-use crate::vm::{Slot, Vm};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 /// A script that uses one of these needs its macros when it runs.
@@ -330,7 +329,7 @@ impl Unparser<'_> {
                 let parts = map
                     .entries()
                     .flat_map(|(key, value)| [key, value])
-                    .map(|part| crate::stack::descend(|| self.constant(&part)));
+                    .map(|part| crate::runtime::stack::descend(|| self.constant(&part)));
                 let parts = parts.collect::<Result<Vec<_>>>()?;
                 self.keyword("make-map", parts)
             }

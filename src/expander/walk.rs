@@ -6,13 +6,12 @@
 use super::scope::Meaning;
 use super::{Expander, strip_marks};
 use crate::compiler::VarId;
-use crate::error::{ErrorKind, Fault, Result};
-use crate::printer::brief;
-use crate::reader::read_script;
+use crate::error::ErrorKind;
+use crate::runtime::notation::brief;
+use crate::runtime::stack::descend;
+use crate::runtime::{Fault, Result, Symbol, Value, Vm};
 use crate::source::Source;
-use crate::stack::descend;
-use crate::value::{Symbol, Value};
-use crate::vm::Vm;
+use crate::syntax::read_script;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 const SCHEME_SHAPES: &str = "
@@ -122,7 +121,7 @@ fn map_parts(
     let items = shapes
         .iter()
         .zip(own)
-        .map(|(shape, form)| crate::stack::grow(|| map_parts(shape, form, visit)))
+        .map(|(shape, form)| crate::runtime::stack::grow(|| map_parts(shape, form, visit)))
         .collect::<Option<Vec<_>>>()?;
     let rest = Value::list_with(forms[own.len()..].iter().cloned(), form_walk.rest, form.span());
     let tail = if rest.is_nil() { rest } else { map_parts(&shape_walk.rest, &rest, visit)? };

@@ -5,11 +5,10 @@
 
 use super::image::{Bytecode, Image, sources_of};
 use crate::dialects::{self, Dialect, Role};
-use crate::error::{Fault, Result};
 use crate::expander::compile_expression;
-use crate::source::{Lookup, Source, Span, write_atomically};
-use crate::value::Value;
-use crate::vm::Vm;
+use crate::files::{Lookup, write_atomically};
+use crate::runtime::{Fault, Result, Value, Vm};
+use crate::source::{Source, Span};
 use serde::{Deserialize, Serialize};
 use sha2::{Digest as _, Sha256};
 use std::collections::HashMap;

@@ -1,8 +1,6 @@
 //! The data of a render, in the two spellings that dialects and scripts use. See `value::to_lisp`.
 
-use crate::error::Result;
-use crate::value::{Map, Value, to_data, to_lisp};
-use crate::vm::Vm;
+use crate::runtime::{Map, Result, Value, Vm, to_data, to_lisp};
 
 /// A spelling that is missing is made from the other on request.
 #[derive(Default)]

@@ -6,9 +6,7 @@
 //! A render that asks for none runs once, and streams.
 
 use super::reserved;
-use crate::error::{Fault, Result};
-use crate::value::{Map, Symbol, Value};
-use crate::vm::Vm;
+use crate::runtime::{Fault, Map, Result, Symbol, Value, Vm};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 /// A placeholder is these around its number: letters and digits, so it stays one identifier.

@@ -1,11 +1,8 @@
 //! The functions that templates of every dialect can call: the host's, and those of loaded scripts.
 
-use crate::error::Result;
 use crate::expander::{Binding, MAIN, evaluate, prelude};
-use crate::reader::read_script;
-use crate::settings::HostFunction;
-use crate::value::{Opaque, Symbol, Value, to_data, to_lisp};
-use crate::vm::Vm;
+use crate::runtime::{HostFunction, Opaque, Result, Symbol, Value, Vm, to_data, to_lisp};
+use crate::syntax::read_script;
 use std::sync::Arc;
 
 /// The prelude's procedures that templates may call, unless the user has defined the name.
@@ -37,7 +34,7 @@ struct FromScript(Value);
 
 impl Opaque for FromScript {
     fn describe(&self) -> String {
-        crate::printer::brief(&self.0).trim_matches(['#', '<', '>']).to_owned()
+        crate::runtime::notation::brief(&self.0).trim_matches(['#', '<', '>']).to_owned()
     }
 
     fn trace(&self, visit: &mut dyn FnMut(&Value)) {

@@ -1,14 +1,13 @@
 //! Compiled code apart from any VM: what threads share, and what `.evc` files hold.
 
-use crate::error::{Fault, Result};
 use crate::expander::prelude;
-use crate::source::{Lookup, Source, Span};
-use crate::stack::grow;
-use crate::value::{Closure, Map, Symbol, Value, Vector};
-use crate::vm::{
-    Capture, Code, Expansion, ExpansionKind, Fallback, Op, Operand, Outcome, Provenance, Site,
-    Slot, Vm,
+use crate::files::Lookup;
+use crate::runtime::stack::grow;
+use crate::runtime::{
+    Capture, Closure, Code, Expansion, ExpansionKind, Fallback, Fault, Map, Op, Operand, Outcome,
+    Provenance, Result, Site, Slot, Symbol, Value, Vector, Vm,
 };
+use crate::source::{Source, Span};
 use num_bigint::BigInt;
 use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};

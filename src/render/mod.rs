@@ -5,6 +5,7 @@ mod data;
 mod fresh;
 mod functions;
 mod image;
+pub(crate) mod primitives;
 pub(crate) mod reserved;
 mod script;
 
@@ -13,11 +14,9 @@ pub(crate) use image::Image;
 pub(crate) use script::Script;
 
 use crate::dialects::{Dialect, Role};
-use crate::error::{ErrorKind, Fault, Result};
-use crate::output::Layout;
+use crate::error::ErrorKind;
+use crate::runtime::{Fault, Layout, Result, Value, Vm};
 use crate::source::Source;
-use crate::value::Value;
-use crate::vm::Vm;
 use rustc_hash::FxHashMap;
 use std::io::Write;
 use std::path::Path;

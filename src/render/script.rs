@@ -1,11 +1,9 @@
 //! A script as a template: it runs, and its last value is the text.
 
-use crate::error::Result;
 use crate::expander::{MAIN, Program, evaluate, prelude, prepare};
-use crate::reader::read_script;
+use crate::runtime::{Lazy, Result, Slot, Value, Vm};
 use crate::source::Source;
-use crate::value::Value;
-use crate::vm::{Lazy, Slot, Vm};
+use crate::syntax::read_script;
 use std::io::Write;
 use std::sync::Arc;
 
@@ -93,7 +91,7 @@ impl Script {
             Value::Void => Ok(()),
             // The script's text is the template's own, however it was put together.
             Value::Str(text) if !text.is_safe() => vm.print(&text.text()),
-            _ => crate::builtins::insert_value(vm, &last),
+            _ => crate::render::primitives::insert_value(vm, &last),
         }
     }
 }

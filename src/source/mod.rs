@@ -1,14 +1,5 @@
 //! Source texts and positions in them.
 
-mod decode;
-mod files;
-mod replace;
-
-pub(crate) use decode::decode;
-pub(crate) use files::{Files, Lookup, normalize};
-pub use replace::Replacement;
-pub(crate) use replace::write_atomically;
-
 use std::fmt;
 use std::ops::Range;
 use std::path::Path;

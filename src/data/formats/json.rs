@@ -1,9 +1,8 @@
 //! JSON.
 
-use crate::error::{Fault, Result};
+use crate::runtime::stack::descend;
+use crate::runtime::{Fault, Map, Result, Str, Value};
 use crate::source::Source;
-use crate::stack::descend;
-use crate::value::{Map, Str, Value};
 use jiter::{Jiter, JiterError, Peek};
 use std::sync::Arc;
 

@@ -5,9 +5,9 @@ mod sexp;
 mod toml;
 mod yaml;
 
-use crate::error::{Error, ErrorKind, Fault, Result};
+use crate::error::{Error, ErrorKind};
+use crate::runtime::{Fault, Result, Value};
 use crate::source::Source;
-use crate::value::Value;
 use std::path::Path;
 
 /// A format of data files.
@@ -61,6 +61,6 @@ impl Format {
 }
 
 fn number(digits: &str, radix: u32) -> Result<Value> {
-    crate::reader::parse_number(digits, radix)?
+    crate::runtime::notation::parse_number(digits, radix)?
         .ok_or_else(|| Fault::new(ErrorKind::Syntax, format!("`{digits}` is not a number")))
 }

@@ -1,12 +1,11 @@
 //! S-expressions as data, in lexpr's syntax. sigla's own reader reads them, since lexpr's rounds
 //! integers beyond 64 bits; the property tests hold the two readers to the same results.
 
-use crate::error::{Fault, Result};
-use crate::printer::brief;
-use crate::reader::Reader;
+use crate::runtime::notation::brief;
+use crate::runtime::stack::descend;
+use crate::runtime::{Fault, Map, Result, Value};
 use crate::source::Source;
-use crate::stack::descend;
-use crate::value::{Map, Value};
+use crate::syntax::Reader;
 use rustc_hash::FxHashSet;
 use std::sync::Arc;
 

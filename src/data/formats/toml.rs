@@ -1,9 +1,8 @@
 //! TOML. Dates and times become strings.
 
-use crate::error::{Fault, Result};
+use crate::runtime::stack::descend;
+use crate::runtime::{Fault, Map, Result, Str, Value};
 use crate::source::Source;
-use crate::stack::descend;
-use crate::value::{Map, Str, Value};
 use std::sync::Arc;
 use toml::de::{DeTable, DeValue};
 

@@ -1,10 +1,10 @@
 //! YAML 1.2, with merge keys, binary integers, and underscores between digits.
 
-use crate::error::{ErrorKind, Fault, Result};
-use crate::printer::brief;
+use crate::error::ErrorKind;
+use crate::runtime::notation::brief;
+use crate::runtime::stack::descend;
+use crate::runtime::{Fault, Map, Result, Value};
 use crate::source::{Source, Span};
-use crate::stack::descend;
-use crate::value::{Map, Value};
 use rustc_hash::FxHashMap;
 use saphyr_parser::{Event, Marker, Parser, ScalarStyle, StrInput, Tag};
 use std::sync::Arc;
@@ -247,7 +247,7 @@ fn number(text: &str) -> Result<Option<Value>> {
         && !digits.ends_with('_')
         && !digits.contains('/');
     if could_be {
-        crate::reader::parse_number(&format!("{sign}{}", digits.replace('_', "")), radix)
+        crate::runtime::notation::parse_number(&format!("{sign}{}", digits.replace('_', "")), radix)
     } else {
         Ok(None)
     }

@@ -1,9 +1,10 @@
 //! Loading a template with all that it imports, and finding the definition that a name means.
 
 use super::syntax::{Definition, File, Import, Sort, parse_file};
-use crate::error::{ErrorKind, Fault, Result, did_you_mean};
-use crate::source::{Source, normalize};
-use crate::vm::Vm;
+use crate::error::{ErrorKind, did_you_mean};
+use crate::files::normalize;
+use crate::runtime::{Fault, Result, Vm};
+use crate::source::Source;
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::path::Path;
 use std::sync::Arc;

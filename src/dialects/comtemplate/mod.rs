@@ -8,11 +8,9 @@ mod runtime;
 mod syntax;
 
 use crate::builtins::prelude_file;
-use crate::error::Result;
 use crate::expander::prelude::Library;
+use crate::runtime::{Result, Value, Vm};
 use crate::source::Source;
-use crate::value::Value;
-use crate::vm::Vm;
 use std::sync::Arc;
 
 pub(super) static LIBRARY: Library =

@@ -4,8 +4,8 @@
 //! object, and the stack as a list, are made only where something needs them whole.
 
 use super::expression::{Path, Start, Term};
+use crate::runtime::Value;
 use crate::source::Span;
-use crate::value::Value;
 
 const TURN_FIELDS: [&str; 3] = ["index", "key", "value"];
 

@@ -3,11 +3,12 @@
 use super::expression::{Cursor, Path, Start};
 use super::javascript::{exported, printed};
 use super::paths::{call_loaded, call_own, outer, property, step};
-use crate::error::{Fault, Result, did_you_mean};
-use crate::output::{Escape, Layout};
+use crate::error::did_you_mean;
+use crate::runtime::{
+    Escape, Fault, Layout, Opaque, Primitive, Result, Value, Vm, to_data, to_lisp,
+    wrong_argument_count,
+};
 use crate::source::Span;
-use crate::value::{Opaque, Primitive, Value, to_data, to_lisp};
-use crate::vm::{Vm, wrong_argument_count};
 
 /// The contexts of a segment. Called with a path, it gives the value there.
 #[derive(Clone)]

@@ -1,9 +1,8 @@
 //! The syntax inside a segment. What does not match may be text, so a mismatch is `None`.
 
 use super::javascript::number;
-use crate::error::Fault;
-use crate::stack::descend;
-use crate::value::Value;
+use crate::runtime::stack::descend;
+use crate::runtime::{Fault, Value};
 
 /// Where a path starts.
 #[derive(Clone, Copy, PartialEq, Eq)]

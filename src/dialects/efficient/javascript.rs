@@ -3,12 +3,10 @@
 //! Every number is a double. A whole one that a double holds exactly is kept as an `Int`, which the
 //! VM prints and compares without a call.
 
-use crate::builtins::scan_bytes;
-use crate::error::{Fault, Result};
+use crate::runtime::cost::scan_bytes;
+use crate::runtime::stack::descend;
+use crate::runtime::{Fault, Inline, Primitive, Result, Value, Vm};
 use crate::source::Span;
-use crate::stack::descend;
-use crate::value::{Inline, Primitive, Value};
-use crate::vm::Vm;
 use num_bigint::BigInt;
 use num_traits::FromPrimitive;
 use std::cmp::Ordering;

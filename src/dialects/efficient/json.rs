@@ -1,10 +1,8 @@
 //! `JSON.stringify`.
 
 use super::javascript::{format_number, printed};
-use crate::error::Result;
-use crate::stack::descend;
-use crate::value::{Map, Value};
-use crate::vm::Vm;
+use crate::runtime::stack::descend;
+use crate::runtime::{Map, Result, Value, Vm};
 use std::rc::Rc;
 
 const MAX_INDENT: usize = 10;
@@ -41,7 +39,7 @@ pub(super) fn stringify(vm: &mut Vm, a: &[Value]) -> Result<Value> {
     };
     let mut writer = Writer { keys: keys.transpose()?, vm, indent, out: String::new() };
     writer.value(&a[0], 0)?;
-    crate::builtins::scan_bytes(writer.vm, writer.out.len()).map(|()| writer.out.into())
+    crate::runtime::cost::scan_bytes(writer.vm, writer.out.len()).map(|()| writer.out.into())
 }
 
 impl Writer<'_> {

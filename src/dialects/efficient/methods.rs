@@ -1,9 +1,7 @@
 //! The JavaScript methods that may be called after `:`.
 
 use super::javascript::{are_equal, format_number, is_space, join, position, printed, to_integer};
-use crate::error::{Fault, Result};
-use crate::value::{Str, Value};
-use crate::vm::Vm;
+use crate::runtime::{Fault, Result, Str, Value, Vm};
 use std::ops::Range;
 
 pub(super) const NAMES: [&str; 9] = [

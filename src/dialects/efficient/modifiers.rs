@@ -3,12 +3,9 @@
 use super::encodings::{self, URI_DELIMITERS, XML_ENTITIES};
 use super::javascript::{is_nothing, position, printed, shown, to_integer};
 use super::paths::call_loaded;
-use crate::builtins::scan_bytes;
-use crate::error::{ErrorKind, Fault, Result, did_you_mean};
-use crate::output::Escape;
-use crate::settings::DialectSettings;
-use crate::value::{Primitive, Value};
-use crate::vm::Vm;
+use crate::error::{ErrorKind, did_you_mean};
+use crate::runtime::cost::scan_bytes;
+use crate::runtime::{DialectSettings, Escape, Fault, Primitive, Result, Value, Vm};
 
 const ALIASES: [(&str, &str); 6] = [
     ("padLeft", "lpad"),

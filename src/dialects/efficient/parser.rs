@@ -5,12 +5,9 @@ use super::expression::{Expression, Modifier, Start, Term};
 use super::modifiers::core_modifier;
 use super::scanner::{Head, Token, scan};
 use crate::dialects::Role;
-use crate::error::{Fault, Result};
-use crate::settings::DialectSettings;
+use crate::runtime::stack::descend;
+use crate::runtime::{DialectSettings, Fault, Result, Value, Vm};
 use crate::source::{Source, Span};
-use crate::stack::descend;
-use crate::value::Value;
-use crate::vm::Vm;
 use std::sync::Arc;
 
 /// The tag that ends a body.

@@ -2,9 +2,8 @@
 
 use super::javascript::{exported, is_nothing};
 use super::methods;
-use crate::error::{ErrorKind, Fault, Result, did_you_mean};
-use crate::value::{Inline, Primitive, Value};
-use crate::vm::{Vm, wrong_argument_count};
+use crate::error::{ErrorKind, did_you_mean};
+use crate::runtime::{Fault, Inline, Primitive, Result, Value, Vm, wrong_argument_count};
 use smallvec::SmallVec;
 use std::cell::RefCell;
 

@@ -1,7 +1,7 @@
 //! Splitting a template into text and tags.
 
 use super::expression::{Cursor, Expression, Modifier, Path};
-use crate::error::{Fault, Result};
+use crate::runtime::{Fault, Result};
 use crate::source::{Source, Span};
 use std::ops::Range;
 use std::sync::Arc;

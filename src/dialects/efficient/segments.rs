@@ -1,14 +1,11 @@
 //! What iterators, named segments and partials need at run time.
 
 use super::javascript::{is_nothing, printed};
-use crate::dialects::next_depth;
-use crate::dialects::{Dialect, Role};
-use crate::error::{ErrorKind, Fault, Result, did_you_mean};
+use crate::dialects::{Dialect, Role, next_depth};
+use crate::error::{ErrorKind, did_you_mean};
 use crate::render::MAX_TEMPLATE_DEPTH;
-use crate::settings::Settings;
+use crate::runtime::{Fault, Inline, Map, Opaque, Primitive, Result, Settings, Value, Vm};
 use crate::source::Span;
-use crate::value::{Inline, Map, Opaque, Primitive, Value};
-use crate::vm::Vm;
 use rustc_hash::FxHashMap;
 use std::cell::{Cell, RefCell};
 use std::path::{Path, PathBuf};

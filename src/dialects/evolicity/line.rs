@@ -1,10 +1,9 @@
 //! The syntax within one line. What does not match is text, so a mismatch is `None` and no error.
 
 use super::names::{Names, Reference, Variables};
-use crate::error::Fault;
+use crate::runtime::stack::descend;
+use crate::runtime::{Fault, Value};
 use crate::source::{Source, Span};
-use crate::stack::descend;
-use crate::value::Value;
 use num_bigint::BigInt;
 use std::sync::Arc;
 

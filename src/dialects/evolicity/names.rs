@@ -1,8 +1,8 @@
 //! What a template's names mean. Loop variables become Lisp variables; the rest are looked up.
 
 use crate::error::did_you_mean;
+use crate::runtime::Value;
 use crate::source::Span;
-use crate::value::Value;
 use rustc_hash::FxHashMap;
 
 /// A `$a.b.c`, or the path of a call.

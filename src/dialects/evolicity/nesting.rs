@@ -2,14 +2,11 @@
 
 use super::paths::is_object;
 use super::values::kind;
-use crate::dialects::next_depth;
-use crate::dialects::{Dialect, Role};
-use crate::error::{ErrorKind, Fault, Result};
-use crate::output::Layout;
+use crate::dialects::{Dialect, Role, next_depth};
+use crate::error::ErrorKind;
 use crate::render::MAX_TEMPLATE_DEPTH;
+use crate::runtime::{Fault, Layout, Primitive, Result, Value, Vm};
 use crate::source::{Source, Span};
-use crate::value::{Primitive, Value};
-use crate::vm::Vm;
 use rustc_hash::FxHashMap;
 use std::cell::RefCell;
 use std::path::Path;

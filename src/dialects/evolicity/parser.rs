@@ -3,10 +3,8 @@
 use super::line::{Directive, Line};
 use super::names::{Names, Reference};
 use crate::dialects::Role;
-use crate::error::{Fault, Result};
+use crate::runtime::{Fault, Result, Value, Vm};
 use crate::source::{Source, Span};
-use crate::value::Value;
-use crate::vm::Vm;
 use std::ops::Range;
 use std::sync::Arc;
 

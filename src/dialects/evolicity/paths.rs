@@ -1,9 +1,10 @@
 //! Following a path at run time: variables, members, built-ins and calls.
 
-use crate::error::{Fault, Result, did_you_mean};
+use crate::error::did_you_mean;
+use crate::runtime::{
+    Fault, Inline, Map, Opaque, Primitive, Result, Value, Vm, wrong_argument_count,
+};
 use crate::source::Span;
-use crate::value::{Inline, Map, Opaque, Primitive, Value};
-use crate::vm::{Vm, wrong_argument_count};
 use std::cell::RefCell;
 
 const BUILT_INS: [&str; 4] = ["count", "is_empty", "lower", "upper"];

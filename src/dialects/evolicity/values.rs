@@ -1,10 +1,9 @@
 //! Printing, comparing and looping over values.
 
 use super::paths::{is_object, suggestion};
-use crate::error::{ErrorKind, Fault, Result};
+use crate::error::ErrorKind;
+use crate::runtime::{Fault, Inline, Opaque, Primitive, Result, Value, Vm};
 use crate::source::Span;
-use crate::value::{Inline, Opaque, Primitive, Value};
-use crate::vm::Vm;
 use num_bigint::BigInt;
 use num_traits::FromPrimitive;
 use std::cell::RefCell;

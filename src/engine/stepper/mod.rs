@@ -6,12 +6,11 @@ mod view;
 
 use super::{Engine, Forms, Value};
 use crate::dialects::{self, Dialect, Role};
-use crate::error::{Error, ErrorKind, Result};
+use crate::error::{Error, ErrorKind};
 use crate::expander::{self, MAIN, Macro, StepLog, prelude};
-use crate::printer::pretty_with;
+use crate::runtime::{self as internal, Result, Vm};
 use crate::source::{Place, Source, Span};
-use crate::value as internal;
-use crate::vm::Vm;
+use crate::syntax::pretty_with;
 use names::Spelling;
 use std::rc::Rc;
 use view::{Program, View};

@@ -1,9 +1,8 @@
 //! Telling apart the names that different steps introduced, by suffix and by colour.
 
 use crate::expander::{MAIN, StepLog, prelude};
-use crate::printer::Highlight;
-use crate::value::{Symbol, Value};
-use crate::vm::Vm;
+use crate::runtime::{Symbol, Value, Vm};
+use crate::syntax::Highlight;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 /// Terminal colours, one for each step in turn.

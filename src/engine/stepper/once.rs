@@ -5,11 +5,10 @@
 
 use super::view::visit_lists;
 use super::{Macros, Subject};
-use crate::error::{ErrorKind, Fault, Result};
+use crate::error::ErrorKind;
 use crate::expander::{Step, StepLog};
-use crate::stack::descend;
-use crate::value::{Symbol, Value};
-use crate::vm::Vm;
+use crate::runtime::stack::descend;
+use crate::runtime::{Fault, Result, Symbol, Value, Vm};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 /// So many uses may fail in their later steps before that is reported.

@@ -3,8 +3,8 @@
 //! A macro passes its arguments on as they are, so a use is found by identity: in the program, in an
 //! earlier step's result, or among the arguments of a macro whose steps are hidden.
 
-use crate::stack::grow;
-use crate::value::{Value, Vector};
+use crate::runtime::stack::grow;
+use crate::runtime::{Value, Vector};
 use rustc_hash::FxHashMap;
 
 /// The forms around a use are shown as far out as they have no more parts than this.
@@ -146,7 +146,7 @@ impl Program {
     /// The way to the first occurrence of `wanted` that is not quoted, innermost first.
     fn find(&mut self, form: &Value, wanted: &Value, depth: usize) -> Option<Vec<Level>> {
         self.search_left = self.search_left.checked_sub(1)?;
-        let head = form.as_pair().filter(|_| depth < crate::stack::MAX_NESTING)?.car();
+        let head = form.as_pair().filter(|_| depth < crate::runtime::stack::MAX_NESTING)?.car();
         if form.same(wanted) {
             return Some(Vec::new());
         } else if head.is_symbol_named("quote") {

@@ -7,9 +7,8 @@ mod template;
 
 use super::core::Core;
 use super::{Doc, Expander, Renamer};
-use crate::error::{Fault, Result};
-use crate::printer::brief;
-use crate::value::{Env, Symbol, Value};
+use crate::runtime::notation::brief;
+use crate::runtime::{Env, Fault, Result, Symbol, Value};
 use pattern::Pattern;
 use template::Template;
 

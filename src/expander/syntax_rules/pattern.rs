@@ -1,11 +1,10 @@
 //! Compiling and matching patterns.
 
 use super::Compiling;
-use crate::error::Result;
 use crate::expander::Expander;
 use crate::expander::macros::{PAIR_WORK, VISIT_WORK};
-use crate::stack::{descend, grow};
-use crate::value::{Env, Symbol, Value};
+use crate::runtime::stack::{descend, grow};
+use crate::runtime::{Env, Result, Symbol, Value};
 use std::cell::Cell;
 use std::ops::Range;
 use std::rc::Rc;

@@ -2,13 +2,12 @@
 
 use super::Compiling;
 use super::pattern::LEVELS_PER_CHECK;
-use crate::error::{ErrorKind, Fault, Result};
+use crate::error::ErrorKind;
 use crate::expander::Renamer;
 use crate::expander::macros::PAIR_WORK;
+use crate::runtime::stack::{descend, grow};
+use crate::runtime::{Fault, Result, Symbol, Value, Vm};
 use crate::source::Span;
-use crate::stack::{descend, grow};
-use crate::value::{Symbol, Value};
-use crate::vm::Vm;
 use smallvec::SmallVec;
 
 pub(super) enum Template {
@@ -235,7 +234,7 @@ impl Builder<'_> {
         self.work += (items.len() - before) as u64 * PAIR_WORK;
         self.vm.reserve(
             items.len()
-                * (size_of::<Value>() + crate::value::heap::size_of::<crate::value::Pair>()),
+                * (size_of::<Value>() + crate::runtime::heap::size_of::<crate::runtime::Pair>()),
         )
     }
 }

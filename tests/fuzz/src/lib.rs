@@ -1,4 +1,4 @@
-//! What each fuzz target does with its input. `tests/robustness.rs` runs the same functions.
+//! What each fuzz target does with its input. `tests/suite/robustness.rs` runs the same functions.
 //!
 //! Each gives whether the input was accepted. The parts of an input are separated by NUL: the main
 //! text, its data as JSON, and then the name and the text of each other file.

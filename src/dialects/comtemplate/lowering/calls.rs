@@ -4,9 +4,9 @@ use super::super::imports::{Among, DefinitionId};
 use super::super::syntax::{Argument, NodeId};
 use super::expressions::deliver;
 use super::{Lowering, Mode, Procedure, distinct, form, library, sym};
-use crate::error::{Result, did_you_mean};
+use crate::error::did_you_mean;
+use crate::runtime::{Result, Value};
 use crate::source::Span;
-use crate::value::Value;
 use rustc_hash::FxHashMap;
 
 /// A call with its arguments in the order of the parameters.

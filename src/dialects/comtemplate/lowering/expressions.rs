@@ -4,10 +4,10 @@ use super::super::imports::Among;
 use super::super::runtime::plain_number;
 use super::super::syntax::{Kind, Node, NodeId, Part};
 use super::{Lowering, Mode, form, parameter_variable, sym};
-use crate::error::{Result, did_you_mean};
+use crate::error::did_you_mean;
+use crate::runtime::stack::descend;
+use crate::runtime::{Result, Value};
 use crate::source::Span;
-use crate::stack::descend;
-use crate::value::Value;
 
 /// Gives a value, or writes it.
 pub(super) fn deliver(value: Value, mode: Mode, span: &Span) -> Value {

@@ -4,9 +4,8 @@ use super::super::syntax::{Argument, NodeId};
 use super::calls::after;
 use super::expressions::{deliver, unresolved};
 use super::{Lowering, Mode, Procedure, bind, form, in_frame, sym};
-use crate::error::Result;
+use crate::runtime::{Result, Value};
 use crate::source::Span;
-use crate::value::Value;
 
 pub(super) const NAMES: [&str; 6] = ["if", "for", "apply", "not", "all", "any"];
 

@@ -12,10 +12,8 @@ mod library;
 
 use super::imports::{Among, DefinitionId, Program};
 use super::syntax::{Definition, Node, NodeId, Parameter, Sort};
-use crate::error::Result;
+use crate::runtime::{Result, Value, Vm};
 use crate::source::Span;
-use crate::value::Value;
-use crate::vm::Vm;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 /// What a form does with its expression's value.

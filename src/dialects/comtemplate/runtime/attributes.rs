@@ -8,10 +8,9 @@ use super::text::{Printer, Text, printed};
 use super::unresolved::{
     Attempt, Stop, carry, is_resolved, kind, null, require, unresolved, wrong_type,
 };
-use crate::error::{ErrorKind, Fault, Result, did_you_mean};
+use crate::error::{ErrorKind, did_you_mean};
+use crate::runtime::{Fault, Inline, Map, Primitive, Result, Str, Value, Vm};
 use crate::source::Span;
-use crate::value::{Inline, Map, Primitive, Str, Value};
-use crate::vm::Vm;
 
 const OF_LISTS: [&str; 8] =
     ["size", "first", "last", "rest", "trunc", "item", "strip", "separated"];

@@ -2,9 +2,8 @@
 
 use super::effects;
 use super::unresolved::{Stop, Unresolved, insist, is_resolved, kind, unresolved, wrong_type};
-use crate::error::{ErrorKind, Fault, Result};
-use crate::value::{Map, Opaque, Primitive, Value};
-use crate::vm::Vm;
+use crate::error::ErrorKind;
+use crate::runtime::{Fault, Map, Opaque, Primitive, Result, Value, Vm};
 use std::ops::Range;
 use std::rc::Rc;
 

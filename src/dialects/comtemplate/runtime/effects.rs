@@ -4,7 +4,7 @@
 //! An argument that is evaluated without any keeps its value. Nothing can tell that from evaluating
 //! it at each read, and a recursion that passes arguments on then takes linear time.
 
-use crate::value::{Primitive, Value};
+use crate::runtime::{Primitive, Value};
 use std::cell::Cell;
 
 thread_local! {

@@ -2,11 +2,8 @@
 
 use super::text::{Part, Printer, Text};
 use super::unresolved::Attempt;
-use crate::error::Result;
-use crate::output::Escape;
+use crate::runtime::{Escape, Result, Value, Vm};
 use crate::source::Span;
-use crate::value::Value;
-use crate::vm::Vm;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Source {
@@ -64,7 +61,7 @@ impl Flat {
         let source = if tells_apart { source } else { Source::Literal };
         self.bytes += text.len();
         vm.reserve(self.bytes + self.pieces.len() * size_of::<Piece>())?;
-        crate::builtins::scan_bytes(vm, text.len())?;
+        crate::runtime::cost::scan_bytes(vm, text.len())?;
         match self.pieces.last_mut() {
             _ if text.is_empty() => {}
             Some(last)

@@ -5,9 +5,8 @@ use super::effects;
 use super::number::{self, Written};
 use super::text::{Text, printed};
 use super::unresolved::{Attempt, Stop, carry, deeper, null, require, unresolved, wrong_type};
-use crate::error::{ErrorKind, Fault, Result, did_you_mean};
-use crate::value::{Map, Primitive, Value};
-use crate::vm::{Condition, Vm, wrong_argument_count};
+use crate::error::{ErrorKind, did_you_mean};
+use crate::runtime::{Condition, Fault, Map, Primitive, Result, Value, Vm, wrong_argument_count};
 use smallvec::SmallVec;
 
 /// A value as functions know it: text is a string. Within a collection, null stays null.

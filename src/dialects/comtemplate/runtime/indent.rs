@@ -3,10 +3,8 @@
 use super::flat::{Flat, Piece, Source, next_line};
 use super::text::Text;
 use super::unresolved::{Attempt, deeper};
-use crate::error::Result;
+use crate::runtime::{Result, Value, Vm};
 use crate::source::Span;
-use crate::value::Value;
-use crate::vm::Vm;
 
 const LINE_BREAKS: [char; 2] = ['\n', '\r'];
 

@@ -13,7 +13,7 @@ mod unresolved;
 
 pub(super) use number::plain_number;
 
-use crate::value::Primitive;
+use crate::runtime::Primitive;
 
 pub(super) const PRIMITIVES: &[&[Primitive]] = &[
     attributes::PRIMITIVES,

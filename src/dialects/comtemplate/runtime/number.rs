@@ -1,7 +1,7 @@
 //! Numbers, which print as they were written.
 
-use crate::printer::{Style, print_at_most};
-use crate::value::{Opaque, Primitive, Value};
+use crate::runtime::notation::{Style, print_at_most};
+use crate::runtime::{Opaque, Primitive, Value};
 
 /// A number whose value would print otherwise, such as `1.50`.
 pub(super) struct Written(pub Value);

@@ -7,9 +7,8 @@ use super::collections::{member, member_names};
 use super::effects;
 use super::unresolved::unresolved;
 use crate::dialects::next_depth;
-use crate::error::{ErrorKind, Fault, Result, did_you_mean};
-use crate::value::{Inline, Opaque, Primitive, Value};
-use crate::vm::Vm;
+use crate::error::{ErrorKind, did_you_mean};
+use crate::runtime::{Fault, Inline, Opaque, Primitive, Result, Value, Vm};
 use smallvec::SmallVec;
 
 /// How many calls may be in progress. Real recursion goes over data, which is far less deep.

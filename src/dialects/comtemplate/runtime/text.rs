@@ -4,10 +4,8 @@ use super::collections::{List, to_map};
 use super::flat::Flat;
 use super::number::digits;
 use super::unresolved::{Attempt, Stop, deeper, insist, null, require};
-use crate::error::{Fault, Result};
+use crate::runtime::{Fault, Inline, Opaque, Primitive, Result, Value, Vm};
 use crate::source::Span;
-use crate::value::{Inline, Opaque, Primitive, Value};
-use crate::vm::Vm;
 
 pub(super) struct Text {
     /// A vector. A pair in it holds a value and whether that is literal, and has its place as a span.

@@ -1,10 +1,9 @@
 //! Unresolved values: failures that are carried along, and become errors only in the output.
 
-use crate::error::{ErrorKind, Fault, Result};
+use crate::error::ErrorKind;
+use crate::runtime::stack::descend;
+use crate::runtime::{Fault, Opaque, Primitive, Result, Value, Vm};
 use crate::source::Span;
-use crate::stack::descend;
-use crate::value::{Opaque, Primitive, Value};
-use crate::vm::Vm;
 
 /// Words the error from a name and the value in which it was sought. Most are guarded, and never worded.
 pub(super) type Explanation = fn(&Vm, &str, &Value) -> Fault;

@@ -3,10 +3,9 @@
 use super::body::Literal;
 use super::lexer::Lexer;
 use super::{Argument, Definition, File, Import, Kind, Node, NodeId, Parameter, Part, Sort};
-use crate::error::{Fault, Result};
+use crate::runtime::stack::descend;
+use crate::runtime::{Fault, Result, Value};
 use crate::source::Source;
-use crate::stack::descend;
-use crate::value::Value;
 use std::sync::Arc;
 
 struct Parser<'a> {

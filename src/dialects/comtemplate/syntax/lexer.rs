@@ -1,6 +1,6 @@
 //! Tokens: names, numbers, strings and punctuation, with white space and comments between them.
 
-use crate::error::{Fault, Result};
+use crate::runtime::{Fault, Result};
 use crate::source::{Source, Span};
 use std::sync::Arc;
 

@@ -6,8 +6,8 @@ mod lexer;
 
 pub(super) use grammar::parse_file;
 
+use crate::runtime::Value;
 use crate::source::{Source, Span};
-use crate::value::Value;
 use std::sync::Arc;
 
 pub(super) type NodeId = usize;

@@ -6,9 +6,7 @@
 use super::classes::{call_special, plain};
 use super::types::type_name;
 use super::{fail, opaque};
-use crate::error::Result;
-use crate::value::{Map, Primitive, Str, Value, Vector};
-use crate::vm::Vm;
+use crate::runtime::{Map, Primitive, Result, Str, Value, Vector, Vm};
 use rustc_hash::FxHashMap;
 use std::cell::Ref;
 use std::rc::Rc;
@@ -68,7 +66,10 @@ pub(super) fn with_keywords<'a, const N: usize>(
         match names.iter().position(|known| *known == &*name) {
             Some(at) => values[at] = Some(value),
             None => {
-                return fail!(TypeError, "{function}() got an unexpected keyword argument '{name}'");
+                return fail!(
+                    TypeError,
+                    "{function}() got an unexpected keyword argument '{name}'"
+                );
             }
         }
     }

@@ -10,9 +10,8 @@ use super::ranges::Range;
 use super::subscripts::Slice;
 use super::types::{OBJECT, as_type, builtin_type, type_name, type_of};
 use super::{fail, opaque, tuple};
-use crate::error::{Fault, Result, did_you_mean};
-use crate::value::{Map, Opaque, Primitive, Value};
-use crate::vm::Vm;
+use crate::error::did_you_mean;
+use crate::runtime::{Fault, Map, Opaque, Primitive, Result, Value, Vm};
 use std::rc::Rc;
 
 pub(super) struct StaticMethod(pub Value);

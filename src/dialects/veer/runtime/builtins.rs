@@ -14,9 +14,7 @@ use super::types::{self, type_of};
 use super::{
     ELLIPSIS, NOT_IMPLEMENTED, fail, format_spec, integers, lists, numbers, repr, subscripts,
 };
-use crate::error::Result;
-use crate::value::{Primitive, Value};
-use crate::vm::Vm;
+use crate::runtime::{Primitive, Result, Value, Vm};
 
 static FUNCTIONS: Table = Table::new(&[GENERAL, iterators::BUILTINS]);
 

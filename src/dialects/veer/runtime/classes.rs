@@ -7,9 +7,7 @@ use super::functions::{call, call_with, prepend};
 use super::iterators::collect;
 use super::types::{self, Type, as_type, type_name, type_of};
 use super::{fail, opaque, tuple};
-use crate::error::Result;
-use crate::value::{Map, Primitive, Value};
-use crate::vm::Vm;
+use crate::runtime::{Map, Primitive, Result, Value, Vm};
 use std::rc::Rc;
 
 pub(super) struct Class {
@@ -238,7 +236,7 @@ pub(super) fn make_class(
     // Every look-up may walk the whole lineage.
     const MAX_ANCESTORS: usize = 200;
     if parent.is_some_and(|parent| parent.lineage().count() > MAX_ANCESTORS) {
-        return Err(crate::error::Fault::limit(format!(
+        return Err(crate::runtime::Fault::limit(format!(
             "depth limit: a class may have {MAX_ANCESTORS} ancestors"
         )));
     }

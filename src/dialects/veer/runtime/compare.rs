@@ -12,9 +12,7 @@ use super::sets::{self, Set};
 use super::subscripts::Slice;
 use super::types::type_name;
 use super::{fail, subscripts};
-use crate::error::Result;
-use crate::value::{Inline, Map, Primitive, Value, Vector, hash_int};
-use crate::vm::Vm;
+use crate::runtime::{Inline, Map, Primitive, Result, Value, Vector, Vm, hash_int};
 use std::cmp::Ordering;
 use std::rc::Rc;
 

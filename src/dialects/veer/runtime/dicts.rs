@@ -8,9 +8,8 @@ use super::exceptions::error_with;
 use super::functions::call;
 use super::iterators::collect;
 use super::{fail, opaque, repr, subscripts, tuple};
-use crate::error::{Fault, Result, did_you_mean};
-use crate::value::{Map, Primitive, Value};
-use crate::vm::Vm;
+use crate::error::did_you_mean;
+use crate::runtime::{Fault, Map, Primitive, Result, Value, Vm};
 use smallvec::SmallVec;
 use std::rc::Rc;
 

@@ -8,9 +8,8 @@ use super::functions::call;
 use super::repr::{repr, str_of};
 use super::types::{type_name, type_of};
 use super::{fail, tuple};
-use crate::error::{ErrorKind, Fault, Result, Signal};
-use crate::value::{Map, Primitive, Value};
-use crate::vm::{Condition, Vm};
+use crate::error::ErrorKind;
+use crate::runtime::{Condition, Fault, Map, Primitive, Result, Signal, Value, Vm};
 use rustc_hash::FxHashMap;
 use std::cell::{Cell, RefCell};
 
@@ -103,7 +102,7 @@ pub(super) fn nested<T>(vm: &mut Vm, level: impl FnOnce(&mut Vm) -> Result<T>) -
         return too_deep();
     }
     vm.spend(1)?;
-    crate::stack::grow(|| level(vm))
+    crate::runtime::stack::grow(|| level(vm))
 }
 
 #[derive(Default)]

@@ -6,9 +6,7 @@ use super::exceptions::unsupported;
 use super::numbers::{Number, real};
 use super::operators::Operator::{self, *};
 use super::{fail, integers, repr, tuple, unicode};
-use crate::error::Result;
-use crate::value::{Primitive, Value};
-use crate::vm::Vm;
+use crate::runtime::{Primitive, Result, Value, Vm};
 use num_bigint::BigInt;
 use num_traits::{Float, FromPrimitive};
 

@@ -6,9 +6,7 @@ use super::floats::{self, Digits};
 use super::numbers::Number;
 use super::types::type_name;
 use super::{builtins, fail, integers, repr};
-use crate::error::Result;
-use crate::value::Value;
-use crate::vm::Vm;
+use crate::runtime::{Result, Value, Vm};
 use compact_str::CompactString;
 use std::iter::repeat_n;
 

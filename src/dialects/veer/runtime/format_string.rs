@@ -3,9 +3,7 @@
 use super::arguments::{allocate, split_keywords, text};
 use super::attributes::attribute;
 use super::{fail, format_spec, repr, subscripts};
-use crate::error::Result;
-use crate::value::{Map, Value};
-use crate::vm::Vm;
+use crate::runtime::{Map, Result, Value, Vm};
 
 struct Formatter<'a> {
     positional: &'a [Value],

@@ -6,9 +6,8 @@ use super::exceptions::{MAX_RECURSION, error, nested, too_deep};
 use super::iterators::collect;
 use super::types::{builtin_type, type_name};
 use super::{dicts, fail, tuple};
-use crate::error::{Result, did_you_mean};
-use crate::value::{Map, Opaque, Primitive, Value, Variable};
-use crate::vm::Vm;
+use crate::error::did_you_mean;
+use crate::runtime::{Map, Opaque, Primitive, Result, Value, Variable, Vm};
 use smallvec::SmallVec;
 use std::rc::Rc;
 

@@ -11,9 +11,7 @@ use super::ranges::{Range, wide_value};
 use super::sets::Set;
 use super::types::type_name;
 use super::{fail, subscripts, tuple};
-use crate::error::{Fault, Result};
-use crate::value::{Opaque, Primitive, Value, Variable};
-use crate::vm::Vm;
+use crate::runtime::{Fault, Opaque, Primitive, Result, Value, Variable, Vm};
 use smallvec::SmallVec;
 use std::cell::Cell;
 

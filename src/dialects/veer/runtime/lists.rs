@@ -6,9 +6,7 @@ use super::compare::{Comparison, equal, test, truth};
 use super::functions::call;
 use super::iterators::{Cursor, collect};
 use super::{fail, repr, tuple};
-use crate::error::Result;
-use crate::value::{Primitive, Value, Vector};
-use crate::vm::Vm;
+use crate::runtime::{Primitive, Result, Value, Vector, Vm};
 use std::rc::Rc;
 
 fn sequence(value: &Value) -> Result<&Rc<Vector>> {

@@ -4,9 +4,7 @@ use super::arguments::builtin;
 use super::compare::truth;
 use super::exceptions::catching;
 use super::{iterators, opaque, subscripts, tuple};
-use crate::error::Result;
-use crate::value::{Opaque, Primitive, Value, Variable};
-use crate::vm::Vm;
+use crate::runtime::{Opaque, Primitive, Result, Value, Variable, Vm};
 
 /// An iterator that can tell whether another item follows.
 struct Lookahead {

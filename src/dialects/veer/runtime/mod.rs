@@ -37,7 +37,7 @@ mod variables;
 
 pub(super) use integers::parse_int;
 
-use crate::value::{Primitive, Value, Vector};
+use crate::runtime::{Primitive, Value, Vector};
 
 pub(super) const PRIMITIVES: &[&[Primitive]] = &[
     attributes::PRIMITIVES,
@@ -76,7 +76,7 @@ use fail;
 /// Implements `Opaque` for a type whose listed fields are all the values it holds.
 macro_rules! opaque {
     ($type:ty, $description:literal $(, $field:tt)*) => {
-        impl crate::value::Opaque for $type {
+        impl crate::runtime::Opaque for $type {
             fn describe(&self) -> String {
                 $description.to_owned()
             }

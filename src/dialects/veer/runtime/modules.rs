@@ -7,10 +7,9 @@ use super::iterators::{self, collect};
 use super::{fail, math, opaque, regex};
 use crate::builtins::prelude_file;
 use crate::dialects::{Dialect, Role};
-use crate::error::{Result, did_you_mean};
+use crate::error::did_you_mean;
+use crate::runtime::{Map, Primitive, Result, Value, Vm};
 use crate::source::Source;
-use crate::value::{Map, Primitive, Value};
-use crate::vm::Vm;
 use rustc_hash::FxHashMap;
 use std::cell::{OnceCell, RefCell};
 use std::path::{Path, PathBuf};
@@ -57,7 +56,7 @@ const PATH_FUNCTIONS: &[Primitive] = &[
     // A host that offers no files does not show where it runs either.
     builtin("(_working_directory)", |vm, _| {
         match (&vm.settings.file_access, std::env::current_dir()) {
-            (crate::settings::FileAccess::Under(roots), _) if roots.is_empty() => Ok("/".into()),
+            (crate::runtime::FileAccess::Under(roots), _) if roots.is_empty() => Ok("/".into()),
             (_, Ok(directory)) => Ok(directory.to_string_lossy().as_ref().into()),
             (_, Err(reason)) => fail!(OSError, "{reason}"),
         }

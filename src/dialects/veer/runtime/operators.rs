@@ -7,9 +7,7 @@ use super::numbers::{self, Number};
 use super::sets::{self, Operation, Set};
 use super::types::{type_name, type_of};
 use super::{dicts, fail, integers, lists, percent, tuple};
-use crate::error::Result;
-use crate::value::{Inline, Primitive, Value};
-use crate::vm::Vm;
+use crate::runtime::{Inline, Primitive, Result, Value, Vm};
 
 /// Defines each operator with its primitives, plain and augmented, and the stem of its methods.
 macro_rules! operators {

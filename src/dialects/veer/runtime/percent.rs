@@ -5,9 +5,7 @@ use super::classes::{plain, special};
 use super::format_spec::{Spec, take, take_number};
 use super::numbers::{Number, real};
 use super::{builtins, fail, integers, repr, subscripts};
-use crate::error::Result;
-use crate::value::Value;
-use crate::vm::Vm;
+use crate::runtime::{Result, Value, Vm};
 use compact_str::CompactString;
 
 type Arguments = std::vec::IntoIter<Value>;

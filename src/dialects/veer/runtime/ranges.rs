@@ -3,9 +3,7 @@
 use super::arguments::{builtin, given, integer, wrong_type};
 use super::exceptions::unsupported;
 use super::{fail, lists, opaque, repr};
-use crate::error::Result;
-use crate::value::{Primitive, Value};
-use crate::vm::Vm;
+use crate::runtime::{Primitive, Result, Value, Vm};
 use num_bigint::BigInt;
 use num_traits::ToPrimitive;
 

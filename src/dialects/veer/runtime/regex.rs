@@ -3,9 +3,7 @@
 use super::arguments::{builtin, index, scan, string, text, wrong_type};
 use super::exceptions::unsupported;
 use super::{opaque, tuple};
-use crate::error::{Fault, Result};
-use crate::value::{Map, Primitive, Value};
-use crate::vm::Vm;
+use crate::runtime::{Fault, Map, Primitive, Result, Value, Vm};
 use fancy_regex::{Regex, RegexBuilder, RegexInput};
 use std::cell::OnceCell;
 use std::rc::Rc;
@@ -322,7 +320,7 @@ impl Compiled {
             };
             let mut builder = RegexBuilder::new(&pattern);
             builder.backtrack_limit(BACKTRACKS[allowance]).find_not_empty(way == NOT_EMPTY);
-            let engine = match crate::stack::grow(|| builder.build()) {
+            let engine = match crate::runtime::stack::grow(|| builder.build()) {
                 Err(_) if way == NOT_EMPTY => None,
                 built => Some(built.map_err(|reason| {
                     unsupported(&format!("this regular expression: {reason}"))

@@ -6,9 +6,7 @@ use super::compare::contains;
 use super::dicts::{self, Part, View};
 use super::iterators::collect;
 use super::{fail, opaque};
-use crate::error::Result;
-use crate::value::{Map, Primitive, Value};
-use crate::vm::Vm;
+use crate::runtime::{Map, Primitive, Result, Value, Vm};
 use std::cmp::Ordering;
 use std::rc::Rc;
 

@@ -7,9 +7,7 @@ use super::strings::receiver;
 use super::types::type_name;
 use super::unicode::{is_line_break, is_space};
 use super::{fail, tuple};
-use crate::error::Result;
-use crate::value::{Primitive, Value};
-use crate::vm::Vm;
+use crate::runtime::{Primitive, Result, Value, Vm};
 use std::cell::Ref;
 
 fn strings<'t>(vm: &mut Vm, parts: impl Iterator<Item = &'t str>) -> Result<Vec<Value>> {

@@ -9,9 +9,7 @@ use super::format_spec::Spec;
 use super::lists::clamp;
 use super::unicode::{self, is_capital, is_cased};
 use super::{builtins, dicts, fail, format_string, subscripts};
-use crate::error::Result;
-use crate::value::{Map, Primitive, Value};
-use crate::vm::Vm;
+use crate::runtime::{Map, Primitive, Result, Value, Vm};
 use compact_str::CompactString;
 use std::cell::Ref;
 

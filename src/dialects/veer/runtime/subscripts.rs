@@ -8,9 +8,7 @@ use super::ranges::{Range, wide, wide_value};
 use super::sets::Set;
 use super::types::type_name;
 use super::{ELLIPSIS, fail, opaque, tuple};
-use crate::error::Result;
-use crate::value::{Inline, Primitive, Str, Value, Vector};
-use crate::vm::Vm;
+use crate::runtime::{Inline, Primitive, Result, Str, Value, Vector, Vm};
 use std::rc::Rc;
 
 pub(super) struct Slice {
@@ -137,7 +135,7 @@ pub(super) fn builtin_item(vm: &mut Vm, owner: &Value, key: &Value) -> Result<Va
         (other, _) if let Some(range) = other.downcast::<Range>() => range_item(vm, range, key),
         _ if let (Some(host), Value::Str(name)) = (owner.as_host_object(), key) => host
             .member(&name.text())?
-            .ok_or_else(|| dicts::missing_key(vm, &crate::value::Map::new(), key)),
+            .ok_or_else(|| dicts::missing_key(vm, &crate::runtime::Map::new(), key)),
         _ => fail!(TypeError, "'{}' object is not subscriptable", type_name(owner)),
     }
 }
@@ -238,7 +236,11 @@ pub(super) fn delete_item(vm: &mut Vm, owner: &Value, key: &Value) -> Result<Val
             scan(vm, (items.len() - at) / 16)?;
         }
         _ => {
-            return fail!(TypeError, "'{}' object does not support item deletion", type_name(owner));
+            return fail!(
+                TypeError,
+                "'{}' object does not support item deletion",
+                type_name(owner)
+            );
         }
     }
     Ok(Value::Null)

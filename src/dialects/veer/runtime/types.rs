@@ -7,9 +7,7 @@ use super::compare::{self, Comparison};
 use super::functions::{Bound, Function};
 use super::{dicts, fail, floats, integers, iterators, lists, loops, modules, ranges, repr, sets};
 use super::{format_spec, operators, splitting, strings, subscripts, tuple};
-use crate::error::Result;
-use crate::value::{Primitive, Value};
-use crate::vm::Vm;
+use crate::runtime::{Primitive, Result, Value, Vm};
 
 pub(super) struct Type {
     constructor: Primitive,

@@ -4,9 +4,8 @@ use super::arguments::{builtin, text};
 use super::builtins;
 use super::exceptions::{error, unsupported};
 use super::{fail, repr};
-use crate::error::{Fault, Result, did_you_mean};
-use crate::value::{Inline, Opaque, Primitive, Value};
-use crate::vm::Vm;
+use crate::error::did_you_mean;
+use crate::runtime::{Fault, Inline, Opaque, Primitive, Result, Value, Vm};
 
 /// CPython's built-ins that are left out on purpose.
 const OMITTED: &[&str] = &[

@@ -1,7 +1,7 @@
 //! Which names a stretch of Python or of a template binds and mentions.
 
 use super::Node;
-use crate::stack::grow;
+use crate::runtime::stack::grow;
 use ruff_python_ast::visitor::{self, Visitor};
 use ruff_python_ast::{Comprehension, ExceptHandler, Expr, ExprContext, Stmt};
 use std::collections::BTreeSet;
@@ -120,7 +120,7 @@ impl Visitor<'_> for Names {
     fn visit_expr(&mut self, expression: &Expr) {
         match expression {
             Expr::Name(name) if name.ctx == ExprContext::Load => {
-                drop(self.read.insert(name.id.to_string()))
+                self.read.insert(name.id.to_string());
             }
             Expr::Name(name) => {
                 self.bound.insert(name.id.to_string());

@@ -1,9 +1,9 @@
 //! Parsing the pieces of Python in a source, and mapping their places back to it.
 
 use super::extent::MAX_BRACKETS;
-use crate::error::{Fault, Result};
+use crate::runtime::stack::grow;
+use crate::runtime::{Fault, Result};
 use crate::source::{Source, Span};
-use crate::stack::grow;
 use ruff_python_ast::token::TokenKind;
 use ruff_python_ast::visitor::{self, Visitor};
 use ruff_python_ast::{Expr, Mod, Pattern, Stmt};

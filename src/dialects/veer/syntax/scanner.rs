@@ -3,10 +3,11 @@
 use super::extent::{Unended, expression_end};
 use super::python::{Excerpt, too_many_brackets};
 use super::{Expression, Function, Names, Node};
-use crate::error::{ErrorKind, Fault, Result};
-use crate::source::{Source, Span, normalize};
-use crate::stack::descend;
-use crate::vm::Vm;
+use crate::error::ErrorKind;
+use crate::files::normalize;
+use crate::runtime::stack::descend;
+use crate::runtime::{Fault, Result, Vm};
+use crate::source::{Source, Span};
 use ruff_python_ast::{Expr, Stmt};
 use std::collections::BTreeSet;
 use std::ops::Range;

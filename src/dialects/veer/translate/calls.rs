@@ -2,9 +2,8 @@
 
 use super::scope::{Kind, variable_name};
 use super::{Translator, form, sym};
-use crate::error::Result;
+use crate::runtime::{Result, Value};
 use crate::source::Span;
-use crate::value::Value;
 use ruff_python_ast::{self as ast, Expr};
 
 impl Translator {

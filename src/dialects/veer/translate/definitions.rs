@@ -3,10 +3,9 @@
 use super::scope::{Kind, Scope};
 use super::{Translator, bind, block, conditional, form, sequence, sym, with_body};
 use crate::dialects::veer::syntax::Names;
-use crate::error::Result;
+use crate::runtime::stack::descend;
+use crate::runtime::{Result, Value};
 use crate::source::Span;
-use crate::stack::descend;
-use crate::value::Value;
 use ruff_python_ast::visitor::Visitor;
 use ruff_python_ast::{self as ast, Comprehension, Parameters};
 

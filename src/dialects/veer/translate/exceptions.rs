@@ -2,10 +2,9 @@
 
 use super::scope::Control;
 use super::{Translator, bind, block, conditional, form, quoted, sequence, sym};
-use crate::error::Result;
+use crate::runtime::stack::descend;
+use crate::runtime::{Result, Value};
 use crate::source::Span;
-use crate::stack::descend;
-use crate::value::Value;
 use ruff_python_ast::{self as ast, ExceptHandler, Stmt};
 
 impl Translator {

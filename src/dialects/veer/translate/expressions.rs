@@ -2,10 +2,9 @@
 
 use super::{Translator, bind, form, sequence, sym};
 use crate::dialects::veer::runtime::parse_int;
-use crate::error::Result;
+use crate::runtime::stack::descend;
+use crate::runtime::{Result, Value};
 use crate::source::Span;
-use crate::stack::descend;
-use crate::value::Value;
 use ruff_python_ast::{
     self as ast, BoolOp, CmpOp, Expr, InterpolatedStringElement, Number, Operator, UnaryOp,
 };

@@ -15,9 +15,8 @@ mod template;
 pub(super) use template::template;
 
 use super::syntax::{Names, Origin, Suite};
-use crate::error::{Fault, Result};
+use crate::runtime::{Fault, Result, Value};
 use crate::source::Span;
-use crate::value::Value;
 use ruff_python_ast::visitor::Visitor;
 use ruff_text_size::Ranged;
 use scope::{Assigned, Kind, Scope};

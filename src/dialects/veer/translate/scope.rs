@@ -2,9 +2,9 @@
 
 use super::{Translator, bind, form, sym};
 use crate::dialects::veer::syntax::Names;
-use crate::error::{Result, did_you_mean};
+use crate::error::did_you_mean;
+use crate::runtime::{Result, Value};
 use crate::source::Span;
-use crate::value::Value;
 use rustc_hash::FxHashSet;
 
 #[derive(Clone, Copy, PartialEq, Eq)]

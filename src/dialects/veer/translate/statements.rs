@@ -3,10 +3,9 @@
 use super::expressions::operator_name;
 use super::scope::{Control, Kind};
 use super::{Translator, bind, block, conditional, form, quoted, sequence, sym, with_body};
-use crate::error::Result;
+use crate::runtime::stack::descend;
+use crate::runtime::{Result, Value};
 use crate::source::Span;
-use crate::stack::descend;
-use crate::value::Value;
 use ruff_python_ast::{self as ast, Expr, Stmt};
 
 impl Translator {

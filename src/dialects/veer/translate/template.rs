@@ -3,10 +3,9 @@
 use super::scope::{Control, Kind, LoopVariables, Scope, variable_name};
 use super::{Translator, bind, block, conditional, form, sequence, sym, with_body};
 use crate::dialects::veer::syntax::{Expression, Function, Names, Node, Suite};
-use crate::error::Result;
+use crate::runtime::stack::descend;
+use crate::runtime::{Result, Value};
 use crate::source::{Source, Span};
-use crate::stack::descend;
-use crate::value::Value;
 use ruff_python_ast::{Expr, ExprAttribute, Stmt};
 use rustc_hash::FxHashSet;
 

@@ -1,0 +1,23 @@
+//! The kernel: values, faults, the sink, limits and the virtual machine.
+//!
+//! Closures hold code and primitives take the VM, so these modules need each other. They need
+//! nothing above them: a higher layer keeps its state in one of the VM's slots, and gives it hooks.
+
+pub(crate) mod cost;
+mod fault;
+mod limits;
+pub(crate) mod notation;
+mod output;
+mod settings;
+pub(crate) mod stack;
+mod value;
+mod vm;
+
+pub use limits::{Interrupt, Limits};
+pub use output::{Escape, Newline};
+
+pub(crate) use fault::{Fault, Result, Signal};
+pub(crate) use output::{LITERAL_PADDING, Layout, Origin, Sink};
+pub(crate) use settings::*;
+pub(crate) use value::*;
+pub(crate) use vm::*;

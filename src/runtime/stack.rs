@@ -1,0 +1,47 @@
+//! Recursion that cannot overflow the thread's stack.
+//!
+//! Every function that recurses on user input goes through [`descend`] or [`grow`], which move to a
+//! new stack segment on the heap when the current one runs low.
+
+use crate::runtime::{Fault, Result};
+use std::cell::Cell;
+
+/// How deep source text and expansions may nest.
+pub(crate) const MAX_NESTING: usize = 150_000;
+
+/// More than the largest run of frames between two checks, in an unoptimised build too.
+const RED_ZONE: usize = 256 << 10;
+const SEGMENT: usize = 8 << 20;
+
+thread_local! {
+    static NESTING: Cell<usize> = const { Cell::new(0) };
+}
+
+/// Runs one level of a recursion whose depth something else already bounds.
+#[inline]
+pub(crate) fn grow<T>(level: impl FnOnce() -> T) -> T {
+    stacker::maybe_grow(RED_ZONE, SEGMENT, level)
+}
+
+/// Runs one level of a recursion on user input, or fails if there are too many levels.
+#[inline]
+pub(crate) fn descend<T>(level: impl FnOnce() -> Result<T>) -> Result<T> {
+    /// Restores the count even if a host's function panics.
+    struct Level(usize);
+    impl Drop for Level {
+        fn drop(&mut self) {
+            NESTING.set(self.0);
+        }
+    }
+    let outer = Level(NESTING.get());
+    if outer.0 >= MAX_NESTING {
+        return Err(too_deep());
+    }
+    NESTING.set(outer.0 + 1);
+    grow(level)
+}
+
+#[cold]
+fn too_deep() -> Fault {
+    Fault::limit(format!("depth limit: nesting goes deeper than {MAX_NESTING} levels"))
+}

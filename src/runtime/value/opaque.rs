@@ -1,0 +1,118 @@
+//! Values of types that the core does not know: ports, a dialect's own objects, the host's.
+
+use super::{Value, heap};
+use crate::runtime::{Fault, Result, Vm};
+use std::any::Any;
+use std::rc::Rc;
+
+pub(crate) trait Opaque: Any {
+    /// It prints as `#<description>`.
+    fn describe(&self) -> String;
+
+    /// Shows every value that it owns, once each, so that cycles through it are freed. State
+    /// that changes belongs in a `Variable`, `Vector` or `Map`: cycles are found and broken there.
+    fn trace(&self, _visit: &mut dyn FnMut(&Value)) {}
+
+    fn is_callable(&self) -> bool {
+        false
+    }
+
+    fn call(&self, _vm: &mut Vm, _arguments: &[Value]) -> Result<Value> {
+        Err(Fault::runtime(format!("#<{}> cannot be called", self.describe())))
+    }
+
+    /// The next item, for `for-items`.
+    fn next(&self, _vm: &mut Vm) -> Result<Option<Value>> {
+        Err(Fault::runtime(format!("#<{}> has no items", self.describe())))
+    }
+
+    /// Whether this is a host's object, which dialects treat as a record with the members below.
+    fn has_members(&self) -> bool {
+        false
+    }
+
+    /// Runs the getter `name`, if there is one.
+    fn member(&self, _name: &str) -> Result<Option<Value>> {
+        Ok(None)
+    }
+
+    /// Calls the method `name`, if there is one.
+    fn call_member(&self, _name: &str, _arguments: &[Value]) -> Result<Option<Value>> {
+        Ok(None)
+    }
+
+    /// The getters that a loop over the object visits.
+    fn member_names(&self) -> Vec<String> {
+        Vec::new()
+    }
+}
+
+/// An [`Opaque`] behind a thin pointer.
+pub(crate) struct Object(Box<dyn Opaque>);
+
+impl std::ops::Deref for Object {
+    type Target = dyn Opaque;
+    fn deref(&self) -> &dyn Opaque {
+        &*self.0
+    }
+}
+
+/// What stands in for an object's contents while they are dropped.
+struct Dropped;
+
+impl Opaque for Dropped {
+    fn describe(&self) -> String {
+        String::new()
+    }
+}
+
+impl Drop for Object {
+    fn drop(&mut self) {
+        heap::release(heap::size_of::<Object>() + size_of_val(&*self.0));
+        let contents = std::mem::replace(&mut self.0, Box::new(Dropped));
+        // Objects may hold objects directly, to any depth.
+        crate::runtime::stack::grow(|| drop(contents));
+    }
+}
+
+impl Value {
+    pub fn object(contents: impl Opaque) -> Value {
+        heap::charge(heap::size_of::<Object>() + size_of_val(&contents));
+        Value::Object(Rc::new(Object(Box::new(contents))))
+    }
+
+    #[inline]
+    pub fn downcast<T: Opaque>(&self) -> Option<&T> {
+        let Value::Object(object) = self else { return None };
+        (&*object.0 as &dyn Any).downcast_ref()
+    }
+
+    /// The names of a map's or a host's object's members.
+    pub fn member_names(&self) -> Vec<String> {
+        let of_host = || self.as_host_object().map(Opaque::member_names).unwrap_or_default();
+        self.as_map().map_or_else(of_host, |map| map.names())
+    }
+
+    /// The keys of a map or a host's object, as a vector. Other values have none.
+    pub fn keys(&self) -> Value {
+        Value::new_vector(match self {
+            Value::Map(map) => map.entries().map(|(key, _)| key).collect(),
+            other => other.member_names().into_iter().map(Value::from).collect(),
+        })
+    }
+
+    /// The host's object, if this is one.
+    pub fn as_host_object(&self) -> Option<&dyn Opaque> {
+        match self {
+            Value::Object(object) if object.has_members() => Some(&*object.0),
+            _ => None,
+        }
+    }
+}
+
+/// A place as a value: what `(current-place)` gives.
+impl Opaque for crate::source::Span {
+    fn describe(&self) -> String {
+        self.place().map_or_else(|| "place".to_owned(), |place| format!("place {place}"))
+    }
+}

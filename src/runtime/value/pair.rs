@@ -1,0 +1,243 @@
+//! Pairs and lists.
+
+use super::{Value, cycles, heap};
+use crate::runtime::{Fault, Result};
+use crate::source::Span;
+use std::cell::Cell;
+use std::rc::Rc;
+
+pub(crate) struct Pair {
+    car: Cell<Value>,
+    cdr: Cell<Value>,
+    /// Where the list that starts with this pair was written.
+    pub span: Span,
+}
+
+/// Looks at the value in a cell. `look` must not reach the cell again.
+#[inline(always)]
+pub(super) fn peek<T>(cell: &Cell<Value>, look: impl FnOnce(&Value) -> T) -> T {
+    let value = cell.replace(Value::Nil);
+    let seen = look(&value);
+    std::mem::forget(cell.replace(value));
+    seen
+}
+
+#[inline(always)]
+pub(super) fn copy_of(cell: &Cell<Value>) -> Value {
+    peek(
+        cell,
+        #[inline(always)]
+        |value| value.copy(),
+    )
+}
+
+impl Pair {
+    #[inline(always)]
+    pub fn car(&self) -> Value {
+        copy_of(&self.car)
+    }
+
+    #[inline(always)]
+    pub fn cdr(&self) -> Value {
+        copy_of(&self.cdr)
+    }
+
+    pub fn set_car(self: &Rc<Self>, value: Value) {
+        cycles::pair_changed(self, &value);
+        self.car.set(value);
+    }
+
+    pub fn set_cdr(self: &Rc<Self>, value: Value) {
+        cycles::pair_changed(self, &value);
+        self.cdr.set(value);
+    }
+
+    /// Sets the tail of a pair that nothing else can reach yet, so that no cycle can result.
+    #[inline]
+    pub fn link(&self, tail: Value) {
+        self.cdr.replace(tail).discard();
+    }
+
+    pub(super) fn visit(&self, visit: &mut dyn FnMut(&Value)) {
+        peek(&self.car, &mut *visit);
+        peek(&self.cdr, visit);
+    }
+
+    pub(super) fn clear(&self) {
+        drop((self.car.take(), self.cdr.take()));
+    }
+}
+
+/// Emptied pairs, linked through their tails. Lists come and go by the thousand, which the
+/// system's allocator serves slowly.
+struct Spares {
+    first: Cell<Value>,
+    count: Cell<usize>,
+}
+
+thread_local! {
+    static SPARES: Spares = const { Spares { first: Cell::new(Value::Nil), count: Cell::new(0) } };
+}
+
+/// Takes the last reference to a pair that has given up its tail.
+#[inline]
+fn recycle(value: Value) {
+    const MOST_SPARES: usize = 1 << 14;
+    let Value::Pair(mut pair) = value else { return };
+    let Some(unique) = Rc::get_mut(&mut pair) else { return };
+    heap::drop_child(unique.car.get_mut());
+    unique.span = Span::NONE;
+    // Where there is no room, or the thread is ending, the pair is simply dropped.
+    let _ = SPARES.try_with(|spares| {
+        if spares.count.get() < MOST_SPARES {
+            heap::release(heap::size_of::<Pair>());
+            spares.count.set(spares.count.get() + 1);
+            pair.link(spares.first.take());
+            spares.first.replace(Value::Pair(pair)).discard();
+        }
+    });
+}
+
+#[inline(always)]
+fn spare_pair() -> Option<Rc<Pair>> {
+    let take = |spares: &Spares| {
+        let Value::Pair(pair) = spares.first.take() else { return None };
+        spares.count.set(spares.count.get() - 1);
+        spares.first.replace(pair.cdr.take()).discard();
+        Some(pair)
+    };
+    SPARES.try_with(take).ok().flatten()
+}
+
+impl Drop for Spares {
+    fn drop(&mut self) {
+        heap::charge(self.count.get() * heap::size_of::<Pair>());
+    }
+}
+
+impl Drop for Pair {
+    #[inline]
+    fn drop(&mut self) {
+        heap::release(heap::size_of::<Pair>());
+        heap::drop_child(self.car.get_mut());
+        // The spine is freed in a loop: each pair gives up its tail before it is dropped.
+        let tail = self.cdr.get_mut();
+        while let Value::Pair(next) = tail
+            && Rc::strong_count(next) == 1
+        {
+            let rest = next.cdr.take();
+            recycle(std::mem::replace(tail, rest));
+        }
+        heap::drop_child(tail);
+    }
+}
+
+impl Value {
+    #[inline]
+    pub fn cons(car: Value, cdr: Value) -> Value {
+        Value::cons_at(car, cdr, Span::NONE)
+    }
+
+    #[inline]
+    pub fn cons_at(car: Value, cdr: Value, span: Span) -> Value {
+        heap::charge(heap::size_of::<Pair>());
+        if let Some(mut pair) = spare_pair()
+            && let Some(unique) = Rc::get_mut(&mut pair)
+        {
+            unique.car.get_mut().set(car);
+            unique.cdr.get_mut().set(cdr);
+            unique.span = span;
+            return Value::Pair(pair);
+        }
+        Value::Pair(Rc::new(Pair { car: Cell::new(car), cdr: Cell::new(cdr), span }))
+    }
+
+    pub fn list(items: impl IntoIterator<Item = Value>) -> Value {
+        Value::list_with(items, Value::Nil, &Span::NONE)
+    }
+
+    /// A list that was written at `span`: a form.
+    pub fn list_at(items: impl IntoIterator<Item = Value>, span: &Span) -> Value {
+        Value::list_with(items, Value::Nil, span)
+    }
+
+    /// The items in front of `tail`.
+    pub fn list_with(items: impl IntoIterator<Item = Value>, tail: Value, span: &Span) -> Value {
+        let mut items = items.into_iter();
+        let Some(first) = items.next() else { return tail };
+        let list = Value::cons_at(first, Value::Nil, span.clone());
+        let mut last = list.clone();
+        for item in items {
+            let next = Value::cons(item, Value::Nil);
+            if let Value::Pair(pair) = std::mem::replace(&mut last, next.clone()) {
+                pair.link(next);
+            }
+        }
+        if let Value::Pair(pair) = last {
+            pair.link(tail);
+        }
+        list
+    }
+
+    /// The elements of a list. It ends on a circular list too: see [`Items::rest`].
+    pub fn items(&self) -> Items {
+        Items { rest: self.clone(), taken: 0, milestone: 0 }
+    }
+
+    /// The elements of a proper list, or a type error.
+    pub fn to_vec(&self) -> Result<Vec<Value>> {
+        let mut items = self.items();
+        let elements = items.by_ref().collect();
+        if items.rest.is_nil() { Ok(elements) } else { Err(Fault::expected("a list", self)) }
+    }
+
+    /// The length, if this is a proper list.
+    pub fn list_length(&self) -> Option<usize> {
+        let mut items = self.items();
+        let length = items.skip_all();
+        items.rest.is_nil().then_some(length)
+    }
+}
+
+/// Walks a list, and stops soon after it has gone round a cycle (Brent's method).
+pub(crate) struct Items {
+    /// What has not been taken. At the end: `Nil` for a proper list, and a pair for a circular one.
+    pub rest: Value,
+    taken: usize,
+    milestone: usize,
+}
+
+impl Items {
+    /// Goes to the end, and tells how many items there were.
+    pub fn skip_all(&mut self) -> usize {
+        while self.next_pair().is_some() {}
+        self.taken
+    }
+
+    #[inline(always)]
+    pub fn next_pair(&mut self) -> Option<Rc<Pair>> {
+        let Value::Pair(pair) = &self.rest else { return None };
+        let address = Rc::as_ptr(pair) as usize;
+        if address == self.milestone {
+            return None;
+        }
+        self.taken += 1;
+        if self.taken.is_power_of_two() && self.taken >= 8 {
+            self.milestone = address;
+        }
+        let tail = pair.cdr();
+        match std::mem::replace(&mut self.rest, tail) {
+            Value::Pair(pair) => Some(pair),
+            _ => None,
+        }
+    }
+}
+
+impl Iterator for Items {
+    type Item = Value;
+
+    #[inline]
+    fn next(&mut self) -> Option<Value> {
+        self.next_pair().map(|pair| pair.car())
+    }
+}

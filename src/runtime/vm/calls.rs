@@ -1,0 +1,206 @@
+//! Calling procedures from Rust, and what all calls have in common.
+
+use super::{Frame, Vm};
+use crate::error::ErrorKind;
+use crate::runtime::notation::brief;
+use crate::runtime::{Closure, Fault, Primitive, Result, Value, heap};
+use std::io::Write;
+use std::rc::Rc;
+
+/// What one call from Rust has for itself.
+pub(super) struct Run<'a, 'w> {
+    pub stack: Vec<Value>,
+    /// How many frames and catches belong to the runs around this one.
+    pub frame_floor: usize,
+    pub catch_floor: usize,
+    pub writer: Option<&'a mut (dyn Write + 'w)>,
+}
+
+pub(crate) fn wrong_argument_count(name: &str, min: usize, max: usize, given: usize) -> Fault {
+    let wanted = match max {
+        usize::MAX => format!("at least {min}"),
+        _ if min == max => min.to_string(),
+        _ => format!("{min} to {max}"),
+    };
+    let plural = if wanted == "1" || wanted == "at least 1" { "" } else { "s" };
+    Fault::new(ErrorKind::Type, format!("{name} takes {wanted} argument{plural}, but got {given}"))
+}
+
+impl Vm {
+    /// Calls any procedure. A primitive may do so: the depth of such calls is limited.
+    #[inline]
+    pub fn call(&mut self, procedure: &Value, arguments: &[Value]) -> Result<Value> {
+        self.call_streaming(procedure, arguments, None)
+    }
+
+    /// Calls a procedure, passing the output on to `writer` as it grows.
+    pub fn call_streaming(
+        &mut self,
+        procedure: &Value,
+        arguments: &[Value],
+        writer: Option<&mut (dyn Write + '_)>,
+    ) -> Result<Value> {
+        crate::runtime::stack::descend(|| {
+            self.spend(1)?;
+            let Value::Closure(closure) = procedure else {
+                return self.call_native(procedure, arguments);
+            };
+            let (frame_floor, catch_floor) = (self.frames.len(), self.catches.len());
+            let mut run = Run {
+                stack: self.stacks.pop().unwrap_or_default(),
+                frame_floor,
+                catch_floor,
+                writer,
+            };
+            run.stack.push(Value::Nil);
+            run.stack.extend_from_slice(arguments);
+            let result = self
+                .push_frame(&mut run.stack, closure.clone(), 1, arguments.len())
+                .and_then(|()| {
+                    loop {
+                        match self.execute(&mut run) {
+                            Ok(value) => return Ok(value),
+                            Err(fault) => self.recover(&mut run, fault)?,
+                        }
+                    }
+                });
+            self.frames.truncate(frame_floor);
+            self.catches.truncate(catch_floor);
+            self.recycle(run.stack);
+            result
+        })
+    }
+
+    #[inline]
+    fn recycle(&mut self, mut stack: Vec<Value>) {
+        const KEPT_STACKS: usize = 64;
+        const KEPT_REGISTERS: usize = 1 << 16;
+        while let Some(value) = stack.pop() {
+            value.discard();
+        }
+        if self.stacks.len() < KEPT_STACKS && stack.capacity() <= KEPT_REGISTERS {
+            self.stacks.push(stack);
+        }
+    }
+
+    /// Calls something that is not a closure.
+    #[inline]
+    pub(super) fn call_native(&mut self, procedure: &Value, arguments: &[Value]) -> Result<Value> {
+        match procedure {
+            Value::Primitive(primitive) => self.call_primitive(primitive, arguments),
+            Value::Object(object) if object.is_callable() => {
+                let value = object.call(self, arguments)?;
+                self.reserve(0).map(|()| value)
+            }
+            _ => Err(Fault::new(
+                ErrorKind::Type,
+                format!("{} is not a procedure, so it cannot be called", brief(procedure)),
+            )),
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn call_primitive(
+        &mut self,
+        primitive: &Primitive,
+        arguments: &[Value],
+    ) -> Result<Value> {
+        if arguments.len() < primitive.min_arguments || arguments.len() > primitive.max_arguments {
+            return Err(wrong_primitive_call(primitive, arguments.len()));
+        }
+        match (primitive.function)(self, arguments) {
+            Ok(value) if heap::live() <= self.budget.ceiling => Ok(value),
+            Ok(value) => self.reserve(0).map(|()| value),
+            Err(fault) => Err(primitive.blame(fault)),
+        }
+    }
+
+    /// Checks the `count` arguments at `base`, gathers the rest list and makes room for the registers.
+    pub(super) fn prepare_registers(
+        &mut self,
+        stack: &mut Vec<Value>,
+        closure: &Closure,
+        base: usize,
+        count: usize,
+    ) -> Result<()> {
+        let code = &closure.code;
+        let required = code.required as usize;
+        if count < required || (count > required && !code.has_rest) {
+            let name = code
+                .name
+                .as_ref()
+                .map_or_else(|| "this procedure".to_owned(), |name| format!("`{}`", name.name()));
+            let max = if code.has_rest { usize::MAX } else { required };
+            return Err(wrong_argument_count(&name, required, max, count)
+                .related("defined here", &code.span));
+        }
+        self.grow_stack(stack, base + code.registers as usize)?;
+        if code.has_rest {
+            let extra = stack[base + required..base + count].iter_mut().map(std::mem::take);
+            stack[base + required] = extra.rfold(Value::Nil, |rest, item| Value::cons(item, rest));
+        }
+        Ok(())
+    }
+
+    #[inline]
+    pub(super) fn grow_stack(&mut self, stack: &mut Vec<Value>, length: usize) -> Result<()> {
+        // Some to spare, since the inner loop leaves every call that needs more to the outer one.
+        const SPARE: usize = 8;
+        if stack.len() < length {
+            let length = length + SPARE + length / 16;
+            if length > stack.capacity() {
+                self.reserve(if length > u32::MAX as usize {
+                    usize::MAX
+                } else {
+                    length * size_of::<Value>()
+                })?;
+            }
+            stack.resize_with(length, Value::default);
+        }
+        Ok(())
+    }
+
+    pub(super) fn push_frame(
+        &mut self,
+        stack: &mut Vec<Value>,
+        closure: Rc<Closure>,
+        base: usize,
+        count: usize,
+    ) -> Result<()> {
+        if self.frames.len() >= self.budget.max_depth {
+            return Err(self.too_deep());
+        }
+        self.prepare_registers(stack, &closure, base, count)?;
+        self.frames.push(Frame::new(closure, 0, base));
+        Ok(())
+    }
+}
+
+#[cold]
+fn wrong_primitive_call(primitive: &Primitive, given: usize) -> Fault {
+    wrong_argument_count(
+        &format!("`{}`", primitive.name),
+        primitive.min_arguments,
+        primitive.max_arguments,
+        given,
+    )
+    .hint(format!("it is called as {}", primitive.signature))
+}
+
+impl Primitive {
+    /// Names the primitive in its own error, if it is one that users call by that name.
+    #[cold]
+    pub(super) fn blame(&self, fault: Fault) -> Fault {
+        let is_own = fault.place().is_none()
+            && !fault.is_traced()
+            && matches!(fault.signal(), crate::runtime::Signal::None);
+        if is_own
+            && matches!(fault.kind(), ErrorKind::Type | ErrorKind::Runtime)
+            && !self.name.contains(['%', ':'])
+        {
+            let message = format!("{}: {}", self.name, fault.message());
+            return fault.with_message(message);
+        }
+        fault
+    }
+}

@@ -1,0 +1,143 @@
+//! Leaving the normal path: errors, their handlers, and escapes to continuations.
+
+use super::calls::Run;
+use super::{Register, Vm};
+use crate::expander::prelude;
+use crate::runtime::{Fault, Opaque, Result, Signal, Value};
+use std::rc::Rc;
+
+/// The dynamic environment. Each part is a list, innermost first, that the prelude maintains.
+#[derive(Clone, Default)]
+pub(crate) struct Dynamic {
+    pub handlers: Value,
+    /// The `dynamic-wind` extents that control is within.
+    pub winders: Value,
+    /// Pairs of a parameter and its value.
+    pub parameters: Value,
+}
+
+/// A place that an error or an escape may jump to.
+pub(super) struct Catch {
+    /// The escape that it waits for; `None` waits for errors.
+    token: Option<i64>,
+    frames: usize,
+    to: Register,
+    target: u32,
+    dynamic: Dynamic,
+    output_depth: usize,
+}
+
+/// A fault as a value: an error object.
+pub(crate) struct Condition(pub Fault);
+
+impl Opaque for Condition {
+    fn describe(&self) -> String {
+        format!("error {}", self.0.message())
+    }
+
+    fn trace(&self, visit: &mut dyn FnMut(&Value)) {
+        match self.0.signal() {
+            Signal::Irritants(message, irritants) => {
+                [message, irritants].into_iter().for_each(visit)
+            }
+            Signal::Raised(value) | Signal::Escape { value, .. } => visit(value),
+            Signal::None => {}
+        }
+    }
+}
+
+impl Vm {
+    pub(super) fn push_catch(&mut self, token: Option<i64>, to: Register, target: u32) {
+        let (dynamic, output_depth) = (self.dynamic.clone(), self.out.depth());
+        self.catches.push(Catch {
+            token,
+            frames: self.frames.len(),
+            to,
+            target,
+            dynamic,
+            output_depth,
+        });
+    }
+
+    /// Whether the form that made this escape token is still running.
+    pub fn can_escape(&self, token: i64) -> bool {
+        self.catches.iter().rev().any(|catch| catch.token == Some(token))
+    }
+
+    /// The token of the `call/cc` that the running one is a tail call of. The two have one continuation,
+    /// so sharing the token lets a loop through `call/cc` run in constant space.
+    pub fn same_escape(&self) -> Option<i64> {
+        let catch = self.catches.last().filter(|catch| catch.frames + 1 == self.frames.len())?;
+        let caller = self.frames.range(0..catch.frames).next_back()?;
+        let is_tail_call = Rc::ptr_eq(&caller.closure, &self.frames.last()?.closure);
+        catch.token.filter(|_| is_tail_call)
+    }
+
+    /// Sets the run up to go on after a fault, or gives the fault back.
+    pub(super) fn recover(&mut self, run: &mut Run, fault: Fault) -> Result<()> {
+        if let Signal::Escape { token, value } = fault.signal() {
+            let Some(at) = self.find_catch(run, Some(*token)) else { return Err(fault) };
+            self.jump_to_catch(run, at, value.clone());
+            return Ok(());
+        }
+        let fault = self.add_trace(fault);
+        if !fault.is_catchable() {
+            return Err(fault);
+        }
+        // Scheme's handlers run where the error is, before anything is unwound.
+        if !self.dynamic.handlers.is_nil() {
+            return self.call_raise(run, fault);
+        }
+        let Some(at) = self.find_catch(run, None) else { return Err(fault) };
+        self.jump_to_catch(run, at, Value::object(Condition(fault)));
+        Ok(())
+    }
+
+    fn find_catch(&self, run: &Run, token: Option<i64>) -> Option<usize> {
+        (run.catch_floor..self.catches.len()).rfind(|&at| self.catches[at].token == token)
+    }
+
+    fn jump_to_catch(&mut self, run: &mut Run, at: usize, value: Value) {
+        let Some(catch) = self.catches.drain(at..).next() else { return };
+        self.frames.truncate(catch.frames);
+        self.out.unwind(catch.output_depth);
+        self.dynamic = catch.dynamic;
+        if let Some(frame) = self.frames.last_mut() {
+            frame.jump(catch.target as usize);
+            run.stack[frame.base() + catch.to as usize] = value;
+        }
+    }
+
+    fn call_raise(&mut self, run: &mut Run, fault: Fault) -> Result<()> {
+        let (Value::Closure(raise), Some(frame)) =
+            (prelude::value(self, "raise")?, self.frames.last())
+        else {
+            return Err(fault);
+        };
+        let base = frame.base() + frame.closure.code.registers as usize + 1;
+        self.grow_stack(&mut run.stack, base + 1)?;
+        run.stack[base] = Value::object(Condition(fault));
+        self.push_frame(&mut run.stack, raise, base, 1)
+    }
+
+    /// Calls `work` with no handlers installed, so that errors come back to the caller as faults.
+    pub fn without_handlers<T>(&mut self, work: impl FnOnce(&mut Vm) -> Result<T>) -> Result<T> {
+        let handlers = std::mem::take(&mut self.dynamic.handlers);
+        let result = work(self);
+        self.dynamic.handlers = handlers;
+        result
+    }
+
+    /// Cleans up after a run that failed.
+    pub(super) fn abandon(&mut self, fault: &Fault) {
+        self.dynamic.handlers = Value::Nil;
+        if fault.is_catchable() && !self.dynamic.winders.is_nil() {
+            // The first error is the one to report, whatever the `after` thunks do.
+            let _ =
+                prelude::value(self, "%wind-to").and_then(|wind| self.call(&wind, &[Value::Nil]));
+        }
+        self.dynamic = Dynamic::default();
+        self.renamer = None;
+        self.out.unwind(0);
+    }
+}

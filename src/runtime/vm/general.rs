@@ -1,0 +1,211 @@
+//! The interpreter's outer loop: every case of every instruction that the inner loop leaves.
+
+use super::calls::Run;
+use super::interpret::Stop;
+use super::{Fallback, Frame, Op, Operand, Outcome, Vm};
+use crate::error::ErrorKind;
+use crate::runtime::cost::afford_text;
+use crate::runtime::{Closure, Fault, Inline, Result, Value};
+use smallvec::SmallVec;
+use std::rc::Rc;
+
+impl Vm {
+    /// Runs the top frame until the run's first frame returns, or until a fault.
+    #[inline]
+    pub(super) fn execute(&mut self, run: &mut Run) -> Result<Value> {
+        loop {
+            match self.interpret(&mut run.stack, run.frame_floor)? {
+                Stop::Returned(value) => return Ok(value),
+                Stop::Unhandled => self.carry_out(run)?,
+                Stop::Grown => {}
+            }
+            // A primitive that has written much could not reach this run's writer.
+            if self.out.needs_tending() || (run.writer.is_some() && self.out.has_a_chunk()) {
+                self.out.tend(run.writer.as_deref_mut())?;
+                self.checkpoint()?;
+            }
+            self.reserve(0)?;
+        }
+    }
+
+    fn jump(&mut self, target: u32) {
+        self.frames.last_mut().into_iter().for_each(|frame| frame.jump(target as usize));
+    }
+
+    /// Carries out the top frame's previous instruction.
+    fn carry_out(&mut self, run: &mut Run) -> Result<()> {
+        let Some(frame) = self.frames.last() else { return Ok(()) };
+        let (closure, pc, base) = (frame.closure.clone(), frame.pc(), frame.base());
+        let code = &*closure.code;
+        let at = |register: u32| base + register as usize;
+        if self.budget.fuel < 0 {
+            self.pause(run, at(code.registers))?;
+            // The step has been counted, and will be again.
+            self.budget.fuel += 1;
+            self.jump(pc as u32 - 1);
+            return Ok(());
+        } else if let Some(call) = code.site_before(pc).and_then(|site| site.fallback.as_ref()) {
+            return self.fall_back(call, &closure, &mut run.stack[base..]);
+        }
+        match code.current_ops()[pc - 1] {
+            Op::Global { to, slot } => run.stack[at(to)] = self.global(slot)?,
+            Op::SetGlobal { from, slot } => {
+                self.global(slot)?;
+                self.globals.values[slot as usize] = run.stack[at(from)].clone();
+            }
+            Op::DefineGlobal { from, slot } => {
+                self.globals.values[slot as usize] = run.stack[at(from)].clone()
+            }
+            Op::Load { name, .. } | Op::LoadCaptured { name, .. } => {
+                let name =
+                    code.constants[name as usize].as_symbol().map_or("", |symbol| symbol.name());
+                return Err(Fault::new(
+                    ErrorKind::Unbound,
+                    format!("`{name}` is used before its definition has run"),
+                ));
+            }
+            Op::Next { state, target } => {
+                let Value::Object(iterator) = &run.stack[at(state)] else {
+                    return Err(Fault::expected(
+                        "a list or a vector to loop over",
+                        &run.stack[at(state)],
+                    ));
+                };
+                if let Some(item) = iterator.next(self)? {
+                    run.stack[at(state + 1)] = Value::Int(run.stack[at(state + 1)].int()? + 1);
+                    run.stack[at(state + 2)] = item;
+                    self.jump(target);
+                }
+            }
+            Op::Call { base, count, tail } => {
+                let procedure = std::mem::take(&mut run.stack[at(base)]);
+                self.start_call(run, procedure, at(base), count as usize, tail)?;
+            }
+            Op::CallGlobal { base, count, slot, tail } => {
+                let procedure = self.global(slot)?;
+                self.start_call(run, procedure, at(base), count as usize, tail)?;
+            }
+            Op::CallSelf { base } => self.push_frame(
+                &mut run.stack,
+                closure.clone(),
+                at(base) + 1,
+                code.required as usize,
+            )?,
+            Op::Apply { base, tail } => {
+                let count = self.spread(&mut run.stack, at(base) + 1)?;
+                let procedure = std::mem::take(&mut run.stack[at(base)]);
+                self.start_call(run, procedure, at(base), count, tail)?;
+            }
+            Op::Try { to, target } => self.push_catch(None, to, target),
+            Op::Escape { to, target } => {
+                self.escapes += 1;
+                self.push_catch(Some(self.escapes), to, target);
+                run.stack[at(to)] = Value::Int(self.escapes);
+            }
+            Op::EndCatch => drop(self.catches.pop()),
+            other => return Err(Fault::runtime(format!("the bytecode is damaged at {other:?}"))),
+        }
+        Ok(())
+    }
+
+    /// Calls with the `count` arguments above `result`. Only a closure can take over the running frame.
+    fn start_call(
+        &mut self,
+        run: &mut Run,
+        procedure: Value,
+        result: usize,
+        count: usize,
+        tail: bool,
+    ) -> Result<()> {
+        let first = result + 1;
+        match procedure {
+            Value::Closure(callee) if tail => {
+                self.prepare_registers(&mut run.stack, &callee, first, count)?;
+                if let Some(frame) = self.frames.last_mut() {
+                    let count = callee.code.required as usize + usize::from(callee.code.has_rest);
+                    (0..count).for_each(|at| run.stack.swap(frame.base() + at, first + at));
+                    *frame = Frame::new(callee, 0, frame.base());
+                }
+                Ok(())
+            }
+            Value::Closure(callee) => self.push_frame(&mut run.stack, callee, first, count),
+            native => self
+                .call_native(&native, &run.stack[first..first + count])
+                .map(|value| run.stack[result].set(value)),
+        }
+    }
+
+    /// Replaces the list at `first` by its items, and tells how many there are.
+    fn spread(&mut self, stack: &mut Vec<Value>, first: usize) -> Result<usize> {
+        let list = std::mem::take(&mut stack[first]);
+        let count =
+            list.list_length().ok_or_else(|| Fault::expected("a list of arguments", &list))?;
+        self.spend(count + 1)?;
+        self.grow_stack(stack, first + count)?;
+        stack[first..].iter_mut().zip(list.items()).for_each(|(register, item)| register.set(item));
+        Ok(count)
+    }
+
+    /// Makes the call that an inlined primitive stands for.
+    fn fall_back(
+        &mut self,
+        call: &Fallback,
+        closure: &Closure,
+        registers: &mut [Value],
+    ) -> Result<()> {
+        if self.append_in_place(call, registers)? {
+            return Ok(());
+        }
+        let operand = |operand: &Operand| match *operand {
+            Operand::Register(register) => registers[register as usize].clone(),
+            Operand::Constant(index) => closure.code.constants[index as usize].clone(),
+        };
+        let procedure = self.global(call.slot)?;
+        let mut apply = |arguments: &[Value]| match procedure {
+            Value::Primitive(primitive) => self.call_primitive(primitive, arguments),
+            _ => self.call(&procedure, arguments),
+        };
+        let value = match &call.arguments[..] {
+            [only] => apply(&[operand(only)]),
+            [first, second] => apply(&[operand(first), operand(second)]),
+            more => apply(&more.iter().map(operand).collect::<SmallVec<[Value; 6]>>()),
+        }?;
+        match call.outcome {
+            Outcome::Branch { when, target } if value.is_true() == when => self.jump(target),
+            Outcome::Store(register) => registers[register as usize].set(value),
+            _ => value.discard(),
+        }
+        Ok(())
+    }
+
+    /// Does `text += more` without a copy if only the variable holds the text, and tells whether it did.
+    #[inline]
+    fn append_in_place(&mut self, call: &Fallback, registers: &mut [Value]) -> Result<bool> {
+        if let (&Outcome::Store(to), &[Operand::Register(left), Operand::Register(right)]) =
+            (&call.outcome, &call.arguments[..])
+            && to == left
+            && let Ok([Value::Str(text), Value::Str(more)]) =
+                registers.get_disjoint_mut([left as usize, right as usize])
+            && matches!(self.globals.values[call.slot as usize], Value::Primitive(primitive) if primitive.inline == Inline::AddOrJoin)
+            && let Some(text) = Rc::get_mut(text)
+        {
+            afford_text(self, more.text().len())?;
+            text.append(&more.text());
+            return Ok(true);
+        }
+        Ok(false)
+    }
+
+    /// The work between two slices of steps. `top` is the end of the running frame's registers.
+    #[cold]
+    fn pause(&mut self, run: &mut Run, top: usize) -> Result<()> {
+        // Returning does not clear registers; what they still hold is let go here.
+        const CLEARED: usize = 64;
+        let needed = top + self.widest_frame as usize;
+        if run.stack.len() > 2 * needed + 16 * CLEARED {
+            run.stack.truncate(needed);
+        }
+        run.stack.iter_mut().skip(top).take(CLEARED).for_each(|stale| stale.set(Value::Nil));
+        self.checkpoint()
+    }
+}

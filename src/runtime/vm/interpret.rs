@@ -1,0 +1,458 @@
+//! The interpreter's inner loop: the commonest case of each instruction, and nothing else.
+//!
+//! It keeps the running frame in local variables, and puts it back on the stack of frames whenever
+//! anything else gets control. Every other case is left to `general.rs`, so that this loop stays
+//! small enough for its state to live in machine registers.
+
+use super::{Capture, Frame, Op, Vm};
+use crate::runtime::{Captures, Closure, Result, Value, Variable, heap};
+use std::hint::cold_path;
+use std::rc::Rc;
+
+#[inline(always)]
+fn plainly_equal(left: &Value, right: &Value) -> Option<bool> {
+    match (left, right) {
+        (Value::Int(left), Value::Int(right)) => Some(left == right),
+        (Value::Str(left), Value::Str(right)) => Some(left.same_text(right)),
+        _ => None,
+    }
+}
+
+#[inline(never)]
+fn new_closure(parent: &Rc<Closure>, child: u32, registers: &[Value]) -> Value {
+    let code = &parent.code.children[child as usize];
+    let capture = |capture: Capture| match capture {
+        Capture::Register(register) => registers[register as usize].copy(),
+        Capture::Captured(index) => parent.captures[index as usize].copy(),
+        Capture::ThisClosure => Value::Closure(parent.clone()),
+    };
+    let captures = match *code.captures {
+        [] => Captures::Few([Value::Nil, Value::Nil]),
+        [only] => Captures::Few([capture(only), Value::Nil]),
+        [first, second] => Captures::Few([capture(first), capture(second)]),
+        _ => Captures::Many(code.captures.iter().copied().map(capture).collect()),
+    };
+    Value::Closure(Closure::new(code.clone(), captures))
+}
+
+/// Makes a tail call's arguments the first registers.
+#[inline(always)]
+fn move_down(registers: &mut [Value], first: usize, count: usize) {
+    for at in 0..count {
+        let argument = std::mem::take(&mut registers[first + at]);
+        registers[at].set(argument);
+    }
+}
+
+/// Why the inner loop has stopped.
+pub(super) enum Stop {
+    /// The frame above `floor` has returned this.
+    Returned(Value),
+    /// The top frame's previous instruction has not been carried out.
+    Unhandled,
+    /// It has been, but the output or the memory needs looking after.
+    Grown,
+}
+
+impl Vm {
+    #[inline(never)]
+    pub(super) fn interpret(&mut self, stack: &mut [Value], floor: usize) -> Result<Stop> {
+        let Some(mut frame) = self.frames.pop() else { return Ok(Stop::Returned(Value::Void)) };
+        'frame: loop {
+            let (pc, mut base, closure) = (frame.pc(), frame.base(), frame.closure);
+            let code = &*closure.code;
+            let ops = code.current_ops();
+            let mut next = ops[pc..].iter();
+            let mut registers = &mut stack[base..];
+
+            macro_rules! r {
+                ($register:expr) => {
+                    registers[*$register as usize]
+                };
+            }
+            macro_rules! set {
+                ($register:expr, $value:expr) => {{
+                    let value = $value;
+                    r!($register).set(value)
+                }};
+            }
+            macro_rules! suspend {
+                () => {
+                    let pc = ops.len() - next.len();
+                    self.frames.push(Frame::new(closure, pc, base))
+                };
+            }
+            macro_rules! jump_if {
+                ($condition:expr, $target:expr) => {
+                    if $condition {
+                        next = ops[*$target as usize..].iter();
+                    }
+                };
+            }
+
+            let stop = 'op: loop {
+                macro_rules! unhandled {
+                    () => {{
+                        cold_path();
+                        break 'op Stop::Unhandled;
+                    }};
+                }
+                macro_rules! step {
+                    () => {
+                        self.budget.fuel -= 1;
+                        if self.budget.fuel < 0 {
+                            unhandled!()
+                        }
+                    };
+                }
+                macro_rules! wrote {
+                    () => {
+                        if self.out.needs_tending() {
+                            cold_path();
+                            break 'op Stop::Grown;
+                        }
+                    };
+                }
+                macro_rules! int {
+                    ($register:expr) => {
+                        if let Value::Int(number) = r!($register) { number } else { unhandled!() }
+                    };
+                }
+                macro_rules! arithmetic {
+                    ($to:expr, $left:expr, $right:expr, $operation:expr) => {{
+                        let (left, right) = (int!($left), $right);
+                        let Some(result) = $operation(left, right) else { unhandled!() };
+                        r!($to).set_int(result)
+                    }};
+                }
+                macro_rules! compare {
+                    ($left:expr, $operator:tt, $right:expr, $when:expr, $target:expr) => {{
+                        let (left, right) = (int!($left), $right);
+                        jump_if!((left $operator right) == *$when, $target)
+                    }};
+                }
+                macro_rules! load {
+                    ($to:expr, $variable:expr) => {{
+                        let Value::Variable(variable) = $variable else { unhandled!() };
+                        let value = variable.get();
+                        if matches!(value, Value::Unbound) {
+                            unhandled!()
+                        }
+                        set!($to, value)
+                    }};
+                }
+                macro_rules! check_depth {
+                    () => {
+                        if self.frames.len() + 1 >= self.budget.max_depth {
+                            unhandled!()
+                        }
+                    };
+                }
+                // Within one closure, most of the loop's state stays as it is.
+                macro_rules! recurse {
+                    ($first:expr) => {{
+                        check_depth!();
+                        self.frames.push(Frame::new(closure.clone(), ops.len() - next.len(), base));
+                        (next, base, registers) =
+                            (ops.iter(), base + $first, &mut registers[$first..]);
+                    }};
+                }
+                macro_rules! call {
+                    ($procedure:expr, $at:expr, $count:expr, $tail:expr) => {{
+                        step!();
+                        let (first, count) = (*$at as usize + 1, *$count as usize);
+                        match $procedure {
+                            Value::Closure(callee) => {
+                                if callee.code.fixed_arity as usize != count
+                                    || registers.len() < first + callee.code.registers as usize
+                                {
+                                    unhandled!()
+                                }
+                                match (*$tail, Rc::ptr_eq(callee, &closure)) {
+                                    (false, true) => recurse!(first),
+                                    (true, true) => {
+                                        move_down(registers, first, count);
+                                        next = ops.iter();
+                                    }
+                                    (false, false) => {
+                                        check_depth!();
+                                        frame = Frame::new(callee.clone(), 0, base + first);
+                                        suspend!();
+                                        continue 'frame;
+                                    }
+                                    (true, false) => {
+                                        frame = Frame::new(callee.clone(), 0, base);
+                                        move_down(registers, first, count);
+                                        continue 'frame;
+                                    }
+                                }
+                            }
+                            &Value::Primitive(primitive)
+                                if (primitive.min_arguments..=primitive.max_arguments)
+                                    .contains(&count) =>
+                            {
+                                self.frames.push(Frame::new(
+                                    closure.clone(),
+                                    ops.len() - next.len(),
+                                    base,
+                                ));
+                                match (primitive.function)(self, &registers[first..first + count]) {
+                                    Ok(value) => set!($at, value),
+                                    Err(fault) => return Err(primitive.blame(fault)),
+                                }
+                                if heap::live() > self.budget.ceiling || self.out.has_a_chunk() {
+                                    cold_path();
+                                    return Ok(Stop::Grown);
+                                }
+                                self.frames.pop();
+                            }
+                            _ => unhandled!(),
+                        }
+                    }};
+                }
+
+                let Some(op) = next.next() else { unhandled!() };
+                match op {
+                    Op::Move { to, from } => set!(to, r!(from).copy()),
+                    Op::Int { to, number } => r!(to).set_int(*number),
+                    Op::Constant { to, index } => set!(to, code.constants[*index as usize].copy()),
+                    Op::Global { to, slot } => match &self.globals.values[*slot as usize] {
+                        Value::Unbound => unhandled!(),
+                        value => set!(to, value.copy()),
+                    },
+                    Op::SetGlobal { from, slot } => {
+                        match &mut self.globals.values[*slot as usize] {
+                            Value::Unbound => unhandled!(),
+                            value => value.set(r!(from).copy()),
+                        }
+                    }
+                    Op::Captured { to, index } => {
+                        set!(to, closure.captures[*index as usize].copy())
+                    }
+                    Op::ThisClosure { to } => set!(to, Value::Closure(closure.clone())),
+                    Op::Closure { to, child } => set!(to, new_closure(&closure, *child, registers)),
+                    Op::Share { register } => {
+                        set!(
+                            register,
+                            Value::Variable(Variable::new(std::mem::take(&mut r!(register))))
+                        )
+                    }
+                    Op::Load { to, variable, .. } => load!(to, &r!(variable)),
+                    Op::LoadCaptured { to, index, .. } => {
+                        load!(to, &closure.captures[*index as usize])
+                    }
+                    Op::Store { variable, from } => {
+                        let Value::Variable(variable) = &r!(variable) else { unhandled!() };
+                        variable.set(r!(from).copy());
+                    }
+
+                    Op::Jump { target } => jump_if!(true, target),
+                    Op::Loop { target } => {
+                        step!();
+                        jump_if!(true, target);
+                    }
+                    Op::Branch { when, test, target } => {
+                        jump_if!(r!(test).is_true() == *when, target)
+                    }
+                    Op::Next { state, target } => {
+                        step!();
+                        let Some([sequence, Value::Int(index), item]) =
+                            registers[*state as usize..].first_chunk_mut()
+                        else {
+                            unhandled!()
+                        };
+                        let next_item = match sequence {
+                            Value::Vector(items) | Value::Tuple(items) => {
+                                items.get((*index + 1) as usize)
+                            }
+                            Value::Pair(pair) => {
+                                let (first, rest) = (pair.car(), pair.cdr());
+                                sequence.set(rest);
+                                Some(first)
+                            }
+                            Value::Nil => None,
+                            _ => unhandled!(),
+                        };
+                        if let Some(next_item) = next_item {
+                            *index += 1;
+                            item.set(next_item);
+                            jump_if!(true, target);
+                        }
+                    }
+                    Op::Call { base: at, count, tail } => call!(&r!(at), at, count, tail),
+                    Op::CallGlobal { base: at, count, slot, tail } => {
+                        call!(&self.globals.values[*slot as usize], at, count, tail)
+                    }
+                    Op::CallSelf { base: at } => {
+                        step!();
+                        let first = *at as usize + 1;
+                        if registers.len() < first + code.registers as usize {
+                            unhandled!()
+                        }
+                        recurse!(first)
+                    }
+                    Op::Return { from } => {
+                        let value = std::mem::take(&mut r!(from));
+                        if self.frames.len() <= floor {
+                            return Ok(Stop::Returned(value));
+                        }
+                        stack[base - 1].set(value);
+                        let Some(caller) = self.frames.pop() else {
+                            return Ok(Stop::Returned(Value::Void));
+                        };
+                        if !Rc::ptr_eq(&caller.closure, &closure) {
+                            frame = caller;
+                            continue 'frame;
+                        }
+                        base = caller.base();
+                        (next, registers) = (ops[caller.pc()..].iter(), &mut stack[base..]);
+                    }
+
+                    Op::Add { to, left, right } => {
+                        arithmetic!(to, left, int!(right), i64::checked_add)
+                    }
+                    Op::AddInt { to, left, right } => {
+                        arithmetic!(to, left, i64::from(*right), i64::checked_add)
+                    }
+                    Op::Subtract { to, left, right } => {
+                        arithmetic!(to, left, int!(right), i64::checked_sub)
+                    }
+                    Op::Multiply { to, left, right } => {
+                        arithmetic!(to, left, int!(right), i64::checked_mul)
+                    }
+                    Op::MultiplyInt { to, left, right } => {
+                        arithmetic!(to, left, i64::from(*right), i64::checked_mul)
+                    }
+                    Op::Quotient { to, left, right } => {
+                        arithmetic!(to, left, int!(right), |a: i64, b: i64| (a >= 0 && b > 0)
+                            .then(|| a / b))
+                    }
+                    Op::Remainder { to, left, right } => {
+                        arithmetic!(to, left, int!(right), |a: i64, b: i64| (a >= 0 && b > 0)
+                            .then(|| a % b))
+                    }
+                    Op::Car { to, pair } => {
+                        let Value::Pair(pair) = &r!(pair) else { unhandled!() };
+                        set!(to, pair.car());
+                    }
+                    Op::Cdr { to, pair } => {
+                        let Value::Pair(pair) = &r!(pair) else { unhandled!() };
+                        set!(to, pair.cdr());
+                    }
+                    Op::Cons { to, car, cdr } => {
+                        set!(to, Value::cons(r!(car).copy(), r!(cdr).copy()))
+                    }
+                    Op::Index { to, vector, index } => {
+                        let (Value::Vector(items), &Value::Int(index)) = (&r!(vector), &r!(index))
+                        else {
+                            unhandled!()
+                        };
+                        let Some(item) =
+                            usize::try_from(index).ok().and_then(|index| items.get(index))
+                        else {
+                            unhandled!()
+                        };
+                        set!(to, item);
+                    }
+                    Op::Field { to, map, key } => {
+                        let (Value::Map(map), Value::Str(key)) =
+                            (&r!(map), &code.constants[*key as usize])
+                        else {
+                            unhandled!()
+                        };
+                        let Some(value) = map.with_field(
+                            key,
+                            #[inline(always)]
+                            |value| value.copy(),
+                        ) else {
+                            unhandled!()
+                        };
+                        set!(to, value);
+                    }
+                    Op::BranchLess { when, left, right, target } => {
+                        compare!(left, <, int!(right), when, target)
+                    }
+                    Op::BranchLessInt { when, left, right, target } => {
+                        compare!(left, <, i64::from(*right), when, target)
+                    }
+                    Op::BranchNumberEqual { when, left, right, target } => {
+                        compare!(left, ==, int!(right), when, target)
+                    }
+                    Op::BranchEqualInt { when, left, right, target } => {
+                        compare!(left, ==, i64::from(*right), when, target)
+                    }
+                    Op::BranchEqual { when, left, right, target } => {
+                        let Some(equal) = plainly_equal(&r!(left), &r!(right)) else {
+                            unhandled!()
+                        };
+                        jump_if!(equal == *when, target);
+                    }
+                    Op::BranchEqualConstant { when, left, index, target } => {
+                        let Some(equal) =
+                            plainly_equal(&r!(left), &code.constants[*index as usize])
+                        else {
+                            unhandled!()
+                        };
+                        jump_if!(equal == *when, target);
+                    }
+                    Op::BranchSame { when, left, right, target } => {
+                        jump_if!(r!(left).same(&r!(right)) == *when, target)
+                    }
+                    Op::BranchSameConstant { when, left, index, target } => {
+                        jump_if!(r!(left).same(&code.constants[*index as usize]) == *when, target)
+                    }
+                    Op::BranchBoolean { when, test, target } => match r!(test) {
+                        Value::True => jump_if!(*when, target),
+                        Value::False => jump_if!(!*when, target),
+                        _ => unhandled!(),
+                    },
+                    Op::BranchOrdinary { when, test, target } => match r!(test) {
+                        Value::Null | Value::Undefined | Value::Closure(_) => unhandled!(),
+                        _ => jump_if!(*when, target),
+                    },
+                    Op::BranchIs { when, singleton, test, target } => {
+                        jump_if!((r!(test).singleton() == *singleton) == *when, target)
+                    }
+                    Op::BranchPair { when, test, target } => {
+                        jump_if!(matches!(r!(test), Value::Pair(_)) == *when, target)
+                    }
+                    Op::Literal { start, length } => {
+                        let (start, length) = (*start as usize, *length as usize);
+                        if !self.out.try_write_literal(&code.text.as_bytes()[start..], length) {
+                            cold_path();
+                            if self.out.origins.is_some() {
+                                unhandled!()
+                            }
+                            self.out.write(&code.text[start..start + length]);
+                            wrote!();
+                        }
+                    }
+                    Op::Insert { from, one_line } => {
+                        if !self.out.try_insert(&r!(from), *one_line) {
+                            unhandled!()
+                        }
+                        wrote!();
+                    }
+                    Op::InsertField { map, key, one_line } => {
+                        if let (Value::Map(map), Value::Str(key)) =
+                            (&r!(map), &code.constants[*key as usize])
+                            && map.with_field(key, |value| self.out.try_insert(value, *one_line))
+                                == Some(true)
+                        {
+                            next.nth(1);
+                            wrote!();
+                        }
+                    }
+                    Op::DefineGlobal { .. }
+                    | Op::Apply { .. }
+                    | Op::Try { .. }
+                    | Op::Escape { .. }
+                    | Op::EndCatch
+                    | Op::Redefined => unhandled!(),
+                }
+            };
+            suspend!();
+            return Ok(stop);
+        }
+    }
+}

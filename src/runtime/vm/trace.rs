@@ -1,0 +1,133 @@
+//! Saying where the VM is, for errors, warnings and the origins of output.
+
+use super::{ExpansionKind, Frame, Provenance, Vm};
+use crate::error::ErrorKind;
+use crate::runtime::{Fault, Result};
+use crate::source::{Place, Span};
+use std::sync::Arc;
+
+/// A chain is drawn from this many of the innermost frames, and this many of the outermost.
+const INNER_FRAMES: usize = 200;
+const OUTER_FRAMES: usize = 8;
+
+/// One run reports no more than this many, and no more are kept for a host that never takes them.
+const MAX_WARNINGS: usize = 1_000;
+
+impl Provenance {
+    /// Adds the uses of macros that wrote this code to a fault's chain.
+    pub fn explain(&self, fault: &mut Fault) {
+        self.visit_expansions(&mut |label, place| fault.add_link(label, place));
+    }
+
+    fn visit_expansions(&self, visit: &mut dyn FnMut(String, &Place)) {
+        let chain = || {
+            std::iter::successors(self.expansion.as_deref(), |expansion| expansion.outer.as_deref())
+        };
+        // Code that stands within a call is the caller's own, whatever the macro did with it.
+        let is_around = |call: &Span| {
+            call.place().zip(self.span.place()).is_some_and(|(call, own)| call.contains(own))
+        };
+        let explained = chain()
+            .enumerate()
+            .filter(|(_, expansion)| is_around(&expansion.call))
+            .last()
+            .map_or(0, |(at, _)| at + 1);
+        let mut inner = None;
+        for expansion in chain().skip(explained) {
+            if let Some(call) = expansion
+                .call
+                .user_place()
+                .filter(|call| !inner.is_some_and(|inner| call.contains(inner)))
+            {
+                let label = match expansion.kind {
+                    ExpansionKind::Include => "included".to_owned(),
+                    _ => format!("in the expansion of `{}`", expansion.name.name()),
+                };
+                visit(label, call);
+                inner = Some(call);
+            }
+        }
+    }
+}
+
+impl Frame {
+    fn provenance(&self) -> Option<&Provenance> {
+        let site = self.closure.code.site_before(self.pc())?;
+        site.provenance.span.user_place().map(|_| &site.provenance)
+    }
+}
+
+impl Vm {
+    /// The innermost place that the user wrote and that is running now.
+    pub fn current_span(&self) -> Span {
+        let mut frames = self.frames.range(0..self.frames.len()).rev().take(INNER_FRAMES);
+        frames
+            .find_map(Frame::provenance)
+            .map(|provenance| provenance.span.clone())
+            .unwrap_or_default()
+    }
+
+    /// Visits the running place, then the expansions and calls that led to it.
+    pub(super) fn visit_chain(&self, visit: &mut dyn FnMut(String, &Place)) {
+        let inner_start = self.frames.len().saturating_sub(INNER_FRAMES);
+        let frames = self
+            .frames
+            .range(0..inner_start.min(OUTER_FRAMES))
+            .chain(self.frames.range(inner_start..self.frames.len()));
+        let mut callee: Option<&Frame> = None;
+        for frame in frames.rev() {
+            let Some(provenance) = frame.provenance() else { continue };
+            let Some(place) = provenance.span.user_place() else { continue };
+            let label = match callee.and_then(|callee| callee.closure.code.name.as_ref()) {
+                // Dialects write `$` before the user's names, to keep them apart from the prelude's.
+                Some(name) => format!("in `{}`, called", name.name().trim_start_matches('$')),
+                None => "reached".to_owned(),
+            };
+            visit(label, place);
+            provenance.visit_expansions(visit);
+            callee = Some(frame);
+        }
+    }
+
+    /// Gives a fault the running place, if it has none, and the calls that led there.
+    pub fn add_trace(&self, mut fault: Fault) -> Fault {
+        if !fault.is_traced() {
+            self.visit_chain(&mut |label, place| fault.add_link(label, place));
+            if fault.place().is_some() {
+                fault.set_traced();
+            }
+        }
+        fault
+    }
+
+    /// Reports a likely mistake, once per place in a run. It has the running place unless `span`
+    /// gives one. Under `--strict` it is an error instead, which no template can catch.
+    pub fn warn(&mut self, span: &Span, describe: impl FnOnce() -> Fault) -> Result<()> {
+        let span = span.or(&self.current_span()).clone();
+        let key =
+            span.place().map_or((0, 0), |place| (Arc::as_ptr(&place.source) as usize, place.start));
+        if !self.settings.strict && (self.warned.len() >= MAX_WARNINGS || !self.warned.insert(key))
+        {
+            return Ok(());
+        }
+        let warning = self.add_trace(describe().at(&span));
+        if self.settings.strict {
+            return Err(warning.with_kind(ErrorKind::Strict));
+        }
+        if self.rendering.is_repeating {
+            return Ok(());
+        }
+        let warning = warning.with_kind(ErrorKind::Warning).into_error();
+        match self.settings.on_warning.clone() {
+            Some(report) => {
+                if self.settings.allow_streams {
+                    self.out.flush(None)?;
+                }
+                report(&warning);
+            }
+            None if self.warnings.len() < MAX_WARNINGS => self.warnings.push(warning),
+            None => {}
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,78 @@
+//! Builds and runs what `docs/examples/` has for scripts and for hosts.
+
+use crate::common::{Folder, Ran, has_tool, root};
+use std::process::Command;
+
+fn compile_and_run(c: &str) -> String {
+    Folder::with(&[("main.c", c)]).shell("gcc -Wall -Wshadow -Werror main.c && ./a.out").ok()
+}
+
+#[test]
+fn the_message_encoders_compile_and_encode() {
+    let example = root().join("docs/examples/sigla");
+    let encoders = Ran::of(
+        Command::new(crate::common::SIGLA).current_dir(example).args([
+            "render",
+            "messages.c.sgl",
+            "--data",
+            "messages.yaml",
+        ]),
+        "",
+    )
+    .ok();
+    let main = r#"
+        #include <stdio.h>
+        int main(void) {
+            uint8_t bytes[9];
+            size_t size = link_encode_ping(bytes, 0x0201);
+            size += link_encode_reading(bytes + size, 3, 0x07060504, 0x0908);
+            for (size_t i = 0; i < size; i++) printf("%d", bytes[i]);
+        }"#;
+    if has_tool("gcc") {
+        assert_eq!(compile_and_run(&(encoders + main)), "123456789");
+    }
+}
+
+/// The crate is built outside the checkout, as a user's is, with this checkout's versions.
+#[test]
+fn a_hosts_crate_builds_without_the_default_features() {
+    let (example, folder) = (root().join("docs/examples/embedding"), Folder::with(&[]));
+    for file in [
+        "Cargo.toml",
+        "build.rs",
+        "templates/colour.rs.sgl",
+        "src/bin/colours.rs",
+        "src/bin/threads.rs",
+        "src/bin/dsl_to_c.rs",
+    ] {
+        folder.write(
+            file,
+            std::fs::read_to_string(example.join(file))
+                .unwrap()
+                .replace("\"../../..\"", &format!("{:?}", root())),
+        );
+    }
+    folder.write("Cargo.lock", std::fs::read(root().join("Cargo.lock")).unwrap());
+    let cargo = |arguments: &[&str]| {
+        let mut command = folder.command(env!("CARGO"));
+        Ran::of(
+            command
+                .args(arguments)
+                .args(["--offline", "--quiet"])
+                .env("CARGO_TARGET_DIR", env!("CARGO_TARGET_TMPDIR")),
+            "",
+        )
+        .ok()
+    };
+    let tree = cargo(&["tree"]);
+    assert!(
+        tree.contains("lexpr") && !tree.contains("clap") && !tree.contains("rustyline"),
+        "{tree}"
+    );
+    assert_eq!(cargo(&["run", "--bin", "colours"]), "Red is #ff0000\nTeal is #008080\n");
+    assert_eq!(cargo(&["run", "--bin", "threads"]), "2 4 6 8 10\n3 6 9 12 15\n4 8 12 16 20\n");
+    let c = cargo(&["run", "--bin", "dsl_to_c"]);
+    if has_tool("gcc") {
+        assert_eq!(compile_and_run(&c), "55\n");
+    }
+}
