@@ -41,7 +41,6 @@ mod syntax;
 
 #[cfg(feature = "data-formats")]
 pub use data::formats::Format;
-pub use dialects::Dialect;
 pub use engine::*;
 pub use error::{Error, ErrorKind};
 pub use files::Replacement;

@@ -1,13 +1,13 @@
 //! What templates use, and the expander and evaluator as procedures.
 
-use crate::expander::{evaluate, features, strip_marks, walk};
+use crate::expander::{evaluate, features, modules, modules_mut, strip_marks, walk};
 use crate::runtime::notation::{Style, print};
 use crate::runtime::{Fault, Opaque, Primitive, Result, Value, Vm};
 use crate::source::Span;
 use crate::syntax::{pretty, read_script};
 
 /// What `eval` takes as its second argument.
-struct Environment(u32);
+struct Environment(crate::runtime::ModuleId);
 
 impl Opaque for Environment {
     fn describe(&self) -> String {
@@ -27,19 +27,25 @@ fn gensym(vm: &mut Vm, a: &[Value]) -> Result<Value> {
 }
 
 fn inject(vm: &mut Vm, a: &[Value]) -> Result<Value> {
-    let renamer =
-        vm.renamer.as_ref().ok_or_else(|| Fault::runtime("no template is expanding now"))?;
+    let renamer = modules(vm)
+        .renamer
+        .as_ref()
+        .ok_or_else(|| Fault::runtime("no template is expanding now"))?;
     Ok(a[0].symbol()?.with_marks(renamer.keyword.marks().cloned()).into())
 }
 
 fn rename(vm: &mut Vm, a: &[Value]) -> Result<Value> {
     let name = a[0].symbol()?;
-    Ok(vm.renamer.as_mut().map_or_else(|| name.clone(), |renamer| renamer.rename(name)).into())
+    Ok(modules_mut(vm)
+        .renamer
+        .as_mut()
+        .map_or_else(|| name.clone(), |renamer| renamer.rename(name))
+        .into())
 }
 
 fn eval(vm: &mut Vm, a: &[Value]) -> Result<Value> {
     let module = match a.get(1) {
-        None => vm.modules.interaction,
+        None => modules(vm).interaction,
         Some(given) => {
             given
                 .downcast::<Environment>()
@@ -51,7 +57,7 @@ fn eval(vm: &mut Vm, a: &[Value]) -> Result<Value> {
 }
 
 fn environment(vm: &mut Vm, a: &[Value]) -> Result<Value> {
-    let module = vm.modules.add();
+    let module = modules_mut(vm).add();
     evaluate(vm, module, vec![Value::form("import", a.iter().cloned(), &Span::NONE)])?;
     Ok(Value::object(Environment(module)))
 }
@@ -64,7 +70,7 @@ fn load(vm: &mut Vm, a: &[Value]) -> Result<Value> {
     let module = a
         .get(1)
         .and_then(Value::downcast::<Environment>)
-        .map_or(vm.modules.interaction, |given| given.0);
+        .map_or(modules(vm).interaction, |given| given.0);
     vm.within_file(&path, |vm| evaluate(vm, module, read_script(&source)?))
 }
 
@@ -145,7 +151,7 @@ pub(super) static PRIMITIVES: &[Primitive] = &[
         environment(vm, &[])
     }),
     Primitive::new("(interaction-environment)", "The script's own top level.", |vm, _| {
-        Ok(Value::object(Environment(vm.modules.interaction)))
+        Ok(Value::object(Environment(modules(vm).interaction)))
     }),
     Primitive::new(
         "(load path [environment])",

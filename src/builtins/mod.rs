@@ -10,6 +10,7 @@ mod lists;
 mod maps;
 mod numbers;
 mod output;
+mod ports;
 mod records;
 mod strings;
 mod system;
@@ -17,26 +18,14 @@ mod vectors;
 
 #[cfg(feature = "veer")]
 pub(crate) use arithmetic::afford_common_divisor;
-pub(crate) use input::Console;
-pub(crate) use output::Ports;
+pub(crate) use input::{mark_input, rewind_input};
+pub(crate) use output::finish_files;
+pub(crate) use ports::Ports;
 
-use crate::expander::prelude;
-use crate::expander::prelude::Library;
+use crate::expander::prelude::{Library, prelude_file};
 use crate::runtime::Primitive;
 
-/// The name and text of a file in `prelude/`.
-macro_rules! prelude_file {
-    ($name:literal) => {
-        (
-            concat!("prelude/", $name),
-            include_str!(concat!(env!("CARGO_MANIFEST_DIR"), "/prelude/", $name)),
-        )
-    };
-}
-pub(crate) use prelude_file;
-
-pub(crate) static LIBRARY: Library = Library::new(
-    "",
+pub(crate) static LIBRARY: Library = Library::with_core_forms(
     &[
         characters::COMPARISONS,
         characters::PRIMITIVES,
@@ -49,11 +38,11 @@ pub(crate) static LIBRARY: Library = Library::new(
         maps::PRIMITIVES,
         numbers::PRIMITIVES,
         output::PRIMITIVES,
+        ports::PRIMITIVES,
         records::PRIMITIVES,
         strings::COMPARISONS,
         strings::PRIMITIVES,
         system::PRIMITIVES,
-        crate::render::primitives::PRIMITIVES,
         vectors::PRIMITIVES,
     ],
     &[
@@ -73,28 +62,25 @@ static TOPICS: &[Topic] = &[
     ("Characters and symbols", &[characters::COMPARISONS, characters::PRIMITIVES], &[]),
     (
         "Input and output",
-        &[input::PRIMITIVES, output::PRIMITIVES, format::PRIMITIVES],
+        &[input::PRIMITIVES, output::PRIMITIVES, ports::PRIMITIVES, format::PRIMITIVES],
         &["put-", "port", "print"],
     ),
     ("Strings", &[strings::COMPARISONS, strings::PRIMITIVES], &["string"]),
     ("Vectors and bytevectors", &[vectors::PRIMITIVES], &["vector"]),
     ("Maps", &[maps::PRIMITIVES], &["map-"]),
     ("Macros and evaluation", &[expansion::PRIMITIVES], &[]),
-    ("Generating text", &[crate::render::primitives::PRIMITIVES], &["text", "fresh"]),
     ("The system", &[system::PRIMITIVES], &["exit"]),
     ("Lists", &[lists::COMPOSITIONS, lists::PRIMITIVES], &[]),
     ("Control and errors", &[control::PRIMITIVES, records::PRIMITIVES], &[]),
 ];
 
-/// The part of the reference that lists a name.
-pub(crate) fn topic(name: &str) -> &'static str {
-    let file = prelude::place(name);
+/// The part of the reference that lists a name, given the file of `prelude/` that defines it.
+pub(crate) fn topic(name: &str, file: Option<&str>) -> &'static str {
     let has_name = |(_, primitives, words): &&Topic| match file {
         Some(_) => words.iter().any(|word| name.contains(word)),
         None => primitives.iter().copied().flatten().any(|primitive| primitive.name == name),
     };
-    match (TOPICS.iter().find(has_name), file.as_ref().map(|place| place.file())) {
-        _ if prelude::is_dialects(name) => "Dialects",
+    match (TOPICS.iter().find(has_name), file) {
         (Some(topic), _) => topic.0,
         (_, Some("prelude/lists.sgl")) => "Lists",
         (_, Some("prelude/control.sgl")) => "Control and errors",

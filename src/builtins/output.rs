@@ -1,14 +1,15 @@
-//! Output ports, and what all ports have in common.
+//! Output ports: the sink, standard error, strings and files.
 
 use super::control::bound_value;
-use super::input::InputPort;
+use super::ports::ports;
 use super::strings::slice;
-use crate::files::{Replacement, write_atomically};
+use crate::error::ErrorKind;
 use crate::runtime::cost::made;
 use crate::runtime::notation::{Style, print};
-use crate::runtime::{Fault, Opaque, Primitive, Result, Value, Vm, heap};
-use std::cell::{Cell, RefCell};
-use std::path::Path;
+use crate::runtime::{Epoch, Fault, Opaque, Primitive, Result, Text, Tracked, Value, Vm};
+use crate::runtime::{heap, primitive};
+use std::path::{Path, PathBuf};
+use std::rc::Rc;
 
 enum Destination {
     /// The VM's sink.
@@ -16,13 +17,18 @@ enum Destination {
     Diagnostics,
     String,
     /// The text is gathered, and replaces the file when the port is flushed or closed.
-    File(String),
+    File(PathBuf),
+}
+
+#[derive(Clone, Default)]
+struct Content {
+    text: String,
+    is_closed: bool,
 }
 
 struct OutputPort {
     destination: Destination,
-    text: RefCell<String>,
-    is_open: Cell<bool>,
+    content: Rc<Tracked<Content>>,
     charge: heap::Charge,
 }
 
@@ -32,40 +38,37 @@ impl Opaque for OutputPort {
     }
 }
 
-/// The ports that the VM keeps.
-#[derive(Default)]
-pub(crate) struct Ports {
-    output: Value,
-    diagnostics: Value,
-    open_files: Vec<Value>,
-}
-
 fn new_port(destination: Destination) -> Value {
-    Value::object(OutputPort {
-        destination,
-        text: RefCell::default(),
-        is_open: true.into(),
-        charge: heap::Charge::default(),
-    })
+    let content = Tracked::new(Content::default());
+    Value::object(OutputPort { destination, content, charge: heap::Charge::default() })
 }
 
-fn standard(port: &mut Value, destination: Destination) -> Value {
-    if port.is_nil() {
-        *port = new_port(destination);
-    }
-    port.clone()
+fn standard(port: &mut Option<Value>, destination: Destination) -> Value {
+    port.get_or_insert_with(|| Epoch::of_data().stamping(|| new_port(destination))).clone()
 }
 
-fn current(vm: &mut Vm, _: &[Value]) -> Result<Value> {
-    Ok(bound_value(vm, "current-output-port")
-        .unwrap_or_else(|| standard(&mut vm.ports.output, Destination::Output)))
+fn current(vm: &mut Vm) -> Result<Value> {
+    let bound = bound_value(vm, "current-output-port");
+    Ok(bound.unwrap_or_else(|| standard(&mut ports(vm).output, Destination::Output)))
+}
+
+fn current_for_errors(vm: &mut Vm) -> Result<Value> {
+    let bound = bound_value(vm, "current-error-port");
+    Ok(bound.unwrap_or_else(|| standard(&mut ports(vm).diagnostics, Destination::Diagnostics)))
+}
+
+pub(super) fn is_port(value: &Value) -> bool {
+    value.downcast::<OutputPort>().is_some()
 }
 
 #[inline]
-fn open_port(port: &Value) -> Result<&OutputPort> {
-    port.downcast::<OutputPort>()
-        .filter(|port| port.is_open.get())
-        .ok_or_else(|| Fault::expected("an open output port", port))
+fn as_open_port(value: &Value) -> Option<&OutputPort> {
+    value.downcast::<OutputPort>().filter(|port| !port.content.get().is_closed)
+}
+
+#[inline]
+fn open_port(value: &Value) -> Result<&OutputPort> {
+    as_open_port(value).ok_or_else(|| Fault::expected("an open output port", value))
 }
 
 /// Writes to the port given, or else the current one.
@@ -73,7 +76,7 @@ fn open_port(port: &Value) -> Result<&OutputPort> {
 pub(super) fn write(vm: &mut Vm, port: Option<&Value>, text: &str) -> Result<Value> {
     let Some(port) = port else {
         return match bound_value(vm, "current-output-port") {
-            None => vm.print(text).map(|()| Value::Void),
+            None => vm.print(text).map(Value::from),
             bound => write(vm, bound.as_ref(), text),
         };
     };
@@ -81,8 +84,8 @@ pub(super) fn write(vm: &mut Vm, port: Option<&Value>, text: &str) -> Result<Val
     match port.destination {
         Destination::Output => vm.print(text)?,
         Destination::Diagnostics => vm.print_diagnostic(text)?,
-        _ => {
-            let mut gathered = port.text.borrow_mut();
+        Destination::String | Destination::File(_) => {
+            let gathered = &mut port.content.edit().text;
             gathered.push_str(text);
             port.charge.set(gathered.len());
         }
@@ -90,171 +93,142 @@ pub(super) fn write(vm: &mut Vm, port: Option<&Value>, text: &str) -> Result<Val
     Ok(Value::Void)
 }
 
-fn write_value(vm: &mut Vm, a: &[Value], style: Style) -> Result<Value> {
-    match &a[0] {
-        Value::Str(text) if style == Style::Display => write(vm, a.get(1), &text.text()),
-        Value::Int(number) => write(vm, a.get(1), itoa::Buffer::new().format(*number)),
-        value => print(vm, value, style).and_then(|text| write(vm, a.get(1), &text)),
+fn write_value(vm: &mut Vm, value: &Value, port: Option<&Value>, style: Style) -> Result<Value> {
+    match value {
+        Value::Str(text) if style == Style::Display => write(vm, port, &text.text()),
+        Value::Int(number) => write(vm, port, itoa::Buffer::new().format(*number)),
+        _ => {
+            let text = print(vm, value, style)?;
+            write(vm, port, &text)
+        }
     }
 }
 
 fn flush(vm: &mut Vm, port: &OutputPort) -> Result<()> {
     match &port.destination {
         Destination::Output => vm.out.flush(None),
-        Destination::File(path) if !vm.withhold(&port.text.borrow()) => {
-            write_atomically(Path::new(path), port.text.borrow().as_bytes())
-        }
-        _ => Ok(()),
+        Destination::File(path) => Ok(vm.files.write(path, &port.content.get().text)?),
+        Destination::Diagnostics | Destination::String => Ok(()),
     }
 }
 
-fn close(vm: &mut Vm, a: &[Value]) -> Result<Value> {
-    if let Some(port) = a[0].downcast::<InputPort>() {
-        port.is_open.set(false);
-        return Ok(Value::Void);
-    }
-    let port = a[0].downcast::<OutputPort>().ok_or_else(|| Fault::expected("a port", &a[0]))?;
-    vm.ports.open_files.retain(|other| !other.same(&a[0]));
-    if port.is_open.replace(false) {
-        flush(vm, port)?;
-    }
-    Ok(Value::Void)
+fn flush_given_or_current(vm: &mut Vm, given: Option<&Value>) -> Result<()> {
+    let port = match given {
+        Some(given) => given.clone(),
+        None => current(vm)?,
+    };
+    flush(vm, open_port(&port)?)
 }
 
-fn close_if(vm: &mut Vm, a: &[Value], is_right_kind: bool, wanted: &str) -> Result<Value> {
-    if is_right_kind { close(vm, a) } else { Err(Fault::expected(wanted, &a[0])) }
+pub(super) fn close(vm: &mut Vm, value: &Value) -> Result<()> {
+    let port = value.downcast::<OutputPort>();
+    let port = port.ok_or_else(|| Fault::expected("an output port", value))?;
+    ports(vm).open_files.retain(|other| !other.same(value));
+    if port.content.get().is_closed {
+        return Ok(());
+    }
+    port.content.edit().is_closed = true;
+    flush(vm, port)
 }
 
-fn open_file(vm: &mut Vm, a: &[Value]) -> Result<Value> {
-    let path = a[0].text()?.to_owned();
-    vm.files.check_unrestricted(&path)?;
-    // This fails now if the file cannot be written later.
-    Replacement::new(&path)?;
-    let port = new_port(Destination::File(path));
-    vm.ports.open_files.push(port.clone());
+fn open_file(vm: &mut Vm, path: Text) -> Result<Value> {
+    let path = Path::new(&*path);
+    vm.files.check_writable(path)?;
+    let port = new_port(Destination::File(path.to_owned()));
+    ports(vm).open_files.push(port.clone());
     Ok(port)
 }
 
-impl Vm {
-    /// Ends a run: files that are still open are written if it went well, and otherwise left as they were.
-    #[inline]
-    pub fn finish_files<T>(&mut self, outcome: Result<T>) -> Result<T> {
-        if self.ports.open_files.is_empty() {
-            return outcome;
+fn gathered_string(vm: &mut Vm, port: &Value) -> Result<Value> {
+    match port.downcast() {
+        Some(OutputPort { destination: Destination::String, content, .. }) => {
+            made(vm, content.get().text.as_str().into())
         }
-        let files = std::mem::take(&mut self.ports.open_files);
-        if outcome
-            .as_ref()
-            .err()
-            .is_none_or(|fault| matches!(fault.kind(), crate::ErrorKind::Exit(_)))
-        {
-            files
-                .iter()
-                .filter_map(Value::downcast::<OutputPort>)
-                .try_for_each(|port| flush(self, port))?;
-        }
-        outcome
+        _ => Err(Fault::expected("a string port", port)),
     }
 }
 
-fn is_input(value: &Value) -> bool {
-    value.downcast::<InputPort>().is_some()
-}
-
-fn is_output(value: &Value) -> bool {
-    value.downcast::<OutputPort>().is_some()
+/// Ends a run: files that are still open are written if it went well, and otherwise left as they were.
+#[inline]
+pub(crate) fn finish_files<T>(vm: &mut Vm, outcome: Result<T>) -> Result<T> {
+    if ports(vm).open_files.is_empty() {
+        return outcome;
+    }
+    let files = std::mem::take(&mut ports(vm).open_files);
+    let failure = outcome.as_ref().err().map(Fault::kind);
+    if matches!(failure, None | Some(ErrorKind::Exit(_))) {
+        for port in files.iter().filter_map(Value::downcast::<OutputPort>) {
+            flush(vm, port)?;
+        }
+    }
+    outcome
 }
 
 pub(super) static PRIMITIVES: &[Primitive] = &[
-    Primitive::new(
+    primitive!(
         "(current-output-port)",
         "The port that writing uses by default. It is a parameter.",
         current,
     ),
-    Primitive::new(
+    primitive!(
         "(current-error-port)",
         "The port for messages: standard error. It is a parameter.",
-        |vm, _| {
-            Ok(bound_value(vm, "current-error-port")
-                .unwrap_or_else(|| standard(&mut vm.ports.diagnostics, Destination::Diagnostics)))
-        },
+        current_for_errors,
     ),
-    Primitive::new("(open-output-string)", "A port that gathers a string.", |_, _| {
+    primitive!("(open-output-string)", "A port that gathers a string.", |_| {
         Ok(new_port(Destination::String))
     }),
-    Primitive::new("(get-output-string port)", "What a string port has gathered.", |vm, a| {
-        let port = a[0]
-            .downcast::<OutputPort>()
-            .filter(|port| matches!(port.destination, Destination::String));
-        made(
-            vm,
-            port.ok_or_else(|| Fault::expected("a string port", &a[0]))?
-                .text
-                .borrow()
-                .as_str()
-                .into(),
-        )
-    }),
-    Primitive::new(
+    primitive!("(get-output-string port)", "What a string port has gathered.", gathered_string),
+    primitive!(
         "(open-output-file path)",
         "A port whose text replaces the file when it is flushed or closed, or the script ends well.",
         open_file,
     ),
-    Primitive::new(
+    primitive!(
         "(display value [port])",
         "Writes a value for people: strings and characters as they are.",
-        |vm, a| write_value(vm, a, Style::Display),
+        |vm, value, port: Option<&Value>| write_value(vm, value, port, Style::Display),
     ),
-    Primitive::new(
+    primitive!(
         "(write value [port])",
         "Writes a value so that it reads back. Cycles get datum labels.",
-        |vm, a| write_value(vm, a, Style::Write),
+        |vm, value, port: Option<&Value>| write_value(vm, value, port, Style::Write),
     ),
-    Primitive::new(
+    primitive!(
         "(write-shared value [port])",
         "As `write`, with labels for all that occurs twice.",
-        |vm, a| write_value(vm, a, Style::WriteShared),
+        |vm, value, port: Option<&Value>| write_value(vm, value, port, Style::WriteShared),
     ),
-    Primitive::new("(write-simple value [port])", "The same as `write`.", |vm, a| {
-        write_value(vm, a, Style::Write)
+    primitive!(
+        "(write-simple value [port])",
+        "The same as `write`.",
+        |vm, value, port: Option<&Value>| write_value(vm, value, port, Style::Write),
+    ),
+    primitive!(
+        "(write-char char [port])",
+        "Writes a character.",
+        |vm, character: char, port: Option<&Value>| {
+            write(vm, port, character.encode_utf8(&mut [0; 4]))
+        },
+    ),
+    primitive!(
+        "(write-string text [port] [start] [end])",
+        "Writes a string.",
+        |vm, text, port: Option<&Value>, bounds: &[Value]| write(vm, port, &slice(text, bounds)?),
+    ),
+    primitive!("(newline [port])", "Writes a line end.", |vm, port: Option<&Value>| {
+        write(vm, port, "\n")
     }),
-    Primitive::new("(write-char char [port])", "Writes a character.", |vm, a| {
-        write(vm, a.get(1), a[0].char()?.encode_utf8(&mut [0; 4]))
+    primitive!(
+        "(flush-output-port [port])",
+        "Sends on what a port has buffered.",
+        flush_given_or_current,
+    ),
+    primitive!("(close-output-port port)", "Closes an output port.", close),
+    primitive!("(output-port? value)", "Whether the value is an output port.", |_, value| {
+        Ok(is_port(value).into())
     }),
-    Primitive::new("(write-string text [port] [start] [end])", "Writes a string.", |vm, a| {
-        write(vm, a.get(1), &slice(&a[0], a.get(2..).unwrap_or(&[]))?)
-    }),
-    Primitive::new("(newline [port])", "Writes a line end.", |vm, a| write(vm, a.first(), "\n")),
-    Primitive::new("(flush-output-port [port])", "Sends on what a port has buffered.", |vm, a| {
-        let port = a.first().cloned().map_or_else(|| current(vm, &[]), Ok)?;
-        flush(vm, open_port(&port)?).map(|()| Value::Void)
-    }),
-    Primitive::new("(close-port port)", "Closes a port.", close),
-    Primitive::new("(close-input-port port)", "Closes an input port.", |vm, a| {
-        close_if(vm, a, is_input(&a[0]), "an input port")
-    }),
-    Primitive::new("(close-output-port port)", "Closes an output port.", |vm, a| {
-        close_if(vm, a, is_output(&a[0]), "an output port")
-    }),
-    Primitive::new("(port? value)", "Whether the value is a port.", |_, a| {
-        Ok((is_input(&a[0]) || is_output(&a[0])).into())
-    }),
-    Primitive::new("(textual-port? value)", "The same as `port?`.", |_, a| {
-        Ok((is_input(&a[0]) || is_output(&a[0])).into())
-    }),
-    Primitive::new("(binary-port? value)", "Always `#f`: there are no binary ports.", |_, _| {
-        Ok(Value::False)
-    }),
-    Primitive::new("(input-port? value)", "Whether the value is an input port.", |_, a| {
-        Ok(is_input(&a[0]).into())
-    }),
-    Primitive::new("(output-port? value)", "Whether the value is an output port.", |_, a| {
-        Ok(is_output(&a[0]).into())
-    }),
-    Primitive::new("(input-port-open? port)", "Whether the port can be read.", |_, a| {
-        Ok(a[0].downcast::<InputPort>().is_some_and(|port| port.is_open.get()).into())
-    }),
-    Primitive::new("(output-port-open? port)", "Whether the port can be written.", |_, a| {
-        Ok(a[0].downcast::<OutputPort>().is_some_and(|port| port.is_open.get()).into())
+    primitive!("(output-port-open? port)", "Whether the port can be written.", |_, port| {
+        Ok(as_open_port(port).is_some().into())
     }),
 ];

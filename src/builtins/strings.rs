@@ -57,8 +57,8 @@ fn join(vm: &mut Vm, parts: &[Value], separator: &str) -> Result<Value> {
         joined.push_str(&part.text()?);
     }
     // Text that is escaped already stays so, if nothing that needs escaping has been added.
-    let needs_none = |text: &str| vm.settings.escape.apply(text).len() == text.len();
-    let is_safe = vm.settings.escape != Escape::None
+    let needs_none = |text: &str| vm.settings.output.escape.apply(text).len() == text.len();
+    let is_safe = vm.settings.output.escape != Escape::None
         && needs_none(separator)
         && parts
             .iter()

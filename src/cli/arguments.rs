@@ -1,5 +1,6 @@
 //! The command line's grammar and help.
 
+use super::dialect_flags::DialectFlags;
 use clap::{Args, Parser, Subcommand, ValueEnum};
 use sigla::Dialect;
 use std::path::PathBuf;
@@ -214,8 +215,7 @@ pub struct Common {
     /// Search this folder for includes and libraries, and allow reading under it
     #[arg(short = 'I', long = "include-dir", value_name = "DIR", help_heading = "Input")]
     pub folders: Vec<PathBuf>,
-    /// sigla, evolicity, efficient, comtemplate or veer [default: by extension]
-    #[arg(long, value_name = "NAME", help_heading = "Input")]
+    #[arg(long, value_name = "NAME", help = dialect_help(), help_heading = "Input")]
     pub dialect: Option<Dialect>,
     /// The encoding of files without a byte-order mark, such as windows-1252 [default: utf-8]
     #[arg(long, value_name = "NAME", help_heading = "Input")]
@@ -240,21 +240,8 @@ pub struct Common {
     #[arg(long, value_name = "LANGUAGE", help_heading = "Output")]
     pub target: Option<String>,
 
-    /// comtemplate: the definition to render [default: main]
-    #[arg(long, value_name = "NAME", help_heading = "Dialects")]
-    pub entry: Option<String>,
-    /// Veer: the character to use in place of %
-    #[arg(long, value_name = "CHAR", value_parser = sigil, help_heading = "Dialects")]
-    pub sigil: Option<char>,
-    /// efficient: seek the partials PREFIX/… in DIR
-    #[arg(long, visible_alias = "path", value_name = "PREFIX=DIR", value_parser = assignment, help_heading = "Dialects")]
-    pub path_prefix: Vec<(String, String)>,
-    /// efficient: the extensions to try on a partial's name [default: .eft,.eft.html,.html]
-    #[arg(long, value_name = "LIST", value_delimiter = ',', help_heading = "Dialects")]
-    pub ext: Vec<String>,
-    /// efficient: copy text that looks like a mistyped segment
-    #[arg(long, help_heading = "Dialects")]
-    pub ignore_suspicious: bool,
+    #[command(flatten)]
+    pub dialect_flags: DialectFlags,
 
     /// Stop after so many steps [default: none]
     #[arg(long, value_name = "N", value_parser = amount, help_heading = "Limits")]
@@ -276,18 +263,19 @@ pub struct Common {
     pub sandbox: bool,
 }
 
-fn assignment(text: &str) -> Result<(String, String), &'static str> {
+pub fn dialect_names() -> Vec<String> {
+    sigla::unstable::all_dialects().map(|dialect| dialect.to_string()).collect()
+}
+
+fn dialect_help() -> String {
+    format!("One of {} [default: by extension]", dialect_names().join(", "))
+}
+
+pub fn assignment(text: &str) -> Result<(String, String), &'static str> {
     text.split_once('=')
         .filter(|(key, _)| !key.is_empty())
         .map(|(key, value)| (key.to_owned(), value.to_owned()))
         .ok_or("expected a name, `=` and a value")
-}
-
-fn sigil(text: &str) -> Result<char, &'static str> {
-    text.parse::<char>()
-        .ok()
-        .filter(|sigil| !sigil.is_alphanumeric() && !sigil.is_whitespace())
-        .ok_or("expected one character that is no letter, digit or space")
 }
 
 fn amount(text: &str) -> Result<u64, &'static str> {

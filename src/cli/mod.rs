@@ -3,6 +3,7 @@
 mod arguments;
 mod data;
 mod destination;
+mod dialect_flags;
 mod explain;
 mod regen;
 mod render;

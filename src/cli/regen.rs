@@ -13,7 +13,7 @@ use super::destination::deliver;
 use super::report::{self, Outcome};
 use super::setup::folder_of;
 use sha2::{Digest, Sha256};
-use sigla::{Dialect, Error, Options, Templates};
+use sigla::{Dialect, Error, Options, unstable};
 use std::ops::Range;
 use std::path::Path;
 
@@ -261,17 +261,28 @@ impl Job<'_> {
         Err(self.error(region.output.end, "this region has been edited by hand: move the edit into its generator, or overwrite it with `--force`").into())
     }
 
+    /// The text of each region.
+    fn generate(
+        &self,
+        regions: &[Region],
+        options: Options,
+        data: &sigla::Value,
+    ) -> Outcome<Vec<String>> {
+        let common = &self.arguments.common;
+        let name = self.path.to_string_lossy();
+        let folder = folder_of(self.path);
+        let generator = |region: &Region| {
+            let access = common.with_access(self.options.clone(), region.dialect, folder);
+            let start = (region.line, region.column);
+            unstable::Region::new(region.dialect, &name, region.code.clone(), start, &access)
+        };
+        let generators: Vec<_> = regions.iter().map(generator).collect();
+        let dialect = regions.first().map_or(Dialect::Sigla, |first| first.dialect);
+        Ok(unstable::render_regions(common.equip(options, dialect, folder)?, &generators, data)?)
+    }
+
     /// The new lines of a region, indented and ended as its first marker's line is.
-    fn generate(&self, region: &Region, options: Options, data: &sigla::Value) -> Outcome<Lines> {
-        let options = self.arguments.common.equip(options, region.dialect, folder_of(self.path))?;
-        let template = Templates::with_options(options).compile_excerpt(
-            region.dialect,
-            &self.path.to_string_lossy(),
-            &region.code,
-            region.line,
-            region.column,
-        )?;
-        let text = template.render(data)?;
+    fn lay_out(&self, region: &Region, text: &str) -> Outcome<Lines> {
         if text.contains(END) || text.contains(OPEN) {
             return Err(self
                 .error(
@@ -316,22 +327,9 @@ impl Job<'_> {
             .common
             .aimed_at(self.options.clone(), self.path)
             .avoid_names_in(&String::from_utf8_lossy(&by_hand));
-        // Fresh names avoid the other regions too. The later ones are known only in a second round.
-        let mut outputs = vec![Lines::new(); regions.len()];
-        for round in 0..regions.len().min(2) {
-            for (at, region) in regions.iter().enumerate() {
-                outputs[at].clear();
-                let options = options
-                    .clone()
-                    .avoid_names_in(&String::from_utf8_lossy(&outputs.concat().concat()));
-                outputs[at] = self.generate(
-                    region,
-                    if round == 0 { options } else { options.on_warning(|_| {}) },
-                    data,
-                )?;
-            }
-        }
-        for (region, output) in regions.iter().zip(outputs).rev() {
+        let texts = self.generate(&regions, options, data)?;
+        for (region, text) in regions.iter().zip(texts).rev() {
+            let output = self.lay_out(region, &text)?;
             let marker = &mut self.content.lines[region.output.end];
             marker.splice(
                 Job::checksum_range(marker),

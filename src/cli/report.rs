@@ -82,7 +82,7 @@ pub fn show(error: &Error) {
 pub fn describe(error: &Error, colour: bool) -> String {
     match FORMAT.get() {
         Some(ErrorFormat::Json) => as_json(error),
-        _ if colour => style::coloured_report(&error.report()),
+        _ if colour => style::coloured_report(error),
         _ => error.report(),
     }
 }

@@ -51,27 +51,23 @@ impl Common {
 
     /// What the flags ask for, before any file is read. Nothing may be read yet but under `-I`.
     pub fn options(&self) -> Outcome<Options> {
-        let mut options =
-            Options::new().limits(self.limits()).strict(self.strict).on_warning(report::show);
-        options = options.indent(self.indent).ignore_suspicious(self.ignore_suspicious);
-        options = self.folders.iter().fold(options, Options::add_folder);
-        options = self
-            .path_prefix
-            .iter()
-            .fold(options, |options, (prefix, folder)| options.path_prefix(prefix, folder));
-        options = self.cache_dir.iter().fold(options, Options::cache_folder);
-        options = self.entry.as_deref().into_iter().fold(options, Options::entry);
-        options = self.sigil.into_iter().fold(options, Options::sigil);
-        options = self
-            .encoding
-            .as_deref()
-            .into_iter()
-            .try_fold(options, Options::encoding)
-            .map_err(usage)?;
-        options =
-            self.target.as_deref().into_iter().try_fold(options, Options::target).map_err(usage)?;
-        if !self.ext.is_empty() {
-            options = options.extensions(&self.ext);
+        let mut options = Options::new()
+            .limits(self.limits())
+            .strict(self.strict)
+            .on_warning(report::show)
+            .indent(self.indent);
+        for folder in &self.folders {
+            options = options.add_folder(folder);
+        }
+        options = self.dialect_flags.apply(options);
+        if let Some(folder) = &self.cache_dir {
+            options = options.cache_folder(folder);
+        }
+        if let Some(label) = &self.encoding {
+            options = options.encoding(label).map_err(usage)?;
+        }
+        if let Some(language) = &self.target {
+            options = options.target(language).map_err(usage)?;
         }
         if !self.sandbox {
             options = options.allow_streams().allow_environment();
@@ -93,15 +89,20 @@ impl Common {
         for path in &self.load {
             let (name, text) = read(&options, path)?;
             options = options.add_library(&name, text);
-            if !self.sandbox {
-                options = options.allow_file_ports();
-            }
         }
-        Ok(match dialect {
+        Ok(self.with_access(options, dialect, folder))
+    }
+
+    /// Allows what a file of this dialect in `folder` may read.
+    pub fn with_access(&self, mut options: Options, dialect: Dialect, folder: &Path) -> Options {
+        if !self.sandbox && !self.load.is_empty() {
+            options = options.allow_file_ports();
+        }
+        match dialect {
             Dialect::Sigla if self.sandbox => options,
             Dialect::Sigla => options.allow_files(),
             _ => options.allow_reading(".").allow_reading(folder),
-        })
+        }
     }
 
     /// Lets an output file's extension tell the target language, unless `--target` has.
@@ -115,13 +116,10 @@ impl Common {
 
     /// The dialect of a template: `--dialect`, else by its extension.
     pub fn dialect_of(&self, path: &Path) -> Outcome<Dialect> {
-        self.dialect.or_else(|| Dialect::from_path(path)).ok_or_else(|| {
-            let known = "use .sgl, .evol, .eft, .ctp or .vtl, or name it with `--dialect`";
-            Failure::Usage(format!(
-                "the extension of `{}` does not tell its dialect; {known}",
-                path.display()
-            ))
-        })
+        match self.dialect {
+            Some(dialect) => Ok(dialect),
+            None => sigla::unstable::dialect_of_file(path).map_err(usage),
+        }
     }
 
     /// An engine for scripts, which has the data and prints to standard output.

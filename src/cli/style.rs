@@ -1,5 +1,7 @@
 //! Colour and width: what a terminal allows, and what is made of it.
 
+use sigla::unstable::{LineRole, report_lines};
+use sigla::{Error, ErrorKind};
 use std::io::IsTerminal;
 
 pub const DEFAULT_WIDTH: usize = 80;
@@ -80,14 +82,13 @@ impl Style {
 }
 
 /// An error's report, with its headline, underlines and notes in colour.
-pub fn coloured_report(report: &str) -> String {
-    let severity = if report.starts_with("warning") { YELLOW } else { RED };
-    let coloured = |(number, line): (usize, &str)| match line.trim_start().split_once(' ') {
-        _ if number == 0 => paint(severity, line),
-        Some(("|", _)) => paint(severity, line),
-        Some(("=", note)) if note.starts_with("hint:") => paint(CYAN, line),
-        Some(("-->" | "=", _)) => paint(BLUE, line),
-        _ => line.to_owned(),
+pub fn coloured_report(error: &Error) -> String {
+    let severity = if error.kind() == ErrorKind::Warning { YELLOW } else { RED };
+    let coloured = |(role, line): (LineRole, String)| match role {
+        LineRole::Headline | LineRole::Underline => paint(severity, &line),
+        LineRole::Location => paint(BLUE, &line),
+        LineRole::Hint => paint(CYAN, &line),
+        LineRole::Source => line,
     };
-    report.lines().enumerate().map(coloured).collect::<Vec<_>>().join("\n")
+    report_lines(error).into_iter().map(coloured).collect::<Vec<_>>().join("\n")
 }

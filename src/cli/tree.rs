@@ -4,6 +4,7 @@ use super::arguments::Render;
 use super::destination::{deliver, replace};
 use super::report::{self, Failure, Outcome};
 use super::setup::{is_stdin, read};
+use sigla::unstable::folder_rules;
 use sigla::{Dialect, Error, Format, Options, Templates, Value};
 use std::collections::{BTreeMap, BTreeSet};
 use std::io::IsTerminal;
@@ -30,9 +31,21 @@ fn has_extension(path: &Path, extension: &str) -> bool {
 }
 
 /// `x.c` for `x.c.vtl`, and `x.html` for `x.eft.html`.
-fn rendered_name(path: &Path) -> PathBuf {
+fn rendered_name(path: &Path, dialect: Dialect) -> PathBuf {
+    let own = folder_rules(dialect).extensions.iter().find(|own| ends_with(path, own));
     let stem = path.with_extension("");
-    if has_extension(path, "html") { stem.with_extension("html") } else { stem }
+    match own.and_then(|own| own[1..].split_once('.')) {
+        Some((_, kept)) => stem.with_extension(kept),
+        None => stem,
+    }
+}
+
+fn ends_with(path: &Path, extension: &str) -> bool {
+    path.to_string_lossy().to_lowercase().ends_with(extension)
+}
+
+fn is_marked_as_include(path: &Path, dialect: Dialect) -> bool {
+    folder_rules(dialect).include_extension.is_some_and(|own| ends_with(path, own))
 }
 
 /// The files to render or copy, in order. The folders and the includes go to `inputs`.
@@ -65,9 +78,14 @@ fn plan(arguments: &Render, inputs: &mut Vec<PathBuf>) -> Outcome<Vec<File>> {
             continue;
         }
         inputs.push(input.clone());
-        if entry.file_type().is_file() && !has_extension(&input, "vti") {
+        if entry.file_type().is_file()
+            && !dialect.is_some_and(|dialect| is_marked_as_include(&input, dialect))
+        {
             files.push(File {
-                output: if dialect.is_some() { rendered_name(&output) } else { output },
+                output: match dialect {
+                    Some(dialect) => rendered_name(&output, dialect),
+                    None => output,
+                },
                 input,
                 dialect,
             });
@@ -99,11 +117,11 @@ fn render_all(
             )?;
             let (name, text) = read(&unlisted, &file.input)?;
             let mut data = data.clone();
-            if dialect == Dialect::Veer
+            if let Some(key) = folder_rules(dialect).output_path_key
                 && data.entries().is_some()
-                && data.get("output_path").is_none()
+                && data.get(key).is_none()
             {
-                data.insert("output_path", &*file.output.to_string_lossy());
+                data.insert(key, &*file.output.to_string_lossy());
             }
             Ok(Templates::with_options(options).compile(dialect, &name, text)?.render(&data)?)
         };
@@ -153,11 +171,11 @@ pub fn render(arguments: &Render, options: &Options, inputs: &mut Vec<PathBuf>) 
         options,
         &files.iter().filter(|file| file.dialect.is_some()).collect::<Vec<_>>(),
     )?;
-    // Veer marks its includes by extension. In the other dialects, an include is what another template has read.
+    // Unless a dialect marks its includes by extension, an include is what another template has read.
     let included: BTreeSet<_> =
         options.files_read().iter().filter_map(|path| path.canonicalize().ok()).collect();
     let is_include = |file: &File| {
-        file.dialect.is_some_and(|dialect| dialect != Dialect::Veer)
+        file.dialect.is_some_and(|dialect| folder_rules(dialect).include_extension.is_none())
             && file.input.canonicalize().is_ok_and(|path| included.contains(&path))
     };
     let mut writers = BTreeMap::new();

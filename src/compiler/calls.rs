@@ -110,7 +110,7 @@ impl Compiler<'_> {
     /// The user's call of a prelude procedure is no tail call, so that an error within has a place.
     fn keeps_frame(&self, slot: Slot, call: NodeId) -> bool {
         let global = &self.vm.globals.info[slot as usize];
-        matches!(global.lazy, Lazy::Prelude | Lazy::CopyOf(_))
+        matches!(global.lazy, Lazy::Computed(_) | Lazy::CopyOf(_))
             && !global.is_written
             && self.tree[call].provenance.span.user_place().is_some()
             && !TAIL_TRANSPARENT.contains(&global.name.name())

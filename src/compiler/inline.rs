@@ -200,7 +200,7 @@ impl Compiler<'_> {
         };
         // The prelude's names are never redefined, so its negations need leave no trace.
         if call.inline == Not
-            && self.vm.globals.info[call.slot as usize].module == crate::expander::PRELUDE
+            && self.vm.globals.info[call.slot as usize].module == crate::runtime::ModuleId::PRELUDE
         {
             return self.branch(nodes[1], !when, jumps).map(|()| true);
         }

@@ -5,5 +5,5 @@ pub(crate) mod formats;
 mod serializer;
 mod sexp;
 
-pub(crate) use serializer::{Sequences, serialize};
+pub(crate) use serializer::serialize;
 pub(crate) use sexp::{from_lexpr, to_lexpr};

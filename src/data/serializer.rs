@@ -1,20 +1,13 @@
 //! Any `Serialize` value as a value. Enums take the shapes that JSON gives them.
 
 use crate::runtime::stack::descend;
-use crate::runtime::{Fault, Fields, Map, Result, Str, Value};
+use crate::runtime::{Fault, Fields, Map, Result, Spelling, Str, Value};
 use num_bigint::BigInt;
 use serde::ser::{self, Serialize};
 use std::cell::RefCell;
 use std::rc::Rc;
 
-/// What sequences become.
-#[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Sequences {
-    Vectors,
-    Lists,
-}
-
-pub(crate) fn serialize<T: Serialize + ?Sized>(value: &T, sequences: Sequences) -> Result<Value> {
+pub(crate) fn serialize<T: Serialize + ?Sized>(value: &T, sequences: Spelling) -> Result<Value> {
     value.serialize(Serializer { sequences, depth: 0 }).map_err(|failure| failure.0)
 }
 
@@ -60,7 +53,7 @@ fn tagged(variant: Option<&'static str>, value: Value) -> Value {
 
 #[derive(Clone, Copy)]
 struct Serializer {
-    sequences: Sequences,
+    sequences: Spelling,
     depth: u32,
 }
 
@@ -257,8 +250,8 @@ macro_rules! sequences {
             #[inline]
             fn end(self) -> Outcome {
                 Ok(tagged(self.variant, match self.serializer.sequences {
-                    Sequences::Vectors => Value::new_vector(self.parts),
-                    Sequences::Lists => self.parts.into_iter().rfold(Value::Nil, |rest, item| Value::cons(item, rest)),
+                    Spelling::Vectors => Value::new_vector(self.parts),
+                    Spelling::Lists => self.parts.into_iter().rfold(Value::Nil, |rest, item| Value::cons(item, rest)),
                 }))
             }
         }

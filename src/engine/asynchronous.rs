@@ -66,6 +66,7 @@ impl Options {
                     ErrorKind::Host,
                     format!("`{own_name}` is async, so it needs `render_async`"),
                 )
+                .naming(&own_name)
             };
             let mailbox = MAILBOX.with(|mailbox| mailbox.get().cloned()).ok_or_else(not_async)?;
             let future = function.invoke(&own_name, &mut arguments.iter().cloned().map(Value))?;
@@ -79,7 +80,7 @@ impl Options {
             })?;
             Ok(result.into_result()?.0)
         };
-        self.0.functions.insert(name.to_owned(), Arc::new(call));
+        self.render.functions.insert(name.to_owned(), Arc::new(call));
         self
     }
 }

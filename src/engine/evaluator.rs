@@ -1,16 +1,16 @@
 //! The Lisp, for hosts: evaluating and expanding.
 
+use super::data::convert;
 use super::function::{Function, erase};
-use super::{Data, Forms, Options, Value};
-use crate::dialects::{Dialect, Role};
-use crate::error::{Error, ErrorKind};
-use crate::expander::walk::Shape;
-use crate::expander::{self, Binding, MAIN, Macro, Transformer, walk};
-use crate::runtime::{self as internal, Env, Fault, Opaque, Slot, Symbol, Vm, to_lisp};
+use super::{Data, Dialect, Forms, Options, Value};
+use crate::error::Error;
+use crate::expander::walk::{self, Shape};
+use crate::expander::{self, MAIN, modules_mut};
+use crate::render::{self, Changes, Job, Names, Renderer, Role};
+use crate::runtime::{self as internal, Spelling, Vm, to_lisp};
 use crate::source::Source;
 use std::io::Write;
 use std::rc::Rc;
-use std::sync::Arc;
 
 type Result<T> = std::result::Result<T, Error>;
 
@@ -27,10 +27,7 @@ type Result<T> = std::result::Result<T, Error>;
 /// # Ok::<(), sigla::Error>(())
 /// ```
 pub struct Engine {
-    pub(super) vm: Vm,
-    /// The script's `data`.
-    data: Slot,
-    has_loaded_libraries: bool,
+    pub(super) renderer: Renderer,
     /// What scripts have printed, if the host has given them nowhere else to print.
     printed: String,
     shapes: Vec<Shape>,
@@ -56,72 +53,6 @@ pub struct Snapshot {
     engine: Rc<()>,
 }
 
-/// What a template written in Rust can ask of the expansion that it is doing.
-///
-/// ```
-/// use sigla::{Engine, Value};
-/// let mut engine = Engine::new();
-/// engine.define_template("twice", |names, arguments| {
-///     let (t, list) = (names.rename("t"), Value::list);
-///     let binding = list(vec![list(vec![t.clone(), arguments[0].clone()])]);
-///     Ok(list(vec![names.rename("let"), binding, list(vec![names.rename("+"), t.clone(), t])]))
-/// });
-/// assert_eq!(engine.eval("(let ((+ -)) (twice 4))")?.as_i64(), Some(8));
-/// # Ok::<(), sigla::Error>(())
-/// ```
-pub struct Names<'a>(&'a mut Vm);
-
-impl Names<'_> {
-    /// The name as a hygienic template has it: it captures nothing, and means what it means at top level.
-    pub fn rename(&mut self, name: &str) -> Value {
-        let name = Symbol::new(name);
-        Value(
-            self.0
-                .renamer
-                .as_mut()
-                .map_or_else(|| name.clone(), |renamer| renamer.rename(&name))
-                .into(),
-        )
-    }
-
-    /// The name as if the caller had written it beside the template's own.
-    pub fn inject(&mut self, name: &str) -> Value {
-        Value(
-            Symbol::new(name)
-                .with_marks(
-                    self.0.renamer.as_ref().and_then(|renamer| renamer.keyword.marks().cloned()),
-                )
-                .into(),
-        )
-    }
-
-    /// A symbol that is the same as no other.
-    pub fn gensym(&mut self, hint: &str) -> Value {
-        Value(self.0.gensym(hint).into())
-    }
-}
-
-struct RustTemplate<F>(F);
-
-impl<F: Fn(&mut Names, &[Value]) -> Result<Value> + 'static> Opaque for RustTemplate<F> {
-    fn describe(&self) -> String {
-        "template".to_owned()
-    }
-
-    fn is_callable(&self) -> bool {
-        true
-    }
-
-    fn call(
-        &self,
-        vm: &mut Vm,
-        arguments: &[internal::Value],
-    ) -> std::result::Result<internal::Value, Fault> {
-        let arguments: Vec<Value> = arguments.iter().cloned().map(Value).collect();
-        Ok(self.0(&mut Names(vm), &arguments)?.0)
-    }
-}
-
 impl Default for Engine {
     fn default() -> Engine {
         Engine::new()
@@ -136,40 +67,46 @@ impl Engine {
 
     /// The options' libraries run with the first evaluation or expansion, which reports their errors.
     pub fn with_options(options: Options) -> Engine {
-        let mut vm = Vm::new(Arc::new(options.0));
-        let data = vm.define_data(MAIN);
-        Engine {
-            vm,
-            data,
-            has_loaded_libraries: false,
-            printed: String::new(),
-            shapes: Vec::new(),
-            identity: Rc::new(()),
-        }
+        let mut renderer = Renderer::new(&options.into_configuration(), None);
+        render::define_data(&mut renderer.vm, MAIN);
+        Engine { renderer, printed: String::new(), shapes: Vec::new(), identity: Rc::new(()) }
     }
 
-    /// Does one piece of work within the limits, and deals with what it prints.
+    /// Does one piece of work within the limits.
     pub(super) fn run<T>(
         &mut self,
-        work: impl FnOnce(&mut Vm) -> std::result::Result<T, Fault>,
+        work: impl FnOnce(&mut Vm) -> internal::Result<T>,
     ) -> Result<T> {
-        let result = self.vm.run(|vm| {
-            if !self.has_loaded_libraries {
-                vm.load_libraries()?;
-                self.has_loaded_libraries = true;
-            }
-            work(vm)
-        });
-        self.vm.forget_template_functions();
-        self.vm.files.forget();
-        let checked = self.vm.out.tend(None);
-        let flushed = if checked.is_ok() { self.vm.out.flush(None) } else { checked };
+        let result = self.renderer.evaluate(work);
+        self.deliver(result)
+    }
+
+    /// As [`run`](Engine::run), for work that makes a text and may have to be repeated.
+    pub(super) fn render<T>(
+        &mut self,
+        name: &str,
+        names: Names,
+        mut pass: impl FnMut(&mut Vm) -> internal::Result<T>,
+    ) -> Result<T> {
+        let job = Job { name, changes: Changes::Kept, names };
+        let result =
+            self.renderer.render(job, |_| Ok(()), |vm, ()| pass(vm), |_, (), last| Ok(last));
+        self.deliver(result)
+    }
+
+    /// Deals with what a run has printed.
+    fn deliver<T>(&mut self, result: internal::Result<T>) -> Result<T> {
+        self.renderer.forget_lookups();
+        let vm = &mut self.renderer.vm;
+        let flushed = vm.out.tend(None).and_then(|()| vm.out.flush(None));
         // Printing that the host never takes is kept only up to the memory limit.
-        let printed = self.vm.out.take();
-        if flushed.is_ok() && self.printed.len() + printed.len() <= self.vm.settings.limits.memory {
+        let printed = vm.out.take();
+        if flushed.is_ok() && self.printed.len() + printed.len() <= vm.settings.limits.memory {
             self.printed.push_str(&printed);
         }
-        Ok(result.and_then(|value| flushed.map(|()| value))?)
+        let value = result?;
+        flushed?;
+        Ok(value)
     }
 
     /// Expands and evaluates forms one by one, and gives the last value.
@@ -181,93 +118,65 @@ impl Engine {
     /// As [`eval`](Engine::eval), for a whole program that prints a text: its fresh identifiers
     /// clash with nothing that it prints. For that, a program that asks for one is run twice.
     pub fn run_script(&mut self, code: impl Into<Forms>) -> Result<Value> {
-        let (code, data) = (code.into(), self.data);
+        let code = code.into();
+        modules_mut(&mut self.renderer.vm).script_folder = code.folder();
+        self.run_code(&code, Names::Own)
+    }
+
+    pub(super) fn run_code(&mut self, code: &Forms, names: Names) -> Result<Value> {
         let name = code.source().map_or("", |source| &source.name);
-        let run = |vm: &mut Vm| {
-            vm.modules.script_folder = code.source().map(|source| source.folder().to_owned());
-            let (start, mut is_first) = (vm.snapshot(), true);
-            vm.with_fresh_names(name, |vm| {
-                if !std::mem::take(&mut is_first) {
-                    vm.restore(&start);
-                    vm.globals.values[data as usize] = internal::Value::Unbound;
-                    vm.load_libraries()?;
-                }
-                let last = expander::evaluate(vm, MAIN, code.read(vm)?)?;
-                // The host may well print it.
-                if let Some(text) = last.as_str() {
-                    vm.withhold(&text.text());
-                }
-                Ok(last)
-            })
-        };
-        self.run(run).map(Value)
+        self.render(name, names, |vm| {
+            let last = expander::evaluate(vm, MAIN, code.read(vm)?)?;
+            // The host may well print it.
+            if let Some(text) = last.as_str() {
+                render::note_text(vm, &text.text());
+            }
+            Ok(Value(last))
+        })
     }
 
     /// Reads text into forms, by the line rules.
     pub fn read(&self, code: impl Into<Forms>) -> Result<Vec<Value>> {
-        Ok(code.into().read(&self.vm)?.into_iter().map(Value).collect())
+        Ok(code.into().read(&self.renderer.vm)?.into_iter().map(Value).collect())
     }
 
     /// Calls the procedure that has this name at top level. Sequences in the arguments arrive as lists.
     pub fn call(&mut self, name: &str, arguments: &[Value]) -> Result<Value> {
-        let call = |vm: &mut Vm| {
+        self.run(|vm| {
             let procedure = expander::evaluate(vm, MAIN, vec![internal::Value::sym(name)])?;
-            let as_lisp = |argument: &Value| {
-                if argument.0.as_pair().is_some() {
-                    Ok(argument.0.clone())
-                } else {
-                    to_lisp(&argument.0)
-                }
-            };
-            vm.call(
-                &procedure,
-                &arguments.iter().map(as_lisp).collect::<std::result::Result<Vec<_>, _>>()?,
-            )
-        };
-        self.run(call).map(Value)
+            let mut with_lists = Vec::new();
+            for Value(argument) in arguments {
+                let is_form = argument.as_pair().is_some();
+                with_lists.push(if is_form { argument.clone() } else { to_lisp(argument)? });
+            }
+            vm.call(&procedure, &with_lists).map(Value)
+        })
     }
 
     /// Defines a top-level variable.
     pub fn define(&mut self, name: &str, value: impl Into<Value>) {
-        self.vm.define_global(MAIN, name, value.into().0);
+        expander::define_global(&mut self.renderer.vm, MAIN, name, value.into().0);
     }
 
     /// Sets what scripts see as `data`, and what templates that they run get.
     pub fn set_data<D: Data + ?Sized>(&mut self, data: &D) -> Result<()> {
-        self.vm.set_data(data.convert(false)?.0, false, false)?;
-        self.data = self.vm.define_data(MAIN);
+        let vm = &mut self.renderer.vm;
+        let (render::Data::Lasting(data) | render::Data::Passing(data, _)) =
+            convert(data, Spelling::Vectors)?;
+        // What scripts change in their copy of it lasts, so no copy is kept for another time.
+        render::set_data(vm, Some(render::Data::Passing(data, Spelling::Vectors)));
+        render::define_data(vm, MAIN);
         Ok(())
     }
 
     /// Makes a Rust function callable from scripts, and from the templates that they render.
     pub fn add_function<Arguments>(&mut self, name: &str, function: impl Function<Arguments>) {
-        self.vm.define_host_function(name, erase(name, function));
-    }
-
-    /// Defines a template in Rust. It gets the unevaluated arguments, and returns the form to use.
-    pub fn define_template(
-        &mut self,
-        name: &str,
-        expand: impl Fn(&mut Names, &[Value]) -> Result<Value> + 'static,
-    ) {
-        let transformer = Transformer::Template {
-            procedure: internal::Value::object(RustTemplate(expand)),
-            is_hygienic: true,
-            takes_rest: false,
-        };
-        let definition =
-            Macro { name: Symbol::new(name), env: Env { module: MAIN, depth: 0 }, transformer };
-        self.vm.modules.bind(
-            MAIN,
-            &definition.name.clone(),
-            Binding::Macro(Rc::new(definition)),
-            None,
-        );
+        render::define_host_function(&mut self.renderer.vm, name, erase(name, function));
     }
 
     /// A symbol that is the same as no other, of this engine or any.
     pub fn gensym(&mut self, hint: &str) -> Value {
-        Value(self.vm.gensym(hint).into())
+        Value(self.renderer.vm.gensym(hint).into())
     }
 
     /// Expands the macro at the head of a form, once. Any other form comes back as it is.
@@ -301,17 +210,14 @@ impl Engine {
     pub(super) fn without_keeping<T>(
         &mut self,
         code: &Forms,
-        work: impl FnOnce(&mut Vm) -> std::result::Result<T, Fault>,
+        work: impl FnOnce(&mut Vm) -> internal::Result<T>,
     ) -> Result<T> {
         self.run(|vm| {
-            let folder = std::mem::replace(
-                &mut vm.modules.script_folder,
-                code.source().map(|source| source.folder().to_owned()),
-            );
-            let before = vm.snapshot();
+            let folder = std::mem::replace(&mut modules_mut(vm).script_folder, code.folder());
+            let before = expander::snapshot(vm);
             let result = work(vm);
-            vm.restore(&before);
-            vm.modules.script_folder = folder;
+            expander::restore(vm, &before);
+            modules_mut(vm).script_folder = folder;
             result
         })
     }
@@ -328,7 +234,7 @@ impl Engine {
         }
         let source = Source::new(name, text);
         let form = self.run(|vm| {
-            let form = super::stepper::template_form(vm, dialect, &source)?;
+            let form = render::template_form(vm, dialect.definition(), &source)?;
             expander::compile_expression(vm, &form).map(|_| form)
         });
         Ok(vec![Value(form?)])
@@ -342,10 +248,8 @@ impl Engine {
         text: impl Into<String>,
     ) -> Result<()> {
         let source = Source::new(name, text);
-        let outcome = self.run(|vm| {
-            vm.files.check_size(name, source.text.len())?;
-            let template = vm.load_with(dialect, &source, Role::Main, None)?;
-            vm.with_fresh_names(name, |vm| vm.write_template(&template, None))
+        let outcome = self.render(name, Names::Own, |vm| {
+            render::load(vm, dialect.definition(), &source, Role::Main, None)?.write(vm, None)
         });
         source.release();
         outcome
@@ -385,15 +289,16 @@ impl Engine {
     /// Expands this engine's own macros in a form of the host's language, and evaluates nothing else.
     /// Variables get plain names that capture nothing: the caller's keep theirs wherever they can.
     pub fn expand_foreign(&mut self, code: impl Into<Forms>) -> Result<Value> {
-        let (code, shapes) = (code.into(), self.shapes.clone());
+        let code = code.into();
+        let shapes = self.shapes.clone();
         self.run(|vm| walk::expand_foreign(vm, &code.read_one(vm)?, &shapes)).map(Value)
     }
 
     /// Notes the present bindings. It copies one word for each variable.
     pub fn snapshot(&self) -> Snapshot {
         Snapshot {
-            bindings: self.vm.snapshot(),
-            has_loaded_libraries: self.has_loaded_libraries,
+            bindings: expander::snapshot(&self.renderer.vm),
+            has_loaded_libraries: self.renderer.has_loaded_libraries,
             engine: self.identity.clone(),
         }
     }
@@ -401,23 +306,21 @@ impl Engine {
     /// Goes back, or forward, to the bindings of one of this engine's snapshots.
     pub fn restore(&mut self, snapshot: &Snapshot) -> Result<()> {
         if !Rc::ptr_eq(&snapshot.engine, &self.identity) {
-            return Err(
-                Fault::new(ErrorKind::Host, "the snapshot is another engine's").into_error()
-            );
+            return Err(Error::new("the snapshot is another engine's"));
         }
-        self.vm.restore(&snapshot.bindings);
-        self.has_loaded_libraries = snapshot.has_loaded_libraries;
+        expander::restore(&mut self.renderer.vm, &snapshot.bindings);
+        self.renderer.has_loaded_libraries = snapshot.has_loaded_libraries;
         Ok(())
     }
 
     /// Sends what scripts print to `writer`, in large pieces and at the end of each evaluation.
     pub fn print_to(&mut self, writer: impl Write + 'static) {
-        self.vm.out.writer = Some(Box::new(writer));
+        self.renderer.vm.out.writer = Some(Box::new(writer));
     }
 
     /// Makes [`print_to`](Engine::print_to)'s writer get each piece at once, as a terminal wants.
     pub fn set_unbuffered(&mut self, unbuffered: bool) {
-        self.vm.out.is_unbuffered = unbuffered;
+        self.renderer.vm.out.is_unbuffered = unbuffered;
     }
 
     /// What scripts have printed since the last call, unless it went to [`print_to`](Engine::print_to)'s writer.
@@ -427,6 +330,6 @@ impl Engine {
 
     /// The warnings since the last call, unless [`Options::on_warning`] has taken them.
     pub fn take_warnings(&mut self) -> Vec<Error> {
-        std::mem::take(&mut self.vm.warnings)
+        std::mem::take(&mut self.renderer.vm.diagnostics.warnings)
     }
 }

@@ -1,9 +1,10 @@
 //! Which template wrote which part of the output.
 
+use super::template::Output;
 use super::{Data, Template};
 use crate::error::Error;
 use crate::files::normalize;
-use crate::runtime::{Origin, Vm};
+use crate::runtime::Origin;
 use crate::source::Place;
 use std::path::{Component, Path, PathBuf};
 use std::sync::Arc;
@@ -59,18 +60,17 @@ impl Piece {
 impl Template {
     /// Renders, and records where each piece comes from. It is slower than [`render`](Template::render).
     pub fn explain<D: Data + ?Sized>(&self, data: &D) -> Result<Explanation, Error> {
-        let start = |vm: &mut Vm| vm.out.origins = Some(Box::default());
-        let finish = |vm: &mut Vm| {
+        self.run(data, Output::Explained, |vm| {
             let pieces = vm.out.origins.take().map(|origins| origins.pieces).unwrap_or_default();
-            let (text, mut lines) = (vm.out.text(), vec![Vec::new()]);
+            let text = vm.out.text();
+            let mut lines = vec![Vec::new()];
             let ends = pieces.iter().skip(1).map(|next| next.start).chain([text.len()]);
             for (piece, end) in pieces.iter().zip(ends) {
                 add_piece(&mut lines, text.get(piece.start..end).unwrap_or(""), &piece.origin);
             }
             lines.pop_if(|last| last.is_empty());
-            Ok(Explanation { text: vm.out.take(), lines })
-        };
-        Ok(self.run(self.convert(data)?, None, start, finish)?)
+            Explanation { text: vm.out.take(), lines }
+        })
     }
 }
 

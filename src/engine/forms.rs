@@ -38,12 +38,17 @@ impl Forms {
         if let Given::Text(source) = &self.0 { Some(source) } else { None }
     }
 
+    /// Where its relative paths start, if it is a text.
+    pub(super) fn folder(&self) -> Option<std::path::PathBuf> {
+        self.source().map(|source| source.folder().to_owned())
+    }
+
     pub(super) fn read(&self, vm: &Vm) -> Result<Vec<internal::Value>> {
         match &self.0 {
-            Given::Text(source) => vm
-                .files
-                .check_size(&source.name, source.text.len())
-                .and_then(|()| read_script(source)),
+            Given::Text(source) => {
+                vm.files.check_size(&source.name, source.text.len())?;
+                read_script(source)
+            }
             Given::Form(form) => Ok(vec![form.clone()]),
         }
     }

@@ -2,7 +2,8 @@
 
 use super::Value;
 use crate::error::{Error, ErrorKind};
-use crate::runtime::{self as internal, Fault, HostFunction, wrong_argument_count};
+use crate::render::HostFunction;
+use crate::runtime::{self as internal, Fault, wrong_argument_count};
 use num_traits::ToPrimitive;
 use std::sync::Arc;
 

@@ -1,7 +1,11 @@
 //! What names mean: their documentation, and which of them have changed.
 
+use super::dialects::prelude;
 use super::{Engine, Snapshot};
-use crate::expander::{Binding, MAIN, prelude};
+use crate::builtins;
+use crate::expander::prelude::Documentation;
+use crate::expander::{self, Binding, MAIN, modules};
+use crate::render;
 use crate::runtime::Symbol;
 use crate::runtime::notation::brief;
 use crate::source::Place;
@@ -34,15 +38,28 @@ pub struct Help {
 }
 
 fn builtin(name: &str) -> Option<Help> {
-    let ((usage, text), is_macro) = prelude::doc(name)?;
-    let topic = Some(crate::builtins::topic(name));
-    Some(Help { name: name.to_owned(), usage, text, is_macro, topic, place: None })
+    let Documentation { usage, text, is_keyword } = prelude().documentation(name)?;
+    let topic = Some(topic(name));
+    Some(Help { name: name.to_owned(), usage, text, is_macro: is_keyword, topic, place: None })
+}
+
+/// The part of the reference that lists one of the prelude's names.
+fn topic(name: &str) -> &'static str {
+    let library = prelude().library_of(name);
+    if prelude().is_dialects(name) {
+        "Dialects"
+    } else if library.is_some_and(|library| std::ptr::eq(library, &render::LIBRARY)) {
+        "Generating text"
+    } else {
+        builtins::topic(name, prelude().place(name).as_ref().map(Place::file))
+    }
 }
 
 impl Engine {
     /// The documentation of what a name means at top level.
     pub fn help(&self, name: &str) -> Option<Help> {
-        let Some(definition) = self.vm.modules.definition(MAIN, Symbol::new(name).identifier_id())
+        let Some(definition) =
+            modules(&self.renderer.vm).definition(MAIN, Symbol::new(name).identifier_key())
         else {
             return builtin(name);
         };
@@ -64,13 +81,12 @@ impl Engine {
 
     /// The names that every program starts with, in order.
     pub fn builtin_names() -> Vec<&'static str> {
-        prelude::public_names()
+        prelude().public_names()
     }
 
     /// The names that have been defined or imported at top level, in order.
     pub fn defined_names(&self) -> Vec<String> {
-        self.vm
-            .modules
+        modules(&self.renderer.vm)
             .definitions(MAIN)
             .iter()
             .map(|definition| definition.name.0.name().to_owned())
@@ -79,12 +95,17 @@ impl Engine {
 
     /// The names and libraries that have been defined or assigned since a snapshot, in order.
     pub fn changed_since(&self, snapshot: &Snapshot) -> Vec<String> {
-        self.vm.changed_since(&snapshot.bindings)
+        expander::changed_since(&self.renderer.vm, &snapshot.bindings)
     }
 
     /// Gives a name a value for as long as nothing defines it. Unlike [`define`](Engine::define) this
     /// binds nothing, so `_` can have a value and still be the wildcard of patterns.
     pub fn set_fallback(&mut self, name: &str, value: impl Into<super::Value>) {
-        self.vm.set_free_variable(MAIN, &Symbol::new(name), value.into().0);
+        expander::set_free_variable(
+            &mut self.renderer.vm,
+            MAIN,
+            &Symbol::new(name),
+            value.into().0,
+        );
     }
 }

@@ -179,7 +179,7 @@ impl Options {
             let bodies = Value(bodies.clone()).items().unwrap_or_default();
             Ok(function(&mut Segment { vm, context, bodies })?.into().0)
         };
-        self.0.functions.insert(name.to_owned(), Arc::new(call));
+        self.render.functions.insert(name.to_owned(), Arc::new(call));
         self
     }
 }

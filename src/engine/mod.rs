@@ -1,24 +1,36 @@
 //! The public API.
 
 mod asynchronous;
+mod data;
+mod dialects;
 mod evaluator;
 mod explanation;
+#[cfg(feature = "data-formats")]
+mod format;
 mod forms;
 mod function;
 mod help;
 mod hosts;
+mod instances;
+mod names;
 mod options;
 mod stepper;
 mod template;
+#[cfg(feature = "cli")]
+#[doc(hidden)]
+pub mod unstable;
 mod value;
 
-pub use evaluator::{Engine, Names, Snapshot};
+pub use data::Data;
+pub use dialects::Dialect;
+pub use evaluator::{Engine, Snapshot};
 pub use explanation::{Explanation, Piece};
 pub use forms::Forms;
 pub use function::{FromValue, Function};
 pub use help::Help;
 pub use hosts::{Cached, Class, Segment};
+pub use names::Names;
 pub use options::Options;
 pub use stepper::{Expansion, Macros, Step};
-pub use template::{Data, Template, Templates};
+pub use template::{Template, Templates};
 pub use value::{Object, Value};

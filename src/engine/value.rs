@@ -1,9 +1,9 @@
 //! The value that hosts handle.
 
-use crate::data::{Sequences, from_lexpr, serialize, to_lexpr};
+use crate::data::{from_lexpr, serialize, to_lexpr};
 use crate::error::Error;
 use crate::runtime::notation::{Style, print_at_most};
-use crate::runtime::{self as internal, Fault, Map, Opaque, Str, Symbol};
+use crate::runtime::{self as internal, Fault, Map, Opaque, Spelling, Str, Symbol};
 use crate::syntax::pretty;
 use rustc_hash::FxHashMap;
 use serde::Serialize;
@@ -95,7 +95,7 @@ impl Value {
 
     /// Converts Rust data. Do it once to render the same data many times.
     pub fn from_serialize<T: Serialize + ?Sized>(data: &T) -> Result<Value, Error> {
-        Ok(Value(serialize(data, Sequences::Vectors)?))
+        Ok(Value(serialize(data, Spelling::Vectors)?))
     }
 
     /// A symbol, for building forms.

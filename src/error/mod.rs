@@ -1,12 +1,11 @@
-//! Errors and warnings: [`Error`] for hosts, and [`Fault`] while a run is under way.
+//! Errors and warnings as hosts get them, their reports, and suggestions.
 
 pub(crate) mod report;
 mod suggest;
 
 pub(crate) use suggest::did_you_mean;
 
-use crate::runtime::Fault;
-use crate::source::Place;
+use crate::source::{Place, Source};
 use std::fmt;
 use std::sync::Arc;
 
@@ -76,13 +75,15 @@ pub(crate) struct Details {
     pub related: Vec<(String, Place)>,
     pub chain: Vec<(String, Place)>,
     pub hint: Option<String>,
+    /// The function that the message names already, if any.
+    pub culprit: Option<String>,
     #[source]
     pub cause: Option<Cause>,
 }
 
 /// The system's error behind one of ours, shared so that errors can be cloned.
 #[derive(Clone, Debug)]
-pub(crate) struct Cause(pub Arc<std::io::Error>);
+pub(crate) struct Cause(Arc<std::io::Error>);
 
 /// This makes `source` give the `io::Error` itself, which a host can downcast to.
 impl std::ops::Deref for Cause {
@@ -95,18 +96,51 @@ impl std::ops::Deref for Cause {
 impl Error {
     /// An error for a host function to return. The engine adds the place of the call.
     pub fn new(message: impl Into<String>) -> Error {
-        Fault::new(ErrorKind::Host, message).into_error()
+        Error::of_kind(ErrorKind::Host, message)
+    }
+
+    #[cold]
+    pub(crate) fn of_kind(kind: ErrorKind, message: impl Into<String>) -> Error {
+        Error(Box::new(Details {
+            kind,
+            message: message.into(),
+            place: None,
+            related: Vec::new(),
+            chain: Vec::new(),
+            hint: None,
+            culprit: None,
+            cause: None,
+        }))
+    }
+
+    /// The system's error, after the path or the action that it is about.
+    pub(crate) fn io(subject: &str, cause: &std::io::Error) -> Error {
+        let is_missing = cause.kind() == std::io::ErrorKind::NotFound;
+        let kind = if is_missing { ErrorKind::NotFound } else { ErrorKind::Io };
+        let reason = cause.to_string();
+        let code = cause.raw_os_error().map(|code| format!(" (os error {code})"));
+        let reason = reason.trim_end_matches(&code.unwrap_or_default());
+        let mut error = Error::of_kind(kind, format!("{subject}: {reason}"));
+        error.0.cause = Some(Cause(Arc::new(cause.kind().into())));
+        error
+    }
+
+    pub(crate) fn with_hint(mut self, hint: impl Into<String>) -> Error {
+        self.0.hint = Some(hint.into());
+        self
+    }
+
+    pub(crate) fn with_place(mut self, place: Place) -> Error {
+        self.0.place = Some(place);
+        self
     }
 
     /// Places an error at a line of a file that the host has read for itself, given that line's text.
     #[must_use]
-    pub fn at(mut self, file: &str, line: usize, text: &str) -> Error {
-        let source = crate::source::Source::excerpt(file, text.trim_end().to_owned(), line, 1);
-        self.0.place = Some(Place::new(
-            &source,
-            source.text.len() - source.text.trim_start().len()..source.text.len(),
-        ));
-        self
+    pub fn at(self, file: &str, line: usize, text: &str) -> Error {
+        let source = Source::excerpt(file, text.trim_end().to_owned(), line, 1);
+        let indentation = source.text.len() - source.text.trim_start().len();
+        self.with_place(Place::new(&source, indentation..source.text.len()))
     }
 
     /// What went wrong, in broad terms.
@@ -150,7 +184,7 @@ impl fmt::Debug for Error {
 
 impl From<std::io::Error> for Error {
     fn from(cause: std::io::Error) -> Error {
-        let mut error = Fault::new(ErrorKind::Io, cause.to_string()).into_error();
+        let mut error = Error::of_kind(ErrorKind::Io, cause.to_string());
         error.0.cause = Some(Cause(Arc::new(cause)));
         error
     }

@@ -1,7 +1,7 @@
 //! The warning for a verbatim template whose own name clashes with its caller's.
 
+use super::Expander;
 use super::scope::Meaning;
-use super::{Expander, prelude};
 use crate::compiler::VarId;
 use crate::runtime::{Env, Expansion, ExpansionKind, Fault, Result, Symbol};
 use std::rc::Rc;
@@ -37,7 +37,7 @@ impl Expander<'_> {
             return Ok(());
         };
         let binder = self.tree[var].name.clone();
-        let Some(&(depth, _)) = self.locals.find(binder.identifier_id(), self.locals.depth())
+        let Some(&(depth, _)) = self.locals.find(binder.identifier_key(), self.locals.depth())
         else {
             return Ok(());
         };
@@ -46,12 +46,11 @@ impl Expander<'_> {
                 !self.tree[outer].name.is_literal() || is_argument(&self.tree[outer].name, &author)
             }
             Meaning::Free(free, _) => {
-                prelude::has(&free) || self.upcoming.contains_key(&free.name_id())
+                self.modules().prelude.has(&free) || self.upcoming.contains_key(&free.name_id())
             }
             _ => self
-                .vm
-                .modules
-                .definition(self.module, binder.identifier_id())
+                .modules()
+                .definition(self.module, binder.identifier_key())
                 .is_none_or(|outer| !outer.name.0.is_literal()),
         };
         if is_hidden { self.warn_of_clash(&author, &binder, "captures", name) } else { Ok(()) }

@@ -234,7 +234,7 @@ impl Expander<'_> {
                     .error(format!("the prelude's `{}` cannot be assigned", name.name()), target));
             }
             self.vm.globals.prepare_write(slot);
-            self.vm.globals.info[slot as usize].is_assigned = true;
+            self.vm.globals.note_assigned(slot);
         }
         let value = self.expression(value)?;
         Ok(match variable {

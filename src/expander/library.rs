@@ -2,11 +2,12 @@
 
 use super::core::Core;
 use super::modules::Exports;
+use super::prelude::Prelude;
 use super::scope::Meaning;
-use super::{Binding, Expander, prelude};
+use super::{Binding, Expander};
 use crate::error::{ErrorKind, did_you_mean};
 use crate::runtime::notation::brief;
-use crate::runtime::{Fault, Result, Symbol, Value};
+use crate::runtime::{Fault, ModuleId, Result, Symbol, Value};
 use crate::source::Source;
 use crate::syntax::{Reader, read_script};
 use std::path::Path;
@@ -48,10 +49,11 @@ enum Names {
 }
 
 impl Names {
-    fn into_list(self) -> Vec<(Symbol, Binding)> {
+    fn into_list(self, prelude: Prelude) -> Vec<(Symbol, Binding)> {
         match self {
             Names::Listed(list) => list,
-            Names::Prelude => prelude::public_names()
+            Names::Prelude => prelude
+                .public_names()
                 .into_iter()
                 .chain(AUXILIARY)
                 .map(Symbol::new)
@@ -102,14 +104,14 @@ impl Expander<'_> {
             .or(&self.context.provenance.span)
             .place()
             .map(|place| place.source.folder().to_owned());
-        let script = self.vm.modules.script_folder.clone();
+        let script = self.modules().script_folder.clone();
         let folders = here
             .iter()
             .chain(&script)
-            .chain(&self.vm.settings.folders)
+            .chain(&self.vm.files.settings.folders)
             .map(|folder| folder.join(path));
         let candidates: Vec<_> = folders.chain([Path::new(path).to_owned()]).collect();
-        self.vm.files.find_first(candidates).map_err(|fault| self.locate(fault, form))
+        self.vm.files.find_first(candidates).map_err(|error| self.locate(error.into(), form))
     }
 
     fn library_file(&mut self, path: &str, name: &Value) -> Result<Option<Arc<Source>>> {
@@ -166,7 +168,7 @@ impl Expander<'_> {
         if let ("library", [name]) = (head.name(), &parts[..]) {
             let path = self.library_path(name)?;
             return Ok(is_standard(&path)
-                || self.vm.modules.libraries.contains_key(&path)
+                || self.modules().libraries.contains_key(&path)
                 || self.library_file(&path, name)?.is_some());
         }
         let outcomes = parts
@@ -186,7 +188,7 @@ impl Expander<'_> {
         for (name, binding) in names {
             // Left alone, the name means just that; and it can still be redefined for earlier code.
             if !matches!(&binding, Binding::Prelude(original) if *original == name) {
-                self.vm.modules.bind(self.module, &name, binding, None);
+                super::modules_mut(self.vm).bind(self.module, &name, binding, None);
             }
         }
         Ok(())
@@ -200,7 +202,7 @@ impl Expander<'_> {
         let Some((head, parts)) = filter else { return self.library(set) };
         let inner = self.nested(|this| this.import_set(&parts[0]))?;
         let is_prelude = matches!(inner, Names::Prelude);
-        let mut names = inner.into_list();
+        let mut names = inner.into_list(self.modules().prelude);
         if head.name() == "prefix" {
             let [_, Value::Symbol(prefix)] = &parts[..] else {
                 return Err(self.malformed(Core::Import, set));
@@ -208,7 +210,7 @@ impl Expander<'_> {
             names.iter_mut().for_each(|(name, _)| {
                 *name = Symbol::new(&format!("{}{}", prefix.name(), name.name()))
             });
-            self.vm.modules.has_renamed_imports = true;
+            self.modules_mut().has_renamed_imports = true;
             return Ok(Names::Listed(names));
         }
         let mut chosen = Vec::new();
@@ -217,7 +219,9 @@ impl Expander<'_> {
             let binding = match names.iter().position(|(name, _)| *name == old) {
                 Some(at) => names.swap_remove(at).1,
                 // Printed expansions import the prelude's internal names too.
-                None if is_prelude && (prelude::has(&old) || head.name() == "except") => {
+                None if is_prelude
+                    && (self.modules().prelude.has(&old) || head.name() == "except") =>
+                {
                     Binding::Prelude(old)
                 }
                 None => {
@@ -238,7 +242,7 @@ impl Expander<'_> {
 
     /// The two names of `(old new)`, or one name twice.
     fn renaming(&mut self, form: &Value, is_pair: bool) -> Result<(Symbol, Symbol)> {
-        self.vm.modules.has_renamed_imports |= is_pair;
+        self.modules_mut().has_renamed_imports |= is_pair;
         match &if is_pair {
             form.to_vec().unwrap_or_default()
         } else {
@@ -256,24 +260,27 @@ impl Expander<'_> {
     fn library(&mut self, name: &Value) -> Result<Names> {
         let path = self.library_path(name)?;
         // The user's own copy of a SRFI wins over the prelude's.
-        if !self.vm.modules.libraries.contains_key(&path)
+        if !self.modules().libraries.contains_key(&path)
             && (!is_standard(&path) || path.starts_with("srfi"))
             && let Some(source) = self.library_file(&path, name)?
         {
-            let module = self.vm.modules.add();
-            self.vm.modules.libraries.insert(path.clone(), None);
+            self.note_dynamic()?;
+            let module = self.modules_mut().add();
+            self.modules_mut().libraries.insert(path.clone(), None);
             let loaded = read_script(&source)
                 .and_then(|forms| self.in_module(module, |this| this.script(forms)));
-            self.vm.modules.libraries.retain(|known, exports| exports.is_some() || *known != path);
+            self.modules_mut()
+                .libraries
+                .retain(|known, exports| exports.is_some() || *known != path);
             loaded.map_err(|fault| fault.via("imported", name.span()))?;
-            if !self.vm.modules.libraries.contains_key(&path) {
+            if !self.modules().libraries.contains_key(&path) {
                 return Err(self.error(
                     format!("{} does not define the library {}", source.name, brief(name)),
                     name,
                 ));
             }
         }
-        match self.vm.modules.libraries.get(&path) {
+        match self.modules().libraries.get(&path) {
             Some(Some(exports)) => Ok(Names::Listed(exports.to_vec())),
             Some(None) => {
                 Err(self.error(format!("the library {} imports itself", brief(name)), name))
@@ -291,7 +298,7 @@ impl Expander<'_> {
 
     fn in_module<T>(
         &mut self,
-        module: u32,
+        module: ModuleId,
         expand: impl FnOnce(&mut Self) -> Result<T>,
     ) -> Result<T> {
         let outer =
@@ -302,8 +309,9 @@ impl Expander<'_> {
     }
 
     pub(super) fn define_library(&mut self, form: &Value) -> Result<()> {
+        self.note_dynamic()?;
         let parts = self.operands(Core::DefineLibrary, form)?;
-        let (path, module) = (self.library_path(&parts[0])?, self.vm.modules.add());
+        let (path, module) = (self.library_path(&parts[0])?, self.modules_mut().add());
         let exports = self.in_module(module, |this| {
             let (mut exports, mut body) = (Vec::new(), Vec::new());
             this.library_declarations(&parts[1..], &mut exports, &mut body)?;
@@ -311,7 +319,7 @@ impl Expander<'_> {
             this.toplevel(body)?;
             exports.iter().map(|export| this.export(export)).collect::<Result<Exports>>()
         })?;
-        self.vm.modules.libraries.insert(path, Some(exports));
+        self.modules_mut().libraries.insert(path, Some(exports));
         Ok(())
     }
 
@@ -359,7 +367,9 @@ impl Expander<'_> {
         let binding = match self.resolve(&inside, self.env()) {
             Meaning::Global(slot) => Binding::Variable(slot),
             Meaning::Macro(definition) => Binding::Macro(definition),
-            Meaning::Free(name, _) if prelude::has(&name) || AUXILIARY.contains(&name.name()) => {
+            Meaning::Free(name, _)
+                if self.modules().prelude.has(&name) || AUXILIARY.contains(&name.name()) =>
+            {
                 Binding::Prelude(name)
             }
             _ => {

@@ -82,6 +82,7 @@ impl Expander<'_> {
             let (meaning, doc) = self.transformer(name, &parts[1], self.env())?;
             return Ok((name.clone(), meaning, doc));
         }
+        self.note_dynamic()?;
         let header = parts[0].as_pair().ok_or_else(|| self.malformed(core, form))?;
         let name = self.identifier(&header.car())?.clone();
         let is_hygienic = core == Core::DefineHygienicTemplate;
@@ -174,8 +175,10 @@ impl Expander<'_> {
         keyword: &Symbol,
         form: &Value,
     ) -> Result<Value> {
-        self.vm.modules.steps = self.vm.modules.steps.wrapping_add(1);
-        let (number, work_before) = (self.vm.modules.steps, self.work);
+        let modules = self.modules_mut();
+        modules.steps = modules.steps.wrapping_add(1);
+        let number = modules.steps;
+        let work_before = self.work;
         let result = match &definition.transformer {
             Transformer::Rules(rules) => self.rewrite(
                 rules,
@@ -197,7 +200,7 @@ impl Expander<'_> {
                 if is_verbatim { ExpansionKind::Verbatim } else { ExpansionKind::Hygienic },
             );
         }
-        if let Some(log) = &mut self.vm.modules.step_log {
+        if let Some(log) = &mut self.modules_mut().step_log {
             log.note_step(definition, form, &result, number);
         }
         self.count_step(self.work - work_before, keyword)?;
@@ -249,16 +252,17 @@ impl Expander<'_> {
         let mut walk = form.items();
         let mut parts: super::core::Parts = walk.by_ref().take(1 + required).collect();
         parts.extend(takes_rest.then_some(walk.rest));
-        let (outer, steps_before) = (self.vm.renamer.replace(renamer), self.vm.steps_taken());
+        let outer = self.modules_mut().renamer.replace(renamer);
+        let steps_before = self.vm.steps_taken();
         let result = self.vm.with_step_cap(MAX_TEMPLATE_STEPS, |vm| {
             vm.without_handlers(|vm| vm.call(procedure, &parts[1..]))
         });
-        self.vm.renamer = outer;
+        self.modules_mut().renamer = outer;
         self.work += (self.vm.steps_taken() - steps_before) * VM_STEP_WORK
             + given as u64 * VISIT_WORK
             + 2 * STEP_WORK;
         result.map_err(|fault| match fault.kind() {
-            ErrorKind::Limit if !fault.message().contains("expanding") => {
+            ErrorKind::Limit if !fault.names_expansion() => {
                 self.while_expanding(fault, keyword.name())
             }
             _ => self.locate(
@@ -336,14 +340,16 @@ impl Expander<'_> {
             "expansion limit: `{name}` is still expanding after {steps} steps"
         ));
         self.at_first_use(
-            fault.hint("a recursive macro needs a case in which it does not use itself"),
+            fault
+                .hint("a recursive macro needs a case in which it does not use itself")
+                .naming_expansion(),
         )
     }
 
     #[cold]
     pub(super) fn while_expanding(&self, fault: Fault, name: &str) -> Fault {
         let message = format!("{}, while expanding `{name}`", fault.message());
-        self.at_first_use(fault.with_message(message))
+        self.at_first_use(fault.with_message(message).naming_expansion())
     }
 
     /// Names the macro when forms have nested too deep.
@@ -351,9 +357,7 @@ impl Expander<'_> {
     pub(super) fn blame_nesting(&self, fault: Fault) -> Fault {
         match &self.context.provenance.expansion {
             _ if fault.place().is_some() || fault.is_traced() => fault,
-            Some(expansion)
-                if fault.kind() == ErrorKind::Limit && !fault.message().contains("expanding") =>
-            {
+            Some(expansion) if fault.kind() == ErrorKind::Limit && !fault.names_expansion() => {
                 self.while_expanding(fault, expansion.name.name())
             }
             _ => self.locate(fault, &Value::Nil),

@@ -19,18 +19,33 @@ pub(crate) mod walk;
 
 pub(crate) use library::features;
 pub(crate) use macros::{Macro, Transformer};
-pub(crate) use modules::{Binding, Doc, MAIN, Modules, PRELUDE, Snapshot, suggest_name};
+pub(crate) use modules::{
+    Binding, Doc, MAIN, Modules, PRELUDE, Snapshot, changed_since, define_global, modules,
+    modules_mut, restore, set_free_variable, snapshot,
+};
 pub(crate) use scope::{Renamer, strip_marks};
 pub(crate) use step_log::{Step, StepLog};
-pub(crate) use toplevel::{Program, compile_expression, evaluate, prepare};
+pub(crate) use toplevel::{
+    Program, compile_expression, evaluate, evaluate_streaming, prepare, prepare_unless_dynamic,
+};
 pub(crate) use unparse::unparse;
 
 use crate::compiler::{Kind, NodeId, Tree, VarId};
 use crate::error::ErrorKind;
 use crate::runtime::stack::descend;
-use crate::runtime::{Fault, Provenance, Result, Symbol, Value, Vm};
+use crate::runtime::{Fault, Hooks, ModuleId, Provenance, Result, Symbol, Value, Vm};
 use macros::Effort;
 use scope::{Locals, Meaning};
+
+/// What the VM needs of the expander and the prelude.
+pub(crate) static HOOKS: Hooks = Hooks {
+    raise: |vm| prelude::value(vm, "raise"),
+    unwind: |vm| {
+        let wind_to = prelude::value(vm, "%wind-to")?;
+        vm.call(&wind_to, &[Value::Nil]).map(drop)
+    },
+    unbound: modules::unbound,
+};
 
 /// What is known about the way to the form being expanded.
 #[derive(Clone, Default)]
@@ -54,7 +69,7 @@ enum Within {
 
 struct Expander<'a> {
     vm: &'a mut Vm,
-    module: u32,
+    module: ModuleId,
     locals: Locals,
     tree: Tree,
     context: Context,
@@ -65,6 +80,8 @@ struct Expander<'a> {
     activations: Vec<Option<VarId>>,
     /// Set when top-level forms are kept for later, not run.
     program: Option<Program>,
+    /// Where top-level forms pass their output on, as they run.
+    writer: Option<&'a mut dyn std::io::Write>,
     /// The names that the script defines at top level, and whether each is a procedure's.
     upcoming: rustc_hash::FxHashMap<usize, (Symbol, bool)>,
     /// All the work of macro steps so far. See [`Effort`].
@@ -84,7 +101,7 @@ enum Head {
 }
 
 impl<'a> Expander<'a> {
-    fn new(vm: &'a mut Vm, module: u32) -> Expander<'a> {
+    fn new(vm: &'a mut Vm, module: ModuleId) -> Expander<'a> {
         Expander {
             vm,
             module,
@@ -95,10 +112,21 @@ impl<'a> Expander<'a> {
             phase: 0,
             activations: Vec::new(),
             program: None,
+            writer: None,
             upcoming: Default::default(),
             work: 0,
             pattern_slots: Vec::new(),
         }
+    }
+
+    #[inline(always)]
+    fn modules(&self) -> &Modules {
+        modules(self.vm)
+    }
+
+    #[inline(always)]
+    fn modules_mut(&mut self) -> &mut Modules {
+        modules_mut(self.vm)
     }
 
     fn node(&mut self, kind: Kind) -> NodeId {
@@ -230,7 +258,7 @@ impl<'a> Expander<'a> {
 
     /// `Local` or `Global`, with the reference counted.
     fn variable_kind(&mut self, name: &Symbol, meaning: Meaning) -> Result<Kind> {
-        if self.vm.modules.step_log.is_some() {
+        if self.modules().step_log.is_some() {
             self.note_use(name, &meaning);
         }
         match meaning {
@@ -253,7 +281,12 @@ impl<'a> Expander<'a> {
                 Ok(Kind::Local(var))
             }
             Meaning::Global(slot) => Ok(Kind::Global(slot)),
-            Meaning::Free(name, module) => Ok(Kind::Global(self.vm.free_variable(&name, module))),
+            Meaning::Free(name, module) => {
+                if toplevel::EVALUATORS.contains(&name.name()) {
+                    self.note_dynamic()?;
+                }
+                Ok(Kind::Global(modules::free_variable(self.vm, &name, module)))
+            }
             Meaning::Macro(_) | Meaning::Core(_) => {
                 let fault = self.error(
                     format!("`{}` is a macro, which has no value", name.name()),

@@ -11,12 +11,25 @@ use super::core::{CORE_FORMS, Core};
 use super::scope::Meaning;
 use super::{Expander, Macro, PRELUDE};
 use crate::error::ErrorKind;
+use crate::expander::{modules, modules_mut};
+use crate::runtime::notation::brief;
 use crate::runtime::{Fault, Lazy, Primitive, Result, Slot, Symbol, Value, Vm};
 use crate::source::{Place, Source};
 use crate::syntax::Reader;
 use rustc_hash::FxHashMap;
 use std::rc::Rc;
 use std::sync::{Arc, OnceLock};
+
+/// The name and text of a file in `prelude/`.
+macro_rules! prelude_file {
+    ($name:literal) => {
+        (
+            concat!("prelude/", $name),
+            include_str!(concat!(env!("CARGO_MANIFEST_DIR"), "/prelude/", $name)),
+        )
+    };
+}
+pub(crate) use prelude_file;
 
 /// A part of the prelude: the language's own, or one dialect's.
 pub(crate) struct Library {
@@ -25,6 +38,7 @@ pub(crate) struct Library {
     pub primitives: &'static [&'static [Primitive]],
     /// The name and text of each file.
     pub files: &'static [(&'static str, &'static str)],
+    has_core_forms: bool,
     index: OnceLock<Index>,
 }
 
@@ -55,12 +69,22 @@ impl Library {
         primitives: &'static [&'static [Primitive]],
         files: &'static [(&'static str, &'static str)],
     ) -> Library {
-        Library { prefix, primitives, files, index: OnceLock::new() }
+        Library { prefix, primitives, files, has_core_forms: false, index: OnceLock::new() }
+    }
+
+    /// The library of the language itself, which has the core forms too.
+    pub const fn with_core_forms(
+        primitives: &'static [&'static [Primitive]],
+        files: &'static [(&'static str, &'static str)],
+    ) -> Library {
+        Library { prefix: "", primitives, files, has_core_forms: true, index: OnceLock::new() }
     }
 
     fn index(&self) -> &Index {
         self.index.get_or_init(|| {
-            let mut entries = FxHashMap::with_capacity_and_hasher(800, Default::default());
+            let primitives: usize = self.primitives.iter().map(|group| group.len()).sum();
+            let mut entries =
+                FxHashMap::with_capacity_and_hasher(2 * primitives, Default::default());
             entries.extend(
                 self.primitives
                     .iter()
@@ -73,7 +97,7 @@ impl Library {
                     (name, Entry::Definition { file, offset, is_macro })
                 }));
             }
-            if self.prefix.is_empty() {
+            if self.has_core_forms {
                 entries.extend(CORE_FORMS.iter().map(|form| (form.name(), Entry::Core(form.core))));
             }
             Index { entries, sources: self.files.iter().map(|_| OnceLock::new()).collect() }
@@ -99,83 +123,90 @@ fn definitions(text: &'static str) -> impl Iterator<Item = (&'static str, usize,
     })
 }
 
-fn find(name: &str) -> Option<(&'static Library, Entry)> {
-    let library = libraries().find(|library| name.starts_with(library.prefix))?;
-    Some((library, *library.index().entries.get(name)?))
+/// The libraries that one build has. It is cheap to copy.
+#[derive(Clone, Copy)]
+pub(crate) struct Prelude(pub &'static [&'static Library]);
+
+/// What the prelude says of one of its names.
+pub(crate) struct Documentation {
+    pub usage: String,
+    pub text: String,
+    pub is_keyword: bool,
 }
 
-fn find_symbol(name: &Symbol) -> Option<(&'static Library, Entry)> {
-    if name.is_gensym() { None } else { find(name.name()) }
-}
-
-pub(crate) fn has(name: &Symbol) -> bool {
-    find_symbol(name).is_some()
-}
-
-/// Whether a name is in a dialect's library.
-pub(crate) fn is_dialects(name: &str) -> bool {
-    find(name).is_some_and(|(library, _)| !library.prefix.is_empty())
-}
-
-/// Where a name is defined, if that is in a file of `prelude/`.
-pub(crate) fn place(name: &str) -> Option<Place> {
-    let (library, Entry::Definition { file, offset, .. }) = find(name)? else { return None };
-    Some(Place::new(library.source(file), offset..offset))
-}
-
-/// Whether a name is a macro that R7RS does not have, so that a portable program may use it freely.
-pub(super) fn is_extension(name: &str) -> bool {
-    match find(name) {
-        Some((library, Entry::Definition { file, .. })) => {
-            !library.files[file].0.ends_with("/syntax.sgl")
-        }
-        Some((_, Entry::Core(core))) => core.is_extension(),
-        _ => false,
+impl Prelude {
+    fn find(self, name: &str) -> Option<(&'static Library, Entry)> {
+        let mut candidates = self.0.iter().filter(|library| name.starts_with(library.prefix));
+        candidates.find_map(|&library| Some((library, *library.index().entries.get(name)?)))
     }
-}
 
-fn libraries() -> impl Iterator<Item = &'static Library> {
-    crate::dialects::LIBRARIES.iter().copied().chain([&crate::builtins::LIBRARY])
-}
+    fn find_symbol(self, name: &Symbol) -> Option<(&'static Library, Entry)> {
+        if name.is_gensym() { None } else { self.find(name.name()) }
+    }
 
-/// The names of the language itself, in order.
-pub(crate) fn public_names() -> Vec<&'static str> {
-    let mut names: Vec<_> = crate::builtins::LIBRARY
-        .index()
-        .entries
-        .keys()
-        .copied()
-        .filter(|name| !name.starts_with('%'))
-        .collect();
-    names.sort_unstable();
-    names
-}
+    pub fn has(self, name: &Symbol) -> bool {
+        self.find_symbol(name).is_some()
+    }
 
-/// How a name is used and what it does, and whether it is a keyword.
-pub(crate) fn doc(name: &str) -> Option<((String, String), bool)> {
-    let doc = |signature: &str, text: &str| (signature.to_owned(), text.to_owned());
-    Some(match find(name)? {
-        (_, Entry::Core(core)) => (doc(core.form().usage, core.form().doc), true),
-        (_, Entry::Primitive(primitive)) => (doc(primitive.signature, primitive.doc), false),
-        (library, Entry::Definition { file, offset, is_macro }) => {
-            let above = library.files[file].1[..offset]
-                .lines()
-                .rev()
-                .map_while(|line| line.strip_prefix(";; "));
-            let mut lines: Vec<&str> = above.collect();
-            let usage = lines
-                .pop_if(|first| first.strip_prefix('(').is_some_and(|call| call.starts_with(name)));
-            lines.reverse();
-            let header = library.read(file, offset).ok()?.items().nth(1)?;
-            (
-                doc(
-                    &usage.map_or_else(|| crate::runtime::notation::brief(&header), str::to_owned),
-                    &lines.join(" "),
-                ),
-                is_macro,
-            )
+    pub fn library_of(self, name: &str) -> Option<&'static Library> {
+        self.find(name).map(|(library, _)| library)
+    }
+
+    /// Whether a name is in a dialect's library.
+    pub fn is_dialects(self, name: &str) -> bool {
+        self.library_of(name).is_some_and(|library| !library.prefix.is_empty())
+    }
+
+    /// Where a name is defined, if that is in a file of `prelude/`.
+    pub fn place(self, name: &str) -> Option<Place> {
+        let (library, Entry::Definition { file, offset, .. }) = self.find(name)? else {
+            return None;
+        };
+        Some(Place::new(library.source(file), offset..offset))
+    }
+
+    /// Whether a name is a macro that R7RS does not have, so that a portable program may use it freely.
+    pub(super) fn is_extension(self, name: &str) -> bool {
+        match self.find(name) {
+            Some((library, Entry::Definition { file, .. })) => {
+                !library.files[file].0.ends_with("/syntax.sgl")
+            }
+            Some((_, Entry::Core(core))) => core.is_extension(),
+            _ => false,
         }
-    })
+    }
+
+    /// The names of the language itself, in order.
+    pub fn public_names(self) -> Vec<&'static str> {
+        let libraries = self.0.iter().filter(|library| library.prefix.is_empty());
+        let names = libraries.flat_map(|library| library.index().entries.keys().copied());
+        let mut names: Vec<_> = names.filter(|name| !name.starts_with('%')).collect();
+        names.sort_unstable();
+        names
+    }
+
+    pub fn documentation(self, name: &str) -> Option<Documentation> {
+        let written = |usage: &str, text: &str, is_keyword: bool| Documentation {
+            usage: usage.to_owned(),
+            text: text.to_owned(),
+            is_keyword,
+        };
+        Some(match self.find(name)? {
+            (_, Entry::Core(core)) => written(core.form().usage, core.form().doc, true),
+            (_, Entry::Primitive(primitive)) => written(primitive.signature, primitive.doc, false),
+            (library, Entry::Definition { file, offset, is_macro }) => {
+                let above = library.files[file].1[..offset].lines().rev();
+                let mut lines: Vec<&str> =
+                    above.map_while(|line| line.strip_prefix(";; ")).collect();
+                let usage = lines.pop_if(|first| {
+                    first.strip_prefix('(').is_some_and(|call| call.starts_with(name))
+                });
+                lines.reverse();
+                let header = brief(&library.read(file, offset).ok()?.items().nth(1)?);
+                written(usage.unwrap_or(&header), &lines.join(" "), is_macro)
+            }
+        })
+    }
 }
 
 /// A symbol that means the prelude's `name` wherever it is put.
@@ -189,7 +220,7 @@ pub(crate) fn keyword_symbol(name: &str) -> Value {
 /// The core form or macro of this name, if there is one.
 #[inline]
 pub(super) fn keyword(vm: &mut Vm, name: &Symbol) -> Result<Option<Meaning>> {
-    let loaded = match vm.modules.prelude.get(&name.name_id()) {
+    let loaded = match modules(vm).loaded.get(&name.name_id()) {
         Some((_, loaded)) => loaded.clone(),
         None => load(vm, name)?,
     };
@@ -201,7 +232,7 @@ pub(super) fn keyword(vm: &mut Vm, name: &Symbol) -> Result<Option<Meaning>> {
 }
 
 fn load(vm: &mut Vm, name: &Symbol) -> Result<Loaded> {
-    let loaded = match find_symbol(name) {
+    let loaded = match modules(vm).prelude.find_symbol(name) {
         None => return Ok(Loaded::Variable(None)),
         Some((_, Entry::Core(core))) => Loaded::Core(core),
         Some((library, Entry::Definition { file, offset, is_macro: true })) => {
@@ -210,40 +241,48 @@ fn load(vm: &mut Vm, name: &Symbol) -> Result<Loaded> {
         }
         Some(_) => Loaded::Variable(None),
     };
-    vm.modules.prelude.insert(name.name_id(), (name.with_marks(None), loaded.clone()));
+    modules_mut(vm).loaded.insert(name.name_id(), (name.with_marks(None), loaded.clone()));
     Ok(loaded)
 }
 
 /// Loading must leave no trace in the program: not in its numbering, nor among its steps.
 fn invisibly<T>(vm: &mut Vm, load: impl FnOnce(&mut Expander) -> Result<T>) -> Result<T> {
-    let (log, gensyms, steps) = (vm.modules.step_log.take(), vm.gensyms, vm.modules.steps);
+    let log = modules_mut(vm).step_log.take();
+    let steps = modules(vm).steps;
+    let gensyms = vm.gensyms;
+
     let result = vm.without_handlers(|vm| load(&mut Expander::new(vm, PRELUDE)));
-    (vm.modules.step_log, vm.gensyms, vm.modules.steps) = (log, gensyms, steps);
+
+    modules_mut(vm).step_log = log;
+    modules_mut(vm).steps = steps;
+    vm.gensyms = gensyms;
     result
 }
 
 /// The prelude's variable of this name. It is unbound if the prelude has no such name.
 pub(crate) fn variable(vm: &mut Vm, name: &Symbol) -> Slot {
-    if let Some((_, Loaded::Variable(Some(slot)))) = vm.modules.prelude.get(&name.name_id()) {
+    if let Some((_, Loaded::Variable(Some(slot)))) = modules(vm).loaded.get(&name.name_id()) {
         return *slot;
     }
-    let (value, lazy, is_keyword) = match find_symbol(name) {
+    let (value, lazy, is_keyword) = match modules(vm).prelude.find_symbol(name) {
         Some((_, Entry::Primitive(primitive))) => (Value::Primitive(primitive), Lazy::No, false),
         Some((_, Entry::Definition { is_macro: false, .. })) => {
-            (Value::Unbound, Lazy::Prelude, false)
+            (Value::Unbound, Lazy::Computed(defined_value), false)
         }
         found => (Value::Unbound, Lazy::No, found.is_some()),
     };
     let name = name.with_marks(None);
     let slot = vm.globals.add(&name, PRELUDE, value, lazy);
     if !is_keyword {
-        vm.modules.prelude.insert(name.name_id(), (name, Loaded::Variable(Some(slot))));
+        modules_mut(vm).loaded.insert(name.name_id(), (name, Loaded::Variable(Some(slot))));
     }
     slot
 }
 
 pub(crate) fn slot(vm: &mut Vm, name: &str) -> Result<Slot> {
-    find(name)
+    modules(vm)
+        .prelude
+        .find(name)
         .ok_or_else(|| Fault::new(ErrorKind::Unbound, format!("the prelude has no `{name}`")))?;
     Ok(variable(vm, &Symbol::new(name)))
 }
@@ -254,61 +293,42 @@ pub(crate) fn value(vm: &mut Vm, name: &str) -> Result<Value> {
     vm.global(slot)
 }
 
+/// Whether any code of this VM refers to one of the prelude's variables.
+pub(crate) fn is_in_use(vm: &Vm, name: &str) -> bool {
+    let loaded = modules(vm).loaded.get(&Symbol::new(name).name_id());
+    matches!(loaded, Some((_, Loaded::Variable(Some(_)))))
+}
+
 /// Runs the definition of a prelude variable.
-pub(crate) fn define_global(vm: &mut Vm, slot: Slot) -> Result<()> {
-    if let Some((library, Entry::Definition { file, offset, .. })) =
-        find(vm.globals.info[slot as usize].name.name())
-    {
-        let form = library.read(file, offset)?;
-        vm.globals.values[slot as usize] = invisibly(vm, |expander| expander.prelude_value(&form))?;
-    }
-    Ok(())
+fn defined_value(vm: &mut Vm, slot: Slot) -> Result<Value> {
+    let name = vm.globals.info[slot as usize].name.name();
+    let Some((library, Entry::Definition { file, offset, .. })) = modules(vm).prelude.find(name)
+    else {
+        return Ok(Value::Unbound);
+    };
+    let form = library.read(file, offset)?;
+    invisibly(vm, |expander| expander.prelude_value(&form))
 }
 
 #[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn every_definition_loads_and_refers_only_to_what_exists() {
-        let mut vm = Vm::new(Default::default());
-        for name in libraries().flat_map(|library| library.index().entries.keys()) {
-            if keyword(&mut vm, &Symbol::new(name))
-                .unwrap_or_else(|fault| panic!("{name}: {fault:?}"))
-                .is_none()
-            {
-                value(&mut vm, name).unwrap_or_else(|fault| panic!("{name}: {fault:?}"));
-            }
+impl Prelude {
+    /// The name of every primitive and definition, as often as it is defined.
+    pub fn all_names(self) -> Vec<&'static str> {
+        let mut names = Vec::new();
+        for library in self.0 {
+            names.extend(library.primitives.iter().copied().flatten().map(|found| found.name));
+            let defined = library.files.iter().flat_map(|(_, text)| definitions(text));
+            names.extend(defined.map(|(name, ..)| name));
         }
-        let missing: Vec<_> = vm
-            .globals
-            .info
-            .iter()
-            .map(|global| global.name.name())
-            .filter(|name| find(name).is_none())
-            .collect();
-        assert_eq!(missing, [""; 0]);
+        names
     }
 
-    #[test]
-    fn no_name_is_defined_twice() {
-        for library in libraries() {
-            let primitives =
-                library.primitives.iter().copied().flatten().map(|primitive| primitive.name);
-            let mut names: Vec<_> = primitives
-                .chain(
-                    library.files.iter().flat_map(|file| definitions(file.1)).map(|found| found.0),
-                )
-                .collect();
-            names.sort_unstable();
-            assert_eq!(names.windows(2).find(|pair| pair[0] == pair[1]), None);
+    /// Reads and compiles what a name stands for.
+    pub fn force(vm: &mut Vm, name: &str) -> Result<()> {
+        let keyword = keyword(vm, &Symbol::new(name))?;
+        if keyword.is_none() {
+            value(vm, name)?;
         }
-    }
-
-    #[test]
-    fn every_public_name_is_documented() {
-        let undocumented: Vec<_> =
-            public_names().into_iter().filter(|name| doc(name).unwrap().0.1.is_empty()).collect();
-        assert_eq!(undocumented, [""; 0]);
+        Ok(())
     }
 }

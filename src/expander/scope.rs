@@ -16,7 +16,7 @@ use super::core::Core;
 use super::{Binding, Expander, Macro, PRELUDE, prelude};
 use crate::compiler::{Var, VarId};
 use crate::runtime::stack::descend;
-use crate::runtime::{Env, Identifier, Mark, Result, Slot, Symbol, Value};
+use crate::runtime::{Env, Identifier, IdentifierKey, Mark, ModuleId, Result, Slot, Symbol, Value};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 use std::rc::Rc;
@@ -28,7 +28,7 @@ pub(super) enum Meaning {
     Macro(Rc<Macro>),
     Core(Core),
     /// The program has not bound it in this module: it is the prelude's, or is yet to be defined.
-    Free(Symbol, u32),
+    Free(Symbol, ModuleId),
 }
 
 /// Marks the names that one expansion introduces.
@@ -74,7 +74,7 @@ type Shadowed = SmallVec<[(u32, Meaning); 1]>;
 /// The open local scopes.
 #[derive(Default)]
 pub(super) struct Locals {
-    bindings: FxHashMap<(usize, usize), Shadowed>,
+    bindings: FxHashMap<IdentifierKey, Shadowed>,
     /// What has been bound, in order, and how much of that came before each open scope.
     bound: Vec<Symbol>,
     scope_starts: Vec<usize>,
@@ -92,7 +92,7 @@ impl Locals {
     pub fn close(&mut self) {
         for name in self.bound.drain(self.scope_starts.pop().unwrap_or(0)..) {
             if let std::collections::hash_map::Entry::Occupied(mut stack) =
-                self.bindings.entry(name.identifier_id())
+                self.bindings.entry(name.identifier_key())
             {
                 stack.get_mut().pop();
                 if stack.get().is_empty() {
@@ -106,13 +106,13 @@ impl Locals {
     pub fn bind(&mut self, name: &Symbol, meaning: Meaning) {
         name.note_bound();
         let depth = self.depth();
-        self.bindings.entry(name.identifier_id()).or_default().push((depth, meaning));
+        self.bindings.entry(name.identifier_key()).or_default().push((depth, meaning));
         self.bound.push(name.clone());
     }
 
     /// The innermost binding no deeper than `depth`, and its depth.
     #[inline]
-    pub fn find(&self, identifier: (usize, usize), depth: u32) -> Option<&(u32, Meaning)> {
+    pub fn find(&self, identifier: IdentifierKey, depth: u32) -> Option<&(u32, Meaning)> {
         if depth == 0 {
             return None;
         }
@@ -120,7 +120,7 @@ impl Locals {
     }
 
     pub fn in_innermost_scope(&self, name: &Symbol) -> Option<&Meaning> {
-        self.find(name.identifier_id(), self.depth())
+        self.find(name.identifier_key(), self.depth())
             .filter(|binding| binding.0 == self.depth())
             .map(|binding| &binding.1)
     }
@@ -137,12 +137,11 @@ impl Expander<'_> {
         let mut marks = name.marks();
         loop {
             if name.was_ever_bound() && marks.is_none_or(|mark| mark.binds.get()) {
-                let identifier =
-                    (name.name_id(), marks.map_or(0, |mark| Rc::as_ptr(mark) as usize));
+                let identifier = name.key_with_marks(marks);
                 if let Some((_, meaning)) = self.locals.find(identifier, env.depth) {
                     return meaning.clone();
                 }
-                match self.vm.modules.binding(env.module, identifier) {
+                match self.modules().binding(env.module, identifier) {
                     Some(Binding::Variable(slot)) => return Meaning::Global(*slot),
                     Some(Binding::Macro(definition)) => return Meaning::Macro(definition.clone()),
                     Some(Binding::Prelude(original)) => {
@@ -174,7 +173,7 @@ impl Expander<'_> {
 
     fn is_upcoming(&self, name: &Symbol) -> bool {
         self.upcoming.get(&name.name_id()).is_some_and(|&(_, is_procedure)| is_procedure)
-            && prelude::is_extension(name.name())
+            && self.modules().prelude.is_extension(name.name())
     }
 
     /// Whether `name`, here, means what `literal` means in `env`. This is how `else` is recognised.
@@ -183,7 +182,7 @@ impl Expander<'_> {
         if !name.was_ever_bound() && !literal.was_ever_bound() {
             return name == literal;
         }
-        (name == literal || self.vm.modules.has_renamed_imports)
+        (name == literal || self.modules().has_renamed_imports)
             && self.resolve_alike(name, literal, env)
     }
 
@@ -200,7 +199,7 @@ impl Expander<'_> {
     /// Whether a form is the standard keyword `word`, and not a variable of that name.
     pub(super) fn is_keyword(&self, form: &Value, word: &str) -> bool {
         let Value::Symbol(name) = form else { return false };
-        (name.name() == word || self.vm.modules.has_renamed_imports)
+        (name.name() == word || self.modules().has_renamed_imports)
             && matches!(self.resolve(name, self.env()), Meaning::Free(free, _) if free.name() == word)
     }
 
@@ -214,7 +213,7 @@ impl Expander<'_> {
     }
 
     pub(super) fn new_var(&mut self, name: &Symbol) -> VarId {
-        if let Some(log) = &mut self.vm.modules.step_log {
+        if let Some(log) = &mut self.modules_mut().step_log {
             log.note_use(name, name);
         }
         let literal_of = self.verbatim_author(name);

@@ -66,7 +66,9 @@ impl Expander<'_> {
                 .filter(|name| name.marks().is_some()),
             _ => None,
         };
-        if let Some((log, binder)) = self.vm.modules.step_log.as_mut().zip(binder) {
+        if let Some((log, binder)) =
+            self.vm.states.get_mut::<super::Modules>().step_log.as_mut().zip(binder)
+        {
             log.note_use(name, binder);
         }
     }

@@ -5,7 +5,8 @@ use super::core::Core;
 use super::scope::Meaning;
 use super::{Binding, Context, Expander, Head, Macro, PRELUDE, Transformer};
 use crate::compiler::{Kind, NodeId, Tree, compile};
-use crate::runtime::{Lazy, Result, Slot, Symbol, Value, Vm};
+use crate::runtime::{Fault, Lazy, ModuleId, Result, Slot, Symbol, Value, Vm};
+use std::io::Write;
 use std::rc::Rc;
 
 /// A script that has been expanded and compiled, but has not run.
@@ -17,7 +18,13 @@ pub(crate) struct Program {
     pub(super) units: Vec<Unit>,
     /// The variables that it defines, as they were before.
     initial: Vec<(Slot, Value, Lazy)>,
+    /// Whether to give up at the first sign that expanding depends on running.
+    must_be_static: bool,
+    is_dynamic: bool,
 }
+
+/// The procedures by which running code can define what later forms use.
+pub(super) const EVALUATORS: [&str; 2] = ["eval", "load"];
 
 pub(super) enum Unit {
     Code(Tree, NodeId),
@@ -43,7 +50,7 @@ impl Program {
             while let Some(node) = pending.pop() {
                 if let Kind::Global(slot) | Kind::SetGlobal(slot, _) = tree[node].kind {
                     let global = &vm.globals.info[slot as usize];
-                    if matches!(global.name.name(), "load" | "eval") {
+                    if EVALUATORS.contains(&global.name.name()) {
                         return Ok(());
                     }
                     let is_unbound = !global.is_defined
@@ -72,21 +79,48 @@ impl Program {
 }
 
 /// Runs a script's forms in a module, and gives the last value.
-pub(crate) fn evaluate(vm: &mut Vm, module: u32, forms: Vec<Value>) -> Result<Value> {
+pub(crate) fn evaluate(vm: &mut Vm, module: ModuleId, forms: Vec<Value>) -> Result<Value> {
     Expander::new(vm, module).script(forms)
 }
 
+/// As [`evaluate`], passing the output on to `writer` as it grows.
+pub(crate) fn evaluate_streaming(
+    vm: &mut Vm,
+    module: ModuleId,
+    forms: Vec<Value>,
+    writer: Option<&mut (dyn Write + '_)>,
+) -> Result<Value> {
+    let writer = writer.map(|writer| writer as &mut dyn Write);
+    Expander { writer, ..Expander::new(vm, module) }.script(forms)
+}
+
 /// Expands and compiles a script. Of its definitions, only those run that its expanders need.
-pub(crate) fn prepare(vm: &mut Vm, module: u32, forms: Vec<Value>) -> Result<Program> {
-    let mut expander = Expander { program: Some(Program::default()), ..Expander::new(vm, module) };
-    let outcome = expander.script(forms);
+pub(crate) fn prepare(vm: &mut Vm, module: ModuleId, forms: Vec<Value>) -> Result<Program> {
+    let (program, outcome) = fill(vm, module, forms, Program::default());
+    outcome.map(|()| program)
+}
+
+/// As [`prepare`], or `None` if what the script expands to may depend on what it does as it runs:
+/// it defines a template or a library, imports one from a file, or refers to `eval` or `load`.
+pub(crate) fn prepare_unless_dynamic(
+    vm: &mut Vm,
+    module: ModuleId,
+    forms: Vec<Value>,
+) -> Result<Option<Program>> {
+    let empty = Program { must_be_static: true, ..Program::default() };
+    let (program, outcome) = fill(vm, module, forms, empty);
+    if program.is_dynamic { Ok(None) } else { outcome.map(|()| Some(program)) }
+}
+
+fn fill(vm: &mut Vm, module: ModuleId, forms: Vec<Value>, empty: Program) -> (Program, Result<()>) {
+    let mut expander = Expander { program: Some(empty), ..Expander::new(vm, module) };
+    let outcome = expander.script(forms).map(drop);
     let program = expander.program.unwrap_or_default();
     program.reset(vm);
-    program
-        .initial
-        .iter()
-        .for_each(|(slot, _, lazy)| vm.globals.info[*slot as usize].lazy = lazy.clone());
-    outcome.map(|_| program)
+    for (slot, _, lazy) in &program.initial {
+        vm.globals.info[*slot as usize].lazy = lazy.clone();
+    }
+    (program, outcome)
 }
 
 /// Compiles an expression in which every free name is the prelude's, to a procedure of no arguments.
@@ -127,6 +161,17 @@ impl Expander<'_> {
         result
     }
 
+    /// Ends the expansion here if it was meant only for a script that can be compiled before it runs.
+    pub(super) fn note_dynamic(&mut self) -> Result<()> {
+        match &mut self.program {
+            Some(program) if program.must_be_static => {
+                program.is_dynamic = true;
+                Err(Fault::runtime("the script must be expanded as it runs"))
+            }
+            _ => Ok(()),
+        }
+    }
+
     pub(super) fn note_upcoming(&mut self, form: &Value) {
         let mut parts = form.items();
         let Some(header) =
@@ -137,8 +182,8 @@ impl Expander<'_> {
         let Value::Symbol(name) = header.items().next().unwrap_or_else(|| header.clone()) else {
             return;
         };
-        if super::prelude::has(&name) && name.marks().is_none() {
-            let slot = self.vm.free_variable(&name, self.module);
+        if self.modules().prelude.has(&name) && name.marks().is_none() {
+            let slot = super::modules::free_variable(self.vm, &name, self.module);
             self.vm.globals.prepare_write(slot);
         }
         if name.marks().is_none() && !name.is_literal() {
@@ -214,13 +259,17 @@ impl Expander<'_> {
     fn declare_global(&mut self, form: &Value) -> Result<Pending> {
         let definition = self.parse_definition(form)?;
         let earlier = self
-            .vm
-            .modules
-            .definition(self.module, definition.name.identifier_id())
+            .modules()
+            .definition(self.module, definition.name.identifier_key())
             .map(|earlier| earlier.name.0.clone());
         earlier.map_or(Ok(()), |earlier| self.check_clobber(&definition.name, &earlier))?;
         Ok(Pending::Definition(
-            self.vm.declare_global(self.module, &definition.name, definition.doc()),
+            super::modules::declare_global(
+                self.vm,
+                self.module,
+                &definition.name,
+                definition.doc(),
+            ),
             definition,
         ))
     }
@@ -240,7 +289,7 @@ impl Expander<'_> {
             Meaning::Core(core) => Binding::Prelude(Symbol::new(core.form().name())),
             _ => return Ok(()),
         };
-        self.vm.modules.bind(self.module, &name, binding, doc);
+        super::modules_mut(self.vm).bind(self.module, &name, binding, doc);
         if let Some(program) = self.program.as_mut().filter(|_| self.module == super::MAIN) {
             program.units.push(Unit::MacroDefinition(form.clone()));
         }
@@ -273,7 +322,7 @@ impl Expander<'_> {
         let procedure = compile(self.vm, &self.tree, root)?;
         let Some(program) = &mut self.program else {
             self.tree.clear();
-            return self.vm.call(&procedure, &[]);
+            return self.vm.call_streaming(&procedure, &[], self.writer.as_deref_mut());
         };
         let is_definition = matches!(self.tree[root].kind, Kind::DefineGlobal(..));
         if let Some(slot) = variable_set_by(&self.tree, root, self.vm) {

@@ -5,9 +5,10 @@
 //! taken a prelude name for itself, the prelude's is imported as `name/N`.
 
 use super::toplevel::Unit;
-use super::{MAIN, PRELUDE, Program, prelude};
+use super::{MAIN, PRELUDE, Program};
 use crate::compiler::{Kind, Lambda, NodeId, Tree, VarId};
 use crate::error::ErrorKind;
+use crate::expander::modules;
 use crate::runtime::notation::brief;
 use crate::runtime::stack::grow;
 use crate::runtime::{Fault, Result, Slot, Symbol, Value, Vm};
@@ -95,7 +96,7 @@ impl Unparser<'_> {
         let thing = self.prelude.get(name).copied().unwrap_or_else(|| {
             let own = Symbol::new(name);
             let is_taken =
-                self.vm.modules.definition(MAIN, own.identifier_id()).is_some()
+                modules(self.vm).definition(MAIN, own.identifier_key()).is_some()
                     || self.vm.globals.info.iter().any(|global| {
                         global.module == MAIN && global.is_written && global.name == own
                     });
@@ -114,7 +115,7 @@ impl Unparser<'_> {
         let global = &self.vm.globals.info[slot as usize];
         let name = &global.name;
         if global.module == PRELUDE
-            || (global.module != MAIN && !global.is_written && prelude::has(name))
+            || (global.module != MAIN && !global.is_written && modules(self.vm).prelude.has(name))
         {
             return self.prelude_name(name.name());
         }

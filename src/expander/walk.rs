@@ -7,9 +7,10 @@ use super::scope::Meaning;
 use super::{Expander, strip_marks};
 use crate::compiler::VarId;
 use crate::error::ErrorKind;
+use crate::expander::modules;
 use crate::runtime::notation::brief;
 use crate::runtime::stack::descend;
-use crate::runtime::{Fault, Result, Symbol, Value, Vm};
+use crate::runtime::{Fault, IdentifierKey, Result, Symbol, Value, Vm};
 use crate::source::Source;
 use crate::syntax::read_script;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -138,12 +139,12 @@ struct Walker<'a, 'b> {
     /// The caller's variables that would capture a macro's name.
     in_the_way: FxHashSet<VarId>,
     /// The variables that macros have defined outside every scope.
-    outermost: FxHashMap<(usize, usize), VarId>,
+    outermost: FxHashMap<IdentifierKey, VarId>,
 }
 
 /// `template-expand-1`.
 pub(crate) fn expand_once(vm: &mut Vm, form: &Value) -> Result<Value> {
-    let mut expander = Expander::new(vm, vm.modules.interaction);
+    let mut expander = Expander::new(vm, modules(vm).interaction);
     expander.arrive_at(form);
     match form.items().next() {
         Some(Value::Symbol(keyword))
@@ -169,7 +170,7 @@ pub(crate) fn expand_foreign(vm: &mut Vm, form: &Value, shapes: &[Shape]) -> Res
 
 impl<'a, 'b> Walker<'a, 'b> {
     fn new(vm: &'a mut Vm, shapes: &'b [Shape], is_foreign: bool) -> Walker<'a, 'b> {
-        let expander = Expander::new(vm, vm.modules.interaction);
+        let expander = Expander::new(vm, modules(vm).interaction);
         Walker {
             expander,
             shapes,
@@ -277,7 +278,7 @@ impl<'a, 'b> Walker<'a, 'b> {
         let var = self.expander.new_var(name);
         self.stand_ins.push(Symbol::gensym(name.hint(), 0));
         if is_outermost {
-            self.outermost.entry(name.identifier_id()).or_insert(var);
+            self.outermost.entry(name.identifier_key()).or_insert(var);
             return name.clone().into();
         }
         self.expander.locals.bind(name, Meaning::Local(var));
@@ -290,7 +291,7 @@ impl<'a, 'b> Walker<'a, 'b> {
         }
         let mut depth = self.expander.locals.depth();
         while let Some(&(bound_at, Meaning::Local(var))) =
-            self.expander.locals.find((name.name_id(), 0), depth)
+            self.expander.locals.find(name.key_with_marks(None), depth)
             && self.in_the_way.insert(var)
         {
             depth = bound_at - 1;
@@ -328,7 +329,7 @@ impl<'a, 'b> Walker<'a, 'b> {
         let named = form.map_symbols(&mut |name| {
             let outermost = self
                 .outermost
-                .get(&name.identifier_id())
+                .get(&name.identifier_key())
                 .map(|var| &self.stand_ins[var.0 as usize]);
             let known = outermost.unwrap_or(name);
             known

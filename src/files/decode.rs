@@ -1,8 +1,8 @@
 //! Bytes to text: the one place that knows how people save files.
 
-use crate::error::ErrorKind;
-use crate::runtime::{Fault, Result};
-use crate::source::Source;
+use super::Result;
+use crate::error::{Error, ErrorKind};
+use crate::source::{Place, Source};
 use encoding_rs::{DecoderResult, Encoding, UTF_8, UTF_16BE, UTF_16LE};
 use std::sync::Arc;
 
@@ -13,30 +13,32 @@ pub(crate) fn decode(
     fallback: Option<&'static Encoding>,
 ) -> Result<Arc<Source>> {
     if bytes.starts_with(b"\xFF\xFE\0\0") || bytes.starts_with(b"\0\0\xFE\xFF") {
-        return Err(Fault::new(ErrorKind::Encoding, format!("{name} is saved as UTF-32"))
-            .hint("save it as UTF-8 or UTF-16"));
+        return Err(Error::of_kind(ErrorKind::Encoding, format!("{name} is saved as UTF-32"))
+            .with_hint("save it as UTF-8 or UTF-16"));
     }
-    let (encoding, mark) = Encoding::for_bom(bytes)
-        .unwrap_or_else(|| (unmarked_utf16(bytes).or(fallback).unwrap_or(UTF_8), 0));
+    let unmarked = || (unmarked_utf16(bytes).or(fallback).unwrap_or(UTF_8), 0);
+    let (encoding, mark) = Encoding::for_bom(bytes).unwrap_or_else(unmarked);
     let bytes = &bytes[mark..];
+
     let mut decoder = encoding.new_decoder_without_bom_handling();
     let room = decoder.max_utf8_buffer_length_without_replacement(bytes.len());
     let mut text = String::with_capacity(room.unwrap_or(0));
     let (outcome, read) = decoder.decode_to_string_without_replacement(bytes, &mut text, true);
-    let DecoderResult::Malformed(bad, after) = outcome else {
-        // Where every line ends in CR alone, a first comment would otherwise swallow the whole file.
-        let ends_lines_with_cr = !text.contains('\n') && text.contains('\r');
-        return Ok(Source::new(
-            name,
-            if ends_lines_with_cr { text.replace('\r', "\n") } else { text },
-        ));
-    };
-    let byte = bytes[read.saturating_sub(usize::from(bad + after))];
-    let shown = Source::new(name, encoding.decode_without_bom_handling(bytes).0);
-    let message = format!("byte 0x{byte:02X} is not valid {} here", encoding.name());
-    Err(Fault::new(ErrorKind::Encoding, message)
-        .at(&shown.span(text.len()..text.len() + 3))
-        .hint("name the file's encoding, as in `--encoding windows-1252`, or save it as UTF-8"))
+    if let DecoderResult::Malformed(bad, after) = outcome {
+        let byte = bytes[read.saturating_sub(usize::from(bad + after))];
+        let shown = Source::new(name, encoding.decode_without_bom_handling(bytes).0);
+        let message = format!("byte 0x{byte:02X} is not valid {} here", encoding.name());
+        let hint = "name the file's encoding, as in `--encoding windows-1252`, or save it as UTF-8";
+        return Err(Error::of_kind(ErrorKind::Encoding, message)
+            .with_place(Place::new(&shown, text.len()..text.len() + 3))
+            .with_hint(hint));
+    }
+
+    // Where every line ends in CR alone, a first comment would otherwise swallow the whole file.
+    if !text.contains('\n') && text.contains('\r') {
+        text = text.replace('\r', "\n");
+    }
+    Ok(Source::new(name, text))
 }
 
 /// Code is mostly ASCII, so in UTF-16 most of every second byte is zero.
@@ -47,8 +49,15 @@ fn unmarked_utf16(bytes: &[u8]) -> Option<&'static Encoding> {
     let sample = &bytes[..bytes.len().min(512)];
     let zeros = |side: usize| sample.iter().skip(side).step_by(2).filter(|&&b| b == 0).count();
     let mostly = |zeros: usize, other: usize| zeros * 4 > sample.len() && other * 8 < zeros;
-    let (even, odd) = (zeros(0), zeros(1));
-    mostly(odd, even).then_some(UTF_16LE).or(mostly(even, odd).then_some(UTF_16BE))
+    let even = zeros(0);
+    let odd = zeros(1);
+    if mostly(odd, even) {
+        Some(UTF_16LE)
+    } else if mostly(even, odd) {
+        Some(UTF_16BE)
+    } else {
+        None
+    }
 }
 
 #[cfg(test)]
@@ -75,7 +84,7 @@ mod tests {
 
     #[test]
     fn a_code_page_must_be_named() {
-        let error = decode("t", b"a\ncaf\xE9!", None).err().unwrap().into_error();
+        let error = decode("t", b"a\ncaf\xE9!", None).err().unwrap();
         assert_eq!(error.place().unwrap().to_string(), "t:2:4");
         assert!(error.report().contains("--encoding"));
         let named = decode("t", b"caf\xE9", Some(encoding_rs::WINDOWS_1252)).unwrap();

@@ -1,19 +1,31 @@
-//! Finding sources by path: among the host's texts, from its loader, then on disk where allowed.
+//! Finding, decoding and replacing files; what may be read, and what was read.
+//!
+//! A source is sought among the host's texts, then from its loader, then on disk where allowed.
 
 mod decode;
+mod paths;
+mod ports;
 mod replace;
+mod settings;
 
 pub use replace::Replacement;
-pub(crate) use replace::write_atomically;
 
-use crate::error::ErrorKind;
-use crate::runtime::{Fault, FileAccess, Result, Settings};
+pub(crate) use paths::{normalize, portable_name};
+pub(crate) use replace::write_atomically;
+pub(crate) use settings::{FileAccess, FileSettings, MAX_SOURCE_SIZE};
+
+use crate::error::{Error, ErrorKind};
 use crate::source::Source;
-use decode::decode;
+use paths::is_under;
 use rustc_hash::FxHashMap;
 use std::io::Read;
 use std::path::{Component, Path, PathBuf};
 use std::sync::Arc;
+
+type Result<T> = std::result::Result<T, Error>;
+
+/// Misses are remembered only up to this many paths, since data can name any number of them.
+const MAX_REMEMBERED: usize = 10_000;
 
 /// A path that was asked for, and what was there.
 #[derive(Clone)]
@@ -22,20 +34,19 @@ pub(crate) struct Lookup {
     pub found: Option<Arc<Source>>,
 }
 
-/// One VM's view of the sources. Each is read once, so a run sees one version of it.
+/// One VM's view of the files. Each source is read once, so a run sees one version of it.
 pub(crate) struct Files {
-    settings: Arc<Settings>,
+    pub settings: Arc<FileSettings>,
     known: FxHashMap<String, Option<Arc<Source>>>,
     /// While a template compiles, its lookups: they decide whether a cached copy is current.
     pub recorded: Option<Vec<Lookup>>,
+    /// What scripts have done to files through ports.
+    pub ports: ports::PortFiles,
 }
 
-/// Misses are remembered only up to this many paths, since data can name any number of them.
-const MAX_REMEMBERED: usize = 10_000;
-
 impl Files {
-    pub fn new(settings: Arc<Settings>) -> Files {
-        Files { settings, known: FxHashMap::default(), recorded: None }
+    pub fn new(settings: Arc<FileSettings>) -> Files {
+        Files { settings, known: FxHashMap::default(), recorded: None, ports: Default::default() }
     }
 
     /// The source at `path`, or `None` if there is none. A file that may not be read is an error.
@@ -63,8 +74,9 @@ impl Files {
         paths: impl IntoIterator<Item = PathBuf>,
     ) -> Result<Option<Arc<Source>>> {
         for path in paths {
-            if let Some(source) = self.find(&path)? {
-                return Ok(Some(source));
+            let found = self.find(&path)?;
+            if found.is_some() {
+                return Ok(found);
             }
         }
         Ok(None)
@@ -82,102 +94,81 @@ impl Files {
         self.known.clear();
     }
 
-    /// Fails unless the host allows scripts to open, create and delete files.
-    pub fn check_unrestricted(&self, path: &str) -> Result<()> {
-        if self.settings.allow_file_ports {
-            return Ok(());
-        }
-        Err(Fault::new(ErrorKind::Denied, format!("access to the file `{path}` is not allowed"))
-            .hint("only `--load` and main scripts open files, and not under `--sandbox`; a host calls `Options::allow_files`"))
-    }
-
     /// Reads a whole file, with no check of access and no caching.
     pub fn read(&self, path: &Path) -> Result<Arc<Source>> {
         let name = path.to_string_lossy();
-        let file = std::fs::File::open(path).map_err(|error| Fault::io(&name, &error))?;
-        self.settings.note_read(path);
+        let file = std::fs::File::open(path).map_err(|error| Error::io(&name, &error))?;
+        self.settings.log.note_read(path);
         self.read_from(&name, file)
     }
 
     pub fn read_from(&self, name: &str, input: impl Read) -> Result<Arc<Source>> {
         let mut bytes = Vec::new();
-        let most = self.settings.limits.source_size as u64;
-        let read = input.take(most.saturating_add(1)).read_to_end(&mut bytes);
-        self.check_size(name, read.map_err(|error| Fault::io(name, &error))?)?;
-        decode(name, &bytes, self.settings.encoding)
+        let one_too_many = (self.settings.max_size as u64).saturating_add(1);
+        input
+            .take(one_too_many)
+            .read_to_end(&mut bytes)
+            .map_err(|error| Error::io(name, &error))?;
+        self.check_size(name, bytes.len())?;
+        decode::decode(name, &bytes, self.settings.encoding)
     }
 
     pub fn check_size(&self, name: &str, bytes: usize) -> Result<()> {
         // Places hold 32-bit offsets, and decoding can triple the size.
-        let most = self.settings.limits.source_size.min(u32::MAX as usize / 3);
+        let most = self.settings.max_size.min(u32::MAX as usize / 3);
         if bytes > most {
-            return Err(Fault::limit(format!(
-                "source size limit: {name} has more than {most} bytes"
-            )));
+            let message = format!("source size limit: {name} has more than {most} bytes");
+            return Err(Error::of_kind(ErrorKind::Limit, message));
         }
         Ok(())
     }
 
     fn fetch(&self, path: &Path) -> Result<Option<Arc<Source>>> {
-        let name = normalize(path).to_string_lossy().replace(std::path::MAIN_SEPARATOR, "/");
-        if let Some(source) = self.settings.texts.get(&name) {
-            self.check_size(&name, source.text.len())?;
+        let Some(source) = self.fetch_from_host(&portable_name(path))? else {
+            return self.fetch_from_disk(path);
+        };
+        self.check_size(&source.name, source.text.len())?;
+        Ok(Some(source))
+    }
+
+    fn fetch_from_host(&self, name: &str) -> Result<Option<Arc<Source>>> {
+        if let Some(source) = self.settings.texts.get(name) {
             return Ok(Some(source.clone()));
         }
-        if let Some(loader) = &self.settings.loader
-            && let Some(text) = loader(&name)?
-        {
-            self.check_size(&name, text.len())?;
-            return Ok(Some(Source::new(name, text)));
-        }
-        let inside_roots = match &self.settings.file_access {
-            FileAccess::All => true,
+        let Some(loader) = &self.settings.loader else { return Ok(None) };
+        Ok(loader(name)?.map(|text| Source::new(name, text)))
+    }
+
+    fn fetch_from_disk(&self, path: &Path) -> Result<Option<Arc<Source>>> {
+        let roots = match &self.settings.access {
             FileAccess::Under(roots) if roots.is_empty() => return Ok(None),
-            FileAccess::Under(roots) => is_under(path, roots),
+            FileAccess::Under(roots) => Some(roots),
+            FileAccess::All => None,
         };
+        if let Some(change) = self.ports.change_to(path) {
+            return Ok(change.source(path));
+        }
         if !path.is_file() {
-            self.settings.note_miss(path);
+            self.settings.log.note_miss(path);
             return Ok(None);
         }
-        if inside_roots {
-            return self.read(path).map(Some);
+        match roots {
+            Some(roots) if !is_under(path, roots) => refuse(path, roots).map(|()| None),
+            _ => self.read(path).map(Some),
         }
-        // A bare name is also tried against the working directory, which a host may not have
-        // offered: that is a miss, and the search goes on.
-        let is_bare =
-            path.components().all(|part| matches!(part, Component::Normal(_) | Component::CurDir));
-        let FileAccess::Under(roots) = &self.settings.file_access else { return Ok(None) };
-        if is_bare
-            && !is_under(Path::new("."), roots)
-            && !roots.iter().any(|root| path.starts_with(root))
-        {
-            return Ok(None);
-        }
-        Err(Fault::new(
-            ErrorKind::Denied,
-            format!("`{}` is outside the folders that may be read", path.display()),
-        )
-        .hint("allow its folder with `-I FOLDER`; a host calls `Options::add_folder`"))
     }
 }
 
-/// Whether `path` really lies in one of `roots`, with `..` and symbolic links resolved.
-fn is_under(path: &Path, roots: &[PathBuf]) -> bool {
-    let Ok(real) = path.canonicalize() else { return false };
-    roots.iter().any(|root| {
-        Path::new(".").join(root).canonicalize().is_ok_and(|root| real.starts_with(root))
-    })
-}
-
-/// Removes `.` and resolves `..` in the text of a path, without asking the disk.
-pub(crate) fn normalize(path: &Path) -> PathBuf {
-    let mut normal = PathBuf::new();
-    for part in path.components() {
-        match part {
-            Component::CurDir => {}
-            Component::ParentDir if normal.file_name().is_some() => drop(normal.pop()),
-            _ => normal.push(part),
-        }
+/// Fails for a file outside the roots, unless it was only a guess. A bare name is also tried
+/// against the working directory, which a host may not have offered: then the search goes on.
+fn refuse(path: &Path, roots: &[PathBuf]) -> Result<()> {
+    let is_bare =
+        path.components().all(|part| matches!(part, Component::Normal(_) | Component::CurDir));
+    let is_meant_for_a_root = roots.iter().any(|root| path.starts_with(root));
+    if is_bare && !is_meant_for_a_root && !is_under(Path::new("."), roots) {
+        return Ok(());
     }
-    normal
+    let message = format!("`{}` is outside the folders that may be read", path.display());
+    Err(Error::of_kind(ErrorKind::Denied, message)
+        .with_hint("allow its folder with `-I FOLDER`; a host calls `Options::add_folder`"))
 }

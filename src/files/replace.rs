@@ -1,7 +1,7 @@
 //! Writing a file so that it is always either the old one or the new one.
 
+use super::Result;
 use crate::error::Error;
-use crate::runtime::{Fault, Result};
 use std::fs::{self, File};
 use std::io::{self, BufReader, BufWriter, Read, Seek, Write};
 use std::path::{Path, PathBuf};
@@ -74,7 +74,7 @@ impl Replacement {
 }
 
 fn failure(path: &Path, error: &io::Error) -> Error {
-    Fault::io(&format!("cannot write {}", path.display()), error).into_error()
+    Error::io(&format!("cannot write {}", path.display()), error)
 }
 
 fn is_same(old: impl Read, new: impl Read) -> io::Result<bool> {
@@ -104,5 +104,5 @@ impl Write for Replacement {
 pub(crate) fn write_atomically(path: &Path, bytes: &[u8]) -> Result<()> {
     let mut file = Replacement::new(path)?;
     file.write_all(bytes).map_err(|error| failure(path, &error))?;
-    Ok(file.commit().map(drop)?)
+    file.commit().map(drop)
 }

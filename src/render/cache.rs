@@ -4,7 +4,8 @@
 //! It is only ever a copy: one that is stale, foreign or damaged is replaced from the source.
 
 use super::image::{Bytecode, Image, sources_of};
-use crate::dialects::{self, Dialect, Role};
+use super::{Dialect, Role, choices, rendering};
+use crate::error::Error;
 use crate::expander::compile_expression;
 use crate::files::{Lookup, write_atomically};
 use crate::runtime::{Fault, Result, Value, Vm};
@@ -13,15 +14,24 @@ use serde::{Deserialize, Serialize};
 use sha2::{Digest as _, Sha256};
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, Mutex, OnceLock, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 
 const MAGIC: &[u8] = b"sigla evc 1\n";
 
 type Digest = [u8; 32];
 
-/// The images of one set of templates, by file name.
+/// A file's name, and its dialect's.
+type Key = (String, &'static str);
+
+/// The images of what one set of templates includes. A template that the host holds has its own.
 #[derive(Default)]
-pub(crate) struct ImageCache(Mutex<HashMap<(String, Dialect, Role), Arc<Image>>>);
+pub(crate) struct ImageCache(Mutex<HashMap<Key, Arc<Image>>>);
+
+impl ImageCache {
+    fn images(&self) -> MutexGuard<'_, HashMap<Key, Arc<Image>>> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
 
 #[derive(Serialize, Deserialize)]
 struct Stamp {
@@ -60,62 +70,66 @@ fn build_digest() -> &'static Digest {
 /// The procedure that gives a template's value, and its image if anything will share it.
 pub(super) fn compile(
     vm: &mut Vm,
-    dialect: Dialect,
+    dialect: &'static Dialect,
     source: &Arc<Source>,
     role: Role,
 ) -> Result<(Value, Option<Arc<Image>>)> {
-    let key = (source.name.clone(), dialect, role);
-    let shared = vm.rendering.images.clone();
-    let known = shared.as_ref().and_then(|cache| {
-        cache.0.lock().unwrap_or_else(PoisonError::into_inner).get(&key).cloned()
-    });
-    let file = vm
-        .settings
-        .cache_folder
-        .clone()
-        .filter(|_| !source.is_prelude)
-        .map(|folder| CacheFile::new(vm, &folder, dialect, source, role));
-    let cached = known
-        .filter(|image| is_current(vm, image, source))
-        .or_else(|| file.as_ref()?.read(vm, source).map(Arc::new));
-    let (maker, image) = match cached {
-        Some(image) => (image.instantiate(vm)?, Some(image)),
+    let key = (source.name.clone(), dialect.name);
+    let images = rendering(vm).templates.images.clone();
+    let shared = if role == Role::Nested { images.as_deref() } else { None };
+    let file = CacheFile::of(vm, dialect, source, role);
+
+    let mut image = shared.and_then(|shared| shared.images().get(&key).cloned());
+    if let Some(known) = &image
+        && !is_current(vm, known, source)
+    {
+        image = None;
+    }
+    if let (None, Some(file)) = (&image, &file) {
+        image = file.read(vm, source).map(Arc::new);
+    }
+
+    let maker = match &image {
+        Some(image) => image.instantiate(vm)?,
         None => {
-            let outer = vm.files.recorded.replace(Vec::new());
-            let form = dialects::parse(vm, dialect, source, role);
-            let lookups = std::mem::replace(&mut vm.files.recorded, outer).unwrap_or_default();
-            let maker = compile_expression(vm, &form?)?;
-            let image = (shared.is_some() || file.is_some())
-                .then(|| Image::capture(vm, &maker, source, lookups))
-                .flatten();
-            if let Some(Err(fault)) =
-                file.zip(image.as_ref()).map(|(file, image)| file.write(image))
-            {
-                vm.warn(&Span::NONE, || {
-                    Fault::runtime(format!(
-                        "the compiled template is not cached: {}",
-                        fault.message()
-                    ))
-                })?;
+            let (maker, lookups) = compile_text(vm, dialect, source, role)?;
+            if images.is_some() || file.is_some() {
+                image = Image::capture(vm, &maker, source, lookups).map(Arc::new);
             }
-            (maker, image.map(Arc::new))
+            if let (Some(file), Some(image)) = (&file, &image) {
+                file.write_or_warn(vm, image)?;
+            }
+            maker
         }
     };
-    // A template that the host holds has its image with it; the others are found by name.
-    if let Some((cache, image)) = shared.zip(image.clone()).filter(|_| role == Role::Nested) {
-        cache.0.lock().unwrap_or_else(PoisonError::into_inner).insert(key, image);
+    if let (Some(shared), Some(image)) = (shared, &image) {
+        shared.images().insert(key, image.clone());
     }
     Ok((maker, image))
 }
 
+/// The procedure, and the files that the parser asked for.
+fn compile_text(
+    vm: &mut Vm,
+    dialect: &Dialect,
+    source: &Arc<Source>,
+    role: Role,
+) -> Result<(Value, Vec<Lookup>)> {
+    let outer = vm.files.recorded.replace(Vec::new());
+    let form = dialect.parse(vm, source, role);
+    let lookups = std::mem::replace(&mut vm.files.recorded, outer).unwrap_or_default();
+    Ok((compile_expression(vm, &form?)?, lookups))
+}
+
 fn is_current(vm: &mut Vm, image: &Image, source: &Source) -> bool {
-    let text = |found: &Option<Arc<Source>>| found.as_ref().map(|source| source.text.clone());
-    image.sources[0].text == source.text
-        && image.lookups.iter().all(|lookup| {
-            vm.files
-                .find(Path::new(&lookup.path))
-                .is_ok_and(|found| text(&found) == text(&lookup.found))
-        })
+    fn text(found: &Option<Arc<Source>>) -> Option<&str> {
+        found.as_ref().map(|source| source.text.as_str())
+    }
+    let finds_the_same = |lookup: &Lookup| {
+        let found = vm.files.find(Path::new(&lookup.path));
+        found.is_ok_and(|found| text(&found) == text(&lookup.found))
+    };
+    image.sources[0].text == source.text && image.lookups.iter().all(finds_the_same)
 }
 
 struct CacheFile {
@@ -124,18 +138,25 @@ struct CacheFile {
 }
 
 impl CacheFile {
-    fn new(vm: &Vm, folder: &Path, dialect: Dialect, source: &Source, role: Role) -> CacheFile {
+    /// The file for a template, if the host wants it cached.
+    fn of(vm: &Vm, dialect: &Dialect, source: &Source, role: Role) -> Option<CacheFile> {
+        let folder = rendering(vm).settings.cache_folder.as_ref()?;
+        if source.is_prelude {
+            return None;
+        }
         let absolute = std::path::absolute(&source.name).unwrap_or_default();
-        let options = format!(
-            "{absolute:?} {dialect} {role:?} {:?} {:?}",
-            vm.settings.dialects, vm.settings.folders
-        );
-        let tag: String =
-            digest([options.as_bytes()])[..8].iter().map(|byte| format!("{byte:02x}")).collect();
-        let name: String =
-            absolute.file_name().unwrap_or_default().to_string_lossy().chars().take(50).collect();
-        let inputs = digest([build_digest(), options.as_bytes(), &source_digest(source)]);
-        CacheFile { path: folder.join(format!("{name}-{tag}.evc")), inputs }
+        let folders = &vm.files.settings.folders;
+        let options =
+            format!("{absolute:?} {} {role:?} {:?} {folders:?}", dialect.name, choices(vm));
+
+        let tag = &digest([options.as_bytes()])[..8];
+        let tag: String = tag.iter().map(|byte| format!("{byte:02x}")).collect();
+        let name = absolute.file_name().unwrap_or_default().to_string_lossy();
+        let name: String = name.chars().take(50).collect();
+        Some(CacheFile {
+            path: folder.join(format!("{name}-{tag}.evc")),
+            inputs: digest([build_digest(), options.as_bytes(), &source_digest(source)]),
+        })
     }
 
     fn read(&self, vm: &mut Vm, source: &Arc<Source>) -> Option<Image> {
@@ -146,25 +167,36 @@ impl CacheFile {
             return None;
         }
         let (stamp, bytecode): Entry = postcard::from_bytes(body).ok()?;
-        let repeat = |(path, expected): (String, Option<Digest>)| {
+
+        let mut lookups = Vec::new();
+        for (path, expected) in stamp.lookups {
             let found = vm.files.find(Path::new(&path)).ok()?;
-            (found.as_deref().map(source_digest) == expected).then_some(Lookup { path, found })
-        };
-        let lookups = stamp.lookups.into_iter().map(repeat).collect::<Option<Vec<_>>>()?;
+            if found.as_deref().map(source_digest) != expected {
+                return None;
+            }
+            lookups.push(Lookup { path, found });
+        }
         Some(Image { bytecode, sources: sources_of(source, &lookups), lookups })
     }
 
-    fn write(&self, image: &Image) -> Result<()> {
-        let lookups = image
-            .lookups
-            .iter()
-            .map(|lookup| (lookup.path.clone(), lookup.found.as_deref().map(source_digest)))
-            .collect();
-        let body = postcard::to_stdvec(&(Stamp { inputs: self.inputs, lookups }, &image.bytecode))
-            .map_err(|error| Fault::runtime(error.to_string()))?;
+    fn write_or_warn(&self, vm: &mut Vm, image: &Image) -> Result<()> {
+        let written = self.write(image);
+        let Err(error) = written else { return Ok(()) };
+        let message = format!("the compiled template is not cached: {}", error.message());
+        vm.warn(&Span::NONE, || Fault::runtime(message))
+    }
+
+    fn write(&self, image: &Image) -> std::result::Result<(), Error> {
+        let stamped =
+            |lookup: &Lookup| (lookup.path.clone(), lookup.found.as_deref().map(source_digest));
+        let stamp =
+            Stamp { inputs: self.inputs, lookups: image.lookups.iter().map(stamped).collect() };
+        let body = postcard::to_stdvec(&(stamp, &image.bytecode))
+            .map_err(|error| Error::new(error.to_string()))?;
+
         let folder = self.path.parent().unwrap_or(Path::new(""));
         std::fs::create_dir_all(folder)
-            .map_err(|error| Fault::io(&folder.to_string_lossy(), &error))?;
+            .map_err(|error| Error::io(&folder.to_string_lossy(), &error))?;
         write_atomically(&self.path, &[MAGIC, &digest([&body[..]]), &body].concat())
     }
 }

@@ -1,72 +1,123 @@
-//! The data of a render, in the two spellings that dialects and scripts use. See `value::to_lisp`.
+//! The data of a render, in the two spellings that dialects and scripts use. See [`Spelling`].
 
-use crate::runtime::{Map, Result, Value, Vm, to_data, to_lisp};
+use super::{rendering, rendering_mut};
+use crate::expander::define_global;
+use crate::runtime::{Copies, Epoch, Lazy, Map, ModuleId, Result, Slot, Spelling, Value, Vm};
+use crate::runtime::{to_data, to_lisp};
 
-/// A spelling that is missing is made from the other on request.
+/// Data as a host gives it.
+pub(crate) enum Data {
+    /// The host's own `Value`, which has vectors and may come again.
+    Lasting(Value),
+    /// Made for one render.
+    Passing(Value, Spelling),
+}
+
+/// The data of the template that is running. A spelling that is missing is made on request.
 #[derive(Default)]
-pub(super) struct Data {
+pub(super) struct Current {
     with_vectors: Option<Value>,
     with_lists: Option<Value>,
+    /// Whether another template has passed it on.
+    is_nested: bool,
+}
+
+#[derive(Default)]
+pub(super) struct Spellings {
+    current: Current,
     /// The host's last `Value` that a script rendered, and its copy with lists, for the next time.
-    kept: Option<(Value, Value)>,
+    last: Option<(Value, Value)>,
+    is_lasting: bool,
+    copies: Copies,
 }
 
-impl Data {
-    pub fn of_dialect(data: Value) -> Data {
-        Data { with_vectors: Some(data), ..Data::default() }
-    }
-}
-
-impl Vm {
-    /// `is_kept`: the data is a host's `Value`, which has vectors and may come again. Otherwise it
-    /// was made for this render, in the spelling that suits the template. No data is an empty map.
+impl Spellings {
     #[inline]
-    pub fn set_data(&mut self, data: Value, for_script: bool, is_kept: bool) -> Result<()> {
-        let data = if matches!(data, Value::Null) { Value::Map(Map::new()) } else { data };
-        let own = &mut self.rendering.data;
-        if for_script && is_kept && !own.kept.as_ref().is_some_and(|(known, _)| known.same(&data)) {
-            own.kept = Some((data.clone(), to_lisp(&data)?));
-        }
-        (own.with_vectors, own.with_lists) = match (for_script, is_kept) {
-            (true, true) => (Some(data), own.kept.as_ref().map(|(_, copy)| copy.clone())),
-            (true, false) => (None, Some(data)),
-            (false, _) => (Some(data), None),
-        };
-        Ok(())
-    }
-
-    #[inline]
-    pub fn clear_data(&mut self) {
-        (self.rendering.data.with_vectors, self.rendering.data.with_lists) = (None, None);
-    }
-
-    /// The data as scripts see it.
-    pub fn lisp_data(&self) -> Result<Value> {
-        spelled(&self.rendering.data.with_lists, &self.rendering.data.with_vectors, to_lisp)
-    }
-
-    /// The same, if it needs no converting.
-    #[inline]
-    pub fn ready_lisp_data(&self) -> Option<Value> {
-        self.rendering.data.with_lists.clone()
-    }
-
-    /// The data as the dialects see it.
-    #[inline]
-    pub fn template_data(&self) -> Result<Value> {
-        spelled(&self.rendering.data.with_vectors, &self.rendering.data.with_lists, to_data)
+    pub fn forget_copies(&mut self) {
+        self.copies.clear();
     }
 }
 
+/// Sets the data, or with `None` lets go of it. `null` stands for an empty map.
 #[inline]
-fn spelled(
-    wanted: &Option<Value>,
-    other: &Option<Value>,
-    convert: fn(&Value) -> Result<Value>,
-) -> Result<Value> {
-    match (wanted, other) {
-        (Some(known), _) => Ok(known.clone()),
-        (None, Some(other)) => convert(other),
-        (None, None) => Ok(Value::Map(Map::new())),
+pub(crate) fn set_data(vm: &mut Vm, data: Option<Data>) {
+    let spellings = &mut rendering_mut(vm).data;
+    spellings.is_lasting = matches!(data, Some(Data::Lasting(_)));
+    spellings.current = match data {
+        None | Some(Data::Lasting(Value::Null) | Data::Passing(Value::Null, _)) => {
+            Current::default()
+        }
+        Some(Data::Passing(data, Spelling::Lists)) => {
+            Current { with_lists: Some(data), ..Current::default() }
+        }
+        Some(Data::Lasting(data) | Data::Passing(data, Spelling::Vectors)) => {
+            let last = spellings.last.as_ref().filter(|(known, _)| known.same(&data));
+            let with_lists = last.map(|(_, copy)| copy.clone());
+            Current { with_vectors: Some(data), with_lists, is_nested: false }
+        }
+    };
+}
+
+/// Runs another template, with data of its own.
+pub(super) fn with_data<T>(vm: &mut Vm, data: Value, run: impl FnOnce(&mut Vm) -> T) -> T {
+    let inner = Current { with_vectors: Some(data), with_lists: None, is_nested: true };
+    let outer = std::mem::replace(&mut rendering_mut(vm).data.current, inner);
+    let result = run(vm);
+    rendering_mut(vm).data.current = outer;
+    result
+}
+
+/// The data as the dialects see it.
+#[inline]
+pub(crate) fn template_data(vm: &mut Vm) -> Result<Value> {
+    let current = &mut rendering_mut(vm).data.current;
+    if let Some(known) = &current.with_vectors {
+        return Ok(known.clone());
     }
+    let data = Epoch::of_data().stamping(|| match &current.with_lists {
+        Some(lists) => to_data(lists),
+        None => Ok(Value::Map(Map::new())),
+    })?;
+    current.with_vectors = Some(data.clone());
+    Ok(data)
+}
+
+/// The data as scripts see it, if it needs no converting.
+#[inline]
+pub(super) fn ready_lisp_data(vm: &Vm) -> Option<Value> {
+    rendering(vm).data.current.with_lists.clone()
+}
+
+/// The data as scripts see it.
+fn lisp_data(vm: &mut Vm) -> Result<Value> {
+    if let Some(ready) = ready_lisp_data(vm) {
+        return Ok(ready);
+    }
+    let vectors = template_data(vm)?;
+    let spellings = &mut rendering_mut(vm).data;
+    if spellings.current.is_nested {
+        return spellings.copies.convert(&vectors, Spelling::Lists);
+    }
+    let lists = Epoch::of_data().stamping(|| to_lisp(&vectors))?;
+    spellings.current.with_lists = Some(lists.clone());
+    if spellings.is_lasting {
+        spellings.last = Some((vectors, lists.clone()));
+    }
+    Ok(lists)
+}
+
+/// A copy of an argument in the spelling of the code that gets it. Data is copied only once.
+#[inline]
+pub(super) fn pass_on(vm: &mut Vm, value: &Value, spelling: Spelling) -> Result<Value> {
+    if matches!(value, Value::Str(_) | Value::Int(_)) {
+        return Ok(value.clone());
+    }
+    rendering_mut(vm).data.copies.convert(value, spelling)
+}
+
+/// Gives a module the variable `data`, which is converted when it is first read.
+pub(crate) fn define_data(vm: &mut Vm, module: ModuleId) -> Slot {
+    let slot = define_global(vm, module, "data", Value::Unbound);
+    vm.globals.info[slot as usize].lazy = Lazy::Computed(|vm, _| lisp_data(vm));
+    slot
 }

@@ -1,13 +1,22 @@
 //! The functions that templates of every dialect can call: the host's, and those of loaded scripts.
 
-use crate::expander::{Binding, MAIN, evaluate, prelude};
-use crate::runtime::{HostFunction, Opaque, Result, Symbol, Value, Vm, to_data, to_lisp};
+use super::{HostFunction, data, fresh, rendering, rendering_mut};
+use crate::expander::{Binding, MAIN, define_global, evaluate, modules, modules_mut, prelude};
+use crate::runtime::notation::brief;
+use crate::runtime::{Opaque, Result, Spelling, Symbol, Value, Vm, to_data, to_lisp};
 use crate::syntax::read_script;
+use compact_str::CompactString;
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
 use std::sync::Arc;
 
 /// The prelude's procedures that templates may call, unless the user has defined the name.
 const SHARED: [&str; 2] = ["render", "safe"];
 
+/// The functions that have been looked up, by the name that templates use.
+pub(super) type Known = FxHashMap<CompactString, Value>;
+
+/// A host's function.
 struct Host {
     name: String,
     function: Arc<HostFunction>,
@@ -34,7 +43,7 @@ struct FromScript(Value);
 
 impl Opaque for FromScript {
     fn describe(&self) -> String {
-        crate::runtime::notation::brief(&self.0).trim_matches(['#', '<', '>']).to_owned()
+        brief(&self.0).trim_matches(['#', '<', '>']).to_owned()
     }
 
     fn trace(&self, visit: &mut dyn FnMut(&Value)) {
@@ -46,91 +55,80 @@ impl Opaque for FromScript {
     }
 
     fn call(&self, vm: &mut Vm, arguments: &[Value]) -> Result<Value> {
-        let arguments =
-            arguments.iter().map(to_lisp).collect::<Result<smallvec::SmallVec<[Value; 4]>>>()?;
-        let result = to_data(&vm.call(&self.0, &arguments)?)?;
+        let mut with_lists = SmallVec::<[Value; 4]>::new();
+        for argument in arguments {
+            with_lists.push(data::pass_on(vm, argument, Spelling::Lists)?);
+        }
+        // The template may change the result, so it gets a copy of its own each time.
+        let result = to_data(&vm.call(&self.0, &with_lists)?)?;
         match &result {
-            Value::Symbol(gensym) => vm.spell_gensym(gensym),
+            Value::Symbol(gensym) => fresh::spell_gensym(vm, gensym),
             _ => Ok(result),
         }
     }
 }
 
-impl Vm {
-    /// Defines the host's functions and runs its libraries, in the main module.
-    pub fn load_libraries(&mut self) -> Result<()> {
-        let settings = self.settings.clone();
-        settings
-            .functions
-            .iter()
-            .for_each(|(name, function)| self.define_host_function(name, function.clone()));
-        for library in &settings.libraries {
-            let outer = self.modules.script_folder.replace(library.folder().to_owned());
-            evaluate(self, MAIN, read_script(library)?)?;
-            self.modules.script_folder = outer;
-        }
-        Ok(())
+/// Defines the host's functions and runs its libraries, in the main module.
+pub(super) fn load_libraries(vm: &mut Vm) -> Result<()> {
+    let settings = rendering(vm).settings.clone();
+    for (name, function) in &settings.functions {
+        define_host_function(vm, name, function.clone());
     }
+    for library in &settings.libraries {
+        let outer = modules_mut(vm).script_folder.replace(library.folder().to_owned());
+        evaluate(vm, MAIN, read_script(library)?)?;
+        modules_mut(vm).script_folder = outer;
+    }
+    Ok(())
+}
 
-    pub fn define_host_function(&mut self, name: &str, function: Arc<HostFunction>) {
-        self.define_global(
-            MAIN,
-            name,
-            Value::object(Host { name: name.to_owned(), function, is_called_from_lisp: true }),
-        );
-    }
+pub(crate) fn define_host_function(vm: &mut Vm, name: &str, function: Arc<HostFunction>) {
+    let host = Host { name: name.to_owned(), function, is_called_from_lisp: true };
+    define_global(vm, MAIN, name, Value::object(host));
+}
 
-    /// The function that templates know as `name`, to be given to `call` with a dialect's values.
-    #[inline]
-    pub fn template_function(&mut self, name: &str) -> Result<Option<Value>> {
-        match self.rendering.functions.get(name) {
-            Some(known) => Ok(Some(known.clone())),
-            None => self.find_template_function(name),
-        }
+/// The function that templates know as `name`, to be given to `call` with a dialect's values.
+#[inline]
+pub(crate) fn template_function(vm: &mut Vm, name: &str) -> Result<Option<Value>> {
+    match rendering(vm).functions.get(name) {
+        Some(known) => Ok(Some(known.clone())),
+        None => find_template_function(vm, name),
     }
+}
 
-    fn find_template_function(&mut self, name: &str) -> Result<Option<Value>> {
-        let defined = self
-            .modules
-            .definition(MAIN, Symbol::new(name).identifier_id())
-            .map(|definition| &definition.binding);
-        let function = match defined {
-            Some(&Binding::Variable(slot)) if self.globals.values[slot as usize].is_procedure() => {
-                let value = &self.globals.values[slot as usize];
-                match value.downcast::<Host>() {
-                    Some(host) => Value::object(Host {
-                        name: name.to_owned(),
-                        function: host.function.clone(),
-                        is_called_from_lisp: false,
-                    }),
-                    None => Value::object(FromScript(value.clone())),
-                }
-            }
-            _ if SHARED.contains(&name) => prelude::value(self, name)?,
-            _ => return Ok(None),
-        };
-        self.rendering.functions.insert(name.into(), function.clone());
-        Ok(Some(function))
-    }
+fn find_template_function(vm: &mut Vm, name: &str) -> Result<Option<Value>> {
+    let definition = modules(vm).definition(MAIN, Symbol::new(name).identifier_key());
+    let procedure = definition.and_then(|definition| procedure_of(vm, &definition.binding));
+    let function = match procedure {
+        Some(procedure) => for_templates(name, procedure),
+        None if SHARED.contains(&name) => prelude::value(vm, name)?,
+        None => return Ok(None),
+    };
+    rendering_mut(vm).functions.insert(name.into(), function.clone());
+    Ok(Some(function))
+}
 
-    /// Every name for which [`Vm::template_function`] finds something, and `fresh`.
-    pub fn template_function_names(&self) -> Vec<String> {
-        let is_function = |binding: &Binding| matches!(binding, &Binding::Variable(slot) if self.globals.values[slot as usize].is_procedure());
-        let defined = self
-            .modules
-            .definitions(MAIN)
-            .into_iter()
-            .filter(|definition| is_function(&definition.binding));
-        defined
-            .map(|definition| definition.name.0.name())
-            .chain(SHARED)
-            .chain(["fresh"])
-            .map(str::to_owned)
-            .collect()
-    }
+fn procedure_of<'a>(vm: &'a Vm, binding: &Binding) -> Option<&'a Value> {
+    let Binding::Variable(slot) = binding else { return None };
+    let value = &vm.globals.values[*slot as usize];
+    if value.is_procedure() { Some(value) } else { None }
+}
 
-    /// To be called when the main module's definitions may have changed.
-    pub fn forget_template_functions(&mut self) {
-        self.rendering.functions.clear();
+fn for_templates(name: &str, procedure: &Value) -> Value {
+    match procedure.downcast::<Host>() {
+        Some(host) => Value::object(Host {
+            name: name.to_owned(),
+            function: host.function.clone(),
+            is_called_from_lisp: false,
+        }),
+        None => Value::object(FromScript(procedure.clone())),
     }
+}
+
+/// Every name for which [`template_function`] finds something, and `fresh`.
+pub(crate) fn template_function_names(vm: &Vm) -> Vec<String> {
+    let definitions = modules(vm).definitions(MAIN).into_iter();
+    let functions = definitions.filter(|found| procedure_of(vm, &found.binding).is_some());
+    let names = functions.map(|definition| definition.name.0.name());
+    names.chain(SHARED).chain(["fresh"]).map(str::to_owned).collect()
 }

@@ -1,172 +1,67 @@
-//! What the dialects share while they render: the data, loaded functions, and other templates.
+//! One render from start to end: dialects, loading and caches, data, fresh names and outputs.
+//!
+//! Read [`renderer`] first: everything that runs, runs through it.
 
+mod baseline;
 mod cache;
 mod data;
+mod dialect;
 mod fresh;
 mod functions;
 mod image;
-pub(crate) mod primitives;
-pub(crate) mod reserved;
+mod loader;
+mod options;
+mod primitives;
+mod renderer;
 mod script;
+mod settings;
+mod typing;
 
+pub(crate) use baseline::Baseline;
 pub(crate) use cache::ImageCache;
+pub(crate) use data::{Data, define_data, set_data, template_data};
+pub(crate) use dialect::{Dialect, Language, Role, SCRIPT, dialect_of_file, dialect_of_path};
+pub(crate) use fresh::{Names, fresh, note_text, reserved};
+pub(crate) use functions::{define_host_function, template_function, template_function_names};
 pub(crate) use image::Image;
-pub(crate) use script::Script;
+pub(crate) use loader::{Loaded, load, load_procedure, template_form};
+pub(crate) use options::{Choice, Choices, choices};
+pub use options::{DialectOption, Takes};
+pub(crate) use renderer::{Changes, Job, Renderer};
+pub(crate) use settings::{Configuration, HostFunction, RenderSettings};
+pub(crate) use typing::{Composed, Earlier, Typing};
 
-use crate::dialects::{Dialect, Role};
-use crate::error::ErrorKind;
-use crate::runtime::{Fault, Layout, Result, Value, Vm};
-use crate::source::Source;
-use rustc_hash::FxHashMap;
-use std::io::Write;
-use std::path::Path;
-use std::rc::Rc;
+use crate::expander::prelude::{Library, prelude_file};
+use crate::runtime::{Layer, LayerState, Vm};
 use std::sync::Arc;
 
-/// How deep templates may render, include or evaluate each other.
-pub(crate) const MAX_TEMPLATE_DEPTH: usize = 1_000;
+/// `#S`, and the forms and primitives that every dialect writes through.
+pub(crate) static LIBRARY: Library =
+    Library::new("", &[primitives::PRIMITIVES], &[prelude_file!("text.sgl")]);
 
-/// A template that one VM can run.
-#[derive(Clone)]
-pub(crate) enum Loaded {
-    Procedure(Value),
-    Script(Rc<Script>),
-}
-
-#[derive(Default)]
-pub(crate) struct Rendering {
-    data: data::Data,
-    /// Set while a render is repeated to spell its fresh names: what has been said is not said again.
-    pub is_repeating: bool,
-    /// Set when a render has left definitions behind, so that the VM is not kept for another.
-    pub is_spent: bool,
-    /// Compiled templates that other threads can use too.
-    pub images: Option<Arc<ImageCache>>,
-    /// By the source's address, which holding the source keeps from being reused.
-    loaded: FxHashMap<(usize, Dialect, Role), (Arc<Source>, Loaded)>,
-    functions: FxHashMap<compact_str::CompactString, Value>,
+/// This layer's state in a VM.
+struct Rendering {
+    settings: Arc<RenderSettings>,
+    /// The dialects that a file's extension can stand for.
+    dialects: &'static [&'static Dialect],
+    data: data::Spellings,
+    templates: loader::Templates,
+    functions: functions::Known,
     fresh: fresh::Fresh,
-    depth: usize,
+    /// Set when a script has left definitions behind, so that the VM is not kept for another render.
+    is_spent: bool,
 }
 
-impl Vm {
-    /// The value of the form that `dialect` makes of `source`. It is compiled once.
-    pub fn load_template(
-        &mut self,
-        dialect: Dialect,
-        source: &Arc<Source>,
-        role: Role,
-    ) -> Result<Value> {
-        match self.load_with(dialect, source, role, None)? {
-            Loaded::Procedure(procedure) => Ok(procedure),
-            Loaded::Script(_) => Err(Fault::runtime("a script cannot be nested in this way")),
-        }
-    }
+impl LayerState for Rendering {
+    const LAYER: Layer = Layer::Render;
+}
 
-    #[inline]
-    pub fn load_with(
-        &mut self,
-        dialect: Dialect,
-        source: &Arc<Source>,
-        role: Role,
-        image: Option<&Arc<Image>>,
-    ) -> Result<Loaded> {
-        match self.rendering.loaded.get(&(Arc::as_ptr(source) as usize, dialect, role)) {
-            Some((_, loaded)) => Ok(loaded.clone()),
-            None => self.load_anew(dialect, source, role, image).map(|(loaded, _)| loaded),
-        }
-    }
+#[inline(always)]
+fn rendering(vm: &Vm) -> &Rendering {
+    vm.states.get()
+}
 
-    /// Loads a template from `image`, else from a cache, else from its text.
-    pub fn load_anew(
-        &mut self,
-        dialect: Dialect,
-        source: &Arc<Source>,
-        role: Role,
-        image: Option<&Arc<Image>>,
-    ) -> Result<(Loaded, Option<Arc<Image>>)> {
-        let (loaded, image) = if dialect == Dialect::Sigla {
-            (Loaded::Script(Rc::new(Script::new(self, source)?)), None)
-        } else {
-            let (maker, image) = match image {
-                Some(image) => (image.instantiate(self)?, Some(image.clone())),
-                None => self.apart(|vm| cache::compile(vm, dialect, source, role))?,
-            };
-            (Loaded::Procedure(self.call(&maker, &[])?), image)
-        };
-        let known = &mut self.rendering.loaded;
-        if known.len() == known.capacity() {
-            known.retain(|_, (source, _)| !source.is_released());
-            known.reserve(known.len());
-        }
-        known.insert(
-            (Arc::as_ptr(source) as usize, dialect, role),
-            (source.clone(), loaded.clone()),
-        );
-        Ok((loaded, image))
-    }
-
-    /// Writes a template's text for the present data.
-    #[inline]
-    pub fn write_template(
-        &mut self,
-        template: &Loaded,
-        writer: Option<&mut (dyn Write + '_)>,
-    ) -> Result<()> {
-        self.apart(|vm| match template {
-            Loaded::Procedure(procedure) => {
-                let data = vm.template_data()?;
-                vm.call_streaming(procedure, &[data], writer).map(drop)
-            }
-            Loaded::Script(script) => script.write(vm, writer),
-        })
-    }
-
-    /// The file that a running script or template means by `path`: beside it, in a search folder,
-    /// or in the working directory.
-    pub fn find_from_here(&mut self, path: &str) -> Result<Arc<Source>> {
-        let span = self.current_span();
-        let beside = span.place().map_or(Path::new(""), |place| place.source.folder());
-        let source = match self.files.find_near(beside, path)? {
-            None => self.files.find(Path::new(path))?,
-            found => found,
-        };
-        source.ok_or_else(|| Fault::new(ErrorKind::NotFound, format!("there is no file `{path}`")))
-    }
-
-    /// Runs the file `name` from within another, unless too many are running.
-    pub fn within_file<T>(
-        &mut self,
-        name: &str,
-        run: impl FnOnce(&mut Vm) -> Result<T>,
-    ) -> Result<T> {
-        if self.rendering.depth >= MAX_TEMPLATE_DEPTH {
-            return Err(Fault::limit(format!(
-                "depth limit: `{name}` is reached through {MAX_TEMPLATE_DEPTH} other files"
-            )));
-        }
-        self.rendering.depth += 1;
-        let result = run(self);
-        self.rendering.depth -= 1;
-        result
-    }
-
-    /// The text of the template at `path`, in any dialect.
-    pub fn render_file(&mut self, path: &str, data: Value) -> Result<Value> {
-        let source = self.find_from_here(path)?;
-        let template =
-            self.load_with(Dialect::of_file(&source.name)?, &source, Role::Main, None)?;
-        let (outer_data, layers) = (
-            std::mem::replace(&mut self.rendering.data, data::Data::of_dialect(data)),
-            self.out.depth(),
-        );
-        self.out.open(Layout::Capture, None);
-        let written = self.within_file(path, |vm| {
-            vm.with_own_activation(|vm| vm.write_template(&template, None))
-        });
-        let text = written.map(|()| self.out.close());
-        self.out.unwind(layers);
-        self.rendering.data = outer_data;
-        text
-    }
+#[inline(always)]
+fn rendering_mut(vm: &mut Vm) -> &mut Rendering {
+    vm.states.get_mut()
 }

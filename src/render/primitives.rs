@@ -1,108 +1,162 @@
 //! The text layer that `#S` and every dialect write through.
 
-use crate::render::Loaded;
+use super::{Loaded, data, fresh, loader};
 use crate::runtime::notation::{Style, print};
-use crate::runtime::{Inline, Layout, Map, Primitive, Result, Value, Vm, to_data};
+use crate::runtime::primitive;
+use crate::runtime::{Inline, Layout, Map, Primitive, Result, Spelling, Str, Text, Value, Vm};
 use crate::source::Span;
+use std::rc::Rc;
 
-/// The text that `#S` gives a value that is not a string.
+/// The text that `#S` gives a value.
 fn text_of(vm: &mut Vm, value: &Value) -> Result<Value> {
     match value {
         Value::Str(_) => Ok(value.clone()),
         Value::Void | Value::Null => Ok("".into()),
-        Value::Symbol(gensym) if gensym.is_gensym() => vm.spell_gensym(gensym),
+        Value::Symbol(gensym) if gensym.is_gensym() => fresh::spell_gensym(vm, gensym),
         Value::Pair(_) | Value::Vector(_) => {
-            let mut spelled = Ok(());
-            let named = value.map_symbols(&mut |name| {
-                name.is_gensym()
-                    .then(|| vm.spell_gensym(name).map_err(|fault| spelled = Err(fault)).ok())?
-            })?;
-            spelled.and_then(|()| print(vm, &named, Style::Display)).map(Value::from)
+            let named = with_gensyms_spelled(vm, value)?;
+            print(vm, &named, Style::Display).map(Value::from)
         }
         _ => print(vm, value, Style::Display).map(Value::from),
     }
 }
 
-pub(crate) fn insert_value(vm: &mut Vm, value: &Value) -> Result<()> {
+fn with_gensyms_spelled(vm: &mut Vm, form: &Value) -> Result<Value> {
+    let mut failure = None;
+    let named = form.map_symbols(&mut |name| {
+        if !name.is_gensym() {
+            return None;
+        }
+        match fresh::spell_gensym(vm, name) {
+            Ok(spelled) => Some(spelled),
+            Err(fault) => {
+                failure = Some(fault);
+                None
+            }
+        }
+    });
+    failure.map_or(named, Err)
+}
+
+pub(super) fn insert_value(vm: &mut Vm, value: &Value) -> Result<()> {
     match value {
         Value::Str(text) => vm.insert_string(text, &Span::NONE),
         Value::Void => Ok(()),
-        _ => text_of(vm, value).and_then(|text| insert_value(vm, &text)),
+        _ => {
+            let text = text_of(vm, value)?;
+            insert_value(vm, &text)
+        }
     }
 }
 
-fn open(vm: &mut Vm, layout: Layout, prefix: &Value) -> Result<Value> {
-    vm.out.open(layout, Some(prefix.str()?));
+fn write_text(vm: &mut Vm, text: Text) -> Result<()> {
+    vm.write_literal(&text, &Span::NONE)
+}
+
+fn open(vm: &mut Vm, layout: Layout, prefix: Option<&Rc<Str>>) -> Result<Value> {
+    vm.out.open(layout, prefix);
     Ok(Value::Void)
 }
 
-fn insert_hanging(vm: &mut Vm, a: &[Value]) -> Result<Value> {
-    open(vm, Layout::Hanging, &a[1])?;
-    insert_value(vm, &a[0])?;
+fn insert_hanging(vm: &mut Vm, value: &Value, prefix: &Rc<Str>) -> Result<Value> {
+    vm.out.open(Layout::Hanging, Some(prefix));
+    insert_value(vm, value)?;
     Ok(vm.out.close())
 }
 
-fn render(vm: &mut Vm, a: &[Value]) -> Result<Value> {
-    let path = a[0].text()?.to_owned();
-    let data = a.get(1).map_or_else(|| vm.template_data(), to_data)?;
-    vm.render_file(&path, data)
+fn safe(vm: &mut Vm, value: &Value) -> Result<Value> {
+    Ok(Value::safe_text(&text_of(vm, value)?.text()?))
 }
 
-fn render_template(vm: &mut Vm, a: &[Value]) -> Result<Value> {
-    vm.suggest_target(&a[0].text()?);
-    vm.write_template(&Loaded::Procedure(a[1].clone()), None).map(|()| Value::Void)
+fn render(vm: &mut Vm, path: String, given: Option<&Value>) -> Result<Value> {
+    let data = match given {
+        Some(given) => data::pass_on(vm, given, Spelling::Vectors)?,
+        None => data::template_data(vm)?,
+    };
+    loader::render_file(vm, &path, data)
 }
 
-pub(crate) static PRIMITIVES: &[Primitive] = &[
-    Primitive::new(
+fn render_template(vm: &mut Vm, name: String, procedure: &Value) -> Result<()> {
+    fresh::suggest_target(vm, name);
+    Loaded::Procedure(procedure.clone(), None).write(vm, None)
+}
+
+fn fresh_identifier(
+    vm: &mut Vm,
+    activation: &Value,
+    hint: &Value,
+    key: Option<&Value>,
+) -> Result<Value> {
+    match hint {
+        Value::Symbol(name) => fresh::fresh(vm, activation, name.hint(), key),
+        _ => fresh::fresh(vm, activation, &hint.text()?, key),
+    }
+}
+
+pub(super) static PRIMITIVES: &[Primitive] = &[
+    primitive!(
         "(write-text text)",
         "Writes a template's own text to the output. It is never escaped.",
-        |vm, a| vm.write_literal(&a[0].text()?, &Span::NONE).map(|()| Value::Void),
+        write_text,
     )
     .inline(Inline::Literal),
-    Primitive::new(
+    primitive!(
         "(insert-value value)",
         "Writes a value to the output as `${ }` does: displayed, and escaped under `--escape`.",
-        |vm, a| insert_value(vm, &a[0]).map(|()| Value::Void),
+        insert_value,
     )
     .inline(Inline::Insert),
-    Primitive::new("(%insert-hanging value prefix)", "", insert_hanging).inline(Inline::InsertLine),
-    Primitive::new(
+    primitive!(
+        "(%insert-hanging value prefix)",
+        "Inserts a value, with the prefix before each of its later lines.",
+        insert_hanging,
+    )
+    .inline(Inline::InsertLine),
+    primitive!(
         "(safe value)",
         "The value's text, marked so that `--escape` leaves it alone.",
-        |vm, a| Ok(Value::safe_text(&text_of(vm, &a[0])?.text()?)),
+        safe
     ),
-    Primitive::new(
+    primitive!(
         "(render path [data])",
         "The text of a template in any dialect, given this data or else the caller's.",
         render,
     ),
-    Primitive::new(
+    primitive!(
         "(render-template name procedure)",
         "Calls a template's procedure with the data. `sigla expand` prints templates in this form.",
         render_template,
     ),
-    Primitive::new("(make-activation)", "A new scope for `fresh-identifier`.", |_, _| {
+    primitive!("(make-activation)", "A new scope for `fresh-identifier`.", |_| {
         Ok(Value::Map(Map::new()))
     }),
-    Primitive::new(
+    primitive!(
         "(fresh-identifier activation hint [key])",
         "What `fresh` gives, in an activation of your choice; `#f` is the template's own.",
-        |vm, a| {
-            let hint = a[1].as_symbol().map_or_else(
-                || a[1].text().map(|hint| hint.to_owned()),
-                |hint| Ok(hint.hint().to_owned()),
-            )?;
-            vm.fresh(&a[0], &hint, a.get(2))
-        },
+        fresh_identifier,
     ),
-    Primitive::new("(%open-capture)", "", |vm, _| {
-        vm.out.open(Layout::Capture, None);
-        Ok(Value::Void)
+    primitive!("(%open-capture)", "Starts text that `%close-layer` gives as a string.", |vm| {
+        open(vm, Layout::Capture, None)
     }),
-    Primitive::new("(%open-hanging prefix)", "", |vm, a| open(vm, Layout::Hanging, &a[0])),
-    Primitive::new("(%open-lines prefix)", "", |vm, a| open(vm, Layout::Lines, &a[0])),
-    Primitive::new("(%open-all-lines prefix)", "", |vm, a| open(vm, Layout::AllLines, &a[0])),
-    Primitive::new("(%open-insertion)", "", |vm, _| Ok(vm.out.open_insertion("\n").into())),
-    Primitive::new("(%close-layer)", "", |vm, _| Ok(vm.out.close())),
+    primitive!(
+        "(%open-hanging prefix)",
+        "Starts text whose later lines get the prefix.",
+        |vm, prefix: &Rc<Str>| open(vm, Layout::Hanging, Some(prefix)),
+    ),
+    primitive!(
+        "(%open-lines prefix)",
+        "Starts whole lines, which get the prefix unless they are empty.",
+        |vm, prefix: &Rc<Str>| open(vm, Layout::Lines, Some(prefix)),
+    ),
+    primitive!(
+        "(%open-all-lines prefix)",
+        "Starts whole lines, which all get the prefix.",
+        |vm, prefix: &Rc<Str>| open(vm, Layout::AllLines, Some(prefix)),
+    ),
+    primitive!(
+        "(%open-insertion)",
+        "Under `--indent`, starts text that keeps the line's indentation. Tells whether it did.",
+        |vm| Ok(vm.out.open_insertion("\n").into()),
+    ),
+    primitive!("(%close-layer)", "Ends what was opened last.", |vm| Ok(vm.out.close())),
 ];

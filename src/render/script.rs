@@ -1,106 +1,143 @@
 //! A script as a template: it runs, and its last value is the text.
 
-use crate::expander::{MAIN, Program, evaluate, prelude, prepare};
-use crate::runtime::{Lazy, Result, Slot, Value, Vm};
+use super::primitives::insert_value;
+use super::{Baseline, data, define_data, rendering_mut};
+use crate::expander::{self, MAIN, Program, modules_mut, prelude};
+use crate::runtime::{Journal, ModuleId, Result, Slot, Value, Vm};
 use crate::source::Source;
 use crate::syntax::read_script;
 use std::io::Write;
 use std::sync::Arc;
 
-/// With any of these, what a script expands to may depend on what it has done, and so on its data.
-const DYNAMIC_WORDS: [&str; 7] = [
-    "define-template",
-    "define-hygienic-template",
-    "eval",
-    "load",
-    "import",
-    "include",
-    "include-ci",
-];
-
 pub(crate) enum Script {
-    /// Compiled once. The slot is its `data`.
-    Prepared(Program, Slot),
-    /// Expanded and run form by form in each render.
+    Compiled(Compiled),
+    /// What it expands to may depend on what it does, and so on its data. It is expanded and run
+    /// form by form in each render.
     Dynamic(Vec<Value>),
 }
 
+/// A script that is compiled once.
+pub(crate) struct Compiled {
+    program: Program,
+    data: Slot,
+    /// How many gensyms its macros have made, so that those of a render are numbered after them.
+    gensyms: u64,
+    /// Whether it can reach a template of a dialect.
+    may_render: bool,
+}
+
 /// A module for one script: it sees what was loaded, and has a `data` of its own.
-fn new_module(vm: &mut Vm) -> (u32, Slot) {
-    let module = vm.modules.add_heir_of(MAIN);
-    (module, vm.define_data(module))
+fn new_module(vm: &mut Vm) -> (ModuleId, Slot) {
+    let module = modules_mut(vm).add_heir_of(MAIN);
+    (module, define_data(vm, module))
+}
+
+fn is_text(form: &Value) -> bool {
+    let Some(head) = form.items().next() else { return false };
+    head.is_symbol_named("text-template") || head.is_symbol_named("text-for")
 }
 
 impl Script {
-    pub fn new(vm: &mut Vm, source: &Arc<Source>) -> Result<Script> {
+    pub(super) fn new(vm: &mut Vm, source: &Arc<Source>) -> Result<Script> {
         let mut forms = read_script(source)?;
-        let is_text = |form: &Value| {
-            form.items().next().is_some_and(|head| {
-                head.is_symbol_named("text-template") || head.is_symbol_named("text-for")
-            })
-        };
         // Text that is only going to be written need not be gathered first.
-        if let Some(last) = forms.last_mut().filter(|last| is_text(last)) {
-            *last = Value::list_at(
-                [prelude::keyword_symbol("%write-expression"), last.clone()],
-                last.span(),
-            );
+        if let Some(last) = forms.last_mut()
+            && is_text(last)
+        {
+            let write = prelude::keyword_symbol("%write-expression");
+            *last = Value::list_at([write, last.clone()], last.span());
         }
-        let mut is_dynamic = false;
-        Value::list(forms.iter().cloned()).map_symbols(&mut |name| {
-            is_dynamic |= DYNAMIC_WORDS.contains(&name.name());
-            None
-        })?;
-        vm.modules.script_folder.get_or_insert_with(|| source.folder().to_owned());
-        if is_dynamic {
-            return Ok(Script::Dynamic(forms));
+        modules_mut(vm).script_folder.get_or_insert_with(|| source.folder().to_owned());
+
+        // A trial that is given up must leave no trace, since all of it will happen again.
+        let outer_held = vm.diagnostics.replace_held(Some(Vec::new()));
+        let compiled = Compiled::try_new(vm, forms.clone());
+        let remarks = vm.diagnostics.replace_held(outer_held);
+        if !matches!(compiled, Ok(None)) {
+            remarks.into_iter().flatten().try_for_each(|remark| vm.say(remark))?;
         }
-        let (module, data) = new_module(vm);
-        let mut program = prepare(vm, module, forms)?;
-        program.forget_forms();
-        Ok(Script::Prepared(program, data))
+        Ok(compiled?.map_or(Script::Dynamic(forms), Script::Compiled))
     }
 
-    pub fn write(&self, vm: &mut Vm, mut writer: Option<&mut (dyn Write + '_)>) -> Result<()> {
+    pub(super) fn may_render(&self) -> bool {
+        match self {
+            Script::Compiled(compiled) => compiled.may_render,
+            Script::Dynamic(_) => true,
+        }
+    }
+
+    pub(super) fn write(&self, vm: &mut Vm, writer: Option<&mut (dyn Write + '_)>) -> Result<()> {
         let last = match self {
-            Script::Prepared(program, data) => {
-                // A script may render itself, and must find its variables as it left them.
-                let outer = program.reset(vm);
-                let own_data = vm.ready_lisp_data().unwrap_or(Value::Unbound);
-                let outer_data =
-                    std::mem::replace(&mut vm.globals.values[*data as usize], own_data);
-                let last = program.steps.iter().try_fold(Value::Void, |_, step| {
-                    vm.call_streaming(step, &[], writer.as_deref_mut())
-                });
-                outer
-                    .into_iter()
-                    .for_each(|(slot, value)| vm.globals.values[slot as usize] = value);
-                vm.globals.values[*data as usize].set(outer_data);
-                last?
-            }
-            Script::Dynamic(forms) => {
-                vm.rendering.is_spent = true;
-                let (module, _) = new_module(vm);
-                let outer = std::mem::replace(&mut vm.modules.interaction, module);
-                let last = evaluate(vm, module, forms.clone());
-                vm.modules.interaction = outer;
-                last?
-            }
+            Script::Compiled(compiled) => compiled.run(vm, writer)?,
+            Script::Dynamic(forms) => run_dynamic(vm, forms, writer)?,
         };
         match &last {
             Value::Void => Ok(()),
             // The script's text is the template's own, however it was put together.
             Value::Str(text) if !text.is_safe() => vm.print(&text.text()),
-            _ => crate::render::primitives::insert_value(vm, &last),
+            _ => insert_value(vm, &last),
         }
     }
 }
 
-impl Vm {
-    /// Gives a module the variable `data`, which is converted when it is first read.
-    pub fn define_data(&mut self, module: u32) -> Slot {
-        let slot = self.define_global(module, "data", Value::Unbound);
-        self.globals.info[slot as usize].lazy = Lazy::Data;
-        slot
+impl Compiled {
+    /// `None` if the script is dynamic, or if a library's template changes something as it expands.
+    fn try_new(vm: &mut Vm, forms: Vec<Value>) -> Result<Option<Compiled>> {
+        let has_libraries = !expander::modules(vm).is_empty(MAIN);
+        let before = if has_libraries { Some(Baseline::take(vm)) } else { None };
+        let gensyms_before = vm.gensyms;
+        let journal = Journal::open();
+
+        let (module, data) = new_module(vm);
+        let prepared = expander::prepare_unless_dynamic(vm, module, forms);
+
+        let gensyms = vm.gensyms - gensyms_before;
+        vm.gensyms = gensyms_before;
+        let mut has_effects = journal.has_changes();
+        if let Some(before) = before {
+            has_effects |= before.is_outdated(vm);
+            before.restore_variables(vm);
+        }
+        let Some(mut program) = prepared? else { return Ok(None) };
+        if has_effects {
+            return Ok(None);
+        }
+        program.forget_forms();
+        let may_render =
+            prelude::is_in_use(vm, "render") || prelude::is_in_use(vm, "render-template");
+        Ok(Some(Compiled { program, data, gensyms, may_render }))
     }
+
+    #[inline]
+    fn run(&self, vm: &mut Vm, mut writer: Option<&mut (dyn Write + '_)>) -> Result<Value> {
+        vm.gensyms += self.gensyms;
+        // A script may render itself, and must find its variables as it left them.
+        let outer = self.program.reset(vm);
+        let own_data = data::ready_lisp_data(vm).unwrap_or(Value::Unbound);
+        let outer_data = std::mem::replace(&mut vm.globals.values[self.data as usize], own_data);
+
+        let last =
+            self.program.steps.iter().try_fold(Value::Void, |_, step| {
+                vm.call_streaming(step, &[], writer.as_deref_mut())
+            });
+
+        for (slot, value) in outer {
+            vm.globals.values[slot as usize] = value;
+        }
+        vm.globals.values[self.data as usize].set(outer_data);
+        last
+    }
+}
+
+fn run_dynamic(
+    vm: &mut Vm,
+    forms: &[Value],
+    writer: Option<&mut (dyn Write + '_)>,
+) -> Result<Value> {
+    rendering_mut(vm).is_spent = true;
+    let (module, _) = new_module(vm);
+    let outer = std::mem::replace(&mut modules_mut(vm).interaction, module);
+    let last = expander::evaluate_streaming(vm, module, forms.to_vec(), writer);
+    modules_mut(vm).interaction = outer;
+    last
 }

@@ -2,9 +2,9 @@
 
 use crate::error::{Details, Error, ErrorKind};
 use crate::runtime::Value;
+use crate::runtime::notation::brief;
 use crate::source::{Place, Span};
 use std::fmt;
-use std::sync::Arc;
 
 pub(crate) type Result<T> = std::result::Result<T, Fault>;
 
@@ -29,23 +29,16 @@ pub(crate) struct Fault(Box<Parts>);
 struct Parts {
     details: Details,
     signal: Signal,
-    traced: bool,
+    /// Whether the VM has added the calls that led here.
+    is_traced: bool,
+    /// Whether the message says which macro was expanding.
+    names_expansion: bool,
 }
 
 impl Fault {
     #[cold]
     pub fn new(kind: ErrorKind, message: impl Into<String>) -> Fault {
-        let (related, chain) = (Vec::new(), Vec::new());
-        let details = Details {
-            kind,
-            message: message.into(),
-            place: None,
-            related,
-            chain,
-            hint: None,
-            cause: None,
-        };
-        Fault(Box::new(Parts { details, signal: Signal::None, traced: false }))
+        Error::of_kind(kind, message).into()
     }
 
     pub fn runtime(message: impl Into<String>) -> Fault {
@@ -56,12 +49,12 @@ impl Fault {
         Fault::new(ErrorKind::Syntax, message).at(span)
     }
 
-    /// The message starts with the limit's name, as in "memory limit: …".
     /// A syntax error that more text could mend.
     pub fn incomplete(message: impl Into<String>, span: &Span) -> Fault {
         Fault::new(ErrorKind::Incomplete, message).at(span)
     }
 
+    /// The message starts with the limit's name, as in "memory limit: …".
     pub fn limit(message: impl Into<String>) -> Fault {
         Fault::new(ErrorKind::Limit, message)
     }
@@ -69,22 +62,11 @@ impl Fault {
     /// `wanted` has its article: "a string".
     #[cold]
     pub fn expected(wanted: &str, found: &Value) -> Fault {
-        Fault::new(
-            ErrorKind::Type,
-            format!("expected {wanted}, found {}", crate::runtime::notation::brief(found)),
-        )
+        Fault::new(ErrorKind::Type, format!("expected {wanted}, found {}", brief(found)))
     }
 
-    pub fn io(path: &str, error: &std::io::Error) -> Fault {
-        let missing = error.kind() == std::io::ErrorKind::NotFound;
-        let kind = if missing { ErrorKind::NotFound } else { ErrorKind::Io };
-        let reason = error.to_string();
-        let mut fault = Fault::new(
-            kind,
-            format!("{path}: {}", reason.split(" (os error").next().unwrap_or("")),
-        );
-        fault.0.details.cause = Some(crate::error::Cause(Arc::new(error.kind().into())));
-        fault
+    pub fn io(subject: &str, cause: &std::io::Error) -> Fault {
+        Error::io(subject, cause).into()
     }
 
     /// Sets the place, unless there is one already or the span is not the user's.
@@ -107,7 +89,9 @@ impl Fault {
 
     /// Adds a second place that is part of the problem.
     pub fn related(mut self, label: impl Into<String>, span: &Span) -> Fault {
-        self.0.details.related.extend(span.user_place().map(|place| (label.into(), place.clone())));
+        if let Some(place) = span.user_place() {
+            self.0.details.related.push((label.into(), place.clone()));
+        }
         self
     }
 
@@ -147,15 +131,31 @@ impl Fault {
         self
     }
 
+    /// Notes that the message names this function.
+    pub fn naming(mut self, function: &str) -> Fault {
+        self.0.details.culprit = Some(function.to_owned());
+        self
+    }
+
     /// Makes sure that a failed call's message names the function.
     pub fn in_call_of(self, name: &str) -> Fault {
         let is_failure =
             matches!(self.kind(), ErrorKind::Runtime | ErrorKind::Type | ErrorKind::Host);
-        if !is_failure || self.message().contains(&format!("`{name}`")) {
+        if !is_failure || self.0.details.culprit.as_deref() == Some(name) {
             return self;
         }
         let message = format!("`{name}` failed: {}", self.message());
-        self.with_message(message)
+        self.with_message(message).naming(name)
+    }
+
+    /// Notes that the message says which macro was expanding.
+    pub fn naming_expansion(mut self) -> Fault {
+        self.0.names_expansion = true;
+        self
+    }
+
+    pub fn names_expansion(&self) -> bool {
+        self.0.names_expansion
     }
 
     pub fn kind(&self) -> ErrorKind {
@@ -182,13 +182,12 @@ impl Fault {
         ) && !matches!(self.signal(), Signal::Escape { .. })
     }
 
-    /// Whether the VM has added the calls that led here.
     pub fn is_traced(&self) -> bool {
-        self.0.traced
+        self.0.is_traced
     }
 
     pub fn set_traced(&mut self) {
-        self.0.traced = true;
+        self.0.is_traced = true;
     }
 
     pub fn into_error(self) -> Error {
@@ -204,7 +203,12 @@ impl From<Fault> for Error {
 
 impl From<Error> for Fault {
     fn from(error: Error) -> Fault {
-        Fault(Box::new(Parts { details: *error.0, signal: Signal::None, traced: false }))
+        Fault(Box::new(Parts {
+            details: *error.0,
+            signal: Signal::None,
+            is_traced: false,
+            names_expansion: false,
+        }))
     }
 }
 

@@ -1,5 +1,6 @@
 //! The bounds on a run, and the handle that stops one.
 
+use crate::files::MAX_SOURCE_SIZE;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
@@ -36,7 +37,7 @@ impl Default for Limits {
             depth: 3_000_000,
             memory: 1 << 30,
             output: 1 << 30,
-            source_size: 256 << 20,
+            source_size: MAX_SOURCE_SIZE,
         }
     }
 }

@@ -3,6 +3,7 @@
 //! Closures hold code and primitives take the VM, so these modules need each other. They need
 //! nothing above them: a higher layer keeps its state in one of the VM's slots, and gives it hooks.
 
+mod arguments;
 pub(crate) mod cost;
 mod fault;
 mod limits;
@@ -16,8 +17,11 @@ mod vm;
 pub use limits::{Interrupt, Limits};
 pub use output::{Escape, Newline};
 
+#[allow(unused_imports, reason = "only dialects add types of argument")]
+pub(crate) use arguments::Argument;
+pub(crate) use arguments::{Body, Parameter, Text, primitive};
 pub(crate) use fault::{Fault, Result, Signal};
 pub(crate) use output::{LITERAL_PADDING, Layout, Origin, Sink};
-pub(crate) use settings::*;
+pub(crate) use settings::{OutputSettings, Settings};
 pub(crate) use value::*;
 pub(crate) use vm::*;

@@ -7,6 +7,14 @@ use std::rc::Rc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, OnceLock};
 
+/// For an excerpt: what stands before it in its file.
+#[derive(Clone, Copy, Default)]
+struct Margins {
+    lines: usize,
+    /// Before each of its lines.
+    columns: usize,
+}
+
 /// A named text. Line ends are as they were saved; the byte-order mark is gone.
 pub(crate) struct Source {
     /// The path by which it was opened, or the name that the host gave it.
@@ -14,36 +22,31 @@ pub(crate) struct Source {
     pub text: String,
     /// Prelude code is left out of error reports.
     pub is_prelude: bool,
-    /// For an excerpt: the lines before it in its file, and the columns before each of its lines.
-    margins: (usize, usize),
+    margins: Margins,
     line_starts: OnceLock<Vec<u32>>,
     is_released: AtomicBool,
 }
 
 impl Source {
     pub fn new(name: impl Into<String>, text: impl Into<String>) -> Arc<Source> {
-        Source::with_role(name.into(), text.into(), false, (0, 0))
+        Source::with_role(name.into(), text.into(), false, Margins::default())
     }
 
     /// A part of a file, whose lines start at `column` from `line` on.
     pub fn excerpt(name: &str, text: String, line: usize, column: usize) -> Arc<Source> {
-        Source::with_role(
-            name.to_owned(),
-            text,
-            false,
-            (line.saturating_sub(1), column.saturating_sub(1)),
-        )
+        let margins = Margins { lines: line.saturating_sub(1), columns: column.saturating_sub(1) };
+        Source::with_role(name.to_owned(), text, false, margins)
     }
 
     pub fn prelude(name: &str, text: &str) -> Arc<Source> {
-        Source::with_role(name.to_owned(), text.to_owned(), true, (0, 0))
+        Source::with_role(name.to_owned(), text.to_owned(), true, Margins::default())
     }
 
     fn with_role(
         name: String,
         mut text: String,
         is_prelude: bool,
-        margins: (usize, usize),
+        margins: Margins,
     ) -> Arc<Source> {
         if text.starts_with('\u{feff}') {
             text.remove(0);
@@ -86,7 +89,8 @@ impl Source {
         let line = starts.partition_point(|&start| start as usize <= offset);
         let start = starts[line - 1] as usize;
         let end = starts.get(line).map_or(self.text.len(), |&next| next as usize);
-        (line, start..start + self.text[start..end].trim_end_matches(['\n', '\r']).len())
+        let length = self.text[start..end].trim_end_matches(['\n', '\r']).len();
+        (line, start..start + length)
     }
 }
 
@@ -118,12 +122,12 @@ impl Place {
 
     /// The line, from 1.
     pub fn line(&self) -> usize {
-        self.source.line_at(self.start as usize).0 + self.source.margins.0
+        self.source.line_at(self.start as usize).0 + self.source.margins.lines
     }
 
     /// The column in characters, from 1.
     pub fn column(&self) -> usize {
-        self.characters_before() + 1 + self.source.margins.1
+        self.characters_before() + 1 + self.source.margins.columns
     }
 
     /// How much of [`line_text`](Place::line_text) comes before this place.
@@ -140,6 +144,18 @@ impl Place {
     /// The whole line on which this place starts.
     pub fn line_text(&self) -> &str {
         &self.source.text[self.source.line_at(self.start as usize).1]
+    }
+
+    /// Its part of each line after the first, without the blanks around it. Blank lines are left out.
+    pub(crate) fn later_lines(&self) -> impl Iterator<Item = Place> {
+        let text = self.text();
+        let starts = text.match_indices('\n').map(|(newline, _)| newline + 1);
+        starts.filter_map(move |start| {
+            let line = text[start..].lines().next()?;
+            let start = self.start as usize + start + line.len() - line.trim_start().len();
+            let length = line.trim().len();
+            if length == 0 { None } else { Some(Place::new(&self.source, start..start + length)) }
+        })
     }
 
     pub(crate) fn contains(&self, other: &Place) -> bool {

@@ -2,7 +2,8 @@
 
 use super::documentation;
 use super::session::{NAME, Session};
-use super::typed_text::TypedText;
+use super::typed_text::Mode;
+use crate::cli::arguments::dialect_names;
 use crate::cli::data::read_data_file;
 use crate::cli::report::{Failure, Outcome};
 use crate::cli::setup::is_stdin;
@@ -79,8 +80,6 @@ pub static COMMANDS: &[Command] = &[
     ),
     command(":quit", Operand::Nothing, quit, "leave, as Ctrl-D does"),
 ];
-
-pub const DIALECTS: [&str; 5] = ["sigla", "evolicity", "efficient", "comtemplate", "veer"];
 
 impl Command {
     pub fn name(&self) -> &'static str {
@@ -178,7 +177,7 @@ fn step(session: &mut Session, operand: &str) -> Outcome {
         .given_or_last(typed)
         .ok_or_else(|| Failure::Usage("usage: :step [--prelude] FORM".to_owned()))?;
     let stepper = Stepper { macros, style: session.screen.style() };
-    match session.text.dialect {
+    match session.mode.dialect() {
         Dialect::Sigla => {
             let expansion = session.engine.expand_steps(session.code(&typed), macros);
             session.screen.end_line()?;
@@ -214,7 +213,7 @@ fn run_file(session: &mut Session, path: &Path) -> Outcome {
     let (name, text) = (path.to_string_lossy(), session.options.read_file(path)?);
     match Dialect::from_path(path) {
         None | Some(Dialect::Sigla) => {
-            session.engine.eval(Forms::named(&name, text))?;
+            sigla::unstable::run_input(&mut session.engine, Forms::named(&name, text))?;
             Ok(session
                 .screen
                 .say(&format!("loaded {}", path.file_name().unwrap_or_default().display()))?)
@@ -269,14 +268,14 @@ fn dialect(session: &mut Session, name: &str) -> Outcome {
     if name.is_empty() {
         return Ok(session.screen.say(&format!(
             "{} (of {})",
-            session.text.dialect,
-            DIALECTS.join(", ")
+            session.mode.dialect(),
+            dialect_names().join(", ")
         ))?);
     }
     let dialect =
         if ["off", "none", "lisp"].contains(&name) { Dialect::Sigla } else { name.parse()? };
-    if dialect != session.text.dialect {
-        session.text = TypedText::new(dialect);
+    if dialect != session.mode.dialect() {
+        session.mode = Mode::new(dialect);
     }
     Ok(())
 }
@@ -284,11 +283,11 @@ fn dialect(session: &mut Session, name: &str) -> Outcome {
 fn forms(session: &mut Session, operand: &str) -> Outcome {
     match session.given_or_last(operand) {
         Some(typed) => session.show_forms(&typed),
-        None if session.text.dialect == Dialect::Sigla => Err(Failure::Usage(
+        None if session.mode.is_lisp() => Err(Failure::Usage(
             "there is no text yet; choose a `:dialect` and type some".to_owned(),
         )),
         None => {
-            session.text.awaits_forms = true;
+            session.mode.awaits_forms = true;
             Ok(session.screen.say("there is no text yet, so the next one's forms will be shown")?)
         }
     }

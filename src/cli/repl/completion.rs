@@ -1,11 +1,11 @@
 //! What Tab offers: commands, their operands, bound names, and paths inside strings.
 
-use super::commands::{self, COMMANDS, DIALECTS, Operand};
+use super::commands::{self, COMMANDS, Operand};
 use super::documentation::all_names;
 use super::highlight::{self, Kind};
 use super::session::Session;
+use crate::cli::arguments::dialect_names;
 use rustyline::completion::{FilenameCompleter, Pair};
-use sigla::Dialect;
 
 /// Where the word before the cursor starts, and what may stand for it.
 pub fn complete(session: &Session, before: &str) -> rustyline::Result<(usize, Vec<Pair>)> {
@@ -32,12 +32,12 @@ pub fn complete(session: &Session, before: &str) -> rustyline::Result<(usize, Ve
             ending(word, COMMANDS.iter().map(|command| command.name().to_owned()).collect())
         }
         Some(Operand::Nothing) => ending(word, Vec::new()),
-        Some(Operand::Dialect) => ending(word, DIALECTS.map(str::to_owned).into()),
+        Some(Operand::Dialect) => ending(word, dialect_names()),
         Some(Operand::Input) if word.starts_with("--") => {
             ending(word, vec!["--prelude".to_owned()])
         }
         Some(Operand::Path) => FilenameCompleter::new().complete_path(before, before.len()),
-        None | Some(Operand::Input) if session.text.dialect != Dialect::Sigla => {
+        None | Some(Operand::Input) if !session.mode.is_lisp() => {
             let word = before
                 .rsplit(|next: char| !next.is_alphanumeric() && next != '_')
                 .next()

@@ -3,10 +3,10 @@
 //! An input is a line that starts with a prompt. Its output follows it, and then any number of blank
 //! lines and `;` comments. Blanks at the end of a line do not count.
 
-use super::commands::DIALECTS;
 use super::screen::Screen;
 use super::session::{CONTINUATION_PROMPT, Session};
 use crate::cli::arguments::Common;
+use crate::cli::arguments::dialect_names;
 use crate::cli::report::{self, Outcome};
 use crate::cli::setup::{folder_of, read};
 use sigla::Error;
@@ -15,8 +15,8 @@ use std::path::Path;
 /// What was typed on this line, if it starts with a prompt.
 fn typed(line: &str) -> Option<&str> {
     let (name, rest) = line.split_once('>')?;
-    let is_prompt =
-        DIALECTS.contains(&name) || CONTINUATION_PROMPT.strip_suffix("> ") == Some(name);
+    let is_prompt = dialect_names().iter().any(|known| known == name)
+        || CONTINUATION_PROMPT.strip_suffix("> ") == Some(name);
     rest.strip_prefix(' ').or(rest.is_empty().then_some("")).filter(|_| is_prompt)
 }
 

@@ -3,7 +3,7 @@
 use super::commands::{self, Operand};
 use super::highlight::Scanner;
 use super::screen::Screen;
-use super::typed_text::TypedText;
+use super::typed_text::Mode;
 use crate::cli::arguments::Common;
 use crate::cli::report::{self, Failure, Outcome};
 use sigla::{Dialect, Engine, Error, ErrorKind, Forms, Options, Snapshot, Value};
@@ -36,7 +36,7 @@ pub struct Session {
     pub options: Options,
     pub screen: Screen,
     pub data: Value,
-    pub text: TypedText,
+    pub mode: Mode,
     /// The scripts that `:reload` runs again.
     pub loaded: Vec<PathBuf>,
     pub has_quit: bool,
@@ -75,7 +75,7 @@ impl Session {
             options,
             screen,
             data,
-            text: TypedText::new(common.dialect.unwrap_or(Dialect::Sigla)),
+            mode: Mode::new(common.dialect.unwrap_or(Dialect::Sigla)),
             loaded: common.load.clone(),
             has_quit: false,
             folder: folder.to_owned(),
@@ -90,7 +90,7 @@ impl Session {
 
     pub fn prompt(&self) -> String {
         if self.pending.is_empty() {
-            format!("{}> ", self.text.dialect)
+            format!("{}> ", self.mode.dialect())
         } else {
             CONTINUATION_PROMPT.to_owned()
         }
@@ -109,7 +109,7 @@ impl Session {
             None => (Operand::Input, input),
         };
         match operand {
-            Operand::Input if self.text.dialect != Dialect::Sigla => self.is_open_text(rest),
+            Operand::Input if !self.mode.is_lisp() => self.is_open_text(rest),
             Operand::Input | Operand::Form => {
                 self.engine.read(rest).is_err_and(|error| error.kind() == ErrorKind::Incomplete)
             }
@@ -120,7 +120,7 @@ impl Session {
     /// Takes a line, or several that belong together, and runs the input if it is complete.
     pub fn take_line(&mut self, line: &str) -> Flow {
         // A command is the way out of a template's block that was opened by mistake.
-        if self.text.dialect != Dialect::Sigla
+        if !self.mode.is_lisp()
             && commands::split(line).is_some_and(|(name, _)| commands::find(name).is_ok())
         {
             self.finish()?;
@@ -132,7 +132,7 @@ impl Session {
         let earlier = self.pending.len();
         self.pending.extend([line, "\n"]);
         if earlier > LONG_INPUT
-            && self.text.dialect == Dialect::Sigla
+            && self.mode.is_lisp()
             && self.brackets.is_in_brackets(&self.pending)
         {
             return Flow::Continue(());
@@ -186,14 +186,14 @@ impl Session {
 
     /// Evaluates forms, or renders text in the present dialect.
     pub fn run(&mut self, input: &str) -> Outcome {
-        if self.text.dialect != Dialect::Sigla {
+        if !self.mode.is_lisp() {
             return self.render(input);
         }
-        self.text.last = Some(input.to_owned());
+        self.mode.last = Some(input.to_owned());
         let forms = self.engine.read(self.code(input))?;
         self.changing(|session| {
             for form in forms {
-                let value = session.engine.eval(form)?;
+                let value = sigla::unstable::run_input(&mut session.engine, form)?;
                 if !value.is_void() {
                     session.show(&value)?;
                     session.engine.set_fallback("_", value.clone());

@@ -14,7 +14,7 @@ use rustyline::validate::{ValidationContext, ValidationResult, Validator};
 use rustyline::{
     Behavior, Cmd, ColorMode, CompletionType, Config, Context, Editor, KeyCode, KeyEvent, Modifiers,
 };
-use sigla::{Dialect, Error};
+use sigla::Error;
 use std::borrow::Cow;
 use std::cell::{Cell, RefCell};
 use std::io::IsTerminal;
@@ -64,7 +64,7 @@ impl Validator for Assistant<'_> {
 impl Highlighter for Assistant<'_> {
     fn highlight<'l>(&self, line: &'l str, cursor: usize) -> Cow<'l, str> {
         let session = self.session.borrow();
-        if session.text.dialect != Dialect::Sigla {
+        if !session.mode.is_lisp() {
             return line.into();
         }
         let is_macro = |name: &str| session.engine.help(name).is_some_and(|help| help.is_macro);
@@ -77,7 +77,7 @@ impl Highlighter for Assistant<'_> {
 
     fn highlight_char(&self, _: &str, _: usize, kind: CmdKind) -> bool {
         self.matches_brackets.set(kind != CmdKind::ForcedRefresh);
-        self.session.borrow().text.dialect == Dialect::Sigla
+        self.session.borrow().mode.is_lisp()
     }
 }
 
@@ -109,10 +109,7 @@ fn remember(editor: &mut Editor<Assistant, FileHistory>, input: &str, file: &mut
 
 /// Pasted forms run one by one, as if typed. A dialect's text is one template.
 fn submit(session: &mut Session, input: &str, is_interrupted: &AtomicBool) -> Flow {
-    if session.text.dialect != Dialect::Sigla
-        && commands::split(input).is_none()
-        && !has_later_command(input)
-    {
+    if !session.mode.is_lisp() && commands::split(input).is_none() && !has_later_command(input) {
         return session.take_line(input);
     }
     let mut lines = input.split('\n').take_while(|_| !is_interrupted.load(Ordering::Relaxed));

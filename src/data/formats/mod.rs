@@ -5,10 +5,11 @@ mod sexp;
 mod toml;
 mod yaml;
 
-use crate::error::{Error, ErrorKind};
+use crate::error::ErrorKind;
 use crate::runtime::{Fault, Result, Value};
 use crate::source::Source;
 use std::path::Path;
+use std::sync::Arc;
 
 /// A format of data files.
 ///
@@ -43,20 +44,14 @@ impl Format {
         }
     }
 
-    /// Reads data from a text that errors call `name`.
-    pub fn parse(
-        self,
-        name: &str,
-        text: impl Into<String>,
-    ) -> std::result::Result<crate::Value, Error> {
-        let source = Source::new(name, text);
+    pub(crate) fn read(self, source: &Arc<Source>) -> Result<Value> {
         let data = match self {
-            Format::Json => json::parse(&source),
-            Format::Yaml => yaml::parse(&source),
-            Format::Toml => toml::parse(&source),
-            Format::Sexp => sexp::parse(&source),
+            Format::Json => json::parse(source),
+            Format::Yaml => yaml::parse(source),
+            Format::Toml => toml::parse(source),
+            Format::Sexp => sexp::parse(source),
         };
-        Ok(crate::Value(data.map_err(|fault| fault.at(&source.span(0..0)))?))
+        data.map_err(|fault| fault.at(&source.span(0..0)))
     }
 }
 

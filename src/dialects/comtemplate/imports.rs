@@ -90,6 +90,7 @@ impl Program {
                 let found = vm
                     .files
                     .find_near(main.folder(), &path)
+                    .map_err(Fault::from)
                     .and_then(|found| found.ok_or_else(missing));
                 let source = found.map_err(|fault| fault.at(&span))?;
                 let unit = *loaded

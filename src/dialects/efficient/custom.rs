@@ -4,6 +4,7 @@ use super::expression::{Cursor, Path, Start};
 use super::javascript::{exported, printed};
 use super::paths::{call_loaded, call_own, outer, property, step};
 use crate::error::did_you_mean;
+use crate::render;
 use crate::runtime::{
     Escape, Fault, Layout, Opaque, Primitive, Result, Value, Vm, to_data, to_lisp,
     wrong_argument_count,
@@ -47,7 +48,7 @@ impl Stack {
         }
         let name = name.strip_prefix(['~', '.']).unwrap_or(name);
         // The prelude's `render` and `safe` are no segments.
-        match vm.template_function(name)? {
+        match render::template_function(vm, name)? {
             Some(Value::Primitive(_)) => Ok(None),
             _ => call_loaded(vm, name, arguments),
         }
@@ -146,7 +147,7 @@ fn call_segment(vm: &mut Vm, a: &[Value]) -> Result<Value> {
     let name = printed(vm, &a[0])?;
     let (name, stack) =
         (name.text()?, Stack { context: a[1].clone(), below: a[2].clone(), root: a[3].clone() });
-    let tells_apart = vm.settings.escape != Escape::None || vm.out.origins.is_some();
+    let tells_apart = vm.settings.output.escape != Escape::None || vm.out.origins.is_some();
     let rendered = if tells_apart { Value::new_vector(Vec::new()) } else { Value::False };
     let body = |procedure: &Value| Body {
         procedure: procedure.clone(),
@@ -155,7 +156,7 @@ fn call_segment(vm: &mut Vm, a: &[Value]) -> Result<Value> {
     };
     let bodies = Value::new_vector(a[4..].iter().map(body).map(Value::object).collect());
     let Some(result) = stack.call_named(vm, &name, &[Value::object(stack.clone()), bodies])? else {
-        let functions = vm.template_function_names();
+        let functions = render::template_function_names(vm);
         vm.warn(&Span::NONE, || {
             Fault::runtime(format!("there is no function `{name}` for this segment"))
                 .maybe_hint(did_you_mean(&name, functions))

@@ -2,6 +2,7 @@
 
 mod contexts;
 mod custom;
+mod definition;
 mod encodings;
 mod expression;
 mod javascript;
@@ -12,13 +13,17 @@ mod parser;
 mod paths;
 mod scanner;
 mod segments;
+mod typing;
 
-pub(super) use parser::parse;
+pub(crate) use definition::*;
 
-use crate::builtins::prelude_file;
-use crate::expander::prelude::Library;
+use crate::expander::prelude::{Library, prelude_file};
+use crate::render::Language;
 
-pub(super) static LIBRARY: Library = Library::new(
+static LANGUAGE: Language =
+    Language { libraries: &[&LIBRARY], parse: parser::parse, typing: typing::TYPING };
+
+static LIBRARY: Library = Library::new(
     "eft:",
     &[
         javascript::PRIMITIVES,

@@ -4,8 +4,9 @@ use super::encodings::{self, URI_DELIMITERS, XML_ENTITIES};
 use super::javascript::{is_nothing, position, printed, shown, to_integer};
 use super::paths::call_loaded;
 use crate::error::{ErrorKind, did_you_mean};
+use crate::render::{self, Choices};
 use crate::runtime::cost::scan_bytes;
-use crate::runtime::{DialectSettings, Escape, Fault, Primitive, Result, Value, Vm};
+use crate::runtime::{Escape, Fault, Primitive, Result, Value, Vm};
 
 const ALIASES: [(&str, &str); 6] = [
     ("padLeft", "lpad"),
@@ -21,18 +22,20 @@ fn own_name(primitive: &Primitive) -> &'static str {
 }
 
 /// The name of the primitive behind a core modifier, unless the host has removed that.
-pub(super) fn core_modifier(name: &str, settings: &DialectSettings) -> Option<&'static str> {
+pub(super) fn core_modifier(name: &str, settings: &Choices) -> Option<&'static str> {
     let usual = ALIASES.iter().find(|alias| alias.0 == name).map_or(name, |alias| alias.1);
     let primitive = CORE.iter().find(|primitive| own_name(primitive) == usual)?;
-    (!settings.removed_modifiers.contains(name)).then_some(primitive.name)
+    let is_removed =
+        settings.values(super::REMOVED_MODIFIERS).iter().any(|removed| removed.text == name);
+    if is_removed { None } else { Some(primitive.name) }
 }
 
 fn unknown(vm: &Vm, name: &str) -> Fault {
     let core = CORE.iter().map(own_name).chain(ALIASES.map(|alias| alias.0));
     let core =
-        core.filter(|name| core_modifier(name, &vm.settings.dialects).is_some()).map(str::to_owned);
+        core.filter(|name| core_modifier(name, render::choices(vm)).is_some()).map(str::to_owned);
     Fault::new(ErrorKind::Unbound, format!("there is no modifier `{name}`"))
-        .maybe_hint(did_you_mean(name, core.chain(vm.template_function_names())))
+        .maybe_hint(did_you_mean(name, core.chain(render::template_function_names(vm))))
 }
 
 /// A value's printed form, with a pass over it paid for.
@@ -49,7 +52,7 @@ fn convert(vm: &mut Vm, a: &[Value], change: impl FnOnce(&str) -> String) -> Res
 /// Text that is escaped already stays so, with its references intact.
 fn change_case(vm: &mut Vm, a: &[Value], change: fn(&str) -> String) -> Result<Value> {
     match &a[0] {
-        Value::Str(text) if text.is_safe() && vm.settings.escape != Escape::None => {
+        Value::Str(text) if text.is_safe() && vm.settings.output.escape != Escape::None => {
             let restore =
                 |text: String, (_, name): &(char, &str)| text.replace(&change(name), name);
             Ok(Value::safe_text(&XML_ENTITIES.iter().fold(change(&text.text()), restore)))
@@ -155,7 +158,7 @@ pub(super) static PRIMITIVES: &[Primitive] = &[
     }),
     Primitive::new("(eft:require-modifier name)", "", |vm, a| {
         let name = a[0].text()?;
-        vm.template_function(&name)?.ok_or_else(|| unknown(vm, &name))
+        render::template_function(vm, &name)?.ok_or_else(|| unknown(vm, &name))
     }),
     // The data in a run was escaped when it was inserted, and its own text never is.
     Primitive::new("(eft:write-run text)", "", |vm, a| {

@@ -4,9 +4,9 @@ use super::contexts::{Contexts, bind, empty_list, numbered};
 use super::expression::{Expression, Modifier, Start, Term};
 use super::modifiers::core_modifier;
 use super::scanner::{Head, Token, scan};
-use crate::dialects::Role;
+use crate::render::{self, Choices, Role};
 use crate::runtime::stack::descend;
-use crate::runtime::{DialectSettings, Fault, Result, Value, Vm};
+use crate::runtime::{Fault, Result, Value, Vm};
 use crate::source::{Source, Span};
 use std::sync::Arc;
 
@@ -25,7 +25,7 @@ struct Opening<'s> {
 
 struct Parser<'a> {
     source: &'a Arc<Source>,
-    settings: &'a DialectSettings,
+    settings: &'a Choices,
     tokens: std::vec::IntoIter<(Token<'a>, Span)>,
     contexts: Contexts,
     /// Whether modifiers may be active, so that the variable `filters` lists them.
@@ -34,8 +34,8 @@ struct Parser<'a> {
 
 /// A procedure of the data. A partial's takes its caller's contexts, modifiers and depth instead.
 pub(crate) fn parse(vm: &mut Vm, source: &Arc<Source>, role: Role) -> Result<Value> {
-    let (settings, is_main) = (&vm.settings.dialects, role == Role::Main);
-    let tokens = scan(source, settings.ignore_suspicious)?.into_iter();
+    let (settings, is_main) = (render::choices(vm), role == Role::Main);
+    let tokens = scan(source, settings.is_set(super::IGNORE_SUSPICIOUS))?.into_iter();
     let mut parser = Parser {
         source,
         settings,

@@ -3,6 +3,7 @@
 use super::javascript::{exported, is_nothing};
 use super::methods;
 use crate::error::{ErrorKind, did_you_mean};
+use crate::render;
 use crate::runtime::{Fault, Inline, Primitive, Result, Value, Vm, wrong_argument_count};
 use smallvec::SmallVec;
 use std::cell::RefCell;
@@ -111,7 +112,7 @@ pub(super) fn call_own(
 
 /// Calls the host's or a loaded function, if there is one of that name.
 pub(super) fn call_loaded(vm: &mut Vm, name: &str, arguments: &[Value]) -> Result<Option<Value>> {
-    let Some(function) = vm.template_function(name)? else { return Ok(None) };
+    let Some(function) = render::template_function(vm, name)? else { return Ok(None) };
     let arguments: Arguments = match (&function, arguments) {
         // The prelude's `safe` would print its argument as Lisp does.
         (Value::Primitive(_), [value]) if name == "safe" => {
@@ -143,7 +144,7 @@ fn call(vm: &mut Vm, a: &[Value]) -> Result<Value> {
     call_named(vm, &a[0], &a[1], &a[2..])?.ok_or_else(|| {
         not_a_function(&name)
             .hint("define it in a file given with `--load`")
-            .maybe_hint(did_you_mean(&name, vm.template_function_names()))
+            .maybe_hint(did_you_mean(&name, render::template_function_names(vm)))
     })
 }
 
@@ -172,7 +173,7 @@ fn call_method(vm: &mut Vm, a: &[Value]) -> Result<Value> {
 fn call_fresh(vm: &mut Vm, a: &[Value]) -> Result<Value> {
     match (call_named(vm, &a[0], &"fresh".into(), &a[2..])?, &a[2..]) {
         (Some(result), _) => Ok(result),
-        (None, [hint] | [hint, _]) => vm.fresh(&a[1], &hint.text()?, a.get(3)),
+        (None, [hint] | [hint, _]) => render::fresh(vm, &a[1], &hint.text()?, a.get(3)),
         (None, arguments) => Err(wrong_argument_count("`fresh`", 1, 2, arguments.len())),
     }
 }

@@ -1,10 +1,12 @@
 //! What iterators, named segments and partials need at run time.
 
 use super::javascript::{is_nothing, printed};
-use crate::dialects::{Dialect, Role, next_depth};
+use crate::dialects::next_depth;
 use crate::error::{ErrorKind, did_you_mean};
-use crate::render::MAX_TEMPLATE_DEPTH;
-use crate::runtime::{Fault, Inline, Map, Opaque, Primitive, Result, Settings, Value, Vm};
+use crate::render::{self, Choice, Role};
+use crate::runtime::{
+    Fault, Inline, MAX_TEMPLATE_DEPTH, Map, Opaque, Primitive, Result, Value, Vm,
+};
 use crate::source::Span;
 use rustc_hash::FxHashMap;
 use std::cell::{Cell, RefCell};
@@ -89,9 +91,9 @@ fn named(vm: &mut Vm, a: &[Value]) -> Result<Value> {
 }
 
 /// The files that a partial's name may mean, in order.
-fn candidates(settings: &Settings, beside: &Path, name: &str) -> Vec<PathBuf> {
-    let prefixes = &settings.dialects.path_prefixes;
-    let under_prefix = prefixes.iter().filter_map(|(prefix, folder)| {
+fn candidates(vm: &Vm, beside: &Path, name: &str) -> Vec<PathBuf> {
+    let prefixes = render::choices(vm).values(super::PATH_PREFIX);
+    let under_prefix = prefixes.iter().filter_map(|Choice { text: prefix, folder }| {
         Some((
             name.strip_prefix(prefix.trim_end_matches('/'))?.strip_prefix('/')?,
             folder.as_path(),
@@ -102,21 +104,23 @@ fn candidates(settings: &Settings, beside: &Path, name: &str) -> Vec<PathBuf> {
         None => {
             let default = prefixes
                 .iter()
-                .rfind(|(prefix, _)| prefix == "*")
-                .map_or(Path::new(""), |(_, folder)| folder);
+                .rfind(|choice| choice.text == "*")
+                .map_or(Path::new(""), |choice| &choice.folder);
             (
                 name,
                 [default]
                     .into_iter()
-                    .chain(settings.folders.iter().map(PathBuf::as_path))
+                    .chain(vm.files.settings.folders.iter().map(PathBuf::as_path))
                     .chain([beside])
                     .collect(),
             )
         }
     };
-    let extensions: Vec<&str> = match &settings.dialects.extensions {
-        Some(chosen) => chosen.iter().flat_map(|list| list.split(',')).collect(),
-        None => EXTENSIONS.into(),
+    let choices = render::choices(vm);
+    let extensions: Vec<&str> = if choices.is_set(super::EXTENSIONS) {
+        choices.values(super::EXTENSIONS).iter().flat_map(|list| list.text.split(',')).collect()
+    } else {
+        EXTENSIONS.into()
     };
     let extended = extensions
         .iter()
@@ -138,7 +142,7 @@ fn partial(vm: &mut Vm, a: &[Value]) -> Result<Value> {
     {
         return Ok(procedure.clone());
     }
-    let paths = candidates(&vm.settings, Path::new(&*folder.text()?), &name);
+    let paths = candidates(vm, Path::new(&*folder.text()?), &name);
     let Some(source) = vm.files.find_first(paths.iter().cloned())? else {
         let mut tried: Vec<String> = Vec::new();
         for path in paths.iter().map(|path| path.display().to_string()) {
@@ -147,7 +151,7 @@ fn partial(vm: &mut Vm, a: &[Value]) -> Result<Value> {
         return Err(Fault::new(ErrorKind::NotFound, format!("there is no partial `{name}`"))
             .hint(format!("tried {}", tried.join(", "))));
     };
-    let procedure = vm.load_template(Dialect::Efficient, &source, Role::Nested)?;
+    let procedure = render::load_procedure(vm, &super::DIALECT, &source, Role::Nested)?;
     known
         .partials
         .borrow_mut()

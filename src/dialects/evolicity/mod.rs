@@ -1,5 +1,6 @@
 //! Evolicity: `$name` substitutions, `@function (…)` calls, and whole-line `#` directives.
 
+mod definition;
 mod line;
 mod names;
 mod nesting;
@@ -7,12 +8,15 @@ mod parser;
 mod paths;
 mod values;
 
-pub(super) use parser::parse;
+pub(crate) use definition::*;
 
-use crate::builtins::prelude_file;
-use crate::expander::prelude::Library;
+use crate::expander::prelude::{Library, prelude_file};
+use crate::render::{Language, Typing};
 
-pub(super) static LIBRARY: Library = Library::new(
+static LANGUAGE: Language =
+    Language { libraries: &[&LIBRARY], parse: parser::parse, typing: Typing::LINES };
+
+static LIBRARY: Library = Library::new(
     "evol:",
     &[paths::PRIMITIVES, values::PRIMITIVES, nesting::PRIMITIVES],
     &[prelude_file!("evolicity.sgl")],

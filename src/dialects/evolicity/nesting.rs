@@ -2,10 +2,10 @@
 
 use super::paths::is_object;
 use super::values::kind;
-use crate::dialects::{Dialect, Role, next_depth};
+use crate::dialects::next_depth;
 use crate::error::ErrorKind;
-use crate::render::MAX_TEMPLATE_DEPTH;
-use crate::runtime::{Fault, Layout, Primitive, Result, Value, Vm};
+use crate::render::{self, Role};
+use crate::runtime::{Fault, Layout, MAX_TEMPLATE_DEPTH, Primitive, Result, Value, Vm};
 use crate::source::{Source, Span};
 use rustc_hash::FxHashMap;
 use std::cell::RefCell;
@@ -19,9 +19,10 @@ type Search = fn(&mut Vm, &Path, &str) -> Result<Arc<Source>>;
 struct Found(RefCell<FxHashMap<(u64, u64, bool), [Value; 3]>>);
 
 fn find_file(vm: &mut Vm, folder: &Path, path: &str) -> Result<Option<Arc<Source>>> {
-    vm.files
-        .find_near(folder, path)?
-        .map_or_else(|| vm.files.find(Path::new(path)), |found| Ok(Some(found)))
+    match vm.files.find_near(folder, path)? {
+        None => Ok(vm.files.find(Path::new(path))?),
+        found => Ok(found),
+    }
 }
 
 fn find_template(vm: &mut Vm, folder: &Path, path: &str) -> Result<Arc<Source>> {
@@ -33,7 +34,7 @@ fn find_template(vm: &mut Vm, folder: &Path, path: &str) -> Result<Arc<Source>> 
 }
 
 fn find_class(vm: &mut Vm, folder: &Path, class: &str) -> Result<Arc<Source>> {
-    let settings = vm.settings.clone();
+    let settings = vm.files.settings.clone();
     if let Some(registered) = settings.texts.get(class) {
         return Ok(registered.clone());
     }
@@ -62,7 +63,7 @@ fn load(vm: &mut Vm, folder: &Value, name: &Value, is_class: bool) -> Result<Val
     }
     let search: Search = if is_class { find_class } else { find_template };
     let source = search(vm, Path::new(&*folder.text()?), &name.text()?)?;
-    let procedure = vm.load_template(Dialect::Evolicity, &source, Role::Nested)?;
+    let procedure = render::load_procedure(vm, &super::DIALECT, &source, Role::Nested)?;
     found.0.borrow_mut().insert(key, [folder.clone(), name.clone(), procedure.clone()]);
     Ok(procedure)
 }

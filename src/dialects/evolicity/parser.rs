@@ -2,7 +2,7 @@
 
 use super::line::{Directive, Line};
 use super::names::{Names, Reference};
-use crate::dialects::Role;
+use crate::render::Role;
 use crate::runtime::{Fault, Result, Value, Vm};
 use crate::source::{Source, Span};
 use std::ops::Range;
@@ -189,7 +189,7 @@ impl<'a> Parser<'a> {
         let (mut parameters, mut body) = (vec![Value::sym("context")], Vec::new());
         let define = |name, value| Value::form("define", [Value::sym(name), value], &Span::NONE);
         match role {
-            Role::Main => body.push(define("depth", Value::Int(0))),
+            Role::Main | Role::Typed => body.push(define("depth", Value::Int(0))),
             Role::Nested => parameters.push(Value::sym("depth")),
         }
         if self.names.mentions_fresh {

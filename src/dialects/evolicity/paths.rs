@@ -1,6 +1,7 @@
 //! Following a path at run time: variables, members, built-ins and calls.
 
 use crate::error::did_you_mean;
+use crate::render;
 use crate::runtime::{
     Fault, Inline, Map, Opaque, Primitive, Result, Value, Vm, wrong_argument_count,
 };
@@ -93,7 +94,7 @@ pub(super) fn suggestion(vm: &mut Vm, path: &str) -> impl FnOnce() -> Option<Str
         |miss: &Miss| miss.name.text().is_ok_and(|name| path.split('.').any(|step| *step == *name));
     let miss = vm.run_state::<LastMiss>().0.take().filter(is_in_path);
     let others = match &miss {
-        Some(Miss { is_first: true, .. }) => vm.template_function_names(),
+        Some(Miss { is_first: true, .. }) => render::template_function_names(vm),
         _ => BUILT_INS.map(str::to_owned).into(),
     };
     move || {
@@ -156,7 +157,7 @@ fn step(vm: &mut Vm, owner: &Value, name: &Value, is_last: bool) -> Result<Value
 }
 
 fn call_function(vm: &mut Vm, name: &Value, arguments: &[Value]) -> Result<Option<Value>> {
-    let Some(function) = vm.template_function(&name.text()?)? else { return Ok(None) };
+    let Some(function) = render::template_function(vm, &name.text()?)? else { return Ok(None) };
     match (&function, arguments) {
         // The prelude's functions all take arguments, so `$safe` and `$render` are ordinary names.
         (Value::Primitive(_), []) => Ok(None),
@@ -227,7 +228,7 @@ fn call_member(vm: &mut Vm, a: &[Value]) -> Result<Value> {
 fn call_fresh(vm: &mut Vm, a: &[Value]) -> Result<Value> {
     match (call_variable(vm, &a[0], &"fresh".into(), &a[2..])?, &a[2..]) {
         (Some(result), _) => Ok(result),
-        (None, [hint] | [hint, _]) => vm.fresh(&a[1], &hint.text()?, a.get(3)),
+        (None, [hint] | [hint, _]) => render::fresh(vm, &a[1], &hint.text()?, a.get(3)),
         (None, arguments) => Err(wrong_argument_count("`fresh`", 1, 2, arguments.len())),
     }
 }

@@ -4,12 +4,13 @@ mod names;
 mod once;
 mod view;
 
-use super::{Engine, Forms, Value};
-use crate::dialects::{self, Dialect, Role};
+use super::dialects::prelude;
+use super::{Dialect, Engine, Forms, Value};
 use crate::error::{Error, ErrorKind};
-use crate::expander::{self, MAIN, Macro, StepLog, prelude};
+use crate::expander::{self, MAIN, Macro, StepLog, modules_mut};
+use crate::render;
 use crate::runtime::{self as internal, Result, Vm};
-use crate::source::{Place, Source, Span};
+use crate::source::{Place, Span};
 use crate::syntax::pretty_with;
 use names::Spelling;
 use std::rc::Rc;
@@ -40,7 +41,7 @@ impl Macros {
     fn includes(self, definition: &Macro) -> bool {
         self == Macros::All
             || !definition.is_prelude()
-            || prelude::is_dialects(definition.name.name())
+            || prelude().is_dialects(definition.name.name())
     }
 }
 
@@ -96,7 +97,7 @@ impl Step {
     /// Where the macro was defined, unless that was in Rust.
     pub fn defined_at(&self) -> Option<Place> {
         if self.is_prelude() {
-            prelude::place(self.name())
+            prelude().place(self.name())
         } else {
             self.definition.name.span().place().cloned()
         }
@@ -150,7 +151,7 @@ impl Subject {
     fn read(&self, vm: &mut Vm) -> Result<Vec<internal::Value>> {
         match (self, self.code().source()) {
             (Subject::Template(dialect, _), Some(source)) => {
-                Ok(vec![template_form(vm, *dialect, source)?])
+                Ok(vec![render::template_form(vm, dialect.definition(), source)?])
             }
             _ => self.code().read(vm),
         }
@@ -163,30 +164,18 @@ impl Subject {
         forms: &[internal::Value],
         log: StepLog,
     ) -> (StepLog, Result<()>) {
-        vm.modules.step_log = Some(Box::new(log));
+        modules_mut(vm).step_log = Some(Box::new(log));
         let outcome = match self {
             Subject::Script(_) => expander::prepare(vm, MAIN, forms.to_vec()).map(drop),
             Subject::Template(..) => {
                 forms.iter().try_for_each(|form| expander::compile_expression(vm, form).map(drop))
             }
         };
-        (vm.modules.step_log.take().map_or_else(|| StepLog::new(|_| false), |log| *log), outcome)
+        (
+            modules_mut(vm).step_log.take().map_or_else(|| StepLog::new(|_| false), |log| *log),
+            outcome,
+        )
     }
-}
-
-/// The form that renders a template.
-pub(super) fn template_form(
-    vm: &mut Vm,
-    dialect: Dialect,
-    source: &std::sync::Arc<Source>,
-) -> Result<internal::Value> {
-    vm.files.check_size(&source.name, source.text.len())?;
-    let procedure = dialects::parse(vm, dialect, source, Role::Main)?;
-    Ok(internal::Value::form(
-        "render-template",
-        [source.name.as_str().into(), procedure],
-        &Span::NONE,
-    ))
 }
 
 impl Engine {

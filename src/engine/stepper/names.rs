@@ -1,7 +1,8 @@
 //! Telling apart the names that different steps introduced, by suffix and by colour.
 
-use crate::expander::{MAIN, StepLog, prelude};
-use crate::runtime::{Symbol, Value, Vm};
+use crate::engine::dialects::prelude;
+use crate::expander::{MAIN, StepLog, modules};
+use crate::runtime::{IdentifierKey, Symbol, Value, Vm};
 use crate::syntax::Highlight;
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -21,7 +22,7 @@ pub(super) struct Spelling {
     /// The top-level names that the user has defined.
     defined: FxHashSet<String>,
     /// By identifier. Holding the symbol keeps its addresses taken.
-    binders: FxHashMap<(usize, usize), Symbol>,
+    binders: FxHashMap<IdentifierKey, Symbol>,
 }
 
 /// Each gensym or other name with a `/` in it, once, with the number of the first form that has it.
@@ -72,9 +73,8 @@ impl Spelling {
             numbered.insert(shown.name().to_owned());
             gensyms.insert(name.name_id(), (step, shown));
         }
-        let binders = log.uses.iter().map(|(_, binder)| (binder.identifier_id(), binder.clone()));
-        let defined = vm
-            .modules
+        let binders = log.uses.iter().map(|(_, binder)| (binder.identifier_key(), binder.clone()));
+        let defined = modules(vm)
             .definitions(MAIN)
             .into_iter()
             .map(|definition| definition.name.0.name().to_owned());
@@ -95,11 +95,11 @@ impl Spelling {
 
     /// Whether the bare name says what it means: a top-level name that no variable here shares.
     fn is_plain(&self, name: &Symbol) -> bool {
-        let is_known = prelude::has(name)
+        let is_known = prelude().has(name)
             || AUXILIARY.contains(&name.name())
             || self.defined.contains(name.name());
         is_known
-            && ![name.identifier_id(), (name.name_id(), 0)]
+            && ![name.identifier_key(), name.key_with_marks(None)]
                 .iter()
                 .any(|id| self.binders.contains_key(id))
     }

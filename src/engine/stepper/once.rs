@@ -8,7 +8,7 @@ use super::{Macros, Subject};
 use crate::error::ErrorKind;
 use crate::expander::{Step, StepLog};
 use crate::runtime::stack::descend;
-use crate::runtime::{Fault, Result, Symbol, Value, Vm};
+use crate::runtime::{Fault, IdentifierKey, Result, Symbol, Value, Vm};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 /// So many uses may fail in their later steps before that is reported.
@@ -19,7 +19,8 @@ type Replacements = FxHashMap<usize, Value>;
 
 pub(super) fn expand(vm: &mut Vm, subject: &Subject, macros: Macros) -> Result<Vec<Value>> {
     let forms = subject.read(vm)?;
-    let (start, mut set_aside, mut uses) = (vm.snapshot(), Vec::<Step>::new(), Vec::new());
+    let (start, mut set_aside, mut uses) =
+        (crate::expander::snapshot(vm), Vec::<Step>::new(), Vec::new());
     let steps = loop {
         let blanks = set_aside
             .iter()
@@ -40,7 +41,7 @@ pub(super) fn expand(vm: &mut Vm, subject: &Subject, macros: Macros) -> Result<V
         let culprit = log.steps.iter().rposition(is_culprit).filter(|_| may_go_on);
         let culprit = log.steps.swap_remove(culprit.ok_or_else(|| Fault::from(error.clone()))?);
         set_aside.push(culprit);
-        vm.restore(&start);
+        crate::expander::restore(vm, &start);
     };
     let results = steps.iter().chain(&set_aside);
     let results = results
@@ -108,7 +109,7 @@ fn with_distinct_names(forms: &[Value], uses: &[(Symbol, Symbol)]) -> Result<Vec
         .filter(|name| !name.is_gensym())
         .map(|name| name.name().to_owned())
         .collect();
-    let (mut chosen, mut number) = (FxHashMap::<(usize, usize), Value>::default(), 0);
+    let (mut chosen, mut number) = (FxHashMap::<IdentifierKey, Value>::default(), 0);
     let mut choose = |binder: &Symbol| {
         let unused = || loop {
             number += 1;
@@ -117,7 +118,7 @@ fn with_distinct_names(forms: &[Value], uses: &[(Symbol, Symbol)]) -> Result<Vec
                 return Value::sym(&name);
             }
         };
-        chosen.entry(binder.identifier_id()).or_insert_with(unused).clone()
+        chosen.entry(binder.identifier_key()).or_insert_with(unused).clone()
     };
     let rename = |(form, names): (&Value, &Vec<Symbol>)| {
         // The macros' names that mean something outside their own expansion, each with its binder if it is local.

@@ -8,7 +8,7 @@ mod template;
 use super::core::Core;
 use super::{Doc, Expander, Renamer};
 use crate::runtime::notation::brief;
-use crate::runtime::{Env, Fault, Result, Symbol, Value};
+use crate::runtime::{Env, Fault, IdentifierKey, Result, Symbol, Value};
 use pattern::Pattern;
 use template::Template;
 
@@ -33,7 +33,7 @@ struct Compiling<'a, 'b> {
     ellipsis: Option<&'a Symbol>,
     literals: &'a [Symbol],
     /// The slot and the number of ellipses of each pattern variable.
-    variables: rustc_hash::FxHashMap<(usize, usize), (usize, usize)>,
+    variables: rustc_hash::FxHashMap<IdentifierKey, (usize, usize)>,
     slots: usize,
     copyable: Vec<pattern::Copyable>,
     /// How many lists are around the part being compiled.

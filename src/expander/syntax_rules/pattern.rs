@@ -69,7 +69,7 @@ impl Compiling<'_, '_> {
             _ if self.expander.is_keyword(form, "_") => Pattern::Any,
             Value::Symbol(name) => {
                 let slot = self.new_slot();
-                if self.variables.insert(name.identifier_id(), (slot, ellipses)).is_some() {
+                if self.variables.insert(name.identifier_key(), (slot, ellipses)).is_some() {
                     return Err(self
                         .expander
                         .error(format!("`{}` is in this pattern twice", name.name()), form));

@@ -46,7 +46,7 @@ impl Compiling<'_, '_> {
         has_ellipses: bool,
     ) -> Result<Template> {
         Ok(match form {
-            Value::Symbol(name) => match self.variables.get(&name.identifier_id()) {
+            Value::Symbol(name) => match self.variables.get(&name.identifier_key()) {
                 Some(&(_, depth)) if depth > around.len() => {
                     return Err(self.expander.error(
                         format!("`{}` needs as many ellipses here as in its pattern", name.name()),

@@ -28,17 +28,21 @@ pub(crate) fn print(vm: &mut Vm, value: &Value, style: Style) -> Result<String> 
         vm.spend(words.saturating_mul(words.isqrt()))?;
     }
     let mut printer = Printer::new(value, style);
-    while !printer.print_up_to(printer.text.len() + SLICE) {
+    loop {
+        printer.print_up_to(printer.text.len() + SLICE);
+        if printer.is_done() {
+            return Ok(printer.text);
+        }
         vm.spend(SLICE / 8)?;
         vm.reserve(printer.text.len())?;
     }
-    Ok(printer.text)
 }
 
 /// The text of a value, cut short with `…` after about `most` bytes.
 pub(crate) fn print_at_most(value: &Value, style: Style, most: usize) -> String {
     let mut printer = Printer::new(value, style);
-    if !printer.print_up_to(most) || printer.text.len() > most {
+    printer.print_up_to(most);
+    if !printer.is_done() || printer.text.len() > most {
         printer.text.truncate(printer.text.floor_char_boundary(most));
         printer.text.push('…');
     }
@@ -93,7 +97,8 @@ pub(crate) fn find_labels(root: &Value, style: Style) -> Labels {
         Enter(Value),
         Leave(usize),
     }
-    let (mut labels, mut is_open) = (Labels::default(), FxHashMap::default());
+    let mut labels = Labels::default();
+    let mut is_open = FxHashMap::default();
     let mut steps = vec![Step::Enter(root.clone())];
     while let Some(step) = steps.pop() {
         let value = match step {
@@ -103,14 +108,15 @@ pub(crate) fn find_labels(root: &Value, style: Style) -> Labels {
                 continue;
             }
         };
-        let Some(id) =
-            value.container_id().filter(|_| !matches!(value, Value::Closure(_) | Value::Object(_)))
-        else {
+        if matches!(value, Value::Closure(_) | Value::Object(_)) {
             continue;
-        };
+        }
+        let Some(id) = value.container_id() else { continue };
         if value.may_be_shared() {
             if let Some(&is_open) = is_open.get(&id) {
-                labels.extend((is_open || style == Style::WriteShared).then_some((id, None)));
+                if is_open || style == Style::WriteShared {
+                    labels.insert(id, None);
+                }
                 continue;
             }
             is_open.insert(id, true);
@@ -157,11 +163,10 @@ impl Printer {
         }
     }
 
-    /// Prints until the text is longer than `most`, and tells whether it is complete.
-    fn print_up_to(&mut self, most: usize) -> bool {
-        while self.text.len() <= most
-            && let Some(task) = self.tasks.pop()
-        {
+    /// Prints until the text is complete, or longer than `most`.
+    fn print_up_to(&mut self, most: usize) {
+        while self.text.len() <= most {
+            let Some(task) = self.tasks.pop() else { return };
             match task {
                 Task::Text(text) => self.text.push_str(text),
                 Task::Value(value) => self.value(&value),
@@ -177,6 +182,9 @@ impl Printer {
                 }
             }
         }
+    }
+
+    fn is_done(&self) -> bool {
         self.tasks.is_empty()
     }
 
@@ -197,7 +205,9 @@ impl Printer {
             self.tasks.push(Task::Text(closing));
             for (at, item) in items.into_iter().enumerate().rev() {
                 self.tasks.push(Task::Value(item));
-                self.tasks.extend((at > 0 || closing == ">").then_some(Task::Text(" ")));
+                if at > 0 || closing == ">" {
+                    self.tasks.push(Task::Text(" "));
+                }
             }
         } else {
             atoms::write(&mut self.text, value, self.style);

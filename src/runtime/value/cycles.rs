@@ -1,12 +1,9 @@
-//! Freeing cycles, and undoing a render's changes to its data.
+//! Freeing cycles.
 //!
 //! Only a change to an existing container can close a cycle, so changed containers are kept on a
 //! list of suspects. [`collect`] counts the references within everything that the suspects reach:
 //! whatever has no more references than those, and is not reached from something that has, is
 //! garbage.
-//!
-//! The same hook keeps renders apart. A container that is older than the running render is copied
-//! to a journal before its first change, and put back when the render ends.
 
 use super::map::Table;
 use super::pair::peek;
@@ -26,96 +23,10 @@ enum Suspect {
     Variable(Weak<Variable>),
 }
 
-enum Saved {
-    Vector(Rc<Vector>, Vec<Value>),
-    Map(Rc<Map>, Table),
-    Variable(Rc<Variable>, Value),
-}
-
 thread_local! {
     static SUSPECTS: RefCell<Vec<Suspect>> = const { RefCell::new(Vec::new()) };
     static SUSPECT_COUNT: Cell<usize> = const { Cell::new(0) };
     static NEXT_COLLECTION: Cell<usize> = const { Cell::new(MIN_BATCH) };
-    static JOURNAL: RefCell<Vec<Saved>> = const { RefCell::new(Vec::new()) };
-    static JOURNAL_LENGTH: Cell<usize> = const { Cell::new(0) };
-    static CLOCK: Cell<u64> = const { Cell::new(0) };
-    /// When the running render started; 0 outside renders.
-    static RENDER_START: Cell<u64> = const { Cell::new(0) };
-    static UNJOURNALLED: Cell<u64> = const { Cell::new(0) };
-}
-
-/// When a container was made or last journalled.
-pub(super) struct Epoch(Cell<u64>);
-
-impl Epoch {
-    #[inline]
-    pub fn now() -> Epoch {
-        Epoch(Cell::new(CLOCK.get()))
-    }
-
-    #[inline]
-    fn journal_once(&self, save: impl FnOnce() -> Saved) {
-        if self.0.get() < RENDER_START.get() {
-            self.0.set(CLOCK.get());
-            JOURNAL.with_borrow_mut(|journal| journal.push(save()));
-            JOURNAL_LENGTH.set(JOURNAL_LENGTH.get() + 1);
-        }
-    }
-}
-
-/// While this lives, changes to older vectors, maps and variables are temporary.
-pub(crate) struct Journal {
-    outer_start: u64,
-    outer_length: usize,
-    unjournalled: u64,
-}
-
-impl Journal {
-    #[inline]
-    pub fn open() -> Journal {
-        CLOCK.set(CLOCK.get() + 1);
-        let outer_start = RENDER_START.replace(CLOCK.get());
-        Journal {
-            outer_start,
-            outer_length: JOURNAL_LENGTH.get(),
-            unjournalled: UNJOURNALLED.get(),
-        }
-    }
-
-    /// Whether a pair, string or bytevector was changed: those are not put back.
-    pub fn is_incomplete(&self) -> bool {
-        UNJOURNALLED.get() != self.unjournalled
-    }
-}
-
-impl Drop for Journal {
-    #[inline]
-    fn drop(&mut self) {
-        RENDER_START.set(self.outer_start);
-        if JOURNAL_LENGTH.replace(self.outer_length) == self.outer_length {
-            return;
-        }
-        for saved in JOURNAL.with_borrow_mut(|journal| journal.split_off(self.outer_length)) {
-            match saved {
-                Saved::Vector(vector, items) => {
-                    vector.restore(items);
-                    vector.epoch.0.set(0);
-                }
-                Saved::Map(map, table) => {
-                    map.restore(table);
-                    map.epoch.0.set(0);
-                }
-                Saved::Variable(variable, value) => {
-                    variable.0.set(value);
-                    variable.1.0.set(0);
-                }
-            }
-        }
-    }
-}
-
-pub(super) fn note_unjournalled_change() {
-    UNJOURNALLED.set(UNJOURNALLED.get() + 1);
 }
 
 #[inline]
@@ -126,8 +37,7 @@ fn suspect<T>(container: &Rc<T>, kind: fn(Weak<T>) -> Suspect) {
     }
 }
 
-pub(super) fn pair_changed(pair: &Rc<Pair>, stored: &Value) {
-    note_unjournalled_change();
+pub(super) fn pair_changing(pair: &Rc<Pair>, stored: &Value) {
     if counted(stored).is_some() {
         suspect(pair, Suspect::Pair);
     }
@@ -135,7 +45,6 @@ pub(super) fn pair_changed(pair: &Rc<Pair>, stored: &Value) {
 
 #[inline]
 pub(super) fn variable_changing(variable: &Rc<Variable>, stored: &Value) {
-    variable.1.journal_once(|| Saved::Variable(variable.clone(), variable.get()));
     if counted(stored).is_some() {
         suspect(variable, Suspect::Variable);
     }
@@ -143,13 +52,11 @@ pub(super) fn variable_changing(variable: &Rc<Variable>, stored: &Value) {
 
 #[inline]
 pub(super) fn vector_changing(vector: &Rc<Vector>) {
-    vector.epoch.journal_once(|| Saved::Vector(vector.clone(), vector.items.borrow().clone()));
     suspect(vector, Suspect::Vector);
 }
 
 #[inline]
 pub(super) fn map_changing(map: &Rc<Map>) {
-    map.epoch.journal_once(|| Saved::Map(map.clone(), map.table.borrow().clone()));
     suspect(map, Suspect::Map);
 }
 
@@ -202,7 +109,7 @@ fn visit_children(value: &Value, visit: &mut dyn FnMut(&Value)) {
                 visit(&entry.value);
             }
         }
-        Value::Variable(variable) => peek(&variable.0, visit),
+        Value::Variable(variable) => peek(&variable.value, visit),
         Value::Closure(closure) => closure.captures.iter().for_each(visit),
         Value::Object(object) => object.trace(visit),
         _ => {}
@@ -255,10 +162,11 @@ impl Graph {
         let mut pending: Vec<usize> = (0..live.len()).filter(|&at| live[at]).collect();
         while let Some(at) = pending.pop() {
             visit_children(&self.nodes[at].0, &mut |child| {
-                if let Some(&child) =
-                    child.container_id().and_then(|address| self.positions.get(&address))
-                    && !std::mem::replace(&mut live[child], true)
+                let position = child.container_id().and_then(|id| self.positions.get(&id));
+                if let Some(&child) = position
+                    && !live[child]
                 {
+                    live[child] = true;
                     pending.push(child);
                 }
             });
@@ -289,10 +197,12 @@ pub(crate) fn collect(skipped: usize) {
         suspects.split_off(skipped)
     };
     let Ok(mut examined) = SUSPECTS.try_with(take) else { return };
+
     let mut graph = Graph::default();
     examined.iter().filter_map(Suspect::upgrade).for_each(|value| graph.add(&value, 0));
     graph.explore();
     let live = graph.liveness();
+
     for ((garbage, _), _) in graph.nodes.iter().zip(&live).filter(|(_, live)| !**live) {
         match garbage {
             Value::Pair(pair) => pair.clear(),
@@ -300,10 +210,11 @@ pub(crate) fn collect(skipped: usize) {
                 inner.restore(Vec::new())
             }
             Value::Map(map) => map.restore(Table::default()),
-            Value::Variable(variable) => drop(variable.0.take()),
+            Value::Variable(variable) => drop(variable.value.take()),
             _ => {}
         }
     }
+
     let live_work = graph.edges * live.iter().filter(|live| **live).count() / live.len().max(1);
     drop(graph);
     examined.retain(|suspect| suspect.upgrade().is_some());
@@ -339,16 +250,5 @@ mod tests {
         drop(kept);
         collect(0);
         assert_eq!(heap::live(), before);
-    }
-
-    #[test]
-    fn a_journal_puts_older_containers_back() {
-        let old = Vector::new(vec![Value::Int(1)]);
-        let journal = Journal::open();
-        let new = Vector::new(Vec::new());
-        old.edit().clear();
-        new.edit().push(Value::Nil);
-        drop(journal);
-        assert_eq!((old.len(), new.len()), (1, 1));
     }
 }

@@ -46,7 +46,8 @@ impl Charge {
 
     #[inline]
     pub fn set(&self, bytes: usize) {
-        charge(bytes.wrapping_sub(self.0.replace(bytes)));
+        let before = self.0.replace(bytes);
+        charge(bytes.wrapping_sub(before));
     }
 }
 
@@ -60,9 +61,11 @@ impl Drop for Charge {
 /// Drops a value that a dying container held. It is let go at once, since a sibling may be the same value.
 #[inline(always)]
 pub(crate) fn drop_child(slot: &mut Value) {
-    if !slot.is_immediate()
-        && let Some(last) = std::mem::take(slot).release_if_shared()
-    {
+    if slot.is_immediate() {
+        return;
+    }
+    let last = std::mem::take(slot).release_if_shared();
+    if let Some(last) = last {
         drop_nested(last);
     }
 }
@@ -87,7 +90,8 @@ fn drop_nested(value: Value) {
 #[cold]
 fn defer(value: Value) {
     let mut value = Some(value);
-    if DEFERRED.try_with(|queue| queue.borrow_mut().extend(value.take())).is_ok() {
+    let queued = DEFERRED.try_with(|queue| queue.borrow_mut().extend(value.take()));
+    if queued.is_ok() {
         HAS_DEFERRED.set(true);
     } else {
         // The thread is ending and the queue is gone.

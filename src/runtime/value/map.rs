@@ -3,8 +3,8 @@
 //! Keys are compared with `equal?`. A dialect with other rules uses the `_by` methods, with a hash
 //! that agrees with [`Value::hash`] on strings and small integers, the keys that data has.
 
-use super::cycles::{self, Epoch};
 use super::heap::{self, Charge};
+use super::{Epoch, cycles};
 use super::{Str, Value, hash_str};
 use hashbrown::HashTable;
 use std::cell::RefCell;
@@ -82,17 +82,17 @@ impl Table {
 
     fn remove(&mut self, at: usize) -> Value {
         let entry = &mut self.entries[at];
-        if let Some(Ok(found)) = self
-            .index
-            .as_mut()
-            .map(|index| index.find_entry(entry.hash, |&other| other as usize == at))
+        if let Some(index) = &mut self.index
+            && let Ok(found) = index.find_entry(entry.hash, |&other| other as usize == at)
         {
             found.remove();
         }
         entry.key = Value::Unbound;
         let value = std::mem::take(&mut entry.value);
         self.removed += 1;
-        while self.entries.pop_if(|last| !last.is_live()).is_some() {
+
+        while self.entries.last().is_some_and(|last| !last.is_live()) {
+            self.entries.pop();
             self.removed -= 1;
         }
         self.leading_gap = self.leading_gap.min(self.entries.len());
@@ -106,15 +106,17 @@ impl Table {
 
     fn rebuild(&mut self) {
         self.entries.retain(Entry::is_live);
-        (self.removed, self.leading_gap) = (0, 0);
+        self.removed = 0;
+        self.leading_gap = 0;
+        self.index = None;
         let entries = &self.entries;
-        self.index = (entries.len() > MAX_SCANNED).then(|| {
+        if entries.len() > MAX_SCANNED {
             let mut index = HashTable::with_capacity(entries.len());
             for (at, entry) in entries.iter().enumerate() {
                 index.insert_unique(entry.hash, at as u32, |&at| entries[at as usize].hash);
             }
-            Box::new(index)
-        });
+            self.index = Some(Box::new(index));
+        }
     }
 
     fn footprint(&self) -> usize {
@@ -146,6 +148,7 @@ impl Fields {
     }
 }
 
+/// The record of data, and every dialect's dictionary.
 pub(crate) struct Map {
     pub(super) table: RefCell<Table>,
     pub(super) epoch: Epoch,
@@ -234,7 +237,7 @@ impl Map {
         value: Value,
         same: impl Fn(&Value, &Value) -> bool,
     ) {
-        cycles::map_changing(self);
+        self.before_change();
         // Comparing keys may read this very map, so it happens before the table is borrowed to write.
         let found = self.table.borrow().position(hash, |other| same(&key, other));
         let mut table = self.table.borrow_mut();
@@ -254,13 +257,13 @@ impl Map {
         hash: u64,
         is_key: impl FnMut(&Value) -> bool,
     ) -> Option<Value> {
-        cycles::map_changing(self);
+        self.before_change();
         let at = self.table.borrow().position(hash, is_key)?;
         Some(self.table.borrow_mut().remove(at))
     }
 
     pub fn clear(self: &Rc<Self>) {
-        cycles::map_changing(self);
+        self.before_change();
         self.restore(Table::default());
     }
 
@@ -279,7 +282,6 @@ impl Map {
     }
 
     /// The newest entry. The table never ends in a removed one.
-    #[cfg(feature = "veer")]
     pub fn last_entry(&self) -> Option<(Value, Value)> {
         self.table.borrow().entries.last().map(|entry| (entry.key.clone(), entry.value.clone()))
     }
@@ -294,6 +296,19 @@ impl Map {
         self.entries()
             .filter_map(|(key, _)| key.as_str().map(|name| name.text().to_owned()))
             .collect()
+    }
+
+    #[inline]
+    fn before_change(self: &Rc<Self>) {
+        self.epoch.before_change(|| {
+            let map = self.clone();
+            let table = self.table.borrow().clone();
+            move |epoch| {
+                map.restore(table);
+                map.epoch.set(epoch);
+            }
+        });
+        cycles::map_changing(self);
     }
 
     pub(super) fn restore(&self, table: Table) {

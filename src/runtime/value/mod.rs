@@ -7,6 +7,7 @@ mod convert;
 pub(crate) mod cycles;
 mod equal;
 pub(crate) mod heap;
+mod journal;
 mod map;
 mod opaque;
 mod pair;
@@ -15,13 +16,14 @@ mod symbol;
 mod text;
 mod vector;
 
-pub(crate) use convert::{to_data, to_lisp};
+pub(crate) use convert::{Copies, Spelling, to_data, to_lisp};
 pub(crate) use equal::hash_int;
+pub(crate) use journal::{Epoch, Journal, Tracked};
 pub(crate) use map::{Fields, Map};
 pub(crate) use opaque::{Object, Opaque};
 pub(crate) use pair::Pair;
 pub(crate) use procedure::{Captures, Closure, Inline, Primitive};
-pub(crate) use symbol::{Env, Identifier, Mark, Symbol};
+pub(crate) use symbol::{Env, Identifier, IdentifierKey, Mark, Symbol};
 pub(crate) use text::{Str, hash_str};
 pub(crate) use vector::{Bytes, Variable, Vector};
 
@@ -97,6 +99,7 @@ impl Char {
     }
 }
 
+/// An integer of any size, counted against the memory limit.
 pub(crate) struct Big(BigInt);
 
 impl Big {
@@ -122,6 +125,14 @@ impl From<bool> for Value {
     #[inline]
     fn from(truth: bool) -> Value {
         if truth { Value::True } else { Value::False }
+    }
+}
+
+/// What a primitive gives that has no result.
+impl From<()> for Value {
+    #[inline]
+    fn from((): ()) -> Value {
+        Value::Void
     }
 }
 
@@ -346,7 +357,10 @@ impl Value {
         }
         if self.is_immediate() {
             std::mem::forget(self);
-        } else if let Some(last) = self.release_if_shared() {
+            return;
+        }
+        let last = self.release_if_shared();
+        if let Some(last) = last {
             free(last);
         }
     }
@@ -371,8 +385,13 @@ macro_rules! counting {
             #[inline]
             fn release_if_shared(self) -> Option<Value> {
                 match self {
-                    $(Value::$counted(inner) => (Rc::strong_count(&inner) == 1).then(|| Value::$counted(inner)),)*
-                    Value::Symbol(inner) => inner.is_unique().then(|| Value::Symbol(inner)),
+                    $(Value::$counted(inner) => {
+                        let is_last = Rc::strong_count(&inner) == 1;
+                        if is_last { Some(Value::$counted(inner)) } else { None }
+                    })*
+                    Value::Symbol(inner) => {
+                        if inner.is_unique() { Some(Value::Symbol(inner)) } else { None }
+                    }
                     immediate => Some(immediate),
                 }
             }
@@ -380,7 +399,11 @@ macro_rules! counting {
     };
 }
 
-counting!(Nil Void Null Undefined Eof Unbound True False; Int Float Char Primitive; Big Str Pair Vector Tuple Record Values Map Bytes Variable Closure Object);
+counting! {
+    Nil Void Null Undefined Eof Unbound True False;
+    Int Float Char Primitive;
+    Big Str Pair Vector Tuple Record Values Map Bytes Variable Closure Object
+}
 
 impl std::fmt::Debug for Value {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {

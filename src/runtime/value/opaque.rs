@@ -5,6 +5,7 @@ use crate::runtime::{Fault, Result, Vm};
 use std::any::Any;
 use std::rc::Rc;
 
+/// What the core asks of a type that it does not know.
 pub(crate) trait Opaque: Any {
     /// It prints as `#<description>`.
     fn describe(&self) -> String;

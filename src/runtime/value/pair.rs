@@ -1,16 +1,18 @@
 //! Pairs and lists.
 
-use super::{Value, cycles, heap};
+use super::{Epoch, Value, cycles, heap};
 use crate::runtime::{Fault, Result};
 use crate::source::Span;
 use std::cell::Cell;
 use std::rc::Rc;
 
+/// A cell of a list, and so of a form.
 pub(crate) struct Pair {
     car: Cell<Value>,
     cdr: Cell<Value>,
     /// Where the list that starts with this pair was written.
     pub span: Span,
+    pub(super) epoch: Epoch,
 }
 
 /// Looks at the value in a cell. `look` must not reach the cell again.
@@ -43,13 +45,27 @@ impl Pair {
     }
 
     pub fn set_car(self: &Rc<Self>, value: Value) {
-        cycles::pair_changed(self, &value);
+        self.before_storing(&value);
         self.car.set(value);
     }
 
     pub fn set_cdr(self: &Rc<Self>, value: Value) {
-        cycles::pair_changed(self, &value);
+        self.before_storing(&value);
         self.cdr.set(value);
+    }
+
+    fn before_storing(self: &Rc<Self>, value: &Value) {
+        self.epoch.before_change(|| {
+            let pair = self.clone();
+            let car = self.car();
+            let cdr = self.cdr();
+            move |epoch| {
+                pair.car.set(car);
+                pair.cdr.set(cdr);
+                pair.epoch.set(epoch);
+            }
+        });
+        cycles::pair_changing(self, value);
     }
 
     /// Sets the tail of a pair that nothing else can reach yet, so that no cycle can result.
@@ -64,7 +80,8 @@ impl Pair {
     }
 
     pub(super) fn clear(&self) {
-        drop((self.car.take(), self.cdr.take()));
+        self.car.take();
+        self.cdr.take();
     }
 }
 
@@ -141,15 +158,22 @@ impl Value {
     #[inline]
     pub fn cons_at(car: Value, cdr: Value, span: Span) -> Value {
         heap::charge(heap::size_of::<Pair>());
-        if let Some(mut pair) = spare_pair()
+        let spare = spare_pair();
+        if let Some(mut pair) = spare
             && let Some(unique) = Rc::get_mut(&mut pair)
         {
             unique.car.get_mut().set(car);
             unique.cdr.get_mut().set(cdr);
             unique.span = span;
+            unique.epoch = Epoch::now();
             return Value::Pair(pair);
         }
-        Value::Pair(Rc::new(Pair { car: Cell::new(car), cdr: Cell::new(cdr), span }))
+        Value::Pair(Rc::new(Pair {
+            car: Cell::new(car),
+            cdr: Cell::new(cdr),
+            span,
+            epoch: Epoch::now(),
+        }))
     }
 
     pub fn list(items: impl IntoIterator<Item = Value>) -> Value {
@@ -169,7 +193,8 @@ impl Value {
         let mut last = list.clone();
         for item in items {
             let next = Value::cons(item, Value::Nil);
-            if let Value::Pair(pair) = std::mem::replace(&mut last, next.clone()) {
+            let previous = std::mem::replace(&mut last, next.clone());
+            if let Value::Pair(pair) = previous {
                 pair.link(next);
             }
         }
@@ -195,7 +220,7 @@ impl Value {
     pub fn list_length(&self) -> Option<usize> {
         let mut items = self.items();
         let length = items.skip_all();
-        items.rest.is_nil().then_some(length)
+        if items.rest.is_nil() { Some(length) } else { None }
     }
 }
 

@@ -28,6 +28,7 @@ impl std::ops::Deref for Captures {
     }
 }
 
+/// A procedure of the program: its code, and the variables that it has captured.
 pub(crate) struct Closure {
     pub code: Rc<Code>,
     pub captures: Captures,
@@ -123,11 +124,13 @@ pub(crate) struct Primitive {
 
 impl Primitive {
     /// The signature gives the name and the arity: `(substring text start [end])`, `(max n more ...)`.
-    /// The VM checks the number of arguments, so `function` may index the required ones.
+    /// The VM checks the number of arguments. `primitive!` names them.
     pub const fn new(signature: &'static str, doc: &'static str, function: Function) -> Primitive {
         let bytes = signature.as_bytes();
-        let (mut name_end, mut required, mut optional, mut variadic) =
-            (bytes.len() - 1, 0, 0, false);
+        let mut name_end = bytes.len() - 1;
+        let mut required = 0;
+        let mut optional = 0;
+        let mut variadic = false;
         let mut at = bytes.len() - 1;
         while at > 0 {
             if bytes[at - 1] == b' ' {

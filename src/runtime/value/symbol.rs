@@ -4,6 +4,7 @@
 //! and marks. `expander/scope.rs` tells what a mark means.
 
 use super::{Value, heap};
+use crate::runtime::ModuleId;
 use crate::source::Span;
 use compact_str::{CompactString, format_compact};
 use hashbrown::HashTable;
@@ -12,6 +13,7 @@ use std::hash::{Hash, Hasher};
 use std::rc::{Rc, Weak};
 use uuid::Uuid;
 
+/// What all occurrences of a symbol share.
 struct Name {
     text: CompactString,
     hash: u64,
@@ -65,7 +67,7 @@ impl Name {
 /// A place in the program's scopes: a module, and how many local scopes are open within it.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) struct Env {
-    pub module: u32,
+    pub module: ModuleId,
     pub depth: u32,
 }
 
@@ -89,6 +91,7 @@ impl Drop for Mark {
     }
 }
 
+/// One writing of a name.
 struct Occurrence {
     name: Rc<Name>,
     marks: Option<Rc<Mark>>,
@@ -97,6 +100,14 @@ struct Occurrence {
     is_literal: bool,
 }
 
+/// Tells identifiers apart, for as long as the symbol that it was taken from lives.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(crate) struct IdentifierKey {
+    name: usize,
+    marks: usize,
+}
+
+/// A name as it occurs in a form. It is cheap to clone.
 #[derive(Clone)]
 pub(crate) struct Symbol(Rc<Occurrence>);
 
@@ -149,10 +160,10 @@ impl Symbol {
 
     /// The name, less a gensym's number.
     pub fn hint(&self) -> &str {
-        self.name()
-            .rsplit_once('/')
-            .filter(|_| self.is_gensym())
-            .map_or(self.name(), |(hint, _)| hint)
+        match self.name().rsplit_once('/') {
+            Some((hint, _)) if self.is_gensym() => hint,
+            _ => self.name(),
+        }
     }
 
     #[inline]
@@ -194,7 +205,9 @@ impl Symbol {
     /// To be called whenever a binding of this identifier is made.
     pub fn note_bound(&self) {
         self.0.name.was_bound.set(true);
-        self.marks().into_iter().for_each(|mark| mark.binds.set(true));
+        if let Some(mark) = self.marks() {
+            mark.binds.set(true);
+        }
     }
 
     #[inline]
@@ -208,10 +221,16 @@ impl Symbol {
         Rc::as_ptr(&self.0.name) as usize
     }
 
-    /// Tells identifiers apart for as long as this symbol lives.
     #[inline]
-    pub fn identifier_id(&self) -> (usize, usize) {
-        (self.name_id(), self.marks().map_or(0, |mark| Rc::as_ptr(mark) as usize))
+    pub fn identifier_key(&self) -> IdentifierKey {
+        self.key_with_marks(self.marks())
+    }
+
+    /// The key that this name would have with other marks.
+    #[inline]
+    pub fn key_with_marks(&self, marks: Option<&Rc<Mark>>) -> IdentifierKey {
+        let marks = marks.map_or(0, |mark| Rc::as_ptr(mark) as usize);
+        IdentifierKey { name: self.name_id(), marks }
     }
 
     /// Tells occurrences apart for as long as this one lives.
@@ -222,7 +241,7 @@ impl Symbol {
     /// Whether a binding of one would bind the other.
     #[inline]
     pub fn same_identifier(&self, other: &Symbol) -> bool {
-        self.identifier_id() == other.identifier_id()
+        self.identifier_key() == other.identifier_key()
     }
 
     #[inline]
@@ -257,7 +276,7 @@ impl Eq for Identifier {}
 
 impl Hash for Identifier {
     fn hash<H: Hasher>(&self, state: &mut H) {
-        self.0.identifier_id().hash(state);
+        self.0.identifier_key().hash(state);
     }
 }
 

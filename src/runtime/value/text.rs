@@ -1,6 +1,6 @@
 //! Strings: UTF-8, indexed by character.
 
-use super::{Value, cycles, heap};
+use super::{Epoch, Value, heap};
 use compact_str::CompactString;
 use std::cell::{Cell, Ref, RefCell};
 use std::hash::Hasher;
@@ -9,6 +9,7 @@ use std::rc::Rc;
 
 const UNCOUNTED: usize = usize::MAX;
 
+/// A string, with what has been learnt about it.
 pub(crate) struct Str {
     text: RefCell<CompactString>,
     characters: Cell<usize>,
@@ -20,6 +21,7 @@ pub(crate) struct Str {
     safe: bool,
     /// Shared between unrelated maps and programs, and so never changed.
     is_key: bool,
+    epoch: Epoch,
 }
 
 /// The hash of a string, never zero. The same on every run.
@@ -39,8 +41,15 @@ impl Str {
     #[inline]
     pub fn with_safety(text: CompactString, safe: bool) -> Rc<Str> {
         heap::charge(heap::size_of::<Str>() + text.len());
-        let (characters, hash, cursor) = (Cell::new(UNCOUNTED), Cell::new(0), Cell::new((0, 0)));
-        Rc::new(Str { text: RefCell::new(text), characters, hash, cursor, safe, is_key: false })
+        Rc::new(Str {
+            text: RefCell::new(text),
+            characters: Cell::new(UNCOUNTED),
+            hash: Cell::new(0),
+            cursor: Cell::new((0, 0)),
+            safe,
+            is_key: false,
+            epoch: Epoch::now(),
+        })
     }
 
     /// A string for use as a map's key. The same text mostly gives the very same string, so that
@@ -54,18 +63,20 @@ impl Str {
         let hash = hash_str(text);
         let make = || {
             let mut key = Str::new(text.into());
-            Rc::get_mut(&mut key)
-                .into_iter()
-                .for_each(|key| (key.is_key, key.hash) = (true, hash.into()));
+            if let Some(unique) = Rc::get_mut(&mut key) {
+                unique.is_key = true;
+                unique.hash.set(hash);
+            }
             key
         };
-        let shared = |keys: &RefCell<Vec<Option<Rc<Str>>>>| match &mut keys.borrow_mut()
-            [hash as usize % SLOTS]
-        {
+        if text.len() > LONGEST {
+            return make();
+        }
+        let shared = KEYS.try_with(|keys| match &mut keys.borrow_mut()[hash as usize % SLOTS] {
             Some(known) if *known.text() == *text => known.clone(),
             slot => slot.insert(make()).clone(),
-        };
-        (text.len() <= LONGEST).then(|| KEYS.try_with(shared).ok()).flatten().unwrap_or_else(make)
+        });
+        shared.unwrap_or_else(|_| make())
     }
 
     pub fn is_key(&self) -> bool {
@@ -106,12 +117,14 @@ impl Str {
     /// The byte offset of a character, or of the end for an index beyond it.
     #[inline]
     pub fn offset(&self, index: usize) -> usize {
-        let (count, text) = (self.count(), self.text());
+        let count = self.count();
+        let text = self.text();
         if count == text.len() || index >= count {
             return if index < count { index } else { text.len() };
         }
         let (known, at) = self.cursor.get();
-        let (known, at) = (known as usize, at as usize);
+        let known = known as usize;
+        let at = at as usize;
         let offset = if index >= known {
             text[at..].char_indices().nth(index - known).map_or(text.len(), |(ahead, _)| at + ahead)
         } else {
@@ -143,12 +156,25 @@ impl Str {
         if self.characters.get() != UNCOUNTED {
             *self.characters.get_mut() += more.chars().count();
         }
-        (self.hash, self.safe, self.is_key) = (0.into(), false, false);
+        self.hash.set(0);
+        self.safe = false;
+        self.is_key = false;
     }
 
     /// Overwrites as many characters as `replacement` has, from `index` on. They must exist.
-    pub fn overwrite(&self, index: usize, replacement: &str) {
-        cycles::note_unjournalled_change();
+    pub fn overwrite(self: &Rc<Self>, index: usize, replacement: &str) {
+        self.epoch.before_change(|| {
+            let string = self.clone();
+            let old = self.text.borrow().clone();
+            move |epoch| {
+                string.replace_characters(0, &old);
+                string.epoch.set(epoch);
+            }
+        });
+        self.replace_characters(index, replacement);
+    }
+
+    fn replace_characters(&self, index: usize, replacement: &str) {
         let end = self.offset(index + replacement.chars().count());
         let start = self.offset(index);
         heap::charge(replacement.len().wrapping_sub(end - start));

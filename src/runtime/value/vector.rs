@@ -1,12 +1,13 @@
 //! Vectors, bytevectors and shared variables.
 
-use super::cycles::{self, Epoch};
 use super::heap::{self, Charge};
+use super::{Epoch, cycles};
 use super::{Value, pair::copy_of};
 use std::cell::{Cell, Ref, RefCell, RefMut};
 use std::ops::{Deref, DerefMut};
 use std::rc::Rc;
 
+/// A sequence that can be indexed, and changed in place.
 pub(crate) struct Vector {
     pub(super) items: RefCell<Vec<Value>>,
     pub(super) epoch: Epoch,
@@ -46,6 +47,14 @@ impl Vector {
     /// The items, to change them.
     #[inline]
     pub fn edit(self: &Rc<Self>) -> VectorEdit<'_> {
+        self.epoch.before_change(|| {
+            let vector = self.clone();
+            let items = self.items.borrow().clone();
+            move |epoch| {
+                vector.restore(items);
+                vector.epoch.set(epoch);
+            }
+        });
         cycles::vector_changing(self);
         VectorEdit { items: self.items.borrow_mut(), charge: &self.charge }
     }
@@ -62,6 +71,7 @@ impl Drop for Vector {
     }
 }
 
+/// A vector's items while they change. Their new size is counted when it is dropped.
 pub(crate) struct VectorEdit<'a> {
     items: RefMut<'a, Vec<Value>>,
     charge: &'a Charge,
@@ -87,8 +97,10 @@ impl Drop for VectorEdit<'_> {
     }
 }
 
+/// A bytevector. Its length never changes.
 pub(crate) struct Bytes {
     bytes: RefCell<Box<[u8]>>,
+    epoch: Epoch,
     _charge: Charge,
 }
 
@@ -97,38 +109,56 @@ impl Bytes {
         Ref::map(self.bytes.borrow(), |bytes| &**bytes)
     }
 
-    pub fn edit(&self) -> RefMut<'_, [u8]> {
-        cycles::note_unjournalled_change();
+    pub fn edit(self: &Rc<Self>) -> RefMut<'_, [u8]> {
+        self.epoch.before_change(|| {
+            let owner = self.clone();
+            let bytes = self.bytes.borrow().clone();
+            move |epoch| {
+                owner.bytes.replace(bytes);
+                owner.epoch.set(epoch);
+            }
+        });
         RefMut::map(self.bytes.borrow_mut(), |bytes| &mut **bytes)
     }
 }
 
 /// One changeable slot.
-pub(crate) struct Variable(pub(super) Cell<Value>, pub(super) Epoch);
+pub(crate) struct Variable {
+    pub(super) value: Cell<Value>,
+    epoch: Epoch,
+}
 
 impl Variable {
     #[inline]
     pub fn new(value: Value) -> Rc<Variable> {
         heap::charge(heap::size_of::<Variable>());
-        Rc::new(Variable(Cell::new(value), Epoch::now()))
+        Rc::new(Variable { value: Cell::new(value), epoch: Epoch::now() })
     }
 
     #[inline(always)]
     pub fn get(&self) -> Value {
-        copy_of(&self.0)
+        copy_of(&self.value)
     }
 
     #[inline]
     pub fn set(self: &Rc<Self>, value: Value) {
+        self.epoch.before_change(|| {
+            let variable = self.clone();
+            let old = self.get();
+            move |epoch| {
+                variable.value.set(old);
+                variable.epoch.set(epoch);
+            }
+        });
         cycles::variable_changing(self, &value);
-        self.0.replace(value).discard();
+        self.value.replace(value).discard();
     }
 }
 
 impl Drop for Variable {
     fn drop(&mut self) {
         heap::release(heap::size_of::<Variable>());
-        heap::drop_child(self.0.get_mut());
+        heap::drop_child(self.value.get_mut());
     }
 }
 
@@ -140,7 +170,11 @@ impl Value {
 
     pub fn new_bytes(bytes: Vec<u8>) -> Value {
         let _charge = Charge::new(heap::size_of::<Bytes>() + bytes.len());
-        Value::Bytes(Rc::new(Bytes { bytes: RefCell::new(bytes.into()), _charge }))
+        Value::Bytes(Rc::new(Bytes {
+            bytes: RefCell::new(bytes.into()),
+            epoch: Epoch::now(),
+            _charge,
+        }))
     }
 
     /// What `(values items…)` returns.

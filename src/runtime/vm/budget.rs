@@ -7,6 +7,7 @@ use crate::runtime::{Fault, Limits, Result, cycles, heap};
 /// The interrupt and the limits are looked at once in this many steps.
 const SLICE: u64 = 2048;
 
+/// What a run has used of its limits.
 pub(super) struct Budget {
     /// Steps left until the next checkpoint.
     pub fuel: i64,
@@ -60,6 +61,16 @@ impl Vm {
         if self.budget.fuel < 0 { self.checkpoint() } else { Ok(()) }
     }
 
+    /// Makes values that are the host's, and so do not count against the memory limit.
+    #[inline]
+    pub fn uncounted<T>(&mut self, make: impl FnOnce() -> T) -> T {
+        let before = heap::live();
+        let made = make();
+        let grown = heap::live().saturating_sub(before);
+        self.budget.ceiling = self.budget.ceiling.saturating_add(grown);
+        made
+    }
+
     /// How many calls are in progress.
     #[inline]
     pub fn call_depth(&self) -> usize {
@@ -81,7 +92,8 @@ impl Vm {
 
     #[cold]
     pub fn checkpoint(&mut self) -> Result<()> {
-        let (taken, most) = (self.steps_taken(), self.budget.limits.steps);
+        let taken = self.steps_taken();
+        let most = self.budget.limits.steps;
         if self.settings.interrupt.is_triggered() {
             return Err(Fault::new(ErrorKind::Interrupted, "interrupted"));
         }

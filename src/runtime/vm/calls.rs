@@ -16,6 +16,7 @@ pub(super) struct Run<'a, 'w> {
     pub writer: Option<&'a mut (dyn Write + 'w)>,
 }
 
+/// `name` is as the message shows it: in backticks, or in words.
 pub(crate) fn wrong_argument_count(name: &str, min: usize, max: usize, given: usize) -> Fault {
     let wanted = match max {
         usize::MAX => format!("at least {min}"),
@@ -23,7 +24,8 @@ pub(crate) fn wrong_argument_count(name: &str, min: usize, max: usize, given: us
         _ => format!("{min} to {max}"),
     };
     let plural = if wanted == "1" || wanted == "at least 1" { "" } else { "s" };
-    Fault::new(ErrorKind::Type, format!("{name} takes {wanted} argument{plural}, but got {given}"))
+    let message = format!("{name} takes {wanted} argument{plural}, but got {given}");
+    Fault::new(ErrorKind::Type, message).naming(name.trim_matches('`'))
 }
 
 impl Vm {
@@ -45,30 +47,36 @@ impl Vm {
             let Value::Closure(closure) = procedure else {
                 return self.call_native(procedure, arguments);
             };
-            let (frame_floor, catch_floor) = (self.frames.len(), self.catches.len());
             let mut run = Run {
                 stack: self.stacks.pop().unwrap_or_default(),
-                frame_floor,
-                catch_floor,
+                frame_floor: self.frames.len(),
+                catch_floor: self.catches.len(),
                 writer,
             };
-            run.stack.push(Value::Nil);
-            run.stack.extend_from_slice(arguments);
-            let result = self
-                .push_frame(&mut run.stack, closure.clone(), 1, arguments.len())
-                .and_then(|()| {
-                    loop {
-                        match self.execute(&mut run) {
-                            Ok(value) => return Ok(value),
-                            Err(fault) => self.recover(&mut run, fault)?,
-                        }
-                    }
-                });
-            self.frames.truncate(frame_floor);
-            self.catches.truncate(catch_floor);
+            let result = self.run_closure(&mut run, closure, arguments);
+            self.frames.truncate(run.frame_floor);
+            self.catches.truncate(run.catch_floor);
             self.recycle(run.stack);
             result
         })
+    }
+
+    #[inline]
+    fn run_closure(
+        &mut self,
+        run: &mut Run,
+        closure: &Rc<Closure>,
+        arguments: &[Value],
+    ) -> Result<Value> {
+        run.stack.push(Value::Nil);
+        run.stack.extend_from_slice(arguments);
+        self.push_frame(&mut run.stack, closure.clone(), 1, arguments.len())?;
+        loop {
+            match self.execute(run) {
+                Ok(value) => return Ok(value),
+                Err(fault) => self.recover(run, fault)?,
+            }
+        }
     }
 
     #[inline]

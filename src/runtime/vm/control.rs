@@ -2,7 +2,6 @@
 
 use super::calls::Run;
 use super::{Register, Vm};
-use crate::expander::prelude;
 use crate::runtime::{Fault, Opaque, Result, Signal, Value};
 use std::rc::Rc;
 
@@ -48,14 +47,13 @@ impl Opaque for Condition {
 
 impl Vm {
     pub(super) fn push_catch(&mut self, token: Option<i64>, to: Register, target: u32) {
-        let (dynamic, output_depth) = (self.dynamic.clone(), self.out.depth());
         self.catches.push(Catch {
             token,
             frames: self.frames.len(),
             to,
             target,
-            dynamic,
-            output_depth,
+            dynamic: self.dynamic.clone(),
+            output_depth: self.out.depth(),
         });
     }
 
@@ -70,7 +68,7 @@ impl Vm {
         let catch = self.catches.last().filter(|catch| catch.frames + 1 == self.frames.len())?;
         let caller = self.frames.range(0..catch.frames).next_back()?;
         let is_tail_call = Rc::ptr_eq(&caller.closure, &self.frames.last()?.closure);
-        catch.token.filter(|_| is_tail_call)
+        if is_tail_call { catch.token } else { None }
     }
 
     /// Sets the run up to go on after a fault, or gives the fault back.
@@ -109,11 +107,8 @@ impl Vm {
     }
 
     fn call_raise(&mut self, run: &mut Run, fault: Fault) -> Result<()> {
-        let (Value::Closure(raise), Some(frame)) =
-            (prelude::value(self, "raise")?, self.frames.last())
-        else {
-            return Err(fault);
-        };
+        let Value::Closure(raise) = (self.hooks.raise)(self)? else { return Err(fault) };
+        let Some(frame) = self.frames.last() else { return Err(fault) };
         let base = frame.base() + frame.closure.code.registers as usize + 1;
         self.grow_stack(&mut run.stack, base + 1)?;
         run.stack[base] = Value::object(Condition(fault));
@@ -128,16 +123,19 @@ impl Vm {
         result
     }
 
+    /// Drops the handlers, extents and parameters that a failure has left, without running anything.
+    pub fn forget_dynamic_state(&mut self) {
+        self.dynamic = Dynamic::default();
+    }
+
     /// Cleans up after a run that failed.
     pub(super) fn abandon(&mut self, fault: &Fault) {
         self.dynamic.handlers = Value::Nil;
         if fault.is_catchable() && !self.dynamic.winders.is_nil() {
             // The first error is the one to report, whatever the `after` thunks do.
-            let _ =
-                prelude::value(self, "%wind-to").and_then(|wind| self.call(&wind, &[Value::Nil]));
+            let _ = (self.hooks.unwind)(self);
         }
-        self.dynamic = Dynamic::default();
-        self.renamer = None;
+        self.forget_dynamic_state();
         self.out.unwind(0);
     }
 }

@@ -3,6 +3,7 @@
 use crate::runtime::Closure;
 use std::rc::Rc;
 
+/// One call in progress.
 pub(super) struct Frame {
     pub closure: Rc<Closure>,
     /// `pc` and `base` in one word, so that a frame travels in two machine registers.

@@ -29,13 +29,17 @@ impl Vm {
     }
 
     fn jump(&mut self, target: u32) {
-        self.frames.last_mut().into_iter().for_each(|frame| frame.jump(target as usize));
+        if let Some(frame) = self.frames.last_mut() {
+            frame.jump(target as usize);
+        }
     }
 
     /// Carries out the top frame's previous instruction.
     fn carry_out(&mut self, run: &mut Run) -> Result<()> {
         let Some(frame) = self.frames.last() else { return Ok(()) };
-        let (closure, pc, base) = (frame.closure.clone(), frame.pc(), frame.base());
+        let closure = frame.closure.clone();
+        let pc = frame.pc();
+        let base = frame.base();
         let code = &*closure.code;
         let at = |register: u32| base + register as usize;
         if self.budget.fuel < 0 {
@@ -44,7 +48,8 @@ impl Vm {
             self.budget.fuel += 1;
             self.jump(pc as u32 - 1);
             return Ok(());
-        } else if let Some(call) = code.site_before(pc).and_then(|site| site.fallback.as_ref()) {
+        }
+        if let Some(call) = code.site_before(pc).and_then(|site| site.fallback.as_ref()) {
             return self.fall_back(call, &closure, &mut run.stack[base..]);
         }
         match code.current_ops()[pc - 1] {
@@ -71,7 +76,8 @@ impl Vm {
                         &run.stack[at(state)],
                     ));
                 };
-                if let Some(item) = iterator.next(self)? {
+                let next = iterator.next(self)?;
+                if let Some(item) = next {
                     run.stack[at(state + 1)] = Value::Int(run.stack[at(state + 1)].int()? + 1);
                     run.stack[at(state + 2)] = item;
                     self.jump(target);
@@ -102,7 +108,9 @@ impl Vm {
                 self.push_catch(Some(self.escapes), to, target);
                 run.stack[at(to)] = Value::Int(self.escapes);
             }
-            Op::EndCatch => drop(self.catches.pop()),
+            Op::EndCatch => {
+                self.catches.pop();
+            }
             other => return Err(Fault::runtime(format!("the bytecode is damaged at {other:?}"))),
         }
         Ok(())
@@ -129,9 +137,11 @@ impl Vm {
                 Ok(())
             }
             Value::Closure(callee) => self.push_frame(&mut run.stack, callee, first, count),
-            native => self
-                .call_native(&native, &run.stack[first..first + count])
-                .map(|value| run.stack[result].set(value)),
+            native => {
+                let value = self.call_native(&native, &run.stack[first..first + count])?;
+                run.stack[result].set(value);
+                Ok(())
+            }
         }
     }
 
@@ -153,7 +163,8 @@ impl Vm {
         closure: &Closure,
         registers: &mut [Value],
     ) -> Result<()> {
-        if self.append_in_place(call, registers)? {
+        let has_appended = self.append_in_place(call, registers)?;
+        if has_appended {
             return Ok(());
         }
         let operand = |operand: &Operand| match *operand {
@@ -186,7 +197,8 @@ impl Vm {
             && to == left
             && let Ok([Value::Str(text), Value::Str(more)]) =
                 registers.get_disjoint_mut([left as usize, right as usize])
-            && matches!(self.globals.values[call.slot as usize], Value::Primitive(primitive) if primitive.inline == Inline::AddOrJoin)
+            && let Value::Primitive(primitive) = self.globals.values[call.slot as usize]
+            && primitive.inline == Inline::AddOrJoin
             && let Some(text) = Rc::get_mut(text)
         {
             afford_text(self, more.text().len())?;

@@ -1,28 +1,35 @@
 //! The table of top-level variables of all modules. Code refers to them by slot.
 
 use super::{Code, Op, Slot, Vm};
-use crate::error::ErrorKind;
 use crate::runtime::{Fault, Inline, Result, Str, Symbol, Value};
 use std::rc::{Rc, Weak};
+
+/// A top level: the prelude's, the script's or a library's.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) struct ModuleId(pub u32);
+
+impl ModuleId {
+    /// Its variables are never redefined.
+    pub const PRELUDE: ModuleId = ModuleId(0);
+}
 
 /// How a global gets its value when it is first read.
 #[derive(Clone, Default)]
 pub(crate) enum Lazy {
     #[default]
     No,
-    /// By running its definition in the prelude.
-    Prelude,
+    /// From a higher layer: a definition in the prelude, or the render's data.
+    Computed(fn(&mut Vm, Slot) -> Result<Value>),
     /// From another global.
     CopyOf(Slot),
     /// By calling the procedures that define it and then change it.
     Definition(Vec<Value>),
-    /// From the render's data, with lists in place of vectors.
-    Data,
 }
 
+/// What is known about a top-level variable, apart from its value.
 pub(crate) struct Global {
     pub name: Symbol,
-    pub module: u32,
+    pub module: ModuleId,
     pub lazy: Lazy,
     /// Whether the program defines or assigns it anywhere.
     pub is_written: bool,
@@ -33,14 +40,17 @@ pub(crate) struct Global {
     pub inlined_in: Vec<Weak<Code>>,
 }
 
+/// Both lists are indexed by slot. The values stand apart because the interpreter reads only them.
 #[derive(Default)]
 pub(crate) struct Globals {
     pub values: Vec<Value>,
     pub info: Vec<Global>,
+    /// The slots that are `is_assigned`, in the order in which that became known.
+    pub assigned: Vec<Slot>,
 }
 
 impl Globals {
-    pub fn add(&mut self, name: &Symbol, module: u32, value: Value, lazy: Lazy) -> Slot {
+    pub fn add(&mut self, name: &Symbol, module: ModuleId, value: Value, lazy: Lazy) -> Slot {
         let inline =
             if let Value::Primitive(primitive) = value { primitive.inline } else { Inline::None };
         self.values.push(value);
@@ -60,9 +70,19 @@ impl Globals {
     /// Notes that the program will write to a global, so that no code counts on its present value.
     pub fn prepare_write(&mut self, slot: Slot) {
         let global = &mut self.info[slot as usize];
-        (global.is_written, global.inline) = (true, Inline::None);
+        global.is_written = true;
+        global.inline = Inline::None;
         for code in std::mem::take(&mut global.inlined_in).iter().filter_map(Weak::upgrade) {
             code.stop_inlining();
+        }
+    }
+
+    /// Notes that the program has a `set!` of a global.
+    pub fn note_assigned(&mut self, slot: Slot) {
+        let global = &mut self.info[slot as usize];
+        if !global.is_assigned {
+            global.is_assigned = true;
+            self.assigned.push(slot);
         }
     }
 
@@ -96,7 +116,7 @@ impl Vm {
             let global = &self.globals.info[call.slot as usize];
             if global.is_written {
                 code.stop_inlining();
-            } else if global.module != crate::expander::PRELUDE {
+            } else if global.module != ModuleId::PRELUDE {
                 self.globals.note_inlined(call.slot, Rc::downgrade(&code));
             }
         }
@@ -109,17 +129,7 @@ impl Vm {
         if matches!(self.globals.values[at], Value::Unbound) {
             // It is taken out, so that a definition that needs itself finds it unbound.
             let lazy = std::mem::take(&mut self.globals.info[at].lazy);
-            let defined = match &lazy {
-                Lazy::No => Ok(()),
-                Lazy::Prelude => crate::expander::prelude::define_global(self, slot),
-                Lazy::CopyOf(other) => {
-                    self.global(*other).map(|value| self.globals.values[at] = value)
-                }
-                Lazy::Data => self.lisp_data().map(|value| self.globals.values[at] = value),
-                Lazy::Definition(steps) => {
-                    steps.iter().try_for_each(|step| self.call(step, &[]).map(drop))
-                }
-            };
+            let defined = self.define_lazily(slot, &lazy);
             self.globals.info[at].lazy = lazy;
             defined?;
         }
@@ -129,19 +139,22 @@ impl Vm {
         }
     }
 
-    pub fn unbound(&self, slot: Slot) -> Fault {
-        let global = &self.globals.info[slot as usize];
-        let name = global.name.name();
-        // Going back to a snapshot may have taken its definition away.
-        if global.is_defined
-            && self.modules.definition(global.module, global.name.identifier_id()).is_some()
-        {
-            return Fault::new(
-                ErrorKind::Unbound,
-                format!("`{name}` is used before its definition has run"),
-            );
+    fn define_lazily(&mut self, slot: Slot, lazy: &Lazy) -> Result<()> {
+        match lazy {
+            Lazy::No => {}
+            Lazy::Computed(compute) => self.globals.values[slot as usize] = compute(self, slot)?,
+            Lazy::CopyOf(other) => self.globals.values[slot as usize] = self.global(*other)?,
+            Lazy::Definition(steps) => {
+                for step in steps {
+                    self.call(step, &[])?;
+                }
+            }
         }
-        Fault::new(ErrorKind::Unbound, format!("unbound variable `{name}`"))
-            .maybe_hint(crate::expander::suggest_name(self, global.module, name))
+        Ok(())
+    }
+
+    /// The fault for reading a global that has no value.
+    pub fn unbound(&self, slot: Slot) -> Fault {
+        (self.hooks.unbound)(self, slot)
     }
 }

@@ -59,7 +59,9 @@ impl Vm {
     pub(super) fn interpret(&mut self, stack: &mut [Value], floor: usize) -> Result<Stop> {
         let Some(mut frame) = self.frames.pop() else { return Ok(Stop::Returned(Value::Void)) };
         'frame: loop {
-            let (pc, mut base, closure) = (frame.pc(), frame.base(), frame.closure);
+            let pc = frame.pc();
+            let mut base = frame.base();
+            let closure = frame.closure;
             let code = &*closure.code;
             let ops = code.current_ops();
             let mut next = ops[pc..].iter();

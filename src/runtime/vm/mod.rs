@@ -4,55 +4,60 @@ mod budget;
 mod calls;
 mod code;
 mod control;
+mod diagnostics;
 mod frames;
 mod general;
 mod globals;
 mod interpret;
+mod nesting;
 mod trace;
+mod upward;
 mod writing;
 
 pub(crate) use calls::wrong_argument_count;
 pub(crate) use code::*;
 pub(crate) use control::{Condition, Dynamic};
-pub(crate) use globals::{Globals, Lazy};
+pub(crate) use diagnostics::Remark;
+pub(crate) use globals::{Globals, Lazy, ModuleId};
+pub(crate) use nesting::MAX_TEMPLATE_DEPTH;
+pub(crate) use upward::{Hooks, Layer, LayerState, States};
 
-use crate::builtins::{Console, Ports};
-use crate::error::Error;
-use crate::expander::{Modules, Renamer};
-use crate::files::Files;
-use crate::render::Rendering;
+use crate::files::{FileSettings, Files};
 use crate::runtime::{Result, Settings, Sink, Symbol, Value, cycles};
 use frames::{Frame, Frames};
-use rustc_hash::FxHashSet;
 use std::any::Any;
 use std::rc::Rc;
 use std::sync::Arc;
 
+/// What dialects keep for the length of one render, at most one of each type.
+pub(crate) type RunState = Vec<Rc<dyn Any>>;
+
+/// Runs bytecode within the limits. It belongs to one thread, as its values do.
 pub(crate) struct Vm {
     pub settings: Arc<Settings>,
     pub globals: Globals,
-    pub modules: Modules,
     pub files: Files,
     pub out: Sink,
+    pub diagnostics: diagnostics::Diagnostics,
     pub dynamic: Dynamic,
-    pub ports: Ports,
-    pub console: Console,
-    pub rendering: Rendering,
-    /// The renaming of the template that is expanding now.
-    pub renamer: Option<Renamer>,
+    /// What the layers above keep here.
+    pub states: States,
+    /// The number of the last gensym.
     pub gensyms: u64,
-    pub warnings: Vec<Error>,
+    hooks: &'static Hooks,
     /// The most registers that any code of this VM has.
     widest_frame: u32,
     frames: Frames,
     catches: Vec<control::Catch>,
+    /// The last token that an escape was given.
     escapes: i64,
     /// Register stacks to reuse. Each call from Rust takes its own, so that a primitive can borrow
     /// its arguments from one while it has the VM.
     stacks: Vec<Vec<Value>>,
     budget: budget::Budget,
-    warned: FxHashSet<(usize, u32)>,
-    run_state: Vec<Rc<dyn Any>>,
+    /// How many files are running within the first.
+    file_depth: usize,
+    run_state: RunState,
     /// Declared last, so that it is dropped after everything that holds values.
     _collector: Collector,
 }
@@ -69,26 +74,23 @@ impl Drop for Collector {
 }
 
 impl Vm {
-    pub fn new(settings: Arc<Settings>) -> Vm {
+    pub fn new(settings: Arc<Settings>, files: Arc<FileSettings>, hooks: &'static Hooks) -> Vm {
         Vm {
             globals: Globals::default(),
-            modules: Modules::new(),
-            files: Files::new(settings.clone()),
+            files: Files::new(files),
             out: Sink::new(&settings),
+            diagnostics: Default::default(),
             dynamic: Dynamic::default(),
-            ports: Ports::default(),
-            console: Console::default(),
-            rendering: Rendering::default(),
-            renamer: None,
+            states: States::default(),
             gensyms: 0,
-            warnings: Vec::new(),
+            hooks,
             widest_frame: 0,
             frames: Frames::default(),
             catches: Vec::new(),
             escapes: 0,
             stacks: Vec::new(),
             budget: budget::Budget::new(&settings.limits),
-            warned: FxHashSet::default(),
+            file_depth: 0,
             run_state: Vec::new(),
             settings,
             _collector: Collector,
@@ -102,15 +104,15 @@ impl Vm {
         let suspects = cycles::suspect_count();
         self.budget.start();
         self.out.reset();
+        self.diagnostics.reset();
+        self.files.ports.reset();
+
         let result = work(self);
-        let result = self.finish_files(result);
+
         if let Err(fault) = &result {
             self.abandon(fault);
         }
         self.run_state.clear();
-        if !self.warned.is_empty() {
-            self.warned.clear();
-        }
         if cycles::suspect_count() > suspects {
             cycles::collect(suspects);
             cycles::collect_if_due();
@@ -135,9 +137,19 @@ impl Vm {
     /// Runs `work` as a render of its own: with new dialect state, and no handlers installed.
     #[inline]
     pub fn apart<T>(&mut self, work: impl FnOnce(&mut Vm) -> Result<T>) -> Result<T> {
-        let outer = std::mem::take(&mut self.run_state);
+        self.apart_with(&mut RunState::new(), work)
+    }
+
+    /// As [`apart`](Vm::apart), with dialect state that the caller keeps.
+    #[inline]
+    pub fn apart_with<T>(
+        &mut self,
+        state: &mut RunState,
+        work: impl FnOnce(&mut Vm) -> Result<T>,
+    ) -> Result<T> {
+        std::mem::swap(&mut self.run_state, state);
         let result = self.without_handlers(work);
-        self.run_state = outer;
+        std::mem::swap(&mut self.run_state, state);
         result
     }
 

@@ -1,17 +1,12 @@
 //! Saying where the VM is, for errors, warnings and the origins of output.
 
 use super::{ExpansionKind, Frame, Provenance, Vm};
-use crate::error::ErrorKind;
-use crate::runtime::{Fault, Result};
+use crate::runtime::Fault;
 use crate::source::{Place, Span};
-use std::sync::Arc;
 
 /// A chain is drawn from this many of the innermost frames, and this many of the outermost.
 const INNER_FRAMES: usize = 200;
 const OUTER_FRAMES: usize = 8;
-
-/// One run reports no more than this many, and no more are kept for a host that never takes them.
-const MAX_WARNINGS: usize = 1_000;
 
 impl Provenance {
     /// Adds the uses of macros that wrote this code to a fault's chain.
@@ -98,36 +93,5 @@ impl Vm {
             }
         }
         fault
-    }
-
-    /// Reports a likely mistake, once per place in a run. It has the running place unless `span`
-    /// gives one. Under `--strict` it is an error instead, which no template can catch.
-    pub fn warn(&mut self, span: &Span, describe: impl FnOnce() -> Fault) -> Result<()> {
-        let span = span.or(&self.current_span()).clone();
-        let key =
-            span.place().map_or((0, 0), |place| (Arc::as_ptr(&place.source) as usize, place.start));
-        if !self.settings.strict && (self.warned.len() >= MAX_WARNINGS || !self.warned.insert(key))
-        {
-            return Ok(());
-        }
-        let warning = self.add_trace(describe().at(&span));
-        if self.settings.strict {
-            return Err(warning.with_kind(ErrorKind::Strict));
-        }
-        if self.rendering.is_repeating {
-            return Ok(());
-        }
-        let warning = warning.with_kind(ErrorKind::Warning).into_error();
-        match self.settings.on_warning.clone() {
-            Some(report) => {
-                if self.settings.allow_streams {
-                    self.out.flush(None)?;
-                }
-                report(&warning);
-            }
-            None if self.warnings.len() < MAX_WARNINGS => self.warnings.push(warning),
-            None => {}
-        }
-        Ok(())
     }
 }

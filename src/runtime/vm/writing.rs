@@ -3,7 +3,6 @@
 use super::Vm;
 use crate::runtime::{Origin, Result, Str};
 use crate::source::Span;
-use std::io::Write;
 use std::rc::Rc;
 
 impl Vm {
@@ -67,40 +66,36 @@ impl Vm {
         self.tend_if_needed()
     }
 
-    /// Writes to standard error, if the host allows that, after the output so far.
-    pub fn print_diagnostic(&mut self, text: &str) -> Result<()> {
-        if self.settings.allow_streams && !self.rendering.is_repeating {
-            self.out.flush(None)?;
-            // There is nowhere left to report a failure to write there.
-            let _ = std::io::stderr().write_all(text.as_bytes());
-        }
-        Ok(())
-    }
-
     #[inline]
     fn begin_piece(&mut self, span: &Span, is_literal: bool) {
         if self.out.origins.is_some() {
-            let mut chain = Vec::new();
-            self.visit_chain(&mut |label, place| chain.push((label, place.clone())));
-            let running =
-                (!chain.is_empty() && span.user_place().is_none()).then(|| chain.remove(0).1);
-            let place = span.user_place().cloned().or(running);
-            chain.retain(|(_, link)| Some(link) != place.as_ref());
-            self.record(Origin { place, chain: chain.into(), is_literal });
+            self.record(self.origin(span, is_literal));
         }
+    }
+
+    /// The origin of what is written now: `span`, or else the running place.
+    pub fn origin(&self, span: &Span, is_literal: bool) -> Origin {
+        let mut chain = Vec::new();
+        self.visit_chain(&mut |label, place| chain.push((label, place.clone())));
+        let running = chain.first().map(|(_, place)| place);
+        let place = span.user_place().or(running).cloned();
+        chain.retain(|(_, link)| Some(link) != place.as_ref());
+        Origin { place, chain: chain.into(), is_literal }
     }
 
     fn record(&mut self, origin: Origin) {
         let start = self.out.buffered();
-        self.out.origins.iter_mut().for_each(|origins| origins.begin_piece(start, origin.clone()));
+        if let Some(origins) = &mut self.out.origins {
+            origins.begin_piece(start, origin);
+        }
     }
 
     #[inline]
     fn tend_if_needed(&mut self) -> Result<()> {
-        if self.out.needs_tending() {
-            self.out.tend(None).and_then(|()| self.checkpoint())
-        } else {
-            Ok(())
+        if !self.out.needs_tending() {
+            return Ok(());
         }
+        self.out.tend(None)?;
+        self.checkpoint()
     }
 }

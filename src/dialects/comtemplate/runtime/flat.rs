@@ -57,7 +57,7 @@ impl Flat {
     }
 
     pub fn push(&mut self, vm: &mut Vm, text: &str, source: Source, span: &Span) -> Result<()> {
-        let tells_apart = vm.settings.escape != Escape::None || vm.out.origins.is_some();
+        let tells_apart = vm.settings.output.escape != Escape::None || vm.out.origins.is_some();
         let source = if tells_apart { source } else { Source::Literal };
         self.bytes += text.len();
         vm.reserve(self.bytes + self.pieces.len() * size_of::<Piece>())?;

@@ -6,6 +6,7 @@ use super::number::{self, Written};
 use super::text::{Text, printed};
 use super::unresolved::{Attempt, Stop, carry, deeper, null, require, unresolved, wrong_type};
 use crate::error::{ErrorKind, did_you_mean};
+use crate::render;
 use crate::runtime::{Condition, Fault, Map, Primitive, Result, Value, Vm, wrong_argument_count};
 use smallvec::SmallVec;
 
@@ -77,7 +78,7 @@ pub(super) fn call_on(
 ) -> Attempt<Option<Value>> {
     // On a map, `safe` and `render` are keys that it lacks.
     let applies = |function: &Value| !(matches!(function, Value::Primitive(_)) && is_map(owner));
-    let Some(function) = vm.template_function(&name.text()?)?.filter(applies) else {
+    let Some(function) = render::template_function(vm, &name.text()?)?.filter(applies) else {
         return Ok(None);
     };
     let arguments: SmallVec<[Value; 4]> = [owner].into_iter().chain(arguments).cloned().collect();
@@ -98,17 +99,17 @@ pub(super) fn call_on(
 fn no_template(vm: &Vm, name: &str, nearest: &Value) -> Fault {
     let nearest = nearest.as_str().map(|hint| hint.text().to_owned());
     Fault::new(ErrorKind::Unbound, format!("there is no template or function `{name}`"))
-        .maybe_hint(nearest.or_else(|| did_you_mean(name, vm.template_function_names())))
+        .maybe_hint(nearest.or_else(|| did_you_mean(name, render::template_function_names(vm))))
 }
 
 fn fresh(vm: &mut Vm, activation: &Value, arguments: &[Value]) -> Attempt<Value> {
-    if let Some(function) = vm.template_function("fresh")? {
+    if let Some(function) = render::template_function(vm, "fresh")? {
         return call(vm, &function, &"fresh".into(), arguments);
     }
     effects::note();
     let arguments = all_exported(vm, arguments)?;
     match &arguments[..] {
-        [hint] | [hint, _] => Ok(vm.fresh(activation, &hint.text()?, arguments.get(1))?),
+        [hint] | [hint, _] => Ok(render::fresh(vm, activation, &hint.text()?, arguments.get(1))?),
         _ => Err(wrong_argument_count("`fresh`", 1, 2, arguments.len()).into()),
     }
 }
@@ -130,7 +131,7 @@ fn not_applied(vm: &mut Vm, a: &[Value]) -> Result<Value> {
 }
 
 fn entry(vm: &Vm) -> &str {
-    vm.settings.dialects.entry.as_deref().unwrap_or("main")
+    render::choices(vm).text(crate::dialects::comtemplate::ENTRY).unwrap_or("main")
 }
 
 fn no_entry(vm: &mut Vm, a: &[Value]) -> Result<Value> {
@@ -145,7 +146,7 @@ fn no_entry(vm: &mut Vm, a: &[Value]) -> Result<Value> {
 
 pub(super) static PRIMITIVES: &[Primitive] = &[
     Primitive::new("(ctp:find-function name)", "", |vm, a| {
-        Ok(vm.template_function(&a[0].text()?)?.unwrap_or(Value::False))
+        Ok(render::template_function(vm, &a[0].text()?)?.unwrap_or(Value::False))
     }),
     Primitive::new("(ctp:call-function function name argument ...)", "", |vm, a| {
         carry(call(vm, &a[0], &a[1], &a[2..]))

@@ -181,5 +181,5 @@ pub(super) static PRIMITIVES: &[Primitive] = &[
     Primitive::new("(ctp:inserted value)", "", |vm, a| Ok(part(vm, &a[0], false))),
     Primitive::new("(ctp:as-text value)", "", as_text),
     Primitive::new("(ctp:turns parts-last-first)", "", turns),
-    Primitive::new("(ctp:indents?)", "", |vm, _| Ok(vm.settings.indent.into())),
+    Primitive::new("(ctp:indents?)", "", |vm, _| Ok(vm.settings.output.indents.into())),
 ];

@@ -5,9 +5,9 @@ use super::attributes::{attribute_names, namespace, optional_attribute};
 use super::exceptions::{error, unsupported};
 use super::iterators::{self, collect};
 use super::{fail, math, opaque, regex};
-use crate::builtins::prelude_file;
-use crate::dialects::{Dialect, Role};
 use crate::error::did_you_mean;
+use crate::expander::prelude::prelude_file;
+use crate::render::{self, Role};
 use crate::runtime::{Map, Primitive, Result, Value, Vm};
 use crate::source::Source;
 use rustc_hash::FxHashMap;
@@ -55,8 +55,8 @@ fn native_part(module: &str) -> &'static [Primitive] {
 const PATH_FUNCTIONS: &[Primitive] = &[
     // A host that offers no files does not show where it runs either.
     builtin("(_working_directory)", |vm, _| {
-        match (&vm.settings.file_access, std::env::current_dir()) {
-            (crate::runtime::FileAccess::Under(roots), _) if roots.is_empty() => Ok("/".into()),
+        match (&vm.files.settings.access, std::env::current_dir()) {
+            (crate::files::FileAccess::Under(roots), _) if roots.is_empty() => Ok("/".into()),
             (_, Ok(directory)) => Ok(directory.to_string_lossy().as_ref().into()),
             (_, Err(reason)) => fail!(OSError, "{reason}"),
         }
@@ -88,11 +88,11 @@ fn builtin_source(name: &str) -> Option<Arc<Source>> {
 fn user_source(vm: &mut Vm, name: &str) -> Result<Option<Arc<Source>>> {
     let beside = vm.run_state::<Imports>().folder.get().cloned().unwrap_or_default();
     let folders =
-        [beside.clone(), beside.join("pylib")].into_iter().chain(vm.settings.folders.clone());
+        [beside.clone(), beside.join("pylib")].into_iter().chain(vm.files.settings.folders.clone());
     let stem = name.replace('.', "/");
-    vm.files.find_first(folders.flat_map(|folder| {
+    Ok(vm.files.find_first(folders.flat_map(|folder| {
         [folder.join(&stem).join("__init__.py"), folder.join(format!("{stem}.py"))]
-    }))
+    }))?)
 }
 
 fn register(vm: &mut Vm, name: &str, package: &str, is_builtin: bool) -> Value {
@@ -143,7 +143,7 @@ fn find(vm: &mut Vm, name: &str) -> Result<Option<Value>> {
     if let Some(imported_by_package) = known() {
         return Ok(Some(imported_by_package));
     }
-    let body = vm.load_template(Dialect::Veer, &source, Role::Nested)?;
+    let body = render::load_procedure(vm, &crate::dialects::veer::DIALECT, &source, Role::Nested)?;
     let module = register(
         vm,
         name,

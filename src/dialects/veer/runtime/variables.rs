@@ -5,6 +5,7 @@ use super::builtins;
 use super::exceptions::{error, unsupported};
 use super::{fail, repr};
 use crate::error::did_you_mean;
+use crate::render;
 use crate::runtime::{Fault, Inline, Opaque, Primitive, Result, Value, Vm};
 
 /// CPython's built-ins that are left out on purpose.
@@ -47,10 +48,10 @@ impl Opaque for Fresh {
 
     fn call(&self, vm: &mut Vm, arguments: &[Value]) -> Result<Value> {
         match arguments {
-            [hint] => vm.fresh(&self.0, &text(hint)?, None),
+            [hint] => render::fresh(vm, &self.0, &text(hint)?, None),
             [hint, key] => {
                 let key = repr::repr(vm, key)?.into();
-                vm.fresh(&self.0, &text(hint)?, Some(&key))
+                render::fresh(vm, &self.0, &text(hint)?, Some(&key))
             }
             _ => fail!(TypeError, "fresh() takes a hint and an optional key"),
         }
@@ -59,7 +60,7 @@ impl Opaque for Fresh {
 
 /// What a name means when neither the data nor the program has it.
 fn provided(vm: &mut Vm, name: &str) -> Result<Option<Value>> {
-    Ok(vm.template_function(name)?.or_else(|| builtins::find(vm, name)))
+    Ok(render::template_function(vm, name)?.or_else(|| builtins::find(vm, name)))
 }
 
 fn global(vm: &mut Vm, a: &[Value]) -> Result<Value> {
@@ -82,7 +83,7 @@ fn undefined(vm: &Vm, name: &str, known: &Value) -> Fault {
     let mut names = known.as_map().map(|known| known.names()).unwrap_or_default();
     names.extend(known.as_host_object().into_iter().flat_map(Opaque::member_names));
     names.extend(
-        vm.template_function_names().into_iter().chain(builtins::names().map(str::to_owned)),
+        render::template_function_names(vm).into_iter().chain(builtins::names().map(str::to_owned)),
     );
     error("NameError", format!("name '{name}' is not defined"))
         .maybe_hint(did_you_mean(name, names))
@@ -117,7 +118,8 @@ pub(super) const PRIMITIVES: &[Primitive] = &[
     }),
     builtin("(py:unbound variable [hint])", |vm, a| {
         let hint = a.get(1).and_then(Value::as_str).map(|hint| hint.text().to_owned());
-        Err(undefined(vm, python_name(&a[0])?, &vm.template_data()?).maybe_hint(hint))
+        let data = render::template_data(vm)?;
+        Err(undefined(vm, python_name(&a[0])?, &data).maybe_hint(hint))
     }),
     builtin("(py:unbound-local variable)", |_, a| {
         fail!(

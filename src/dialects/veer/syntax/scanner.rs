@@ -24,7 +24,10 @@ const KEYWORDS: [&str; 13] = [
 /// Whether `${f(x)}` is a placeholder depends on names that may be bound later. So the first pass
 /// takes every such call for one, and a second pass is made if that was wrong.
 pub(crate) fn scan(vm: &mut Vm, source: &Arc<Source>) -> Result<Vec<Node>> {
-    let sigil = vm.settings.dialects.sigil.unwrap_or('%');
+    let sigil = crate::render::choices(vm)
+        .text(crate::dialects::veer::SIGIL)
+        .and_then(|sigil| sigil.chars().next())
+        .unwrap_or('%');
     let mut shared =
         Shared { vm, sigil, callable: None, called: BTreeSet::new(), including: Vec::new() };
     let nodes = shared.scan_file(source)?;
@@ -461,7 +464,7 @@ impl<'s> Scanner<'s, '_> {
             .vm
             .files
             .find_near(self.source.folder(), path)
-            .map_err(|fault| fault.at(&span))?;
+            .map_err(|error| Fault::from(error).at(&span))?;
         let file = found.ok_or_else(|| {
             Fault::new(ErrorKind::NotFound, format!("there is no file `{path}` to include"))
                 .at(&span)

@@ -1,7 +1,5 @@
 //! The reserved words of target languages, which fresh identifiers avoid.
 
-use crate::dialects::Dialect;
-
 struct Language {
     /// Its name, other names, and extensions.
     names: &'static [&'static str],
@@ -139,10 +137,7 @@ pub(crate) fn unknown_language(name: &str) -> String {
 }
 
 /// The reserved words that a name such as `regs.vhd.vtl` implies.
-pub(super) fn for_template(name: &str) -> &'static str {
+pub(super) fn for_template(name: &str, has_dialects_extension: bool) -> &'static str {
     let mut extensions = name.rsplit('.').take(name.matches('.').count());
-    extensions
-        .nth(usize::from(Dialect::from_path(name).is_some()))
-        .and_then(of_language)
-        .unwrap_or("")
+    extensions.nth(usize::from(has_dialects_extension)).and_then(of_language).unwrap_or("")
 }

@@ -1,0 +1,97 @@
+//! Text that is typed in the REPL after `:dialect`. The dialect says how it becomes a template.
+
+use crate::engine::{Dialect, Engine};
+use crate::error::{Error, ErrorKind};
+use crate::render::{self, Composed, Earlier, Names, Role, Typing};
+use crate::runtime::{Map, RunState, Value};
+use crate::source::Source;
+
+/// What the inputs in one dialect have left for the later ones.
+pub struct TypedText {
+    dialect: Dialect,
+    typing: Typing,
+    /// What errors call an input.
+    name: &'static str,
+    definitions: Vec<String>,
+    variables: Value,
+    state: RunState,
+}
+
+impl TypedText {
+    /// Errors will call an input `name`.
+    pub fn new(dialect: Dialect, name: &'static str) -> TypedText {
+        let language = dialect.definition().language;
+        TypedText {
+            dialect,
+            typing: language.map_or(Typing::LINES, |language| language.typing),
+            name,
+            definitions: Vec::new(),
+            variables: Value::Map(Map::new()),
+            state: RunState::new(),
+        }
+    }
+
+    /// The dialect of the inputs.
+    pub fn dialect(&self) -> Dialect {
+        self.dialect
+    }
+
+    fn compose(&self, typed: &str, data_keys: &[String]) -> Composed {
+        let typed = typed.strip_suffix('\n').unwrap_or(typed);
+        (self.typing.compose)(typed, &Earlier { definitions: &self.definitions, data_keys })
+    }
+
+    /// The whole template that an input stands for.
+    pub fn template(&self, typed: &str, data_keys: &[String]) -> String {
+        self.compose(typed, data_keys).template
+    }
+
+    /// Whether an input goes on in the next line.
+    pub fn is_open(&self, engine: &mut Engine, typed: &str, data_keys: &[String]) -> bool {
+        if (self.typing.goes_on)(typed) {
+            return true;
+        }
+        let composed = self.compose(typed, data_keys);
+        let text = composed.own_part.unwrap_or(composed.template);
+        let checked = engine.check(self.dialect, self.name, text);
+        checked.is_err_and(|error| error.kind() == ErrorKind::Incomplete)
+    }
+
+    /// Renders an input to where the engine's scripts print, and keeps what it defines.
+    pub fn print(
+        &mut self,
+        engine: &mut Engine,
+        typed: &str,
+        data_keys: &[String],
+    ) -> Result<(), Error> {
+        let Composed { template, is_silent, definitions, .. } = self.compose(typed, data_keys);
+        if is_silent {
+            engine.check(self.dialect, self.name, template)?;
+        } else if self.typing.keeps_variables {
+            self.print_with_variables(engine, template)?;
+        } else {
+            engine.print_template(self.dialect, self.name, template)?;
+        }
+        if let Some(definitions) = definitions {
+            self.definitions = definitions;
+        }
+        Ok(())
+    }
+
+    fn print_with_variables(&mut self, engine: &mut Engine, template: String) -> Result<(), Error> {
+        let source = Source::new(self.name, template);
+        let mut state = RunState::new();
+        let outcome = engine.render(self.name, Names::Own, |vm| {
+            let definition = self.dialect.definition();
+            let procedure = render::load_procedure(vm, definition, &source, Role::Typed)?;
+            let arguments = [render::template_data(vm)?, self.variables.clone()];
+            state.clone_from(&self.state);
+            vm.apart_with(&mut state, |vm| vm.call(&procedure, &arguments).map(drop))
+        });
+        source.release();
+        if !state.is_empty() {
+            self.state = state;
+        }
+        outcome
+    }
+}

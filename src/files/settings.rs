@@ -1,0 +1,87 @@
+//! Where the host lets sources come from, and the log of what was read.
+
+use crate::error::Error;
+use crate::source::Source;
+use std::collections::BTreeSet;
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+pub(crate) type Loader = dyn Fn(&str) -> Result<Option<String>, Error> + Send + Sync;
+
+/// The default bound on one script, template or data file.
+pub(crate) const MAX_SOURCE_SIZE: usize = 256 << 20;
+
+/// Which files on disk templates, includes and libraries may be read from.
+#[derive(Clone)]
+pub(crate) enum FileAccess {
+    Under(Vec<PathBuf>),
+    All,
+}
+
+/// The host's choices about files. They are shared between threads and never change in a run.
+#[derive(Clone)]
+pub(crate) struct FileSettings {
+    pub access: FileAccess,
+    /// Whether scripts may open, create and delete any file.
+    pub allows_ports: bool,
+    /// The search path: `-I`.
+    pub folders: Vec<PathBuf>,
+    /// Sources that the host gave by name.
+    pub texts: im::HashMap<String, Arc<Source>>,
+    pub loader: Option<Arc<Loader>>,
+    /// For files that have no byte-order mark.
+    pub encoding: Option<&'static encoding_rs::Encoding>,
+    pub max_size: usize,
+    pub log: FileLog,
+}
+
+impl Default for FileSettings {
+    fn default() -> FileSettings {
+        FileSettings {
+            access: FileAccess::Under(Vec::new()),
+            allows_ports: false,
+            folders: Vec::new(),
+            texts: im::HashMap::new(),
+            loader: None,
+            encoding: None,
+            max_size: MAX_SOURCE_SIZE,
+            log: FileLog::default(),
+        }
+    }
+}
+
+/// The files on disk that were read, and the paths that were tried in vain. Clones share one log.
+#[derive(Clone, Default)]
+pub(crate) struct FileLog(Arc<Mutex<Paths>>);
+
+#[derive(Default)]
+struct Paths {
+    read: BTreeSet<PathBuf>,
+    missed: BTreeSet<PathBuf>,
+}
+
+impl FileLog {
+    fn paths(&self) -> MutexGuard<'_, Paths> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    pub fn note_read(&self, path: &Path) {
+        self.paths().read.insert(path.to_owned());
+    }
+
+    pub fn note_miss(&self, path: &Path) {
+        const MAX_MISSES: usize = 1_000;
+        let mut paths = self.paths();
+        if paths.missed.len() < MAX_MISSES {
+            paths.missed.insert(path.to_owned());
+        }
+    }
+
+    pub fn read(&self) -> Vec<PathBuf> {
+        self.paths().read.iter().cloned().collect()
+    }
+
+    pub fn missed(&self) -> Vec<PathBuf> {
+        self.paths().missed.iter().cloned().collect()
+    }
+}

@@ -1,0 +1,238 @@
+//! The one owner of a render.
+//!
+//! A fresh name cannot be spelled until the whole text is known, yet a template may pad it or
+//! change its case. So a render that asks for one takes two passes: the first hands out
+//! placeholders and holds everything back, and the second hands out the names. Between them all is
+//! put back: objects by the journal, variables and the gensym count by the baseline, and input by
+//! what was kept of it. A render that asks for no name takes one pass, and streams.
+
+use super::fresh::{self, Names};
+use super::{Baseline, Configuration, ImageCache, Rendering};
+use super::{functions, loader, rendering, rendering_mut};
+use crate::builtins::{self, Ports};
+use crate::error::ErrorKind;
+use crate::expander::{HOOKS, Modules};
+use crate::runtime::{Journal, Result, Vm};
+use std::sync::Arc;
+
+/// What becomes of a render's changes to its data and to the top level.
+#[derive(Clone, Copy)]
+pub(crate) enum Changes<'a> {
+    /// They are put back as this has them.
+    Undone(&'a Baseline),
+    /// Those of the last pass stand.
+    Kept,
+}
+
+/// What a render is to be like.
+#[derive(Clone, Copy)]
+pub(crate) struct Job<'a> {
+    /// The file's name, which may tell the target language.
+    pub name: &'a str,
+    pub changes: Changes<'a>,
+    pub names: Names,
+}
+
+/// A VM with every layer's state in it.
+pub(crate) struct Renderer {
+    pub vm: Vm,
+    pub has_loaded_libraries: bool,
+}
+
+impl Renderer {
+    /// With `images`, it shares what it compiles with other threads.
+    pub fn new(configuration: &Configuration, images: Option<Arc<ImageCache>>) -> Renderer {
+        let mut vm = Vm::new(configuration.run.clone(), configuration.files.clone(), &HOOKS);
+        vm.states.install(Modules::new(configuration.prelude));
+        vm.states.install(Ports::default());
+        vm.states.install(Rendering {
+            settings: configuration.render.clone(),
+            dialects: configuration.dialects,
+            data: Default::default(),
+            templates: loader::Templates::new(images),
+            functions: Default::default(),
+            fresh: Default::default(),
+            is_spent: false,
+        });
+        Renderer { vm, has_loaded_libraries: false }
+    }
+
+    /// Runs the libraries ahead of any template, and gives the state that they leave. What they
+    /// print is no part of a template's text, and goes to standard error.
+    pub fn load_libraries(&mut self) -> Result<Baseline> {
+        self.evaluate(|vm| {
+            let printed = vm.out.take();
+            vm.print_diagnostic(&printed)
+        })?;
+        Ok(Baseline::take(&self.vm))
+    }
+
+    /// Whether it has gathered definitions that nothing will use again.
+    pub fn is_spent(&self) -> bool {
+        rendering(&self.vm).is_spent
+    }
+
+    /// Makes the next run look for files and functions afresh.
+    pub fn forget_lookups(&mut self) {
+        self.vm.files.forget();
+        rendering_mut(&mut self.vm).functions.clear();
+    }
+
+    /// Does work that is never repeated, within the limits. A fresh name is spelled at once.
+    pub fn evaluate<T>(&mut self, work: impl FnOnce(&mut Vm) -> Result<T>) -> Result<T> {
+        self.run(|vm| {
+            let _journal = Journal::counting();
+            let result = work(vm);
+            rendering_mut(vm).data.forget_copies();
+            result
+        })
+    }
+
+    /// Does a render: `begin` once, then `pass` as often as fresh names need, then `finish`.
+    #[inline]
+    pub fn render<Begun, Passed, T>(
+        &mut self,
+        job: Job,
+        begin: impl FnOnce(&mut Vm) -> Result<Begun>,
+        mut pass: impl FnMut(&mut Vm, &mut Begun) -> Result<Passed>,
+        finish: impl FnOnce(&mut Vm, Begun, Passed) -> Result<T>,
+    ) -> Result<T> {
+        self.run(|vm| {
+            let mut begun = begin(vm)?;
+            let passed = Passes::start(vm, job).run(vm, &mut |vm| pass(vm, &mut begun))?;
+            finish(vm, begun, passed)
+        })
+    }
+
+    #[inline]
+    fn run<T>(&mut self, work: impl FnOnce(&mut Vm) -> Result<T>) -> Result<T> {
+        self.vm.run(|vm| {
+            let mut loaded = Ok(());
+            if !self.has_loaded_libraries {
+                loaded = functions::load_libraries(vm);
+                self.has_loaded_libraries = loaded.is_ok();
+            }
+            let result = loaded.and_then(|()| work(vm));
+            builtins::finish_files(vm, result)
+        })
+    }
+}
+
+/// A render in progress.
+struct Passes<'a> {
+    job: Job<'a>,
+    /// The top level as it was, if the job has no baseline of its own.
+    before: Option<Baseline>,
+    output_start: u64,
+    diagnostics_start: u64,
+    outer_names: fresh::Outer,
+    /// Of the latest pass.
+    journal: Option<Journal>,
+}
+
+impl<'a> Passes<'a> {
+    #[inline]
+    fn start(vm: &mut Vm, job: Job<'a>) -> Passes<'a> {
+        let mut before = None;
+        if let Changes::Kept = job.changes {
+            before = Some(Baseline::take(vm));
+        }
+        builtins::mark_input(vm);
+        vm.files.ports.reset();
+        Passes {
+            job,
+            before,
+            output_start: vm.out.position(),
+            diagnostics_start: vm.diagnostics.position(),
+            outer_names: fresh::begin(vm, job.names),
+            journal: None,
+        }
+    }
+
+    #[inline]
+    fn run<T>(mut self, vm: &mut Vm, pass: &mut impl FnMut(&mut Vm) -> Result<T>) -> Result<T> {
+        let mut result = self.take_pass(vm, pass);
+        if fresh::has_placeholders(vm) {
+            result = self.spell_and_repeat(vm, pass, result);
+            vm.out.set_held(false);
+        }
+        match self.job.changes {
+            Changes::Undone(_) => self.undo(vm),
+            Changes::Kept => self.journal.take().into_iter().for_each(Journal::commit),
+        }
+        fresh::end(vm, self.outer_names);
+        result
+    }
+
+    #[inline]
+    fn take_pass<T>(
+        &mut self,
+        vm: &mut Vm,
+        pass: &mut impl FnMut(&mut Vm) -> Result<T>,
+    ) -> Result<T> {
+        self.journal = Some(Journal::open());
+        let result = pass(vm);
+        rendering_mut(vm).data.forget_copies();
+        builtins::finish_files(vm, result)
+    }
+
+    /// A failure is repeated too, so that its message has real names.
+    #[cold]
+    fn spell_and_repeat<T>(
+        &mut self,
+        vm: &mut Vm,
+        pass: &mut impl FnMut(&mut Vm) -> Result<T>,
+        mut first: Result<T>,
+    ) -> Result<T> {
+        // Text that left before the first name was asked for is needed too.
+        if vm.out.flushed() > self.output_start && can_be_repeated(&first) {
+            self.rewind(vm);
+            fresh::restart_first_pass(vm, &self.outer_names);
+            first = self.take_pass(vm, pass);
+        }
+        if !can_be_repeated(&first) {
+            return self.give_up(vm, first);
+        }
+        let spelled = match fresh::spell_all(vm, self.job.name) {
+            Ok(spelled) => spelled,
+            Err(fault) => return self.give_up(vm, Err(fault)),
+        };
+
+        self.rewind(vm);
+        let expected = fresh::start_second_pass(vm, &self.outer_names, spelled);
+        let second = self.take_pass(vm, pass)?;
+        fresh::check_uses(vm, expected)?;
+        Ok(second)
+    }
+
+    /// Ends a render in its first pass, with no placeholder left for anyone to see.
+    fn give_up<T>(&mut self, vm: &mut Vm, result: Result<T>) -> Result<T> {
+        let result = fresh::abandon(vm, result);
+        self.rewind(vm);
+        result
+    }
+
+    fn rewind(&mut self, vm: &mut Vm) {
+        self.undo(vm);
+        vm.forget_dynamic_state();
+        vm.out.rewind(self.output_start);
+        vm.diagnostics.rewind(self.diagnostics_start);
+        vm.files.ports.rewind();
+        builtins::rewind_input(vm);
+    }
+
+    #[inline]
+    fn undo(&mut self, vm: &mut Vm) {
+        self.journal = None;
+        match (self.job.changes, &self.before) {
+            (Changes::Undone(baseline), _) => baseline.restore(vm),
+            (Changes::Kept, Some(before)) => before.restore_all(vm),
+            (Changes::Kept, None) => {}
+        }
+    }
+}
+
+fn can_be_repeated<T>(result: &Result<T>) -> bool {
+    let Err(fault) = result else { return true };
+    !matches!(fault.kind(), ErrorKind::Limit | ErrorKind::Interrupted)
+}

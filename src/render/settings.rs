@@ -1,0 +1,35 @@
+//! What the host has chosen for renders, and all its choices together.
+
+use super::{Choices, Dialect};
+use crate::expander::prelude::Prelude;
+use crate::files::FileSettings;
+use crate::runtime::{Result, Settings, Value, Vm};
+use crate::source::Source;
+use std::collections::BTreeMap;
+use std::path::PathBuf;
+use std::sync::Arc;
+
+pub(crate) type HostFunction = dyn Fn(&mut Vm, &[Value]) -> Result<Value> + Send + Sync;
+
+#[derive(Clone, Default)]
+pub(crate) struct RenderSettings {
+    pub functions: BTreeMap<String, Arc<HostFunction>>,
+    /// Scripts whose top-level functions templates may call: `--load`.
+    pub libraries: Vec<Arc<Source>>,
+    pub cache_folder: Option<PathBuf>,
+    /// The language whose reserved words fresh identifiers avoid.
+    pub target: Option<String>,
+    /// Text around the output, whose identifiers are avoided too.
+    pub surroundings: String,
+    pub choices: Choices,
+}
+
+/// All that a [`Renderer`](super::Renderer) is made from. Threads share it.
+#[derive(Clone)]
+pub(crate) struct Configuration {
+    pub run: Arc<Settings>,
+    pub files: Arc<FileSettings>,
+    pub render: Arc<RenderSettings>,
+    pub dialects: &'static [&'static Dialect],
+    pub prelude: Prelude,
+}
