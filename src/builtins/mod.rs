@@ -50,7 +50,6 @@ pub(crate) static LIBRARY: Library = Library::with_core_forms(
         prelude_file!("control.sgl"),
         prelude_file!("lists.sgl"),
         prelude_file!("match.sgl"),
-        prelude_file!("text.sgl"),
     ],
 );
 
