@@ -1,5 +1,7 @@
 //! Any `Serialize` value as a value. Enums take the shapes that JSON gives them.
 
+use crate::error::ErrorKind;
+use crate::runtime::notation::parse_number;
 use crate::runtime::stack::descend;
 use crate::runtime::{Fault, Fields, Map, Result, Spelling, Str, Value};
 use num_bigint::BigInt;
@@ -18,14 +20,14 @@ struct Failure(Fault);
 
 impl ser::Error for Failure {
     fn custom<T: std::fmt::Display>(message: T) -> Failure {
-        Failure(Fault::new(
-            crate::ErrorKind::Host,
-            format!("the data cannot be converted: {message}"),
-        ))
+        Failure(Fault::new(ErrorKind::Host, format!("the data cannot be converted: {message}")))
     }
 }
 
 type Outcome<T = Value> = std::result::Result<T, Failure>;
+
+/// The struct in which serde_json passes a number's digits, under its `arbitrary_precision`.
+const JSON_NUMBER: &str = "$serde_json::private::Number";
 
 /// The string for a field's or variant's name. These come round again and again, so they are kept.
 #[inline]
@@ -35,14 +37,22 @@ fn static_name(name: &'static str) -> Rc<Str> {
     thread_local! {
         static NAMES: RefCell<Names> = const { RefCell::new([const { None }; SLOTS]) };
     }
-    let kept =
-        NAMES.try_with(|names| match &mut names.borrow_mut()[name.as_ptr() as usize % SLOTS] {
-            Some((known, text)) if std::ptr::eq(*known, name) => text.clone(),
-            slot => slot.insert((name, Str::key(name))).1.clone(),
-        });
+
+    let kept = NAMES.try_with(|names| {
+        let slot = &mut names.borrow_mut()[name.as_ptr() as usize % SLOTS];
+        if let Some((known, text)) = slot
+            && std::ptr::eq(*known, name)
+        {
+            return text.clone();
+        }
+        let text = Str::key(name);
+        *slot = Some((name, text.clone()));
+        text
+    });
     kept.unwrap_or_else(|_| Str::key(name))
 }
 
+/// A variant's contents are wrapped in a map, under its name.
 #[inline]
 fn tagged(variant: Option<&'static str>, value: Value) -> Value {
     match variant {
@@ -51,6 +61,7 @@ fn tagged(variant: Option<&'static str>, value: Value) -> Value {
     }
 }
 
+/// Converts one value, which lies `depth` containers down.
 #[derive(Clone, Copy)]
 struct Serializer {
     sequences: Spelling,
@@ -79,16 +90,32 @@ impl Serializer {
     }
 }
 
+/// A sequence or a map whose parts are still coming.
 struct Collector<T> {
     serializer: Serializer,
     parts: Vec<T>,
     variant: Option<&'static str>,
 }
 
+/// A struct whose fields are still coming.
 struct Record {
     serializer: Serializer,
     fields: Fields,
     variant: Option<&'static str>,
+}
+
+impl Record {
+    #[inline]
+    fn finish(self) -> Outcome {
+        let map = self.fields.into_map();
+        if self.variant == Some(JSON_NUMBER)
+            && let Some(Value::Str(digits)) = map.get_str(JSON_NUMBER)
+        {
+            let number = parse_number(&digits.text(), 10).map_err(Failure)?;
+            return Ok(number.unwrap_or_default());
+        }
+        Ok(tagged(self.variant, Value::Map(map)))
+    }
 }
 
 type Sequence = Collector<Value>;
@@ -214,7 +241,7 @@ impl ser::Serializer for Serializer {
         Ok(Record {
             serializer: self,
             fields: Fields::with_capacity(length),
-            variant: (name == JSON_NUMBER).then_some(name),
+            variant: if name == JSON_NUMBER { Some(name) } else { None },
         })
     }
 
@@ -233,9 +260,6 @@ impl ser::Serializer for Serializer {
     }
 }
 
-/// The struct as which serde_json passes a number's digits, if the host has its `arbitrary_precision` on.
-const JSON_NUMBER: &str = "$serde_json::private::Number";
-
 macro_rules! sequences {
     ($($kind:ident::$method:ident),*) => {$(
         impl ser::$kind for Sequence {
@@ -244,15 +268,21 @@ macro_rules! sequences {
 
             #[inline]
             fn $method<T: Serialize + ?Sized>(&mut self, item: &T) -> Outcome<()> {
-                self.serializer.part(item).map(|item| self.parts.push(item))
+                let item = self.serializer.part(item)?;
+                self.parts.push(item);
+                Ok(())
             }
 
             #[inline]
             fn end(self) -> Outcome {
-                Ok(tagged(self.variant, match self.serializer.sequences {
+                let sequence = match self.serializer.sequences {
                     Spelling::Vectors => Value::new_vector(self.parts),
-                    Spelling::Lists => self.parts.into_iter().rfold(Value::Nil, |rest, item| Value::cons(item, rest)),
-                }))
+                    Spelling::Lists => {
+                        let items = self.parts.into_iter();
+                        items.rfold(Value::Nil, |rest, item| Value::cons(item, rest))
+                    }
+                };
+                Ok(tagged(self.variant, sequence))
             }
         }
     )*};
@@ -270,12 +300,16 @@ impl ser::SerializeMap for Entries {
     type Error = Failure;
 
     fn serialize_key<T: Serialize + ?Sized>(&mut self, key: &T) -> Outcome<()> {
-        self.serializer.part(key).map(|key| self.parts.push((key.into_key(), Value::Null)))
+        let key = self.serializer.part(key)?.into_key();
+        self.parts.push((key, Value::Null));
+        Ok(())
     }
 
     fn serialize_value<T: Serialize + ?Sized>(&mut self, value: &T) -> Outcome<()> {
         let value = self.serializer.part(value)?;
-        self.parts.last_mut().into_iter().for_each(|entry| entry.1 = value.clone());
+        if let Some((_, awaited)) = self.parts.last_mut() {
+            *awaited = value;
+        }
         Ok(())
     }
 
@@ -291,17 +325,18 @@ macro_rules! structs {
             type Error = Failure;
 
             #[inline]
-            fn serialize_field<T: Serialize + ?Sized>(&mut self, name: &'static str, value: &T) -> Outcome<()> {
-                self.serializer.part(value).map(|value| self.fields.push(static_name(name), value))
+            fn serialize_field<T>(&mut self, name: &'static str, value: &T) -> Outcome<()>
+            where
+                T: Serialize + ?Sized,
+            {
+                let value = self.serializer.part(value)?;
+                self.fields.push(static_name(name), value);
+                Ok(())
             }
 
             #[inline]
             fn end(self) -> Outcome {
-                let map = self.fields.into_map();
-                match (self.variant == Some(JSON_NUMBER)).then(|| map.get_str(JSON_NUMBER)).flatten() {
-                    Some(Value::Str(digits)) => crate::runtime::notation::parse_number(&digits.text(), 10).map(Option::unwrap_or_default).map_err(Failure),
-                    _ => Ok(tagged(self.variant, Value::Map(map))),
-                }
+                self.finish()
             }
         }
     )*};

@@ -3,10 +3,12 @@
 //! lexpr has only plain symbols, so a gensym travels as the symbol `name/N#UUID`. That keeps it
 //! distinct from all others, in any engine and as text; printed by sigla it is `name/N` again.
 
+use crate::error::ErrorKind;
 use crate::runtime::notation::{brief, parse_number};
 use crate::runtime::stack::grow;
 use crate::runtime::{Fault, Result, Symbol, Value};
 use crate::source::Span;
+use lexpr::Value as Lexpr;
 use num_bigint::BigInt;
 use num_traits::ToPrimitive;
 use uuid::Uuid;
@@ -16,14 +18,26 @@ const MAX_DEPTH: usize = 1_000;
 const MAX_PARTS: usize = 50_000_000;
 
 fn symbol_from(text: &str) -> Symbol {
-    let gensym = text.rsplit_once('#').and_then(|(name, identity)| {
-        Some(Symbol::with_identity(name, Uuid::try_parse(identity).ok()?))
-    });
-    gensym.unwrap_or_else(|| Symbol::new(text))
+    if let Some((name, identity)) = text.rsplit_once('#')
+        && let Ok(identity) = Uuid::try_parse(identity)
+    {
+        return Symbol::with_identity(name, identity);
+    }
+    Symbol::new(text)
 }
 
-pub(crate) fn from_lexpr(form: &lexpr::Value) -> Value {
-    use lexpr::Value as Lexpr;
+fn symbol_to_lexpr(symbol: &Symbol) -> Lexpr {
+    let name = symbol.name();
+    if let Some(identity) = symbol.identity() {
+        Lexpr::symbol(format!("{name}#{}", identity.simple()))
+    } else if let Some(keyword) = name.strip_prefix("#:") {
+        Lexpr::keyword(keyword)
+    } else {
+        Lexpr::symbol(name)
+    }
+}
+
+pub(crate) fn from_lexpr(form: &Lexpr) -> Value {
     match form {
         Lexpr::Nil => Value::Null,
         Lexpr::Null => Value::Nil,
@@ -50,19 +64,20 @@ pub(crate) fn from_lexpr(form: &lexpr::Value) -> Value {
 }
 
 /// A map becomes an association list, and an integer beyond 64 bits the symbol of its digits.
-pub(crate) fn to_lexpr(form: &Value) -> Result<lexpr::Value> {
+pub(crate) fn to_lexpr(form: &Value) -> Result<Lexpr> {
     convert(form, 0, &mut 0)
 }
 
-fn convert(form: &Value, depth: usize, parts: &mut usize) -> Result<lexpr::Value> {
-    use lexpr::Value as Lexpr;
+/// `parts` counts all that has been converted so far.
+fn convert(form: &Value, depth: usize, parts: &mut usize) -> Result<Lexpr> {
     *parts += 1;
     if depth > MAX_DEPTH || *parts > MAX_PARTS {
         return Err(Fault::limit(format!(
             "depth limit: a lexpr value may nest {MAX_DEPTH} deep and have {MAX_PARTS} parts"
         )));
     }
-    let mut all = |items: &mut dyn Iterator<Item = Value>| {
+
+    let mut convert_all = |items: &mut dyn Iterator<Item = Value>| {
         grow(|| items.map(|item| convert(&item, depth + 1, parts)).collect::<Result<Vec<_>>>())
     };
     Ok(match form {
@@ -76,33 +91,25 @@ fn convert(form: &Value, depth: usize, parts: &mut usize) -> Result<lexpr::Value
         Value::Float(number) => number.get().into(),
         Value::Char(character) => character.get().into(),
         Value::Str(text) => (*text.text()).into(),
-        Value::Symbol(symbol) => match (symbol.identity(), symbol.name().strip_prefix("#:")) {
-            (Some(identity), _) => {
-                Lexpr::symbol(format!("{}#{}", symbol.name(), identity.simple()))
-            }
-            (_, Some(keyword)) => Lexpr::keyword(keyword),
-            _ => Lexpr::symbol(symbol.name()),
-        },
+        Value::Symbol(symbol) => symbol_to_lexpr(symbol),
         Value::Bytes(bytes) => Lexpr::bytes(&*bytes.get()),
         Value::Vector(items) | Value::Tuple(items) => {
-            Lexpr::vector(all(&mut items.items().iter().cloned())?)
+            Lexpr::vector(convert_all(&mut items.items().iter().cloned())?)
         }
         Value::Map(map) => {
-            Lexpr::list(all(&mut map.entries().map(|(key, value)| Value::cons(key, value)))?)
+            let mut pairs = map.entries().map(|(key, value)| Value::cons(key, value));
+            Lexpr::list(convert_all(&mut pairs)?)
         }
         Value::Pair(_) => {
             let mut walk = form.items();
-            let items = all(&mut walk)?;
+            let items = convert_all(&mut walk)?;
             if walk.rest.as_pair().is_some() {
                 return Err(Fault::runtime("a circular list has no lexpr value"));
             }
             Lexpr::append(items, convert(&walk.rest, depth + 1, parts)?)
         }
         _ => {
-            return Err(Fault::new(
-                crate::ErrorKind::Type,
-                format!("{} has no lexpr value", brief(form)),
-            ));
+            return Err(Fault::new(ErrorKind::Type, format!("{} has no lexpr value", brief(form))));
         }
     })
 }

@@ -6,6 +6,7 @@ use crate::source::Source;
 use jiter::{Jiter, JiterError, Peek};
 use std::sync::Arc;
 
+/// Builds values straight from jiter's tokens, with no tree between.
 struct Parser<'a> {
     source: &'a Arc<Source>,
     json: Jiter<'a>,
@@ -27,30 +28,41 @@ pub(super) fn parse(source: &Arc<Source>) -> Result<Value> {
 
 impl Parser<'_> {
     fn value(&mut self) -> Result<Value> {
-        let source = self.source;
-        let invalid = |error| invalid(source, &error);
-        let (next, start) = (self.json.peek().map_err(invalid)?, self.json.current_index());
+        let next = self.json.peek().map_err(|error| invalid(self.source, &error))?;
+        let start = self.json.current_index();
         let value = match next {
-            Peek::Null => self.json.known_null().map(|()| Value::Null).map_err(invalid),
-            Peek::True | Peek::False => {
-                self.json.known_bool(next).map(Value::from).map_err(invalid)
-            }
-            Peek::String => self.json.known_str().map(Value::from).map_err(invalid),
-            Peek::Array => descend(|| {
-                let (mut items, mut next) = (Vec::new(), self.json.known_array().map_err(invalid)?);
-                while next.is_some() {
-                    items.push(self.value()?);
-                    next = self.json.array_step().map_err(invalid)?;
-                }
-                Ok(Value::new_vector(items))
-            }),
+            Peek::Array => descend(|| self.array()),
             Peek::Object => descend(|| self.object()),
-            _ => super::number(
-                &String::from_utf8_lossy(self.json.known_number_bytes(next).map_err(invalid)?),
-                10,
-            ),
+            _ => self.scalar(next),
         };
-        value.map_err(|fault| fault.at(&source.span(start..start + 1)))
+        value.map_err(|fault| fault.at(&self.source.span(start..start + 1)))
+    }
+
+    fn scalar(&mut self, next: Peek) -> Result<Value> {
+        let invalid = |error| invalid(self.source, &error);
+        match next {
+            Peek::Null => {
+                self.json.known_null().map_err(invalid)?;
+                Ok(Value::Null)
+            }
+            Peek::True | Peek::False => Ok(self.json.known_bool(next).map_err(invalid)?.into()),
+            Peek::String => Ok(self.json.known_str().map_err(invalid)?.into()),
+            _ => {
+                let digits = self.json.known_number_bytes(next).map_err(invalid)?;
+                super::number(&String::from_utf8_lossy(digits), 10)
+            }
+        }
+    }
+
+    fn array(&mut self) -> Result<Value> {
+        let invalid = |error| invalid(self.source, &error);
+        let mut items = Vec::new();
+        let mut next = self.json.known_array().map_err(invalid)?;
+        while next.is_some() {
+            items.push(self.value()?);
+            next = self.json.array_step().map_err(invalid)?;
+        }
+        Ok(Value::new_vector(items))
     }
 
     fn object(&mut self) -> Result<Value> {

@@ -6,6 +6,7 @@ mod toml;
 mod yaml;
 
 use crate::error::ErrorKind;
+use crate::runtime::notation::parse_number;
 use crate::runtime::{Fault, Result, Value};
 use crate::source::Source;
 use std::path::Path;
@@ -56,6 +57,6 @@ impl Format {
 }
 
 fn number(digits: &str, radix: u32) -> Result<Value> {
-    crate::runtime::notation::parse_number(digits, radix)?
+    parse_number(digits, radix)?
         .ok_or_else(|| Fault::new(ErrorKind::Syntax, format!("`{digits}` is not a number")))
 }

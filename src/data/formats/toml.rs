@@ -4,23 +4,28 @@ use crate::runtime::stack::descend;
 use crate::runtime::{Fault, Map, Result, Str, Value};
 use crate::source::Source;
 use std::sync::Arc;
-use toml::de::{DeTable, DeValue};
+use toml::de::{DeArray, DeTable, DeValue};
 
 pub(super) fn parse(source: &Arc<Source>) -> Result<Value> {
-    let invalid = |error: toml::de::Error| {
-        Fault::syntax(
-            format!("invalid TOML: {}", error.message()),
-            &source.span(error.span().unwrap_or_default()),
-        )
-    };
-    table(DeTable::parse(&source.text).map_err(invalid)?.get_ref())
+    let document = DeTable::parse(&source.text).map_err(|error| {
+        let span = source.span(error.span().unwrap_or_default());
+        Fault::syntax(format!("invalid TOML: {}", error.message()), &span)
+    })?;
+    table(document.get_ref())
 }
 
 fn table(table: &DeTable) -> Result<Value> {
-    let entries = table
-        .iter()
-        .map(|(key, item)| Ok((Value::Str(Str::key(key.get_ref())), value(item.get_ref())?)));
-    Ok(Value::Map(Map::from_entries(entries.collect::<Result<Vec<_>>>()?)))
+    let mut entries = Vec::with_capacity(table.len());
+    for (key, item) in table {
+        let key = Value::Str(Str::key(key.get_ref()));
+        entries.push((key, value(item.get_ref())?));
+    }
+    Ok(Value::Map(Map::from_entries(entries)))
+}
+
+fn array(items: &DeArray) -> Result<Value> {
+    let items = items.iter().map(|item| value(item.get_ref())).collect::<Result<_>>()?;
+    Ok(Value::new_vector(items))
 }
 
 fn value(item: &DeValue) -> Result<Value> {
@@ -30,13 +35,7 @@ fn value(item: &DeValue) -> Result<Value> {
         DeValue::Float(float) => Ok(float.as_str().parse().unwrap_or(f64::NAN).into()),
         DeValue::Boolean(truth) => Ok((*truth).into()),
         DeValue::Datetime(moment) => Ok(moment.to_string().into()),
-        DeValue::Array(items) => descend(|| {
-            items
-                .iter()
-                .map(|item| value(item.get_ref()))
-                .collect::<Result<_>>()
-                .map(Value::new_vector)
-        }),
+        DeValue::Array(items) => descend(|| array(items)),
         DeValue::Table(inner) => descend(|| table(inner)),
     }
 }

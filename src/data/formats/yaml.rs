@@ -1,7 +1,7 @@
 //! YAML 1.2, with merge keys, binary integers, and underscores between digits.
 
 use crate::error::ErrorKind;
-use crate::runtime::notation::brief;
+use crate::runtime::notation::{brief, parse_number};
 use crate::runtime::stack::descend;
 use crate::runtime::{Fault, Map, Result, Value};
 use crate::source::{Source, Span};
@@ -9,60 +9,69 @@ use rustc_hash::FxHashMap;
 use saphyr_parser::{Event, Marker, Parser, ScalarStyle, StrInput, Tag};
 use std::sync::Arc;
 
-/// Aliases may repeat this many bytes' worth of values in all, and a hundred times the file's own size.
+/// Aliases may repeat this many bytes' worth of values, and a hundred times the file's own size.
 const MAX_REPEATED: usize = 64 << 20;
 const NODE_SIZE: usize = size_of::<Value>();
 
+/// Builds values from the parser's events.
 struct Builder<'a> {
     source: &'a Arc<Source>,
     events: Parser<'a, StrInput<'a>>,
+    /// Where the latest event starts.
     at: Marker,
-    /// Each with its size when written out.
-    anchors: FxHashMap<usize, (Value, usize)>,
+    anchors: FxHashMap<usize, Anchored>,
+    /// The bytes that the values so far would take with every alias written out.
     size: usize,
+}
+
+/// A value that aliases may repeat.
+struct Anchored {
+    value: Value,
+    size: usize,
+}
+
+/// A key and its value, in a mapping that is being read.
+struct Entry {
+    key: Value,
+    value: Value,
+    /// Where the key is written. `None` if it was merged in by `<<`.
+    at: Option<Marker>,
 }
 
 pub(super) fn parse(source: &Arc<Source>) -> Result<Value> {
     let events = Parser::new_from_str(&source.text);
     let mut builder =
         Builder { source, events, at: Marker::default(), anchors: FxHashMap::default(), size: 0 };
-    let mut data = Value::Null;
+
+    let mut data = None;
     loop {
         match builder.next()? {
-            Event::StreamEnd => {
-                return Ok(if matches!(data, Value::Null) { Value::Map(Map::new()) } else { data });
-            }
-            Event::DocumentStart(_) => {
-                let (start, event) = (builder.span(), builder.next()?);
-                match builder.node(event).map_err(|fault| fault.at(&builder.span()))? {
-                    Value::Null => {}
-                    document if matches!(data, Value::Null) => data = document,
-                    _ => {
-                        return Err(Fault::syntax("a data file holds one YAML document", &start)
-                            .hint("give each to `--data` in a file of its own"));
-                    }
-                }
-            }
-            _ => {}
+            Event::StreamEnd => return Ok(data.unwrap_or_else(|| Value::Map(Map::new()))),
+            Event::DocumentStart(_) => {}
+            _ => continue,
         }
+        let start = builder.span();
+        let event = builder.next()?;
+        let document = builder.node(event).map_err(|fault| fault.at(&builder.span()))?;
+
+        if matches!(document, Value::Null) {
+            continue;
+        }
+        if data.is_some() {
+            return Err(Fault::syntax("a data file holds one YAML document", &start)
+                .hint("give each to `--data` in a file of its own"));
+        }
+        data = Some(document);
     }
 }
 
 impl<'a> Builder<'a> {
     fn span_at(&self, at: Marker) -> Span {
-        let line_start: usize = self
-            .source
-            .text
-            .split_inclusive('\n')
-            .take(at.line().saturating_sub(1))
-            .map(str::len)
-            .sum();
-        let offset = line_start
-            + self.source.text[line_start..]
-                .chars()
-                .take(at.col())
-                .map(char::len_utf8)
-                .sum::<usize>();
+        let text = &self.source.text;
+        let earlier_lines = text.split_inclusive('\n').take(at.line().saturating_sub(1));
+        let line_start: usize = earlier_lines.map(str::len).sum();
+        let earlier_characters = text[line_start..].chars().take(at.col());
+        let offset = line_start + earlier_characters.map(char::len_utf8).sum::<usize>();
         self.source.span(offset..offset + 1)
     }
 
@@ -103,16 +112,19 @@ impl<'a> Builder<'a> {
             }
             _ => return Err(Fault::new(ErrorKind::Syntax, "invalid YAML: a value is missing")),
         };
+
         if anchor != 0 {
-            self.anchors.insert(anchor, (value.clone(), self.size - size_before));
+            let size = self.size - size_before;
+            self.anchors.insert(anchor, Anchored { value: value.clone(), size });
         }
         Ok(value)
     }
 
     fn alias(&mut self, anchor: usize) -> Result<Value> {
-        let (value, size) = self.anchors.get(&anchor).ok_or_else(|| {
+        let Anchored { value, size } = self.anchors.get(&anchor).ok_or_else(|| {
             Fault::new(ErrorKind::Syntax, "this alias stands within its own anchor")
         })?;
+
         let most = MAX_REPEATED + 100 * self.source.text.len();
         self.size += size;
         if self.size > most {
@@ -134,68 +146,79 @@ impl<'a> Builder<'a> {
     }
 
     fn mapping(&mut self) -> Result<Value> {
-        // Each entry has the place of its key, unless it was merged in.
         let mut entries = Vec::new();
         loop {
-            let (event, at) = (self.next()?, self.at);
+            let event = self.next()?;
             if event == Event::MappingEnd {
                 return self.map_of(entries);
             }
+            let at = self.at;
             let is_merge =
                 matches!(&event, Event::Scalar(text, ScalarStyle::Plain, ..) if text == "<<");
             let key = self.node(event)?;
-            let value = self.next().and_then(|event| self.node(event))?;
-            if !is_merge {
-                entries.push((key.into_key(), value, Some(at)));
-                continue;
-            }
-            for merged in
-                value.as_vector().map_or_else(|| vec![value.clone()], |maps| maps.items().to_vec())
-            {
-                entries.extend(
-                    merged
-                        .map()
-                        .map_err(|fault| fault.at(&self.span_at(at)))?
-                        .entries()
-                        .map(|(key, value)| (key, value, None)),
-                );
+            let event = self.next()?;
+            let value = self.node(event)?;
+
+            if is_merge {
+                merge(&value, &mut entries).map_err(|fault| fault.at(&self.span_at(at)))?;
+            } else {
+                entries.push(Entry { key: key.into_key(), value, at: Some(at) });
             }
         }
     }
 
     /// The map's own keys win over merged ones, and earlier merges over later ones.
-    fn map_of(&self, entries: Vec<(Value, Value, Option<Marker>)>) -> Result<Value> {
-        let own = || entries.iter().filter(|entry| entry.2.is_some());
-        let map = Map::from_entries(own().map(|(key, value, _)| (key.clone(), value.clone())));
-        if map.len() < own().count() {
-            let seen = Map::new();
-            let repeated = own().find(|(key, ..)| {
-                (seen.get(key).is_some(), seen.insert(key.clone(), Value::Nil)).0
-            });
-            if let Some((key, _, Some(at))) = repeated {
-                return Err(Fault::syntax(
-                    format!("the key {} is given twice", brief(key)),
-                    &self.span_at(*at),
-                ));
-            }
-        } else if map.len() < entries.len() {
-            let merged = Map::new();
-            for (key, value, _) in entries {
-                let winner = merged.get(&key).or_else(|| map.get(&key)).unwrap_or(value);
-                merged.insert(key, winner);
-            }
-            return Ok(Value::Map(merged));
+    fn map_of(&self, entries: Vec<Entry>) -> Result<Value> {
+        let written = || entries.iter().filter(|entry| entry.at.is_some());
+        let own =
+            Map::from_entries(written().map(|entry| (entry.key.clone(), entry.value.clone())));
+        if own.len() < written().count() {
+            self.refuse_repeated_key(&entries)?;
         }
-        Ok(Value::Map(map))
+        if own.len() == entries.len() {
+            return Ok(Value::Map(own));
+        }
+
+        let merged = Map::new();
+        for Entry { key, value, .. } in entries {
+            let winner = merged.get(&key).or_else(|| own.get(&key)).unwrap_or(value);
+            merged.insert(key, winner);
+        }
+        Ok(Value::Map(merged))
     }
+
+    fn refuse_repeated_key(&self, entries: &[Entry]) -> Result<()> {
+        let seen = Map::new();
+        for Entry { key, at, .. } in entries {
+            let Some(at) = at else { continue };
+            if seen.get(key).is_some() {
+                let message = format!("the key {} is given twice", brief(key));
+                return Err(Fault::syntax(message, &self.span_at(*at)));
+            }
+            seen.insert(key.clone(), Value::Nil);
+        }
+        Ok(())
+    }
+}
+
+/// Adds the entries of what follows `<<`: a map, or a sequence of maps.
+fn merge(source: &Value, entries: &mut Vec<Entry>) -> Result<()> {
+    let maps = match source {
+        Value::Vector(maps) => maps.items().to_vec(),
+        _ => vec![source.clone()],
+    };
+    for map in maps {
+        entries.extend(map.map()?.entries().map(|(key, value)| Entry { key, value, at: None }));
+    }
+    Ok(())
 }
 
 /// The type that a tag asks for, among `kinds`. The lone `!` asks for the first of them.
 /// Any other tag stands for something that this reader would not do, such as `!include`.
 fn kind_of(tag: Option<&Tag>, kinds: &[&'static str]) -> Result<Option<&'static str>> {
     let Some(tag) = tag else { return Ok(None) };
-    let written =
-        format!("{}{}", if tag.is_yaml_core_schema() { "!!" } else { &tag.handle }, tag.suffix);
+    let handle = if tag.is_yaml_core_schema() { "!!" } else { &tag.handle };
+    let written = format!("{handle}{}", tag.suffix);
     match kinds.iter().find(|&&kind| written == "!" || written.strip_prefix("!!") == Some(kind)) {
         Some(kind) => Ok(Some(kind)),
         None => {
@@ -207,10 +230,14 @@ fn kind_of(tag: Option<&Tag>, kinds: &[&'static str]) -> Result<Option<&'static 
 
 fn scalar(text: &str, style: ScalarStyle, tag: Option<&Tag>) -> Result<Value> {
     let kind = kind_of(tag, &["str", "timestamp", "int", "float", "bool", "null"])?;
-    if matches!(kind, Some("str" | "timestamp")) || (style != ScalarStyle::Plain && kind.is_none())
-    {
+    let is_text = match kind {
+        Some(kind) => kind == "str" || kind == "timestamp",
+        None => style != ScalarStyle::Plain,
+    };
+    if is_text {
         return Ok(text.into());
     }
+
     let value = plain_scalar(text)?;
     match (kind, &value) {
         (Some("float"), _) if let Some(number) = value.as_f64() => Ok(number.into()),
@@ -239,16 +266,18 @@ fn number(text: &str) -> Result<Option<Value>> {
     if matches!(magnitude, ".inf" | ".Inf" | ".INF") {
         return Ok(Some(if sign == "-" { f64::NEG_INFINITY } else { f64::INFINITY }.into()));
     }
-    let prefixed = [("0x", 16), ("0o", 8), ("0b", 2)]
-        .into_iter()
-        .find_map(|(prefix, radix)| Some((magnitude.strip_prefix(prefix)?, radix)));
-    let (digits, radix) = prefixed.unwrap_or((magnitude, 10));
-    let could_be = digits.starts_with(|first: char| first.is_digit(radix) || first == '.')
+
+    let (digits, radix) = match magnitude.split_at_checked(2) {
+        Some(("0x", digits)) => (digits, 16),
+        Some(("0o", digits)) => (digits, 8),
+        Some(("0b", digits)) => (digits, 2),
+        _ => (magnitude, 10),
+    };
+    let could_be_number = digits.starts_with(|first: char| first.is_digit(radix) || first == '.')
         && !digits.ends_with('_')
         && !digits.contains('/');
-    if could_be {
-        crate::runtime::notation::parse_number(&format!("{sign}{}", digits.replace('_', "")), radix)
-    } else {
-        Ok(None)
+    if !could_be_number {
+        return Ok(None);
     }
+    parse_number(&format!("{sign}{}", digits.replace('_', "")), radix)
 }
