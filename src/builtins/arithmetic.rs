@@ -29,14 +29,21 @@ pub(super) fn exact_integer(value: &Value) -> Result<Cow<'_, BigInt>> {
 
 /// An integer, exact or not.
 pub(super) fn whole(value: &Value) -> Result<Cow<'_, BigInt>> {
-    let from_float =
-        || BigInt::from_f64(value.as_f64().filter(|number| number.fract() == 0.0)?).map(Cow::Owned);
-    as_exact(value).or_else(from_float).ok_or_else(|| Fault::expected("an integer", value))
+    let number = match value {
+        Value::Float(number) if number.get().fract() == 0.0 => {
+            BigInt::from_f64(number.get()).map(Cow::Owned)
+        }
+        _ => as_exact(value),
+    };
+    number.ok_or_else(|| Fault::expected("an integer", value))
 }
 
-/// The result of an operation on integers: inexact if any operand was.
-pub(super) fn like(operands: &[Value], result: BigInt) -> Value {
-    let is_inexact = operands.iter().any(|operand| matches!(operand, Value::Float(_)));
+pub(super) fn is_inexact(number: &Value) -> bool {
+    matches!(number, Value::Float(_))
+}
+
+/// The result of an operation on integers, which is inexact if any operand was.
+pub(super) fn with_exactness(result: BigInt, is_inexact: bool) -> Value {
     if is_inexact { result.to_f64().unwrap_or(f64::NAN).into() } else { result.into() }
 }
 
@@ -50,10 +57,11 @@ pub(super) fn afford(vm: &mut Vm, bits: u64) -> Result<()> {
     vm.spend(words * words.isqrt() / 8)
 }
 
-/// Pays for a greatest common divisor, which takes a pass over the larger integer for each of its bits.
+/// Pays for a greatest common divisor: a pass over the larger integer for each of its bits.
 pub(crate) fn afford_common_divisor(vm: &mut Vm, bits: u64, other_bits: u64) -> Result<()> {
     /// One such computation cannot be interrupted, and takes seconds at this size.
     const MAX_BITS: u64 = 1 << 19;
+
     let larger = if bits.min(other_bits) == 0 { 0 } else { bits.max(other_bits) };
     if larger > MAX_BITS {
         return Err(Fault::limit(format!(
@@ -75,46 +83,50 @@ pub(super) fn subtract(vm: &mut Vm, a: &Value, b: &Value) -> Result<Value> {
 
 #[inline]
 pub(super) fn multiply(vm: &mut Vm, a: &Value, b: &Value) -> Result<Value> {
-    combine(
-        a,
-        b,
-        i64::checked_mul,
-        |a, b| afford(vm, a.bits() + b.bits()).map(|()| (a * b).into()),
-        |a, b| a * b,
-    )
+    let big = |a: &BigInt, b: &BigInt| {
+        afford(vm, a.bits() + b.bits())?;
+        Ok((a * b).into())
+    };
+    combine(a, b, i64::checked_mul, big, |a, b| a * b)
 }
 
 /// There are no rationals: a quotient that is not whole is a float.
 pub(super) fn divide(vm: &mut Vm, a: &Value, b: &Value) -> Result<Value> {
     if matches!(b, Value::Int(0)) {
-        return float(a).and(Err(Fault::runtime("division by zero")));
+        float(a)?;
+        return Err(Fault::runtime("division by zero"));
     }
+    // A double holds these exactly, so their quotient is rounded only once.
     if let (&Value::Int(a), &Value::Int(b)) = (a, b)
         && let (Ok(a), Ok(b)) = (i32::try_from(a), i32::try_from(b))
         && i64::from(a) % i64::from(b) != 0
     {
         return Ok((f64::from(a) / f64::from(b)).into());
     }
-    let small =
-        |a: i64, b: i64| a.checked_rem(b).filter(|&rest| rest == 0).and_then(|_| a.checked_div(b));
-    let big = |a: &BigInt, b: &BigInt| {
-        afford(vm, a.bits())?;
-        if a.is_multiple_of(b) {
-            return Ok((a / b).into());
-        }
-        // The quotient is taken to 128 bits, the last of which tells that it is not whole, and rounded once.
-        let shift = 128 + b.bits() as i64 - a.bits() as i64;
-        let scaled = if shift < 0 { a / (b << -shift) } else { (a << shift) / b };
-        let half = (shift.clamp(-4000, 4000) / 2) as i32;
-        let rest = shift.clamp(-4000, 4000) as i32 - half;
-        Ok(((scaled | BigInt::from(1)).to_f64().unwrap_or(f64::NAN)
-            * 0.5f64.powi(half)
-            * 0.5f64.powi(rest))
-        .into())
-    };
-    combine(a, b, small, big, |a, b| a / b)
+
+    let small = |a: i64, b: i64| if a.checked_rem(b)? == 0 { a.checked_div(b) } else { None };
+    combine(a, b, small, |a, b| divide_big(vm, a, b), |a, b| a / b)
 }
 
+fn divide_big(vm: &mut Vm, a: &BigInt, b: &BigInt) -> Result<Value> {
+    afford(vm, a.bits())?;
+    if a.is_multiple_of(b) {
+        return Ok((a / b).into());
+    }
+
+    // The quotient is taken to 128 bits, the last of which says that it is not whole.
+    // So it is rounded only once.
+    let shift = 128 + b.bits() as i64 - a.bits() as i64;
+    let scaled = if shift < 0 { a / (b << -shift) } else { (a << shift) / b };
+    let rounded = (scaled | BigInt::from(1)).to_f64().unwrap_or(f64::NAN);
+
+    // It is scaled back in two halves, since the whole factor may be beyond a double's range.
+    let shift = shift.clamp(-4000, 4000) as i32;
+    let half = shift / 2;
+    Ok((rounded * 0.5f64.powi(half) * 0.5f64.powi(shift - half)).into())
+}
+
+/// Applies the form of an operation that suits the operands. `small` gives `None` on overflow.
 #[inline]
 fn combine(
     a: &Value,
@@ -137,17 +149,6 @@ fn combine(
 /// `None` if either is NaN. An integer and a float are compared exactly.
 #[inline]
 pub(super) fn compare(a: &Value, b: &Value) -> Result<Option<Ordering>> {
-    let with_float = |exact: &Value, inexact: f64| {
-        let exact = exact_integer(exact).map_err(|_| Fault::expected("a number", exact))?;
-        Ok(match BigInt::from_f64(inexact.floor()) {
-            Some(floor) => Some((*exact).cmp(&floor).then(if inexact.fract() == 0.0 {
-                Ordering::Equal
-            } else {
-                Ordering::Less
-            })),
-            None => 0.0.partial_cmp(&inexact),
-        })
-    };
     match (a, b) {
         (Value::Int(a), Value::Int(b)) => Ok(Some(a.cmp(b))),
         (Value::Float(a), Value::Float(b)) => Ok(a.get().partial_cmp(&b.get())),
@@ -157,61 +158,49 @@ pub(super) fn compare(a: &Value, b: &Value) -> Result<Option<Ordering>> {
         (Value::Float(a), &Value::Int(b)) if let Ok(b) = i32::try_from(b) => {
             Ok(a.get().partial_cmp(&b.into()))
         }
-        (_, Value::Float(b)) => with_float(a, b.get()),
-        (Value::Float(a), _) => {
-            with_float(b, a.get()).map(|order: Option<Ordering>| order.map(Ordering::reverse))
-        }
-        _ => {
-            float(a).and(float(b)).and_then(|_| Ok(Some(exact_integer(a)?.cmp(&exact_integer(b)?))))
-        }
+        (_, Value::Float(b)) => compare_with_float(a, b.get()),
+        (Value::Float(a), _) => Ok(compare_with_float(b, a.get())?.map(Ordering::reverse)),
+        _ => Ok(Some(exact_number(a)?.cmp(&exact_number(b)?))),
     }
 }
 
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Rounding {
-    Floor,
-    Truncate,
+/// A number that is known not to be a float.
+fn exact_number(value: &Value) -> Result<Cow<'_, BigInt>> {
+    as_exact(value).ok_or_else(|| Fault::expected("a number", value))
 }
 
-/// The quotient and the remainder.
-pub(super) fn divide_whole(
-    vm: &mut Vm,
-    operands: &[Value],
-    rounding: Rounding,
-) -> Result<[Value; 2]> {
-    fn split<T: Integer>(a: &T, b: &T, rounding: Rounding) -> [T; 2] {
-        if rounding == Rounding::Floor { a.div_mod_floor(b) } else { a.div_rem(b) }.into()
-    }
-    if let [Value::Int(a), Value::Int(b)] = operands
-        && a.checked_div(*b).is_some()
-    {
-        return Ok(split(a, b, rounding).map(Value::Int));
-    }
-    let (a, b) = (whole(&operands[0])?, whole(&operands[1])?);
-    if b.is_zero() {
-        return Err(Fault::runtime("division by zero"));
-    }
-    afford(vm, a.bits())?;
-    Ok(split(&*a, &*b, rounding).map(|part| like(operands, part)))
+fn compare_with_float(exact: &Value, inexact: f64) -> Result<Option<Ordering>> {
+    let exact = exact_number(exact)?;
+    let Some(floor) = BigInt::from_f64(inexact.floor()) else {
+        // All integers stand alike to an infinity, or to NaN.
+        return Ok(0.0.partial_cmp(&inexact));
+    };
+    Ok(Some(match BigInt::cmp(&exact, &floor) {
+        Ordering::Equal if inexact.fract() != 0.0 => Ordering::Less,
+        order => order,
+    }))
 }
 
 pub(super) fn power(vm: &mut Vm, base: &Value, exponent: &Value) -> Result<Value> {
-    let (Some(exact_base), Some(times)) = (as_exact(base), as_exact(exponent)) else {
-        return Ok(float(base)?.powf(float(exponent)?).into());
-    };
-    let magnitude = if exact_base.bits() <= 1 {
-        // 0, 1 and -1 stay small whatever the exponent.
-        exact_base.pow(if times.is_zero() { 0 } else { 2 - u32::from(times.is_odd()) })
-    } else if times.is_negative() {
-        return Ok(float(base)?.powf(float(exponent)?).into());
-    } else {
-        let times = times.to_u32().unwrap_or(u32::MAX);
-        afford(vm, (exact_base.bits() - 1).saturating_mul(times.into()))?;
-        exact_base.pow(times)
-    };
-    if times.is_negative() {
-        divide(vm, &Value::Int(1), &magnitude.into())
-    } else {
-        Ok(magnitude.into())
+    let inexact_power = || Ok(float(base)?.powf(float(exponent)?).into());
+    let Some(base) = as_exact(base) else { return inexact_power() };
+    let Some(exponent) = as_exact(exponent) else { return inexact_power() };
+
+    // For 0, 1 and -1 it only matters whether the exponent is zero, odd or even.
+    if base.bits() <= 1 {
+        let times = if exponent.is_zero() { 0 } else { 2 - u32::from(exponent.is_odd()) };
+        let result = base.pow(times).into();
+        return if exponent.is_negative() {
+            divide(vm, &Value::Int(1), &result)
+        } else {
+            Ok(result)
+        };
     }
+    if exponent.is_negative() {
+        return inexact_power();
+    }
+
+    let times = exponent.to_u32().unwrap_or(u32::MAX);
+    afford(vm, (base.bits() - 1).saturating_mul(times.into()))?;
+    Ok(base.pow(times).into())
 }

@@ -1,7 +1,8 @@
 //! Characters, symbols and booleans.
 
-use crate::runtime::cost::{made, scan};
-use crate::runtime::{Fault, Primitive, Result, Value};
+use crate::runtime::cost::{made, scan_bytes};
+use crate::runtime::notation::{Style, print};
+use crate::runtime::{Fault, Primitive, Result, Symbol, Text, Value, Vm, primitive};
 use std::cmp::Ordering;
 
 /// The mapping of one character to one: those that would become several stay as they are.
@@ -34,10 +35,14 @@ const ZEROS: [u32; 37] = [
 ];
 
 fn digit_value(character: char) -> Option<i64> {
-    ZEROS
-        .iter()
-        .find_map(|zero| u32::from(character).checked_sub(*zero).filter(|value| *value < 10))
-        .map(i64::from)
+    let code = u32::from(character);
+    let zero = ZEROS.into_iter().find(|&zero| (zero..zero + 10).contains(&code))?;
+    Some((code - zero).into())
+}
+
+fn from_code_point(code: &Value) -> Result<char> {
+    let character = u32::try_from(code.int()?).ok().and_then(char::from_u32);
+    character.ok_or_else(|| Fault::expected("a character's code point", code))
 }
 
 /// Whether each value's key stands to the next one's in an order for which `holds` is true.
@@ -48,116 +53,161 @@ pub(super) fn in_order<'a, K>(
     compare: impl Fn(&K, &K) -> Ordering,
     holds: fn(Ordering) -> bool,
 ) -> Result<Value> {
-    let (mut previous, mut all) = (key(&values[0])?, true);
-    for value in &values[1..] {
+    let [first, others @ ..] = values else { return Ok(Value::True) };
+    let mut previous = key(first)?;
+    // It goes on after the answer is known, so that a value of the wrong type is always an error.
+    let mut all_hold = true;
+    for value in others {
         let next = key(value)?;
-        all &= holds(compare(&previous, &next));
+        all_hold &= holds(compare(&previous, &next));
         previous = next;
     }
-    Ok(all.into())
+    Ok(all_hold.into())
 }
 
 /// Five comparisons, as they are and with case folded, made from `$exact` and `$folded`.
 macro_rules! comparisons {
-    ($type:literal, $exact:expr, $folded:expr) => {
-        comparisons!(@ $type, $exact, $folded, "=" is_eq "are equal", "<" is_lt "rise", ">" is_gt "fall", "<=" is_le "never fall", ">=" is_ge "never rise")
+    ($type:literal, $exact:path, $folded:path) => {
+        comparisons! {
+            @ $type, $exact, $folded,
+            "=" is_eq "are equal",
+            "<" is_lt "rise",
+            ">" is_gt "fall",
+            "<=" is_le "never fall",
+            ">=" is_ge "never rise"
+        }
     };
-    (@ $type:literal, $exact:expr, $folded:expr, $($sign:literal $holds:ident $meaning:literal),*) => {
+    (@ $type:literal, $exact:path, $folded:path, $($sign:literal $holds:ident $verb:literal),*) => {
         &[$(
-            Primitive::new(concat!("(", $type, $sign, "? a b ...)"), concat!("Whether they ", $meaning, ", by code point."), |vm, a| $exact(vm, a, Ordering::$holds)),
-            Primitive::new(concat!("(", $type, "-ci", $sign, "? a b ...)"), concat!("Whether they ", $meaning, ", with case folded."), |vm, a| $folded(vm, a, Ordering::$holds)),
+            primitive!(
+                concat!("(", $type, $sign, "? a b ...)"),
+                concat!("Whether they ", $verb, ", by code point."),
+                |vm, values: &[Value]| $exact(vm, values, Ordering::$holds),
+            ),
+            primitive!(
+                concat!("(", $type, "-ci", $sign, "? a b ...)"),
+                concat!("Whether they ", $verb, ", with case folded."),
+                |vm, values: &[Value]| $folded(vm, values, Ordering::$holds),
+            ),
         )*]
     };
 }
 pub(super) use comparisons;
 
-pub(super) static COMPARISONS: &[Primitive] = comparisons!(
-    "char",
-    |_, a, holds| in_order(a, Value::char, char::cmp, holds),
-    |_, a, holds| in_order(a, |value| value.char().map(foldcase), char::cmp, holds)
-);
+#[inline]
+fn compare_exact(_: &mut Vm, characters: &[Value], holds: fn(Ordering) -> bool) -> Result<Value> {
+    in_order(characters, Value::char, char::cmp, holds)
+}
+
+fn compare_folded(_: &mut Vm, characters: &[Value], holds: fn(Ordering) -> bool) -> Result<Value> {
+    in_order(characters, |value| value.char().map(foldcase), char::cmp, holds)
+}
+
+pub(super) static COMPARISONS: &[Primitive] = comparisons!("char", compare_exact, compare_folded);
+
+fn are_same_symbols(symbols: &[Value]) -> Result<Value> {
+    in_order(symbols, |value| Ok(value.symbol()?.name_id()), usize::cmp, Ordering::is_eq)
+}
+
+fn append_symbols(vm: &mut Vm, parts: &[Value]) -> Result<Value> {
+    let mut name = String::new();
+    for part in parts {
+        vm.reserve(name.len())?;
+        name += &print(vm, part, Style::Display)?;
+    }
+    Ok(Value::sym(&name))
+}
 
 fn boolean(value: &Value) -> Result<bool> {
-    matches!(value, Value::True | Value::False)
-        .then(|| value.is_true())
-        .ok_or_else(|| Fault::expected("a boolean", value))
+    match value {
+        Value::True => Ok(true),
+        Value::False => Ok(false),
+        _ => Err(Fault::expected("a boolean", value)),
+    }
 }
 
 pub(super) static PRIMITIVES: &[Primitive] = &[
-    Primitive::new("(char? value)", "Whether the value is a character.", |_, a| {
-        Ok(matches!(a[0], Value::Char(_)).into())
+    primitive!("(char? value)", "Whether the value is a character.", |_, value| Ok(matches!(
+        value,
+        Value::Char(_)
+    )
+    .into())),
+    primitive!("(char->integer char)", "The character's code point.", |_, character: char| Ok(
+        Value::Int(u32::from(character).into())
+    )),
+    primitive!("(integer->char code)", "The character that has this code point.", from_code_point),
+    primitive!("(char-upcase char)", "The character in upper case.", |_, character: char| Ok(
+        upcase(character).into()
+    )),
+    primitive!("(char-downcase char)", "The character in lower case.", |_, character: char| Ok(
+        downcase(character).into()
+    )),
+    primitive!(
+        "(char-foldcase char)",
+        "The character with its case folded.",
+        |_, character: char| Ok(foldcase(character).into())
+    ),
+    primitive!(
+        "(char-alphabetic? char)",
+        "Whether the character is a letter.",
+        |_, character: char| Ok(character.is_alphabetic().into())
+    ),
+    primitive!(
+        "(char-numeric? char)",
+        "Whether the character is a decimal digit.",
+        |_, character: char| Ok(digit_value(character).is_some().into())
+    ),
+    primitive!(
+        "(char-whitespace? char)",
+        "Whether the character is white space.",
+        |_, character: char| Ok(character.is_whitespace().into())
+    ),
+    primitive!(
+        "(char-upper-case? char)",
+        "Whether the character is in upper case.",
+        |_, character: char| Ok(character.is_uppercase().into())
+    ),
+    primitive!(
+        "(char-lower-case? char)",
+        "Whether the character is in lower case.",
+        |_, character: char| Ok(character.is_lowercase().into())
+    ),
+    primitive!(
+        "(digit-value char)",
+        "The value of a decimal digit, or `#f`.",
+        |_, digit: char| Ok(digit_value(digit).map_or(Value::False, Value::Int))
+    ),
+    primitive!("(symbol? value)", "Whether the value is a symbol.", |_, value| Ok(value
+        .as_symbol()
+        .is_some()
+        .into())),
+    primitive!("(symbol=? a b ...)", "Whether the symbols are the same.", are_same_symbols),
+    primitive!("(symbol->string symbol)", "The symbol's name.", |vm, symbol: &Symbol| made(
+        vm,
+        symbol.name().into()
+    )),
+    primitive!("(string->symbol name)", "The symbol of this name.", |vm, name: Text| {
+        scan_bytes(vm, name.len())?;
+        Ok(Value::sym(&name))
     }),
-    Primitive::new("(char->integer char)", "The character's code point.", |_, a| {
-        Ok(Value::Int(u32::from(a[0].char()?).into()))
-    }),
-    Primitive::new("(integer->char code)", "The character that has this code point.", |_, a| {
-        u32::try_from(a[0].int()?)
-            .ok()
-            .and_then(char::from_u32)
-            .map(Value::from)
-            .ok_or_else(|| Fault::expected("a character's code point", &a[0]))
-    }),
-    Primitive::new("(char-upcase char)", "The character in upper case.", |_, a| {
-        Ok(upcase(a[0].char()?).into())
-    }),
-    Primitive::new("(char-downcase char)", "The character in lower case.", |_, a| {
-        Ok(downcase(a[0].char()?).into())
-    }),
-    Primitive::new("(char-foldcase char)", "The character with its case folded.", |_, a| {
-        Ok(foldcase(a[0].char()?).into())
-    }),
-    Primitive::new("(char-alphabetic? char)", "Whether the character is a letter.", |_, a| {
-        Ok(a[0].char()?.is_alphabetic().into())
-    }),
-    Primitive::new("(char-numeric? char)", "Whether the character is a decimal digit.", |_, a| {
-        Ok(digit_value(a[0].char()?).is_some().into())
-    }),
-    Primitive::new("(char-whitespace? char)", "Whether the character is white space.", |_, a| {
-        Ok(a[0].char()?.is_whitespace().into())
-    }),
-    Primitive::new("(char-upper-case? char)", "Whether the character is in upper case.", |_, a| {
-        Ok(a[0].char()?.is_uppercase().into())
-    }),
-    Primitive::new("(char-lower-case? char)", "Whether the character is in lower case.", |_, a| {
-        Ok(a[0].char()?.is_lowercase().into())
-    }),
-    Primitive::new("(digit-value char)", "The value of a decimal digit, or `#f`.", |_, a| {
-        Ok(digit_value(a[0].char()?).map_or(Value::False, Value::Int))
-    }),
-    Primitive::new("(symbol? value)", "Whether the value is a symbol.", |_, a| {
-        Ok(a[0].as_symbol().is_some().into())
-    }),
-    Primitive::new("(symbol=? a b ...)", "Whether the symbols are the same.", |_, a| {
-        in_order(a, |value| Ok(value.symbol()?.name_id()), usize::cmp, Ordering::is_eq)
-    }),
-    Primitive::new("(symbol->string symbol)", "The symbol's name.", |vm, a| {
-        made(vm, a[0].symbol()?.name().into())
-    }),
-    Primitive::new("(string->symbol name)", "The symbol of this name.", |vm, a| {
-        scan(vm, a)?;
-        Ok(Value::sym(&a[0].text()?))
-    }),
-    Primitive::new(
+    primitive!(
         "(symbol-append part ...)",
         "The symbol that joins the names of symbols, strings and numbers.",
-        |vm, a| {
-            let joined = a.iter().try_fold(String::new(), |joined, part| {
-                vm.reserve(joined.len())?;
-                crate::runtime::notation::print(vm, part, crate::runtime::notation::Style::Display)
-                    .map(|part| joined + &part)
-            });
-            Ok(Value::sym(&joined?))
-        },
+        append_symbols
     ),
-    Primitive::new("(boolean? value)", "Whether the value is `#t` or `#f`.", |_, a| {
-        Ok(matches!(a[0], Value::True | Value::False).into())
-    }),
-    Primitive::new("(boolean=? a b ...)", "Whether the booleans are the same.", |_, a| {
-        in_order(a, boolean, bool::cmp, Ordering::is_eq)
-    }),
-    Primitive::new(
+    primitive!("(boolean? value)", "Whether the value is `#t` or `#f`.", |_, value| Ok(matches!(
+        value,
+        Value::True | Value::False
+    )
+    .into())),
+    primitive!(
+        "(boolean=? a b ...)",
+        "Whether the booleans are the same.",
+        |_, booleans: &[Value]| in_order(booleans, boolean, bool::cmp, Ordering::is_eq)
+    ),
+    primitive!(
         "(null-value? value)",
         "Whether the value is data's `null`, which is written `#!null`.",
-        |_, a| Ok(matches!(a[0], Value::Null).into()),
+        |_, value| Ok(matches!(value, Value::Null).into())
     ),
 ];

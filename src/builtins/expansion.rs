@@ -1,13 +1,17 @@
 //! What templates use, and the expander and evaluator as procedures.
 
+use super::lists::append;
 use crate::expander::{evaluate, features, modules, modules_mut, strip_marks, walk};
+use crate::runtime::cost::afford_list;
 use crate::runtime::notation::{Style, print};
-use crate::runtime::{Fault, Opaque, Primitive, Result, Value, Vm};
+use crate::runtime::{Fault, ModuleId, Opaque, Primitive, Result, Symbol, Value, Vm, primitive};
 use crate::source::Span;
 use crate::syntax::{pretty, read_script};
 
-/// What `eval` takes as its second argument.
-struct Environment(crate::runtime::ModuleId);
+/// A top level, as `eval` takes it.
+struct Environment {
+    module: ModuleId,
+}
 
 impl Opaque for Environment {
     fn describe(&self) -> String {
@@ -15,150 +19,150 @@ impl Opaque for Environment {
     }
 }
 
-fn gensym(vm: &mut Vm, a: &[Value]) -> Result<Value> {
-    Ok(match a.first() {
-        None => vm.gensym("g"),
-        Some(Value::Symbol(hint)) => vm.gensym(hint.hint()),
-        Some(hint) => {
-            vm.gensym(&hint.text().map_err(|_| Fault::expected("a symbol or a string", hint))?)
-        }
+fn gensym(vm: &mut Vm, hint: Option<&Value>) -> Result<Symbol> {
+    match hint {
+        None => Ok(vm.gensym("g")),
+        Some(Value::Symbol(hint)) => Ok(vm.gensym(hint.hint())),
+        Some(Value::Str(hint)) => Ok(vm.gensym(&hint.text())),
+        Some(other) => Err(Fault::expected("a symbol or a string", other)),
     }
-    .into())
 }
 
-fn inject(vm: &mut Vm, a: &[Value]) -> Result<Value> {
-    let renamer = modules(vm)
-        .renamer
-        .as_ref()
-        .ok_or_else(|| Fault::runtime("no template is expanding now"))?;
-    Ok(a[0].symbol()?.with_marks(renamer.keyword.marks().cloned()).into())
-}
-
-fn rename(vm: &mut Vm, a: &[Value]) -> Result<Value> {
-    let name = a[0].symbol()?;
-    Ok(modules_mut(vm)
-        .renamer
-        .as_mut()
-        .map_or_else(|| name.clone(), |renamer| renamer.rename(name))
-        .into())
-}
-
-fn eval(vm: &mut Vm, a: &[Value]) -> Result<Value> {
-    let module = match a.get(1) {
-        None => modules(vm).interaction,
-        Some(given) => {
-            given
-                .downcast::<Environment>()
-                .ok_or_else(|| Fault::expected("an environment", given))?
-                .0
-        }
+fn inject(vm: &mut Vm, name: &Value) -> Result<Symbol> {
+    let Some(renamer) = &modules(vm).renamer else {
+        return Err(Fault::runtime("no template is expanding now"));
     };
-    evaluate(vm, module, vec![a[0].clone()])
+    Ok(name.symbol()?.with_marks(renamer.keyword.marks().cloned()))
 }
 
-fn environment(vm: &mut Vm, a: &[Value]) -> Result<Value> {
+fn is_same_identifier(a: &Value, b: &Value) -> Result<bool> {
+    Ok(matches!((a, b), (Value::Symbol(a), Value::Symbol(b)) if a.same_identifier(b)))
+}
+
+fn rename(vm: &mut Vm, name: &Symbol) -> Result<Symbol> {
+    Ok(match &mut modules_mut(vm).renamer {
+        Some(renamer) => renamer.rename(name),
+        None => name.clone(),
+    })
+}
+
+fn written_at(place: &Value, form: &Value) -> Result<Value> {
+    Ok(match (place.downcast::<Span>(), form) {
+        (Some(span), Value::Pair(pair)) => Value::cons_at(pair.car(), pair.cdr(), span.clone()),
+        _ => form.clone(),
+    })
+}
+
+fn lay_out(vm: &mut Vm, form: &Value, width: Option<usize>) -> Result<String> {
+    // Laying out cannot be stopped. Printing on one line can, so that checks the limits first.
+    let length = print(vm, form, Style::Write)?.len();
+    afford_list(vm, length / 2)?;
+    Ok(pretty(form, width.unwrap_or(80)))
+}
+
+fn eval(vm: &mut Vm, form: &Value, environment: Option<&Value>) -> Result<Value> {
+    let module = match environment {
+        None => modules(vm).interaction,
+        Some(given) => match given.downcast::<Environment>() {
+            Some(environment) => environment.module,
+            None => return Err(Fault::expected("an environment", given)),
+        },
+    };
+    evaluate(vm, module, vec![form.clone()])
+}
+
+fn environment(vm: &mut Vm, libraries: &[Value]) -> Result<Value> {
     let module = modules_mut(vm).add();
-    evaluate(vm, module, vec![Value::form("import", a.iter().cloned(), &Span::NONE)])?;
-    Ok(Value::object(Environment(module)))
+    let import = Value::form("import", libraries.iter().cloned(), &Span::NONE);
+    evaluate(vm, module, vec![import])?;
+    Ok(Value::object(Environment { module }))
 }
 
-fn load(vm: &mut Vm, a: &[Value]) -> Result<Value> {
-    let path = a[0].text()?.to_owned();
+fn load(vm: &mut Vm, path: String, environment: Option<&Value>) -> Result<Value> {
     // The script may have written the file since it was last read.
     vm.files.forget();
     let source = vm.find_from_here(&path)?;
-    let module = a
-        .get(1)
-        .and_then(Value::downcast::<Environment>)
-        .map_or(modules(vm).interaction, |given| given.0);
+
+    let module = match environment.and_then(Value::downcast::<Environment>) {
+        Some(environment) => environment.module,
+        None => modules(vm).interaction,
+    };
     vm.within_file(&path, |vm| evaluate(vm, module, read_script(&source)?))
 }
 
 pub(super) static PRIMITIVES: &[Primitive] = &[
-    Primitive::new(
+    primitive!(
         "(gensym [hint])",
         "A symbol that is `eq?` to no other. It prints as `hint/N`.",
-        gensym,
+        gensym
     ),
-    Primitive::new("(gensym? value)", "Whether the value was made by `gensym`.", |_, a| {
-        Ok(a[0].as_symbol().is_some_and(|name| name.is_gensym()).into())
-    }),
-    Primitive::new(
+    primitive!("(gensym? value)", "Whether the value was made by `gensym`.", |_, value| Ok(value
+        .as_symbol()
+        .is_some_and(Symbol::is_gensym)
+        .into())),
+    primitive!(
         "(inject name)",
         "In a template: the name as if the caller had written it beside the template's own.",
-        inject,
+        inject
     ),
-    Primitive::new(
+    primitive!(
         "(same-identifier? a b)",
         "Whether binding one name would bind the other. `eq?` compares only their spelling.",
-        |_, a| {
-            Ok(a[0]
-                .as_symbol()
-                .zip(a[1].as_symbol())
-                .is_some_and(|(a, b)| a.same_identifier(b))
-                .into())
-        },
+        is_same_identifier
     ),
-    Primitive::new(
+    primitive!(
         "(strip-syntax form)",
         "The form with plain symbols in place of the names that macros introduced.",
-        |_, a| strip_marks(&a[0]),
+        strip_marks
     ),
-    Primitive::new(
+    primitive!(
         "(template-expand-1 form)",
         "Expands the macro at the head of a form, once.",
-        |vm, a| walk::expand_once(vm, &a[0]),
+        walk::expand_once
     ),
-    Primitive::new(
+    primitive!(
         "(template-expand form)",
         "Expands every macro in a form, except in quoted data.",
-        |vm, a| walk::expand_fully(vm, &a[0]),
+        walk::expand_fully
     ),
-    Primitive::new(
+    primitive!(
         "(form->string form [width])",
         "The form laid out to a width, which is 80 unless given.",
-        |vm, a| {
-            // Laying out cannot be stopped, so printing on one line first shows that the form is within the limits.
-            let length = print(vm, &a[0], Style::Write)?.len();
-            crate::runtime::cost::afford_list(vm, length / 2)?;
-            Ok(pretty(&a[0], a.get(1).map_or(Ok(80), Value::index)?).into())
-        },
+        lay_out
     ),
-    Primitive::new("(%rename name)", "", rename),
-    Primitive::new("(%splice list ...)", "", |vm, a| {
-        super::lists::append(vm, a, "a list to splice")
-    }),
-    Primitive::new("(%written-at place form)", "", |_, a| match (a[0].downcast::<Span>(), &a[1]) {
-        (Some(span), Value::Pair(pair)) => Ok(Value::cons_at(pair.car(), pair.cdr(), span.clone())),
-        (_, form) => Ok(form.clone()),
-    }),
-    Primitive::new(
+    primitive!("(%rename name)", "The name with the mark of the expansion in progress.", rename),
+    primitive!(
+        "(%splice list ...)",
+        "As `append`, for the parts of a quasiquoted list.",
+        |vm, lists: &[Value]| append(vm, lists, "a list to splice")
+    ),
+    primitive!("(%written-at place form)", "The form, as if written at a place.", written_at),
+    primitive!(
         "(eval form [environment])",
         "Expands and evaluates a form, at the script's top level unless an environment is given.",
         eval,
     ),
-    Primitive::new(
+    primitive!(
         "(environment library ...)",
         "A new top level for `eval`, with the prelude and these imports.",
-        environment,
+        environment
     ),
-    Primitive::new(
-        "(scheme-report-environment [version])",
-        "A new top level for `eval`.",
-        |vm, _| environment(vm, &[]),
-    ),
-    Primitive::new("(null-environment [version])", "A new top level for `eval`.", |vm, _| {
+    primitive!("(scheme-report-environment [version])", "A new top level for `eval`.", |vm| {
         environment(vm, &[])
     }),
-    Primitive::new("(interaction-environment)", "The script's own top level.", |vm, _| {
-        Ok(Value::object(Environment(modules(vm).interaction)))
-    }),
-    Primitive::new(
+    primitive!("(null-environment [version])", "A new top level for `eval`.", |vm| environment(
+        vm,
+        &[]
+    )),
+    primitive!("(interaction-environment)", "The script's own top level.", |vm| Ok(Value::object(
+        Environment { module: modules(vm).interaction }
+    ))),
+    primitive!(
         "(load path [environment])",
         "Runs a script. It is sought beside this one, under `-I`, then in the working directory.",
         load,
     ),
-    Primitive::new("(features)", "The list of features that `cond-expand` knows.", |_, _| {
-        Ok(Value::list(features().map(Value::sym)))
-    }),
+    primitive!("(features)", "The list of features that `cond-expand` knows.", |_| Ok(
+        Value::list(features().map(Value::sym))
+    )),
 ];

@@ -1,6 +1,6 @@
 //! Input ports: strings, files and standard input.
 
-use super::control::bound_value;
+use super::parameters::bound_value;
 use super::ports::ports;
 use crate::error::ErrorKind;
 use crate::runtime::cost::scan_bytes;

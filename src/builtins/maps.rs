@@ -4,90 +4,135 @@ use super::lists::list_of;
 use crate::error::did_you_mean;
 use crate::runtime::cost::scan;
 use crate::runtime::notation::brief;
-use crate::runtime::{Fault, Inline, Map, Primitive, Result, Value, Vm, to_lisp};
+use crate::runtime::{Fault, Inline, Map, Primitive, Result, Value, Vm, primitive, to_lisp};
+use std::rc::Rc;
+use std::slice;
 
 /// Data's keys are strings, so a symbol also finds the key of its name.
 fn lookup(map: &Value, key: &Value) -> Result<Option<Value>> {
     if let Some(object) = map.as_host_object() {
-        let name = key.as_symbol().map_or_else(
-            || key.text().map(|name| name.to_owned()),
-            |name| Ok(name.name().to_owned()),
-        )?;
+        let name = match key {
+            Value::Symbol(name) => name.name().to_owned(),
+            _ => key.text()?.to_owned(),
+        };
         return object.member(&name)?.as_ref().map(to_lisp).transpose();
     }
+
     let map = map.map()?;
     Ok(map.get(key).or_else(|| map.get_str(key.as_symbol()?.name())))
 }
 
-fn missing(map: &Value, key: &Value) -> Fault {
-    Fault::runtime(format!("the map has no key {}", brief(key)))
-        .maybe_hint(did_you_mean(brief(key).trim_matches('"'), map.member_names()))
+fn value_of(map: &Value, key: &Value, default: Option<&Value>) -> Result<Value> {
+    lookup(map, key)?.or_else(|| default.cloned()).ok_or_else(|| missing(map, key))
 }
 
-fn make_map(_: &mut Vm, a: &[Value]) -> Result<Value> {
-    let (entries, []) = a.as_chunks::<2>() else {
+fn missing(map: &Value, key: &Value) -> Fault {
+    let key = brief(key);
+    let hint = did_you_mean(key.trim_matches('"'), map.member_names());
+    Fault::runtime(format!("the map has no key {key}")).maybe_hint(hint)
+}
+
+fn follow(map: &Value, path: &[Value]) -> Result<Value> {
+    let mut value = map.clone();
+    for key in path {
+        if value.as_map().is_none() && value.as_host_object().is_none() {
+            return Ok(Value::False);
+        }
+        value = lookup(&value, key)?.unwrap_or(Value::False);
+    }
+    Ok(value)
+}
+
+fn make_map(keys_and_values: &[Value]) -> Result<Value> {
+    let (entries, []) = keys_and_values.as_chunks() else {
         return Err(Fault::runtime("the last key has no value"));
     };
-    Ok(Value::Map(Map::from_entries(
-        entries.iter().map(|[key, value]| (key.clone(), value.clone())),
-    )))
-}
-
-fn listed(vm: &mut Vm, map: &Value, item: fn((Value, Value)) -> Value) -> Result<Value> {
-    vm.spend(map.map()?.len())?;
-    Ok(list_of(map.map()?.entries().map(item).collect::<Vec<_>>().into_iter()))
-}
-
-fn from_pairs(vm: &mut Vm, a: &[Value]) -> Result<Value> {
-    scan(vm, a)?;
-    let entries = a[0]
-        .to_vec()?
-        .iter()
-        .map(|entry| entry.pair().map(|pair| (pair.car(), pair.cdr())))
-        .collect::<Result<Vec<_>>>()?;
+    let entries = entries.iter().map(|[key, value]| (key.clone(), value.clone()));
     Ok(Value::Map(Map::from_entries(entries)))
 }
 
-fn merge(vm: &mut Vm, a: &[Value]) -> Result<Value> {
-    scan(vm, a)?;
-    let maps = a.iter().map(Value::map).collect::<Result<Vec<_>>>()?;
+/// A list that has an item for each key and its value.
+fn listed(vm: &mut Vm, map: &Map, item: fn(Value, Value) -> Value) -> Result<Value> {
+    vm.spend(map.len())?;
+    let items: Vec<_> = map.entries().map(|(key, value)| item(key, value)).collect();
+    Ok(list_of(items.into_iter()))
+}
+
+fn from_pairs(vm: &mut Vm, pairs: &Value) -> Result<Value> {
+    scan(vm, slice::from_ref(pairs))?;
+    let mut entries = Vec::new();
+    for entry in pairs.to_vec()? {
+        let entry = entry.pair()?;
+        entries.push((entry.car(), entry.cdr()));
+    }
+    Ok(Value::Map(Map::from_entries(entries)))
+}
+
+fn merge(vm: &mut Vm, maps: &[Value]) -> Result<Value> {
+    scan(vm, maps)?;
+    let maps = maps.iter().map(Value::map).collect::<Result<Vec<_>>>()?;
     Ok(Value::Map(Map::from_entries(maps.iter().flat_map(|map| map.entries()))))
 }
 
 pub(super) static PRIMITIVES: &[Primitive] = &[
-    Primitive::new("(map? value)", "Whether the value is a map.", |_, a| Ok(a[0].as_map().is_some().into())),
-    Primitive::new("(make-map key-and-value ...)", "A new map of keys and values, given in turn.", make_map),
-    Primitive::new(
+    primitive!("(map? value)", "Whether the value is a map.", |_, value| Ok(value
+        .as_map()
+        .is_some()
+        .into())),
+    primitive!(
+        "(make-map key-and-value ...)",
+        "A new map of keys and values, given in turn.",
+        make_map
+    ),
+    primitive!(
         "(map-ref map key [default])",
-        "The key's value, or else the default, or else an error. A symbol also finds the string of its name.",
-        |_, a| lookup(&a[0], &a[1])?.or_else(|| a.get(2).cloned()).ok_or_else(|| missing(&a[0], &a[1])),
+        "The key's value, or else the default, or else an error. \
+         A symbol also finds the string of its name.",
+        value_of,
     )
     .inline(Inline::Key),
-    Primitive::new(
+    primitive!(
         "(map-get map key ...)",
         "The value at the end of a path of keys, or `#f` if a step is missing.",
-        |_, a| {
-            a[1..].iter().try_fold(a[0].clone(), |value, key| {
-                let has_keys = value.as_map().is_some() || value.as_host_object().is_some();
-                Ok(if has_keys { lookup(&value, key)? } else { None }.unwrap_or(Value::False))
-            })
-        },
+        follow
     ),
-    Primitive::new("(map-has? map key)", "Whether the map has the key.", |_, a| {
-        Ok(lookup(&a[0], &a[1])?.is_some().into())
-    }),
-    Primitive::new("(map-set! map key value)", "Gives a key a value.", |_, a| {
-        a[0].map().map(|map| map.insert(a[1].clone(), a[2].clone())).map(|()| Value::Void)
-    }),
-    Primitive::new("(map-delete! map key)", "Removes a key, if the map has it.", |_, a| {
-        a[0].map().map(|map| map.remove(&a[1])).map(|_| Value::Void)
-    }),
-    Primitive::new("(map-count map)", "The number of keys.", |_, a| Ok(a[0].map()?.len().into())),
-    Primitive::new("(map-keys map)", "The list of keys.", |vm, a| listed(vm, &a[0], |(key, _)| key)),
-    Primitive::new("(map-values map)", "The list of values.", |vm, a| listed(vm, &a[0], |(_, value)| value)),
-    Primitive::new("(map->alist map)", "The list of pairs of a key and its value.", |vm, a| {
-        listed(vm, &a[0], |(key, value)| Value::cons(key, value))
-    }),
-    Primitive::new("(alist->map pairs)", "A new map from pairs of a key and its value.", from_pairs),
-    Primitive::new("(map-merge map ...)", "A new map with the keys of all. Later values win.", merge),
+    primitive!("(map-has? map key)", "Whether the map has the key.", |_, map, key| Ok(lookup(
+        map, key
+    )?
+    .is_some()
+    .into())),
+    primitive!(
+        "(map-set! map key value)",
+        "Gives a key a value.",
+        |_, map: &Rc<Map>, key, value| {
+            map.insert(key.clone(), value.clone());
+            Ok(Value::Void)
+        }
+    ),
+    primitive!(
+        "(map-delete! map key)",
+        "Removes a key, if the map has it.",
+        |_, map: &Rc<Map>, key| {
+            map.remove(key);
+            Ok(Value::Void)
+        }
+    ),
+    primitive!("(map-count map)", "The number of keys.", |_, map: &Rc<Map>| Ok(map.len().into())),
+    primitive!("(map-keys map)", "The list of keys.", |vm, map: &Rc<Map>| listed(
+        vm,
+        map,
+        |key, _| key
+    )),
+    primitive!("(map-values map)", "The list of values.", |vm, map: &Rc<Map>| listed(
+        vm,
+        map,
+        |_, value| value
+    )),
+    primitive!(
+        "(map->alist map)",
+        "The list of pairs of a key and its value.",
+        |vm, map: &Rc<Map>| listed(vm, map, Value::cons)
+    ),
+    primitive!("(alist->map pairs)", "A new map from pairs of a key and its value.", from_pairs),
+    primitive!("(map-merge map ...)", "A new map with the keys of all. Later values win.", merge),
 ];

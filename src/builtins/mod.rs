@@ -1,15 +1,19 @@
 //! The primitives of the language itself, by topic, each with its documentation.
 
 mod arithmetic;
+mod bounds;
 mod characters;
 mod control;
+mod errors;
 mod expansion;
 mod format;
 mod input;
+mod integers;
 mod lists;
 mod maps;
 mod numbers;
 mod output;
+mod parameters;
 mod ports;
 mod records;
 mod strings;
@@ -30,14 +34,17 @@ pub(crate) static LIBRARY: Library = Library::with_core_forms(
         characters::COMPARISONS,
         characters::PRIMITIVES,
         control::PRIMITIVES,
+        errors::PRIMITIVES,
         expansion::PRIMITIVES,
         format::PRIMITIVES,
         input::PRIMITIVES,
+        integers::PRIMITIVES,
         lists::COMPOSITIONS,
         lists::PRIMITIVES,
         maps::PRIMITIVES,
         numbers::PRIMITIVES,
         output::PRIMITIVES,
+        parameters::PRIMITIVES,
         ports::PRIMITIVES,
         records::PRIMITIVES,
         strings::COMPARISONS,
@@ -53,36 +60,68 @@ pub(crate) static LIBRARY: Library = Library::with_core_forms(
     ],
 );
 
-/// A part of the reference: its title, its primitives, and what its names in the prelude's files contain.
-type Topic = (&'static str, &'static [&'static [Primitive]], &'static [&'static str]);
+/// A part of the reference.
+struct Topic {
+    title: &'static str,
+    primitives: &'static [&'static [Primitive]],
+    /// A name from a file of `prelude/` belongs here if it contains one of these.
+    words: &'static [&'static str],
+}
 
 static TOPICS: &[Topic] = &[
-    ("Numbers", &[numbers::PRIMITIVES], &[]),
-    ("Characters and symbols", &[characters::COMPARISONS, characters::PRIMITIVES], &[]),
-    (
-        "Input and output",
-        &[input::PRIMITIVES, output::PRIMITIVES, ports::PRIMITIVES, format::PRIMITIVES],
-        &["put-", "port", "print"],
-    ),
-    ("Strings", &[strings::COMPARISONS, strings::PRIMITIVES], &["string"]),
-    ("Vectors and bytevectors", &[vectors::PRIMITIVES], &["vector"]),
-    ("Maps", &[maps::PRIMITIVES], &["map-"]),
-    ("Macros and evaluation", &[expansion::PRIMITIVES], &[]),
-    ("The system", &[system::PRIMITIVES], &["exit"]),
-    ("Lists", &[lists::COMPOSITIONS, lists::PRIMITIVES], &[]),
-    ("Control and errors", &[control::PRIMITIVES, records::PRIMITIVES], &[]),
+    Topic {
+        title: "Numbers",
+        primitives: &[numbers::PRIMITIVES, integers::PRIMITIVES],
+        words: &[],
+    },
+    Topic {
+        title: "Characters and symbols",
+        primitives: &[characters::COMPARISONS, characters::PRIMITIVES],
+        words: &[],
+    },
+    Topic {
+        title: "Input and output",
+        primitives: &[input::PRIMITIVES, output::PRIMITIVES, ports::PRIMITIVES, format::PRIMITIVES],
+        words: &["put-", "port", "print"],
+    },
+    Topic {
+        title: "Strings",
+        primitives: &[strings::COMPARISONS, strings::PRIMITIVES],
+        words: &["string"],
+    },
+    Topic {
+        title: "Vectors and bytevectors",
+        primitives: &[vectors::PRIMITIVES],
+        words: &["vector"],
+    },
+    Topic { title: "Maps", primitives: &[maps::PRIMITIVES], words: &["map-"] },
+    Topic { title: "Macros and evaluation", primitives: &[expansion::PRIMITIVES], words: &[] },
+    Topic { title: "The system", primitives: &[system::PRIMITIVES], words: &["exit"] },
+    Topic { title: "Lists", primitives: &[lists::COMPOSITIONS, lists::PRIMITIVES], words: &[] },
+    Topic {
+        title: "Control and errors",
+        primitives: &[
+            control::PRIMITIVES,
+            errors::PRIMITIVES,
+            parameters::PRIMITIVES,
+            records::PRIMITIVES,
+        ],
+        words: &[],
+    },
 ];
 
 /// The part of the reference that lists a name, given the file of `prelude/` that defines it.
 pub(crate) fn topic(name: &str, file: Option<&str>) -> &'static str {
-    let has_name = |(_, primitives, words): &&Topic| match file {
-        Some(_) => words.iter().any(|word| name.contains(word)),
-        None => primitives.iter().copied().flatten().any(|primitive| primitive.name == name),
+    let has_name = |topic: &&Topic| match file {
+        Some(_) => topic.words.iter().any(|word| name.contains(word)),
+        None => topic.primitives.iter().copied().flatten().any(|found| found.name == name),
     };
-    match (TOPICS.iter().find(has_name), file) {
-        (Some(topic), _) => topic.0,
-        (_, Some("prelude/lists.sgl")) => "Lists",
-        (_, Some("prelude/control.sgl")) => "Control and errors",
+    if let Some(topic) = TOPICS.iter().find(has_name) {
+        return topic.title;
+    }
+    match file {
+        Some("prelude/lists.sgl") => "Lists",
+        Some("prelude/control.sgl") => "Control and errors",
         _ => "Syntax",
     }
 }

@@ -1,13 +1,13 @@
 //! Output ports: the sink, standard error, strings and files.
 
-use super::control::bound_value;
+use super::bounds::Bounds;
+use super::parameters::bound_value;
 use super::ports::ports;
-use super::strings::slice;
 use crate::error::ErrorKind;
 use crate::runtime::cost::made;
 use crate::runtime::notation::{Style, print};
 use crate::runtime::{Epoch, Fault, Opaque, Primitive, Result, Text, Tracked, Value, Vm};
-use crate::runtime::{heap, primitive};
+use crate::runtime::{Str, heap, primitive};
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
@@ -104,6 +104,15 @@ fn write_value(vm: &mut Vm, value: &Value, port: Option<&Value>, style: Style) -
     }
 }
 
+fn write_string(
+    vm: &mut Vm,
+    string: &Rc<Str>,
+    port: Option<&Value>,
+    bounds: Bounds,
+) -> Result<Value> {
+    write(vm, port, &bounds.of_string(string)?)
+}
+
 fn flush(vm: &mut Vm, port: &OutputPort) -> Result<()> {
     match &port.destination {
         Destination::Output => vm.out.flush(None),
@@ -148,7 +157,7 @@ fn gathered_string(vm: &mut Vm, port: &Value) -> Result<Value> {
     }
 }
 
-/// Ends a run: files that are still open are written if it went well, and otherwise left as they were.
+/// Ends a run. Files that are still open are written only if it went well.
 #[inline]
 pub(crate) fn finish_files<T>(vm: &mut Vm, outcome: Result<T>) -> Result<T> {
     if ports(vm).open_files.is_empty() {
@@ -181,7 +190,8 @@ pub(super) static PRIMITIVES: &[Primitive] = &[
     primitive!("(get-output-string port)", "What a string port has gathered.", gathered_string),
     primitive!(
         "(open-output-file path)",
-        "A port whose text replaces the file when it is flushed or closed, or the script ends well.",
+        "A port whose text replaces the file when it is flushed or closed, \
+         or the script ends well.",
         open_file,
     ),
     primitive!(
@@ -211,11 +221,7 @@ pub(super) static PRIMITIVES: &[Primitive] = &[
             write(vm, port, character.encode_utf8(&mut [0; 4]))
         },
     ),
-    primitive!(
-        "(write-string text [port] [start] [end])",
-        "Writes a string.",
-        |vm, text, port: Option<&Value>, bounds: &[Value]| write(vm, port, &slice(text, bounds)?),
-    ),
+    primitive!("(write-string text [port] [start] [end])", "Writes a string.", write_string,),
     primitive!("(newline [port])", "Writes a line end.", |vm, port: Option<&Value>| {
         write(vm, port, "\n")
     }),

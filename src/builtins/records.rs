@@ -1,10 +1,16 @@
 //! What `define-record-type` expands to.
 
-use crate::runtime::{Fault, Opaque, Primitive, Result, Value, Vector, Vm, wrong_argument_count};
+use super::bounds::checked_index;
+use crate::runtime::{Fault, Opaque, Primitive, Result, Symbol, Value, Vector, Vm};
+use crate::runtime::{primitive, wrong_argument_count};
+use std::rc::Rc;
+
+/// A record holds its type as its first item, and then its fields.
+const TYPE_POSITION: usize = 0;
 
 struct RecordType {
     name: String,
-    fields: usize,
+    field_count: usize,
 }
 
 impl Opaque for RecordType {
@@ -13,7 +19,7 @@ impl Opaque for RecordType {
     }
 }
 
-/// Field positions count from 1, since a record's first item is its type.
+/// What a [`RecordProcedure`] does, with the positions of the fields that it uses.
 enum Operation {
     Make(Vec<usize>),
     Test,
@@ -21,6 +27,17 @@ enum Operation {
     Set(usize),
 }
 
+impl Operation {
+    fn argument_count(&self) -> usize {
+        match self {
+            Operation::Make(positions) => positions.len(),
+            Operation::Test | Operation::Get(_) => 1,
+            Operation::Set(_) => 2,
+        }
+    }
+}
+
+/// A constructor, predicate, accessor or modifier.
 struct RecordProcedure {
     name: String,
     record_type: Value,
@@ -28,15 +45,29 @@ struct RecordProcedure {
 }
 
 impl RecordProcedure {
-    fn record<'a>(&self, value: &'a Value) -> Option<&'a std::rc::Rc<Vector>> {
+    /// The value's items, if it is a record of this type.
+    fn record<'a>(&self, value: &'a Value) -> Option<&'a Rc<Vector>> {
         let Value::Record(record) = value else { return None };
-        record.items().first().is_some_and(|own| own.same(&self.record_type)).then_some(record)
+        let is_own = record.items().get(TYPE_POSITION)?.same(&self.record_type);
+        if is_own { Some(record) } else { None }
+    }
+
+    fn make(&self, positions: &[usize], values: &[Value]) -> Value {
+        let record_type = self.record_type.downcast::<RecordType>();
+        let field_count = record_type.map_or(0, |record_type| record_type.field_count);
+
+        let mut items = vec![Value::False; 1 + field_count];
+        items[TYPE_POSITION] = self.record_type.clone();
+        for (&position, value) in positions.iter().zip(values) {
+            items[position].set(value.clone());
+        }
+        Value::Record(Vector::new(items))
     }
 
     #[cold]
     fn wrong_type(&self, value: &Value) -> Fault {
-        let name =
-            self.record_type.downcast::<RecordType>().map_or("", |record_type| &record_type.name);
+        let record_type = self.record_type.downcast::<RecordType>();
+        let name = record_type.map_or("", |record_type| &record_type.name);
         let fault = Fault::expected(&format!("a record of type {name}"), value);
         let message = format!("{}: {}", self.name, fault.message());
         fault.with_message(message)
@@ -54,78 +85,73 @@ impl Opaque for RecordProcedure {
 
     fn call(&self, _: &mut Vm, arguments: &[Value]) -> Result<Value> {
         match (&self.operation, arguments) {
-            (Operation::Get(field), [record]) => self
-                .record(record)
-                .and_then(|record| record.get(*field))
-                .ok_or_else(|| self.wrong_type(record)),
+            (Operation::Get(position), [record]) => {
+                let field = self.record(record).and_then(|items| items.get(*position));
+                field.ok_or_else(|| self.wrong_type(record))
+            }
             (Operation::Test, [value]) => Ok(self.record(value).is_some().into()),
-            (Operation::Set(field), [record, value]) => {
-                self.record(record).ok_or_else(|| self.wrong_type(record))?.edit()[*field]
-                    .set(value.clone());
+            (Operation::Set(position), [record, value]) => {
+                let items = self.record(record).ok_or_else(|| self.wrong_type(record))?;
+                items.edit()[*position].set(value.clone());
                 Ok(Value::Void)
             }
-            (Operation::Make(fields), _) if fields.len() == arguments.len() => {
-                let mut items =
-                    vec![
-                        Value::False;
-                        1 + self.record_type.downcast::<RecordType>().map_or(0, |own| own.fields)
-                    ];
-                items[0] = self.record_type.clone();
-                fields
-                    .iter()
-                    .zip(arguments)
-                    .for_each(|(&field, value)| items[field].set(value.clone()));
-                Ok(Value::Record(Vector::new(items)))
+            (Operation::Make(positions), values) if positions.len() == values.len() => {
+                Ok(self.make(positions, values))
             }
             (operation, _) => {
-                let wanted = match operation {
-                    Operation::Make(fields) => fields.len(),
-                    Operation::Set(_) => 2,
-                    _ => 1,
-                };
-                Err(wrong_argument_count(
-                    &format!("`{}`", self.name),
-                    wanted,
-                    wanted,
-                    arguments.len(),
-                ))
+                let name = format!("`{}`", self.name);
+                let wanted = operation.argument_count();
+                Err(wrong_argument_count(&name, wanted, wanted, arguments.len()))
             }
         }
     }
 }
 
-/// `a` is the type, the procedure's name, and the positions of the fields that it uses.
-fn procedure(a: &[Value], operation: fn(Vec<usize>) -> Operation) -> Result<Value> {
-    let count = a[0]
-        .downcast::<RecordType>()
-        .ok_or_else(|| Fault::expected("a record type", &a[0]))?
-        .fields;
-    let fields = a[2..]
-        .iter()
-        .map(|field| super::vectors::checked_index(field, count).map(|index| index + 1))
-        .collect::<Result<_>>()?;
-    Ok(Value::object(RecordProcedure {
-        name: a[1].symbol()?.name().to_owned(),
-        record_type: a[0].clone(),
-        operation: operation(fields),
-    }))
+fn new_type(name: &Symbol, fields: &Value) -> Result<Value> {
+    let name = name.name().trim_matches(['<', '>']).to_owned();
+    Ok(Value::object(RecordType { name, field_count: fields.to_vec()?.len() }))
+}
+
+fn as_type(value: &Value) -> Result<&RecordType> {
+    value.downcast().ok_or_else(|| Fault::expected("a record type", value))
+}
+
+/// Where a record keeps the field of this index.
+fn position(record_type: &Value, index: &Value) -> Result<usize> {
+    Ok(1 + checked_index(index.int()?, as_type(record_type)?.field_count)?)
+}
+
+fn procedure(record_type: &Value, name: &Symbol, operation: Operation) -> Result<Value> {
+    as_type(record_type)?;
+    let name = name.name().to_owned();
+    Ok(Value::object(RecordProcedure { name, record_type: record_type.clone(), operation }))
+}
+
+fn constructor(record_type: &Value, name: &Symbol, fields: &[Value]) -> Result<Value> {
+    let positions = fields.iter().map(|field| position(record_type, field));
+    procedure(record_type, name, Operation::Make(positions.collect::<Result<_>>()?))
+}
+
+fn predicate(record_type: &Value, name: &Symbol) -> Result<Value> {
+    procedure(record_type, name, Operation::Test)
+}
+
+fn accessor(record_type: &Value, name: &Symbol, field: &Value) -> Result<Value> {
+    procedure(record_type, name, Operation::Get(position(record_type, field)?))
+}
+
+fn modifier(record_type: &Value, name: &Symbol, field: &Value) -> Result<Value> {
+    procedure(record_type, name, Operation::Set(position(record_type, field)?))
 }
 
 pub(super) static PRIMITIVES: &[Primitive] = &[
-    Primitive::new("(%record-type name fields)", "", |_, a| {
-        Ok(Value::object(RecordType {
-            name: a[0].symbol()?.name().trim_matches(['<', '>']).to_owned(),
-            fields: a[1].to_vec()?.len(),
-        }))
-    }),
-    Primitive::new("(%record-constructor type name field ...)", "", |_, a| {
-        procedure(a, Operation::Make)
-    }),
-    Primitive::new("(%record-predicate type name)", "", |_, a| procedure(a, |_| Operation::Test)),
-    Primitive::new("(%record-accessor type name field)", "", |_, a| {
-        procedure(a, |fields| Operation::Get(fields[0]))
-    }),
-    Primitive::new("(%record-modifier type name field)", "", |_, a| {
-        procedure(a, |fields| Operation::Set(fields[0]))
-    }),
+    primitive!("(%record-type name fields)", "A new type of record.", new_type),
+    primitive!(
+        "(%record-constructor type name field ...)",
+        "A procedure that makes a record from the fields of these indices.",
+        constructor
+    ),
+    primitive!("(%record-predicate type name)", "A procedure that tests for the type.", predicate),
+    primitive!("(%record-accessor type name field)", "A procedure that reads a field.", accessor),
+    primitive!("(%record-modifier type name field)", "A procedure that sets a field.", modifier),
 ];
