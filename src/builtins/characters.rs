@@ -127,21 +127,19 @@ fn boolean(value: &Value) -> Result<bool> {
 }
 
 pub(super) static PRIMITIVES: &[Primitive] = &[
-    primitive!("(char? value)", "Whether the value is a character.", |_, value| Ok(matches!(
-        value,
-        Value::Char(_)
-    )
-    .into())),
-    primitive!("(char->integer char)", "The character's code point.", |_, character: char| Ok(
-        Value::Int(u32::from(character).into())
-    )),
+    primitive!("(char? value)", "Whether the value is a character.", |_, value| {
+        Ok(matches!(value, Value::Char(_)).into())
+    }),
+    primitive!("(char->integer char)", "The character's code point.", |_, character: char| {
+        Ok(Value::Int(u32::from(character).into()))
+    }),
     primitive!("(integer->char code)", "The character that has this code point.", from_code_point),
-    primitive!("(char-upcase char)", "The character in upper case.", |_, character: char| Ok(
-        upcase(character).into()
-    )),
-    primitive!("(char-downcase char)", "The character in lower case.", |_, character: char| Ok(
-        downcase(character).into()
-    )),
+    primitive!("(char-upcase char)", "The character in upper case.", |_, character: char| {
+        Ok(upcase(character).into())
+    }),
+    primitive!("(char-downcase char)", "The character in lower case.", |_, character: char| {
+        Ok(downcase(character).into())
+    }),
     primitive!(
         "(char-foldcase char)",
         "The character with its case folded.",
@@ -177,15 +175,13 @@ pub(super) static PRIMITIVES: &[Primitive] = &[
         "The value of a decimal digit, or `#f`.",
         |_, digit: char| Ok(digit_value(digit).map_or(Value::False, Value::Int))
     ),
-    primitive!("(symbol? value)", "Whether the value is a symbol.", |_, value| Ok(value
-        .as_symbol()
-        .is_some()
-        .into())),
+    primitive!("(symbol? value)", "Whether the value is a symbol.", |_, value| {
+        Ok(value.as_symbol().is_some().into())
+    }),
     primitive!("(symbol=? a b ...)", "Whether the symbols are the same.", are_same_symbols),
-    primitive!("(symbol->string symbol)", "The symbol's name.", |vm, symbol: &Symbol| made(
-        vm,
-        symbol.name().into()
-    )),
+    primitive!("(symbol->string symbol)", "The symbol's name.", |vm, symbol: &Symbol| {
+        made(vm, symbol.name().into())
+    }),
     primitive!("(string->symbol name)", "The symbol of this name.", |vm, name: Text| {
         scan_bytes(vm, name.len())?;
         Ok(Value::sym(&name))
@@ -195,11 +191,9 @@ pub(super) static PRIMITIVES: &[Primitive] = &[
         "The symbol that joins the names of symbols, strings and numbers.",
         append_symbols
     ),
-    primitive!("(boolean? value)", "Whether the value is `#t` or `#f`.", |_, value| Ok(matches!(
-        value,
-        Value::True | Value::False
-    )
-    .into())),
+    primitive!("(boolean? value)", "Whether the value is `#t` or `#f`.", |_, value| {
+        Ok(matches!(value, Value::True | Value::False).into())
+    }),
     primitive!(
         "(boolean=? a b ...)",
         "Whether the booleans are the same.",

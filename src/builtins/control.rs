@@ -83,9 +83,9 @@ pub(super) static PRIMITIVES: &[Primitive] = &[
     .inline(Inline::Equal),
     primitive!("(not value)", "Whether the value is `#f`.", |_, truth: bool| Ok((!truth).into()))
         .inline(Inline::Not),
-    primitive!("(procedure? value)", "Whether the value can be called.", |_, value| Ok(value
-        .is_procedure()
-        .into())),
+    primitive!("(procedure? value)", "Whether the value can be called.", |_, value| {
+        Ok(value.is_procedure().into())
+    }),
     primitive!(
         "(void ignored ...)",
         "The value of an expression that has none. Text templates insert nothing for it.",
@@ -97,9 +97,9 @@ pub(super) static PRIMITIVES: &[Primitive] = &[
         |vm, procedure, arguments| vm.call(procedure, &arguments.to_vec()?)
     )
     .inline(Inline::Apply),
-    primitive!("(values value ...)", "Returns several values, or none.", |_, values: &[Value]| Ok(
-        Value::values(values.to_vec())
-    )),
+    primitive!("(values value ...)", "Returns several values, or none.", |_, values: &[Value]| {
+        Ok(Value::values(values.to_vec()))
+    }),
     primitive!("(%values->list values)", "The list of an expression's values.", values_to_list),
     primitive!("(%throw token value)", "Escapes to the continuation of this token.", throw),
     primitive!(
@@ -112,19 +112,17 @@ pub(super) static PRIMITIVES: &[Primitive] = &[
         "The token of a continuation that is this one too, or `#f`.",
         |vm| Ok(vm.same_escape().map_or(Value::False, Value::Int))
     ),
-    primitive!("(%winders)", "The list of open `dynamic-wind`s, innermost first.", |vm| Ok(vm
-        .dynamic
-        .winders
-        .clone())),
+    primitive!("(%winders)", "The list of open `dynamic-wind`s, innermost first.", |vm| {
+        Ok(vm.dynamic.winders.clone())
+    }),
     primitive!("(%set-winders! list)", "Replaces what `%winders` gives.", |vm, winders| {
         vm.dynamic.winders = winders.clone();
         Ok(Value::Void)
     }),
     primitive!("(%make-promise state)", "A new promise.", make_promise),
-    primitive!("(promise? value)", "Whether the value is a promise.", |_, value| Ok(value
-        .downcast::<Promise>()
-        .is_some()
-        .into())),
+    primitive!("(promise? value)", "Whether the value is a promise.", |_, value| {
+        Ok(value.downcast::<Promise>().is_some().into())
+    }),
     primitive!(
         "(%promise-state promise)",
         "The pair that holds a promise's state.",

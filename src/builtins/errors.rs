@@ -75,9 +75,9 @@ fn fail(raised: &Value) -> Result<Value> {
 
 pub(super) static PRIMITIVES: &[Primitive] = &[
     primitive!("(error message irritant ...)", "Raises an error object.", error),
-    primitive!("(error-object? value)", "Whether the value is an error object.", |_, value| Ok(
-        as_error(value).is_some().into()
-    )),
+    primitive!("(error-object? value)", "Whether the value is an error object.", |_, value| {
+        Ok(as_error(value).is_some().into())
+    }),
     primitive!("(error-object-message error)", "An error's message.", message),
     primitive!(
         "(error-object-irritants error)",
@@ -95,10 +95,9 @@ pub(super) static PRIMITIVES: &[Primitive] = &[
         is_file_error
     ),
     primitive!("(%fail raised)", "Fails with a raised value that no handler has taken.", fail),
-    primitive!("(%handlers)", "The list of exception handlers, innermost first.", |vm| Ok(vm
-        .dynamic
-        .handlers
-        .clone())),
+    primitive!("(%handlers)", "The list of exception handlers, innermost first.", |vm| {
+        Ok(vm.dynamic.handlers.clone())
+    }),
     primitive!("(%set-handlers! list)", "Replaces what `%handlers` gives.", |vm, handlers| {
         vm.dynamic.handlers = handlers.clone();
         Ok(Value::Void)

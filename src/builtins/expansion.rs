@@ -96,10 +96,9 @@ pub(super) static PRIMITIVES: &[Primitive] = &[
         "A symbol that is `eq?` to no other. It prints as `hint/N`.",
         gensym
     ),
-    primitive!("(gensym? value)", "Whether the value was made by `gensym`.", |_, value| Ok(value
-        .as_symbol()
-        .is_some_and(Symbol::is_gensym)
-        .into())),
+    primitive!("(gensym? value)", "Whether the value was made by `gensym`.", |_, value| {
+        Ok(value.as_symbol().is_some_and(Symbol::is_gensym).into())
+    }),
     primitive!(
         "(inject name)",
         "In a template: the name as if the caller had written it beside the template's own.",
@@ -150,19 +149,18 @@ pub(super) static PRIMITIVES: &[Primitive] = &[
     primitive!("(scheme-report-environment [version])", "A new top level for `eval`.", |vm| {
         environment(vm, &[])
     }),
-    primitive!("(null-environment [version])", "A new top level for `eval`.", |vm| environment(
-        vm,
-        &[]
-    )),
-    primitive!("(interaction-environment)", "The script's own top level.", |vm| Ok(Value::object(
-        Environment { module: modules(vm).interaction }
-    ))),
+    primitive!("(null-environment [version])", "A new top level for `eval`.", |vm| {
+        environment(vm, &[])
+    }),
+    primitive!("(interaction-environment)", "The script's own top level.", |vm| {
+        Ok(Value::object(Environment { module: modules(vm).interaction }))
+    }),
     primitive!(
         "(load path [environment])",
         "Runs a script. It is sought beside this one, under `-I`, then in the working directory.",
         load,
     ),
-    primitive!("(features)", "The list of features that `cond-expand` knows.", |_| Ok(
-        Value::list(features().map(Value::sym))
-    )),
+    primitive!("(features)", "The list of features that `cond-expand` knows.", |_| {
+        Ok(Value::list(features().map(Value::sym)))
+    }),
 ];

@@ -274,6 +274,6 @@ pub(super) static PRIMITIVES: &[Primitive] = &[
     primitive!(
         "(eof-object? value)",
         "Whether the value is the end-of-file object.",
-        |_, value| { Ok(matches!(value, Value::Eof).into()) }
+        |_, value| Ok(matches!(value, Value::Eof).into())
     ),
 ];

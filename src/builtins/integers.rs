@@ -114,9 +114,9 @@ fn shift(vm: &mut Vm, integer: &Value, count: &Value) -> Result<BigInt> {
 
 pub(super) static PRIMITIVES: &[Primitive] = &[
     primitive!("(odd? integer)", "Whether the integer is odd.", is_odd),
-    primitive!("(even? integer)", "Whether the integer is even.", |_, integer| Ok(Value::from(
-        !is_odd(integer)?
-    ))),
+    primitive!("(even? integer)", "Whether the integer is even.", |_, integer| {
+        Ok(Value::from(!is_odd(integer)?))
+    }),
     primitive!("(quotient n d)", "The quotient, rounded towards zero.", truncate_quotient)
         .inline(Inline::Quotient),
     primitive!("(remainder n d)", "The remainder, with the sign of `n`.", truncate_remainder)
@@ -136,18 +136,15 @@ pub(super) static PRIMITIVES: &[Primitive] = &[
         "Two values: `floor-quotient` and `floor-remainder`.",
         |vm, n, d| Ok(Value::values(divide(vm, n, d, Rounding::Floor)?.into()))
     ),
-    primitive!("(truncate/ n d)", "Two values: `quotient` and `remainder`.", |vm, n, d| Ok(
-        Value::values(divide(vm, n, d, Rounding::Truncate)?.into())
-    )),
+    primitive!("(truncate/ n d)", "Two values: `quotient` and `remainder`.", |vm, n, d| {
+        Ok(Value::values(divide(vm, n, d, Rounding::Truncate)?.into()))
+    }),
     primitive!("(gcd integer ...)", "The greatest common divisor.", |vm, integers: &[Value]| {
         common(vm, integers, 0, Integer::gcd)
     }),
-    primitive!("(lcm integer ...)", "The least common multiple.", |vm, integers: &[Value]| common(
-        vm,
-        integers,
-        1,
-        Integer::lcm
-    )),
+    primitive!("(lcm integer ...)", "The least common multiple.", |vm, integers: &[Value]| {
+        common(vm, integers, 1, Integer::lcm)
+    }),
     primitive!("(bitwise-and integer ...)", "The bits that all have.", |vm, integers: &[Value]| {
         bitwise(vm, integers, -1, |a, b| a & b, |a, b| a & b)
     }),

@@ -217,10 +217,9 @@ pub(super) static COMPOSITIONS: &[Primitive] = compositions! {
 };
 
 pub(super) static PRIMITIVES: &[Primitive] = &[
-    primitive!("(cons first rest)", "A new pair.", |_, first, rest| Ok(Value::cons(
-        first.clone(),
-        rest.clone()
-    )))
+    primitive!("(cons first rest)", "A new pair.", |_, first, rest| {
+        Ok(Value::cons(first.clone(), rest.clone()))
+    })
     .inline(Inline::Cons),
     primitive!("(car pair)", "The first part of a pair.", |_, pair: &Rc<Pair>| Ok(pair.car()))
         .inline(Inline::Car),
@@ -242,22 +241,21 @@ pub(super) static PRIMITIVES: &[Primitive] = &[
             Ok(Value::Void)
         }
     ),
-    primitive!("(pair? value)", "Whether the value is a pair.", |_, value| Ok(value
-        .as_pair()
-        .is_some()
-        .into()))
+    primitive!("(pair? value)", "Whether the value is a pair.", |_, value| {
+        Ok(value.as_pair().is_some().into())
+    })
     .inline(Inline::IsPair),
-    primitive!("(null? value)", "Whether the value is the empty list.", |_, value| Ok(value
-        .is_nil()
-        .into()))
+    primitive!("(null? value)", "Whether the value is the empty list.", |_, value| {
+        Ok(value.is_nil().into())
+    })
     .inline(Inline::IsNil),
     primitive!("(list? value)", "Whether the value is a proper list.", |vm, value| {
         scan(vm, slice::from_ref(value))?;
         Ok(value.list_length().is_some().into())
     }),
-    primitive!("(list item ...)", "A new list of the items.", |_, items: &[Value]| Ok(list_of(
-        items.iter().cloned()
-    ))),
+    primitive!("(list item ...)", "A new list of the items.", |_, items: &[Value]| {
+        Ok(list_of(items.iter().cloned()))
+    }),
     primitive!("(cons* item more ...)", "The items in front of the last argument.", cons_all),
     primitive!("(make-list length [fill])", "A list that has one value so many times.", make_list),
     primitive!(
@@ -279,16 +277,12 @@ pub(super) static PRIMITIVES: &[Primitive] = &[
         "The items of all the lists. The last list is shared, not copied.",
         |vm, lists: &[Value]| append(vm, lists, "a list")
     ),
-    primitive!("(concatenate lists)", "The items of all the lists in a list.", |vm, lists| append(
-        vm,
-        &lists.to_vec()?,
-        "a list"
-    )),
-    primitive!("(reverse list)", "The items in the opposite order.", |vm, list| reverse_onto(
-        vm,
-        list,
-        Value::Nil
-    )),
+    primitive!("(concatenate lists)", "The items of all the lists in a list.", |vm, lists| {
+        append(vm, &lists.to_vec()?, "a list")
+    }),
+    primitive!("(reverse list)", "The items in the opposite order.", |vm, list| {
+        reverse_onto(vm, list, Value::Nil)
+    }),
     primitive!(
         "(append-reverse list tail)",
         "The items in the opposite order, in front of the tail.",
@@ -306,8 +300,9 @@ pub(super) static PRIMITIVES: &[Primitive] = &[
     primitive!("(second list)", "The second item.", |vm, list| item_at(vm, list, 1)),
     primitive!("(third list)", "The third item.", |vm, list| item_at(vm, list, 2)),
     primitive!("(last list)", "The last item.", |vm, list| Ok(last_pair(vm, list)?.car())),
-    primitive!("(last-pair list)", "The last pair.", |vm, list| last_pair(vm, list)
-        .map(Value::Pair)),
+    primitive!("(last-pair list)", "The last pair.", |vm, list| {
+        last_pair(vm, list).map(Value::Pair)
+    }),
     primitive!("(memq value list)", "The same as `memv`.", memv),
     primitive!(
         "(memv value list)",

@@ -75,10 +75,9 @@ fn merge(vm: &mut Vm, maps: &[Value]) -> Result<Value> {
 }
 
 pub(super) static PRIMITIVES: &[Primitive] = &[
-    primitive!("(map? value)", "Whether the value is a map.", |_, value| Ok(value
-        .as_map()
-        .is_some()
-        .into())),
+    primitive!("(map? value)", "Whether the value is a map.", |_, value| {
+        Ok(value.as_map().is_some().into())
+    }),
     primitive!(
         "(make-map key-and-value ...)",
         "A new map of keys and values, given in turn.",
@@ -96,11 +95,9 @@ pub(super) static PRIMITIVES: &[Primitive] = &[
         "The value at the end of a path of keys, or `#f` if a step is missing.",
         follow
     ),
-    primitive!("(map-has? map key)", "Whether the map has the key.", |_, map, key| Ok(lookup(
-        map, key
-    )?
-    .is_some()
-    .into())),
+    primitive!("(map-has? map key)", "Whether the map has the key.", |_, map, key| {
+        Ok(lookup(map, key)?.is_some().into())
+    }),
     primitive!(
         "(map-set! map key value)",
         "Gives a key a value.",
@@ -118,16 +115,12 @@ pub(super) static PRIMITIVES: &[Primitive] = &[
         }
     ),
     primitive!("(map-count map)", "The number of keys.", |_, map: &Rc<Map>| Ok(map.len().into())),
-    primitive!("(map-keys map)", "The list of keys.", |vm, map: &Rc<Map>| listed(
-        vm,
-        map,
-        |key, _| key
-    )),
-    primitive!("(map-values map)", "The list of values.", |vm, map: &Rc<Map>| listed(
-        vm,
-        map,
-        |_, value| value
-    )),
+    primitive!("(map-keys map)", "The list of keys.", |vm, map: &Rc<Map>| {
+        listed(vm, map, |key, _| key)
+    }),
+    primitive!("(map-values map)", "The list of values.", |vm, map: &Rc<Map>| {
+        listed(vm, map, |_, value| value)
+    }),
     primitive!(
         "(map->alist map)",
         "The list of pairs of a key and its value.",

@@ -220,9 +220,9 @@ pub(super) static PRIMITIVES: &[Primitive] = &[
         difference
     )
     .inline(Inline::Subtract),
-    primitive!("(* number ...)", "The product.", |vm, numbers: &[Value]| fold(
-        vm, numbers, 1, multiply
-    ))
+    primitive!("(* number ...)", "The product.", |vm, numbers: &[Value]| {
+        fold(vm, numbers, 1, multiply)
+    })
     .inline(Inline::Multiply),
     primitive!(
         "(/ number more ...)",
@@ -264,22 +264,18 @@ pub(super) static PRIMITIVES: &[Primitive] = &[
         "Whether the value is a whole number, exact or not.",
         is_integer
     ),
-    primitive!("(exact-integer? value)", "Whether the value is an exact integer.", |_, value| Ok(
-        matches!(value, Value::Int(_) | Value::Big(_)).into()
-    )),
-    primitive!("(exact? number)", "Whether the number is not a float.", |_, number| Ok(
-        as_inexact(number)?.is_none().into()
-    )),
-    primitive!("(inexact? number)", "Whether the number is a float.", |_, number| Ok(as_inexact(
-        number
-    )?
-    .is_some()
-    .into())),
-    primitive!("(nan? number)", "Whether the number is `+nan.0`.", |_, number| Ok(as_inexact(
-        number
-    )?
-    .is_some_and(f64::is_nan)
-    .into())),
+    primitive!("(exact-integer? value)", "Whether the value is an exact integer.", |_, value| {
+        Ok(matches!(value, Value::Int(_) | Value::Big(_)).into())
+    }),
+    primitive!("(exact? number)", "Whether the number is not a float.", |_, number| {
+        Ok(as_inexact(number)?.is_none().into())
+    }),
+    primitive!("(inexact? number)", "Whether the number is a float.", |_, number| {
+        Ok(as_inexact(number)?.is_some().into())
+    }),
+    primitive!("(nan? number)", "Whether the number is `+nan.0`.", |_, number| {
+        Ok(as_inexact(number)?.is_some_and(f64::is_nan).into())
+    }),
     primitive!(
         "(infinite? number)",
         "Whether the number is `+inf.0` or `-inf.0`.",
@@ -290,29 +286,22 @@ pub(super) static PRIMITIVES: &[Primitive] = &[
         "Whether the number is neither infinite nor `+nan.0`.",
         |_, number| Ok(as_inexact(number)?.is_none_or(f64::is_finite).into())
     ),
-    primitive!("(zero? number)", "Whether the number is zero.", |_, number| has_sign(
-        number,
-        Ordering::Equal
-    ))
+    primitive!("(zero? number)", "Whether the number is zero.", |_, number| {
+        has_sign(number, Ordering::Equal)
+    })
     .inline(Inline::IsZero),
-    primitive!("(positive? number)", "Whether the number is above zero.", |_, number| has_sign(
-        number,
-        Ordering::Greater
-    )),
-    primitive!("(negative? number)", "Whether the number is below zero.", |_, number| has_sign(
-        number,
-        Ordering::Less
-    )),
-    primitive!("(max number more ...)", "The largest.", |_, first, more: &[Value]| extreme(
-        first,
-        more,
-        Ordering::Greater
-    )),
-    primitive!("(min number more ...)", "The smallest.", |_, first, more: &[Value]| extreme(
-        first,
-        more,
-        Ordering::Less
-    )),
+    primitive!("(positive? number)", "Whether the number is above zero.", |_, number| {
+        has_sign(number, Ordering::Greater)
+    }),
+    primitive!("(negative? number)", "Whether the number is below zero.", |_, number| {
+        has_sign(number, Ordering::Less)
+    }),
+    primitive!("(max number more ...)", "The largest.", |_, first, more: &[Value]| {
+        extreme(first, more, Ordering::Greater)
+    }),
+    primitive!("(min number more ...)", "The smallest.", |_, first, more: &[Value]| {
+        extreme(first, more, Ordering::Less)
+    }),
     primitive!("(abs number)", "The number without its sign.", magnitude),
     primitive!(
         "(numerator number)",
@@ -324,18 +313,15 @@ pub(super) static PRIMITIVES: &[Primitive] = &[
         "The bottom of the number as a fraction in lowest terms.",
         |_, number| Ok(fraction(number)?.denominator)
     ),
-    primitive!("(floor number)", "The number rounded down.", |_, number| rounded(
-        number,
-        f64::floor
-    )),
-    primitive!("(ceiling number)", "The number rounded up.", |_, number| rounded(
-        number,
-        f64::ceil
-    )),
-    primitive!("(truncate number)", "The number rounded towards zero.", |_, number| rounded(
-        number,
-        f64::trunc
-    )),
+    primitive!("(floor number)", "The number rounded down.", |_, number| {
+        rounded(number, f64::floor)
+    }),
+    primitive!("(ceiling number)", "The number rounded up.", |_, number| {
+        rounded(number, f64::ceil)
+    }),
+    primitive!("(truncate number)", "The number rounded towards zero.", |_, number| {
+        rounded(number, f64::trunc)
+    }),
     primitive!("(round number)", "The nearest whole number; of two, the even one.", |_, number| {
         rounded(number, f64::round_ties_even)
     }),
@@ -343,9 +329,9 @@ pub(super) static PRIMITIVES: &[Primitive] = &[
     primitive!("(inexact->exact number)", "The same as `exact`.", exact),
     primitive!("(inexact number)", "The nearest float.", float),
     primitive!("(exact->inexact number)", "The same as `inexact`.", float),
-    primitive!("(square number)", "The number times itself.", |vm, number| multiply(
-        vm, number, number
-    )),
+    primitive!("(square number)", "The number times itself.", |vm, number| {
+        multiply(vm, number, number)
+    }),
     primitive!("(sqrt number)", "The square root, exact if it can be.", square_root),
     primitive!(
         "(exact-integer-sqrt integer)",

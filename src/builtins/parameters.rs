@@ -72,9 +72,9 @@ fn converter(parameter: &Value) -> Result<Value> {
 }
 
 pub(super) static PRIMITIVES: &[Primitive] = &[
-    primitive!("(%parameters)", "Pairs of a parameter and its value, innermost first.", |vm| Ok(
-        vm.dynamic.parameters.clone()
-    )),
+    primitive!("(%parameters)", "Pairs of a parameter and its value, innermost first.", |vm| {
+        Ok(vm.dynamic.parameters.clone())
+    }),
     primitive!("(%set-parameters! list)", "Replaces what `%parameters` gives.", |vm, bindings| {
         vm.dynamic.parameters = bindings.clone();
         Ok(Value::Void)

@@ -248,10 +248,9 @@ fn compare_folded(vm: &mut Vm, strings: &[Value], holds: fn(Ordering) -> bool) -
 pub(super) static COMPARISONS: &[Primitive] = comparisons!("string", compare_exact, compare_folded);
 
 pub(super) static PRIMITIVES: &[Primitive] = &[
-    primitive!("(string? value)", "Whether the value is a string.", |_, value| Ok(value
-        .as_str()
-        .is_some()
-        .into())),
+    primitive!("(string? value)", "Whether the value is a string.", |_, value| {
+        Ok(value.as_str().is_some().into())
+    }),
     primitive!("(string char ...)", "A string of the characters.", |_, characters: &[Value]| {
         from_characters(characters.iter().cloned())
     }),
@@ -260,12 +259,12 @@ pub(super) static PRIMITIVES: &[Primitive] = &[
         "A string that has one character so many times.",
         make_string
     ),
-    primitive!("(string-length text)", "The number of characters.", |_, string: &Rc<Str>| Ok(
-        string.count().into()
-    )),
-    primitive!("(string-null? text)", "Whether the string is empty.", |_, text: Text| Ok(text
-        .is_empty()
-        .into())),
+    primitive!("(string-length text)", "The number of characters.", |_, string: &Rc<Str>| {
+        Ok(string.count().into())
+    }),
+    primitive!("(string-null? text)", "Whether the string is empty.", |_, text: Text| {
+        Ok(text.is_empty().into())
+    }),
     primitive!("(string-ref text index)", "The character at an index, from 0.", character_at),
     primitive!(
         "(string-set! text index char)",
@@ -311,14 +310,12 @@ pub(super) static PRIMITIVES: &[Primitive] = &[
         "A string of the vector's characters.",
         from_vector
     ),
-    primitive!("(string-upcase text)", "The string in upper case.", |vm, text: Text| changed(
-        vm, &text, uppercase
-    )),
-    primitive!("(string-downcase text)", "The string in lower case.", |vm, text: Text| changed(
-        vm,
-        &text,
-        |text| text.to_lowercase().into()
-    )),
+    primitive!("(string-upcase text)", "The string in upper case.", |vm, text: Text| {
+        changed(vm, &text, uppercase)
+    }),
+    primitive!("(string-downcase text)", "The string in lower case.", |vm, text: Text| {
+        changed(vm, &text, |text| text.to_lowercase().into())
+    }),
     primitive!("(string-foldcase text)", "The string with its case folded.", |vm, text: Text| {
         changed(vm, &text, |text| foldcase(text).into())
     }),

@@ -154,21 +154,20 @@ fn encode(vm: &mut Vm, string: &Rc<Str>, bounds: Bounds) -> Result<Value> {
 }
 
 pub(super) static PRIMITIVES: &[Primitive] = &[
-    primitive!("(vector? value)", "Whether the value is a vector.", |_, value| Ok(value
-        .as_vector()
-        .is_some()
-        .into())),
-    primitive!("(vector item ...)", "A new vector of the items.", |_, items: &[Value]| Ok(
-        Value::new_vector(items.to_vec())
-    )),
+    primitive!("(vector? value)", "Whether the value is a vector.", |_, value| {
+        Ok(value.as_vector().is_some().into())
+    }),
+    primitive!("(vector item ...)", "A new vector of the items.", |_, items: &[Value]| {
+        Ok(Value::new_vector(items.to_vec()))
+    }),
     primitive!(
         "(make-vector length [fill])",
         "A vector that has one value so many times.",
         make_vector
     ),
-    primitive!("(vector-length vector)", "The number of items.", |_, vector: &Rc<Vector>| Ok(
-        vector.len().into()
-    )),
+    primitive!("(vector-length vector)", "The number of items.", |_, vector: &Rc<Vector>| {
+        Ok(vector.len().into())
+    }),
     primitive!("(vector-ref vector index)", "The item at an index, from 0.", item_at)
         .inline(Inline::Index),
     primitive!("(vector-set! vector index value)", "Changes the item at an index.", set_item),
@@ -190,19 +189,18 @@ pub(super) static PRIMITIVES: &[Primitive] = &[
         "Overwrites the items with one value.",
         fill
     ),
-    primitive!("(bytevector? value)", "Whether the value is a bytevector.", |_, value| Ok(value
-        .as_bytes()
-        .is_some()
-        .into())),
+    primitive!("(bytevector? value)", "Whether the value is a bytevector.", |_, value| {
+        Ok(value.as_bytes().is_some().into())
+    }),
     primitive!("(bytevector byte ...)", "A new bytevector of the bytes.", bytevector),
     primitive!(
         "(make-bytevector length [byte])",
         "A bytevector that has one byte so many times.",
         make_bytevector
     ),
-    primitive!("(bytevector-length bytes)", "The number of bytes.", |_, bytes: &Rc<Bytes>| Ok(
-        bytes.get().len().into()
-    )),
+    primitive!("(bytevector-length bytes)", "The number of bytes.", |_, bytes: &Rc<Bytes>| {
+        Ok(bytes.get().len().into())
+    }),
     primitive!("(bytevector-u8-ref bytes index)", "The byte at an index, from 0.", byte_at),
     primitive!("(bytevector-u8-set! bytes index byte)", "Changes the byte at an index.", set_byte),
     primitive!(
