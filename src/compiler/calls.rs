@@ -1,6 +1,7 @@
 //! Procedure calls.
 
-use super::{Compiler, Kind, NodeId, Target, VarId};
+use super::variables::Loop;
+use super::{Call, Compiler, Kind, NodeId, Target, VarId};
 use crate::runtime::{Inline, Lazy, Op, Register, Result, Slot, Value};
 
 /// The prelude's procedures that R7RS requires to call on in tail position.
@@ -8,15 +9,19 @@ const TAIL_TRANSPARENT: [&str; 5] =
     ["apply", "call-with-values", "call/cc", "call-with-current-continuation", "eval"];
 
 impl Compiler<'_> {
-    pub(super) fn call(&mut self, node: NodeId, nodes: &[NodeId], target: Target) -> Result<()> {
-        let (procedure, arguments) = (self.resolve(nodes[0]), &nodes[1..]);
-        let (count, mut tail) = (arguments.len() as u32, target == Target::Return);
-        if self.inline_value(node, nodes, target)? {
+    pub(super) fn call(&mut self, node: NodeId, call: Call, target: Target) -> Result<()> {
+        let was_inlined = self.inline_value(node, call, target)?;
+        if was_inlined {
             return Ok(());
         }
+
+        let procedure = self.resolve(call.procedure);
+        let arguments = call.arguments;
+        let count = arguments.len() as u32;
+        let tail = target == Target::Return;
         let base = self.call_base(target);
         let op = match self.tree[procedure].kind {
-            Kind::Local(var) if let Some((start, lambda)) = self.home(var).loop_start => {
+            Kind::Local(var) if let Some(Loop { start, lambda }) = self.home(var).as_loop => {
                 let vars = self.tree.lambda(lambda).map_or(&[][..], |lambda| &lambda.parameters);
                 return self.repeat(node, vars, arguments, start);
             }
@@ -29,33 +34,25 @@ impl Compiler<'_> {
                 Op::CallSelf { base }
             }
             Kind::Global(slot)
-                if self.vm.globals.info[slot as usize].inline == Inline::Apply && count == 2 =>
+                if self.vm.globals.info[slot as usize].inline == Inline::Apply
+                    && let &[applied, list] = arguments =>
             {
-                self.compile(arguments[0], Target::Into(base))?;
-                self.temporary(arguments[1])?;
-                self.finish_call(Op::Apply { base, tail }, node, base, target);
-                return Ok(());
+                self.compile(applied, Target::Into(base))?;
+                return self.finish_call(Op::Apply { base, tail }, node, &[list], base, target);
             }
             Kind::Global(slot) => {
-                tail &= !self.keeps_frame(slot, node);
-                Op::CallGlobal { base, count, slot, tail }
+                // A name that means nothing is the first thing to report, and at its own place.
+                if self.is_undefined(slot) {
+                    self.compile(procedure, Target::Into(base))?;
+                }
+                Op::CallGlobal { base, count, slot, tail: tail && !self.keeps_frame(slot, node) }
             }
             _ => {
                 self.compile(procedure, Target::Into(base))?;
                 Op::Call { base, count, tail }
             }
         };
-        // A name that means nothing is the first thing to report, and at its own place.
-        if let Op::CallGlobal { slot, .. } = op
-            && matches!(self.vm.globals.values[slot as usize], Value::Unbound)
-            && matches!(self.vm.globals.info[slot as usize].lazy, Lazy::No)
-            && !self.vm.globals.info[slot as usize].is_written
-        {
-            self.compile(procedure, Target::Into(base))?;
-        }
-        arguments.iter().try_for_each(|&argument| self.temporary(argument).map(drop))?;
-        self.finish_call(op, node, base, target);
-        Ok(())
+        self.finish_call(op, node, arguments, base, target)
     }
 
     pub(super) fn call_named_let(
@@ -68,21 +65,17 @@ impl Compiler<'_> {
     ) -> Result<()> {
         self.declare(name);
         self.write_local(name, lambda)?;
-        let (base, tail) = (self.function.allocate(), target == Target::Return);
+
+        let base = self.function.allocate();
         let home = self.home(name);
         self.function.emit(if home.is_shared {
             Op::Load { to: base, variable: home.register, name: 0 }
         } else {
             Op::Move { to: base, from: home.register }
         });
-        arguments.iter().try_for_each(|&argument| self.temporary(argument).map(drop))?;
-        self.finish_call(
-            Op::Call { base, count: arguments.len() as u32, tail },
-            node,
-            base,
-            target,
-        );
-        Ok(())
+
+        let op = Op::Call { base, count: arguments.len() as u32, tail: target == Target::Return };
+        self.finish_call(op, node, arguments, base, target)
     }
 
     /// The register for a call's result: the target itself if no register above it is in use.
@@ -93,21 +86,39 @@ impl Compiler<'_> {
         }
     }
 
-    fn finish_call(&mut self, op: Op, node: NodeId, base: Register, target: Target) {
+    /// Puts the arguments in the registers after `base`, and makes the call.
+    fn finish_call(
+        &mut self,
+        op: Op,
+        node: NodeId,
+        arguments: &[NodeId],
+        base: Register,
+        target: Target,
+    ) -> Result<()> {
+        for &argument in arguments {
+            self.temporary(argument)?;
+        }
         self.emit_at(op, node);
         self.deliver(base, target);
+        Ok(())
     }
 
     /// The running function's parameters, if `var` is that function and it takes `count` arguments.
     fn own_parameters(&self, var: VarId, count: usize) -> Option<Vec<VarId>> {
-        self.function
-            .parameters
-            .as_ref()
-            .filter(|parameters| self.function.itself == Some(var) && parameters.len() == count)
-            .cloned()
+        let parameters = self.function.parameters.as_ref()?;
+        let is_own = self.function.itself == Some(var) && parameters.len() == count;
+        if is_own { Some(parameters.clone()) } else { None }
     }
 
-    /// The user's call of a prelude procedure is no tail call, so that an error within has a place.
+    /// Whether a global has no value, and nothing so far would give it one.
+    fn is_undefined(&self, slot: Slot) -> bool {
+        let global = &self.vm.globals.info[slot as usize];
+        matches!(self.vm.globals.values[slot as usize], Value::Unbound)
+            && matches!(global.lazy, Lazy::No)
+            && !global.is_written
+    }
+
+    /// The user's call of a prelude procedure is no tail call, so that its errors have a place.
     fn keeps_frame(&self, slot: Slot, call: NodeId) -> bool {
         let global = &self.vm.globals.info[slot as usize];
         matches!(global.lazy, Lazy::Computed(_) | Lazy::CopyOf(_))

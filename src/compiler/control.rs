@@ -1,19 +1,16 @@
 //! Conditionals, loops and non-local exits.
 
 use super::function::{Block, Jumps};
-use super::{Compiler, Kind, NodeId, Target, VarId};
+use super::variables::Loop;
+use super::{Call, Compiler, Kind, NodeId, Target, VarId};
 use crate::error::ErrorKind;
 use crate::runtime::stack::grow;
-use crate::runtime::{Fault, Op, Register, Result};
+use crate::runtime::{Fault, Op, Register, Result, Value};
 
 impl Compiler<'_> {
     /// The truth of a node that is a constant.
     fn known_truth(&self, node: NodeId) -> Option<bool> {
-        if let Kind::Constant(value) = &self.tree[self.resolve(node)].kind {
-            Some(value.is_true())
-        } else {
-            None
-        }
+        self.constant_of(node).map(Value::is_true)
     }
 
     /// Emits code that jumps if the test's truth is `when`, and otherwise goes on.
@@ -43,10 +40,15 @@ impl Compiler<'_> {
                 _ => self.branch_on_value(test, when, jumps)?,
             },
             Kind::Let(ref bindings, body) => {
-                bindings.iter().try_for_each(|&(var, value)| self.bind(var, value))?;
+                self.bind_all(bindings)?;
                 self.branch(body, when, jumps)?;
             }
-            Kind::Call(ref nodes) if self.inline_branch(test, nodes, when, jumps)? => {}
+            Kind::Call(ref nodes) => {
+                let was_inlined = self.inline_branch(test, Call::new(nodes), when, jumps)?;
+                if !was_inlined {
+                    self.branch_on_value(test, when, jumps)?;
+                }
+            }
             _ => self.branch_on_value(test, when, jumps)?,
         }
         Ok(())
@@ -75,8 +77,12 @@ impl Compiler<'_> {
         Ok(())
     }
 
-    fn jump_unless_returned(&mut self, target: Target) -> Option<usize> {
-        (target != Target::Return).then(|| self.function.emit_jump(Op::Jump { target: 0 }))
+    fn jump_unless_returned(&mut self, target: Target) -> Jumps {
+        let mut jumps = Jumps::new();
+        if target != Target::Return {
+            jumps.push(self.function.emit_jump(Op::Jump { target: 0 }));
+        }
+        jumps
     }
 
     pub(super) fn conditional(
@@ -90,7 +96,8 @@ impl Compiler<'_> {
         self.branch(test, false, &mut to_no)?;
         self.compile(yes, target)?;
         let has_no_code = target == Target::Discard && self.known_truth(no).is_some();
-        let to_end = if has_no_code { None } else { self.jump_unless_returned(target) };
+        let to_end = if has_no_code { Jumps::new() } else { self.jump_unless_returned(target) };
+
         self.function.land(to_no);
         self.compile(no, target)?;
         self.function.land(to_end);
@@ -128,16 +135,15 @@ impl Compiler<'_> {
         target: Target,
     ) -> Result<()> {
         let Some(procedure) = self.tree.lambda(lambda) else { return Ok(()) };
-        let registers = arguments
-            .iter()
-            .map(|&argument| self.temporary(argument))
-            .collect::<Result<Vec<_>>>()?;
-        self.homes[name.0 as usize].loop_start = Some((self.function.here(), lambda));
-        procedure
-            .parameters
-            .iter()
-            .zip(registers)
-            .for_each(|(&var, register)| self.settle(var, register));
+        let mut registers = Vec::with_capacity(arguments.len());
+        for &argument in arguments {
+            registers.push(self.temporary(argument)?);
+        }
+
+        self.homes[name.0 as usize].as_loop = Some(Loop { start: self.function.here(), lambda });
+        for (&var, register) in procedure.parameters.iter().zip(registers) {
+            self.settle(var, register);
+        }
         self.compile(procedure.body, target)
     }
 
@@ -156,13 +162,17 @@ impl Compiler<'_> {
                 self.own_register(argument) == Some(to) && !self.tree[var].is_assigned;
             if is_unchanged {
                 continue;
-            } else if self.may_mention(&arguments[at + 1..], var) {
+            }
+            if self.may_mention(&arguments[at + 1..], var) {
                 delayed.push(Op::Move { to, from: self.temporary(argument)? });
             } else {
                 self.overwrite(to, argument)?;
             }
         }
-        delayed.into_iter().for_each(|op| self.function.emit(op));
+
+        for op in delayed {
+            self.function.emit(op);
+        }
         self.emit_at(Op::Loop { target: start }, call);
         Ok(())
     }
@@ -170,26 +180,36 @@ impl Compiler<'_> {
     pub(super) fn for_items(
         &mut self,
         node: NodeId,
-        vars: [VarId; 2],
+        item: VarId,
+        index: VarId,
         sequence: NodeId,
         body: NodeId,
     ) -> Result<()> {
+        // `Next` finds the index and the item in the two registers after the sequence's.
         let state = self.temporary(sequence)?;
-        let registers = [self.function.allocate(), self.function.allocate()];
-        self.function.emit(Op::Int { to: registers[0], number: -1 });
+        let index_register = self.function.allocate();
+        let item_register = self.function.allocate();
+        self.function.emit(Op::Int { to: index_register, number: -1 });
         let to_test = self.function.emit_jump(Op::Jump { target: 0 });
+
         let start = self.function.here();
-        for (var, mut register) in vars.into_iter().zip(registers) {
-            if self.tree[var].is_assigned {
-                let from = std::mem::replace(&mut register, self.function.allocate());
-                self.deliver(from, Target::Into(register));
-            }
-            self.settle(var, register);
-        }
+        self.settle_apart(index, index_register);
+        self.settle_apart(item, item_register);
         self.compile(body, Target::Discard)?;
+
         self.function.land([to_test]);
         self.emit_at(Op::Next { state, target: start }, node);
         Ok(())
+    }
+
+    /// As `settle`, but a variable that is assigned gets a copy, so that the loop is not disturbed.
+    fn settle_apart(&mut self, var: VarId, register: Register) {
+        if !self.tree[var].is_assigned {
+            return self.settle(var, register);
+        }
+        let copy = self.function.allocate();
+        self.deliver(register, Target::Into(copy));
+        self.settle(var, copy);
     }
 
     pub(super) fn block(&mut self, label: VarId, body: NodeId, target: Target) -> Result<()> {
@@ -200,8 +220,8 @@ impl Compiler<'_> {
             exits: Jumps::new(),
         });
         self.compile(body, target)?;
-        let exits = self.function.blocks.pop().map(|block| block.exits);
-        self.function.land(exits.unwrap_or_default());
+        let block = self.function.blocks.pop();
+        self.function.land(block.map(|block| block.exits).unwrap_or_default());
         Ok(())
     }
 
@@ -213,13 +233,15 @@ impl Compiler<'_> {
                 Fault::new(ErrorKind::Expansion, message).at(&self.tree[node].provenance.span)
             );
         };
+
         let Block { target, open_catches, .. } = self.function.blocks[at];
         if open_catches == self.function.open_catches {
             self.compile(value, target)?;
         } else {
             let from = self.operand(value)?;
-            (open_catches..self.function.open_catches)
-                .for_each(|_| self.function.emit(Op::EndCatch));
+            for _ in open_catches..self.function.open_catches {
+                self.function.emit(Op::EndCatch);
+            }
             self.deliver(from, target);
         }
         let exit = self.jump_unless_returned(target);
@@ -227,7 +249,7 @@ impl Compiler<'_> {
         Ok(())
     }
 
-    /// Runs `body` between the instruction `catch` and its end, and gives that instruction's position.
+    /// Puts `body` between the instruction `catch` and its end, and gives the former's position.
     fn protected(
         &mut self,
         catch: Op,
@@ -256,6 +278,7 @@ impl Compiler<'_> {
             self.deliver(to, target);
         }
         let to_end = self.jump_unless_returned(target);
+
         self.function.land([to_handler]);
         self.settle(condition, to);
         self.compile(handler, target)?;

@@ -21,6 +21,7 @@ pub(super) struct Block {
     pub exits: Jumps,
 }
 
+/// How a procedure is called, and what it is called.
 #[derive(Default)]
 pub(super) struct Header {
     pub required: u32,
@@ -29,6 +30,7 @@ pub(super) struct Header {
     pub span: Span,
 }
 
+/// A procedure's [`Code`] so far, and what is open in it.
 #[derive(Default)]
 pub(super) struct Function {
     ops: Vec<Op>,
@@ -79,7 +81,7 @@ impl Function {
         self.ops.len() - 1
     }
 
-    /// If the last instruction is a `Field` whose result is about to be inserted, puts a shortcut before it.
+    /// The last instruction's result is about to be inserted. A `Field` gets a shortcut before it.
     pub fn fuse_field_and_insert(&mut self, one_line: bool) {
         if let Some(&Op::Field { map, key, .. }) = self.ops.last() {
             let at = self.ops.len() - 1;
@@ -92,12 +94,13 @@ impl Function {
     pub fn land(&mut self, jumps: impl IntoIterator<Item = usize>) {
         let here = self.here();
         for jump in jumps {
-            self.ops[jump].target_mut().into_iter().for_each(|target| *target = here);
-            let fallback = self
-                .sites
-                .get_mut(self.site_of[jump] as usize)
-                .and_then(|site| site.fallback.as_mut());
-            if let Some(Fallback { outcome: Outcome::Branch { target, .. }, .. }) = fallback {
+            if let Some(target) = self.ops[jump].target_mut() {
+                *target = here;
+            }
+            if let Some(site) = self.sites.get_mut(self.site_of[jump] as usize)
+                && let Some(fallback) = &mut site.fallback
+                && let Outcome::Branch { target, .. } = &mut fallback.outcome
+            {
                 *target = here;
             }
         }
@@ -105,15 +108,14 @@ impl Function {
 
     pub fn constant(&mut self, value: &Value) -> u32 {
         const SEARCHED: usize = 8;
-        let known = self
-            .constants
-            .iter()
-            .take(SEARCHED)
-            .position(|constant| value.is_immediate() && constant.same(value));
-        known.unwrap_or_else(|| {
-            self.constants.push(value.clone());
-            self.constants.len() - 1
-        }) as u32
+        if value.is_immediate()
+            && let Some(index) =
+                self.constants.iter().take(SEARCHED).position(|known| known.same(value))
+        {
+            return index as u32;
+        }
+        self.constants.push(value.clone());
+        self.constants.len() as u32 - 1
     }
 
     pub fn add_child(&mut self, child: Rc<Code>) -> u32 {

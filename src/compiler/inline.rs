@@ -1,95 +1,123 @@
 //! Calls of primitives that become single instructions. See [`Inline`].
 
 use super::function::Jumps;
-use super::{Compiler, Kind, NodeId, Target};
-use crate::runtime::{Fallback, Inline, Op, Operand, Outcome, Register, Result, Slot, Value};
+use super::{Call, Compiler, Kind, NodeId, Target};
+use crate::runtime::{
+    Fallback, Inline, ModuleId, Op, Operand, Outcome, Register, Result, Slot, Value,
+};
 use smallvec::SmallVec;
 
+/// All the arguments of a call, for when the primitive must be called after all.
 type Operands = SmallVec<[Operand; 2]>;
 
 /// A call that can be inlined.
 struct Inlined {
     inline: Inline,
     slot: Slot,
-    /// How many of the arguments the instruction itself reads.
-    arity: usize,
+    /// The arguments that the instruction itself reads.
+    first: NodeId,
+    second: Option<NodeId>,
+}
+
+/// What the instruction for a call does.
+#[derive(PartialEq)]
+enum Effect {
+    Value,
+    Output,
+    Branch,
+}
+
+impl Inlined {
+    fn arity(&self) -> usize {
+        if self.second.is_some() { 2 } else { 1 }
+    }
+
+    fn effect(&self) -> Effect {
+        use Inline::*;
+        match self.inline {
+            Add | Subtract | Multiply | Quotient | Remainder => Effect::Value,
+            Car | Cdr | Cons | Index | Field => Effect::Value,
+            Insert | InsertLine | Literal => Effect::Output,
+            _ => Effect::Branch,
+        }
+    }
+}
+
+fn is_unary(inline: Inline) -> bool {
+    use Inline::*;
+    let is_test = matches!(inline, Truth | Ordinary | Not | IsZero | IsNil | IsPair);
+    is_test || matches!(inline, Car | Cdr | Insert | InsertLine | Literal)
 }
 
 impl Compiler<'_> {
-    fn constant_of(&self, node: NodeId) -> Option<&Value> {
-        if let Kind::Constant(value) = &self.tree[self.resolve(node)].kind {
-            Some(value)
-        } else {
-            None
-        }
-    }
-
+    /// A constant that fits an instruction, even if it is negated or one is added.
     fn small_int(&self, node: NodeId) -> Option<i32> {
         let &Value::Int(number) = self.constant_of(node)? else { return None };
         i32::try_from(number).ok().filter(|&small| small != i32::MIN && small != i32::MAX)
     }
 
-    fn inlined(&self, nodes: &[NodeId]) -> Option<Inlined> {
-        use Inline::*;
-        let Kind::Global(slot) = self.tree[nodes[0]].kind else { return Option::None };
-        let inline = self.vm.globals.info[slot as usize].inline;
-        let arity = match inline {
-            None | Apply => return Option::None,
-            Key if !matches!(self.constant_of(*nodes.get(2)?), Some(Value::Str(_))) => {
-                return Option::None;
-            }
-            Truth | Ordinary | Not | IsZero | IsNil | IsPair | Car | Cdr | Insert | InsertLine
-            | Literal => 1,
-            _ => 2,
+    fn is_constant_string(&self, node: NodeId) -> bool {
+        matches!(self.constant_of(node), Some(Value::Str(_)))
+    }
+
+    fn inlined(&self, call: Call) -> Option<Inlined> {
+        let Kind::Global(slot) = self.tree[call.procedure].kind else { return None };
+        let inline = match (self.vm.globals.info[slot as usize].inline, call.arguments) {
+            (Inline::Key, &[_, key, ..]) if self.is_constant_string(key) => Inline::Field,
+            (Inline::None | Inline::Apply | Inline::Key, _) => return None,
+            (Inline::AddOrJoin, _) => Inline::Add,
+            (other, _) => other,
         };
+        let inlined = match *call.arguments {
+            [first, ..] if is_unary(inline) => Inlined { inline, slot, first, second: None },
+            [first, second, ..] => Inlined { inline, slot, first, second: Some(second) },
+            _ => return None,
+        };
+
         let Value::Primitive(primitive) = self.vm.globals.values[slot as usize] else {
-            return Option::None;
+            return None;
         };
-        let count = nodes.len() - 1;
         // A variadic primitive's further arguments take part in its result.
-        let most =
-            if primitive.max_arguments == usize::MAX { arity } else { primitive.max_arguments };
-        (arity.max(primitive.min_arguments)..=most).contains(&count).then_some(Inlined {
-            inline: match inline {
-                Key => Field,
-                AddOrJoin => Add,
-                other => other,
-            },
-            slot,
-            arity,
-        })
+        let is_variadic = primitive.max_arguments == usize::MAX;
+        let most = if is_variadic { inlined.arity() } else { primitive.max_arguments };
+        let fits = (primitive.min_arguments..=most).contains(&call.arguments.len());
+        if fits { Some(inlined) } else { None }
     }
 
     /// Whether a call becomes one instruction, which writes its result after reading all it needs.
-    pub(super) fn is_inlined_value(&self, nodes: &[NodeId]) -> bool {
-        use Inline::*;
-        self.inlined(nodes).is_some_and(|call| {
-            matches!(
-                call.inline,
-                Add | Subtract | Multiply | Quotient | Remainder | Car | Cdr | Cons | Index | Field
-            )
-        })
+    pub(super) fn is_inlined_value(&self, call: Call) -> bool {
+        self.inlined(call).is_some_and(|inlined| inlined.effect() == Effect::Value)
     }
 
-    /// Evaluates the arguments in order. The first `in_registers` are put in registers even if constant.
+    /// Evaluates the arguments in order, and also gives the registers of the first two.
+    /// The first `in_registers` are put in registers even if they are constant.
     fn operands(
         &mut self,
         arguments: &[NodeId],
         in_registers: usize,
     ) -> Result<(Operands, [Register; 2])> {
-        let (mut operands, mut registers) = (Operands::new(), [0; 2]);
+        let mut operands = Operands::new();
+        let mut registers = [0; 2];
         for (at, &argument) in arguments.iter().enumerate() {
-            if let Some(value) = self.constant_of(argument).filter(|_| at >= in_registers).cloned()
+            if at >= in_registers
+                && let Some(value) = self.constant_of(argument).cloned()
             {
                 operands.push(Operand::Constant(self.function.constant(&value)));
                 continue;
             }
-            let may_change = matches!(self.tree[self.resolve(argument)].kind,
-                Kind::Local(var) if self.tree[var].is_assigned && self.may_mention(&arguments[at + 1..], var));
+
+            let may_change = match self.tree[self.resolve(argument)].kind {
+                Kind::Local(var) if self.tree[var].is_assigned => {
+                    self.may_mention(&arguments[at + 1..], var)
+                }
+                _ => false,
+            };
             let register =
                 if may_change { self.temporary(argument)? } else { self.operand(argument)? };
             operands.push(Operand::Register(register));
-            registers.get_mut(at).into_iter().for_each(|slot| *slot = register);
+            if at < registers.len() {
+                registers[at] = register;
+            }
         }
         Ok((operands, registers))
     }
@@ -102,34 +130,54 @@ impl Compiler<'_> {
         arguments: Operands,
         outcome: Outcome,
     ) {
-        self.function.emit_at(
-            op,
-            &self.tree[node].provenance,
-            Some(Fallback { slot, arguments, outcome }),
-        );
+        let fallback = Fallback { slot, arguments, outcome };
+        self.function.emit_at(op, &self.tree[node].provenance, Some(fallback));
     }
 
     /// Compiles a call as one instruction if it can, and tells whether it did.
     pub(super) fn inline_value(
         &mut self,
         node: NodeId,
-        nodes: &[NodeId],
+        call: Call,
         target: Target,
     ) -> Result<bool> {
-        let Some(call) = self.inlined(nodes) else { return Ok(false) };
-        if matches!(call.inline, Inline::Insert | Inline::InsertLine | Inline::Literal) {
-            return self.inline_output(node, &call, &nodes[1..], target);
-        } else if !self.is_inlined_value(nodes) {
-            return Ok(false);
+        let Some(inlined) = self.inlined(call) else { return Ok(false) };
+        match inlined.effect() {
+            Effect::Value => self.inline_operation(node, &inlined, call.arguments, target)?,
+            Effect::Output if inlined.inline == Inline::Literal => {
+                let Some(Value::Str(text)) = self.constant_of(inlined.first).cloned() else {
+                    return Ok(false);
+                };
+                self.inline_literal(node, &inlined, call.arguments, &text.text())?;
+                self.constant(&Value::Void, target);
+            }
+            Effect::Output => {
+                self.inline_insertion(node, &inlined, call.arguments)?;
+                self.constant(&Value::Void, target);
+            }
+            Effect::Branch => return Ok(false),
         }
-        let second = nodes.get(2).filter(|_| call.arity == 2);
-        let small = second
-            .and_then(|&node| self.small_int(node))
-            .filter(|_| matches!(call.inline, Inline::Add | Inline::Subtract | Inline::Multiply));
+        Ok(true)
+    }
+
+    fn inline_operation(
+        &mut self,
+        node: NodeId,
+        call: &Inlined,
+        arguments: &[NodeId],
+        target: Target,
+    ) -> Result<()> {
+        let small = match (call.inline, call.second) {
+            (Inline::Add | Inline::Subtract | Inline::Multiply, Some(second)) => {
+                self.small_int(second)
+            }
+            _ => None,
+        };
         let has_key = call.inline == Inline::Field
-            && matches!(second.and_then(|&node| self.constant_of(node)), Some(Value::Str(_)));
-        let (operands, [left, right]) =
-            self.operands(&nodes[1..], if small.is_some() || has_key { 1 } else { call.arity })?;
+            && call.second.is_some_and(|key| self.is_constant_string(key));
+        let in_registers = if small.is_some() || has_key { 1 } else { call.arity() };
+        let (operands, [left, right]) = self.operands(arguments, in_registers)?;
+
         self.produce(target, |this, to| {
             let op = match (call.inline, small, operands.get(1)) {
                 (Inline::Add, Some(right), _) => Op::AddInt { to, left, right },
@@ -148,76 +196,97 @@ impl Compiler<'_> {
             };
             this.emit_inlined(op, node, call.slot, operands, Outcome::Store(to));
             Ok(())
-        })?;
-        Ok(true)
+        })
     }
 
-    fn inline_output(
+    fn inline_literal(
         &mut self,
         node: NodeId,
         call: &Inlined,
         arguments: &[NodeId],
-        target: Target,
-    ) -> Result<bool> {
-        let (op, operands) = if call.inline != Inline::Literal {
-            let (operands, [from, _]) = self.operands(arguments, 1)?;
-            // Only a temporary may be left unset, and only a call's own last instruction has no jump to its end.
-            if matches!(&self.tree[self.resolve(arguments[0])].kind, Kind::Call(nodes) if self.is_inlined_value(nodes))
-                && arguments[1..].iter().all(|&other| self.constant_of(other).is_some())
-            {
-                self.function.fuse_field_and_insert(call.inline == Inline::InsertLine);
-            }
-            (Op::Insert { from, one_line: call.inline == Inline::InsertLine }, operands)
-        } else {
-            let Some(Value::Str(text)) = self.constant_of(arguments[0]).cloned() else {
-                return Ok(false);
-            };
-            let start = self.function.text.len() as u32;
-            self.function.text.push_str(&text.text());
-            (
-                Op::Literal { start, length: text.text().len() as u32 },
-                self.operands(arguments, 0)?.0,
-            )
-        };
+        text: &str,
+    ) -> Result<()> {
+        let op = Op::Literal { start: self.function.text.len() as u32, length: text.len() as u32 };
+        self.function.text.push_str(text);
+        let (operands, _) = self.operands(arguments, 0)?;
         self.emit_inlined(op, node, call.slot, operands, Outcome::Discard);
-        self.constant(&Value::Void, target);
-        Ok(true)
+        Ok(())
     }
 
-    /// Compiles a test as one instruction that jumps if its truth is `when`, and tells whether it could.
+    fn inline_insertion(
+        &mut self,
+        node: NodeId,
+        call: &Inlined,
+        arguments: &[NodeId],
+    ) -> Result<()> {
+        let one_line = call.inline == Inline::InsertLine;
+        let (operands, [from, _]) = self.operands(arguments, 1)?;
+
+        // The shortcut leaves its register unset, so that must be a temporary. And only a call's
+        // own last instruction has no jump to its end.
+        if let Kind::Call(nodes) = &self.tree[self.resolve(call.first)].kind
+            && self.is_inlined_value(Call::new(nodes))
+            && arguments.iter().skip(1).all(|&other| self.constant_of(other).is_some())
+        {
+            self.function.fuse_field_and_insert(one_line);
+        }
+        self.emit_inlined(
+            Op::Insert { from, one_line },
+            node,
+            call.slot,
+            operands,
+            Outcome::Discard,
+        );
+        Ok(())
+    }
+
+    /// Compiles a test as one instruction that jumps if its truth is `when`, if it can. Tells
+    /// whether it did.
     pub(super) fn inline_branch(
         &mut self,
         node: NodeId,
-        nodes: &[NodeId],
+        call: Call,
         when: bool,
         jumps: &mut Jumps,
     ) -> Result<bool> {
-        use Inline::*;
-        let Some(call) = self.inlined(nodes).filter(|call| {
-            !self.is_inlined_value(nodes) && !matches!(call.inline, Insert | InsertLine | Literal)
-        }) else {
+        let Some(inlined) = self.inlined(call) else { return Ok(false) };
+        if inlined.effect() != Effect::Branch {
             return Ok(false);
-        };
-        // The prelude's names are never redefined, so its negations need leave no trace.
-        if call.inline == Not
-            && self.vm.globals.info[call.slot as usize].module == crate::runtime::ModuleId::PRELUDE
-        {
-            return self.branch(nodes[1], !when, jumps).map(|()| true);
         }
-        let second = nodes.get(2).filter(|_| call.arity == 2);
-        let small = if call.inline == IsZero {
-            Some(0)
+
+        // The prelude's names are never redefined, so its negations need leave no trace.
+        let is_preludes = self.vm.globals.info[inlined.slot as usize].module == ModuleId::PRELUDE;
+        if inlined.inline == Inline::Not && is_preludes {
+            self.branch(inlined.first, !when, jumps)?;
         } else {
-            second.and_then(|&node| self.small_int(node)).filter(|_| call.inline != Same)
+            jumps.push(self.inline_test(node, &inlined, call.arguments, when)?);
+        }
+        Ok(true)
+    }
+
+    /// Gives the position of the jump.
+    fn inline_test(
+        &mut self,
+        node: NodeId,
+        call: &Inlined,
+        arguments: &[NodeId],
+        when: bool,
+    ) -> Result<usize> {
+        use Inline::*;
+        let small = match call.inline {
+            IsZero => Some(0),
+            Same => Option::None,
+            _ => call.second.and_then(|second| self.small_int(second)),
         };
-        let singleton = second
-            .and_then(|&node| self.constant_of(node))
-            .map(Value::singleton)
-            .filter(|&code| code != Value::NO_SINGLETON);
+        let constant = call.second.and_then(|second| self.constant_of(second));
+        let singleton = constant.map(Value::singleton).filter(|&code| code != Value::NO_SINGLETON);
         let takes_constant = small.is_some() || matches!(call.inline, Equal | NotEqual | Same);
-        let (operands, [left, right]) =
-            self.operands(&nodes[1..], if takes_constant { 1 } else { call.arity })?;
-        let (target, when_equal) = (0, when == (call.inline != NotEqual));
+        let in_registers = if takes_constant { 1 } else { call.arity() };
+        let (operands, [left, right]) = self.operands(arguments, in_registers)?;
+
+        // The jump is aimed later.
+        let target = 0;
+        let when_equal = if call.inline == NotEqual { !when } else { when };
         // Among integers, every order is `<` with its operands swapped or its outcome negated.
         let op = match (call.inline, small, operands.get(1)) {
             (Less, Some(right), _) => Op::BranchLessInt { when, left, right, target },
@@ -255,8 +324,9 @@ impl Compiler<'_> {
             (IsPair, ..) => Op::BranchPair { when, test: left, target },
             _ => Op::BranchNumberEqual { when, left, right, target },
         };
-        jumps.push(self.function.here() as usize);
+
+        let position = self.function.here() as usize;
         self.emit_inlined(op, node, call.slot, operands, Outcome::Branch { when, target });
-        Ok(true)
+        Ok(position)
     }
 }

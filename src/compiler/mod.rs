@@ -15,6 +15,7 @@ pub(crate) use tree::{Kind, Lambda, NodeId, Tree, Var, VarId};
 use crate::runtime::stack::grow;
 use crate::runtime::{Closure, Op, Register, Result, Value, Vm};
 use function::{Function, Header};
+use tree::Call;
 use variables::Home;
 
 /// Compiles a top-level form into a procedure of no arguments.
@@ -22,6 +23,7 @@ pub(crate) fn compile(vm: &mut Vm, tree: &Tree, root: NodeId) -> Result<Value> {
     let homes = variables::analyse(tree, root);
     let mut compiler =
         Compiler { vm, tree, homes, function: Function::default(), outer: Vec::new() };
+
     // No tail call here, so that an error's chain reaches the top-level form.
     let result = compiler.temporary(root)?;
     compiler.deliver(result, Target::Return);
@@ -38,9 +40,11 @@ enum Target {
     Return,
 }
 
+/// Writes the bytecode for one tree.
 struct Compiler<'a> {
     vm: &'a mut Vm,
     tree: &'a Tree,
+    /// By `VarId`.
     homes: Vec<Home>,
     function: Function,
     /// The functions around the one being compiled, outermost first.
@@ -71,21 +75,21 @@ impl Compiler<'_> {
             &Kind::SetGlobal(slot, value) | &Kind::DefineGlobal(slot, value) => {
                 let from = self.operand(value)?;
                 let is_definition = matches!(tree[node].kind, Kind::DefineGlobal(..));
-                self.emit_at(
-                    if is_definition {
-                        Op::DefineGlobal { from, slot }
-                    } else {
-                        Op::SetGlobal { from, slot }
-                    },
-                    node,
-                );
+                let op = if is_definition {
+                    Op::DefineGlobal { from, slot }
+                } else {
+                    Op::SetGlobal { from, slot }
+                };
+                self.emit_at(op, node);
                 self.constant(&Value::Void, target);
             }
             Kind::If(test, yes, no) => self.conditional(*test, *yes, *no, target)?,
             Kind::Or(first, second) => self.either(*first, *second, target)?,
             Kind::Sequence(nodes) => match nodes.split_last() {
                 Some((last, earlier)) => {
-                    earlier.iter().try_for_each(|&step| self.compile(step, Target::Discard))?;
+                    for &step in earlier {
+                        self.compile(step, Target::Discard)?;
+                    }
                     self.compile(*last, target)?;
                 }
                 None => self.constant(&Value::Void, target),
@@ -94,11 +98,13 @@ impl Compiler<'_> {
                 self.produce(target, |this, to| this.closure(lambda, node, to))?
             }
             Kind::Let(bindings, body) => {
-                bindings.iter().try_for_each(|&(var, value)| self.bind(var, value))?;
+                self.bind_all(bindings)?;
                 self.compile(*body, target)?;
             }
             Kind::Scope(vars, body) => {
-                vars.iter().for_each(|&var| self.declare(var));
+                for &var in vars {
+                    self.declare(var);
+                }
                 self.compile(*body, target)?;
             }
             Kind::NamedLet { name, lambda, arguments, is_loop: true } => {
@@ -107,11 +113,11 @@ impl Compiler<'_> {
             Kind::NamedLet { name, lambda, arguments, .. } => {
                 self.call_named_let(node, *name, *lambda, arguments, target)?
             }
-            Kind::Call(nodes) => self.call(node, nodes, target)?,
+            Kind::Call(nodes) => self.call(node, Call::new(nodes), target)?,
             Kind::Block(label, body) => self.block(*label, *body, target)?,
             Kind::ReturnFrom(label, value) => self.return_from(node, *label, *value)?,
             Kind::ForItems { item, index, sequence, body } => {
-                self.for_items(node, [*index, *item], *sequence, *body)?;
+                self.for_items(node, *item, *index, *sequence, *body)?;
                 self.constant(&Value::Void, target);
             }
             Kind::Try { body, condition, handler } => {
@@ -130,11 +136,18 @@ impl Compiler<'_> {
         target: Target,
         make: impl FnOnce(&mut Self, Register) -> Result<()>,
     ) -> Result<()> {
-        let register =
-            if let Target::Into(register) = target { register } else { self.function.allocate() };
+        let register = self.register_for(target);
         make(self, register)?;
         self.deliver(register, target);
         Ok(())
+    }
+
+    /// The target's own register, or else a new one.
+    fn register_for(&mut self, target: Target) -> Register {
+        match target {
+            Target::Into(register) => register,
+            Target::Discard | Target::Return => self.function.allocate(),
+        }
     }
 
     fn deliver(&mut self, from: Register, target: Target) {
@@ -146,11 +159,10 @@ impl Compiler<'_> {
     }
 
     fn constant(&mut self, value: &Value, target: Target) {
-        let to = match target {
-            Target::Discard => return,
-            Target::Into(register) => register,
-            Target::Return => self.function.allocate(),
-        };
+        if target == Target::Discard {
+            return;
+        }
+        let to = self.register_for(target);
         let op = match *value {
             Value::Int(number) => Op::Int { to, number },
             _ => Op::Constant { to, index: self.function.constant(value) },
@@ -168,7 +180,18 @@ impl Compiler<'_> {
 
     /// A register that holds the node's value: a variable's own, where possible.
     fn operand(&mut self, node: NodeId) -> Result<Register> {
-        self.own_register(node).map_or_else(|| self.temporary(node), Ok)
+        match self.own_register(node) {
+            Some(register) => Ok(register),
+            None => self.temporary(node),
+        }
+    }
+
+    /// The value of a node that is a constant, or a name for one.
+    fn constant_of(&self, node: NodeId) -> Option<&Value> {
+        match &self.tree[self.resolve(node)].kind {
+            Kind::Constant(value) => Some(value),
+            _ => None,
+        }
     }
 
     fn emit_at(&mut self, op: Op, node: NodeId) {
@@ -177,15 +200,18 @@ impl Compiler<'_> {
 
     fn closure(&mut self, lambda: &Lambda, node: NodeId, to: Register) -> Result<()> {
         self.outer.push(std::mem::take(&mut self.function));
-        let has_fixed_arity = !lambda.has_rest;
         self.function.itself = lambda.itself.filter(|&var| !self.home(var).is_shared);
-        self.function.parameters = has_fixed_arity.then(|| lambda.parameters.clone());
+        if !lambda.has_rest {
+            self.function.parameters = Some(lambda.parameters.clone());
+        }
         for &parameter in &lambda.parameters {
             let register = self.function.allocate();
             self.settle(parameter, register);
         }
         self.compile(lambda.body, Target::Return)?;
-        let function = std::mem::replace(&mut self.function, self.outer.pop().unwrap_or_default());
+
+        let outer = self.outer.pop().unwrap_or_default();
+        let function = std::mem::replace(&mut self.function, outer);
         let header = Header {
             required: lambda.parameters.len() as u32 - u32::from(lambda.has_rest),
             has_rest: lambda.has_rest,

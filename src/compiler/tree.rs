@@ -4,12 +4,15 @@ use crate::runtime::{Expansion, Provenance, Slot, Symbol, Value, heap};
 use std::ops::{Index, IndexMut};
 use std::rc::Rc;
 
+/// A node of a [`Tree`].
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) struct NodeId(u32);
 
+/// A variable of a [`Tree`].
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(crate) struct VarId(pub u32);
 
+/// A local variable, and what the expander has seen of its uses.
 pub(crate) struct Var {
     pub name: Symbol,
     pub references: u32,
@@ -24,6 +27,7 @@ pub(crate) struct Var {
     pub literal_of: Option<Rc<Expansion>>,
 }
 
+/// A procedure. With `has_rest`, its last parameter takes the remaining arguments as a list.
 pub(crate) struct Lambda {
     pub parameters: Vec<VarId>,
     pub has_rest: bool,
@@ -33,6 +37,7 @@ pub(crate) struct Lambda {
     pub itself: Option<VarId>,
 }
 
+/// The core forms.
 pub(crate) enum Kind {
     Constant(Value),
     Local(VarId),
@@ -74,6 +79,22 @@ pub(crate) enum Kind {
     Escape(VarId, NodeId),
 }
 
+/// The nodes of a [`Kind::Call`], by name.
+#[derive(Clone, Copy)]
+pub(super) struct Call<'a> {
+    pub procedure: NodeId,
+    pub arguments: &'a [NodeId],
+}
+
+impl Call<'_> {
+    #[inline]
+    pub fn new(nodes: &[NodeId]) -> Call<'_> {
+        let (&procedure, arguments) = nodes.split_first().expect("a call has a procedure");
+        Call { procedure, arguments }
+    }
+}
+
+/// A core form, and where it came from.
 pub(crate) struct Node {
     pub kind: Kind,
     pub provenance: Provenance,
@@ -125,28 +146,39 @@ impl Tree {
                 visit(*inner)
             }
             Lambda(lambda) => visit(lambda.body),
-            If(test, yes, no) => [*test, *yes, *no].into_iter().for_each(visit),
+            If(test, yes, no) => {
+                visit(*test);
+                visit(*yes);
+                visit(*no);
+            }
             Or(first, second)
             | ForItems { sequence: first, body: second, .. }
             | Try { body: first, handler: second, .. } => {
-                [*first, *second].into_iter().for_each(visit);
+                visit(*first);
+                visit(*second);
             }
             Sequence(nodes) | Call(nodes) => nodes.iter().copied().for_each(visit),
             Let(bindings, body) => {
-                bindings.iter().map(|binding| binding.1).chain([*body]).for_each(visit)
+                for &(_, value) in bindings {
+                    visit(value);
+                }
+                visit(*body);
             }
             NamedLet { lambda, arguments, .. } => {
-                arguments.iter().copied().chain([*lambda]).for_each(visit)
+                for &argument in arguments {
+                    visit(argument);
+                }
+                visit(*lambda);
             }
         }
     }
 
-    /// Whether every reference to `name` is a call with `count` arguments in tail position of `body`.
+    /// Whether every reference to `name` is a tail call of `body`, with `count` arguments.
     pub fn is_loop(&self, name: VarId, count: usize, body: NodeId) -> bool {
-        let (mut tail_calls, mut tails) = (0, vec![body]);
-        while tail_calls < self[name].references
-            && let Some(tail) = tails.pop()
-        {
+        let mut tail_calls = 0;
+        let mut tails = vec![body];
+        while tail_calls < self[name].references {
+            let Some(tail) = tails.pop() else { break };
             match &self[tail].kind {
                 Kind::If(_, yes, no) => tails.extend([*yes, *no]),
                 Kind::Or(_, last)
@@ -155,13 +187,17 @@ impl Tree {
                 | Kind::Block(_, last) => tails.push(*last),
                 Kind::Sequence(nodes) => tails.extend(nodes.last()),
                 Kind::NamedLet { lambda, is_loop: true, .. } => {
-                    tails.extend(self.lambda(*lambda).map(|inner| inner.body))
+                    if let Some(inner) = self.lambda(*lambda) {
+                        tails.push(inner.body);
+                    }
                 }
-                Kind::Call(nodes)
-                    if nodes.len() == count + 1
-                        && matches!(self[nodes[0]].kind, Kind::Local(var) if var == name) =>
-                {
-                    tail_calls += 1;
+                Kind::Call(nodes) => {
+                    let call = Call::new(nodes);
+                    let calls_name =
+                        matches!(self[call.procedure].kind, Kind::Local(var) if var == name);
+                    if calls_name && call.arguments.len() == count {
+                        tail_calls += 1;
+                    }
                 }
                 _ => {}
             }

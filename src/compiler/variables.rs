@@ -1,8 +1,10 @@
 //! Where each variable lives, and the code that reads and writes it.
 
-use super::{Compiler, Kind, NodeId, Target, Tree, VarId};
+use super::{Call, Compiler, Kind, NodeId, Target, Tree, Var, VarId};
 use crate::runtime::{Capture, Op, Register, Result, Value};
+use smallvec::SmallVec;
 
+/// Where a variable lives.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Home {
     /// Whether its register holds a `Variable` rather than the value.
@@ -12,37 +14,53 @@ pub(super) struct Home {
     pub register: Register,
     /// A constant or another variable that it merely names.
     alias: Option<NodeId>,
-    /// For the name of a loop: its start, and the lambda that has its variables.
-    pub loop_start: Option<(u32, NodeId)>,
+    /// Set if it is the name of a loop.
+    pub as_loop: Option<Loop>,
+}
+
+/// A named `let` that is compiled to jumps.
+#[derive(Clone, Copy)]
+pub(super) struct Loop {
+    /// The position of its first instruction.
+    pub start: u32,
+    /// The lambda that has its variables.
+    pub lambda: NodeId,
 }
 
 /// Finds the variables that must be shared.
 pub(super) fn analyse(tree: &Tree, root: NodeId) -> Vec<Home> {
-    let mut homes: Vec<Home> = tree
-        .vars
-        .iter()
-        .map(|var| Home { is_shared: var.is_used_early, ..Home::default() })
-        .collect();
-    let mut pending =
-        if tree.vars.iter().any(|var| var.is_assigned) { vec![(root, 0)] } else { Vec::new() };
+    let new_home = |var: &Var| Home { is_shared: var.is_used_early, ..Home::default() };
+    let mut homes: Vec<Home> = tree.vars.iter().map(new_home).collect();
+    if !tree.vars.iter().any(|var| var.is_assigned) {
+        return homes;
+    }
+
+    let mut pending = vec![(root, 0)];
     while let Some((node, mut level)) = pending.pop() {
-        let mut bind =
-            |vars: &[VarId], level| vars.iter().for_each(|var| homes[var.0 as usize].level = level);
+        let mut bind = |vars: &[VarId], level| {
+            for var in vars {
+                homes[var.0 as usize].level = level;
+            }
+        };
         match &tree[node].kind {
             Kind::Lambda(lambda) => {
                 level += 1;
                 bind(&lambda.parameters, level);
             }
+            // A loop's body runs in the function around it.
             Kind::NamedLet { lambda, arguments, is_loop: true, .. } => {
                 if let Some(lambda) = tree.lambda(*lambda) {
                     bind(&lambda.parameters, level);
-                    pending.extend(
-                        arguments.iter().chain([&lambda.body]).map(|&inner| (inner, level)),
-                    );
+                    pending.extend(arguments.iter().map(|&argument| (argument, level)));
+                    pending.push((lambda.body, level));
                 }
                 continue;
             }
-            Kind::Let(bindings, _) => bindings.iter().for_each(|binding| bind(&[binding.0], level)),
+            Kind::Let(bindings, _) => {
+                for &(var, _) in bindings {
+                    bind(&[var], level);
+                }
+            }
             Kind::Scope(vars, _) => bind(vars, level),
             Kind::NamedLet { name: var, .. }
             | Kind::Try { condition: var, .. }
@@ -77,23 +95,27 @@ impl Compiler<'_> {
     pub(super) fn own_register(&self, node: NodeId) -> Option<Register> {
         let Kind::Local(var) = self.tree[self.resolve(node)].kind else { return None };
         let home = self.home(var);
-        (home.level == self.outer.len() && !home.is_shared).then_some(home.register)
-    }
-
-    pub(super) fn place(&mut self, var: VarId, register: Register) {
-        let home = &mut self.homes[var.0 as usize];
-        (home.register, home.level) = (register, self.outer.len());
+        if home.level == self.outer.len() && !home.is_shared { Some(home.register) } else { None }
     }
 
     /// Makes a register that holds a new variable's value its home.
     pub(super) fn settle(&mut self, var: VarId, register: Register) {
-        self.place(var, register);
-        if self.home(var).is_shared {
+        let home = &mut self.homes[var.0 as usize];
+        home.register = register;
+        home.level = self.outer.len();
+        if home.is_shared {
             self.function.emit(Op::Share { register });
         }
     }
 
-    pub(super) fn bind(&mut self, var: VarId, value: NodeId) -> Result<()> {
+    pub(super) fn bind_all(&mut self, bindings: &[(VarId, NodeId)]) -> Result<()> {
+        for &(var, value) in bindings {
+            self.bind(var, value)?;
+        }
+        Ok(())
+    }
+
+    fn bind(&mut self, var: VarId, value: NodeId) -> Result<()> {
         let value = self.resolve(value);
         let is_fixed = match self.tree[value].kind {
             Kind::Local(other) => !self.tree[other].is_assigned && !self.home(other).is_shared,
@@ -120,18 +142,8 @@ impl Compiler<'_> {
 
     /// Where the running function finds a variable. The functions between capture it as needed.
     fn locate(&mut self, var: VarId) -> Capture {
-        let home = self.home(var);
-        let depth = self.outer.len();
-        let known = (home.level + 1..=depth).rev().find_map(|level| {
-            let function = self.outer.get(level).unwrap_or(&self.function);
-            let captured = function.captured.get(&var).map(|&index| Capture::Captured(index));
-            Some((
-                level,
-                captured.or((function.itself == Some(var)).then_some(Capture::ThisClosure))?,
-            ))
-        });
-        let (known_at, mut found) = known.unwrap_or((home.level, Capture::Register(home.register)));
-        for level in known_at + 1..=depth {
+        let (known_at, mut found) = self.innermost_holder(var);
+        for level in known_at + 1..=self.outer.len() {
             let function = self.outer.get_mut(level).unwrap_or(&mut self.function);
             let index = function.captures.len() as u32;
             function.captures.push(found);
@@ -141,17 +153,35 @@ impl Compiler<'_> {
         found
     }
 
+    /// The level of the innermost function that has a variable already, and where it has it.
+    fn innermost_holder(&self, var: VarId) -> (usize, Capture) {
+        let home = self.home(var);
+        for level in (home.level + 1..=self.outer.len()).rev() {
+            let function = self.outer.get(level).unwrap_or(&self.function);
+            if let Some(&index) = function.captured.get(&var) {
+                return (level, Capture::Captured(index));
+            }
+            if function.itself == Some(var) {
+                return (level, Capture::ThisClosure);
+            }
+        }
+        (home.level, Capture::Register(home.register))
+    }
+
     pub(super) fn read_local(&mut self, var: VarId, node: NodeId, target: Target) {
         if let Some(register) = self.own_register(node) {
             return self.deliver(register, target);
         }
-        let to =
-            if let Target::Into(register) = target { register } else { self.function.allocate() };
-        let name = self
-            .home(var)
-            .is_shared
-            .then(|| self.function.constant(&self.tree[var].name.clone().into()));
-        match (self.locate(var), name) {
+
+        let to = self.register_for(target);
+        // A shared variable may be read before its definition, and the error names it.
+        let name = if self.home(var).is_shared {
+            Some(self.function.constant(&self.tree[var].name.clone().into()))
+        } else {
+            None
+        };
+        let found = self.locate(var);
+        match (found, name) {
             (Capture::Register(variable), Some(name)) => {
                 self.emit_at(Op::Load { to, variable, name }, node)
             }
@@ -186,7 +216,7 @@ impl Compiler<'_> {
     pub(super) fn overwrite(&mut self, register: Register, value: NodeId) -> Result<()> {
         let writes_last = match &self.tree[self.resolve(value)].kind {
             Kind::Constant(_) | Kind::Local(_) | Kind::Global(_) | Kind::Lambda(_) => true,
-            Kind::Call(nodes) => self.is_inlined_value(nodes),
+            Kind::Call(nodes) => self.is_inlined_value(Call::new(nodes)),
             _ => false,
         };
         if writes_last {
@@ -198,14 +228,16 @@ impl Compiler<'_> {
         Ok(())
     }
 
-    /// Whether evaluating `nodes` may read or write `var`. For a large expression it just says yes.
+    /// Whether evaluating `nodes` may read or write `var`. Of much code it just says yes.
     pub(super) fn may_mention(&self, nodes: &[NodeId], var: VarId) -> bool {
         const EXAMINED: usize = 48;
-        let mut pending: smallvec::SmallVec<[NodeId; 16]> =
+        let mut pending: SmallVec<[NodeId; 16]> =
             nodes.iter().copied().take(EXAMINED + 1).collect();
         for _ in 0..EXAMINED {
-            let Some(node) = pending.pop().map(|node| self.resolve(node)) else { return false };
-            if matches!(self.tree[node].kind, Kind::Local(other) | Kind::SetLocal(other, _) if other == var)
+            let Some(node) = pending.pop() else { return false };
+            let node = self.resolve(node);
+            if let Kind::Local(other) | Kind::SetLocal(other, _) = self.tree[node].kind
+                && other == var
             {
                 return true;
             }
