@@ -15,6 +15,9 @@ const MAX_TEXT: usize = 256 << 20;
 /// Heads up to this long have the later arguments lined up under the first.
 const MAX_ALIGNED_HEAD: usize = 10;
 
+/// A form whose head starts with one of these is taken to have one argument and then a body.
+const BODY_PREFIXES: [&str; 5] = ["define", "let", "for", "with-", "render-"];
+
 type Doc<'a> = DocBuilder<'a, Arena<'a>>;
 
 /// Lets the stepper mark parts of a form.
@@ -45,10 +48,14 @@ pub(crate) fn pretty(form: &Value, width: usize) -> String {
 }
 
 pub(crate) fn pretty_with(form: &Value, width: usize, highlight: &dyn Highlight) -> String {
-    let arena = Arena::new();
     let has_cycles = !find_labels(form, Style::Write).is_empty();
+    if has_cycles {
+        return print_at_most(form, Style::Write, MAX_TEXT);
+    }
+
+    let arena = Arena::new();
     let mut layout = Layout { arena: &arena, highlight, parts_left: MAX_PARTS, quasiquotes: 0 };
-    match (!has_cycles).then(|| layout.form(form, 0)).flatten() {
+    match layout.form(form, 0) {
         Some(doc) => doc.pretty(width.min(1 << 20)).to_string(),
         None => print_at_most(form, Style::Write, MAX_TEXT),
     }
@@ -56,8 +63,8 @@ pub(crate) fn pretty_with(form: &Value, width: usize, highlight: &dyn Highlight)
 
 /// For a form with a body: how many arguments stay on its first line.
 fn header_length(head: &str, first_argument: &Value) -> Option<usize> {
-    let (is_dialects, word) = head.rsplit_once(':').map_or((false, head), |(_, word)| (true, word));
-    let word = word.trim_start_matches('%');
+    let is_dialects = head.contains(':');
+    let word = head.rsplit(':').next().unwrap_or(head).trim_start_matches('%');
     match word {
         "let" if matches!(first_argument, Value::Symbol(_)) => Some(2),
         "do" | "for-items" | "text-for" => Some(2),
@@ -66,13 +73,8 @@ fn header_length(head: &str, first_argument: &Value) -> Option<usize> {
         "begin" | "capture-text" | "case-lambda" | "text-template" => Some(0),
         "lambda" | "when" | "unless" | "case" | "match" | "guard" | "parameterize"
         | "syntax-rules" | "block" | "while" => Some(1),
-        _ if ["define", "let", "for", "with-", "render-"]
-            .iter()
-            .any(|start| word.starts_with(start))
-            && !["format", "force", "form->string"].contains(&word) =>
-        {
-            Some(1)
-        }
+        "format" | "force" | "form->string" => None,
+        _ if BODY_PREFIXES.iter().any(|prefix| word.starts_with(prefix)) => Some(1),
         _ => None,
     }
 }
@@ -85,6 +87,7 @@ fn lines_up(head: &str, depth: usize) -> bool {
     }
 }
 
+/// Turns forms into documents. Its methods give `None` once there have been too many parts.
 struct Layout<'a> {
     arena: &'a Arena<'a>,
     highlight: &'a dyn Highlight,
@@ -103,15 +106,13 @@ impl<'a> Layout<'a> {
                 Some((opening, items, closing)) => {
                     let gap = if closing == ">" && !items.is_empty() { " " } else { "" };
                     let docs = grow(|| self.forms(&items, depth))?;
-                    self.arena
-                        .text(opening)
-                        .append(gap)
-                        .append(self.aligned(self.column(&items, docs), depth))
-                        .append(closing)
+                    let inside = self.aligned(self.column(&items, docs), depth);
+                    self.arena.text(opening).append(gap).append(inside).append(closing)
                 }
                 None => self.atom(form),
             },
         };
+
         let doc = match self.highlight.brackets(form) {
             Some([before, after]) => doc.enclose(before, after),
             None => doc,
@@ -122,6 +123,7 @@ impl<'a> Layout<'a> {
         })
     }
 
+    /// Text that takes no width.
     fn code(&self, text: String) -> Doc<'a> {
         let code = self.arena.alloc(pretty::Doc::OwnedText(text.into()));
         DocBuilder(self.arena, pretty::Doc::RenderLen(0, code).into())
@@ -143,12 +145,11 @@ impl<'a> Layout<'a> {
     fn column(&self, items: &[Value], docs: Vec<Doc<'a>>) -> Doc<'a> {
         let fills =
             items.iter().all(|item| item.container_id().is_none() && item.as_str().is_none());
-        self.arena
-            .intersperse(docs, if fills { self.arena.softline() } else { self.arena.line() })
-            .group()
+        let separator = if fills { self.arena.softline() } else { self.arena.line() };
+        self.arena.intersperse(docs, separator).group()
     }
 
-    /// The sigil that stands for `(head operand)`, and how many backquotes are around the operand.
+    /// The sigil for `(head operand)`, and how many backquotes are around the operand.
     fn abbreviation(&self, head: &Value, operand: &Value) -> Option<(&'static str, usize)> {
         let outer = self.quasiquotes.checked_sub(1);
         match head.as_symbol().filter(|head| !head.is_gensym())?.name() {
@@ -165,7 +166,8 @@ impl<'a> Layout<'a> {
     fn list(&mut self, form: &Value, depth: usize) -> Option<Doc<'a>> {
         let mut walk = form.items();
         let items: Vec<Value> = walk.by_ref().collect();
-        if let ([head, operand], true) = (&items[..], walk.rest.is_nil())
+        if walk.rest.is_nil()
+            && let [head, operand] = items.as_slice()
             && let Some((sigil, quasiquotes)) = self.abbreviation(head, operand)
         {
             let outer = std::mem::replace(&mut self.quasiquotes, quasiquotes);
@@ -173,38 +175,49 @@ impl<'a> Layout<'a> {
             self.quasiquotes = outer;
             return Some(self.arena.text(sigil).append(operand?));
         }
+
         let mut docs = self.forms(&items, depth)?;
         if !walk.rest.is_nil() {
             docs.push(self.arena.text(". ").append(self.form(&walk.rest, depth + 1)?));
         }
-        let indent = if depth < MAX_INDENTED_DEPTH { 1 } else { 0 };
-        let inside = match (&items[0], items.get(1)) {
-            (Value::Symbol(head), Some(first)) => match header_length(head.name(), first) {
-                None if lines_up(head.name(), depth) => {
-                    let arguments = self.column(&items[1..], docs.split_off(1));
-                    docs.pop()?.append(" ").append(arguments.align())
-                }
-                header => {
-                    let body = docs.split_off((header.unwrap_or(0) + 1).min(docs.len()));
-                    let body = self
-                        .arena
-                        .concat(body.into_iter().map(|doc| self.arena.line().append(doc)));
-                    let mut docs = docs.into_iter();
-                    let head = docs.next()?;
-                    // A header that does not fit its line is lined up under its own start.
-                    let header = match docs.len() {
-                        0 => self.arena.nil(),
-                        2 if !matches!(first, Value::Symbol(_)) => {
-                            let parts = self.arena.intersperse(docs, self.arena.line()).group();
-                            self.arena.text(" ").append(self.aligned(parts, depth))
-                        }
-                        _ => self.arena.text(" ").append(self.arena.intersperse(docs, " ")),
-                    };
-                    head.append(header).append(body.nest(indent)).group()
-                }
-            },
+
+        let inside = match items.as_slice() {
+            [Value::Symbol(head), arguments @ ..] if let [first, ..] = arguments => {
+                let head_doc = docs.remove(0);
+                let after_head = match header_length(head.name(), first) {
+                    None if lines_up(head.name(), depth) => {
+                        self.arena.text(" ").append(self.column(arguments, docs).align())
+                    }
+                    length => self.header_and_body(docs, length.unwrap_or(0), first, depth),
+                };
+                head_doc.append(after_head)
+            }
             _ => self.column(&items, docs),
         };
         Some(self.arena.text("(").append(self.aligned(inside, depth)).append(")"))
+    }
+
+    /// What follows a head: `length` arguments on its line, and the others indented below.
+    fn header_and_body(
+        &self,
+        mut docs: Vec<Doc<'a>>,
+        length: usize,
+        first: &Value,
+        depth: usize,
+    ) -> Doc<'a> {
+        let body = docs.split_off(length.min(docs.len()));
+        let body = self.arena.concat(body.into_iter().map(|doc| self.arena.line().append(doc)));
+
+        let header = match docs.len() {
+            0 => self.arena.nil(),
+            // A header that does not fit its line is lined up under its own start.
+            2 if !matches!(first, Value::Symbol(_)) => {
+                let parts = self.arena.intersperse(docs, self.arena.line()).group();
+                self.arena.text(" ").append(self.aligned(parts, depth))
+            }
+            _ => self.arena.text(" ").append(self.arena.intersperse(docs, " ")),
+        };
+        let indent = if depth < MAX_INDENTED_DEPTH { 1 } else { 0 };
+        header.append(body.nest(indent)).group()
     }
 }

@@ -5,10 +5,18 @@ use crate::runtime::notation::{CHARACTER_NAMES, is_delimiter, parse_number};
 use crate::runtime::{Result, Value};
 
 fn hex_character(digits: &str) -> Option<char> {
-    u32::from_str_radix(digits, 16)
-        .ok()
-        .filter(|_| !digits.starts_with('+'))
-        .and_then(char::from_u32)
+    // `from_str_radix` would take a sign.
+    if digits.starts_with('+') {
+        return None;
+    }
+    char::from_u32(u32::from_str_radix(digits, 16).ok()?)
+}
+
+fn named_character(name: &str) -> Option<char> {
+    match CHARACTER_NAMES.iter().find(|(known, _)| known.eq_ignore_ascii_case(name)) {
+        Some(&(_, character)) => Some(character),
+        None => hex_character(name.strip_prefix(['x', 'X'])?),
+    }
 }
 
 impl<'a> Reader<'a> {
@@ -26,16 +34,17 @@ impl<'a> Reader<'a> {
             let name = self.quoted_text('|', start)?;
             return Ok(self.symbol(&name, start));
         }
+
         let token = self.token();
         if token == "." {
             return Err(self.error("a dot belongs before the last item of a list", start));
         }
-        if token
-            .starts_with(|first: char| first.is_ascii_digit() || matches!(first, '+' | '-' | '.'))
-            && let Some(number) = parse_number(token, 10)
-                .map_err(|fault| fault.at(&self.source.span(start..self.at)))?
-        {
-            return Ok(number);
+        if token.starts_with(|first| matches!(first, '0'..='9' | '+' | '-' | '.')) {
+            let number = parse_number(token, 10)
+                .map_err(|fault| fault.at(&self.source.span(start..self.at)))?;
+            if let Some(number) = number {
+                return Ok(number);
+            }
         }
         Ok(if self.fold_case {
             self.symbol(&token.to_lowercase(), start)
@@ -67,18 +76,16 @@ impl<'a> Reader<'a> {
             self.peek().ok_or_else(|| self.error("a character must follow `#\\`", start))?;
         let name_start = self.at;
         self.at += first.len_utf8();
-        if is_delimiter(first) || self.token().is_empty() {
+        let more = if is_delimiter(first) { "" } else { self.token() };
+        if more.is_empty() {
             return Ok(first.into());
         }
+
         let name = &self.text[name_start..self.at];
-        let named = CHARACTER_NAMES
-            .iter()
-            .find(|(known, _)| known.eq_ignore_ascii_case(name))
-            .map(|&(_, character)| character);
-        let character = named.or_else(|| hex_character(name.strip_prefix(['x', 'X'])?));
-        character
-            .map(Value::from)
-            .ok_or_else(|| self.error(format!("there is no character named `{name}`"), start))
+        match named_character(name) {
+            Some(character) => Ok(character.into()),
+            None => Err(self.error(format!("there is no character named `{name}`"), start)),
+        }
     }
 
     /// The text of a string or a `|symbol|`, whose opening `quote` has been read.
@@ -86,23 +93,26 @@ impl<'a> Reader<'a> {
         let mut text = String::new();
         loop {
             let Some(special) = self.rest().find([quote, '\\', '\r']) else {
-                return Err(
-                    self.unclosed(if quote == '"' { "string" } else { "`|`" }, start..start + 1)
-                );
+                let what = if quote == '"' { "string" } else { "`|`" };
+                return Err(self.unclosed(what, start..start + 1));
             };
             text.push_str(&self.rest()[..special]);
             self.at += special;
+
             if self.take(quote) {
                 return Ok(text);
             } else if self.take('\r') {
                 // A file saved with CRLF gives the same strings as one saved with LF.
-                text.extend((self.peek() != Some('\n')).then_some('\r'));
+                if self.peek() != Some('\n') {
+                    text.push('\r');
+                }
             } else {
                 text.extend(self.escape_sequence()?);
             }
         }
     }
 
+    /// `None` for a backslash that ends its line, or the text.
     fn escape_sequence(&mut self) -> Result<Option<char>> {
         let start = self.at;
         self.at += 1;
@@ -112,6 +122,7 @@ impl<'a> Reader<'a> {
             self.at = self.text.len() - next_line.trim_start_matches([' ', '\t']).len();
             return Ok(None);
         }
+
         let Some(letter) = self.peek() else { return Ok(None) };
         self.at += letter.len_utf8();
         Ok(Some(match letter {
@@ -124,23 +135,28 @@ impl<'a> Reader<'a> {
             'v' => '\x0b',
             '0' => '\0',
             '"' | '\\' | '|' | '\'' => letter,
-            'x' | 'X' => {
-                let digits =
-                    &self.rest()[..self.rest().bytes().take_while(u8::is_ascii_hexdigit).count()];
-                self.at += digits.len();
-                let character = hex_character(digits).filter(|_| self.take(';'));
-                character.ok_or_else(|| {
-                    self.error(
-                        "`\\x` needs a character's code and a semicolon, as in `\\x41;`",
-                        start,
-                    )
-                })?
-            }
+            'x' | 'X' => self.hex_escape(start)?,
             _ => {
-                return Err(self
-                    .error(format!("`\\{letter}` is not an escape"), start)
-                    .hint("write `\\\\` for a backslash"));
+                let fault = self.error(format!("`\\{letter}` is not an escape"), start);
+                return Err(fault.hint("write `\\\\` for a backslash"));
             }
         }))
+    }
+
+    /// The rest of `\x41;`.
+    fn hex_escape(&mut self, start: usize) -> Result<char> {
+        let rest = self.rest();
+        let digits = &rest[..rest.bytes().take_while(u8::is_ascii_hexdigit).count()];
+        self.at += digits.len();
+        match hex_character(digits) {
+            Some(character) if self.peek() == Some(';') => {
+                self.at += 1;
+                Ok(character)
+            }
+            _ => {
+                let message = "`\\x` needs a character's code and a semicolon, as in `\\x41;`";
+                Err(self.error(message, start))
+            }
+        }
     }
 }

@@ -3,8 +3,10 @@
 use super::Reader;
 use crate::error::ErrorKind;
 use crate::runtime::{Fault, Result, Value};
+use crate::source::Span;
 use std::ops::Range;
 
+/// A datum on a line, with the bytes that it was read from.
 struct Item {
     value: Value,
     written: Range<usize>,
@@ -16,7 +18,7 @@ impl Reader<'_> {
         let mut forms = Vec::new();
         loop {
             let is_done = match &opening {
-                Some(opening) => self.is_closed(opening)?,
+                Some(opening) => self.take_closing(opening)?,
                 None => {
                     self.labels.clear();
                     self.skip_space(true)?;
@@ -39,29 +41,32 @@ impl Reader<'_> {
             match self.peek() {
                 None | Some('\n') => return Ok(items),
                 Some(')' | ']' | '}') if is_bracketed => return Ok(items),
-                Some(next) if next == self.sigils.escape && self.take_continuation()? => continue,
-                _ => {}
+                Some(_) if self.is_at_continuation() => self.skip_continuation()?,
+                Some(_) => {
+                    let start = self.at;
+                    let value = self.item()?;
+                    items.push(Item { value, written: start..self.at });
+                }
             }
-            let start = self.at;
-            items.push(Item { value: self.item()?, written: start..self.at });
         }
     }
 
-    /// Skips an escape sigil that ends its line, and the line's end.
-    fn take_continuation(&mut self) -> Result<bool> {
-        let after =
-            self.rest()[self.sigils.escape.len_utf8()..].trim_start_matches([' ', '\t', '\r']);
-        if !after.is_empty() && !after.starts_with(['\n', ';']) {
-            return Ok(false);
-        }
+    /// Whether an escape sigil comes next, and ends its line.
+    fn is_at_continuation(&self) -> bool {
+        let Some(after) = self.rest().strip_prefix(self.sigils.escape) else { return false };
+        let after = after.trim_start_matches([' ', '\t', '\r']);
+        after.is_empty() || after.starts_with(['\n', ';'])
+    }
+
+    fn skip_continuation(&mut self) -> Result<()> {
         let start = self.at;
         self.skip_line();
-        if !self.take('\n') {
-            return Err(self
-                .error("this line is continued, but no line follows", start)
-                .with_kind(ErrorKind::Incomplete));
+        if self.peek().is_none() {
+            let fault = self.error("this line is continued, but no line follows", start);
+            return Err(fault.with_kind(ErrorKind::Incomplete));
         }
-        Ok(true)
+        self.at += 1;
+        Ok(())
     }
 
     fn starts_with_parenthesis(&self, items: &[Item]) -> bool {
@@ -70,49 +75,50 @@ impl Reader<'_> {
 
     /// The form that a line stands for, if it has `:=` or `=` in second place.
     fn operator(&self, items: &[Item]) -> Option<&'static str> {
-        match &self.text
-            [items.get(1).filter(|_| !self.starts_with_parenthesis(items))?.written.clone()]
-        {
+        let [_, second, ..] = items else { return None };
+        match &self.text[second.written.clone()] {
+            _ if self.starts_with_parenthesis(items) => None,
             ":=" => Some("define"),
             "=" => Some("set!"),
             _ => None,
         }
     }
 
-    fn add_line(&self, mut items: Vec<Item>, forms: &mut Vec<Value>) -> Result<()> {
-        if self.starts_with_parenthesis(&items) || items.is_empty() {
+    fn add_line(&self, items: Vec<Item>, forms: &mut Vec<Value>) -> Result<()> {
+        if items.is_empty() || self.starts_with_parenthesis(&items) {
             forms.extend(items.into_iter().map(|item| item.value));
             return Ok(());
         }
-        let Some(keyword) = self.operator(&items) else {
-            forms.push(self.item_or_call(items));
-            return Ok(());
+
+        let form = match (self.operator(&items), items.as_slice()) {
+            (Some(_), [_, operator]) => return Err(self.missing_value(operator)),
+            (Some(keyword), [target, _, value @ ..]) => {
+                let operands = [target.value.clone(), self.item_or_call(value)];
+                Value::form(keyword, operands, &self.span_of(&items))
+            }
+            _ => self.item_or_call(&items),
         };
-        let right_side = items.split_off(2);
-        let Some(last) = right_side.last() else {
-            let kind =
-                if self.peek().is_none() { ErrorKind::Incomplete } else { ErrorKind::Syntax };
-            let operator = items[1].written.clone();
-            return Err(Fault::new(
-                kind,
-                format!("a value must follow `{}`", &self.text[operator.clone()]),
-            )
-            .at(&self.source.span(operator)));
-        };
-        let span = self.source.span(items[0].written.start..last.written.end);
-        forms.push(Value::form(
-            keyword,
-            [items.swap_remove(0).value, self.item_or_call(right_side)],
-            &span,
-        ));
+        forms.push(form);
         Ok(())
     }
 
-    fn item_or_call(&self, mut items: Vec<Item>) -> Value {
-        if items.len() == 1 {
-            return items.swap_remove(0).value;
+    fn missing_value(&self, operator: &Item) -> Fault {
+        let kind = if self.peek().is_none() { ErrorKind::Incomplete } else { ErrorKind::Syntax };
+        let message = format!("a value must follow `{}`", &self.text[operator.written.clone()]);
+        Fault::new(kind, message).at(&self.source.span(operator.written.clone()))
+    }
+
+    fn item_or_call(&self, items: &[Item]) -> Value {
+        match items {
+            [only] => only.value.clone(),
+            _ => Value::list_at(items.iter().map(|item| item.value.clone()), &self.span_of(items)),
         }
-        let span = self.source.span(items[0].written.start..items[items.len() - 1].written.end);
-        Value::list_at(items.into_iter().map(|item| item.value), &span)
+    }
+
+    fn span_of(&self, items: &[Item]) -> Span {
+        match (items.first(), items.last()) {
+            (Some(first), Some(last)) => self.source.span(first.written.start..last.written.end),
+            _ => Span::NONE,
+        }
     }
 }

@@ -12,13 +12,19 @@ use crate::runtime::{Fault, Result, Symbol, Value, Variable};
 use crate::source::{Source, Span};
 use rustc_hash::{FxHashMap, FxHashSet};
 use sigils::Sigils;
+use smallvec::SmallVec;
+use std::ops::Range;
 use std::sync::Arc;
+
+const FOLD_CASE: &str = "#!fold-case";
+const NO_FOLD_CASE: &str = "#!no-fold-case";
 
 /// The top-level forms of a script, by the line rules.
 pub(crate) fn read_script(source: &Arc<Source>) -> Result<Vec<Value>> {
     Reader::new(source, 0).script()
 }
 
+/// A place in a text, and the rules of reading that are in force there.
 pub(crate) struct Reader<'a> {
     source: &'a Arc<Source>,
     text: &'a str,
@@ -28,20 +34,20 @@ pub(crate) struct Reader<'a> {
     /// Whether forms get spans. Data that a script reads needs none, nor does the prelude.
     pub with_spans: bool,
     sigils: Sigils,
+    /// What each `#N=` of the current top-level datum stands for.
     labels: FxHashMap<u64, Value>,
 }
 
 impl<'a> Reader<'a> {
     pub fn new(source: &'a Arc<Source>, at: usize) -> Reader<'a> {
-        let (sigils, labels) = (Sigils::default(), FxHashMap::default());
         Reader {
             source,
             text: &source.text,
             at,
             fold_case: false,
             with_spans: !source.is_prelude,
-            sigils,
-            labels,
+            sigils: Sigils::default(),
+            labels: FxHashMap::default(),
         }
     }
 
@@ -56,7 +62,10 @@ impl<'a> Reader<'a> {
     pub fn datum(&mut self) -> Result<Option<Value>> {
         self.labels.clear();
         self.skip_space(true)?;
-        self.peek().map(|_| self.item()).transpose()
+        if self.peek().is_none() {
+            return Ok(None);
+        }
+        Ok(Some(self.item()?))
     }
 
     #[inline]
@@ -69,9 +78,12 @@ impl<'a> Reader<'a> {
         self.rest().chars().next()
     }
 
+    /// Moves past `prefix` if that comes next, and tells whether it did.
     fn take(&mut self, prefix: char) -> bool {
         let is_there = self.peek() == Some(prefix);
-        self.at += if is_there { prefix.len_utf8() } else { 0 };
+        if is_there {
+            self.at += prefix.len_utf8();
+        }
         is_there
     }
 
@@ -88,7 +100,7 @@ impl<'a> Reader<'a> {
     }
 
     /// The text has ended inside the `what` whose opening is at `opening`.
-    fn unclosed(&self, what: &str, opening: std::ops::Range<usize>) -> Fault {
+    fn unclosed(&self, what: &str, opening: Range<usize>) -> Fault {
         Fault::new(ErrorKind::Incomplete, format!("this {what} is never closed"))
             .at(&self.source.span(opening))
     }
@@ -109,7 +121,14 @@ impl<'a> Reader<'a> {
                     self.at += 2;
                     descend(|| self.item_after(start))?;
                 }
-                '#' if self.take_directive() => {}
+                '#' if self.rest().starts_with(FOLD_CASE) => {
+                    self.at += FOLD_CASE.len();
+                    self.fold_case = true;
+                }
+                '#' if self.rest().starts_with(NO_FOLD_CASE) => {
+                    self.at += NO_FOLD_CASE.len();
+                    self.fold_case = false;
+                }
                 _ if next.is_whitespace() => self.at += next.len_utf8(),
                 _ => break,
             }
@@ -117,23 +136,19 @@ impl<'a> Reader<'a> {
         Ok(())
     }
 
-    fn take_directive(&mut self) -> bool {
-        let directives = [("#!fold-case", true), ("#!no-fold-case", false)];
-        let Some((directive, fold_case)) =
-            directives.into_iter().find(|(text, _)| self.rest().starts_with(text))
-        else {
-            return false;
-        };
-        (self.at, self.fold_case) = (self.at + directive.len(), fold_case);
-        true
-    }
-
     fn skip_block_comment(&mut self) -> Result<()> {
-        let (start, mut depth) = (self.at, 0);
+        let start = self.at;
+        let mut depth = 0;
         loop {
             match self.text.as_bytes()[self.at..] {
-                [b'#', b'|', ..] => (depth, self.at) = (depth + 1, self.at + 2),
-                [b'|', b'#', ..] => (depth, self.at) = (depth - 1, self.at + 2),
+                [b'#', b'|', ..] => {
+                    depth += 1;
+                    self.at += 2;
+                }
+                [b'|', b'#', ..] => {
+                    depth -= 1;
+                    self.at += 2;
+                }
                 [] => return Err(self.unclosed("comment", start..start + 2)),
                 _ => self.at += 1,
             }
@@ -152,8 +167,8 @@ impl<'a> Reader<'a> {
             Some(')' | ']' | '}') => ErrorKind::Syntax,
             _ => return self.item(),
         };
-        Err(Fault::new(kind, format!("nothing follows this `{}`", &self.text[prefix.clone()]))
-            .at(&self.source.span(prefix)))
+        let message = format!("nothing follows this `{}`", &self.text[prefix.clone()]);
+        Err(Fault::new(kind, message).at(&self.source.span(prefix)))
     }
 
     /// Reads the item that starts here.
@@ -163,32 +178,37 @@ impl<'a> Reader<'a> {
         if !is_delimiter(first) && first != '#' && first != '`' && !self.sigils.starts_with(first) {
             return self.atom();
         }
-        descend(|| {
-            if self.sigils.starts_with(first) {
-                return self.item_with_sigil(first);
+        let item = descend(|| self.compound_item(first));
+        item.map_err(|fault| fault.at(&self.source.span(start..start + 1)))
+    }
+
+    /// An item that starts with a sigil, a bracket, a quotation mark or `#`.
+    fn compound_item(&mut self, first: char) -> Result<Value> {
+        if self.sigils.starts_with(first) {
+            return self.item_with_sigil(first);
+        }
+        let start = self.at;
+        self.at += 1;
+        match first {
+            '(' | '[' => self.list(start),
+            '{' => {
+                let body = self.lines(Some(start..self.at))?;
+                Ok(self.block(body, start))
             }
-            self.at += 1;
-            match first {
-                '(' | '[' => self.list(start, first),
-                '{' => {
-                    let body = self.lines(Some(start..self.at))?;
-                    Ok(self.block(body, start))
-                }
-                '"' => Ok(self.quoted_text('"', start)?.into()),
-                '`' => self.backquote(start),
-                '#' => self.hash_item(start),
-                _ => Err(self.error(format!("this `{first}` closes nothing"), start)),
-            }
-        })
-        .map_err(|fault| fault.at(&self.source.span(start..start + 1)))
+            '"' => Ok(self.quoted_text('"', start)?.into()),
+            '`' => self.backquote(start),
+            '#' => self.hash_item(start),
+            _ => Err(self.error(format!("this `{first}` closes nothing"), start)),
+        }
     }
 
     fn block(&self, body: Vec<Value>, start: usize) -> Value {
         Value::form("let", std::iter::once(Value::Nil).chain(body), &self.span_from(start))
     }
 
-    /// Skips to the next item, or past the bracket that closes the one at `opening`.
-    fn is_closed(&mut self, opening: &std::ops::Range<usize>) -> Result<bool> {
+    /// Moves past the bracket that closes the one at `opening` if that comes next, and tells
+    /// whether it did. Otherwise it stops at the next item.
+    fn take_closing(&mut self, opening: &Range<usize>) -> Result<bool> {
         self.skip_space(true)?;
         let opener = &self.text[opening.clone()];
         let wanted = match opener.chars().next_back() {
@@ -198,11 +218,12 @@ impl<'a> Reader<'a> {
         };
         match self.peek() {
             None => Err(self.unclosed(&format!("`{opener}`"), opening.clone())),
-            Some(found @ (')' | ']' | '}')) if found != wanted => Err(Fault::syntax(
-                format!("this `{opener}` needs a `{wanted}`, but `{found}` comes first"),
-                &self.source.span(opening.clone()),
-            )
-            .related("found here", &self.source.span(self.at..self.at + 1))),
+            Some(found @ (')' | ']' | '}')) if found != wanted => {
+                let message =
+                    format!("this `{opener}` needs a `{wanted}`, but `{found}` comes first");
+                let fault = Fault::syntax(message, &self.source.span(opening.clone()));
+                Err(fault.related("found here", &self.source.span(self.at..self.at + 1)))
+            }
             _ => Ok(self.take(wanted)),
         }
     }
@@ -213,16 +234,16 @@ impl<'a> Reader<'a> {
             .is_some_and(|after| after.chars().next().is_none_or(is_delimiter))
     }
 
-    fn list(&mut self, start: usize, bracket: char) -> Result<Value> {
-        let opening = start..start + bracket.len_utf8();
-        let mut items = smallvec::SmallVec::<[Value; 8]>::new();
+    fn list(&mut self, start: usize) -> Result<Value> {
+        let opening = start..self.at;
+        let mut items = SmallVec::<[Value; 8]>::new();
         let mut tail = Value::Nil;
-        while !self.is_closed(&opening)? {
+        while !self.take_closing(&opening)? {
             if self.is_at_dot() && !items.is_empty() {
                 let dot = self.at;
                 self.at += 1;
                 tail = self.item_after(dot)?;
-                if !self.is_closed(&opening)? {
+                if !self.take_closing(&opening)? {
                     return Err(self.error("only one item may follow the dot of a list", self.at));
                 }
                 break;
@@ -234,8 +255,9 @@ impl<'a> Reader<'a> {
 
     /// The items of a vector, whose opening has been read.
     fn sequence(&mut self, start: usize) -> Result<Vec<Value>> {
-        let (opening, mut items) = (start..self.at, Vec::new());
-        while !self.is_closed(&opening)? {
+        let opening = start..self.at;
+        let mut items = Vec::new();
+        while !self.take_closing(&opening)? {
             items.push(self.item()?);
         }
         Ok(items)
@@ -249,34 +271,40 @@ impl<'a> Reader<'a> {
             self.character(start)
         } else if self.rest().starts_with("u8(") || self.rest().starts_with("U8(") {
             self.at += 3;
-            let byte = |item: &Value| item.int().ok().and_then(|number| u8::try_from(number).ok());
-            let bytes = self.sequence(start)?.iter().map(byte).collect::<Option<_>>();
-            bytes
-                .map(Value::new_bytes)
-                .ok_or_else(|| self.error("a bytevector holds integers from 0 to 255", start))
+            self.bytevector(start)
         } else if digits > 0 && self.rest()[digits..].starts_with(['=', '#']) {
             self.labelled(start, digits)
-        } else if let Some(sigils) = self.template_opening('T') {
+        } else if let Some(sigils) = self.take_template_opening('T') {
             self.template(start, sigils)
-        } else if let Some(sigils) = self.template_opening('S') {
+        } else if let Some(sigils) = self.take_template_opening('S') {
             self.text_template(start, sigils)
         } else {
             self.hash_atom(start)
         }
     }
 
+    fn bytevector(&mut self, start: usize) -> Result<Value> {
+        let mut bytes = Vec::new();
+        for item in self.sequence(start)? {
+            let Value::Int(byte @ 0..=255) = item else {
+                return Err(self.error("a bytevector holds integers from 0 to 255", start));
+            };
+            bytes.push(byte as u8);
+        }
+        Ok(Value::new_bytes(bytes))
+    }
+
+    /// `#N=datum` or `#N#`, where N has so many digits.
     fn labelled(&mut self, start: usize, digits: usize) -> Result<Value> {
-        let label = self.rest()[..digits]
-            .parse()
-            .map_err(|_| self.error("this datum label is too large", start))?;
+        let Ok(label) = self.rest()[..digits].parse() else {
+            return Err(self.error("this datum label is too large", start));
+        };
         self.at += digits;
         if self.take('#') {
-            return self
-                .labels
-                .get(&label)
-                .cloned()
-                .ok_or_else(|| self.error(format!("no datum has the label `#{label}=`"), start));
+            let unknown = || self.error(format!("no datum has the label `#{label}=`"), start);
+            return self.labels.get(&label).cloned().ok_or_else(unknown);
         }
+
         self.at += 1;
         let placeholder = Value::Variable(Variable::new(Value::Nil));
         self.labels.insert(label, placeholder.clone());
@@ -286,6 +314,7 @@ impl<'a> Reader<'a> {
                 self.error("a label cannot stand for a datum that is still being read", start)
             );
         }
+
         if placeholder.may_be_shared() {
             fill_placeholder(&datum, &placeholder);
         }
@@ -296,9 +325,12 @@ impl<'a> Reader<'a> {
 
 /// Makes `datum` refer to itself wherever it holds `placeholder`.
 fn fill_placeholder(datum: &Value, placeholder: &Value) {
-    let (mut pending, mut seen) = (vec![datum.clone()], FxHashSet::default());
+    let mut pending = vec![datum.clone()];
+    let mut seen = FxHashSet::default();
     while let Some(value) = pending.pop() {
-        if !value.container_id().is_some_and(|id| seen.insert(id)) {
+        let Some(id) = value.container_id() else { continue };
+        let is_new = seen.insert(id);
+        if !is_new {
             continue;
         }
         match &value {
@@ -312,11 +344,11 @@ fn fill_placeholder(datum: &Value, placeholder: &Value) {
                 pending.extend([pair.car(), pair.cdr()]);
             }
             Value::Vector(vector) => {
-                vector
-                    .edit()
-                    .iter_mut()
-                    .filter(|item| item.same(placeholder))
-                    .for_each(|item| *item = datum.clone());
+                for item in vector.edit().iter_mut() {
+                    if item.same(placeholder) {
+                        *item = datum.clone();
+                    }
+                }
                 pending.extend_from_slice(&vector.items());
             }
             _ => {}

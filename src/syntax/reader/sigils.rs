@@ -3,6 +3,7 @@
 use super::{Reader, is_delimiter};
 use crate::runtime::{Result, Value};
 
+/// The sigils that leave one template.
 #[derive(Clone, Copy)]
 struct Unquoting {
     unquote: char,
@@ -11,6 +12,7 @@ struct Unquoting {
 
 const COMMA: Unquoting = Unquoting { unquote: ',', splice: '@' };
 
+/// The characters that have a meaning of their own at the start of an item.
 pub(super) struct Sigils {
     /// The templates that have not been left by an unquote, innermost last.
     levels: Vec<Unquoting>,
@@ -29,7 +31,11 @@ impl Default for Sigils {
 impl Sigils {
     #[inline]
     fn unquoting(&self) -> Option<Unquoting> {
-        self.levels.last().copied().or((!self.within_hash_t).then_some(COMMA))
+        match self.levels.last() {
+            Some(&level) => Some(level),
+            None if self.within_hash_t => None,
+            None => Some(COMMA),
+        }
     }
 
     #[inline]
@@ -44,36 +50,45 @@ impl<'a> Reader<'a> {
     pub(super) fn item_with_sigil(&mut self, sigil: char) -> Result<Value> {
         let start = self.at;
         self.at += sigil.len_utf8();
-        let (keyword, item) = if let Some(sigils) =
-            self.sigils.unquoting().filter(|sigils| sigils.unquote == sigil)
+        if let Some(unquoting) = self.sigils.unquoting()
+            && unquoting.unquote == sigil
         {
-            let keyword = if self.take(sigils.splice) { "unquote-splicing" } else { "unquote" };
-            let left = self.sigils.levels.pop();
+            return self.unquoted(start, unquoting);
+        }
+        if sigil == self.sigils.quote {
             let item = self.item_after(start)?;
-            self.sigils.levels.extend(left);
-            (keyword, item)
-        } else if sigil == self.sigils.quote {
-            ("quote", self.item_after(start)?)
-        } else {
-            let name = self.token();
-            if name.is_empty() {
-                return Err(
-                    self.error(format!("a name must follow the escape sigil `{sigil}`"), start)
-                );
-            }
-            return Ok(self.symbol(name, start));
-        };
+            return Ok(Value::form("quote", [item], &self.span_from(start)));
+        }
+
+        let name = self.token();
+        if name.is_empty() {
+            return Err(self.error(format!("a name must follow the escape sigil `{sigil}`"), start));
+        }
+        Ok(self.symbol(name, start))
+    }
+
+    /// What follows an unquote is read with the sigils from outside its template.
+    fn unquoted(&mut self, start: usize, unquoting: Unquoting) -> Result<Value> {
+        let is_splice = self.take(unquoting.splice);
+        let left = self.sigils.levels.pop();
+        let item = self.item_after(start)?;
+        if let Some(left) = left {
+            self.sigils.levels.push(left);
+        }
+
+        let keyword = if is_splice { "unquote-splicing" } else { "unquote" };
         Ok(Value::form(keyword, [item], &self.span_from(start)))
     }
 
     /// If `letter`, sigils and an opening bracket come next: reads them, and gives the sigils.
-    pub(super) fn template_opening(&mut self, letter: char) -> Option<&'a str> {
+    pub(super) fn take_template_opening(&mut self, letter: char) -> Option<&'a str> {
         let after = self.rest().strip_prefix(letter)?;
-        let sigils = &after[..after.find(is_delimiter)?];
-        after[sigils.len()..].starts_with(['{', '(', '[']).then(|| {
-            self.at += sigils.len() + 2;
-            sigils
-        })
+        let (sigils, rest) = after.split_at(after.find(is_delimiter)?);
+        if !rest.starts_with(['{', '(', '[']) {
+            return None;
+        }
+        self.at += sigils.len() + 2;
+        Some(sigils)
     }
 
     pub(super) fn template(&mut self, start: usize, chosen: &str) -> Result<Value> {
@@ -82,24 +97,25 @@ impl<'a> Reader<'a> {
                 .error("`#T` takes at most four sigils", start)
                 .hint("they are unquote, splice, quote and escape"));
         }
+
+        // A dot keeps the default.
         let mut chosen = chosen.chars();
         let [unquote, splice, quote, escape] = ['$', '@', '\'', '\\']
             .map(|default| chosen.next().filter(|&sigil| sigil != '.').unwrap_or(default));
+
         let within_hash_t = std::mem::replace(&mut self.sigils.within_hash_t, true);
         let opening = start..self.at;
-        let mut forms =
-            self.with_sigils(Unquoting { unquote, splice }, quote, escape, |reader| {
-                reader.lines(Some(opening))
-            })?;
+        let level = Unquoting { unquote, splice };
+        let forms = self.with_sigils(level, quote, escape, |reader| reader.lines(Some(opening)))?;
         self.sigils.within_hash_t = within_hash_t;
+
         let span = self.span_from(start);
         let is_splice = |form: &Value| {
             form.as_pair().is_some_and(|pair| pair.car().is_symbol_named("unquote-splicing"))
         };
-        let body = if forms.len() == 1 && !is_splice(&forms[0]) {
-            forms.swap_remove(0)
-        } else {
-            Value::form("begin", forms, &span)
+        let body = match forms.as_slice() {
+            [only] if !is_splice(only) => only.clone(),
+            _ => Value::form("begin", forms, &span),
         };
         Ok(Value::form("quasiquote", [body], &span))
     }
@@ -116,12 +132,15 @@ impl<'a> Reader<'a> {
         escape: char,
         read: impl FnOnce(&mut Self) -> Result<T>,
     ) -> Result<T> {
-        let outer = (self.sigils.quote, self.sigils.escape);
-        (self.sigils.quote, self.sigils.escape) = (quote, escape);
+        let outer_quote = std::mem::replace(&mut self.sigils.quote, quote);
+        let outer_escape = std::mem::replace(&mut self.sigils.escape, escape);
         self.sigils.levels.push(level);
+
         let body = read(self);
+
         self.sigils.levels.pop();
-        (self.sigils.quote, self.sigils.escape) = outer;
+        self.sigils.quote = outer_quote;
+        self.sigils.escape = outer_escape;
         body
     }
 }

@@ -4,6 +4,7 @@ use super::Reader;
 use crate::runtime::{Result, Value};
 use std::ops::Range;
 
+/// A stretch of one line, with the bytes that it was read from.
 enum Part {
     Text(String, Range<usize>),
     Insertion { form: Value, is_splice: bool, written: Range<usize> },
@@ -37,6 +38,7 @@ impl Reader<'_> {
                 self.error("a text template opens as `#S{`, or with one sigil, as `#S%{`", start)
             );
         }
+
         let mut lines = self.body_lines(start..self.at, sigil)?;
         if lines.len() > 1 {
             self.remove_margin(&mut lines);
@@ -52,7 +54,9 @@ impl Reader<'_> {
     }
 
     fn body_lines(&mut self, opening: Range<usize>, sigil: char) -> Result<Vec<Line>> {
-        let (mut lines, mut line, mut open_braces) = (Vec::new(), self.new_line(), 0usize);
+        let mut lines = Vec::new();
+        let mut line = self.new_line();
+        let mut open_braces = 0usize;
         loop {
             let start = self.at;
             let Some(mut next) = self.peek() else {
@@ -61,13 +65,13 @@ impl Reader<'_> {
                     .hint("write `\\{` for a brace that has no partner"));
             };
             self.at += next.len_utf8();
+
             match next {
                 '\\' => {
-                    if let Some(escaped) = self
-                        .peek()
-                        .filter(|&after| after == sigil || matches!(after, '{' | '}' | '\\'))
+                    if let Some(escaped) = self.peek()
+                        && (escaped == sigil || matches!(escaped, '{' | '}' | '\\'))
                     {
-                        self.take(escaped);
+                        self.at += escaped.len_utf8();
                         next = escaped;
                     }
                 }
@@ -77,7 +81,10 @@ impl Reader<'_> {
                     line.parts.push(self.insertion(start)?);
                     continue;
                 }
-                '\r' | '\n' if next == '\n' || self.take('\n') => {
+                '\r' | '\n' if next == '\n' || self.peek() == Some('\n') => {
+                    if next == '\r' {
+                        self.at += 1;
+                    }
                     line.newline = Some(start..self.at);
                     lines.push(std::mem::replace(&mut line, self.new_line()));
                     continue;
@@ -107,18 +114,21 @@ impl Reader<'_> {
 
     /// Drops blanks after the opening and before the closing, and the margin that the lines share.
     fn remove_margin(&self, lines: &mut Vec<Line>) {
-        let starts_with_text = !lines[0].parts.is_empty();
-        if !starts_with_text {
+        // The opening's own line has no margin.
+        let starts_with_text = lines.first().is_some_and(|first| !first.parts.is_empty());
+        let own_lines = if starts_with_text {
+            &mut lines[1..]
+        } else {
             lines.remove(0);
-        }
-        let own_lines = &mut lines[usize::from(starts_with_text)..];
-        let indents = own_lines
-            .iter()
-            .filter(|line| !line.parts.is_empty())
-            .map(|line| &self.text[line.blanks.clone()]);
+            &mut lines[..]
+        };
+
+        let with_text = own_lines.iter().filter(|line| !line.parts.is_empty());
+        let indents = with_text.map(|line| &self.text[line.blanks.clone()]);
         let shared =
             |a: &str, b: &str| a.bytes().zip(b.bytes()).take_while(|(a, b)| a == b).count();
         let margin = indents.reduce(|a, b| &a[..shared(a, b)]).map_or(0, str::len);
+
         for line in own_lines {
             line.blanks.start =
                 if line.parts.is_empty() { line.blanks.end } else { line.blanks.start + margin };
@@ -139,7 +149,7 @@ impl Reader<'_> {
                 match part {
                     Part::Text(text, written) => literal.add(&text, written),
                     Part::Insertion { form, is_splice, written } => {
-                        forms.extend(literal.take(self));
+                        literal.flush(self, &mut forms);
                         let span = self.source.span(written);
                         let form = if is_splice {
                             Value::form("%text-splice", [form], &span)
@@ -151,11 +161,11 @@ impl Reader<'_> {
                     }
                 }
             }
-            if let Some(newline) = line.newline.filter(|_| !stands_alone) {
+            if !stands_alone && let Some(newline) = line.newline {
                 literal.add("\n", newline);
             }
         }
-        forms.extend(literal.take(self));
+        literal.flush(self, &mut forms);
         forms
     }
 }
@@ -176,10 +186,13 @@ impl Literal {
         self.text.push_str(text);
     }
 
-    fn take(&mut self, reader: &Reader) -> Option<Value> {
+    /// Adds the form for the text so far, if there is any, and starts anew.
+    fn flush(&mut self, reader: &Reader, forms: &mut Vec<Value>) {
         let Literal { text, written } = std::mem::take(self);
+        if text.is_empty() {
+            return;
+        }
         let keyword = if text.contains('\n') { "%text-literal" } else { "%text-word" };
-        (!text.is_empty())
-            .then(|| Value::form(keyword, [text.into()], &reader.source.span(written)))
+        forms.push(Value::form(keyword, [text.into()], &reader.source.span(written)));
     }
 }
