@@ -3,22 +3,27 @@
 //! A body is expanded in two passes. The first expands only heads, to find every definition; the
 //! second expands the rest, when all the body's names are known.
 
-use super::core::Core;
+use super::core::{LetBinding, Parts};
+use super::keywords::Core;
+use super::prelude::keyword_symbol;
 use super::scope::Meaning;
 use super::{Context, Doc, Expander, Head};
 use crate::compiler::{Kind, NodeId, VarId};
 use crate::runtime::{Result, Symbol, Value};
 use smallvec::SmallVec;
 
+/// A header nests at most this deep, which also ends a circular one.
+const MAX_CURRYING: usize = 100;
+
 /// A `define`, taken apart.
 pub(super) struct Definition {
     pub name: Symbol,
     /// For a procedure. Several for `(define ((name a) b) …)`, outermost last.
     parameters: SmallVec<[Value; 1]>,
-    body: SmallVec<[Value; 4]>,
+    body: Parts,
 }
 
-/// Something that the first pass has found, with the context in which it did.
+/// Something that the first pass has found.
 enum Item {
     Definition(VarId, Definition),
     /// A name that this body has defined already is assigned.
@@ -28,18 +33,26 @@ enum Item {
 
 /// The documentation in a definition whose body starts with a string and goes on.
 pub(super) fn docstring(header: &Value, body: &[Value]) -> Doc {
-    let mut block = body.first().map_or_else(|| Value::Nil.items(), Value::items);
-    // A body written as `{ … }` is one `(let () …)`.
-    let is_block = body.len() == 1
-        && block.next().is_some_and(|head| head.is_symbol_named("let"))
-        && block.next().is_some_and(|bindings| bindings.is_nil());
-    let first = if is_block {
-        block.next().filter(|_| !block.rest.is_nil())
-    } else {
-        body.get(1).and(body.first().cloned())
+    let first = match body {
+        [only] => first_of_block(only),
+        [first, _, ..] => Some(first.clone()),
+        [] => None,
     };
-    let text = first.as_ref().and_then(Value::as_str).map(|text| text.text().to_owned());
-    Doc { header: header.clone(), text: text.unwrap_or_default() }
+    let text = match first {
+        Some(Value::Str(text)) => text.text().to_owned(),
+        _ => String::new(),
+    };
+    Doc { header: header.clone(), text }
+}
+
+/// The first form of a `{ … }` that has several. Such a block reads as `(let () …)`.
+fn first_of_block(form: &Value) -> Option<Value> {
+    let mut items = form.items();
+    let keyword = items.next()?;
+    let bindings = items.next()?;
+    let first = items.next()?;
+    let is_block = keyword.is_symbol_named("let") && bindings.is_nil();
+    if is_block && !items.rest.is_nil() { Some(first) } else { None }
 }
 
 impl Definition {
@@ -48,11 +61,13 @@ impl Definition {
         if let Some(parameters) = self.parameters.last() {
             return Some(docstring(&header(parameters.clone()), &self.body));
         }
+
         let mut lambda = self.body.first()?.items();
-        let parameters = lambda
-            .next()
-            .filter(|head| head.is_symbol_named("lambda"))
-            .and_then(|_| lambda.next())?;
+        let keyword = lambda.next()?;
+        if !keyword.is_symbol_named("lambda") {
+            return None;
+        }
+        let parameters = lambda.next()?;
         Some(docstring(&header(parameters), &lambda.take(2).collect::<Vec<_>>()))
     }
 }
@@ -60,16 +75,18 @@ impl Definition {
 impl Expander<'_> {
     pub(super) fn parse_definition(&self, form: &Value) -> Result<Definition> {
         let mut body = self.operands(Core::Define, form)?;
-        let (mut header, mut parameters) = (body.remove(0), SmallVec::new());
+        let mut header = body.remove(0);
+        let mut parameters = SmallVec::new();
         while let Value::Pair(pair) = header.clone() {
-            if parameters.len() > 100 {
+            if parameters.len() > MAX_CURRYING {
                 return Err(self.malformed(Core::Define, form));
             }
             parameters.push(pair.cdr());
             header = pair.car();
         }
-        if (parameters.is_empty() && body.len() > 1) || (!parameters.is_empty() && body.is_empty())
-        {
+
+        let is_well_formed = if parameters.is_empty() { body.len() <= 1 } else { !body.is_empty() };
+        if !is_well_formed {
             return Err(self.malformed(Core::Define, form));
         }
         Ok(Definition { name: self.identifier(&header)?.clone(), parameters, body })
@@ -81,32 +98,39 @@ impl Expander<'_> {
         definition: &Definition,
         var: Option<VarId>,
     ) -> Result<NodeId> {
-        let ready =
-            |this: &mut Self| var.into_iter().for_each(|var| this.tree[var].is_ready = true);
         let node = match definition.parameters.split_last() {
             Some((own, inner)) => {
                 // Nothing can call the procedure until it has been made.
-                ready(self);
-                let curry = |body: SmallVec<[Value; 4]>, parameters: &Value| {
-                    let head = [super::prelude::keyword_symbol("lambda"), parameters.clone()];
-                    SmallVec::from_iter([Value::list(head.into_iter().chain(body))])
-                };
-                self.lambda(own, &inner.iter().fold(definition.body.clone(), curry))?
+                self.note_ready(var);
+                let mut body = definition.body.clone();
+                for parameters in inner {
+                    let head = [keyword_symbol("lambda"), parameters.clone()];
+                    body = Parts::from_iter([Value::list(head.into_iter().chain(body))]);
+                }
+                self.lambda(own, &body)?
             }
             None => self.nested(|this| {
-                let (form, head) =
-                    this.expand_head(definition.body.first().cloned().unwrap_or(Value::Void))?;
+                let value = definition.body.first().cloned().unwrap_or(Value::Void);
+                let (form, head) = this.expand_head(value)?;
                 if matches!(head, Head::Core(Core::Lambda)) {
-                    ready(this);
+                    this.note_ready(var);
                 }
                 this.expression_with_head(&form, head)
             })?,
         };
-        ready(self);
+
+        self.note_ready(var);
         if let Kind::Lambda(lambda) = &mut self.tree[node].kind {
-            (lambda.name, lambda.itself) = (Some(definition.name.clone()), var);
+            lambda.name = Some(definition.name.clone());
+            lambda.itself = var;
         }
         Ok(node)
+    }
+
+    fn note_ready(&mut self, var: Option<VarId>) {
+        if let Some(var) = var {
+            self.tree[var].is_ready = true;
+        }
     }
 
     /// The forms that `begin`, `include` or `cond-expand` puts in its own place.
@@ -134,6 +158,7 @@ impl Expander<'_> {
         })
     }
 
+    /// The first pass. Each item comes with the context in which it was found.
     fn scan(&mut self, forms: &[Value]) -> Result<SmallVec<[(Item, Context); 2]>> {
         let mut items = SmallVec::new();
         let mut pending: SmallVec<[(Value, Context); 4]> =
@@ -143,22 +168,16 @@ impl Expander<'_> {
             self.context = context;
             let (form, head) = self.expand_head(form)?;
             let item = match head {
-                Head::Core(
-                    core @ (Core::Begin | Core::Include | Core::IncludeCi | Core::CondExpand),
-                ) => {
+                Head::Core(core) if core.splices() => {
                     let forms = self.spliced_forms(core, &form)?;
                     self.count_splice(&form, forms.len())?;
-                    pending
-                        .extend(forms.into_iter().rev().map(|form| (form, self.context.clone())));
+                    let forms = forms.into_iter().rev();
+                    pending.extend(forms.map(|form| (form, self.context.clone())));
                     continue;
                 }
-                Head::Core(
-                    core @ (Core::DefineSyntax
-                    | Core::DefineTemplate
-                    | Core::DefineHygienicTemplate),
-                ) => {
-                    let (name, meaning, _) = self.macro_definition(core, &form)?;
-                    self.locals.bind(&name, meaning);
+                Head::Core(core) if core.defines_macro() => {
+                    let keyword = self.macro_definition(core, &form)?;
+                    self.locals.bind(&keyword.name, keyword.meaning);
                     last_definition = items.len();
                     continue;
                 }
@@ -170,6 +189,7 @@ impl Expander<'_> {
             };
             items.push((item, std::mem::take(&mut self.context)));
         }
+
         // A later definition may have given a call's head a new meaning.
         for (item, _) in &mut items[..last_definition] {
             if let Item::Expression(_, head @ Head::Variable(_)) = item {
@@ -185,18 +205,21 @@ impl Expander<'_> {
             self.tree[var].is_assigned = true;
             return Ok(Item::Redefinition(var, definition));
         }
+
         let var = self.new_var(&definition.name);
         self.tree[var].is_ready = false;
         self.locals.bind(&definition.name, Meaning::Local(var));
         Ok(Item::Definition(var, definition))
     }
 
+    /// The second pass.
     fn finish_body(
         &mut self,
         items: impl IntoIterator<Item = (Item, Context)>,
         outer: Context,
     ) -> Result<NodeId> {
-        let (mut vars, mut nodes) = (Vec::new(), SmallVec::<[NodeId; 4]>::new());
+        let mut vars = Vec::new();
+        let mut nodes = SmallVec::<[NodeId; 4]>::new();
         for (item, context) in items {
             self.context = context;
             nodes.push(match item {
@@ -212,46 +235,59 @@ impl Expander<'_> {
                 }
             });
         }
+
         self.context = outer;
         let sequence = self.sequence(&nodes);
         Ok(if vars.is_empty() { sequence } else { self.node(Kind::Scope(vars, sequence)) })
     }
 
-    pub(super) fn letrec(&mut self, parts: &[Value]) -> Result<NodeId> {
-        let bindings = self.binding_list(Core::Letrec, &parts[0])?;
+    pub(super) fn letrec(&mut self, bindings: &Value, body: &[Value]) -> Result<NodeId> {
+        let bindings = self.binding_list(Core::Letrec, bindings)?;
         self.in_scope(|this| {
-            let vars = bindings
-                .iter()
-                .map(|(name, _)| this.bind_variable(name))
-                .collect::<Result<Vec<_>>>()?;
-            vars.iter().for_each(|&var| this.tree[var].is_ready = false);
+            let mut vars = Vec::with_capacity(bindings.len());
+            for binding in &bindings {
+                let var = this.bind_variable(&binding.name)?;
+                this.tree[var].is_ready = false;
+                vars.push(var);
+            }
+
             let mut nodes = Vec::new();
-            for (&var, (_, value)) in vars.iter().zip(bindings) {
+            for (&var, binding) in vars.iter().zip(bindings) {
                 let definition = Definition {
                     name: this.tree[var].name.clone(),
                     parameters: SmallVec::new(),
-                    body: SmallVec::from_iter([value]),
+                    body: Parts::from_iter([binding.value]),
                 };
                 let value = this.defined_value(&definition, Some(var))?;
                 nodes.push(this.node(Kind::DefineLocal(var, value)));
             }
-            nodes.push(this.body(&parts[1..])?);
+            nodes.push(this.body(body)?);
+
             let sequence = this.sequence(&nodes);
             Ok(this.node(Kind::Scope(vars, sequence)))
         })
     }
 
-    pub(super) fn let_syntax(&mut self, core: Core, parts: &[Value]) -> Result<NodeId> {
-        let (bindings, outer) = (self.binding_list(core, &parts[0])?, self.env());
+    pub(super) fn let_syntax(
+        &mut self,
+        core: Core,
+        bindings: &Value,
+        body: &[Value],
+    ) -> Result<NodeId> {
+        let bindings = self.binding_list(core, bindings)?;
+        let outer = self.env();
         self.in_scope(|this| {
             let env = if core == Core::LetrecSyntax { this.env() } else { outer };
-            let mut macros = Vec::new();
-            for (name, rules) in &bindings {
+            let mut keywords = Vec::new();
+            for LetBinding { name, value } in &bindings {
                 let name = this.identifier(name)?;
-                macros.push((name, this.transformer(name, rules, env)?.0));
+                keywords.push(this.transformer(name, value, env)?);
             }
-            macros.into_iter().for_each(|(name, meaning)| this.locals.bind(name, meaning));
-            this.body(&parts[1..])
+
+            for keyword in keywords {
+                this.locals.bind(&keyword.name, keyword.meaning);
+            }
+            this.body(body)
         })
     }
 }

@@ -8,19 +8,25 @@ use std::rc::Rc;
 
 /// Whether `name` was written in the call, and so belongs to the caller.
 fn is_argument(name: &Symbol, expansion: &Expansion) -> bool {
-    name.span().place().zip(expansion.call.place()).is_some_and(|(name, call)| call.contains(name))
+    match (name.span().place(), expansion.call.place()) {
+        (Some(name), Some(call)) => call.contains(name),
+        _ => false,
+    }
+}
+
+/// Whether the caller wrote `name`, and not the template.
+fn is_callers(name: &Symbol, expansion: &Expansion) -> bool {
+    !name.is_literal() || is_argument(name, expansion)
 }
 
 impl Expander<'_> {
     /// The use of a verbatim template that put this name here of its own accord.
     #[inline]
     pub(super) fn verbatim_author(&self, name: &Symbol) -> Option<Rc<Expansion>> {
-        let innermost = self
-            .context
-            .provenance
-            .expansion
-            .clone()
-            .filter(|_| name.is_literal() && !name.is_gensym());
+        if !name.is_literal() || name.is_gensym() {
+            return None;
+        }
+        let innermost = self.context.provenance.expansion.clone();
         let mut chain = std::iter::successors(innermost, |expansion| expansion.outer.clone());
         chain.find(|expansion| {
             expansion.kind == ExpansionKind::Verbatim && !is_argument(name, expansion)
@@ -29,31 +35,29 @@ impl Expander<'_> {
 
     /// `name` refers to `var`, which a template has bound. Did the caller mean something else?
     pub(super) fn check_capture(&mut self, name: &Symbol, var: VarId) -> Result<()> {
-        let Some(author) = self.tree[var]
-            .literal_of
-            .clone()
-            .filter(|author| !name.is_literal() || is_argument(name, author))
-        else {
-            return Ok(());
-        };
+        let Some(author) = self.tree[var].literal_of.clone() else { return Ok(()) };
         let binder = self.tree[var].name.clone();
-        let Some(&(depth, _)) = self.locals.find(binder.identifier_key(), self.locals.depth())
-        else {
-            return Ok(());
+        if is_callers(name, &author) && self.hides_callers_binding(&binder, &author) {
+            self.warn_of_clash(&author, &binder, "captures", name)?;
+        }
+        Ok(())
+    }
+
+    /// Whether the template's `binder` has a name that meant something to the caller.
+    fn hides_callers_binding(&self, binder: &Symbol, author: &Expansion) -> bool {
+        let Some(local) = self.locals.find(binder.identifier_key(), self.locals.depth()) else {
+            return false;
         };
-        let is_hidden = match self.resolve(&binder, Env { module: self.module, depth: depth - 1 }) {
-            Meaning::Local(outer) => {
-                !self.tree[outer].name.is_literal() || is_argument(&self.tree[outer].name, &author)
-            }
+        match self.resolve(binder, Env { module: self.module, depth: local.depth - 1 }) {
+            Meaning::Local(outer) => is_callers(&self.tree[outer].name, author),
             Meaning::Free(free, _) => {
                 self.modules().prelude.has(&free) || self.upcoming.contains_key(&free.name_id())
             }
-            _ => self
-                .modules()
-                .definition(self.module, binder.identifier_key())
-                .is_none_or(|outer| !outer.name.0.is_literal()),
-        };
-        if is_hidden { self.warn_of_clash(&author, &binder, "captures", name) } else { Ok(()) }
+            _ => {
+                let outer = self.modules().definition(self.module, binder.identifier_key());
+                outer.is_none_or(|outer| !outer.name.0.is_literal())
+            }
+        }
     }
 
     /// `name` is being defined in a scope where `earlier` was.
@@ -73,7 +77,8 @@ impl Expander<'_> {
         verb: &str,
         callers: &Symbol,
     ) -> Result<()> {
-        let (template, name) = (author.name.name(), own.name());
+        let template = author.name.name();
+        let name = own.name();
         self.vm.warn(&author.call, || {
             Fault::runtime(format!(
                 "the `{name}` of template `{template}` {verb} its caller's `{name}`"

@@ -5,44 +5,56 @@
 mod body;
 mod capture;
 mod core;
+mod effort;
+mod import;
+mod keywords;
 mod library;
 mod macros;
 mod modules;
 pub(crate) mod prelude;
+mod program;
 mod quasiquote;
 mod scope;
+mod shape;
+mod snapshot;
 mod step_log;
 mod syntax_rules;
 mod toplevel;
 mod unparse;
 pub(crate) mod walk;
 
-pub(crate) use library::features;
+pub(crate) use library::{AUXILIARY, features};
 pub(crate) use macros::{Macro, Transformer};
 pub(crate) use modules::{
-    Binding, Doc, MAIN, Modules, PRELUDE, Snapshot, changed_since, define_global, modules,
-    modules_mut, restore, set_free_variable, snapshot,
+    Binding, Doc, MAIN, Modules, PRELUDE, define_global, modules, modules_mut, set_free_variable,
 };
+pub(crate) use program::{Program, prepare, prepare_unless_dynamic};
 pub(crate) use scope::{Renamer, strip_marks};
-pub(crate) use step_log::{Step, StepLog};
-pub(crate) use toplevel::{
-    Program, compile_expression, evaluate, evaluate_streaming, prepare, prepare_unless_dynamic,
-};
+pub(crate) use shape::Shape;
+pub(crate) use snapshot::{Snapshot, changed_since, restore, snapshot};
+pub(crate) use step_log::{Step, StepLog, Use};
+pub(crate) use toplevel::{compile_expression, evaluate, evaluate_streaming};
 pub(crate) use unparse::unparse;
 
 use crate::compiler::{Kind, NodeId, Tree, VarId};
 use crate::error::ErrorKind;
 use crate::runtime::stack::descend;
 use crate::runtime::{Fault, Hooks, ModuleId, Provenance, Result, Symbol, Value, Vm};
-use macros::Effort;
+use effort::{Effort, NODE_WORK};
+use keywords::Core;
+use modules::free_variable;
+use program::EVALUATORS;
+use rustc_hash::FxHashMap;
 use scope::{Locals, Meaning};
+use std::io::Write;
 
 /// What the VM needs of the expander and the prelude.
 pub(crate) static HOOKS: Hooks = Hooks {
     raise: |vm| prelude::value(vm, "raise"),
     unwind: |vm| {
         let wind_to = prelude::value(vm, "%wind-to")?;
-        vm.call(&wind_to, &[Value::Nil]).map(drop)
+        vm.call(&wind_to, &[Value::Nil])?;
+        Ok(())
     },
     unbound: modules::unbound,
 };
@@ -67,23 +79,33 @@ enum Within {
     HygienicTemplate,
 }
 
+/// A name that the script defines at top level, perhaps further down.
+struct Upcoming {
+    /// Holding the symbol keeps its `name_id` taken.
+    _name: Symbol,
+    is_procedure: bool,
+}
+
+/// One expansion in progress: of a script, a library, or one form. What outlasts it is in
+/// [`Modules`].
 struct Expander<'a> {
     vm: &'a mut Vm,
     module: ModuleId,
     locals: Locals,
+    /// The core forms made so far of the current top-level form.
     tree: Tree,
     context: Context,
     within: Within,
     /// How many expanders' bodies are around the current form.
     phase: u32,
-    /// For each procedure of the user's around the current form: the variable that holds its activation.
+    /// For each of the user's procedures around the current form: its activation's variable.
     activations: Vec<Option<VarId>>,
     /// Set when top-level forms are kept for later, not run.
     program: Option<Program>,
     /// Where top-level forms pass their output on, as they run.
-    writer: Option<&'a mut dyn std::io::Write>,
-    /// The names that the script defines at top level, and whether each is a procedure's.
-    upcoming: rustc_hash::FxHashMap<usize, (Symbol, bool)>,
+    writer: Option<&'a mut dyn Write>,
+    /// By `Symbol::name_id`.
+    upcoming: FxHashMap<usize, Upcoming>,
     /// All the work of macro steps so far. See [`Effort`].
     work: u64,
     /// Room for pattern variables, kept between steps.
@@ -92,7 +114,7 @@ struct Expander<'a> {
 
 /// What a form turns out to be, once no macro is left at its head.
 enum Head {
-    Core(core::Core),
+    Core(Core),
     /// A call of this variable.
     Variable(Meaning),
     /// It was a call, but names have been defined since.
@@ -130,7 +152,7 @@ impl<'a> Expander<'a> {
     }
 
     fn node(&mut self, kind: Kind) -> NodeId {
-        self.work += macros::NODE_WORK;
+        self.work += NODE_WORK;
         self.tree.add(kind, self.context.provenance.clone())
     }
 
@@ -202,7 +224,7 @@ impl<'a> Expander<'a> {
             };
             match self.meaning(&keyword)? {
                 Meaning::Macro(definition) => {
-                    form = self.apply_macro(&definition, &keyword, &form)?
+                    form = self.apply_macro(&definition, &keyword, &form)?;
                 }
                 Meaning::Core(core) => return Ok((form, Head::Core(core))),
                 variable => return Ok((form, Head::Variable(variable))),
@@ -218,6 +240,7 @@ impl<'a> Expander<'a> {
             (Head::Variable(meaning), Value::Symbol(name)) => self.reference(&name, meaning)?,
             (_, operator) => self.expression(&operator)?,
         };
+
         let mut nodes = Vec::with_capacity(4);
         nodes.push(procedure);
         let mut arguments = pair.cdr().items();
@@ -227,14 +250,14 @@ impl<'a> Expander<'a> {
         if !arguments.rest.is_nil() {
             return Err(self.error("the arguments of a call must be a proper list", form));
         }
+
         // `((lambda (x) …) value)` is a `let`.
-        if let Some(lambda) = self
-            .tree
-            .lambda(procedure)
-            .filter(|lambda| !lambda.has_rest && lambda.parameters.len() + 1 == nodes.len())
+        if let Some(lambda) = self.tree.lambda(procedure)
+            && let [_, values @ ..] = nodes.as_slice()
+            && !lambda.has_rest
+            && lambda.parameters.len() == values.len()
         {
-            let bindings =
-                lambda.parameters.iter().copied().zip(nodes[1..].iter().copied()).collect();
+            let bindings = lambda.parameters.iter().copied().zip(values.iter().copied()).collect();
             return Ok(self.node(Kind::Let(bindings, lambda.body)));
         }
         Ok(self.node(Kind::Call(nodes)))
@@ -267,9 +290,8 @@ impl<'a> Expander<'a> {
                     "the local variable `{}` does not exist yet when this template expands",
                     name.name()
                 );
-                Err(self
-                    .error(message, &name.clone().into())
-                    .hint("define it at top level, or inside the template"))
+                let fault = self.error(message, &name.clone().into());
+                Err(fault.hint("define it at top level, or inside the template"))
             }
             Meaning::Local(var) => {
                 if self.tree[var].literal_of.is_some() {
@@ -282,16 +304,14 @@ impl<'a> Expander<'a> {
             }
             Meaning::Global(slot) => Ok(Kind::Global(slot)),
             Meaning::Free(name, module) => {
-                if toplevel::EVALUATORS.contains(&name.name()) {
+                if EVALUATORS.contains(&name.name()) {
                     self.note_dynamic()?;
                 }
-                Ok(Kind::Global(modules::free_variable(self.vm, &name, module)))
+                Ok(Kind::Global(free_variable(self.vm, &name, module)))
             }
             Meaning::Macro(_) | Meaning::Core(_) => {
-                let fault = self.error(
-                    format!("`{}` is a macro, which has no value", name.name()),
-                    &name.clone().into(),
-                );
+                let message = format!("`{}` is a macro, which has no value", name.name());
+                let fault = self.error(message, &name.clone().into());
                 Err(fault.hint(format!("call it, as in `({} …)`", name.name())))
             }
         }

@@ -1,19 +1,18 @@
 //! The names that every program starts with: core forms, primitives and the files of `prelude/`.
 //!
 //! Nothing is read until it is needed. A macro is read when it is first used, and a procedure when
-//! it is first called. So in a prelude file each definition starts at the left edge and stands alone:
-//! `(define …)`, `(define-syntax …)` or `(define-hygienic-template …)`. The `;;` lines directly above
-//! it are its documentation; for a macro or a value, the first of them shows its use.
+//! it is first called. So in a prelude file each definition starts at the left edge and stands
+//! alone: `(define …)`, `(define-syntax …)` or `(define-hygienic-template …)`. The `;;` lines
+//! directly above it are its documentation; for a macro or a value, the first shows its use.
 //!
 //! A name with `%` in front is internal. One with a prefix such as `py:` is a dialect's.
 
-use super::core::{CORE_FORMS, Core};
+use super::keywords::{CORE_FORMS, Core};
 use super::scope::Meaning;
-use super::{Expander, Macro, PRELUDE};
+use super::{Expander, Macro, PRELUDE, Renamer, modules, modules_mut};
 use crate::error::ErrorKind;
-use crate::expander::{modules, modules_mut};
 use crate::runtime::notation::brief;
-use crate::runtime::{Fault, Lazy, Primitive, Result, Slot, Symbol, Value, Vm};
+use crate::runtime::{Env, Fault, Lazy, Primitive, Result, Slot, Symbol, Value, Vm};
 use crate::source::{Place, Source};
 use crate::syntax::Reader;
 use rustc_hash::FxHashMap;
@@ -42,13 +41,23 @@ pub(crate) struct Library {
     index: OnceLock<Index>,
 }
 
+/// What a library has under a name.
 #[derive(Clone, Copy)]
 enum Entry {
     Core(Core),
     Primitive(&'static Primitive),
-    Definition { file: usize, offset: usize, is_macro: bool },
+    Written(Written),
 }
 
+/// Where a definition stands among a library's files.
+#[derive(Clone, Copy)]
+struct Written {
+    file: usize,
+    offset: usize,
+    is_macro: bool,
+}
+
+/// A library's names. It is made when the first of them is sought, once for all threads.
 struct Index {
     entries: FxHashMap<&'static str, Entry>,
     sources: Vec<OnceLock<Arc<Source>>>,
@@ -81,27 +90,26 @@ impl Library {
     }
 
     fn index(&self) -> &Index {
-        self.index.get_or_init(|| {
-            let primitives: usize = self.primitives.iter().map(|group| group.len()).sum();
-            let mut entries =
-                FxHashMap::with_capacity_and_hasher(2 * primitives, Default::default());
-            entries.extend(
-                self.primitives
-                    .iter()
-                    .copied()
-                    .flatten()
-                    .map(|primitive| (primitive.name, Entry::Primitive(primitive))),
-            );
-            for (file, (_, text)) in self.files.iter().enumerate() {
-                entries.extend(definitions(text).map(|(name, offset, is_macro)| {
-                    (name, Entry::Definition { file, offset, is_macro })
-                }));
-            }
-            if self.has_core_forms {
-                entries.extend(CORE_FORMS.iter().map(|form| (form.name(), Entry::Core(form.core))));
-            }
-            Index { entries, sources: self.files.iter().map(|_| OnceLock::new()).collect() }
-        })
+        self.index.get_or_init(|| self.new_index())
+    }
+
+    fn new_index(&self) -> Index {
+        let primitives: usize = self.primitives.iter().map(|group| group.len()).sum();
+        let mut entries = FxHashMap::with_capacity_and_hasher(2 * primitives, Default::default());
+        for primitive in self.primitives.iter().copied().flatten() {
+            entries.insert(primitive.name, Entry::Primitive(primitive));
+        }
+        for (name, written) in self.definitions() {
+            entries.insert(name, Entry::Written(written));
+        }
+        if self.has_core_forms {
+            entries.extend(CORE_FORMS.iter().map(|form| (form.name(), Entry::Core(form.core))));
+        }
+        Index { entries, sources: self.files.iter().map(|_| OnceLock::new()).collect() }
+    }
+
+    fn definitions(&self) -> impl Iterator<Item = (&'static str, Written)> {
+        self.files.iter().enumerate().flat_map(|(file, &(_, text))| definitions_in(file, text))
     }
 
     fn source(&self, file: usize) -> &Arc<Source> {
@@ -109,17 +117,35 @@ impl Library {
         self.index().sources[file].get_or_init(|| Source::prelude(name, text))
     }
 
-    fn read(&self, file: usize, offset: usize) -> Result<Value> {
-        Ok(Reader::new(self.source(file), offset).datum()?.unwrap_or_default())
+    fn read(&self, written: Written) -> Result<Value> {
+        Ok(Reader::new(self.source(written.file), written.offset).datum()?.unwrap_or_default())
+    }
+
+    fn documentation(&self, name: &str, written: Written) -> Option<Documentation> {
+        let (_, text) = self.files[written.file];
+        let above = text[..written.offset].lines().rev();
+        let mut lines: Vec<&str> = above.map_while(|line| line.strip_prefix(";; ")).collect();
+        let usage = lines
+            .pop_if(|first| first.strip_prefix('(').is_some_and(|call| call.starts_with(name)));
+        lines.reverse();
+
+        let usage = match usage {
+            Some(usage) => usage.to_owned(),
+            None => brief(&self.read(written).ok()?.items().nth(1)?),
+        };
+        Some(Documentation { usage, text: lines.join(" "), is_keyword: written.is_macro })
     }
 }
 
-/// The name and offset of each definition in a file, and whether it is a macro's.
-fn definitions(text: &'static str) -> impl Iterator<Item = (&'static str, usize, bool)> {
-    text.match_indices('\n').filter_map(|(newline, _)| {
-        let (kind, rest) = text[newline + 1..].strip_prefix("(define")?.split_once(' ')?;
+fn definitions_in(
+    file: usize,
+    text: &'static str,
+) -> impl Iterator<Item = (&'static str, Written)> {
+    text.match_indices('\n').filter_map(move |(newline, _)| {
+        let offset = newline + 1;
+        let (kind, rest) = text[offset..].strip_prefix("(define")?.split_once(' ')?;
         let name = rest.trim_start_matches('(').split([' ', ')', '\n', '\r']).next()?;
-        Some((name, newline + 1, !kind.is_empty()))
+        Some((name, Written { file, offset, is_macro: !kind.is_empty() }))
     })
 }
 
@@ -159,17 +185,18 @@ impl Prelude {
 
     /// Where a name is defined, if that is in a file of `prelude/`.
     pub fn place(self, name: &str) -> Option<Place> {
-        let (library, Entry::Definition { file, offset, .. }) = self.find(name)? else {
+        let (library, Entry::Written(Written { file, offset, .. })) = self.find(name)? else {
             return None;
         };
         Some(Place::new(library.source(file), offset..offset))
     }
 
-    /// Whether a name is a macro that R7RS does not have, so that a portable program may use it freely.
+    /// Whether a name is a macro that R7RS lacks, so that a portable program may use it freely.
     pub(super) fn is_extension(self, name: &str) -> bool {
         match self.find(name) {
-            Some((library, Entry::Definition { file, .. })) => {
-                !library.files[file].0.ends_with("/syntax.sgl")
+            Some((library, Entry::Written(written))) => {
+                let (path, _) = library.files[written.file];
+                !path.ends_with("/syntax.sgl")
             }
             Some((_, Entry::Core(core))) => core.is_extension(),
             _ => false,
@@ -186,35 +213,28 @@ impl Prelude {
     }
 
     pub fn documentation(self, name: &str) -> Option<Documentation> {
-        let written = |usage: &str, text: &str, is_keyword: bool| Documentation {
-            usage: usage.to_owned(),
-            text: text.to_owned(),
-            is_keyword,
-        };
-        Some(match self.find(name)? {
-            (_, Entry::Core(core)) => written(core.form().usage, core.form().doc, true),
-            (_, Entry::Primitive(primitive)) => written(primitive.signature, primitive.doc, false),
-            (library, Entry::Definition { file, offset, is_macro }) => {
-                let above = library.files[file].1[..offset].lines().rev();
-                let mut lines: Vec<&str> =
-                    above.map_while(|line| line.strip_prefix(";; ")).collect();
-                let usage = lines.pop_if(|first| {
-                    first.strip_prefix('(').is_some_and(|call| call.starts_with(name))
-                });
-                lines.reverse();
-                let header = brief(&library.read(file, offset).ok()?.items().nth(1)?);
-                written(usage.unwrap_or(&header), &lines.join(" "), is_macro)
-            }
-        })
+        let (library, entry) = self.find(name)?;
+        match entry {
+            Entry::Core(core) => Some(Documentation {
+                usage: core.form().usage.to_owned(),
+                text: core.form().doc.to_owned(),
+                is_keyword: true,
+            }),
+            Entry::Primitive(primitive) => Some(Documentation {
+                usage: primitive.signature.to_owned(),
+                text: primitive.doc.to_owned(),
+                is_keyword: false,
+            }),
+            Entry::Written(written) => library.documentation(name, written),
+        }
     }
 }
 
 /// A symbol that means the prelude's `name` wherever it is put.
 pub(crate) fn keyword_symbol(name: &str) -> Value {
     let name = Symbol::new(name);
-    super::Renamer::new(crate::runtime::Env { module: PRELUDE, depth: 0 }, 0, &name)
-        .rename(&name)
-        .into()
+    let mut renamer = Renamer::new(Env { module: PRELUDE, depth: 0 }, 0, &name);
+    renamer.rename(&name).into()
 }
 
 /// The core form or macro of this name, if there is one.
@@ -235,8 +255,8 @@ fn load(vm: &mut Vm, name: &Symbol) -> Result<Loaded> {
     let loaded = match modules(vm).prelude.find_symbol(name) {
         None => return Ok(Loaded::Variable(None)),
         Some((_, Entry::Core(core))) => Loaded::Core(core),
-        Some((library, Entry::Definition { file, offset, is_macro: true })) => {
-            let form = library.read(file, offset)?;
+        Some((library, Entry::Written(written))) if written.is_macro => {
+            let form = library.read(written)?;
             Loaded::Macro(invisibly(vm, |expander| expander.prelude_macro(&form))?)
         }
         Some(_) => Loaded::Variable(None),
@@ -264,13 +284,19 @@ pub(crate) fn variable(vm: &mut Vm, name: &Symbol) -> Slot {
     if let Some((_, Loaded::Variable(Some(slot)))) = modules(vm).loaded.get(&name.name_id()) {
         return *slot;
     }
-    let (value, lazy, is_keyword) = match modules(vm).prelude.find_symbol(name) {
-        Some((_, Entry::Primitive(primitive))) => (Value::Primitive(primitive), Lazy::No, false),
-        Some((_, Entry::Definition { is_macro: false, .. })) => {
-            (Value::Unbound, Lazy::Computed(defined_value), false)
+
+    let mut value = Value::Unbound;
+    let mut lazy = Lazy::No;
+    let mut is_keyword = false;
+    match modules(vm).prelude.find_symbol(name) {
+        Some((_, Entry::Primitive(primitive))) => value = Value::Primitive(primitive),
+        Some((_, Entry::Written(written))) if !written.is_macro => {
+            lazy = Lazy::Computed(defined_value)
         }
-        found => (Value::Unbound, Lazy::No, found.is_some()),
-    };
+        Some(_) => is_keyword = true,
+        None => {}
+    }
+
     let name = name.with_marks(None);
     let slot = vm.globals.add(&name, PRELUDE, value, lazy);
     if !is_keyword {
@@ -280,10 +306,9 @@ pub(crate) fn variable(vm: &mut Vm, name: &Symbol) -> Slot {
 }
 
 pub(crate) fn slot(vm: &mut Vm, name: &str) -> Result<Slot> {
-    modules(vm)
-        .prelude
-        .find(name)
-        .ok_or_else(|| Fault::new(ErrorKind::Unbound, format!("the prelude has no `{name}`")))?;
+    if modules(vm).prelude.find(name).is_none() {
+        return Err(Fault::new(ErrorKind::Unbound, format!("the prelude has no `{name}`")));
+    }
     Ok(variable(vm, &Symbol::new(name)))
 }
 
@@ -302,11 +327,10 @@ pub(crate) fn is_in_use(vm: &Vm, name: &str) -> bool {
 /// Runs the definition of a prelude variable.
 fn defined_value(vm: &mut Vm, slot: Slot) -> Result<Value> {
     let name = vm.globals.info[slot as usize].name.name();
-    let Some((library, Entry::Definition { file, offset, .. })) = modules(vm).prelude.find(name)
-    else {
+    let Some((library, Entry::Written(written))) = modules(vm).prelude.find(name) else {
         return Ok(Value::Unbound);
     };
-    let form = library.read(file, offset)?;
+    let form = library.read(written)?;
     invisibly(vm, |expander| expander.prelude_value(&form))
 }
 
@@ -317,8 +341,7 @@ impl Prelude {
         let mut names = Vec::new();
         for library in self.0 {
             names.extend(library.primitives.iter().copied().flatten().map(|found| found.name));
-            let defined = library.files.iter().flat_map(|(_, text)| definitions(text));
-            names.extend(defined.map(|(name, ..)| name));
+            names.extend(library.definitions().map(|(name, _)| name));
         }
         names
     }

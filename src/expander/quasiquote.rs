@@ -3,10 +3,21 @@
 use super::{Expander, Within};
 use crate::compiler::NodeId;
 use crate::runtime::{Result, Symbol, Value};
+use crate::source::Span;
 
+/// A part of the template: known now, or built when the code runs.
 enum Part {
     Constant(Value),
     Computed(NodeId),
+}
+
+impl Part {
+    fn constant(&self) -> Option<&Value> {
+        match self {
+            Part::Constant(value) => Some(value),
+            Part::Computed(_) => None,
+        }
+    }
 }
 
 /// A stretch of a list: single items, or a list to splice.
@@ -31,20 +42,20 @@ impl Expander<'_> {
     /// The operand, if the form is `(keyword operand)`.
     fn operand_of(&self, keyword: &str, form: &Value) -> Option<Value> {
         let mut items = form.items();
-        let operand = items
-            .next()
-            .filter(|head| self.is_keyword(head, keyword))
-            .and_then(|_| items.next())?;
-        items.rest.is_nil().then_some(operand)
+        let head = items.next()?;
+        if !self.is_keyword(&head, keyword) {
+            return None;
+        }
+        let operand = items.next()?;
+        if items.rest.is_nil() { Some(operand) } else { None }
     }
 
     /// By how much a form changes the level of its operand, if it is one of the three that do.
     fn level_change(&self, form: &Value) -> Option<i32> {
         let changes = [("unquote", -1), ("unquote-splicing", -1), ("quasiquote", 1)];
-        changes
-            .into_iter()
-            .find(|(keyword, _)| self.operand_of(keyword, form).is_some())
-            .map(|(_, change)| change)
+        let is_form = |keyword| self.operand_of(keyword, form).is_some();
+        let (_, change) = changes.into_iter().find(|&(keyword, _)| is_form(keyword))?;
+        Some(change)
     }
 
     fn quasi(&mut self, template: &Value, level: i32) -> Result<Part> {
@@ -56,7 +67,8 @@ impl Expander<'_> {
             }),
             Value::Vector(vector) => {
                 let items = vector.items().to_vec();
-                Ok(match self.nested(|this| this.quasi_items(&items, &Value::Nil, level))? {
+                let list = self.nested(|this| this.quasi_items(&items, &Value::Nil, level))?;
+                Ok(match list {
                     Part::Constant(list) => {
                         Part::Constant(Value::new_vector(list.items().collect()))
                     }
@@ -84,23 +96,26 @@ impl Expander<'_> {
     fn quasi_list(&mut self, template: &Value, level: i32) -> Result<Part> {
         let change = self.level_change(template);
         if level == 1 && change == Some(-1) {
-            return match self.operand_of("unquote", template) {
-                Some(operand) => self.expression(&operand).map(Part::Computed),
-                None => {
-                    Err(self
-                        .error("a splice must be an item of a list, a line or a vector", template))
-                }
+            let Some(operand) = self.operand_of("unquote", template) else {
+                let message = "a splice must be an item of a list, a line or a vector";
+                return Err(self.error(message, template));
             };
+            return Ok(Part::Computed(self.expression(&operand)?));
         }
-        // `(a . ,b)` reads as `(a unquote b)`, so the list ends where such a form starts.
-        let (mut walk, mut items) = (template.items(), Vec::new());
-        while (items.is_empty() || change.is_some() || self.level_change(&walk.rest).is_none())
-            && let Some(item) = walk.next()
-        {
+
+        let mut walk = template.items();
+        let mut items = Vec::new();
+        while let Some(item) = walk.next() {
             items.push(item);
+            // `(a . ,b)` reads as `(a unquote b)`, so the list ends where such a form starts.
+            if change.is_none() && self.level_change(&walk.rest).is_some() {
+                break;
+            }
         }
+
         let span = template.span();
-        Ok(match self.quasi_items(&items, &walk.rest, level + change.unwrap_or(0))? {
+        let list = self.quasi_items(&items, &walk.rest, level + change.unwrap_or(0))?;
+        Ok(match list {
             Part::Constant(Value::Pair(pair)) => {
                 Part::Constant(Value::cons_at(pair.car(), pair.cdr(), span.clone()))
             }
@@ -115,7 +130,8 @@ impl Expander<'_> {
     fn quasi_items(&mut self, items: &[Value], tail: &Value, level: i32) -> Result<Part> {
         let mut runs = Vec::new();
         for item in items {
-            if let Some(operand) = self.operand_of("unquote-splicing", item).filter(|_| level == 1)
+            if level == 1
+                && let Some(operand) = self.operand_of("unquote-splicing", item)
             {
                 runs.push(Run::Splice(self.expression(&operand)?));
                 continue;
@@ -126,19 +142,24 @@ impl Expander<'_> {
                 _ => runs.push(Run::Items(vec![part])),
             }
         }
+
+        // Constant items in front of a constant tail are one constant.
         let mut tail = self.quasi(tail, level)?;
         if let (Part::Constant(end), Some(Run::Items(parts))) = (&tail, runs.last())
-            && parts.iter().all(|part| matches!(part, Part::Constant(_)))
+            && parts.iter().all(|part| part.constant().is_some())
         {
-            let constants = parts.iter().filter_map(|part| {
-                if let Part::Constant(value) = part { Some(value.clone()) } else { None }
-            });
-            tail = Part::Constant(Value::list_with(constants, end.clone(), &Default::default()));
+            let constants = parts.iter().filter_map(Part::constant).cloned();
+            tail = Part::Constant(Value::list_with(constants, end.clone(), &Span::NONE));
             runs.pop();
         }
         if runs.is_empty() {
             return Ok(tail);
         }
+        Ok(Part::Computed(self.joined(runs, tail)?))
+    }
+
+    /// Code that builds the list of the runs in front of `tail`.
+    fn joined(&mut self, runs: Vec<Run>, tail: Part) -> Result<NodeId> {
         let mut lists = Vec::new();
         for run in runs {
             lists.push(match run {
@@ -153,10 +174,10 @@ impl Expander<'_> {
         if !matches!(tail, Part::Constant(Value::Nil)) {
             lists.push(self.part_node(tail));
         }
-        Ok(Part::Computed(if let [only] = lists[..] {
-            only
-        } else {
-            self.prelude_call("%splice", lists)?
-        }))
+
+        match lists[..] {
+            [only] => Ok(only),
+            _ => self.prelude_call("%splice", lists),
+        }
     }
 }

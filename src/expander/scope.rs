@@ -12,15 +12,18 @@
 //! Expansion is depth-first and a macro is only used within its own scope. The environment of its
 //! definition is therefore a prefix of the open scopes, and a number describes it: [`Env`].
 
-use super::core::Core;
+use super::keywords::Core;
 use super::{Binding, Expander, Macro, PRELUDE, prelude};
 use crate::compiler::{Var, VarId};
+use crate::runtime::notation::brief;
 use crate::runtime::stack::descend;
 use crate::runtime::{Env, Identifier, IdentifierKey, Mark, ModuleId, Result, Slot, Symbol, Value};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
+use std::collections::hash_map::Entry;
 use std::rc::Rc;
 
+/// What a name stands for at some place in the program.
 #[derive(Clone)]
 pub(super) enum Meaning {
     Local(VarId),
@@ -50,26 +53,32 @@ impl Renamer {
     #[inline]
     pub fn rename(&mut self, name: &Symbol) -> Symbol {
         let previous = name.marks();
-        let known = self
-            .marks
-            .iter()
-            .find(|mark| mark.previous.as_ref().map(Rc::as_ptr) == previous.map(Rc::as_ptr));
-        let mark = known.cloned().unwrap_or_else(|| {
-            let mark = Rc::new(Mark {
-                env: self.env,
-                step: self.step,
-                previous: previous.cloned(),
-                binds: false.into(),
-            });
-            self.marks.push(mark.clone());
-            mark
+        let follows =
+            |mark: &&Rc<Mark>| mark.previous.as_ref().map(Rc::as_ptr) == previous.map(Rc::as_ptr);
+        if let Some(known) = self.marks.iter().find(follows) {
+            return name.with_marks(Some(known.clone()));
+        }
+
+        let mark = Rc::new(Mark {
+            env: self.env,
+            step: self.step,
+            previous: previous.cloned(),
+            binds: false.into(),
         });
+        self.marks.push(mark.clone());
         name.with_marks(Some(mark))
     }
 }
 
-/// One identifier's bindings, outermost first, with the depth of each.
-type Shadowed = SmallVec<[(u32, Meaning); 1]>;
+/// What a scope has bound a name to.
+pub(super) struct Local {
+    /// The depth of that scope.
+    pub depth: u32,
+    pub meaning: Meaning,
+}
+
+/// One identifier's bindings, outermost first.
+type Shadowed = SmallVec<[Local; 1]>;
 
 /// The open local scopes.
 #[derive(Default)]
@@ -90,10 +99,9 @@ impl Locals {
     }
 
     pub fn close(&mut self) {
-        for name in self.bound.drain(self.scope_starts.pop().unwrap_or(0)..) {
-            if let std::collections::hash_map::Entry::Occupied(mut stack) =
-                self.bindings.entry(name.identifier_key())
-            {
+        let start = self.scope_starts.pop().unwrap_or(0);
+        for name in self.bound.drain(start..) {
+            if let Entry::Occupied(mut stack) = self.bindings.entry(name.identifier_key()) {
                 stack.get_mut().pop();
                 if stack.get().is_empty() {
                     stack.remove();
@@ -106,23 +114,22 @@ impl Locals {
     pub fn bind(&mut self, name: &Symbol, meaning: Meaning) {
         name.note_bound();
         let depth = self.depth();
-        self.bindings.entry(name.identifier_key()).or_default().push((depth, meaning));
+        self.bindings.entry(name.identifier_key()).or_default().push(Local { depth, meaning });
         self.bound.push(name.clone());
     }
 
-    /// The innermost binding no deeper than `depth`, and its depth.
+    /// The innermost binding no deeper than `depth`.
     #[inline]
-    pub fn find(&self, identifier: IdentifierKey, depth: u32) -> Option<&(u32, Meaning)> {
+    pub fn find(&self, identifier: IdentifierKey, depth: u32) -> Option<&Local> {
         if depth == 0 {
             return None;
         }
-        self.bindings.get(&identifier)?.iter().rev().find(|binding| binding.0 <= depth)
+        self.bindings.get(&identifier)?.iter().rev().find(|local| local.depth <= depth)
     }
 
     pub fn in_innermost_scope(&self, name: &Symbol) -> Option<&Meaning> {
-        self.find(name.identifier_key(), self.depth())
-            .filter(|binding| binding.0 == self.depth())
-            .map(|binding| &binding.1)
+        let local = self.find(name.identifier_key(), self.depth())?;
+        if local.depth == self.depth() { Some(&local.meaning) } else { None }
     }
 }
 
@@ -138,8 +145,8 @@ impl Expander<'_> {
         loop {
             if name.was_ever_bound() && marks.is_none_or(|mark| mark.binds.get()) {
                 let identifier = name.key_with_marks(marks);
-                if let Some((_, meaning)) = self.locals.find(identifier, env.depth) {
-                    return meaning.clone();
+                if let Some(local) = self.locals.find(identifier, env.depth) {
+                    return local.meaning.clone();
                 }
                 match self.modules().binding(env.module, identifier) {
                     Some(Binding::Variable(slot)) => return Meaning::Global(*slot),
@@ -150,8 +157,10 @@ impl Expander<'_> {
                     None => {}
                 }
             }
+
             let Some(mark) = marks else { return Meaning::Free(name.clone(), env.module) };
-            (env, marks) = (mark.env, mark.previous.as_ref());
+            env = mark.env;
+            marks = mark.previous.as_ref();
         }
     }
 
@@ -160,23 +169,20 @@ impl Expander<'_> {
     pub(super) fn meaning(&mut self, name: &Symbol) -> Result<Meaning> {
         let meaning = self.resolve(name, self.env());
         let Meaning::Free(name, module) = &meaning else { return Ok(meaning) };
-        Ok(match prelude::keyword(self.vm, name)? {
-            // A procedure may call one that the script defines further down, under a name such as `match`.
-            Some(_)
-                if *module == self.module && self.locals.depth() > 0 && self.is_upcoming(name) =>
-            {
-                meaning
-            }
-            keyword => keyword.unwrap_or(meaning),
-        })
+        let Some(keyword) = prelude::keyword(self.vm, name)? else { return Ok(meaning) };
+
+        // A procedure may call one that is defined further down, under a name such as `match`.
+        let is_shadowed =
+            *module == self.module && self.locals.depth() > 0 && self.is_upcoming(name);
+        Ok(if is_shadowed { meaning } else { keyword })
     }
 
     fn is_upcoming(&self, name: &Symbol) -> bool {
-        self.upcoming.get(&name.name_id()).is_some_and(|&(_, is_procedure)| is_procedure)
+        self.upcoming.get(&name.name_id()).is_some_and(|upcoming| upcoming.is_procedure)
             && self.modules().prelude.is_extension(name.name())
     }
 
-    /// Whether `name`, here, means what `literal` means in `env`. This is how `else` is recognised.
+    /// Whether `name`, here, means what `literal` means in `env`. So `else` is recognised.
     #[inline(always)]
     pub(super) fn means_the_same(&self, name: &Symbol, literal: &Symbol, env: Env) -> bool {
         if !name.was_ever_bound() && !literal.was_ever_bound() {
@@ -199,8 +205,10 @@ impl Expander<'_> {
     /// Whether a form is the standard keyword `word`, and not a variable of that name.
     pub(super) fn is_keyword(&self, form: &Value, word: &str) -> bool {
         let Value::Symbol(name) = form else { return false };
-        (name.name() == word || self.modules().has_renamed_imports)
-            && matches!(self.resolve(name, self.env()), Meaning::Free(free, _) if free.name() == word)
+        if name.name() != word && !self.modules().has_renamed_imports {
+            return false;
+        }
+        matches!(self.resolve(name, self.env()), Meaning::Free(free, _) if free.name() == word)
     }
 
     /// Runs `expand` in a new scope.
@@ -217,14 +225,13 @@ impl Expander<'_> {
             log.note_use(name, name);
         }
         let literal_of = self.verbatim_author(name);
-        let (name, phase) = (name.clone(), self.phase);
         self.tree.add_var(Var {
-            name,
+            name: name.clone(),
             references: 0,
             is_assigned: false,
             is_used_early: false,
             is_ready: true,
-            phase,
+            phase: self.phase,
             literal_of,
         })
     }
@@ -241,12 +248,10 @@ impl Expander<'_> {
     }
 
     pub(super) fn identifier<'f>(&self, form: &'f Value) -> Result<&'f Symbol> {
-        form.as_symbol().ok_or_else(|| {
-            self.error(
-                format!("expected a name, found {}", crate::runtime::notation::brief(form)),
-                form,
-            )
-        })
+        match form {
+            Value::Symbol(name) => Ok(name),
+            _ => Err(self.error(format!("expected a name, found {}", brief(form)), form)),
+        }
     }
 }
 
@@ -260,7 +265,9 @@ impl Symbol {
 
 /// The form with plain symbols in place of marked ones: what `quote` gives.
 pub(crate) fn strip_marks(form: &Value) -> Result<Value> {
-    form.map_symbols(&mut |name| name.marks().map(|_| name.with_marks(None).into()))
+    form.map_symbols(&mut |name| {
+        if name.marks().is_some() { Some(name.with_marks(None).into()) } else { None }
+    })
 }
 
 impl Value {
@@ -270,6 +277,15 @@ impl Value {
         replace: &mut dyn FnMut(&Symbol) -> Option<Value>,
     ) -> Result<Value> {
         Ok(replaced(self, replace, &mut FxHashMap::default())?.unwrap_or_else(|| self.clone()))
+    }
+
+    /// Visits the symbols in a form. A shared part is visited once.
+    pub(crate) fn visit_symbols(&self, mut visit: impl FnMut(&Symbol)) -> Result<()> {
+        self.map_symbols(&mut |name| {
+            visit(name);
+            None
+        })?;
+        Ok(())
     }
 }
 
@@ -288,20 +304,36 @@ fn replaced(
         return Ok(known.clone());
     }
     done.insert(id, None);
-    let mut walk = form.items();
-    let mut parts: Vec<Value> =
-        form.as_vector().map_or_else(|| walk.by_ref().collect(), |vector| vector.items().to_vec());
-    parts.extend(form.as_pair().map(|_| walk.rest));
+
+    // A list's tail is its last part.
+    let mut parts = match form {
+        Value::Vector(vector) => vector.items().to_vec(),
+        _ => {
+            let mut walk = form.items();
+            let mut parts: Vec<Value> = walk.by_ref().collect();
+            parts.push(walk.rest);
+            parts
+        }
+    };
     let mut has_changed = false;
     for part in &mut parts {
-        if let Some(new) = descend(|| replaced(part, replace, done))? {
-            (*part, has_changed) = (new, true);
+        let new = descend(|| replaced(part, replace, done))?;
+        if let Some(new) = new {
+            *part = new;
+            has_changed = true;
         }
     }
-    let result = has_changed.then(|| match form.as_pair().and_then(|_| parts.pop()) {
-        Some(tail) => Value::list_with(parts, tail, form.span()),
-        None => Value::new_vector(parts),
-    });
-    done.insert(id, result.clone());
-    Ok(result)
+    if !has_changed {
+        return Ok(None);
+    }
+
+    let result = match form {
+        Value::Vector(_) => Value::new_vector(parts),
+        _ => {
+            let tail = parts.pop().unwrap_or_default();
+            Value::list_with(parts, tail, form.span())
+        }
+    };
+    done.insert(id, Some(result.clone()));
+    Ok(Some(result))
 }

@@ -1,7 +1,7 @@
 //! What the expander tells the stepper.
 
 use super::scope::Meaning;
-use super::{Expander, Macro};
+use super::{Expander, Macro, Modules};
 use crate::runtime::{Symbol, Value};
 use std::rc::Rc;
 
@@ -14,15 +14,21 @@ pub(crate) struct Step {
     pub number: u32,
 }
 
+/// An occurrence of a variable, with the occurrence that binds it. A binder binds itself.
+pub(crate) struct Use {
+    pub occurrence: Symbol,
+    pub binder: Symbol,
+}
+
 /// Names are noted up to this many, which bounds the memory that an endless expansion takes.
 const MAX_USES: usize = 2_000_000;
 
+/// The steps and the variables of one expansion.
 pub(crate) struct StepLog {
     keeps: Box<dyn FnMut(&Step) -> bool>,
     pub steps: Vec<Step>,
-    /// Each occurrence of a local variable, or of a top-level one that a macro introduced, with the
-    /// occurrence that binds it. A binder is paired with itself.
-    pub uses: Vec<(Symbol, Symbol)>,
+    /// Of local variables, and of top-level ones that a macro introduced.
+    pub uses: Vec<Use>,
 }
 
 impl StepLog {
@@ -44,7 +50,8 @@ impl StepLog {
             after: after.clone(),
             number,
         };
-        if (self.keeps)(&step) {
+        let is_kept = (self.keeps)(&step);
+        if is_kept {
             self.steps.push(step);
         }
     }
@@ -52,7 +59,7 @@ impl StepLog {
     #[cold]
     pub(super) fn note_use(&mut self, occurrence: &Symbol, binder: &Symbol) {
         if self.uses.len() < MAX_USES {
-            self.uses.push((occurrence.clone(), binder.clone()));
+            self.uses.push(Use { occurrence: occurrence.clone(), binder: binder.clone() });
         }
     }
 }
@@ -60,15 +67,15 @@ impl StepLog {
 impl Expander<'_> {
     #[cold]
     pub(super) fn note_use(&mut self, name: &Symbol, meaning: &Meaning) {
+        let globals = &self.vm.globals.info;
         let binder = match *meaning {
-            Meaning::Local(var) => Some(&self.tree[var].name),
-            Meaning::Global(slot) => Some(&self.vm.globals.info[slot as usize].name)
-                .filter(|name| name.marks().is_some()),
-            _ => None,
+            Meaning::Local(var) => &self.tree[var].name,
+            Meaning::Global(slot) if globals[slot as usize].name.marks().is_some() => {
+                &globals[slot as usize].name
+            }
+            _ => return,
         };
-        if let Some((log, binder)) =
-            self.vm.states.get_mut::<super::Modules>().step_log.as_mut().zip(binder)
-        {
+        if let Some(log) = &mut self.vm.states.get_mut::<Modules>().step_log {
             log.note_use(name, binder);
         }
     }

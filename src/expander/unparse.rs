@@ -4,13 +4,12 @@
 //! user's introduced it or it would capture something, and is then `name/N`. Where the script has
 //! taken a prelude name for itself, the prelude's is imported as `name/N`.
 
-use super::toplevel::Unit;
-use super::{MAIN, PRELUDE, Program};
+use super::program::Unit;
+use super::{MAIN, PRELUDE, Program, modules};
 use crate::compiler::{Kind, Lambda, NodeId, Tree, VarId};
 use crate::error::ErrorKind;
-use crate::expander::modules;
 use crate::runtime::notation::brief;
-use crate::runtime::stack::grow;
+use crate::runtime::stack::{descend, grow};
 use crate::runtime::{Fault, Result, Slot, Symbol, Value, Vm};
 use crate::source::Span;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -26,62 +25,74 @@ struct Thing {
     is_prelude: bool,
 }
 
+/// An index into [`Unparser::things`].
+type ThingId = usize;
+
+/// Writes the forms with stand-ins for all names, and finds out which names can be kept.
 struct Unparser<'a> {
     vm: &'a Vm,
     things: Vec<Thing>,
-    globals: FxHashMap<Slot, usize>,
-    prelude: FxHashMap<String, usize>,
-    locals: FxHashMap<VarId, usize>,
-    gensyms: Vec<(Symbol, usize)>,
+    globals: FxHashMap<Slot, ThingId>,
+    prelude: FxHashMap<String, ThingId>,
+    locals: FxHashMap<VarId, ThingId>,
+    /// The gensyms that are values in the code, each with the variable that will hold it.
+    gensyms: Vec<(Symbol, ThingId)>,
     /// For each name, the local variables in scope that want it, outermost first.
-    in_scope: FxHashMap<String, Vec<usize>>,
+    in_scope: FxHashMap<String, Vec<ThingId>>,
 }
 
 pub(crate) fn unparse(vm: &Vm, program: &Program) -> Result<Vec<Value>> {
     let mut unparser = Unparser {
         vm,
         things: Vec::new(),
-        globals: Default::default(),
-        prelude: Default::default(),
-        locals: Default::default(),
+        globals: FxHashMap::default(),
+        prelude: FxHashMap::default(),
+        locals: FxHashMap::default(),
         gensyms: Vec::new(),
-        in_scope: Default::default(),
+        in_scope: FxHashMap::default(),
     };
-    let mut forms = Vec::new();
+    let mut unit_forms = Vec::new();
     for unit in &program.units {
-        forms.push(match unit {
-            Unit::Code(tree, root) => (unparser.form(tree, *root)?, false),
-            Unit::MacroDefinition(form) => (form.clone(), true),
+        unit_forms.push(match unit {
+            Unit::Code(tree, root) => unparser.form(tree, *root)?,
+            Unit::MacroDefinition(form) => form.clone(),
         });
         unparser.locals.clear();
     }
-    let quoted = std::mem::take(&mut unparser.gensyms);
-    let definition = |(gensym, thing): (Symbol, usize)| {
-        let (name, value) =
-            (unparser.refer(thing), unparser.keyword("gensym", [gensym.hint().into()]));
-        (unparser.keyword("define", [name, value]), false)
-    };
-    forms.splice(..0, quoted.into_iter().map(definition).collect::<Vec<_>>());
+
+    let mut forms = unparser.gensym_definitions();
     let needs_macros =
         unparser.things.iter().any(|thing| USE_MACROS.contains(&thing.wanted.as_str()));
-    unparser.with_names(
-        forms.into_iter().filter(|&(_, is_macro)| needs_macros || !is_macro).map(|(form, _)| form),
-    )
+    for (unit, form) in program.units.iter().zip(unit_forms) {
+        if needs_macros || matches!(unit, Unit::Code(..)) {
+            forms.push(form);
+        }
+    }
+    with_names(&Value::list(forms), &unparser.things)
+}
+
+fn binding_list(names: Vec<Value>, values: Vec<Value>) -> Value {
+    Value::list(names.into_iter().zip(values).map(|(name, value)| Value::list([name, value])))
+}
+
+/// The operands of a form that has a body.
+fn with_body(header: impl IntoIterator<Item = Value>, body: Vec<Value>) -> Vec<Value> {
+    header.into_iter().chain(body).collect()
 }
 
 impl Unparser<'_> {
-    fn new_thing(&mut self, wanted: &str, must_rename: bool, is_prelude: bool) -> usize {
+    fn new_thing(&mut self, wanted: &str, must_rename: bool) -> ThingId {
         self.things.push(Thing {
             stand_in: Symbol::gensym("", 0),
             wanted: wanted.to_owned(),
             must_rename,
-            is_prelude,
+            is_prelude: false,
         });
         self.things.len() - 1
     }
 
     /// A reference to a thing. Variables of its name that stand between must give way.
-    fn refer(&mut self, thing: usize) -> Value {
+    fn refer(&mut self, thing: ThingId) -> Value {
         if !self.things[thing].must_rename
             && let Some(rivals) = self.in_scope.get_mut(&self.things[thing].wanted)
         {
@@ -93,18 +104,20 @@ impl Unparser<'_> {
     }
 
     fn prelude_name(&mut self, name: &str) -> Value {
-        let thing = self.prelude.get(name).copied().unwrap_or_else(|| {
-            let own = Symbol::new(name);
-            let is_taken =
-                modules(self.vm).definition(MAIN, own.identifier_key()).is_some()
-                    || self.vm.globals.info.iter().any(|global| {
-                        global.module == MAIN && global.is_written && global.name == own
-                    });
-            let thing = self.new_thing(name, is_taken, true);
-            self.prelude.insert(name.to_owned(), thing);
-            thing
-        });
+        if let Some(&thing) = self.prelude.get(name) {
+            return self.refer(thing);
+        }
+        let thing = self.new_thing(name, self.is_taken_by_script(&Symbol::new(name)));
+        self.things[thing].is_prelude = true;
+        self.prelude.insert(name.to_owned(), thing);
         self.refer(thing)
+    }
+
+    fn is_taken_by_script(&self, name: &Symbol) -> bool {
+        let mut globals = self.vm.globals.info.iter();
+        modules(self.vm).definition(MAIN, name.identifier_key()).is_some()
+            || globals
+                .any(|global| global.module == MAIN && global.is_written && global.name == *name)
     }
 
     fn keyword(&mut self, keyword: &str, operands: impl IntoIterator<Item = Value>) -> Value {
@@ -114,21 +127,26 @@ impl Unparser<'_> {
     fn global(&mut self, slot: Slot) -> Value {
         let global = &self.vm.globals.info[slot as usize];
         let name = &global.name;
-        if global.module == PRELUDE
-            || (global.module != MAIN && !global.is_written && modules(self.vm).prelude.has(name))
-        {
+        let is_inherited =
+            global.module != MAIN && !global.is_written && modules(self.vm).prelude.has(name);
+        if global.module == PRELUDE || is_inherited {
             return self.prelude_name(name.name());
         }
-        let thing = self.globals.get(&slot).copied().unwrap_or_else(|| {
-            let is_hidden = global.module != MAIN || name.marks().is_some() || name.is_gensym();
-            self.new_thing(name.hint(), is_hidden, false)
-        });
+        if let Some(&thing) = self.globals.get(&slot) {
+            return self.refer(thing);
+        }
+
+        let is_hidden = global.module != MAIN || name.marks().is_some() || name.is_gensym();
+        let thing = self.new_thing(name.hint(), is_hidden);
         self.globals.insert(slot, thing);
         self.refer(thing)
     }
 
     fn local(&mut self, var: VarId) -> Value {
-        self.locals.get(&var).copied().map_or(Value::Void, |thing| self.refer(thing))
+        match self.locals.get(&var) {
+            Some(&thing) => self.refer(thing),
+            None => Value::Void,
+        }
     }
 
     /// Runs `inside` with new variables in scope. It gets their names.
@@ -139,31 +157,28 @@ impl Unparser<'_> {
         inside: impl FnOnce(&mut Self, Vec<Value>) -> Result<T>,
     ) -> Result<T> {
         let first = self.things.len();
+        let mut names = Vec::new();
         for &var in vars {
             let name = &tree[var].name;
             let is_users_macros = name.marks().is_some_and(|mark| mark.env.module != PRELUDE);
-            let is_second = self
-                .in_scope
-                .get(name.hint())
-                .and_then(|rivals| rivals.last())
-                .is_some_and(|&rival| rival >= first);
-            let thing = self.new_thing(
-                name.hint(),
-                name.is_gensym() || is_users_macros || is_second,
-                false,
-            );
+            let rival = self.in_scope.get(name.hint()).and_then(|rivals| rivals.last());
+            let is_second_here = rival.is_some_and(|&rival| rival >= first);
+            let must_rename = name.is_gensym() || is_users_macros || is_second_here;
+
+            let thing = self.new_thing(name.hint(), must_rename);
             self.locals.insert(var, thing);
-            if !self.things[thing].must_rename {
+            if !must_rename {
                 self.in_scope.entry(name.hint().to_owned()).or_default().push(thing);
             }
+            names.push(self.things[thing].stand_in.clone().into());
         }
-        let names =
-            self.things[first..].iter().map(|thing| thing.stand_in.clone().into()).collect();
+
         let result = inside(self, names);
+
         for thing in (first..first + vars.len()).rev() {
-            self.in_scope
-                .get_mut(&self.things[thing].wanted)
-                .and_then(|rivals| rivals.pop_if(|last| *last == thing));
+            if let Some(rivals) = self.in_scope.get_mut(&self.things[thing].wanted) {
+                rivals.pop_if(|last| *last == thing);
+            }
         }
         result
     }
@@ -172,39 +187,28 @@ impl Unparser<'_> {
         nodes.iter().map(|&node| self.form(tree, node)).collect()
     }
 
+    /// The forms of a sequence, or else the node's one form.
+    fn steps(&mut self, tree: &Tree, node: NodeId) -> Result<Vec<Value>> {
+        match &tree[node].kind {
+            Kind::Sequence(nodes) => self.forms(tree, nodes),
+            _ => self.forms(tree, &[node]),
+        }
+    }
+
     /// A node as the forms of a body.
     fn body(&mut self, tree: &Tree, node: NodeId) -> Result<Vec<Value>> {
         match &tree[node].kind {
-            Kind::Sequence(nodes) => self.forms(tree, nodes),
-            Kind::Scope(vars, inner) => {
-                self.scoped(tree, vars, |this, _| match &tree[*inner].kind {
-                    Kind::Sequence(nodes) => this.forms(tree, nodes),
-                    _ => this.forms(tree, &[*inner]),
-                })
-            }
-            _ => self.forms(tree, &[node]),
+            Kind::Scope(vars, inner) => self.scoped(tree, vars, |this, _| this.steps(tree, *inner)),
+            _ => self.steps(tree, node),
         }
     }
 
     /// The parameter list, then the body.
     fn lambda_parts(&mut self, tree: &Tree, lambda: &Lambda) -> Result<(Value, Vec<Value>)> {
         self.scoped(tree, &lambda.parameters, |this, mut names| {
-            let rest = names.pop_if(|_| lambda.has_rest).unwrap_or_default();
+            let rest = if lambda.has_rest { names.pop().unwrap_or_default() } else { Value::Nil };
             Ok((Value::list_with(names, rest, &Span::NONE), this.body(tree, lambda.body)?))
         })
-    }
-
-    fn definition(&mut self, tree: &Tree, name: Value, value: NodeId) -> Result<Value> {
-        let operands =
-            match tree.lambda(value).map(|lambda| self.lambda_parts(tree, lambda)).transpose()? {
-                Some((parameters, body)) => [vec![Value::cons(name, parameters)], body].concat(),
-                None => vec![name, self.form(tree, value)?],
-            };
-        Ok(self.keyword("define", operands))
-    }
-
-    fn binding_list(names: Vec<Value>, values: Vec<Value>) -> Value {
-        Value::list(names.into_iter().zip(values).map(|(name, value)| Value::list([name, value])))
     }
 
     fn form(&mut self, tree: &Tree, node: NodeId) -> Result<Value> {
@@ -212,111 +216,156 @@ impl Unparser<'_> {
     }
 
     fn form_of(&mut self, tree: &Tree, node: NodeId) -> Result<Value> {
-        let is_constant = |node: NodeId, value: Value| matches!(&tree[node].kind, Kind::Constant(constant) if constant.same(&value));
-        let with_name =
-            |this: &mut Self, var: VarId, body: NodeId| {
-                this.scoped(tree, &[var], |this, name| {
-                    Ok([name, vec![this.form(tree, body)?]].concat())
-                })
-            };
         let (keyword, operands) = match tree[node].kind {
             Kind::Constant(ref value) => {
                 return self.constant(value).map_err(|fault| fault.at(&tree[node].provenance.span));
             }
             Kind::Local(var) => return Ok(self.local(var)),
             Kind::Global(slot) => return Ok(self.global(slot)),
+            Kind::Call(ref nodes) => return self.call(tree, nodes),
             Kind::SetLocal(var, value) => ("set!", vec![self.local(var), self.form(tree, value)?]),
             Kind::SetGlobal(slot, value) => {
                 ("set!", vec![self.global(slot), self.form(tree, value)?])
             }
             Kind::DefineLocal(var, value) => {
-                return Ok(self.local(var)).and_then(|name| self.definition(tree, name, value));
+                let name = self.local(var);
+                ("define", self.definition(tree, name, value)?)
             }
             Kind::DefineGlobal(slot, value) => {
-                return Ok(self.global(slot)).and_then(|name| self.definition(tree, name, value));
+                let name = self.global(slot);
+                ("define", self.definition(tree, name, value)?)
             }
-            Kind::If(test, yes, no) if is_constant(no, Value::Void) => {
+            Kind::If(test, yes, no) if matches!(tree[no].kind, Kind::Constant(Value::Void)) => {
                 ("if", self.forms(tree, &[test, yes])?)
             }
             Kind::If(test, yes, no) => ("if", self.forms(tree, &[test, yes, no])?),
-            Kind::Or(first, second) => {
-                let thing = self.new_thing("value", true, false);
-                let (value, first, second) =
-                    (self.refer(thing), self.form(tree, first)?, self.form(tree, second)?);
-                let choice = self.keyword("if", [value.clone(), value.clone(), second]);
-                ("let", vec![Self::binding_list(vec![value], vec![first]), choice])
-            }
+            Kind::Or(first, second) => ("let", self.either(tree, first, second)?),
             Kind::Sequence(ref nodes) => ("begin", self.forms(tree, nodes)?),
-            Kind::Lambda(ref lambda) => self
-                .lambda_parts(tree, lambda)
-                .map(|(parameters, body)| ("lambda", [vec![parameters], body].concat()))?,
-            Kind::Scope(..) => ("let", [vec![Value::Nil], self.body(tree, node)?].concat()),
-            Kind::Let(ref bindings, body) => {
-                let (vars, values): (Vec<_>, Vec<_>) = bindings.iter().copied().unzip();
-                let values = self.forms(tree, &values)?;
-                (
-                    "let",
-                    self.scoped(tree, &vars, |this, names| {
-                        Ok([vec![Self::binding_list(names, values)], this.body(tree, body)?]
-                            .concat())
-                    })?,
-                )
+            Kind::Lambda(ref lambda) => {
+                let (parameters, body) = self.lambda_parts(tree, lambda)?;
+                ("lambda", with_body([parameters], body))
             }
+            Kind::Scope(..) => ("let", with_body([Value::Nil], self.body(tree, node)?)),
+            Kind::Let(ref bindings, body) => ("let", self.plain_let(tree, bindings, body)?),
             Kind::NamedLet { name, lambda, ref arguments, .. } => {
-                let values = self.forms(tree, arguments)?;
-                let operands = self.scoped(tree, &[name], |this, name| {
-                    let (parameters, body) = tree
-                        .lambda(lambda)
-                        .map(|lambda| this.lambda_parts(tree, lambda))
-                        .transpose()?
-                        .unwrap_or_default();
-                    Ok([name, vec![Self::binding_list(parameters.to_vec()?, values)], body]
-                        .concat())
-                });
-                ("let", operands?)
+                ("let", self.named_let(tree, name, lambda, arguments)?)
             }
-            // A printed form has places of its own.
-            Kind::Call(ref nodes) if self.is_prelude_call(tree, nodes, "%written-at") => {
-                return self.form(tree, nodes[2]);
-            }
-            Kind::Call(ref nodes) => return self.forms(tree, nodes).map(Value::list),
-            Kind::Block(label, body) => ("%block", with_name(self, label, body)?),
+            Kind::Block(label, body) => ("%block", self.name_and_form(tree, label, body)?),
             Kind::ReturnFrom(label, value) => {
                 ("%return-from", vec![self.local(label), self.form(tree, value)?])
             }
-            Kind::Escape(token, body) => ("%escape", with_name(self, token, body)?),
-            Kind::Try { body, condition, handler } => (
-                "%try",
-                [self.forms(tree, &[body])?, with_name(self, condition, handler)?].concat(),
-            ),
+            Kind::Escape(token, body) => ("%escape", self.name_and_form(tree, token, body)?),
+            Kind::Try { body, condition, handler } => {
+                let body = self.form(tree, body)?;
+                ("%try", with_body([body], self.name_and_form(tree, condition, handler)?))
+            }
             Kind::ForItems { item, index, sequence, body } => {
-                let (sequence, vars) = (self.form(tree, sequence)?, [item, index]);
-                let vars = &vars[..if tree[index].references > 0 { 2 } else { 1 }];
-                (
-                    "for-items",
-                    self.scoped(tree, vars, |this, names| {
-                        Ok([vec![Value::list(names), sequence], this.body(tree, body)?].concat())
-                    })?,
-                )
+                let vars: &[VarId] =
+                    if tree[index].references > 0 { &[item, index] } else { &[item] };
+                ("for-items", self.for_items(tree, vars, sequence, body)?)
             }
         };
         Ok(self.keyword(keyword, operands))
     }
 
-    fn is_prelude_call(&self, tree: &Tree, nodes: &[NodeId], name: &str) -> bool {
-        let is_named = |slot: Slot| {
-            self.vm.globals.info[slot as usize].module == PRELUDE
-                && self.vm.globals.info[slot as usize].name.name() == name
+    fn call(&mut self, tree: &Tree, nodes: &[NodeId]) -> Result<Value> {
+        // A printed form has places of its own.
+        if let &[procedure, _place, form] = nodes
+            && let Kind::Global(slot) = tree[procedure].kind
+            && let global = &self.vm.globals.info[slot as usize]
+            && global.module == PRELUDE
+            && global.name.name() == "%written-at"
+        {
+            return self.form(tree, form);
+        }
+        Ok(Value::list(self.forms(tree, nodes)?))
+    }
+
+    fn definition(&mut self, tree: &Tree, name: Value, value: NodeId) -> Result<Vec<Value>> {
+        let Some(lambda) = tree.lambda(value) else {
+            return Ok(vec![name, self.form(tree, value)?]);
         };
-        nodes.len() == 3 && matches!(tree[nodes[0]].kind, Kind::Global(slot) if is_named(slot))
+        let (parameters, body) = self.lambda_parts(tree, lambda)?;
+        Ok(with_body([Value::cons(name, parameters)], body))
+    }
+
+    /// The operands of the `let` that an `or` stands for.
+    fn either(&mut self, tree: &Tree, first: NodeId, second: NodeId) -> Result<Vec<Value>> {
+        let thing = self.new_thing("value", true);
+        let name = self.refer(thing);
+        let first = self.form(tree, first)?;
+        let second = self.form(tree, second)?;
+        let choice = self.keyword("if", [name.clone(), name.clone(), second]);
+        Ok(vec![binding_list(vec![name], vec![first]), choice])
+    }
+
+    fn plain_let(
+        &mut self,
+        tree: &Tree,
+        bindings: &[(VarId, NodeId)],
+        body: NodeId,
+    ) -> Result<Vec<Value>> {
+        let (vars, values): (Vec<_>, Vec<_>) = bindings.iter().copied().unzip();
+        let values = self.forms(tree, &values)?;
+        self.scoped(tree, &vars, |this, names| {
+            Ok(with_body([binding_list(names, values)], this.body(tree, body)?))
+        })
+    }
+
+    fn named_let(
+        &mut self,
+        tree: &Tree,
+        name: VarId,
+        lambda: NodeId,
+        arguments: &[NodeId],
+    ) -> Result<Vec<Value>> {
+        let values = self.forms(tree, arguments)?;
+        self.scoped(tree, &[name], |this, mut operands| {
+            if let Some(lambda) = tree.lambda(lambda) {
+                let (parameters, body) = this.lambda_parts(tree, lambda)?;
+                operands.push(binding_list(parameters.to_vec()?, values));
+                operands.extend(body);
+            }
+            Ok(operands)
+        })
+    }
+
+    fn for_items(
+        &mut self,
+        tree: &Tree,
+        vars: &[VarId],
+        sequence: NodeId,
+        body: NodeId,
+    ) -> Result<Vec<Value>> {
+        let sequence = self.form(tree, sequence)?;
+        self.scoped(tree, vars, |this, names| {
+            Ok(with_body([Value::list(names), sequence], this.body(tree, body)?))
+        })
+    }
+
+    /// A variable's name, and a form in its scope.
+    fn name_and_form(&mut self, tree: &Tree, var: VarId, node: NodeId) -> Result<Vec<Value>> {
+        self.scoped(tree, &[var], |this, name| Ok(with_body(name, this.forms(tree, &[node])?)))
     }
 
     /// A gensym that is a value has no spelling, so the printed program makes one of its own.
     fn quoted_gensym(&mut self, gensym: &Symbol) -> Value {
-        let known = self.gensyms.iter().find(|(known, _)| known == gensym).map(|&(_, thing)| thing);
-        let thing = known.unwrap_or_else(|| self.new_thing(gensym.hint(), true, false));
-        self.gensyms.extend(known.is_none().then(|| (gensym.clone(), thing)));
+        if let Some(&(_, thing)) = self.gensyms.iter().find(|(known, _)| known == gensym) {
+            return self.refer(thing);
+        }
+        let thing = self.new_thing(gensym.hint(), true);
+        self.gensyms.push((gensym.clone(), thing));
         self.refer(thing)
+    }
+
+    fn gensym_definitions(&mut self) -> Vec<Value> {
+        let mut definitions = Vec::new();
+        for (gensym, thing) in std::mem::take(&mut self.gensyms) {
+            let name = self.refer(thing);
+            let value = self.keyword("gensym", [gensym.hint().into()]);
+            definitions.push(self.keyword("define", [name, value]));
+        }
+        definitions
     }
 
     fn constant(&mut self, value: &Value) -> Result<Value> {
@@ -327,74 +376,95 @@ impl Unparser<'_> {
             }
             Value::Primitive(primitive) => self.prelude_name(primitive.name),
             Value::Map(map) => {
-                let parts = map
-                    .entries()
-                    .flat_map(|(key, value)| [key, value])
-                    .map(|part| crate::runtime::stack::descend(|| self.constant(&part)));
-                let parts = parts.collect::<Result<Vec<_>>>()?;
+                let mut parts = Vec::new();
+                for part in map.entries().flat_map(|(key, value)| [key, value]) {
+                    parts.push(descend(|| self.constant(&part))?);
+                }
                 self.keyword("make-map", parts)
             }
             _ if value.downcast::<Span>().is_some() => self.keyword("%current-place", []),
             Value::Closure(_) | Value::Object(_) | Value::Record(_) | Value::Values(_) => {
-                return Err(Fault::new(
-                    ErrorKind::Expansion,
-                    format!(
-                        "a template has put {} in the code, which cannot be printed",
-                        brief(value)
-                    ),
-                ));
+                let value = brief(value);
+                let message =
+                    format!("a template has put {value} in the code, which cannot be printed");
+                return Err(Fault::new(ErrorKind::Expansion, message));
             }
             _ => value.clone(),
         })
     }
+}
 
-    fn with_names(&self, forms: impl Iterator<Item = Value>) -> Result<Vec<Value>> {
-        let forms = Value::list(forms);
-        let things: FxHashMap<usize, &Thing> =
-            self.things.iter().map(|thing| (thing.stand_in.name_id(), thing)).collect();
-        let mut taken: FxHashSet<String> =
-            self.things.iter().map(|thing| thing.wanted.clone()).collect();
-        forms.map_symbols(&mut |name| {
-            taken.extend((!name.is_gensym()).then(|| name.name().to_owned()));
-            None
-        })?;
-        let (mut names, mut renamings, mut number) =
-            (FxHashMap::<usize, Value>::default(), Vec::new(), 0);
-        let named = forms.map_symbols(&mut |name| {
-            let thing = things.get(&name.name_id());
-            let choose = || {
-                let wanted = thing.map_or(name.hint(), |thing| &thing.wanted);
-                let mut chosen = wanted.to_owned();
-                while thing.is_none_or(|thing| thing.must_rename)
-                    && (chosen == wanted || !taken.insert(chosen.clone()))
-                {
-                    number += 1;
-                    chosen = format!("{wanted}/{number}");
-                }
-                renamings.extend(
-                    thing
-                        .filter(|thing| thing.is_prelude && thing.must_rename)
-                        .map(|_| [Value::sym(wanted), Value::sym(&chosen)]),
-                );
-                Value::sym(&chosen)
-            };
-            name.is_gensym().then(|| names.entry(name.name_id()).or_insert_with(choose).clone())
-        })?;
-        let import = (!renamings.is_empty()).then(|| {
-            let form = |head: &str, first: Value, rest: Vec<Value>| {
-                Value::form(head, [vec![first], rest].concat(), &Span::NONE)
-            };
-            let only = form(
-                "only",
-                Value::list([Value::sym("sigla")]),
-                renamings.iter().map(|names| names[0].clone()).collect(),
-            );
-            form(
-                "import",
-                form("rename", only, renamings.into_iter().map(Value::list).collect()),
-                Vec::new(),
-            )
-        });
-        Ok(import.into_iter().chain(named.items()).collect())
+/// Gives the stand-ins their names, in the order in which they occur.
+#[derive(Default)]
+struct Namer {
+    taken: FxHashSet<String>,
+    last_number: usize,
+    /// The prelude's names that are imported under another, each with that other.
+    imports: Vec<[Value; 2]>,
+}
+
+impl Namer {
+    fn numbered(&mut self, wanted: &str) -> Value {
+        loop {
+            self.last_number += 1;
+            let name = format!("{wanted}/{}", self.last_number);
+            let is_unused = self.taken.insert(name.clone());
+            if is_unused {
+                return Value::sym(&name);
+            }
+        }
     }
+
+    fn name(&mut self, thing: &Thing) -> Value {
+        let wanted = Value::sym(&thing.wanted);
+        if !thing.must_rename {
+            return wanted;
+        }
+        let chosen = self.numbered(&thing.wanted);
+        if thing.is_prelude {
+            self.imports.push([wanted, chosen.clone()]);
+        }
+        chosen
+    }
+
+    /// `(import (rename (only (sigla) old …) (old new) …))`
+    fn import_form(self) -> Value {
+        let form = |head, operands| Value::form(head, operands, &Span::NONE);
+        let library = Value::list([Value::sym("sigla")]);
+        let old_names = self.imports.iter().map(|[old, _]| old.clone()).collect();
+        let only = form("only", with_body([library], old_names));
+        let renamings = self.imports.into_iter().map(Value::list).collect();
+        form("import", vec![form("rename", with_body([only], renamings))])
+    }
+}
+
+/// The items of `forms`, with a name in place of each gensym.
+fn with_names(forms: &Value, things: &[Thing]) -> Result<Vec<Value>> {
+    let mut namer = Namer::default();
+    namer.taken.extend(things.iter().map(|thing| thing.wanted.clone()));
+    forms.visit_symbols(|name| {
+        if !name.is_gensym() {
+            namer.taken.insert(name.name().to_owned());
+        }
+    })?;
+
+    let things: FxHashMap<_, _> =
+        things.iter().map(|thing| (thing.stand_in.name_id(), thing)).collect();
+    let mut names = FxHashMap::default();
+    let named = forms.map_symbols(&mut |symbol| {
+        if !symbol.is_gensym() {
+            return None;
+        }
+        let choose = || match things.get(&symbol.name_id()) {
+            Some(thing) => namer.name(thing),
+            None => namer.numbered(symbol.hint()),
+        };
+        Some(names.entry(symbol.name_id()).or_insert_with(choose).clone())
+    })?;
+
+    let mut forms: Vec<Value> = named.items().collect();
+    if !namer.imports.is_empty() {
+        forms.insert(0, namer.import_form());
+    }
+    Ok(forms)
 }

@@ -3,16 +3,14 @@
 //!
 //! The walk knows which forms bind names from their [`Shape`]s.
 
-use super::scope::Meaning;
-use super::{Expander, strip_marks};
+use super::effort::NODE_WORK;
+use super::scope::{Local, Meaning};
+use super::shape::{Part, Role, Shape};
+use super::{Expander, modules, strip_marks};
 use crate::compiler::VarId;
-use crate::error::ErrorKind;
-use crate::expander::modules;
 use crate::runtime::notation::brief;
 use crate::runtime::stack::descend;
 use crate::runtime::{Fault, IdentifierKey, Result, Symbol, Value, Vm};
-use crate::source::Source;
-use crate::syntax::read_script;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 const SCHEME_SHAPES: &str = "
@@ -21,120 +19,17 @@ const SCHEME_SHAPES: &str = "
     (define (define bind ... . bind) body ...) (define define expr)
     (let bind ((bind expr) ...) body ...) (let ((bind expr) ...) body ...)
     (letrec* ((bind body) ...) body ...) (for-items (bind ...) expr body ...)
-    (define-syntax define data) (let-syntax ((bind data) ...) body ...) (letrec-syntax ((bind data) ...) body ...)
+    (define-syntax define data)
+    (let-syntax ((bind data) ...) body ...) (letrec-syntax ((bind data) ...) body ...)
     (define-template (define . data) data ...) (define-hygienic-template (define . data) data ...)";
 
-/// What a part of a form is. The parts are walked in this order.
-#[derive(Clone, Copy, PartialEq, PartialOrd)]
-enum Role {
-    /// A name bound in the scope around the form, from here on.
-    Define,
-    /// Code in the scope around the form.
-    Expr,
-    /// A name bound in the form's own scope.
-    Bind,
-    /// Code in the form's own scope.
-    Body,
-    /// Neither code nor a variable's name.
-    Data,
-}
-
-const ROLES: [(&str, Role); 5] = [
-    ("define", Role::Define),
-    ("expr", Role::Expr),
-    ("bind", Role::Bind),
-    ("body", Role::Body),
-    ("data", Role::Data),
-];
-
-fn role(word: &Value) -> Option<Role> {
-    ROLES.iter().find(|(name, _)| word.is_symbol_named(name)).map(|found| found.1)
-}
-
-/// A keyword, and its operands with a role in place of each: `(let ((bind expr) ...) body ...)`.
-#[derive(Clone)]
-pub(crate) struct Shape {
-    keyword: Symbol,
-    operands: Value,
-}
-
-impl Shape {
-    pub fn read_all(text: &str) -> Result<Vec<Shape>> {
-        let shape = |form: Value| {
-            let (Some(Value::Symbol(keyword)), Some(pair)) = (form.items().next(), form.as_pair())
-            else {
-                return Err(Fault::new(
-                    ErrorKind::Syntax,
-                    format!("a binding form starts with its keyword, unlike {}", brief(&form)),
-                ));
-            };
-            let mut unknown = None;
-            pair.cdr().map_symbols(&mut |word| {
-                unknown = unknown
-                    .take()
-                    .or((role(&word.clone().into()).is_none() && word.name() != "...")
-                        .then(|| word.clone()));
-                None
-            })?;
-            match unknown {
-                None => Ok(Shape { keyword, operands: pair.cdr() }),
-                Some(word) => {
-                    Err(Fault::syntax(format!("`{}` is not a role", word.name()), word.span())
-                        .hint("the roles are bind, define, expr, body and data"))
-                }
-            }
-        };
-        read_script(&Source::new("<binding form>", text))?.into_iter().map(shape).collect()
-    }
-}
-
-/// The form with `visit`'s result in place of each part, or `None` if it has another shape.
-fn map_parts(
-    shape: &Value,
-    form: &Value,
-    visit: &mut dyn FnMut(Role, &Value) -> Value,
-) -> Option<Value> {
-    if let Some(role) = role(shape) {
-        return (!matches!(role, Role::Bind | Role::Define) || form.as_symbol().is_some())
-            .then(|| visit(role, form));
-    } else if shape.as_pair().is_none() {
-        return shape.equal(form).then(|| form.clone());
-    }
-    let (mut shape_walk, mut form_walk) = (shape.items(), form.items());
-    let (shapes, forms): (Vec<_>, Vec<_>) =
-        (shape_walk.by_ref().collect(), form_walk.by_ref().collect());
-    let repeated = shapes
-        .iter()
-        .position(|shape| shape.is_symbol_named("..."))
-        .and_then(|ellipsis| ellipsis.checked_sub(1));
-    let shapes: Vec<&Value> = match repeated {
-        Some(at) => {
-            let count = (forms.len() + 2).checked_sub(shapes.len())?;
-            shapes[..at]
-                .iter()
-                .chain(std::iter::repeat_n(&shapes[at], count))
-                .chain(&shapes[at + 2..])
-                .collect()
-        }
-        None => shapes.iter().collect(),
-    };
-    let own = forms.get(..shapes.len())?;
-    let items = shapes
-        .iter()
-        .zip(own)
-        .map(|(shape, form)| crate::runtime::stack::grow(|| map_parts(shape, form, visit)))
-        .collect::<Option<Vec<_>>>()?;
-    let rest = Value::list_with(forms[own.len()..].iter().cloned(), form_walk.rest, form.span());
-    let tail = if rest.is_nil() { rest } else { map_parts(&shape_walk.rest, &rest, visit)? };
-    Some(Value::list_with(items, tail, form.span()))
-}
-
+/// Expands the macros in a form, and keeps track of the scopes that its binding forms open.
 struct Walker<'a, 'b> {
     expander: Expander<'a>,
     shapes: &'b [Shape],
     /// For another language, only the user's macros are macros, and names come out plain.
     is_foreign: bool,
-    /// Each variable stands in the result as a gensym until it has its name.
+    /// By `VarId`. Each variable stands in the result as a gensym until it has its name.
     stand_ins: Vec<Symbol>,
     /// The caller's variables that would capture a macro's name.
     in_the_way: FxHashSet<VarId>,
@@ -146,12 +41,9 @@ struct Walker<'a, 'b> {
 pub(crate) fn expand_once(vm: &mut Vm, form: &Value) -> Result<Value> {
     let mut expander = Expander::new(vm, modules(vm).interaction);
     expander.arrive_at(form);
-    match form.items().next() {
-        Some(Value::Symbol(keyword))
-            if let Meaning::Macro(definition) = expander.meaning(&keyword)? =>
-        {
-            expander.apply_macro(&definition, &keyword, form)
-        }
+    let Some(Value::Symbol(keyword)) = form.items().next() else { return Ok(form.clone()) };
+    match expander.meaning(&keyword)? {
+        Meaning::Macro(definition) => expander.apply_macro(&definition, &keyword, form),
         _ => Ok(form.clone()),
     }
 }
@@ -161,7 +53,7 @@ pub(crate) fn expand_fully(vm: &mut Vm, form: &Value) -> Result<Value> {
     Walker::new(vm, &Shape::read_all(SCHEME_SHAPES)?, false).walk(form)
 }
 
-/// Expands the user's macros in another language's form, and names its variables so that none clash.
+/// Expands the user's macros in another language's form, and gives clashing variables new names.
 pub(crate) fn expand_foreign(vm: &mut Vm, form: &Value, shapes: &[Shape]) -> Result<Value> {
     let mut walker = Walker::new(vm, shapes, true);
     let expanded = walker.walk(form)?;
@@ -198,7 +90,7 @@ impl<'a, 'b> Walker<'a, 'b> {
     fn walk_list(&mut self, mut form: Value) -> Result<Value> {
         while let Some(Value::Symbol(head)) = form.items().next() {
             self.expander.arrive_at(&form);
-            self.expander.work += super::macros::NODE_WORK;
+            self.expander.work += NODE_WORK;
             let meaning = if self.is_foreign {
                 self.expander.resolve(&head, self.expander.env())
             } else {
@@ -206,7 +98,7 @@ impl<'a, 'b> Walker<'a, 'b> {
             };
             match meaning {
                 Meaning::Macro(definition) => {
-                    form = self.expander.apply_macro(&definition, &head, &form)?
+                    form = self.expander.apply_macro(&definition, &head, &form)?;
                 }
                 Meaning::Local(_) => break,
                 _ if self.shapes.iter().any(|shape| shape.keyword == head) => {
@@ -218,6 +110,7 @@ impl<'a, 'b> Walker<'a, 'b> {
         if form.as_pair().is_none() {
             return self.walk(&form);
         }
+
         let mut items = form.items();
         let walked = items.by_ref().map(|item| self.walk(&item)).collect::<Result<Vec<_>>>()?;
         self.expander.vm.spend(walked.len())?;
@@ -226,47 +119,44 @@ impl<'a, 'b> Walker<'a, 'b> {
 
     fn walk_binding_form(&mut self, keyword: &Symbol, form: &Value) -> Result<Value> {
         let operands = form.as_pair().map(|pair| pair.cdr()).unwrap_or_default();
-        let candidates = self.shapes.iter().filter(|shape| shape.keyword == *keyword);
-        let mut parts = Vec::new();
-        let shape = candidates.clone().find(|shape| {
-            parts.clear();
-            let mut note = |role, part: &Value| {
-                parts.push((role, part.clone()));
-                Value::Nil
-            };
-            map_parts(&shape.operands, &operands, &mut note).is_some()
-        });
-        let Some(shape) = shape else {
-            let shapes: Vec<_> = candidates
-                .map(|shape| brief(&Value::cons(keyword.clone().into(), shape.operands.clone())))
-                .collect();
-            return Err(self
-                .expander
-                .error(format!("malformed `{}`", keyword.name()), form)
-                .hint(format!("its shape is {}", shapes.join(" or "))));
-        };
-        self.walk_parts(&mut parts, [Role::Define, Role::Expr])?;
+        let mut candidates = self.shapes.iter().filter(|shape| shape.keyword == *keyword);
+        let found = candidates.find_map(|shape| Some((shape, shape.take_apart(&operands)?)));
+        let Some((shape, mut parts)) = found else { return Err(self.misshapen(keyword, form)) };
+
+        self.bind_parts(&mut parts, Role::Define)?;
+        self.walk_parts(&mut parts, Role::Expr)?;
         self.expander.locals.open();
-        self.walk_parts(&mut parts, [Role::Bind, Role::Body])?;
+        self.bind_parts(&mut parts, Role::Bind)?;
+        self.walk_parts(&mut parts, Role::Body)?;
         self.expander.locals.close();
-        let mut walked = parts.into_iter().map(|(_, part)| part);
-        let operands =
-            map_parts(&shape.operands, &operands, &mut |_, _| walked.next().unwrap_or_default());
-        Ok(Value::cons_at(
-            keyword.clone().into(),
-            operands.unwrap_or_default(),
-            form.span().clone(),
-        ))
+
+        let operands = shape.put_together(&operands, parts);
+        Ok(Value::cons_at(keyword.clone().into(), operands, form.span().clone()))
     }
 
-    fn walk_parts(&mut self, parts: &mut [(Role, Value)], [names, code]: [Role; 2]) -> Result<()> {
-        for (_, part) in parts.iter_mut().filter(|part| part.0 == names) {
-            *part = self.bind(part.symbol()?);
+    fn misshapen(&self, keyword: &Symbol, form: &Value) -> Fault {
+        let candidates = self.shapes.iter().filter(|shape| shape.keyword == *keyword);
+        let shapes: Vec<_> = candidates.map(|shape| brief(&shape.written())).collect();
+        let fault = self.expander.error(format!("malformed `{}`", keyword.name()), form);
+        fault.hint(format!("its shape is {}", shapes.join(" or ")))
+    }
+
+    fn bind_parts(&mut self, parts: &mut [Part], role: Role) -> Result<()> {
+        for part in parts.iter_mut().filter(|part| part.role == role) {
+            part.form = self.bind(part.form.symbol()?);
         }
-        parts
-            .iter_mut()
-            .filter(|part| part.0 == code)
-            .try_for_each(|(_, part)| self.walk(part).map(|walked| *part = walked))
+        Ok(())
+    }
+
+    fn walk_parts(&mut self, parts: &mut [Part], role: Role) -> Result<()> {
+        for part in parts.iter_mut().filter(|part| part.role == role) {
+            part.form = self.walk(&part.form)?;
+        }
+        Ok(())
+    }
+
+    fn stand_in(&self, var: VarId) -> &Symbol {
+        &self.stand_ins[var.0 as usize]
     }
 
     fn bind(&mut self, name: &Symbol) -> Value {
@@ -275,6 +165,7 @@ impl<'a, 'b> Walker<'a, 'b> {
         if is_outermost && name.marks().is_none() && !name.is_gensym() {
             return name.clone().into();
         }
+
         let var = self.expander.new_var(name);
         self.stand_ins.push(Symbol::gensym(name.hint(), 0));
         if is_outermost {
@@ -282,60 +173,73 @@ impl<'a, 'b> Walker<'a, 'b> {
             return name.clone().into();
         }
         self.expander.locals.bind(name, Meaning::Local(var));
-        if self.is_foreign { self.stand_ins[var.0 as usize].clone() } else { name.clone() }.into()
+        let written = if self.is_foreign { self.stand_in(var) } else { name };
+        written.clone().into()
     }
 
     fn reference(&mut self, name: &Symbol) -> Value {
         if let Meaning::Local(var) = self.expander.resolve(name, self.expander.env()) {
-            return self.stand_ins[var.0 as usize].clone().into();
+            return self.stand_in(var).clone().into();
         }
-        let mut depth = self.expander.locals.depth();
-        while let Some(&(bound_at, Meaning::Local(var))) =
-            self.expander.locals.find(name.key_with_marks(None), depth)
-            && self.in_the_way.insert(var)
-        {
-            depth = bound_at - 1;
+
+        // The name is free, so every variable that is spelt like it would capture it.
+        let plain = name.key_with_marks(None);
+        let mut found = self.expander.locals.find(plain, self.expander.locals.depth());
+        while let Some(&Local { depth, meaning: Meaning::Local(var) }) = found {
+            let is_new = self.in_the_way.insert(var);
+            if !is_new {
+                break;
+            }
+            found = self.expander.locals.find(plain, depth - 1);
         }
         name.clone().into()
     }
 
     fn with_final_names(&mut self, form: &Value) -> Result<Value> {
-        let mut taken: FxHashSet<String> =
-            self.expander.tree.vars.iter().map(|var| var.name.name().to_lowercase()).collect();
-        form.map_symbols(&mut |name| {
-            taken.insert(name.name().to_lowercase());
-            None
-        })?;
+        let vars = &self.expander.tree.vars;
         let vm = &mut *self.expander.vm;
-        let mut unique = |name: &Symbol| loop {
-            let candidate = vm
-                .gensym(name.hint())
-                .name()
-                .replace(|character: char| !character.is_alphanumeric(), "_");
-            if taken.insert(candidate.to_lowercase()) {
-                return Value::sym(&candidate);
-            }
-        };
+        let mut taken: FxHashSet<_> =
+            vars.iter().map(|var| var.name.name().to_lowercase()).collect();
+        form.visit_symbols(|name| {
+            taken.insert(name.name().to_lowercase());
+        })?;
+
         let mut names = FxHashMap::default();
-        for ((var, stand_in), id) in self.expander.tree.vars.iter().zip(&self.stand_ins).zip(0..) {
+        for (index, (var, stand_in)) in vars.iter().zip(&self.stand_ins).enumerate() {
             let keeps_name = var.name.marks().is_none()
                 && !var.name.is_gensym()
-                && !self.in_the_way.contains(&VarId(id));
-            names.insert(
-                stand_in.name_id(),
-                if keeps_name { var.name.clone().into() } else { unique(&var.name) },
-            );
+                && !self.in_the_way.contains(&VarId(index as u32));
+            let name = if keeps_name {
+                var.name.clone().into()
+            } else {
+                unused_name(vm, &var.name, &mut taken)
+            };
+            names.insert(stand_in.name_id(), name);
         }
+
         let named = form.map_symbols(&mut |name| {
-            let outermost = self
-                .outermost
-                .get(&name.identifier_key())
-                .map(|var| &self.stand_ins[var.0 as usize]);
-            let known = outermost.unwrap_or(name);
-            known
-                .is_gensym()
-                .then(|| names.entry(known.name_id()).or_insert_with(|| unique(name)).clone())
+            let known = match self.outermost.get(&name.identifier_key()) {
+                Some(var) => &self.stand_ins[var.0 as usize],
+                None => name,
+            };
+            if !known.is_gensym() {
+                return None;
+            }
+            let chosen = names.entry(known.name_id());
+            Some(chosen.or_insert_with(|| unused_name(vm, name, &mut taken)).clone())
         })?;
         strip_marks(&named)
+    }
+}
+
+/// A name like `name` that any language takes. `taken` is in lower case, since some ignore case.
+fn unused_name(vm: &mut Vm, name: &Symbol, taken: &mut FxHashSet<String>) -> Value {
+    loop {
+        let gensym = vm.gensym(name.hint());
+        let candidate = gensym.name().replace(|next: char| !next.is_alphanumeric(), "_");
+        let is_unused = taken.insert(candidate.to_lowercase());
+        if is_unused {
+            return Value::sym(&candidate);
+        }
     }
 }

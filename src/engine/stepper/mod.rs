@@ -12,7 +12,7 @@ use crate::render;
 use crate::runtime::{self as internal, Result, Vm};
 use crate::source::{Place, Span};
 use crate::syntax::pretty_with;
-use names::Spelling;
+use names::{Marker, Spelling};
 use std::rc::Rc;
 use view::{Program, View};
 
@@ -58,7 +58,8 @@ impl Macros {
 #[derive(Default)]
 #[non_exhaustive]
 pub struct Expansion {
-    /// In the order in which they were taken: at most 5,000, or 20 if a limit or an interrupt ended them.
+    /// In the order in which they were taken: at most 5,000, or 20 if a limit or an interrupt
+    /// ended them.
     pub steps: Vec<Step>,
     /// Whether more steps were taken than these.
     pub is_cut_short: bool,
@@ -110,8 +111,8 @@ impl Step {
 
     /// The use between `«` and `»`, within the forms around it, laid out to a width.
     ///
-    /// A variable that step N introduced is `name/N`. With `colour`, terminal codes give the names of
-    /// each step a colour. Very large forms are cut short with `…`.
+    /// A variable that step N introduced is `name/N`. With `colour`, terminal codes give the names
+    /// of each step a colour. Very large forms are cut short with `…`.
     pub fn before(&self, width: usize, colour: bool) -> String {
         self.show(&self.view.before, width, colour)
     }
@@ -123,7 +124,7 @@ impl Step {
 
     fn show(&self, part: &internal::Value, width: usize, colour: bool) -> String {
         let (form, marked) = self.view.around(part);
-        pretty_with(&form, width, &names::Marker { spelling: &self.spelling, marked, colour })
+        pretty_with(&form, width, &Marker { spelling: &self.spelling, marked, colour })
     }
 }
 
@@ -165,17 +166,38 @@ impl Subject {
         log: StepLog,
     ) -> (StepLog, Result<()>) {
         modules_mut(vm).step_log = Some(Box::new(log));
-        let outcome = match self {
-            Subject::Script(_) => expander::prepare(vm, MAIN, forms.to_vec()).map(drop),
-            Subject::Template(..) => {
-                forms.iter().try_for_each(|form| expander::compile_expression(vm, form).map(drop))
-            }
-        };
-        (
-            modules_mut(vm).step_log.take().map_or_else(|| StepLog::new(|_| false), |log| *log),
-            outcome,
-        )
+        let outcome = self.compile(vm, forms);
+        match modules_mut(vm).step_log.take() {
+            Some(log) => (*log, outcome),
+            None => (StepLog::new(|_| false), outcome),
+        }
     }
+
+    fn compile(&self, vm: &mut Vm, forms: &[internal::Value]) -> Result<()> {
+        match self {
+            Subject::Script(_) => {
+                expander::prepare(vm, MAIN, forms.to_vec())?;
+            }
+            Subject::Template(..) => {
+                for form in forms {
+                    expander::compile_expression(vm, form)?;
+                }
+            }
+        }
+        Ok(())
+    }
+}
+
+/// Keeps one step too many, which tells that there were more.
+fn log_of_first_steps(macros: Macros) -> StepLog {
+    let mut taken = 0;
+    StepLog::new(move |step| {
+        if !macros.includes(&step.definition) {
+            return false;
+        }
+        taken += 1;
+        taken <= MAX_STEPS + 1
+    })
 }
 
 impl Engine {
@@ -229,28 +251,27 @@ impl Engine {
         let mut expansion = Expansion::default();
         let outcome = self.without_keeping(subject.code(), |vm| {
             let forms = subject.read(vm)?;
-            let mut taken = 0;
-            // One step too many tells that there were more.
-            let keeps = move |step: &expander::Step| {
-                let is_wanted = macros.includes(&step.definition);
-                taken += usize::from(is_wanted);
-                is_wanted && taken <= MAX_STEPS + 1
-            };
-            let (mut log, outcome) = subject.expand(vm, &forms, StepLog::new(keeps));
+            let (mut log, outcome) = subject.expand(vm, &forms, log_of_first_steps(macros));
+
             let was_stopped = outcome.as_ref().is_err_and(|fault| {
                 matches!(fault.kind(), ErrorKind::Limit | ErrorKind::Interrupted)
             });
             let most = if was_stopped { MAX_STEPS_WHEN_ENDLESS } else { MAX_STEPS };
             expansion.is_cut_short = log.steps.len() > most;
             log.steps.truncate(most);
-            let (spelling, mut program) =
-                (Rc::new(Spelling::new(vm, &forms, &log)), Program::new(forms));
-            expansion.steps.extend(log.steps.into_iter().map(|step| Step {
-                definition: step.definition,
-                call: step.before.span().clone(),
-                view: program.replace(step.before, step.after),
-                spelling: spelling.clone(),
-            }));
+
+            let spelling = Rc::new(Spelling::new(vm, &forms, &log));
+            let mut program = Program::new(forms);
+            for step in log.steps {
+                let call = step.before.span().clone();
+                let view = program.replace(step.before, step.after);
+                expansion.steps.push(Step {
+                    definition: step.definition,
+                    call,
+                    view,
+                    spelling: spelling.clone(),
+                });
+            }
             outcome
         });
         Expansion { error: outcome.err(), ..expansion }

@@ -1,7 +1,7 @@
 //! Telling apart the names that different steps introduced, by suffix and by colour.
 
 use crate::engine::dialects::prelude;
-use crate::expander::{MAIN, StepLog, modules};
+use crate::expander::{AUXILIARY, MAIN, StepLog, Use, modules};
 use crate::runtime::{IdentifierKey, Symbol, Value, Vm};
 use crate::syntax::Highlight;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -9,14 +9,12 @@ use rustc_hash::{FxHashMap, FxHashSet};
 /// Terminal colours, one for each step in turn.
 const COLOURS: [u8; 6] = [36, 35, 32, 33, 34, 31];
 
-/// Words that macros recognise, and that nothing defines.
-const AUXILIARY: [&str; 6] = ["else", "=>", "_", "...", "unquote", "unquote-splicing"];
-
+/// How the names of one expansion are shown.
 pub(super) struct Spelling {
     /// For the expander's number of each step that is shown: the number that the user sees.
     numbers: FxHashMap<u32, usize>,
-    /// For each gensym that a step brought in: that step, and the name to show.
-    gensyms: FxHashMap<usize, (usize, Symbol)>,
+    /// The gensyms that steps brought in, by `Symbol::name_id`.
+    gensyms: FxHashMap<usize, Gensym>,
     /// Names with a number in them already, which no suffix may imitate.
     numbered: FxHashSet<String>,
     /// The top-level names that the user has defined.
@@ -25,29 +23,44 @@ pub(super) struct Spelling {
     binders: FxHashMap<IdentifierKey, Symbol>,
 }
 
-/// Each gensym or other name with a `/` in it, once, with the number of the first form that has it.
-fn numbered_names<'a>(forms: impl Iterator<Item = (&'a Value, usize)>) -> Vec<(Symbol, usize)> {
-    let (mut found, mut names, mut lists) =
-        (Vec::new(), FxHashSet::default(), FxHashSet::default());
-    for (form, number) in forms {
+struct Gensym {
+    step: usize,
+    shown: Symbol,
+}
+
+/// Finds the gensyms and other names with a `/` in them. It gives each only once.
+#[derive(Default)]
+struct NumberedNames {
+    seen_names: FxHashSet<usize>,
+    seen_lists: FxHashSet<Option<usize>>,
+}
+
+impl NumberedNames {
+    fn first_met_in(&mut self, form: &Value) -> Vec<Symbol> {
+        let mut found = Vec::new();
         let mut pending = vec![form.clone()];
         while let Some(part) = pending.pop() {
             match &part {
-                Value::Symbol(name)
-                    if name.name().contains('/') && names.insert(name.name_id()) =>
-                {
-                    found.push((name.clone(), number));
+                Value::Symbol(name) if name.name().contains('/') => {
+                    let is_new = self.seen_names.insert(name.name_id());
+                    if is_new {
+                        found.push(name.clone());
+                    }
                 }
-                Value::Pair(pair) if lists.insert(part.container_id()) => {
-                    pending.extend([pair.cdr(), pair.car()])
+                Value::Pair(pair) => {
+                    let is_new = self.seen_lists.insert(part.container_id());
+                    if is_new {
+                        pending.extend([pair.cdr(), pair.car()]);
+                    }
                 }
                 _ => {}
             }
         }
+        found
     }
-    found
 }
 
+/// The name, with as many stars as set it apart from those that are taken.
 fn unlike(taken: &FxHashSet<String>, mut name: String) -> Symbol {
     while taken.contains(&name) {
         name.push('*');
@@ -57,34 +70,37 @@ fn unlike(taken: &FxHashSet<String>, mut name: String) -> Symbol {
 
 impl Spelling {
     pub fn new(vm: &Vm, forms: &[Value], log: &StepLog) -> Spelling {
-        let (mut gensyms, mut numbered) = (FxHashMap::default(), FxHashSet::default());
-        let mut counts = FxHashMap::<String, usize>::default();
-        let results = log.steps.iter().map(|step| &step.after).zip(1..);
-        for (name, step) in numbered_names(forms.iter().map(|form| (form, 0)).chain(results)) {
-            if step == 0 || !name.is_gensym() {
-                numbered.insert(name.name().to_owned());
-                continue;
+        let mut names = NumberedNames::default();
+        let mut numbered = FxHashSet::default();
+        for name in forms.iter().flat_map(|form| names.first_met_in(form)) {
+            numbered.insert(name.name().to_owned());
+        }
+
+        let mut numbers = FxHashMap::default();
+        let mut gensyms = FxHashMap::default();
+        for (step, number) in log.steps.iter().zip(1..) {
+            numbers.insert(step.number, number);
+            let mut counts = FxHashMap::<String, usize>::default();
+            for name in names.first_met_in(&step.after) {
+                if !name.is_gensym() {
+                    numbered.insert(name.name().to_owned());
+                    continue;
+                }
+                let stem = format!("{}/{number}", name.hint());
+                let count = counts.entry(stem.clone()).or_insert(0);
+                *count += 1;
+                let wanted = if *count == 1 { stem } else { format!("{stem}.{count}") };
+                let shown = unlike(&numbered, wanted);
+                numbered.insert(shown.name().to_owned());
+                gensyms.insert(name.name_id(), Gensym { step: number, shown });
             }
-            let stem = format!("{}/{step}", name.hint());
-            let count = counts.entry(stem.clone()).or_insert(0);
-            *count += 1;
-            let shown =
-                unlike(&numbered, if *count == 1 { stem } else { format!("{stem}.{count}") });
-            numbered.insert(shown.name().to_owned());
-            gensyms.insert(name.name_id(), (step, shown));
         }
-        let binders = log.uses.iter().map(|(_, binder)| (binder.identifier_key(), binder.clone()));
-        let defined = modules(vm)
-            .definitions(MAIN)
-            .into_iter()
-            .map(|definition| definition.name.0.name().to_owned());
-        Spelling {
-            numbers: log.steps.iter().map(|step| step.number).zip(1..).collect(),
-            gensyms,
-            numbered,
-            defined: defined.collect(),
-            binders: binders.collect(),
-        }
+
+        let definitions = modules(vm).definitions(MAIN).into_iter();
+        let defined = definitions.map(|found| found.name.0.name().to_owned()).collect();
+        let by_key = |Use { binder, .. }: &Use| (binder.identifier_key(), binder.clone());
+        let binders = log.uses.iter().map(by_key).collect();
+        Spelling { numbers, gensyms, numbered, defined, binders }
     }
 
     /// The steps that marked a name, latest first.
@@ -98,13 +114,12 @@ impl Spelling {
         let is_known = prelude().has(name)
             || AUXILIARY.contains(&name.name())
             || self.defined.contains(name.name());
-        is_known
-            && ![name.identifier_key(), name.key_with_marks(None)]
-                .iter()
-                .any(|id| self.binders.contains_key(id))
+        let is_bound = |key| self.binders.contains_key(&key);
+        is_known && !is_bound(name.identifier_key()) && !is_bound(name.key_with_marks(None))
     }
 }
 
+/// Shows one side of a step.
 pub(super) struct Marker<'a> {
     pub spelling: &'a Spelling,
     /// The identity of the part that changes.
@@ -115,28 +130,33 @@ pub(super) struct Marker<'a> {
 impl Highlight for Marker<'_> {
     fn name(&self, symbol: &Symbol) -> Symbol {
         let steps: Vec<usize> = self.spelling.steps(symbol).collect();
-        let own = self.spelling.gensyms.get(&symbol.name_id()).map_or(symbol, |(_, shown)| shown);
+        let own =
+            self.spelling.gensyms.get(&symbol.name_id()).map_or(symbol, |gensym| &gensym.shown);
         if steps.is_empty() || self.spelling.is_plain(symbol) {
             return own.clone();
         }
-        unlike(
-            &self.spelling.numbered,
-            steps.iter().rfold(own.name().to_owned(), |name, step| format!("{name}/{step}")),
-        )
+
+        let mut name = own.name().to_owned();
+        for step in steps.iter().rev() {
+            name += &format!("/{step}");
+        }
+        unlike(&self.spelling.numbered, name)
     }
 
     fn brackets(&self, part: &Value) -> Option<[&'static str; 2]> {
-        (part.container_id() == self.marked).then_some(["«", "»"])
+        if part.container_id() == self.marked { Some(["«", "»"]) } else { None }
     }
 
     fn codes(&self, part: &Value) -> Option<[String; 2]> {
         if !self.colour {
             return None;
-        } else if part.container_id() == self.marked {
+        }
+        if part.container_id() == self.marked {
             return Some(["\x1b[1m".to_owned(), "\x1b[22m".to_owned()]);
         }
+
         let name = part.as_symbol()?;
-        let gensym = || self.spelling.gensyms.get(&name.name_id()).map(|&(step, _)| step);
+        let gensym = || self.spelling.gensyms.get(&name.name_id()).map(|gensym| gensym.step);
         let step = self.spelling.steps(name).next().or_else(gensym)?;
         Some([format!("\x1b[{}m", COLOURS[(step - 1) % COLOURS.len()]), "\x1b[39m".to_owned()])
     }

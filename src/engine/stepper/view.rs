@@ -1,9 +1,9 @@
 //! Finding each step's place in the program, and choosing how much to show around it.
 //!
-//! A macro passes its arguments on as they are, so a use is found by identity: in the program, in an
-//! earlier step's result, or among the arguments of a macro whose steps are hidden.
+//! A macro passes its arguments on as they are, so a use is found by identity: in the program, in
+//! an earlier step's result, or among the arguments of a macro whose steps are hidden.
 
-use crate::runtime::stack::grow;
+use crate::runtime::stack::{MAX_NESTING, grow};
 use crate::runtime::{Value, Vector};
 use rustc_hash::FxHashMap;
 
@@ -23,6 +23,7 @@ struct Level {
 }
 
 impl Level {
+    /// The list, with `item` in place of the one that leads to the use.
     fn with(&self, item: Value) -> Value {
         let mut walk = self.list.items();
         let mut items: Vec<Value> = walk.by_ref().take(self.at + 1).collect();
@@ -31,6 +32,12 @@ impl Level {
     }
 }
 
+/// A part, within the lists around it. Those are innermost first.
+fn within(context: &[Level], part: Value) -> Value {
+    context.iter().fold(part, |inner, level| level.with(inner))
+}
+
+/// One step as it is shown: the use, its result, and some of the forms around them.
 pub(super) struct View {
     /// Innermost first.
     context: Vec<Level>,
@@ -41,41 +48,43 @@ pub(super) struct View {
 impl View {
     /// The form to show for `before` or `after`, and the identity of the part to mark in it.
     pub fn around(&self, part: &Value) -> (Value, Option<usize>) {
+        let mut parts_left = MAX_PARTS;
+        let shown = abridged(part, &mut parts_left, MAX_LEVELS);
         // One value in a `Values` prints as that value, and gives even a number an identity.
-        let marked =
-            Value::Values(Vector::new(vec![abridged(part, &mut { MAX_PARTS }, MAX_LEVELS)]));
+        let marked = Value::Values(Vector::new(vec![shown]));
         let identity = marked.container_id();
-        (self.context.iter().fold(marked, |inner, level| level.with(inner)), identity)
+        (within(&self.context, marked), identity)
     }
 }
 
+/// The form, with `…` where it has too many parts or levels.
 fn abridged(form: &Value, parts_left: &mut usize, levels: usize) -> Value {
     *parts_left = parts_left.saturating_sub(1);
-    let mut walk = form.items();
-    let items: Box<dyn Iterator<Item = Value>> = match form {
-        Value::Pair(_) | Value::Vector(_) if levels == 0 => return Value::sym("…"),
-        Value::Pair(_) => Box::new(&mut walk),
-        Value::Vector(vector) => Box::new(vector.items().to_vec().into_iter()),
-        _ => return form.clone(),
-    };
-    let (mut shown, mut is_cut) = (Vec::new(), false);
-    for item in items {
-        is_cut = *parts_left == 0;
-        shown.push(if is_cut {
-            Value::sym("…")
-        } else {
-            abridged(&item, parts_left, levels - 1)
-        });
-        if is_cut {
-            break;
-        }
-    }
+    let mut shown = Vec::new();
     match form {
-        Value::Pair(_) if is_cut => Value::list(shown),
+        Value::Pair(_) | Value::Vector(_) if levels == 0 => Value::sym("…"),
         Value::Pair(_) => {
+            let mut walk = form.items();
+            for item in walk.by_ref() {
+                if *parts_left == 0 {
+                    shown.push(Value::sym("…"));
+                    return Value::list(shown);
+                }
+                shown.push(abridged(&item, parts_left, levels - 1));
+            }
             Value::list_with(shown, abridged(&walk.rest, parts_left, levels - 1), form.span())
         }
-        _ => Value::new_vector(shown),
+        Value::Vector(vector) => {
+            for item in vector.items().iter() {
+                if *parts_left == 0 {
+                    shown.push(Value::sym("…"));
+                    break;
+                }
+                shown.push(abridged(item, parts_left, levels - 1));
+            }
+            Value::new_vector(shown)
+        }
+        _ => form.clone(),
     }
 }
 
@@ -90,21 +99,46 @@ fn take_parts(form: &Value, parts_left: &mut usize) -> Option<()> {
     }
 }
 
+/// How many of the lists around a use are small enough to be shown.
+fn levels_shown(context: &[Level]) -> usize {
+    let mut parts_left = MAX_CONTEXT;
+    let fits = |level: &&Level| {
+        let mut others = level.list.items().enumerate().filter(|(at, _)| *at != level.at);
+        others.try_for_each(|(_, item)| take_parts(&item, &mut parts_left)).is_some()
+    };
+    context.iter().take(MAX_LEVELS / 4).take_while(fits).count()
+}
+
+/// The identity of a form that is a list.
+pub(super) fn list_id(form: &Value) -> Option<usize> {
+    if form.as_pair().is_some() { form.container_id() } else { None }
+}
+
 /// Calls `visit` on each list within a form that it has not refused, outermost first.
 pub(super) fn visit_lists(form: &Value, mut visit: impl FnMut(usize, &Value) -> bool) {
     let mut pending = vec![form.clone()];
     while let Some(form) = pending.pop() {
-        if form.as_pair().and(form.container_id()).is_some_and(|id| visit(id, &form)) {
+        let Some(id) = list_id(&form) else { continue };
+        let is_accepted = visit(id, &form);
+        if is_accepted {
             pending.extend(form.items());
         }
     }
 }
 
+/// Where a list was written.
+struct Owner {
+    /// The index of the top-level form.
+    form: usize,
+    /// Holding the list keeps its identity taken.
+    _list: Value,
+}
+
 /// The top-level forms, as the steps so far have left them.
 pub(super) struct Program {
     forms: Vec<Value>,
-    /// The top-level form in which each list was written, and that list, which keeps its address taken.
-    owners: FxHashMap<usize, (usize, Value)>,
+    /// By the identity of each list.
+    owners: FxHashMap<usize, Owner>,
     /// The forms of the last steps, latest first.
     recent: [usize; 2],
     search_left: usize,
@@ -114,44 +148,58 @@ impl Program {
     pub fn new(forms: Vec<Value>) -> Program {
         let mut owners = FxHashMap::default();
         for (at, form) in forms.iter().enumerate() {
-            visit_lists(form, |id, list| owners.insert(id, (at, list.clone())).is_none());
+            visit_lists(form, |id, list| {
+                let earlier = owners.insert(id, Owner { form: at, _list: list.clone() });
+                earlier.is_none()
+            });
         }
         Program { forms, owners, recent: [0; 2], search_left: MAX_SEARCH }
     }
 
+    /// Takes one step.
     pub fn replace(&mut self, before: Value, after: Value) -> View {
-        let owner = before.container_id().and_then(|id| self.owners.get(&id)).map(|owner| owner.0);
-        let found = self.recent.into_iter().chain(owner).find_map(|at| {
-            let form = self.forms.get(at)?.clone();
-            Some((at, self.find(&form, &before, 0)?))
-        });
-        // A use in an included file, or one that a hidden macro has built, stands on its own.
-        let (at, mut context) = found.unwrap_or_else(|| {
-            self.forms.push(Value::Nil);
-            (self.forms.len() - 1, Vec::new())
-        });
-        if at != self.recent[0] {
-            self.recent = [at, self.recent[0]];
+        let (at, mut context) = self.locate(&before);
+        let [latest, _] = self.recent;
+        if at != latest {
+            self.recent = [at, latest];
         }
-        self.forms[at] = context.iter().fold(after.clone(), |inner, level| level.with(inner));
-        let mut parts_left = MAX_CONTEXT;
-        let fits = |level: &&Level| {
-            let mut others = level.list.items().enumerate().filter(|(at, _)| *at != level.at);
-            others.try_for_each(|(_, item)| take_parts(&item, &mut parts_left)).is_some()
-        };
-        context.truncate(context.iter().take(MAX_LEVELS / 4).take_while(fits).count());
+        self.forms[at] = within(&context, after.clone());
+
+        context.truncate(levels_shown(&context));
         View { context, before, after }
+    }
+
+    /// The index of the top-level form that has a use, and the way to the use.
+    fn locate(&mut self, wanted: &Value) -> (usize, Vec<Level>) {
+        let owner = wanted.container_id().and_then(|id| self.owners.get(&id));
+        let candidates = self.recent.into_iter().chain(owner.map(|owner| owner.form));
+        for at in candidates {
+            let Some(form) = self.forms.get(at).cloned() else { continue };
+            let way = self.find(&form, wanted, 0);
+            if let Some(way) = way {
+                return (at, way);
+            }
+        }
+
+        // A use in an included file, or one that a hidden macro has built, stands on its own.
+        self.forms.push(Value::Nil);
+        (self.forms.len() - 1, Vec::new())
     }
 
     /// The way to the first occurrence of `wanted` that is not quoted, innermost first.
     fn find(&mut self, form: &Value, wanted: &Value, depth: usize) -> Option<Vec<Level>> {
         self.search_left = self.search_left.checked_sub(1)?;
-        let head = form.as_pair().filter(|_| depth < crate::runtime::stack::MAX_NESTING)?.car();
-        if form.same(wanted) {
-            return Some(Vec::new());
-        } else if head.is_symbol_named("quote") {
+        let head = form.as_pair()?.car();
+        if depth >= MAX_NESTING {
             return None;
         }
+        if form.same(wanted) {
+            return Some(Vec::new());
+        }
+        if head.is_symbol_named("quote") {
+            return None;
+        }
+
         form.items().enumerate().find_map(|(at, item)| {
             let mut way = grow(|| self.find(&item, wanted, depth + 1))?;
             way.push(Level { list: form.clone(), at });

@@ -5,26 +5,38 @@
 mod pattern;
 mod template;
 
-use super::core::Core;
+use super::keywords::Core;
 use super::{Doc, Expander, Renamer};
 use crate::runtime::notation::brief;
 use crate::runtime::{Env, Fault, IdentifierKey, Result, Symbol, Value};
-use pattern::Pattern;
-use template::Template;
+use pattern::{Copyable, Matcher, Pattern};
+use rustc_hash::FxHashMap;
+use template::{Builder, Template};
 
 /// A failed match lists this many patterns.
 const MAX_LISTED: usize = 12;
 
+/// One `(pattern template)`, compiled.
 struct Rule {
     /// Without the macro's name.
     pattern: Pattern,
     template: Template,
+    /// The pattern, for messages.
     written: Value,
 }
 
+/// A `syntax-rules`, compiled.
 pub(crate) struct Rules {
     rules: Vec<Rule>,
+    /// The most slots that any rule needs.
     slots: usize,
+}
+
+#[derive(Clone, Copy)]
+struct PatternVariable {
+    slot: usize,
+    /// How many ellipses it stands under.
+    depth: usize,
 }
 
 /// What is needed while one rule is compiled.
@@ -32,10 +44,9 @@ struct Compiling<'a, 'b> {
     expander: &'a Expander<'b>,
     ellipsis: Option<&'a Symbol>,
     literals: &'a [Symbol],
-    /// The slot and the number of ellipses of each pattern variable.
-    variables: rustc_hash::FxHashMap<IdentifierKey, (usize, usize)>,
+    variables: FxHashMap<IdentifierKey, PatternVariable>,
     slots: usize,
-    copyable: Vec<pattern::Copyable>,
+    copyable: Vec<Copyable>,
     /// How many lists are around the part being compiled.
     level: usize,
 }
@@ -46,11 +57,12 @@ impl Compiling<'_, '_> {
     }
 
     fn is_ellipsis(&self, form: &Value) -> bool {
-        let Some(name) = form.as_symbol().filter(|name| !self.is_literal(name)) else {
-            return false;
-        };
-        self.ellipsis
-            .map_or_else(|| self.expander.is_keyword(form, "..."), |own| own.same_identifier(name))
+        let Value::Symbol(name) = form else { return false };
+        match self.ellipsis {
+            _ if self.is_literal(name) => false,
+            Some(own) => own.same_identifier(name),
+            None => self.expander.is_keyword(form, "..."),
+        }
     }
 
     fn new_slot(&mut self) -> usize {
@@ -75,49 +87,48 @@ impl Compiling<'_, '_> {
 
 impl Expander<'_> {
     pub(super) fn syntax_rules(&self, name: &Symbol, form: &Value) -> Result<(Rules, Option<Doc>)> {
-        let parts = self.operands(Core::SyntaxRules, form)?;
-        let ellipsis = parts[0].as_symbol();
         let malformed = |part: &Value| self.malformed(Core::SyntaxRules, part);
-        let (literals, mut clauses) = parts[usize::from(ellipsis.is_some())..]
-            .split_first()
-            .ok_or_else(|| malformed(form))?;
-        let literals = literals.to_vec().map_err(|_| malformed(literals))?;
-        let literals = literals
-            .iter()
-            .map(|literal| self.identifier(literal).cloned())
-            .collect::<Result<Vec<_>>>()?;
-        let text = clauses.first().and_then(Value::as_str).map(|text| text.text().to_owned());
-        clauses = &clauses[usize::from(text.is_some())..];
+        let operands = self.operands(Core::SyntaxRules, form)?;
+        let (ellipsis, rest) = match operands.as_slice() {
+            [Value::Symbol(ellipsis), rest @ ..] => (Some(ellipsis), rest),
+            rest => (None, rest),
+        };
+        let [literal_list, rest @ ..] = rest else { return Err(malformed(form)) };
+        let (text, clauses) = match rest {
+            [Value::Str(text), clauses @ ..] => (text.text().to_owned(), clauses),
+            clauses => (String::new(), clauses),
+        };
 
-        let mut rules = Rules { rules: Vec::new(), slots: 0 };
+        let mut literals = Vec::new();
+        for literal in literal_list.to_vec().map_err(|_| malformed(literal_list))? {
+            literals.push(self.identifier(&literal)?.clone());
+        }
+
+        let mut rules = Vec::new();
+        let mut slots = 0;
         for clause in clauses {
             let halves = clause.to_vec().unwrap_or_default();
-            let [Value::Pair(written), template] = &halves[..] else {
+            let [Value::Pair(call), template] = halves.as_slice() else {
                 return Err(malformed(clause));
             };
             let mut compiling = Compiling {
                 expander: self,
                 ellipsis,
                 literals: &literals,
-                variables: Default::default(),
+                variables: FxHashMap::default(),
                 slots: 0,
                 level: 0,
                 copyable: Vec::new(),
             };
-            let pattern = compiling.pattern(&written.cdr(), 0)?;
+            let pattern = compiling.pattern(&call.cdr(), 0)?;
             let template = compiling.template(template, &mut Vec::new(), true)?;
-            rules.slots = rules.slots.max(compiling.slots);
-            rules.rules.push(Rule {
-                pattern,
-                template,
-                written: Value::cons(name.clone().into(), written.cdr()),
-            });
+            let written = Value::cons(name.clone().into(), call.cdr());
+            rules.push(Rule { pattern, template, written });
+            slots = slots.max(compiling.slots);
         }
-        let doc = rules
-            .rules
-            .last()
-            .map(|rule| Doc { header: rule.written.clone(), text: text.unwrap_or_default() });
-        Ok((rules, doc))
+
+        let doc = rules.last().map(|rule| Doc { header: rule.written.clone(), text });
+        Ok((Rules { rules, slots }, doc))
     }
 
     /// Rewrites a use of a macro by its first rule that matches.
@@ -134,33 +145,39 @@ impl Expander<'_> {
         if slots.len() < rules.slots {
             slots.resize_with(rules.slots, Value::default);
         }
-        let mut matcher = pattern::Matcher { expander: self, env, slots: &mut slots, work: 0 };
+
+        let mut matcher = Matcher { expander: self, env, slots: &mut slots, work: 0 };
         let rule = rules.rules.iter().find(|rule| matcher.matches(&rule.pattern, &operands));
         self.work += matcher.work;
         let Some(rule) = rule else {
             return Err(self.no_rule_matches(rules, &renamer.keyword, form));
         };
+
         let mut builder =
-            template::Builder { renamer: &mut renamer, slots: &mut slots, vm: self.vm, work: 0 };
+            Builder { renamer: &mut renamer, slots: &mut slots, vm: self.vm, work: 0 };
         let result = builder.build(&rule.template);
         self.work += builder.work;
-        slots[..rules.slots].iter_mut().for_each(|slot| slot.set(Value::Nil));
+
+        for slot in &mut slots[..rules.slots] {
+            slot.set(Value::Nil);
+        }
         self.pattern_slots = slots;
         result.map_err(|fault| self.while_expanding(fault, renamer.keyword.name()))
     }
 
     #[cold]
     fn no_rule_matches(&self, rules: &Rules, keyword: &Symbol, form: &Value) -> Fault {
-        let mut patterns: Vec<_> =
-            rules.rules.iter().take(MAX_LISTED).map(|rule| brief(&rule.written)).collect();
-        patterns.extend(
-            (rules.rules.len() > MAX_LISTED)
-                .then(|| format!("and {} more", rules.rules.len() - MAX_LISTED)),
-        );
-        let fault =
-            self.error(format!("no rule of `{}` matches {}", keyword.name(), brief(form)), form);
-        fault.maybe_hint(
-            (!patterns.is_empty()).then(|| format!("the patterns are\n{}", patterns.join("\n"))),
-        )
+        let message = format!("no rule of `{}` matches {}", keyword.name(), brief(form));
+        let fault = self.error(message, form);
+        if rules.rules.is_empty() {
+            return fault;
+        }
+
+        let listed = rules.rules.iter().take(MAX_LISTED);
+        let mut patterns: Vec<_> = listed.map(|rule| brief(&rule.written)).collect();
+        if rules.rules.len() > MAX_LISTED {
+            patterns.push(format!("and {} more", rules.rules.len() - MAX_LISTED));
+        }
+        fault.hint(format!("the patterns are\n{}", patterns.join("\n")))
     }
 }

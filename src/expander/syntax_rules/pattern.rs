@@ -1,8 +1,8 @@
 //! Compiling and matching patterns.
 
-use super::Compiling;
+use super::{Compiling, PatternVariable};
 use crate::expander::Expander;
-use crate::expander::macros::{PAIR_WORK, VISIT_WORK};
+use crate::expander::effort::{PAIR_WORK, VISIT_WORK};
 use crate::runtime::stack::{descend, grow};
 use crate::runtime::{Env, Result, Symbol, Value};
 use std::cell::Cell;
@@ -12,6 +12,7 @@ use std::rc::Rc;
 /// Matching and building check the stack once in this many levels.
 pub(super) const LEVELS_PER_CHECK: usize = 16;
 
+/// What a part of a use must be like. A variable is the number of its slot.
 pub(super) enum Pattern {
     Any,
     Variable(usize),
@@ -31,29 +32,49 @@ pub(super) struct List {
     level: usize,
 }
 
+/// The pattern before an ellipsis.
 struct Repeated {
     pattern: Pattern,
     /// The slots of the variables in it.
     slots: Range<usize>,
-    /// The slot for the list of the items themselves, and whether the template needs the variables too.
-    whole: Option<(usize, Rc<Cell<bool>>)>,
+    whole: Option<Whole>,
+}
+
+/// The list of the very items that a repeated pattern matches.
+#[derive(Clone)]
+pub(super) struct Whole {
+    pub slot: usize,
+    /// Whether the template also uses the pattern's variables. It is compiled after the pattern.
+    pub needs_variables: Rc<Cell<bool>>,
 }
 
 /// A repeated pattern such as `(name value)`. Where the template repeats just that again, as a
 /// recursive macro does with the rest of its input, the items need not be taken apart and rebuilt.
 pub(super) struct Copyable {
     pub written: Value,
-    pub whole: usize,
+    pub whole: Whole,
     pub slots: Range<usize>,
-    pub needs_variables: Rc<Cell<bool>>,
 }
 
+impl Pattern {
+    /// Whether it is a list of nothing but variables.
+    fn is_flat(&self) -> bool {
+        let Pattern::List(list) = self else { return false };
+        list.repeated.is_none()
+            && list.before.iter().all(|part| matches!(part, Pattern::Variable(_)))
+            && matches!(list.tail, Pattern::Nil | Pattern::Variable(_))
+    }
+}
+
+/// Drops a deep pattern without overflowing the stack.
 impl Drop for List {
     fn drop(&mut self) {
         if self.level.is_multiple_of(LEVELS_PER_CHECK) {
             grow(|| {
-                (self.before, self.repeated, self.after, self.tail) =
-                    (Vec::new(), None, Vec::new(), Pattern::Any)
+                self.before.clear();
+                self.repeated = None;
+                self.after.clear();
+                self.tail = Pattern::Any;
             });
         }
     }
@@ -69,10 +90,11 @@ impl Compiling<'_, '_> {
             _ if self.expander.is_keyword(form, "_") => Pattern::Any,
             Value::Symbol(name) => {
                 let slot = self.new_slot();
-                if self.variables.insert(name.identifier_key(), (slot, ellipses)).is_some() {
-                    return Err(self
-                        .expander
-                        .error(format!("`{}` is in this pattern twice", name.name()), form));
+                let variable = PatternVariable { slot, depth: ellipses };
+                let earlier = self.variables.insert(name.identifier_key(), variable);
+                if earlier.is_some() {
+                    let message = format!("`{}` is in this pattern twice", name.name());
+                    return Err(self.expander.error(message, form));
                 }
                 Pattern::Variable(slot)
             }
@@ -85,21 +107,19 @@ impl Compiling<'_, '_> {
 
     fn repeated(&mut self, item: &Value, ellipses: usize) -> Result<Repeated> {
         let first = self.slots;
-        let (pattern, slots) = (self.pattern(item, ellipses + 1)?, first..self.slots);
-        let is_variable = |part: &Pattern| matches!(part, Pattern::Variable(_));
-        let is_flat = matches!(&pattern, Pattern::List(list)
-            if list.repeated.is_none() && list.before.iter().all(is_variable) && matches!(list.tail, Pattern::Nil | Pattern::Variable(_)));
-        let whole =
-            (is_flat && ellipses == 0).then(|| (self.new_slot(), Rc::new(Cell::new(false))));
-        if let Some((whole, needs_variables)) = whole.clone() {
-            self.copyable.push(Copyable {
-                written: item.clone(),
-                whole,
-                slots: slots.clone(),
-                needs_variables,
-            });
+        let pattern = self.pattern(item, ellipses + 1)?;
+        let slots = first..self.slots;
+        if ellipses > 0 || !pattern.is_flat() {
+            return Ok(Repeated { pattern, slots, whole: None });
         }
-        Ok(Repeated { pattern, slots, whole })
+
+        let whole = Whole { slot: self.new_slot(), needs_variables: Rc::default() };
+        self.copyable.push(Copyable {
+            written: item.clone(),
+            whole: whole.clone(),
+            slots: slots.clone(),
+        });
+        Ok(Repeated { pattern, slots, whole: Some(whole) })
     }
 
     fn list_pattern(&mut self, form: &Value, ellipses: usize) -> Result<Box<List>> {
@@ -112,17 +132,16 @@ impl Compiling<'_, '_> {
             tail: Pattern::Nil,
             level: self.level,
         };
+
         let mut items = items.iter().peekable();
         while let Some(item) = items.next() {
-            match items.next_if(|next| self.is_ellipsis(next)) {
+            let ellipsis = items.next_if(|next| self.is_ellipsis(next));
+            match ellipsis {
                 Some(second) if list.repeated.is_some() => {
-                    return Err(self
-                        .expander
-                        .error("a list in a pattern may have only one ellipsis", second));
+                    let message = "a list in a pattern may have only one ellipsis";
+                    return Err(self.expander.error(message, second));
                 }
-                Some(_) => {
-                    list.repeated = Some(self.repeated(item, ellipses)?);
-                }
+                Some(_) => list.repeated = Some(self.repeated(item, ellipses)?),
                 None if list.repeated.is_some() => list.after.push(self.pattern(item, ellipses)?),
                 None => list.before.push(self.pattern(item, ellipses)?),
             }
@@ -133,6 +152,7 @@ impl Compiling<'_, '_> {
     }
 }
 
+/// Matches a use against patterns, and fills the slots of their variables as it goes.
 pub(super) struct Matcher<'a, 'b> {
     pub expander: &'a Expander<'b>,
     /// Where the macro was defined, for its literals.
@@ -198,18 +218,22 @@ impl Matcher<'_, '_> {
     }
 
     fn matches_list(&mut self, list: &List, mut rest: Value) -> bool {
+        let is_match = self.matches_items(list, &mut rest) && self.matches(&list.tail, &rest);
+        rest.discard();
+        is_match
+    }
+
+    /// Matches all of a list but its tail, which is left in `rest`.
+    #[inline(always)]
+    fn matches_items(&mut self, list: &List, rest: &mut Value) -> bool {
         for pattern in &list.before {
-            if !self.matches_next(pattern, &mut rest) {
-                rest.discard();
+            if !self.matches_next(pattern, rest) {
                 return false;
             }
         }
-        let is_match = list.repeated.as_ref().is_none_or(|repeated| {
-            self.matches_repeated(repeated, list.after.len(), &mut rest)
-                && list.after.iter().all(|pattern| self.matches_next(pattern, &mut rest))
-        }) && self.matches(&list.tail, &rest);
-        rest.discard();
-        is_match
+        let Some(repeated) = &list.repeated else { return true };
+        self.matches_repeated(repeated, list.after.len(), rest)
+            && list.after.iter().all(|pattern| self.matches_next(pattern, rest))
     }
 
     /// Matches all but the last `spared` items of `rest`.
@@ -219,30 +243,29 @@ impl Matcher<'_, '_> {
         let mut walk = rest.items();
         let length = walk.skip_all();
         self.work += length as u64 * VISIT_WORK;
-        let Some(count) = length.checked_sub(spared).filter(|_| walk.rest.as_pair().is_none())
-        else {
+        let is_circular = walk.rest.as_pair().is_some();
+        if is_circular || length < spared {
             return false;
-        };
+        }
+        let count = length - spared;
+        let is_whole_rest = spared == 0 && walk.rest.is_nil();
+
         // A variable that takes the whole rest of a list is that rest: nothing is copied.
-        if let Pattern::Variable(slot) = pattern
-            && spared == 0
-            && walk.rest.is_nil()
-        {
+        if is_whole_rest && let Pattern::Variable(slot) = pattern {
             self.slots[*slot].set(std::mem::take(rest));
             return true;
         }
-        if let Some((slot, needs_variables)) = whole {
-            let is_whole_rest = spared == 0 && walk.rest.is_nil();
-            self.slots[*slot].set(if is_whole_rest {
-                rest.clone()
-            } else {
-                Value::list(rest.items().take(count))
-            });
-            if !needs_variables.get() {
+        if let Some(whole) = whole {
+            let items =
+                if is_whole_rest { rest.clone() } else { Value::list(rest.items().take(count)) };
+            self.slots[whole.slot].set(items);
+            if !whole.needs_variables.get() {
                 self.work += (count * slots.len()) as u64 * VISIT_WORK;
                 return (0..count).all(|_| self.matches_next(pattern, rest));
             }
         }
+
+        // Each item gives a row of values. Each variable gets the list of its column.
         let mut rows = Vec::with_capacity(count * slots.len());
         for _ in 0..count {
             if !self.matches_next(pattern, rest) {

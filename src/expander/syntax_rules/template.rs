@@ -1,15 +1,16 @@
 //! Compiling templates, and building their forms.
 
-use super::Compiling;
 use super::pattern::LEVELS_PER_CHECK;
+use super::{Compiling, PatternVariable};
 use crate::error::ErrorKind;
 use crate::expander::Renamer;
-use crate::expander::macros::PAIR_WORK;
+use crate::expander::effort::PAIR_WORK;
 use crate::runtime::stack::{descend, grow};
-use crate::runtime::{Fault, Result, Symbol, Value, Vm};
+use crate::runtime::{Fault, Pair, Result, Symbol, Value, Vm, heap};
 use crate::source::Span;
 use smallvec::SmallVec;
 
+/// How to build a part of the result.
 pub(super) enum Template {
     Slot(usize),
     Name(Symbol),
@@ -18,27 +19,43 @@ pub(super) enum Template {
     Vector(Box<List>),
 }
 
-/// What one ellipsis walks: for each list's slot, the slot that gets its items in turn.
-pub(super) type Walks = Vec<(usize, usize)>;
+/// A list that an ellipsis goes through, by slots: `item` gets each item of `list` in turn.
+pub(super) struct Walk {
+    list: usize,
+    item: usize,
+}
+
+/// The lists that one ellipsis goes through side by side.
+type Walks = Vec<Walk>;
+
+struct Item {
+    template: Template,
+    /// The ellipses that follow it, outermost first.
+    ellipses: Vec<Walks>,
+}
 
 pub(super) struct List {
-    /// Each with the ellipses that follow it, outermost first.
-    items: Vec<(Template, Vec<Walks>)>,
+    items: Vec<Item>,
     tail: Template,
     span: Span,
     level: usize,
 }
 
+/// Drops a deep template without overflowing the stack.
 impl Drop for List {
     fn drop(&mut self) {
         if self.level.is_multiple_of(LEVELS_PER_CHECK) {
-            grow(|| (self.items, self.tail) = (Vec::new(), Template::Slot(0)));
+            grow(|| {
+                self.items.clear();
+                self.tail = Template::Slot(0);
+            });
         }
     }
 }
 
 impl Compiling<'_, '_> {
-    /// `around` has the ellipses that this template is under. Within `(... template)` none are active.
+    /// `around` has the ellipses that this template is under. `has_ellipses` is off within
+    /// `(... template)`, where an ellipsis stands for itself.
     pub(super) fn template(
         &mut self,
         form: &Value,
@@ -47,24 +64,12 @@ impl Compiling<'_, '_> {
     ) -> Result<Template> {
         Ok(match form {
             Value::Symbol(name) => match self.variables.get(&name.identifier_key()) {
-                Some(&(_, depth)) if depth > around.len() => {
-                    return Err(self.expander.error(
-                        format!("`{}` needs as many ellipses here as in its pattern", name.name()),
-                        form,
-                    ));
+                Some(variable) if variable.depth > around.len() => {
+                    let name = name.name();
+                    let message = format!("`{name}` needs as many ellipses here as in its pattern");
+                    return Err(self.expander.error(message, form));
                 }
-                Some(&(slot, depth)) => {
-                    self.copyable
-                        .iter()
-                        .filter(|copyable| copyable.slots.contains(&slot))
-                        .for_each(|copyable| copyable.needs_variables.set(true));
-                    let innermost = around.len() - depth;
-                    Template::Slot(
-                        around[innermost..]
-                            .iter_mut()
-                            .fold(slot, |list, walks| self.item_slot(list, walks)),
-                    )
-                }
+                Some(&variable) => self.variable(variable, around),
                 None if has_ellipses && self.is_ellipsis(form) => {
                     return Err(self.expander.error("an ellipsis must follow a template", form));
                 }
@@ -87,12 +92,30 @@ impl Compiling<'_, '_> {
         })
     }
 
+    /// A variable is taken apart by the innermost ellipses, as many as its pattern has.
+    fn variable(&mut self, variable: PatternVariable, around: &mut [Walks]) -> Template {
+        for copyable in &self.copyable {
+            if copyable.slots.contains(&variable.slot) {
+                copyable.whole.needs_variables.set(true);
+            }
+        }
+
+        let first = around.len() - variable.depth;
+        let mut slot = variable.slot;
+        for walks in &mut around[first..] {
+            slot = self.item_slot(slot, walks);
+        }
+        Template::Slot(slot)
+    }
+
+    /// Has an ellipsis go through a list, and gives the slot for its items.
     fn item_slot(&mut self, list: usize, walks: &mut Walks) -> usize {
-        walks.iter().find(|walk| walk.0 == list).map(|walk| walk.1).unwrap_or_else(|| {
-            let item = self.new_slot();
-            walks.push((list, item));
-            item
-        })
+        if let Some(known) = walks.iter().find(|walk| walk.list == list) {
+            return known.item;
+        }
+        let item = self.new_slot();
+        walks.push(Walk { list, item });
+        item
     }
 
     fn list_template(
@@ -103,56 +126,72 @@ impl Compiling<'_, '_> {
     ) -> Result<Box<List>> {
         let (forms, tail) = self.parts(form)?;
         self.level += 1;
-        let (mut forms, mut items) = (forms.iter().peekable(), Vec::new());
-        while let Some(item) = forms.next() {
-            let outer = around.len();
-            while forms.next_if(|next| has_ellipses && self.is_ellipsis(next)).is_some() {
-                around.push(Walks::new());
+        let level = self.level;
+
+        let mut forms = forms.iter().peekable();
+        let mut items = Vec::new();
+        while let Some(form) = forms.next() {
+            let mut ellipses = 0;
+            while has_ellipses && forms.peek().is_some_and(|next| self.is_ellipsis(next)) {
+                forms.next();
+                ellipses += 1;
             }
-            let copied = self
-                .copyable
-                .iter()
-                .find(|copyable| is_same_list(&copyable.written, item))
-                .map(|copyable| copyable.whole);
-            let template = match (copied, &mut around[outer..]) {
-                (Some(whole), [walks]) => Template::Slot(self.item_slot(whole, walks)),
-                _ => self.template(item, around, has_ellipses)?,
-            };
-            let own = around.split_off(outer);
-            if own.iter().any(Vec::is_empty) {
-                return Err(self.expander.error(
-                    "this is followed by an ellipsis, but has no variable that repeats so often",
-                    item,
-                ));
-            }
-            items.push((template, own));
+            items.push(self.item(form, ellipses, around, has_ellipses)?);
         }
         let mut tail = self.template(&tail, around, has_ellipses)?;
+        self.level -= 1;
+
         // `(… x ...)` ends in the very list that `x` holds: nothing is copied.
-        if let (Template::Datum(Value::Nil), Some((Template::Slot(_), ellipses))) =
-            (&tail, items.last())
-            && let [walks] = &ellipses[..]
+        if let Template::Datum(Value::Nil) = tail
+            && let Some(Item { template: Template::Slot(_), ellipses }) = items.last()
+            && let [walks] = ellipses.as_slice()
+            && let [walk] = walks.as_slice()
         {
-            tail = Template::Slot(walks[0].0);
+            tail = Template::Slot(walk.list);
             items.pop();
         }
-        self.level -= 1;
-        Ok(Box::new(List { items, tail, span: form.span().clone(), level: self.level + 1 }))
+        Ok(Box::new(List { items, tail, span: form.span().clone(), level }))
+    }
+
+    /// An item of a list, which `count` ellipses follow.
+    fn item(
+        &mut self,
+        form: &Value,
+        count: usize,
+        around: &mut Vec<Walks>,
+        has_ellipses: bool,
+    ) -> Result<Item> {
+        let outer = around.len();
+        around.resize_with(outer + count, Walks::new);
+        let copyable = self.copyable.iter().find(|copyable| is_same_list(&copyable.written, form));
+        let template = match (copyable, &mut around[outer..]) {
+            (Some(copyable), [walks]) => Template::Slot(self.item_slot(copyable.whole.slot, walks)),
+            _ => self.template(form, around, has_ellipses)?,
+        };
+
+        let ellipses = around.split_off(outer);
+        if ellipses.iter().any(Vec::is_empty) {
+            let message =
+                "this is followed by an ellipsis, but has no variable that repeats so often";
+            return Err(self.expander.error(message, form));
+        }
+        Ok(Item { template, ellipses })
     }
 }
 
 /// Whether a template is the flat list `pattern` over again.
 fn is_same_list(pattern: &Value, template: &Value) -> bool {
-    let same = |a: &Value, b: &Value| {
-        a.as_symbol()
-            .zip(b.as_symbol())
-            .map_or(a.is_nil() && b.is_nil(), |(a, b)| a.same_identifier(b))
+    let same = |a: &Value, b: &Value| match (a, b) {
+        (Value::Symbol(a), Value::Symbol(b)) => a.same_identifier(b),
+        _ => a.is_nil() && b.is_nil(),
     };
-    let (mut pattern, mut template) = (pattern.items(), template.items());
+    let mut pattern = pattern.items();
+    let mut template = template.items();
     pattern.by_ref().all(|part| template.next().is_some_and(|other| same(&part, &other)))
         && same(&pattern.rest, &template.rest)
 }
 
+/// Builds the result of a step from the slots that matching has filled.
 pub(super) struct Builder<'a> {
     pub renamer: &'a mut Renamer,
     pub slots: &'a mut [Value],
@@ -184,7 +223,7 @@ impl Builder<'_> {
 
     fn list(&mut self, list: &List) -> Result<Value> {
         let mut result = self.build(&list.tail)?;
-        for (at, (template, ellipses)) in list.items.iter().enumerate().rev() {
+        for (at, Item { template, ellipses }) in list.items.iter().enumerate().rev() {
             let span = || if at == 0 { list.span.clone() } else { Span::NONE };
             if ellipses.is_empty() {
                 result = Value::cons_at(self.build(template)?, result, span());
@@ -193,11 +232,8 @@ impl Builder<'_> {
             let mut items = Items::new();
             self.repeat(template, ellipses, &mut items)?;
             while let Some(item) = items.pop() {
-                result = Value::cons_at(
-                    item,
-                    result,
-                    if items.is_empty() { span() } else { Span::NONE },
-                );
+                let span = if items.is_empty() { span() } else { Span::NONE };
+                result = Value::cons_at(item, result, span);
             }
         }
         self.work += list.items.len() as u64 * PAIR_WORK;
@@ -206,35 +242,40 @@ impl Builder<'_> {
 
     fn repeat(&mut self, template: &Template, ellipses: &[Walks], items: &mut Items) -> Result<()> {
         let Some((walks, inner)) = ellipses.split_first() else {
-            return self.build(template).map(|item| items.push(item));
+            items.push(self.build(template)?);
+            return Ok(());
         };
         let before = items.len();
-        if let (Template::Slot(_), [(list, _)], []) = (template, &walks[..], inner) {
-            items.extend(self.slots[*list].items());
+        if let (Template::Slot(_), [walk], []) = (template, walks.as_slice(), inner) {
+            items.extend(self.slots[walk.list].items());
         } else {
             let mut rests: SmallVec<[Value; 4]> =
-                walks.iter().map(|walk| self.slots[walk.0].clone()).collect();
+                walks.iter().map(|walk| self.slots[walk.list].clone()).collect();
             while !rests.iter().all(Value::is_nil) {
-                for (rest, walk) in rests.iter_mut().zip(walks) {
-                    let Value::Pair(pair) = std::mem::take(rest) else {
-                        return Err(Fault::new(
-                            ErrorKind::Expansion,
-                            "variables under one ellipsis matched different numbers of forms",
-                        ));
-                    };
-                    (self.slots[walk.1], *rest) = (pair.car(), pair.cdr());
-                }
+                self.advance(walks, &mut rests)?;
                 if inner.is_empty() {
-                    items.push(self.build(template)?)
+                    items.push(self.build(template)?);
                 } else {
-                    grow(|| self.repeat(template, inner, items))?
+                    grow(|| self.repeat(template, inner, items))?;
                 }
             }
         }
+
         self.work += (items.len() - before) as u64 * PAIR_WORK;
-        self.vm.reserve(
-            items.len()
-                * (size_of::<Value>() + crate::runtime::heap::size_of::<crate::runtime::Pair>()),
-        )
+        self.vm.reserve(items.len() * (size_of::<Value>() + heap::size_of::<Pair>()))
+    }
+
+    /// Moves the next item of each list into its slot.
+    #[inline(always)]
+    fn advance(&mut self, walks: &[Walk], rests: &mut [Value]) -> Result<()> {
+        for (walk, rest) in walks.iter().zip(rests) {
+            let Value::Pair(pair) = std::mem::take(rest) else {
+                let message = "variables under one ellipsis matched different numbers of forms";
+                return Err(Fault::new(ErrorKind::Expansion, message));
+            };
+            self.slots[walk.item] = pair.car();
+            *rest = pair.cdr();
+        }
+        Ok(())
     }
 }
