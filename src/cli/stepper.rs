@@ -10,6 +10,7 @@ use std::io::Write;
 const MAX_TEXT: usize = 2 << 20;
 const LABEL_WIDTH: usize = "  before: ".len();
 
+/// Which steps to show, and how.
 pub struct Stepper {
     pub macros: Macros,
     pub style: Style,
@@ -29,11 +30,8 @@ impl Stepper {
             let forms = engine.expand_template(dialect, name, text)?;
             writeln!(out, "{}", self.style.paint(BOLD, &format!("{dialect} compiles {name} to")))?;
             for form in forms {
-                writeln!(
-                    out,
-                    "  {}\n",
-                    form.pretty(self.style.width.saturating_sub(2)).replace('\n', "\n  ")
-                )?;
+                let text = form.pretty(self.style.width.saturating_sub(2));
+                writeln!(out, "  {}\n", text.replace('\n', "\n  "))?;
             }
         }
         self.show(engine.expand_template_steps(dialect, name, text, self.macros), out)
@@ -50,23 +48,28 @@ impl Stepper {
             _ => self.print_from(0, &expansion, out)?,
         }
         out.flush()?;
-        expansion.error.map_or(Ok(()), |error| Err(error.into()))
+        match expansion.error {
+            Some(error) => Err(error.into()),
+            None => Ok(()),
+        }
     }
 
     fn describe(&self, expansion: &Expansion, at: usize) -> String {
-        let (step, Style { width, colour, .. }) = (&expansion.steps[at], self.style);
-        let total =
-            format!("{}{}", expansion.steps.len(), if expansion.is_cut_short { "+" } else { "" });
+        let step = &expansion.steps[at];
+        let more = if expansion.is_cut_short { "+" } else { "" };
+        let total = format!("{}{more}", expansion.steps.len());
         let title = self.style.paint(BOLD, &format!("step {} of {total}: {}", at + 1, step.name()));
         let defined = match step.defined_at() {
             Some(place) if step.is_prelude() => format!(", defined in {}", place.file()),
-            place => place.map(|place| format!(", defined at {place}")).unwrap_or_default(),
+            Some(place) => format!(", defined at {place}"),
+            None => String::new(),
         };
         let used = step.used_at().map(|place| format!(", used at {place}")).unwrap_or_default();
+
         let indented = |form: String| form.replace('\n', &format!("\n{:LABEL_WIDTH$}", ""));
-        let room = width.saturating_sub(LABEL_WIDTH);
-        let (before, after) =
-            (indented(step.before(room, colour)), indented(step.after(room, colour)));
+        let room = self.style.width.saturating_sub(LABEL_WIDTH);
+        let before = indented(step.before(room, self.style.colour));
+        let after = indented(step.after(room, self.style.colour));
         format!("{title}{defined}{used}\n  before: {before}\n  after:  {after}\n")
     }
 
@@ -76,11 +79,13 @@ impl Stepper {
         expansion: &Expansion,
         out: &mut dyn Write,
     ) -> std::io::Result<()> {
-        let (mut printed, mut at) = (0, first);
+        let mut printed = 0;
+        let mut at = first;
         while at < expansion.steps.len() && printed < MAX_TEXT {
             let text = self.describe(expansion, at);
             write!(out, "{}{text}", if at > 0 { "\n" } else { "" })?;
-            (printed, at) = (printed + text.len(), at + 1);
+            printed += text.len();
+            at += 1;
         }
         if expansion.is_cut_short || at < expansion.steps.len() {
             writeln!(out, "\n… the steps after step {at} are not shown")?;
@@ -90,11 +95,13 @@ impl Stepper {
 
     /// Each step is printed below the last, so that all that was seen stays in the terminal.
     fn browse(&self, expansion: &Expansion, out: &mut dyn Write) -> std::io::Result<()> {
-        let (mut at, last) = (0, expansion.steps.len() - 1);
+        let last = expansion.steps.len() - 1;
+        let mut at = 0;
         write!(out, "{}", self.describe(expansion, at))?;
         loop {
             out.flush()?;
-            let next = match self.ask(at == last)? {
+            let key = self.ask(at == last)?;
+            let next = match key {
                 Key::ArrowRight
                 | Key::ArrowDown
                 | Key::Enter
@@ -109,9 +116,11 @@ impl Stepper {
                 Key::Escape | Key::CtrlC | Key::Char('q' | '\x04') => return Ok(()),
                 _ => at,
             };
+
             if next > last {
                 return self.print_from(next, expansion, out);
-            } else if next != at {
+            }
+            if next != at {
                 at = next;
                 write!(out, "\n{}", self.describe(expansion, at))?;
             }
@@ -124,6 +133,7 @@ impl Stepper {
         let terminal = Term::stdout();
         terminal.write_str(&self.style.paint(FAINT, &self.style.clip(&keys)))?;
         let key = terminal.read_key_raw().unwrap_or(Key::Escape);
-        terminal.clear_line().map(|()| key)
+        terminal.clear_line()?;
+        Ok(key)
     }
 }

@@ -8,54 +8,58 @@ use crate::cli::arguments::dialect_names;
 use rustyline::completion::{FilenameCompleter, Pair};
 
 /// Where the word before the cursor starts, and what may stand for it.
-pub fn complete(session: &Session, before: &str) -> rustyline::Result<(usize, Vec<Pair>)> {
-    let ending = |word: &str, names: Vec<String>| {
-        let fitting = names.into_iter().filter(|name| name.starts_with(word));
-        Ok((
-            before.len() - word.len(),
-            fitting.map(|name| Pair { display: name.clone(), replacement: name }).collect(),
-        ))
-    };
+pub type Completions = (usize, Vec<Pair>);
+
+/// `before` is the input up to the cursor.
+pub fn complete(session: &Session, before: &str) -> rustyline::Result<Completions> {
     let line = before.trim_start();
-    let word = before
-        .rsplit(highlight::ends_word)
-        .next()
-        .unwrap_or("")
-        .trim_start_matches(['$', '@', '~']);
-    let operand = commands::split(line)
-        .and_then(|(name, _)| commands::find(name).ok())
-        .map(|command| command.operand);
+    let word = last_word(before, highlight::ends_word).trim_start_matches(['$', '@', '~']);
+    let command = commands::split(line).and_then(|(name, _)| commands::find(name).ok());
+    let operand = command.map(|command| command.operand);
     let is_in_string =
         highlight::tokens(before).last().is_some_and(|token| token.kind == Kind::OpenString);
-    match operand {
+    let paths = || FilenameCompleter::new().complete_path(before, before.len());
+
+    let names = match operand {
         _ if word.starts_with(':') && (word == line || operand == Some(Operand::Name)) => {
-            ending(word, COMMANDS.iter().map(|command| command.name().to_owned()).collect())
+            COMMANDS.iter().map(|command| command.name().to_owned()).collect()
         }
-        Some(Operand::Nothing) => ending(word, Vec::new()),
-        Some(Operand::Dialect) => ending(word, dialect_names()),
-        Some(Operand::Input) if word.starts_with("--") => {
-            ending(word, vec!["--prelude".to_owned()])
-        }
-        Some(Operand::Path) => FilenameCompleter::new().complete_path(before, before.len()),
+        Some(Operand::Nothing) => Vec::new(),
+        Some(Operand::Dialect) => dialect_names(),
+        Some(Operand::Input) if word.starts_with("--") => vec!["--prelude".to_owned()],
+        Some(Operand::Path) => return paths(),
         None | Some(Operand::Input) if !session.mode.is_lisp() => {
-            let word = before
-                .rsplit(|next: char| !next.is_alphanumeric() && next != '_')
-                .next()
-                .unwrap_or("");
-            let names = session.data_keys().into_iter().chain(session.engine.defined_names());
-            if word.is_empty() {
-                Ok(indentation(before, "\t"))
-            } else {
-                ending(word, names.collect())
-            }
+            return Ok(in_template(session, before));
         }
-        _ if is_in_string => FilenameCompleter::new().complete_path(before, before.len()),
-        _ if word.is_empty() => Ok(indentation(before, "  ")),
-        _ => ending(word, all_names(&session.engine)),
+        _ if is_in_string => return paths(),
+        _ if word.is_empty() => return Ok(indentation(before, "  ")),
+        _ => all_names(&session.engine),
+    };
+    Ok(starting_with(word, names, before))
+}
+
+fn in_template(session: &Session, before: &str) -> Completions {
+    let word = last_word(before, |next| !next.is_alphanumeric() && next != '_');
+    if word.is_empty() {
+        return indentation(before, "\t");
     }
+    let mut names = session.data_keys();
+    names.extend(session.engine.defined_names());
+    starting_with(word, names, before)
+}
+
+fn last_word(text: &str, ends_word: fn(char) -> bool) -> &str {
+    text.rsplit(ends_word).next().unwrap_or("")
+}
+
+/// The names that can stand for the word at the end of `before`.
+fn starting_with(word: &str, names: Vec<String>, before: &str) -> Completions {
+    let fitting = names.into_iter().filter(|name| name.starts_with(word));
+    let pairs = fitting.map(|name| Pair { display: name.clone(), replacement: name });
+    (before.len() - word.len(), pairs.collect())
 }
 
 /// With no word to complete, Tab indents.
-fn indentation(before: &str, indent: &str) -> (usize, Vec<Pair>) {
+fn indentation(before: &str, indent: &str) -> Completions {
     (before.len(), vec![Pair { display: String::new(), replacement: indent.to_owned() }])
 }

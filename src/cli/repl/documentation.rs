@@ -31,7 +31,7 @@ pub fn nearest<'a>(name: &str, candidates: impl Iterator<Item = &'a str>) -> Opt
         candidates.filter(|candidate| candidate.len().abs_diff(name.len()) <= tolerance);
     let (distance, nearest) =
         plausible.map(|candidate| (strsim::osa_distance(name, candidate), candidate)).min()?;
-    (distance <= tolerance).then(|| nearest.to_owned())
+    if distance <= tolerance { Some(nearest.to_owned()) } else { None }
 }
 
 fn kind(help: &Help) -> &'static str {
@@ -48,12 +48,14 @@ pub fn doc(session: &mut Session, name: &str) -> Outcome {
         if name.starts_with(':') {
             return Ok(session.screen.say(&commands::find(name)?.summary(session))?);
         }
-        let advice = nearest(name, all_names(&session.engine).iter().map(String::as_str))
-            .map_or("`:apropos WORD` searches".to_owned(), |nearest| {
-                format!("did you mean `{nearest}`?")
-            });
+        let names = all_names(&session.engine);
+        let advice = match nearest(name, names.iter().map(String::as_str)) {
+            Some(nearest) => format!("did you mean `{nearest}`?"),
+            None => "`:apropos WORD` searches".to_owned(),
+        };
         return Err(Failure::Usage(format!("`{name}` is not defined; {advice}")));
     };
+
     let style = session.screen.style();
     let origin = match (&help.place, help.topic) {
         (Some(place), _) => format!(", defined at {place}"),
@@ -64,6 +66,7 @@ pub fn doc(session: &mut Session, name: &str) -> Outcome {
     let indented = |line: &str| {
         if style.is_interactive { style.wrap(2, line) } else { format!("  {}", line.trim()) }
     };
+
     let mut lines = vec![style.paint(BOLD, &help.usage)];
     lines.extend(help.text.lines().map(indented));
     lines.push(format!("  ({}{origin})", kind(&help)));
@@ -79,9 +82,12 @@ pub fn apropos(session: &mut Session, word: &str) -> Outcome {
     if found.is_empty() {
         return Ok(session.screen.say(&format!("nothing matches `{word}`"))?);
     }
+
+    let style = session.screen.style();
     for help in found {
         let line = format!("{:24}  {}", help.name, help.text.lines().next().unwrap_or(&help.usage));
-        say_clipped(session, &line)?;
+        let shown = if style.is_interactive { style.clip(&line) } else { line };
+        session.screen.say(&shown)?;
     }
     Ok(())
 }
@@ -90,26 +96,23 @@ pub fn environment(session: &mut Session, _: &str) -> Outcome {
     let mut lines = Vec::new();
     for name in session.engine.defined_names() {
         let Some(help) = session.engine.help(&name) else { continue };
+        let kind = kind(&help);
+        if help.is_macro || help.usage != name {
+            lines.push(format!("{kind:10} {}", help.usage));
+            continue;
+        }
+
         let is_empty_data = name == "data"
             && help.place.is_none()
             && session.data.entries().is_some_and(|keys| keys.is_empty());
-        if help.is_macro || help.usage != name {
-            lines.push(format!("{:10} {}", kind(&help), help.usage));
-        } else if !is_empty_data && let Ok(value) = session.engine.eval(Value::symbol(&name)) {
-            lines
-                .push(session.screen.style().clip(&format!("{:10} {name} = {value}", kind(&help))));
+        if is_empty_data {
+            continue;
         }
+        let Ok(value) = session.engine.eval(Value::symbol(&name)) else { continue };
+        lines.push(session.screen.style().clip(&format!("{kind:10} {name} = {value}")));
     }
+
     let text =
         if lines.is_empty() { "nothing is defined yet".to_owned() } else { lines.join("\n") };
     Ok(session.screen.say(&text)?)
-}
-
-fn say_clipped(session: &mut Session, line: &str) -> Outcome {
-    let style = session.screen.style();
-    Ok(session.screen.say(&if style.is_interactive {
-        style.clip(line)
-    } else {
-        line.to_owned()
-    })?)
 }

@@ -3,6 +3,13 @@
 use crate::cli::style::{BOLD, FAINT, paint};
 use std::ops::Range;
 
+const BOLD_REVERSED: &str = "1;7";
+const GREEN: &str = "32";
+const YELLOW: &str = "33";
+const MAGENTA: &str = "35";
+const CYAN: &str = "36";
+
+/// What a token is, as far as colours and brackets care.
 #[derive(Clone, Copy, PartialEq, Debug)]
 pub enum Kind {
     Opening,
@@ -17,6 +24,7 @@ pub enum Kind {
     Blank,
 }
 
+/// A stretch of the input. Together, its tokens cover it.
 pub struct Token {
     pub kind: Kind,
     range: Range<usize>,
@@ -33,13 +41,16 @@ fn word_length(text: &str) -> usize {
 /// The length of a text up to the first of `stops` that no backslash escapes.
 fn length_until(text: &str, stops: &[char]) -> Option<usize> {
     let mut is_escaped = false;
-    text.find(|next| {
-        let was_escaped = std::mem::replace(&mut is_escaped, false);
-        is_escaped = next == '\\' && !was_escaped;
-        stops.contains(&next) && !was_escaped
-    })
+    for (at, next) in text.char_indices() {
+        if !is_escaped && stops.contains(&next) {
+            return Some(at);
+        }
+        is_escaped = !is_escaped && next == '\\';
+    }
+    None
 }
 
+/// The kind and the length of the token at the start of some code.
 fn code_token(rest: &str, first: char) -> (Kind, usize) {
     let is_number =
         || rest.trim_start_matches(['+', '-', '.']).starts_with(|next: char| next.is_ascii_digit());
@@ -52,8 +63,10 @@ fn code_token(rest: &str, first: char) -> (Kind, usize) {
         ')' | ']' | '}' => (Kind::Closing, 1),
         '\'' | '`' | ',' | '$' | '@' => (Kind::Sigil, 1),
         ';' => (Kind::Comment, rest.find('\n').unwrap_or(rest.len())),
-        '"' => length_until(&rest[1..], &['"'])
-            .map_or((Kind::OpenString, rest.len()), |length| (Kind::Text, length + 2)),
+        '"' => match length_until(&rest[1..], &['"']) {
+            Some(length) => (Kind::Text, length + 2),
+            None => (Kind::OpenString, rest.len()),
+        },
         '|' if let Some(length) = length_until(&rest[1..], &['|', '\n']) => {
             (Kind::Word, length + 2)
         }
@@ -66,13 +79,12 @@ fn code_token(rest: &str, first: char) -> (Kind, usize) {
         }
         '#' if is_template() => (Kind::Sigil, word_length(rest)),
         _ if first.is_whitespace() => (Kind::Blank, first.len_utf8()),
-        _ => (
-            if first == '#' || is_number() { Kind::Constant } else { Kind::Word },
-            word_length(rest),
-        ),
+        _ if first == '#' || is_number() => (Kind::Constant, word_length(rest)),
+        _ => (Kind::Word, word_length(rest)),
     }
 }
 
+/// The same within `#S{ }`, whose insertions start with `sigil`.
 fn text_token(rest: &str, first: char, sigil: char) -> (Kind, usize) {
     let after = &rest[first.len_utf8()..];
     match first {
@@ -82,7 +94,8 @@ fn text_token(rest: &str, first: char, sigil: char) -> (Kind, usize) {
             (Kind::Text, length_until(rest, &['{', '}', sigil]).unwrap_or(rest.len()))
         }
         _ if after.starts_with("@{") => (Kind::Sigil, first.len_utf8() + 1),
-        _ => (if after.starts_with('{') { Kind::Sigil } else { Kind::Text }, first.len_utf8()),
+        _ if after.starts_with('{') => (Kind::Sigil, first.len_utf8()),
+        _ => (Kind::Text, first.len_utf8()),
     }
 }
 
@@ -100,9 +113,10 @@ impl Scanner {
     fn peek(&self, input: &str) -> Option<Token> {
         let rest = &input[self.at..];
         let first = rest.chars().next()?;
-        let (kind, length) = self
-            .text_sigil()
-            .map_or_else(|| code_token(rest, first), |sigil| text_token(rest, first, sigil));
+        let (kind, length) = match self.text_sigil() {
+            Some(sigil) => text_token(rest, first, sigil),
+            None => code_token(rest, first),
+        };
         Some(Token { kind, range: self.at..self.at + length })
     }
 
@@ -111,19 +125,24 @@ impl Scanner {
     }
 
     fn pass(&mut self, token: &Token, input: &str) {
-        match (token.kind, self.prefix.take()) {
-            (Kind::Opening, Some(prefix)) => self.inside.push(
-                input[prefix].strip_prefix("#S").map(|own| own.chars().next().unwrap_or('$')),
-            ),
+        let prefix = self.prefix.take();
+        match (token.kind, prefix) {
+            (Kind::Opening, Some(prefix)) => {
+                let chosen = input[prefix].strip_prefix("#S");
+                self.inside.push(chosen.map(|own| own.chars().next().unwrap_or('$')));
+            }
             (Kind::Opening, None) => self.inside.push(self.text_sigil()),
-            (Kind::Closing, _) => drop(self.inside.pop()),
+            (Kind::Closing, _) => {
+                self.inside.pop();
+            }
             (Kind::Sigil, _) => self.prefix = Some(token.range.clone()),
             _ => {}
         }
         self.at = token.range.end;
     }
 
-    /// Whether whole lines leave a bracket open. Their last token is left, since it may go on in the next line.
+    /// Whether whole lines leave a bracket open. Their last token is not passed, since it may go
+    /// on in the next line.
     pub fn is_in_brackets(&mut self, lines: &str) -> bool {
         while let Some(token) = self.peek(lines).filter(|token| token.range.end < lines.len()) {
             self.pass(&token, lines);
@@ -134,22 +153,31 @@ impl Scanner {
 
 pub fn tokens(input: &str) -> Vec<Token> {
     let mut scanner = Scanner::default();
-    std::iter::from_fn(|| scanner.peek(input).inspect(|token| scanner.pass(token, input))).collect()
+    let mut tokens = Vec::new();
+    while let Some(token) = scanner.peek(input) {
+        scanner.pass(&token, input);
+        tokens.push(token);
+    }
+    tokens
 }
 
 /// The offsets of the bracket that was just typed or is under the cursor, and of its partner.
 fn matching_pair(tokens: &[Token], cursor: usize) -> Option<[usize; 2]> {
-    let (mut open, mut pairs) = (Vec::new(), Vec::new());
+    let mut open = Vec::new();
+    let mut pairs = Vec::new();
     for token in tokens {
         match token.kind {
             Kind::Opening => open.push(token.range.start),
-            Kind::Closing => pairs.extend(open.pop().map(|start| [start, token.range.start])),
+            Kind::Closing => {
+                let Some(start) = open.pop() else { continue };
+                pairs.push([start, token.range.start]);
+            }
             _ => {}
         }
     }
-    [cursor, cursor.wrapping_sub(1)]
-        .iter()
-        .find_map(|at| pairs.iter().find(|pair| pair.contains(at)).copied())
+
+    let pair_at = |offset: usize| pairs.iter().find(|pair| pair.contains(&offset)).copied();
+    pair_at(cursor).or_else(|| pair_at(cursor.checked_sub(1)?))
 }
 
 /// The input with terminal codes. Brackets are matched at the cursor, if there is one.
@@ -159,13 +187,13 @@ pub fn highlight(input: &str, cursor: Option<usize>, is_macro: impl Fn(&str) -> 
     let coloured = |token: &Token| {
         let text = &input[token.range.clone()];
         let code = match token.kind {
-            _ if pair.is_some_and(|pair| pair.contains(&token.range.start)) => "1;7",
-            Kind::Text | Kind::OpenString => "32",
+            _ if pair.is_some_and(|pair| pair.contains(&token.range.start)) => BOLD_REVERSED,
+            Kind::Text | Kind::OpenString => GREEN,
             Kind::Comment => FAINT,
-            Kind::Constant => "33",
-            Kind::Sigil => "36",
+            Kind::Constant => YELLOW,
+            Kind::Sigil => CYAN,
             Kind::Word if token.range.start == 0 && text.starts_with(':') => BOLD,
-            Kind::Word if text == ":=" || is_macro(text) => "35",
+            Kind::Word if text == ":=" || is_macro(text) => MAGENTA,
             _ => return text.to_owned(),
         };
         paint(code, text)

@@ -6,6 +6,7 @@ use sigla::Error;
 use std::io::{self, Write};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
+/// What the clones of a [`Screen`] share.
 #[derive(Default)]
 struct State {
     /// For a replay: all that was written, errors too, in place of the standard streams.
@@ -15,7 +16,7 @@ struct State {
     held: Option<Vec<Error>>,
 }
 
-/// Clones write to the same place.
+/// The standard streams, or a record in their place. Clones write to the same place.
 #[derive(Clone)]
 pub struct Screen {
     state: Arc<Mutex<State>>,
@@ -48,10 +49,8 @@ impl Screen {
 
     /// What has been recorded since the last call.
     pub fn take_record(&self) -> String {
-        String::from_utf8_lossy(
-            &self.state().record.as_mut().map(std::mem::take).unwrap_or_default(),
-        )
-        .into_owned()
+        let record = self.state().record.as_mut().map(std::mem::take);
+        String::from_utf8_lossy(&record.unwrap_or_default()).into_owned()
     }
 
     /// Ends a line that a script has left open, which a prompt would overwrite.
@@ -67,19 +66,23 @@ impl Screen {
     /// Shows an error or a warning.
     pub fn report(&self, error: &Error) {
         let mut state = self.state();
-        let is_mid_line = state.is_mid_line;
         if let Some(held) = &mut state.held {
-            return held.push(error.clone());
-        } else if let Some(record) = &mut state.record {
-            record.extend(
-                format!("{}{}\n", if is_mid_line { "\n" } else { "" }, error.report()).bytes(),
-            );
-            state.is_mid_line = false;
+            held.push(error.clone());
             return;
         }
-        let text = report::describe(error, self.is_terminal && style::allows_colour(&io::stderr()));
-        report::tell(&if is_mid_line && self.is_terminal { format!("\n{text}") } else { text });
-        state.is_mid_line &= !self.is_terminal;
+
+        let line_end = if state.is_mid_line { "\n" } else { "" };
+        if let Some(record) = &mut state.record {
+            record.extend(format!("{line_end}{}\n", error.report()).bytes());
+            state.is_mid_line = false;
+        } else if self.is_terminal {
+            let text = report::describe(error, style::allows_colour(&io::stderr()));
+            report::tell(&format!("{line_end}{text}"));
+            state.is_mid_line = false;
+        } else {
+            // Standard error is a stream of its own, so the open line stays open.
+            report::tell(&report::describe(error, false));
+        }
     }
 
     /// Does `work`, and gives its warnings instead of showing them.
@@ -91,17 +94,24 @@ impl Screen {
 
     /// Notes that the terminal has echoed `^C`.
     pub fn note_interrupt(&self) {
-        self.state().is_mid_line |= self.is_terminal;
+        if self.is_terminal {
+            self.state().is_mid_line = true;
+        }
     }
 }
 
 impl Write for Screen {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         let mut state = self.state();
-        state.is_mid_line = bytes.last().map_or(state.is_mid_line, |&last| last != b'\n');
+        if let Some(&last) = bytes.last() {
+            state.is_mid_line = last != b'\n';
+        }
         match &mut state.record {
             Some(record) => record.extend(bytes),
-            None => io::stdout().write_all(bytes).and_then(|()| io::stdout().flush())?,
+            None => {
+                io::stdout().write_all(bytes)?;
+                io::stdout().flush()?;
+            }
         }
         Ok(bytes.len())
     }

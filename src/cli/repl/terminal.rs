@@ -1,5 +1,6 @@
 //! The REPL in a terminal: editing, history and Ctrl-C.
 
+use super::completion::Completions;
 use super::screen::Screen;
 use super::session::{Flow, Session};
 use super::{commands, completion, highlight};
@@ -24,6 +25,8 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 const HISTORY_SIZE: usize = 5_000;
 
+type LineEditor<'a> = Editor<Assistant<'a>, FileHistory>;
+
 /// What the line editor asks as the user types.
 struct Assistant<'a> {
     session: &'a RefCell<Session>,
@@ -41,22 +44,17 @@ impl rustyline::hint::Hinter for Assistant<'_> {
 impl Completer for Assistant<'_> {
     type Candidate = Pair;
 
-    fn complete(
-        &self,
-        line: &str,
-        cursor: usize,
-        _: &Context,
-    ) -> rustyline::Result<(usize, Vec<Pair>)> {
+    fn complete(&self, line: &str, cursor: usize, _: &Context) -> rustyline::Result<Completions> {
         completion::complete(&self.session.borrow(), &line[..cursor])
     }
 }
 
 impl Validator for Assistant<'_> {
     fn validate(&self, context: &mut ValidationContext) -> rustyline::Result<ValidationResult> {
-        // Any signal so far was meant for an earlier input. Once this one is accepted, the next is for it.
+        // Any signal so far was meant for an earlier input.
         self.is_interrupted.store(false, Ordering::Relaxed);
-        let (mut session, input) = (self.session.borrow_mut(), context.input());
-        let is_open = !has_later_command(input) && session.wants_more(input);
+        let input = context.input();
+        let is_open = !has_later_command(input) && self.session.borrow_mut().wants_more(input);
         Ok(if is_open { ValidationResult::Incomplete } else { ValidationResult::Valid(None) })
     }
 }
@@ -68,7 +66,8 @@ impl Highlighter for Assistant<'_> {
             return line.into();
         }
         let is_macro = |name: &str| session.engine.help(name).is_some_and(|help| help.is_macro);
-        highlight::highlight(line, self.matches_brackets.get().then_some(cursor), is_macro).into()
+        let cursor = if self.matches_brackets.get() { Some(cursor) } else { None };
+        highlight::highlight(line, cursor, is_macro).into()
     }
 
     fn highlight_prompt<'b, 's: 'b, 'p: 'b>(&'s self, prompt: &'p str, _: bool) -> Cow<'b, str> {
@@ -86,25 +85,37 @@ fn has_later_command(input: &str) -> bool {
 }
 
 fn history_file() -> Option<PathBuf> {
-    let chosen =
-        std::env::var_os("XDG_STATE_HOME").map(PathBuf::from).filter(|folder| folder.is_absolute());
-    let folder = chosen.or_else(|| Some(std::env::home_dir()?.join(".local/state")))?.join("sigla");
-    Some(folder.join("history"))
+    let state_folder = match std::env::var_os("XDG_STATE_HOME").map(PathBuf::from) {
+        Some(folder) if folder.is_absolute() => folder,
+        _ => std::env::home_dir()?.join(".local/state"),
+    };
+    Some(state_folder.join("sigla").join("history"))
 }
 
 /// Saves after each input, so that the history survives a kill and merges with other sessions'.
-fn remember(editor: &mut Editor<Assistant, FileHistory>, input: &str, file: &mut Option<PathBuf>) {
-    let is_new = !input.trim().is_empty() && editor.add_history_entry(input).unwrap_or(false);
-    let Some(path) = file.as_deref().filter(|_| is_new) else { return };
-    let made = path.parent().map_or(Ok(()), std::fs::create_dir_all);
-    if let Err(error) = made.map_err(ReadlineError::from).and_then(|()| editor.append_history(path))
-    {
-        report::tell(&format!(
-            "warning: the history cannot be kept in {}: {error}",
-            path.display()
-        ));
+fn remember(editor: &mut LineEditor, input: &str, file: &mut Option<PathBuf>) {
+    if input.trim().is_empty() {
+        return;
+    }
+    let is_new = editor.add_history_entry(input).unwrap_or(false);
+    if !is_new {
+        return;
+    }
+
+    let Some(path) = file else { return };
+    let saved = save_history(editor, path);
+    if let Err(error) = saved {
+        let path = path.display();
+        report::tell(&format!("warning: the history cannot be kept in {path}: {error}"));
         *file = None;
     }
+}
+
+fn save_history(editor: &mut LineEditor, path: &Path) -> rustyline::Result<()> {
+    if let Some(folder) = path.parent() {
+        std::fs::create_dir_all(folder)?;
+    }
+    editor.append_history(path)
 }
 
 /// Pasted forms run one by one, as if typed. A dialect's text is one template.
@@ -112,12 +123,33 @@ fn submit(session: &mut Session, input: &str, is_interrupted: &AtomicBool) -> Fl
     if !session.mode.is_lisp() && commands::split(input).is_none() && !has_later_command(input) {
         return session.take_line(input);
     }
-    let mut lines = input.split('\n').take_while(|_| !is_interrupted.load(Ordering::Relaxed));
-    lines.try_for_each(|line| session.take_line(line))
+    for line in input.split('\n') {
+        if is_interrupted.load(Ordering::Relaxed) {
+            break;
+        }
+        session.take_line(line)?;
+    }
+    Flow::Continue(())
 }
 
 fn unusable(error: ReadlineError) -> Error {
     Error::new(format!("the terminal cannot be used: {error}"))
+}
+
+fn new_editor(assistant: Assistant) -> rustyline::Result<LineEditor> {
+    let out = std::io::stdout();
+    let colours = if style::allows_colour(&out) { ColorMode::Enabled } else { ColorMode::Disabled };
+    let config = Config::builder()
+        .max_history_size(HISTORY_SIZE)?
+        .completion_type(CompletionType::List)
+        .completion_show_all_if_ambiguous(true)
+        .color_mode(colours)
+        .behavior(if out.is_terminal() { Behavior::Stdio } else { Behavior::PreferTerm });
+
+    let mut editor = Editor::with_config(config.build())?;
+    editor.set_helper(Some(assistant));
+    editor.bind_sequence(KeyEvent(KeyCode::Enter, Modifiers::ALT), Cmd::Newline);
+    Ok(editor)
 }
 
 pub fn run(common: &Common) -> Outcome {
@@ -126,28 +158,17 @@ pub fn run(common: &Common) -> Outcome {
     let options = common.options()?.interrupt(&is_interrupted.clone().into());
     let session = RefCell::new(Session::new(common, options, Screen::terminal(), Path::new(""))?);
 
-    let out = std::io::stdout();
-    let config = Config::builder()
-        .max_history_size(HISTORY_SIZE)
-        .map_err(unusable)?
-        .completion_type(CompletionType::List)
-        .completion_show_all_if_ambiguous(true)
-        .color_mode(if style::allows_colour(&out) {
-            ColorMode::Enabled
-        } else {
-            ColorMode::Disabled
-        })
-        .behavior(if out.is_terminal() { Behavior::Stdio } else { Behavior::PreferTerm });
-    let mut editor = Editor::with_config(config.build()).map_err(unusable)?;
-    editor.set_helper(Some(Assistant {
+    let assistant = Assistant {
         session: &session,
         is_interrupted: &is_interrupted,
         matches_brackets: true.into(),
-    }));
-    editor.bind_sequence(KeyEvent(KeyCode::Enter, Modifiers::ALT), Cmd::Newline);
+    };
+    let mut editor = new_editor(assistant).map_err(unusable)?;
     let mut history = history_file();
-    // There is none on the first run.
-    let _ = history.as_ref().map(|path| editor.load_history(path));
+    if let Some(path) = &history {
+        // There is none on the first run.
+        let _ = editor.load_history(path);
+    }
 
     report::tell(concat!(
         "sigla ",
@@ -160,9 +181,8 @@ pub fn run(common: &Common) -> Outcome {
         match editor.readline(&prompt) {
             Ok(input) => {
                 remember(&mut editor, &input, &mut history);
-                if let Flow::Break(outcome) =
-                    submit(&mut session.borrow_mut(), &input, &is_interrupted)
-                {
+                let flow = submit(&mut session.borrow_mut(), &input, &is_interrupted);
+                if let Flow::Break(outcome) = flow {
                     return outcome;
                 }
             }
