@@ -279,14 +279,15 @@ pub fn assignment(text: &str) -> Result<(String, String), &'static str> {
 }
 
 fn amount(text: &str) -> Result<u64, &'static str> {
-    let (digits, unit) =
-        text.split_at(text.find(|character: char| character.is_alphabetic()).unwrap_or(text.len()));
-    let scale = ["", "k", "m", "g"].iter().position(|known| {
-        *known == unit.to_lowercase().trim_end_matches('b').trim_end_matches('i')
-    });
-    let number = digits.replace('_', "").trim().parse::<u64>().ok();
-    number
-        .zip(scale)
-        .and_then(|(number, scale)| number.checked_mul(1 << (10 * scale)))
-        .ok_or("expected a whole number, which K, M or G may follow")
+    const WRONG: &str = "expected a whole number, which K, M or G may follow";
+    let (digits, unit) = text.split_at(text.find(char::is_alphabetic).unwrap_or(text.len()));
+    let scale: u64 = match unit.to_lowercase().trim_end_matches('b').trim_end_matches('i') {
+        "" => 1,
+        "k" => 1 << 10,
+        "m" => 1 << 20,
+        "g" => 1 << 30,
+        _ => return Err(WRONG),
+    };
+    let number: u64 = digits.replace('_', "").trim().parse().map_err(|_| WRONG)?;
+    number.checked_mul(scale).ok_or(WRONG)
 }

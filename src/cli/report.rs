@@ -7,6 +7,7 @@ use sigla::{Error, ErrorKind, Place};
 use std::io::Write;
 use std::process::ExitCode;
 use std::sync::OnceLock;
+use std::time::Duration;
 
 pub type Outcome<T = ()> = Result<T, Failure>;
 
@@ -68,9 +69,14 @@ pub fn for_all<T>(
     items: impl IntoIterator<Item = T>,
     mut job: impl FnMut(T) -> Outcome,
 ) -> Outcome {
-    let failures =
-        items.into_iter().map(|item| succeeded(job(item))).filter(|&went_well| !went_well).count();
-    if failures == 0 { Ok(()) } else { Err(Failure::Reported) }
+    let mut outcome = Ok(());
+    for item in items {
+        let went_well = succeeded(job(item));
+        if !went_well {
+            outcome = Err(Failure::Reported);
+        }
+    }
+    outcome
 }
 
 /// Writes an error or a warning to standard error.
@@ -97,18 +103,30 @@ pub fn print(text: &str) -> Outcome {
     Ok(out.write_all(text.as_bytes()).and_then(|()| out.flush())?)
 }
 
+/// How a file differs from what it should be, which is called `label`.
+pub fn diff(name: &str, old: &str, label: &str, new: &str) -> String {
+    let diff = similar::TextDiff::configure().timeout(Duration::from_secs(2)).diff_lines(old, new);
+    diff.unified_diff().header(name, &format!("{name} ({label})")).to_string()
+}
+
+/// The line and column just after a place.
+fn end_of(place: &Place) -> (usize, usize) {
+    match place.text().rsplit_once('\n') {
+        Some((before, last)) => {
+            (place.line() + before.matches('\n').count() + 1, 1 + last.chars().count())
+        }
+        None => (place.line(), place.column() + place.text().chars().count()),
+    }
+}
+
 fn as_json(error: &Error) -> String {
     let with_place = |mut object: serde_json::Value, place: Option<&Place>| {
-        let last_line = place
-            .and_then(|place| place.text().rsplit('\n').next())
-            .map_or(0, |last| last.chars().count());
-        let more_lines = place.map_or(0, |place| place.text().matches('\n').count());
+        let (end_line, end_column) = place.map(end_of).unzip();
         object["file"] = json!(place.map(Place::file));
         object["line"] = json!(place.map(Place::line));
         object["column"] = json!(place.map(Place::column));
-        object["end_line"] = json!(place.map(|place| place.line() + more_lines));
-        object["end_column"] =
-            json!(place.map(|place| if more_lines == 0 { place.column() } else { 1 } + last_line));
+        object["end_line"] = json!(end_line);
+        object["end_column"] = json!(end_column);
         object
     };
     let chain: Vec<_> = error

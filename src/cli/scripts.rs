@@ -51,7 +51,8 @@ impl Expandable {
     pub fn open(common: &Common, path: &Path) -> Outcome<Expandable> {
         let dialect = common.dialect_of(path).unwrap_or(Dialect::Sigla);
         let options = common.options()?;
-        let ((name, text), data) = (read(&options, path)?, common.read_data(&options)?);
+        let (name, text) = read(&options, path)?;
+        let data = common.read_data(&options)?;
         let mut engine = Engine::with_options(common.equip(options, dialect, folder_of(path))?);
         engine.set_data(&data)?;
         engine.print_to(std::io::stderr());

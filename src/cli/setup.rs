@@ -35,8 +35,9 @@ impl Common {
     fn limits(&self) -> Limits {
         let mut limits = Limits::default();
         if !self.sandbox {
-            (limits.steps, limits.output, limits.memory) =
-                (u64::MAX, u64::MAX, DEFAULT_MEMORY as usize);
+            limits.steps = u64::MAX;
+            limits.output = u64::MAX;
+            limits.memory = DEFAULT_MEMORY as usize;
         }
         let size = |given: Option<u64>, default: usize| {
             given.map_or(default, |given| usize::try_from(given).unwrap_or(usize::MAX))

@@ -20,7 +20,13 @@ enum Message {
 
 /// From the render to its task. The render waits for each message to be dealt with before the next.
 #[derive(Default)]
-struct Mailbox(Mutex<(Option<Message>, Option<Waker>)>);
+struct Mailbox(Mutex<Mail>);
+
+#[derive(Default)]
+struct Mail {
+    message: Option<Message>,
+    receiver: Option<Waker>,
+}
 
 thread_local! {
     /// Set on a thread that renders for a task.
@@ -31,18 +37,20 @@ impl Mailbox {
     /// The message is dropped if the task is gone.
     fn send(mailbox: &Weak<Mailbox>, message: Message) {
         let Some(mailbox) = mailbox.upgrade() else { return };
-        let (_, waker) = std::mem::replace(
-            &mut *mailbox.0.lock().unwrap_or_else(PoisonError::into_inner),
-            (Some(message), None),
-        );
-        waker.into_iter().for_each(Waker::wake);
+        let mut mail = mailbox.0.lock().unwrap_or_else(PoisonError::into_inner);
+        mail.message = Some(message);
+        let receiver = mail.receiver.take();
+        drop(mail);
+        if let Some(receiver) = receiver {
+            receiver.wake();
+        }
     }
 
     fn receive(&self) -> impl Future<Output = Message> {
         std::future::poll_fn(|context| {
-            let (message, waker) = &mut *self.0.lock().unwrap_or_else(PoisonError::into_inner);
-            *waker = Some(context.waker().clone());
-            message.take().map_or(Poll::Pending, Poll::Ready)
+            let mut mail = self.0.lock().unwrap_or_else(PoisonError::into_inner);
+            mail.receiver = Some(context.waker().clone());
+            mail.message.take().map_or(Poll::Pending, Poll::Ready)
         })
     }
 }

@@ -13,7 +13,9 @@ use std::sync::Arc;
 ///
 /// ```
 /// let mut engine = sigla::Engine::new();
-/// engine.add_function("total", |numbers: Vec<i64>, start: Option<i64>| numbers.iter().sum::<i64>() + start.unwrap_or(0));
+/// engine.add_function("total", |numbers: Vec<i64>, start: Option<i64>| {
+///     numbers.iter().sum::<i64>() + start.unwrap_or(0)
+/// });
 /// assert_eq!(engine.eval("(total '(1 2 3))")?.as_i64(), Some(6));
 /// # Ok::<(), sigla::Error>(())
 /// ```
@@ -70,9 +72,9 @@ impl<T: FromValue> FromValue for Vec<T> {
     fn from_value(value: Value) -> Result<Vec<T>, Error> {
         let items = value.items().ok_or_else(|| expected("a list", &value))?;
         let mut converted = Vec::with_capacity(items.len());
-        items
-            .into_iter()
-            .try_for_each(|item| T::from_value(item).map(|item| converted.push(item)))?;
+        for item in items {
+            converted.push(T::from_value(item)?);
+        }
         Ok(converted)
     }
 }
@@ -94,10 +96,13 @@ macro_rules! integers {
             fn from_value(value: Value) -> Result<$type, Error> {
                 let number = match &value.0 {
                     internal::Value::Int(number) => <$type>::try_from(*number).ok(),
-                    internal::Value::Big(number) => number.to_i128().and_then(|number| <$type>::try_from(number).ok()),
+                    internal::Value::Big(number) => {
+                        number.to_i128().and_then(|number| <$type>::try_from(number).ok())
+                    }
                     _ => None,
                 };
-                number.ok_or_else(|| expected(concat!("an integer that fits ", stringify!($type)), &value))
+                let wanted = concat!("an integer that fits ", stringify!($type));
+                number.ok_or_else(|| expected(wanted, &value))
             }
         }
     )*};
@@ -172,15 +177,24 @@ fn argument<T: FromValue>(
 
 macro_rules! callable {
     ($(($($argument:ident),*))*) => {$(
-        impl<F: Fn($($argument),*) -> R, R, $($argument: FromValue),*> sealed::Callable<($($argument,)*)> for F {
+        impl<F, R, $($argument: FromValue),*> sealed::Callable<($($argument,)*)> for F
+        where
+            F: Fn($($argument),*) -> R,
+        {
             type Output = R;
 
             #[inline]
-            fn invoke(&self, name: &str, arguments: &mut dyn ExactSizeIterator<Item = Value>) -> Result<R, Error> {
-                let (given, most) = (arguments.len(), <[&str]>::len(&[$(stringify!($argument)),*]));
+            fn invoke(
+                &self,
+                name: &str,
+                arguments: &mut dyn ExactSizeIterator<Item = Value>,
+            ) -> Result<R, Error> {
+                let given = arguments.len();
+                let most = <[&str]>::len(&[$(stringify!($argument)),*]);
                 let miscounted = || {
                     let optional: &[bool] = &[$($argument::if_missing().is_some()),*];
-                    let fewest = optional.iter().rposition(|optional| !optional).map_or(0, |last| last + 1);
+                    let last_required = optional.iter().rposition(|optional| !optional);
+                    let fewest = last_required.map_or(0, |last| last + 1);
                     wrong_argument_count(&format!("`{name}`"), fewest, most, given).into_error()
                 };
                 if given > most {

@@ -41,7 +41,10 @@ struct Instance<T>(T);
 
 impl<T: Class> Object for Instance<T> {
     fn get(&self, name: &str) -> Result<Option<Value>, Error> {
-        Ok(self.0.get(name)?.or_else(|| (name == "template_name").then(|| T::NAME.into())))
+        match self.0.get(name)? {
+            None if name == "template_name" => Ok(Some(T::NAME.into())),
+            member => Ok(member),
+        }
     }
 
     fn call(&self, name: &str, arguments: &[Value]) -> Result<Option<Value>, Error> {

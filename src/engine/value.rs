@@ -139,7 +139,11 @@ impl Value {
 
     /// The boolean that this is.
     pub fn as_bool(&self) -> Option<bool> {
-        matches!(self.0, internal::Value::True | internal::Value::False).then(|| self.0.is_true())
+        match self.0 {
+            internal::Value::True => Some(true),
+            internal::Value::False => Some(false),
+            _ => None,
+        }
     }
 
     /// The exact integer that this is, if it fits.
@@ -190,12 +194,18 @@ impl Value {
 
     /// Sets a key, first making this a map if it is none. Clones of this value stay as they were.
     pub fn insert(&mut self, key: &str, value: impl Into<Value>) {
-        let map = match std::mem::take(&mut self.0) {
-            internal::Value::Map(map) if std::rc::Rc::strong_count(&map) == 1 => map,
-            other => other.as_map().map_or_else(Map::new, |shared| shared.copy()),
-        };
-        map.insert(key.into(), value.into().0);
-        self.0 = internal::Value::Map(map);
+        let key = key.into();
+        let Value(value) = value.into();
+        match &self.0 {
+            internal::Value::Map(map) if std::rc::Rc::strong_count(map) == 1 => {
+                map.insert(key, value);
+            }
+            // A map that is made whole cannot be part of a cycle, so nothing has to examine it.
+            other => {
+                let entries = other.as_map().into_iter().flat_map(|shared| shared.entries());
+                self.0 = internal::Value::Map(Map::from_entries(entries.chain([(key, value)])));
+            }
+        }
     }
 
     /// Where this list or symbol was written, if it was read from text.
@@ -225,22 +235,26 @@ impl Value {
             }
             None
         });
-        let (mut renamed, mut number) = (FxHashMap::default(), 0);
+        if !has_twins {
+            return self.0.clone();
+        }
+
+        let mut renamed = FxHashMap::default();
+        let mut number = 0;
         let mut rename = |symbol: &Symbol| {
-            let mut unused = || loop {
+            if owners.get(symbol.name()) == Some(&symbol.name_id()) {
+                return None;
+            }
+            let unused = || loop {
                 number += 1;
                 let name = format!("{}/{number}", symbol.hint());
                 if !owners.contains_key(&name) {
                     return internal::Value::sym(&name);
                 }
             };
-            (owners.get(symbol.name()) != Some(&symbol.name_id()))
-                .then(|| renamed.entry(symbol.name_id()).or_insert_with(&mut unused).clone())
+            Some(renamed.entry(symbol.name_id()).or_insert_with(unused).clone())
         };
-        has_twins
-            .then(|| self.0.map_symbols(&mut rename).ok())
-            .flatten()
-            .unwrap_or_else(|| self.0.clone())
+        self.0.map_symbols(&mut rename).unwrap_or_else(|_| self.0.clone())
     }
 }
 

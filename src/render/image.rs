@@ -14,11 +14,30 @@ use serde::{Deserialize, Serialize};
 use std::rc::Rc;
 use std::sync::Arc;
 
-/// A source's position in `Image::sources`, and a range of it.
-type Range = Option<(u32, u32, u32)>;
+/// A stretch of one of `Image::sources`.
+#[derive(Clone, Copy, Serialize, Deserialize)]
+struct SavedPlace {
+    source: u32,
+    start: u32,
+    end: u32,
+}
 
-/// A site's place, the includes around it from the innermost, and the call that its instruction stands for.
-type SavedSite = (Range, Vec<Range>, Option<(Slot, Vec<Operand>, Outcome)>);
+type Range = Option<SavedPlace>;
+
+#[derive(Serialize, Deserialize)]
+struct SavedSite {
+    place: Range,
+    /// The includes around it, innermost first.
+    includes: Vec<Range>,
+    fallback: Option<SavedFallback>,
+}
+
+#[derive(Serialize, Deserialize)]
+struct SavedFallback {
+    slot: Slot,
+    arguments: Vec<Operand>,
+    outcome: Outcome,
+}
 
 /// One step in building constants on a stack: a container takes the values before it.
 #[derive(Serialize, Deserialize)]
@@ -72,6 +91,7 @@ pub(super) struct Bytecode {
     globals: Vec<String>,
 }
 
+/// A template's bytecode, with the sources that its places are in.
 pub(crate) struct Image {
     pub(super) bytecode: Bytecode,
     /// The template, then each source that its parser found.
@@ -96,13 +116,21 @@ struct Writer<'a> {
 
 impl Writer<'_> {
     fn range(&self, span: &Span) -> Range {
-        span.place().and_then(|place| {
-            Some((
-                *self.sources.get(&(Arc::as_ptr(&place.source) as usize))?,
-                place.start,
-                place.end,
-            ))
-        })
+        let place = span.place()?;
+        let source = *self.sources.get(&(Arc::as_ptr(&place.source) as usize))?;
+        Some(SavedPlace { source, start: place.start, end: place.end })
+    }
+
+    fn site(&mut self, site: &Site) -> SavedSite {
+        let fallback = site.fallback.as_ref().map(|call| SavedFallback {
+            slot: self.slot(call.slot),
+            arguments: call.arguments.to_vec(),
+            outcome: call.outcome,
+        });
+        let innermost = site.provenance.expansion.as_deref();
+        let includes = std::iter::successors(innermost, |inner| inner.outer.as_deref());
+        let includes = includes.map(|include| self.range(&include.call)).collect();
+        SavedSite { place: self.range(&site.provenance.span), includes, fallback }
     }
 
     fn slot(&mut self, slot: Slot) -> Slot {
@@ -153,20 +181,6 @@ impl Writer<'_> {
         ops.iter_mut().filter_map(Op::slot_mut).for_each(|slot| *slot = self.slot(*slot));
         let mut constants = Vec::new();
         code.constants.iter().try_for_each(|constant| self.datum(constant, &mut constants))?;
-        let site = |site: &Site| {
-            let fallback = site
-                .fallback
-                .as_ref()
-                .map(|call| (self.slot(call.slot), call.arguments.to_vec(), call.outcome));
-            let includes = std::iter::successors(site.provenance.expansion.as_deref(), |inner| {
-                inner.outer.as_deref()
-            });
-            (
-                self.range(&site.provenance.span),
-                includes.map(|include| self.range(&include.call)).collect(),
-                fallback,
-            )
-        };
         let procedure = Procedure {
             ops,
             required: code.required,
@@ -177,7 +191,7 @@ impl Writer<'_> {
             children: code.children.len(),
             captures: code.captures.to_vec(),
             site_of: code.site_of.to_vec(),
-            sites: code.sites.iter().map(site).collect(),
+            sites: code.sites.iter().map(|site| self.site(site)).collect(),
             name: code.name.as_ref().map(|name| name.name().to_owned()),
             span: self.range(&code.span),
         };
@@ -223,15 +237,15 @@ impl Image {
         for procedure in &self.bytecode.procedures {
             let mut ops = procedure.ops.clone();
             ops.iter_mut().filter_map(Op::slot_mut).for_each(|slot| *slot = slots[*slot as usize]);
-            let site = |(range, includes, call): &SavedSite| Site {
+            let site = |saved: &SavedSite| Site {
                 provenance: Provenance {
-                    span: self.span(*range),
-                    expansion: self.includes(includes),
+                    span: self.span(saved.place),
+                    expansion: self.includes(&saved.includes),
                 },
-                fallback: call.as_ref().map(|(slot, arguments, outcome)| Fallback {
-                    slot: slots[*slot as usize],
-                    arguments: arguments[..].into(),
-                    outcome: *outcome,
+                fallback: saved.fallback.as_ref().map(|call| Fallback {
+                    slot: slots[call.slot as usize],
+                    arguments: call.arguments[..].into(),
+                    outcome: call.outcome,
                 }),
             };
             let code = Code {
@@ -269,7 +283,7 @@ impl Image {
     }
 
     fn span(&self, range: Range) -> Span {
-        range.map_or(Span::NONE, |(source, start, end)| {
+        range.map_or(Span::NONE, |SavedPlace { source, start, end }| {
             self.sources[source as usize].span(start as usize..end as usize)
         })
     }

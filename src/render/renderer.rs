@@ -158,7 +158,7 @@ impl<'a> Passes<'a> {
         }
         match self.job.changes {
             Changes::Undone(_) => self.undo(vm),
-            Changes::Kept => self.journal.take().into_iter().for_each(Journal::commit),
+            Changes::Kept => self.keep(),
         }
         fresh::end(vm, self.outer_names);
         result
@@ -219,6 +219,12 @@ impl<'a> Passes<'a> {
         vm.diagnostics.rewind(self.diagnostics_start);
         vm.files.ports.rewind();
         builtins::rewind_input(vm);
+    }
+
+    fn keep(&mut self) {
+        if let Some(journal) = self.journal.take() {
+            journal.commit();
+        }
     }
 
     #[inline]

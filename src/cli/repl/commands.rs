@@ -210,7 +210,8 @@ fn reload(session: &mut Session, file: &str) -> Outcome {
 }
 
 fn run_file(session: &mut Session, path: &Path) -> Outcome {
-    let (name, text) = (path.to_string_lossy(), session.options.read_file(path)?);
+    let name = path.to_string_lossy();
+    let text = session.options.read_file(path)?;
     match Dialect::from_path(path) {
         None | Some(Dialect::Sigla) => {
             sigla::unstable::run_input(&mut session.engine, Forms::named(&name, text))?;
@@ -250,7 +251,8 @@ fn data(session: &mut Session, file: &str) -> Outcome {
     };
     let (data, summary) = match part.entries() {
         Some(entries) => {
-            let (mut data, mut keys) = (session.data.clone(), Vec::new());
+            let mut data = session.data.clone();
+            let mut keys = Vec::new();
             for (key, value) in entries {
                 let key = key.as_string().unwrap_or_else(|| key.to_string());
                 data.insert(&key, value);

@@ -32,7 +32,8 @@ fn run_piped(mut session: Session) -> Outcome {
     loop {
         // The lock is not held across an evaluation, which may read the next lines itself.
         let mut line = Vec::new();
-        if std::io::stdin().lock().read_until(b'\n', &mut line)? == 0 {
+        std::io::stdin().lock().read_until(b'\n', &mut line)?;
+        if line.is_empty() {
             return session.finish().break_value().unwrap_or(Ok(()));
         }
         let flow = match std::str::from_utf8(&line) {

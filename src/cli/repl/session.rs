@@ -126,7 +126,8 @@ impl Session {
             self.finish()?;
         }
         if self.pending.is_empty() {
-            (self.first_line, self.brackets) = (self.lines_taken + 1, Scanner::default());
+            self.first_line = self.lines_taken + 1;
+            self.brackets = Scanner::default();
         }
         self.lines_taken += line.split('\n').count();
         let earlier = self.pending.len();
@@ -210,7 +211,8 @@ impl Session {
 
     /// Does `work` as one change, which `:undo` takes back. If it fails, the bindings stay as they were.
     pub fn changing(&mut self, work: impl FnOnce(&mut Session) -> Outcome) -> Outcome {
-        let (bindings, data) = (self.engine.snapshot(), self.data.clone());
+        let bindings = self.engine.snapshot();
+        let data = self.data.clone();
         let outcome = work(self);
         let change = Change { names: self.engine.changed_since(&bindings), bindings, data };
         if outcome.is_err() {
