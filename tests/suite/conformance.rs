@@ -1,7 +1,10 @@
 //! The cases of `tests/conformance/`: each gives files, a command line, and what must come out.
+//!
+//! A case that prints a text must print the same by every route.
 
-use crate::common::{Folder, root};
+use crate::common::{Folder, Ran, SIGLA, root};
 use serde::Deserialize;
+use sigla::{Dialect, Engine, Format, Forms, Options, Templates, Value};
 use std::collections::BTreeMap;
 
 #[derive(Deserialize)]
@@ -12,59 +15,168 @@ struct Case {
     stdout: Option<String>,
     /// What standard error must hold, in place of `stdout`.
     error: Option<Vec<String>>,
+    /// The script is first replaced by what `sigla expand` prints with these flags.
+    expand_first: Option<Vec<String>>,
 }
 
 /// Scripts that print while they expand, which `sigla expand` rightly keeps out of the program.
 const PRINT_WHILE_EXPANDING: [&str; 1] = ["template/expands-once-per-use-not-per-call"];
 
-fn check(case: &Case) -> Result<(), String> {
-    let folder = Folder::with(
-        &case.files.iter().map(|(name, text)| (name.as_str(), text.as_str())).collect::<Vec<_>>(),
-    );
-    let mut arguments: Vec<&str> = case.args.iter().map(String::as_str).collect();
-    let expect = |arguments: &[&str], wanted: Option<&String>| {
-        let ran = folder.sigla(arguments);
-        if ran.status == Some(0) && wanted.is_none_or(|wanted| ran.out == *wanted) {
-            Ok(ran.out)
-        } else {
-            Err(format!("{arguments:?} should print {wanted:?}: {ran:?}"))
+type Checked<T = ()> = Result<T, String>;
+
+/// A case in its folder.
+struct Trial<'a> {
+    folder: Folder,
+    command: &'a str,
+    file: &'a str,
+    flags: Vec<&'a str>,
+    wanted: &'a str,
+}
+
+impl Trial<'_> {
+    fn output(&self, start: &[&str]) -> Checked<String> {
+        let ran = self.folder.sigla(&[start, &self.flags].concat());
+        if ran.status == Some(0) { Ok(ran.out) } else { Err(format!("{start:?} failed: {ran:?}")) }
+    }
+
+    fn compare(&self, route: &str, printed: &str) -> Checked {
+        if printed == self.wanted {
+            return Ok(());
         }
-    };
+        Err(format!("{route} gave {printed:?}, not {:?}", self.wanted))
+    }
+
+    fn by_command(&self) -> Checked {
+        self.compare("the command", &self.output(&[self.command, self.file])?)
+    }
+
+    fn by_cache(&self) -> Checked {
+        for route in ["filling the cache", "the cache"] {
+            self.compare(route, &self.output(&["render", self.file, "--cache-dir", ".cache"])?)?;
+        }
+        Ok(())
+    }
+
+    /// There is one evaluator: the printed forms give the same bytes.
+    fn by_printed_forms(&self) -> Checked {
+        self.folder.write("expanded.sgl", self.output(&["expand", self.file])?);
+        self.compare("the printed forms", &self.output(&["run", "expanded.sgl"])?)
+    }
+
+    fn by_repl(&self) -> Checked {
+        let mut repl = self.folder.command(SIGLA);
+        let ran = Ran::of(repl.arg("repl").args(&self.flags), &format!(":load {}\n", self.file));
+        let report = format!("loaded {}\n", self.file.rsplit('/').next().unwrap());
+        let mut printed = ran.out.strip_suffix(&report).unwrap_or(&ran.out);
+        // The REPL ends a line that is left open.
+        if !self.wanted.ends_with('\n') {
+            printed = printed.strip_suffix('\n').unwrap_or(printed);
+        }
+        self.compare("the REPL", printed)
+    }
+
+    /// The options and the data that the flags ask for, unless a host has no such thing.
+    fn host_setup(&self) -> Result<Option<(Options, Value)>, sigla::Error> {
+        let mut options = Options::new().allow_files();
+        let mut data = None;
+        for flag in self.flags.chunks(2) {
+            match flag {
+                ["--data", file] if data.is_none() && !file.contains('=') => {
+                    let text = options.read_file(self.folder.path(file))?;
+                    let Some(format) = Format::from_path(file) else { return Ok(None) };
+                    data = Some(format.parse(file, text)?);
+                }
+                ["--load", file] => options = options.add_library(file, self.folder.read(file)),
+                ["-I", folder] => options = options.add_folder(self.folder.path(folder)),
+                ["--entry", name] => options = options.entry(name),
+                _ => return Ok(None),
+            }
+        }
+        // The case's folder stands for the working directory.
+        let options = options.add_folder(self.folder.path(""));
+        Ok(Some((options, data.unwrap_or(Value::NULL))))
+    }
+
+    /// A template is rendered twice, since the second render must not know of the first.
+    fn texts_from_a_host(&self) -> Result<Vec<String>, sigla::Error> {
+        let Some((options, data)) = self.host_setup()? else { return Ok(Vec::new()) };
+        let path = self.folder.path(self.file);
+        let (name, text) = (path.to_str().unwrap(), options.read_file(&path)?);
+        if self.command == "run" {
+            let mut engine = Engine::with_options(options);
+            engine.set_data(&data)?;
+            engine.run_script(Forms::named(name, text))?;
+            return Ok(vec![engine.take_output()]);
+        }
+        let dialect = Dialect::from_path(self.file).unwrap();
+        let template = Templates::with_options(options).compile(dialect, name, text)?;
+        let texts = [template.render(&data)?, template.explain(&data)?.text().to_owned()];
+        // Some templates print their own path.
+        Ok(texts.map(|text| text.replace(self.folder.path("").to_str().unwrap(), "")).into())
+    }
+
+    fn by_api(&self) -> Checked {
+        match self.texts_from_a_host() {
+            Ok(texts) => texts.iter().try_for_each(|text| self.compare("the API", text)),
+            // A host is told of `exit` by an error.
+            Err(error) if error.kind() == sigla::ErrorKind::Exit(0) => Ok(()),
+            Err(error) => Err(format!("the API failed: {error:?}")),
+        }
+    }
+}
+
+fn check(case: &Case) -> Checked {
+    let files: Vec<_> = case.files.iter().map(|(name, text)| (&**name, &**text)).collect();
+    let folder = Folder::with(&files);
+    let arguments: Vec<&str> = case.args.iter().map(String::as_str).collect();
+    if let Some(flags) = &case.expand_first {
+        let flags: Vec<&str> = flags.iter().map(String::as_str).collect();
+        let expanded = folder.sigla(&[&["expand", arguments[1]], &flags[..]].concat());
+        if expanded.status != Some(0) {
+            return Err(format!("expanding failed: {expanded:?}"));
+        }
+        folder.write(arguments[1], expanded.out);
+    }
     if let Some(parts) = &case.error {
         let ran = folder.sigla(&arguments);
         let is_right = ran.status == Some(1) && parts.iter().all(|part| ran.err.contains(part));
         return if is_right { Ok(()) } else { Err(format!("should fail with {parts:?}: {ran:?}")) };
     }
-    let (command, wanted) = (arguments[0], case.stdout.as_ref());
-    expect(&arguments, wanted)?;
-    if command == "render" {
-        // Once to fill the cache, and once to use it.
-        let cached = [&arguments[..], &["--cache-dir", ".cache"]].concat();
-        expect(&cached, wanted)?;
-        expect(&cached, wanted)?;
-    }
-    if command == "eval" || PRINT_WHILE_EXPANDING.contains(&case.id.as_str()) {
+
+    let [command, file, flags @ ..] = &arguments[..] else { panic!("{}: no file", case.id) };
+    let wanted = case.stdout.as_deref().unwrap();
+    let trial = Trial { folder, command, file, flags: flags.to_vec(), wanted };
+    trial.by_command()?;
+    if !matches!(*command, "render" | "run") {
         return Ok(());
     }
-    // There is one evaluator: the printed forms give the same bytes.
-    arguments[0] = "expand";
-    folder.write("expanded.sgl", expect(&arguments, None)?);
-    (arguments[0], arguments[1]) = ("run", "expanded.sgl");
-    expect(&arguments, wanted).map(drop)
+    if *command == "render" {
+        trial.by_cache()?;
+    }
+    trial.by_api()?;
+    // `:load` runs a script, and does not print its last value.
+    let is_rendered_script =
+        *command == "render" && Dialect::from_path(file) == Some(Dialect::Sigla);
+    if !is_rendered_script {
+        trial.by_repl()?;
+    }
+    if PRINT_WHILE_EXPANDING.contains(&case.id.as_str()) {
+        return Ok(());
+    }
+    if is_rendered_script {
+        trial.folder.write("expanded.sgl", trial.output(&["expand", file])?);
+        return trial.compare("the printed forms", &trial.output(&["render", "expanded.sgl"])?);
+    }
+    trial.by_printed_forms()
 }
 
 fn all_pass(name: &str) {
-    let text =
-        std::fs::read_to_string(root().join(format!("tests/conformance/{name}.jsonl"))).unwrap();
-    let cases: Vec<Case> = text
-        .split('\n')
-        .filter(|line| !line.is_empty())
-        .map(|line| serde_json::from_str(line).unwrap())
-        .collect();
-    let failures: Vec<_> = cases
-        .iter()
-        .filter_map(|case| check(case).err().map(|why| format!("{}: {why}", case.id)))
-        .collect();
+    let path = root().join(format!("tests/conformance/{name}.jsonl"));
+    let text = std::fs::read_to_string(path).unwrap();
+    let lines = text.split('\n').filter(|line| !line.is_empty());
+    let cases: Vec<Case> = lines.map(|line| serde_json::from_str(line).unwrap()).collect();
+    let failure = |case: &Case| check(case).err().map(|why| format!("{}: {why}", case.id));
+    let failures: Vec<String> = cases.iter().filter_map(failure).collect();
     assert!(
         !cases.is_empty() && failures.is_empty(),
         "{} of {} cases failed:\n{}",

@@ -223,3 +223,12 @@ fn a_long_form_runs_at_the_line_that_closes_it() {
     let items = "(\"(\n\" #\\( |(| ; (\n #| (\n |# #S{ (\n })\n".repeat(500);
     assert_eq!(output(&format!("(length '(\n{items}))\n:expand 1\n(+ 1\n 2)\n")), "500\n1\n3\n");
 }
+
+#[test]
+fn a_transcript_may_have_only_the_first_line_of_a_place() {
+    let start = "sigla> (car\n  ...>   1)\nerror: car: expected a pair, found 1\n --> <repl>:1:1\n1 | (car\n  | ^^^^\n";
+    for (rest, status) in [("", 0), ("2 |   1)\n  |   ~~\n", 0), ("2 |   2)\n  |   ~~\n", 1)] {
+        let folder = Folder::with(&[("t.repl", &format!("{start}{rest}"))]);
+        assert_eq!(folder.sigla(&["repl", "--replay", "t.repl"]).status, Some(status), "{rest}");
+    }
+}
