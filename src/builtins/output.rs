@@ -6,8 +6,10 @@ use super::ports::ports;
 use crate::error::ErrorKind;
 use crate::runtime::cost::made;
 use crate::runtime::notation::{Style, print};
-use crate::runtime::{Epoch, Fault, Opaque, Primitive, Result, Text, Tracked, Value, Vm};
-use crate::runtime::{Str, heap, primitive};
+use crate::runtime::{
+    Epoch, Fault, Opaque, Primitive, Result, Str, Text, Tracked, Value, Vm, heap, primitive,
+};
+use crate::source::Span;
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
@@ -93,9 +95,22 @@ pub(super) fn write(vm: &mut Vm, port: Option<&Value>, text: &str) -> Result<Val
     Ok(Value::Void)
 }
 
+/// Writes a part of a string. Data is escaped on its way to the output, however it gets there.
+fn write_part(vm: &mut Vm, port: Option<&Value>, string: &Rc<Str>, part: &str) -> Result<Value> {
+    if !vm.is_unescaped_data(string)? {
+        return write(vm, port, part);
+    }
+    let port = given_or_current(vm, port)?;
+    let text = match open_port(&port)?.destination {
+        Destination::Output => vm.escaped_string(string, part, &Span::NONE)?,
+        _ => part.into(),
+    };
+    write(vm, Some(&port), &text)
+}
+
 fn write_value(vm: &mut Vm, value: &Value, port: Option<&Value>, style: Style) -> Result<Value> {
     match value {
-        Value::Str(text) if style == Style::Display => write(vm, port, &text.text()),
+        Value::Str(text) if style == Style::Display => write_part(vm, port, text, &text.text()),
         Value::Int(number) => write(vm, port, itoa::Buffer::new().format(*number)),
         _ => {
             let text = print(vm, value, style)?;
@@ -110,22 +125,32 @@ fn write_string(
     port: Option<&Value>,
     bounds: Bounds,
 ) -> Result<Value> {
-    write(vm, port, &bounds.of_string(string)?)
+    write_part(vm, port, string, &bounds.of_string(string)?)
 }
 
 fn flush(vm: &mut Vm, port: &OutputPort) -> Result<()> {
     match &port.destination {
         Destination::Output => vm.out.flush(None),
-        Destination::File(path) => Ok(vm.files.write(path, &port.content.get().text)?),
+        Destination::File(path) => {
+            let is_stream = vm.files.write(path, &port.content.get().text)?;
+            if is_stream {
+                port.content.edit().text.clear();
+            }
+            vm.reserve(0)
+        }
         Destination::Diagnostics | Destination::String => Ok(()),
     }
 }
 
+fn given_or_current(vm: &mut Vm, given: Option<&Value>) -> Result<Value> {
+    match given {
+        Some(given) => Ok(given.clone()),
+        None => current(vm),
+    }
+}
+
 fn flush_given_or_current(vm: &mut Vm, given: Option<&Value>) -> Result<()> {
-    let port = match given {
-        Some(given) => given.clone(),
-        None => current(vm)?,
-    };
+    let port = given_or_current(vm, given)?;
     flush(vm, open_port(&port)?)
 }
 

@@ -87,7 +87,13 @@ fn join(vm: &mut Vm, parts: &[Value], separator: &str) -> Result<Value> {
     let is_safe = *escape != Escape::None
         && needs_none(separator)
         && parts.iter().filter_map(Value::as_str).all(stays_safe);
-    Ok(Value::Str(Str::with_safety(joined, is_safe)))
+    let is_mixed = *escape != Escape::None && !is_safe;
+    let joined = Str::with_safety(joined, is_safe);
+    if is_mixed {
+        let parts = parts.iter().filter_map(Value::as_str);
+        vm.out.safe_stretches.note_join(&joined, parts, separator.len());
+    }
+    Ok(Value::Str(joined))
 }
 
 fn join_list(vm: &mut Vm, parts: &Value, separator: Option<&Value>) -> Result<Value> {

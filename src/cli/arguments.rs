@@ -1,6 +1,8 @@
 //! The command line's grammar and help.
 
 use super::dialect_flags::DialectFlags;
+use super::folder::Ignore;
+use super::regen::Markers;
 use clap::{Args, Parser, Subcommand, ValueEnum};
 use sigla::Dialect;
 use std::path::PathBuf;
@@ -17,7 +19,8 @@ use std::path::PathBuf;
   sigla render regs.vhd.vtl --data regs.yaml -o regs.vhd
   sigla regen src/table.c                          regenerate the marked regions of a file
 
-The exit status is 0 for success, 1 for an error in the input or a stale output, and 2 for wrong usage."
+The exit status is 0 for success, 1 for an error in the input or a stale output, \
+and 2 for wrong usage."
 )]
 pub struct Cli {
     #[command(subcommand)]
@@ -49,9 +52,10 @@ pub enum Command {
     #[command(after_help = "Example:\n  sigla eval 'list 1 #T{ f $(+ 1 1) }'")]
     Eval(Eval),
     /// Print a script with its macros expanded, or a template as the forms it compiles to
-    #[command(
-        after_help = "Examples:\n  sigla expand macros.sgl --width 60\n  sigla expand macros.sgl --step\n  sigla expand page.evol > page.sgl"
-    )]
+    #[command(after_help = "Examples:
+  sigla expand macros.sgl --width 60
+  sigla expand macros.sgl --step
+  sigla expand page.evol > page.sgl")]
     Expand(Expand),
     /// Read and expand files without running them
     #[command(after_help = "Example:\n  sigla check templates/*.vtl --error-format json")]
@@ -60,6 +64,7 @@ pub enum Command {
     #[command(after_help = "Examples:
   sigla render page.eft --data site.toml --escape html
   sigla render regs.h.vtl --data regs.yaml -o regs.h --depfile regs.h.d
+  sigla render headers.vtl --data chip.yaml --out-dir gen --manifest gen.list
   sigla render templates -o generated --check")]
     Render(Render),
     /// Say which template lines wrote a line of the output
@@ -68,14 +73,13 @@ pub enum Command {
     /// Regenerate the marked regions of hand-written files, in place
     #[command(after_help = "A region, in any comment syntax:
   // [[[sigla
-  // text-for (n) (iota 3) #S{int v${n};}
+  // text-for (i) (iota 3) #S{int v${i};}
   // ]]]
   // [[[end]]]")]
     Regen(Regen),
     /// Print a completion script for a shell
-    #[command(
-        after_help = "Example:\n  sigla completions bash > ~/.local/share/bash-completion/completions/sigla"
-    )]
+    #[command(after_help = "Example:
+  sigla completions bash > ~/.local/share/bash-completion/completions/sigla")]
     Completions { shell: clap_complete::Shell },
 }
 
@@ -139,15 +143,21 @@ pub struct Check {
 pub struct Render {
     /// The template, a folder to mirror, or - for standard input
     pub template: PathBuf,
-    /// Replace this file, atomically and only if its content changes; for a folder, write under this one
+    /// Replace this file if its content changes; for a folder, write under this one
     #[arg(short, long, value_name = "OUT")]
     pub output: Option<PathBuf>,
-    /// Write nothing; print a diff and exit with 1 if OUT is stale
+    /// Write nothing; print a diff and exit with 1 if any output is stale
     #[arg(long)]
     pub check: bool,
+    /// Record the outputs, and remove those of the last run that are no longer made
+    #[arg(long, value_name = "FILE")]
+    pub manifest: Option<PathBuf>,
     /// List every file that was read, as a rule for make or ninja
-    #[arg(long, value_name = "FILE", requires = "output")]
+    #[arg(long, value_name = "FILE")]
     pub depfile: Option<PathBuf>,
+    /// Write the depfile for one tool, where a path cannot be written for both
+    #[arg(long, value_name = "TOOL", requires = "depfile")]
+    pub depfile_format: Option<DepfileFormat>,
     /// Write a version 3 source map
     #[arg(long, value_name = "FILE")]
     pub source_map: Option<PathBuf>,
@@ -155,8 +165,11 @@ pub struct Render {
     #[arg(long, conflicts_with = "check")]
     pub watch: bool,
     /// In a folder, skip the files and folders that match
-    #[arg(long, value_name = "GLOB", value_parser = |glob: &str| globset::Glob::new(glob))]
-    pub ignore: Vec<globset::Glob>,
+    #[arg(long, value_name = "GLOB")]
+    pub ignore: Vec<Ignore>,
+    /// In a folder, take the files whose names start with a dot too, except .git
+    #[arg(long)]
+    pub hidden: bool,
     #[command(flatten)]
     pub common: Common,
 }
@@ -167,6 +180,12 @@ pub struct Explain {
     /// The line of the output, from 1
     #[arg(long, value_name = "N", required_unless_present = "source_map")]
     pub line: Option<usize>,
+    /// Explain this emitted file, in place of the template's own text
+    #[arg(long, value_name = "PATH")]
+    pub file: Option<PathBuf>,
+    /// The file that `render` would write, whose extension may tell the target language
+    #[arg(short, long, value_name = "OUT")]
+    pub output: Option<PathBuf>,
     /// Write a version 3 source map
     #[arg(long, value_name = "FILE")]
     pub source_map: Option<PathBuf>,
@@ -184,8 +203,25 @@ pub struct Regen {
     /// Overwrite regions that have been edited by hand
     #[arg(long)]
     pub force: bool,
+    /// What opens a generator, closes it, and ends its output
+    #[arg(
+        long,
+        value_name = "'OPEN CLOSE END'",
+        default_value = "[[[sigla ]]] [[[end]]]",
+        allow_hyphen_values = true
+    )]
+    pub markers: Markers,
+    /// Let the regions of a file use what the earlier ones define
+    #[arg(long)]
+    pub share: bool,
     #[command(flatten)]
     pub common: Common,
+}
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+pub enum DepfileFormat {
+    Make,
+    Ninja,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -227,6 +263,9 @@ pub struct Common {
     #[arg(long, help_heading = "Input")]
     pub strict: bool,
 
+    /// Put emitted files under this folder [default: that of -o, else the working directory]
+    #[arg(long, value_name = "DIR", help_heading = "Output")]
+    pub out_dir: Option<PathBuf>,
     /// Escape every inserted value that is not marked safe
     #[arg(long, value_name = "KIND", help_heading = "Output")]
     pub escape: Option<Escape>,
@@ -236,7 +275,7 @@ pub struct Common {
     /// Set the output's line ends
     #[arg(long, value_name = "KIND", help_heading = "Output")]
     pub newline: Option<Newline>,
-    /// The language whose reserved words fresh names avoid [default: by extension]
+    /// The language in which fresh names must be legal [default: by extension]
     #[arg(long, value_name = "LANGUAGE", help_heading = "Output")]
     pub target: Option<String>,
 

@@ -20,6 +20,11 @@ pub fn read_data_file(options: &Options, path: &Path) -> Outcome<Value> {
 }
 
 impl Common {
+    /// Whether reading the data a second time gives the same, as a pipe would not.
+    pub fn can_read_data_again(&self) -> bool {
+        self.data.iter().all(|path| !is_stdin(path) && path.is_file())
+    }
+
     pub fn read_data(&self, options: &Options) -> Outcome<Value> {
         let mut data = Value::map::<&str>([]);
         for (at, path) in self.data.iter().enumerate() {

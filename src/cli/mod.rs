@@ -1,19 +1,21 @@
 //! The commands.
 
 mod arguments;
+mod bookkeeping;
 mod data;
-mod destination;
 mod dialect_flags;
 mod explain;
+mod folder;
+mod outputs;
 mod regen;
 mod render;
 mod repl;
 mod report;
 mod scripts;
+mod settle;
 mod setup;
 mod stepper;
 mod style;
-mod tree;
 mod watch;
 
 use arguments::{Cli, Command};

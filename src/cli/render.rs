@@ -1,66 +1,35 @@
 //! `render`, for one template.
 
 use super::arguments::{Common, Render};
-use super::destination::{deliver, replace, write_depfile};
-use super::report::{self, Failure, Outcome};
+use super::bookkeeping::Run;
+use super::outputs::{Body, Maker, Manifest, Output, Plan, Stdout};
+use super::report::{Failure, Outcome};
 use super::setup::{folder_of, is_stdin, read};
-use super::{tree, watch};
-use sigla::{Explanation, Options, Template, Templates, Value};
-use std::path::{Path, PathBuf};
+use super::{folder, watch};
+use sigla::unstable::{self, Made, Spool};
+use sigla::{ErrorKind, Explanation, Options, Template, Templates, Value};
+use std::io::Write;
+use std::path::Path;
 
 pub fn run(arguments: &Render) -> Outcome {
-    let Render { template, output, common, .. } = arguments;
-    let is_tree = template.is_dir();
-    let wrong = match output {
-        None if arguments.check && !is_tree => {
-            Some("`--check` needs `-o`, the file to compare with")
-        }
-        _ if is_tree && arguments.source_map.is_some() => {
-            Some("`--source-map` is for one template, not a folder")
-        }
-        _ if arguments.watch && common.data.iter().chain([template]).any(|path| is_stdin(path)) => {
-            Some("`--watch` cannot read standard input again")
-        }
-        _ => None,
-    };
-    if let Some(wrong) = wrong {
-        return Err(Failure::Usage(wrong.to_owned()));
+    let Render { template, common, .. } = arguments;
+    let is_folder = template.is_dir();
+    if is_folder && arguments.source_map.is_some() {
+        return Err(Failure::Usage("`--source-map` is for one template, not a folder".to_owned()));
     }
-    // It notes the files that it reads in `inputs`, if the options do not.
-    let job = |options: &Options, inputs: &mut Vec<PathBuf>| {
-        if is_tree {
-            tree::render(arguments, options, inputs)
-        } else {
-            render_file(arguments, options)
-        }?;
-        match (&arguments.depfile, output) {
-            (Some(depfile), Some(output)) if !arguments.check => {
-                write_depfile(depfile, output, &[&options.files_read()[..], inputs].concat())
-            }
-            _ => Ok(()),
-        }
-    };
-    if arguments.watch {
-        watch::repeat(arguments, job)
-    } else {
-        job(&common.options()?, &mut Vec::new())
+    if arguments.watch && common.data.iter().chain([template]).any(|path| is_stdin(path)) {
+        return Err(Failure::Usage("`--watch` cannot read standard input again".to_owned()));
     }
-}
 
-/// Fails if a file that is to be written has been read.
-fn check_outputs(arguments: &Render, options: &Options) -> Outcome {
-    let inputs: Vec<PathBuf> =
-        options.files_read().iter().filter_map(|input| input.canonicalize().ok()).collect();
-    let mut outputs =
-        [&arguments.output, &arguments.depfile, &arguments.source_map].into_iter().flatten();
-    match outputs.find(|output| {
-        output.is_file() && output.canonicalize().is_ok_and(|output| inputs.contains(&output))
-    }) {
-        Some(input) => {
-            Err(Failure::Usage(format!("{} is an input, and would be replaced", input.display())))
-        }
-        None => Ok(()),
-    }
+    let job = |run: &mut Run| {
+        let options = unstable::hold_writes(common.options()?, arguments.check);
+        let render = if is_folder { folder::render } else { render_file };
+        let outcome = render(arguments, &options, run);
+        run.inputs.extend(options.files_read());
+        run.missed.extend(options.files_missed());
+        outcome
+    };
+    if arguments.watch { watch::repeat(arguments, job) } else { job(&mut Run::default()) }
 }
 
 /// Compiles a template, and reads its data.
@@ -68,45 +37,86 @@ pub fn prepare(common: &Common, options: Options, path: &Path) -> Outcome<(Templ
     let dialect = common.dialect_of(path)?;
     let (name, text) = read(&options, path)?;
     let data = common.read_data(&options)?;
-    let templates = Templates::with_options(common.equip(
-        options.arguments([&name]),
-        dialect,
-        folder_of(path),
-    )?);
-    Ok((templates.compile(dialect, &name, text)?, data))
+    let options = common.equip(options.arguments([&name]), dialect, folder_of(path))?;
+    Ok((Templates::with_options(options).compile(dialect, &name, text)?, data))
 }
 
-pub fn source_map(explanation: &Explanation, output: &Path, map: &Path) -> String {
-    explanation
-        .source_map(&output.file_name().unwrap_or_default().to_string_lossy(), folder_of(map))
+/// The map at `path`, of the text that goes to `output`.
+pub fn source_map(explanation: &Explanation, output: &Path, path: &Path) -> Output {
+    let file = output.file_name().unwrap_or_default().to_string_lossy();
+    let text = explanation.source_map(&file, folder_of(path));
+    Output::new(path, Body::Bytes(text.into_bytes()), Maker::Flag("--source-map"))
 }
 
-fn render_file(arguments: &Render, options: &Options) -> Outcome {
-    let Render { template: path, output, check, common, .. } = arguments;
-    let output = output.as_deref().filter(|output| !is_stdin(output));
-    let options = output
-        .into_iter()
-        .fold(options.clone(), |options, output| common.aimed_at(options, output));
-    let (template, data) = prepare(common, options.clone(), path)?;
-    // What a template includes is known only when it has run.
-    let spare_inputs = || check_outputs(arguments, &options);
-    spare_inputs()?;
-    match (output, &arguments.source_map) {
-        (_, Some(map)) => {
-            let explanation = template.explain(&data)?;
-            spare_inputs()?;
-            output.map_or_else(
-                || report::print(explanation.text()),
-                |output| deliver(output, explanation.text().as_bytes(), *check),
-            )?;
-            let text = source_map(&explanation, output.unwrap_or(&path.with_extension("")), map);
-            if *check { Ok(()) } else { deliver(map, text.as_bytes(), false) }
+/// Writes the text, and gives what else the render has made, and its source map.
+fn make(
+    arguments: &Render,
+    options: &Options,
+    text: &mut dyn Write,
+) -> Outcome<(Made, Option<Output>)> {
+    let Render { template: path, common, .. } = arguments;
+    let options = match arguments.output_file() {
+        Some(output) => common.aimed_at(options.clone(), output),
+        None => options.clone(),
+    };
+    let (template, data) = prepare(common, options, path)?;
+    let Some(map) = &arguments.source_map else {
+        let made = unstable::make(&template, &data, text)?;
+        text.flush()?;
+        return Ok((made, None));
+    };
+
+    let (explanation, made) = unstable::make_explained(&template, &data)?;
+    text.write_all(explanation.text().as_bytes())?;
+    text.flush()?;
+    let unnamed = path.with_extension("");
+    Ok((made, Some(source_map(&explanation, arguments.output_file().unwrap_or(&unnamed), map))))
+}
+
+fn render_file(arguments: &Render, options: &Options, run: &mut Run) -> Outcome {
+    let manifest = arguments.manifest.as_deref().map(Manifest::open).transpose()?;
+    let mut outputs = Vec::new();
+    let (made, map) = match arguments.output_file() {
+        Some(path) => {
+            let mut spool = Spool::new(path);
+            let others = make(arguments, options, &mut spool)?;
+            outputs.push(Output::new(path, Body::Spooled(spool), Maker::Flag("-o")));
+            others
         }
-        (Some(output), _) if *check => deliver(output, template.render(&data)?.as_bytes(), true),
-        (Some(output), _) => replace(output, |file| {
-            template.render_to(&data, file)?;
-            spare_inputs()
-        }),
-        (None, _) => Ok(template.render_to(&data, std::io::stdout().lock())?),
+        None if arguments.check => {
+            let others = make(arguments, options, &mut std::io::sink());
+            check_is_comparable(arguments, &others)?;
+            others?
+        }
+        None => make(arguments, options, &mut Stdout::default())?,
+    };
+    outputs.extend(map);
+    let folder = arguments.output_file().map_or(Path::new("."), folder_of);
+    outputs.extend(Output::of_render(made, arguments.common.out_dir.as_deref().unwrap_or(folder)));
+
+    run.inputs = options.files_read();
+    let mut plan = Plan::new(&run.inputs).avoiding(&options.files_missed());
+    let batch = plan.admit(outputs)?;
+    run.note(&batch);
+    run.finish(arguments, plan, batch, manifest, true)
+}
+
+/// Without `-o`, a check has nothing to compare unless the template makes files.
+fn check_is_comparable(arguments: &Render, others: &Outcome<(Made, Option<Output>)>) -> Outcome {
+    let has_no_files = match others {
+        Ok((made, _)) => made.files.is_empty() && made.changes.is_empty(),
+        Err(Failure::Error(error)) => matches!(error.kind(), ErrorKind::Exit(_)),
+        Err(_) => false,
+    };
+    if has_no_files && arguments.manifest.is_none() && arguments.common.out_dir.is_none() {
+        return Err(Failure::Usage("`--check` needs `-o`, the file to compare with".to_owned()));
+    }
+    Ok(())
+}
+
+impl Render {
+    /// `-o`, unless that stands for standard output.
+    fn output_file(&self) -> Option<&Path> {
+        self.output.as_deref().filter(|path| !is_stdin(path))
     }
 }

@@ -37,8 +37,8 @@ impl Failure {
         match self {
             Failure::Error(error) => match error.kind() {
                 ErrorKind::Exit(status) => return ExitCode::from(status as u8),
-                // The reader has seen enough, as `head` does.
-                _ if is_broken_pipe(&error) => return ExitCode::SUCCESS,
+                // The reader has seen enough, as `head` does. A shell gives this status for that.
+                _ if is_broken_pipe(&error) => return ExitCode::from(141),
                 _ => show(&error),
             },
             Failure::Usage(message) => {
@@ -99,7 +99,7 @@ pub fn tell(text: &str) {
 }
 
 pub fn print(text: &str) -> Outcome {
-    let mut out = std::io::stdout().lock();
+    let mut out = super::outputs::Stdout::default();
     Ok(out.write_all(text.as_bytes()).and_then(|()| out.flush())?)
 }
 

@@ -1,11 +1,13 @@
 //! `run`, `eval`, `expand` and `check`.
 
 use super::arguments::{Check, Common, Eval, Expand, Run};
+use super::outputs::{Stdout, write_emitted};
 use super::report::{self, Failure, Outcome};
 use super::setup::{folder_of, read};
 use super::stepper::Stepper;
 use super::style::{DEFAULT_WIDTH, Style};
-use sigla::{Dialect, Engine, Forms, Macros};
+use sigla::{Dialect, Engine, Error, ErrorKind, Forms, Macros, Options, Value, unstable};
+use std::mem::ManuallyDrop;
 use std::path::Path;
 
 pub fn run(arguments: &Run) -> Outcome {
@@ -22,20 +24,26 @@ pub fn run(arguments: &Run) -> Outcome {
     }
     let options = common.options()?;
     let (name, text) = read(&options, file)?;
-    let mut engine = common.engine(options.arguments(std::iter::once(&name).chain(words)))?;
-    let outcome = engine.run_script(Forms::named(&name, text));
-    finish(engine, outcome.map(drop))
+    let options = options.arguments(std::iter::once(&name).chain(words));
+    run_script(common, options, Forms::named(&name, text)).map(drop)
 }
 
 pub fn eval(arguments: &Eval) -> Outcome {
-    let mut engine = arguments.common.engine(arguments.common.options()?.arguments(["sigla"]))?;
-    let value = engine.run_script(Forms::named("<eval>", &arguments.text))?;
+    let Eval { text, common } = arguments;
+    let options = common.options()?.arguments(["sigla"]);
+    let value = run_script(common, options, Forms::named("<eval>", text))?;
     if value.is_void() { Ok(()) } else { report::print(&format!("{value}\n")) }
 }
 
-/// The process is about to end, so the engine's memory need not be given back piece by piece.
-fn finish(engine: Engine, outcome: Result<(), sigla::Error>) -> Outcome {
-    std::mem::forget(engine);
+/// Runs a script, and writes the files that it emits if it ends well.
+fn run_script(common: &Common, options: Options, script: Forms) -> Outcome<Value> {
+    // The process is about to end, so the engine's memory need not be given back piece by piece.
+    let mut engine = ManuallyDrop::new(common.engine(options.clone())?);
+    let outcome = engine.run_script(script);
+    let failure = outcome.as_ref().err().map(Error::kind);
+    if matches!(failure, None | Some(ErrorKind::Exit(0))) {
+        write_emitted(&mut engine, common.out_dir.as_deref(), &options)?;
+    }
     Ok(outcome?)
 }
 
@@ -50,7 +58,7 @@ pub struct Expandable {
 impl Expandable {
     pub fn open(common: &Common, path: &Path) -> Outcome<Expandable> {
         let dialect = common.dialect_of(path).unwrap_or(Dialect::Sigla);
-        let options = common.options()?;
+        let options = unstable::hold_writes(common.options()?, true);
         let (name, text) = read(&options, path)?;
         let data = common.read_data(&options)?;
         let mut engine = Engine::with_options(common.equip(options, dialect, folder_of(path))?);
@@ -70,7 +78,7 @@ pub fn expand(arguments: &Expand) -> Outcome {
             macros,
             style: Style { width: arguments.width.unwrap_or(style.width), ..style },
         };
-        return stepper.show_file(&mut engine, dialect, &name, &text, &mut std::io::stdout());
+        return stepper.show_file(&mut engine, dialect, &name, &text, &mut Stdout::default());
     }
     let forms = if arguments.once {
         engine.expand_template_outermost(dialect, &name, text, macros)?

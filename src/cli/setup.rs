@@ -1,8 +1,9 @@
 //! From the common flags to options, engines and templates.
 
 use super::arguments::{Common, Escape, Newline};
+use super::outputs::Stdout;
 use super::report::{self, Failure, Outcome};
-use sigla::{Dialect, Engine, Error, Limits, Options};
+use sigla::{Dialect, Engine, Error, Limits, Options, unstable};
 use std::io::IsTerminal;
 use std::path::Path;
 
@@ -52,7 +53,7 @@ impl Common {
 
     /// What the flags ask for, before any file is read. Nothing may be read yet but under `-I`.
     pub fn options(&self) -> Outcome<Options> {
-        let mut options = Options::new()
+        let mut options = unstable::end_templates_at_exit(Options::new())
             .limits(self.limits())
             .strict(self.strict)
             .on_warning(report::show)
@@ -86,12 +87,16 @@ impl Common {
     }
 
     /// Adds the `--load` scripts, and what a file of this dialect in `folder` may read.
-    pub fn equip(&self, mut options: Options, dialect: Dialect, folder: &Path) -> Outcome<Options> {
+    pub fn equip(&self, options: Options, dialect: Dialect, folder: &Path) -> Outcome<Options> {
+        Ok(self.with_access(self.with_libraries(options)?, dialect, folder))
+    }
+
+    pub fn with_libraries(&self, mut options: Options) -> Outcome<Options> {
         for path in &self.load {
             let (name, text) = read(&options, path)?;
             options = options.add_library(&name, text);
         }
-        Ok(self.with_access(options, dialect, folder))
+        Ok(options)
     }
 
     /// Allows what a file of this dialect in `folder` may read.
@@ -108,28 +113,39 @@ impl Common {
 
     /// Lets an output file's extension tell the target language, unless `--target` has.
     pub fn aimed_at(&self, options: Options, output: &Path) -> Options {
-        let extension = output
-            .extension()
-            .and_then(|extension| extension.to_str())
-            .filter(|_| self.target.is_none());
-        extension.and_then(|extension| options.clone().target(extension).ok()).unwrap_or(options)
+        match output.extension().and_then(|extension| extension.to_str()) {
+            Some(extension) if self.target.is_none() => {
+                options.clone().target(extension).unwrap_or(options)
+            }
+            _ => options,
+        }
+    }
+
+    /// Shows a warning of the command's own, or under `--strict` fails with it.
+    pub fn warn(&self, warning: Error) -> Outcome {
+        let warning = unstable::as_warning(warning, self.strict);
+        if self.strict {
+            return Err(warning.into());
+        }
+        report::show(&warning);
+        Ok(())
     }
 
     /// The dialect of a template: `--dialect`, else by its extension.
     pub fn dialect_of(&self, path: &Path) -> Outcome<Dialect> {
         match self.dialect {
             Some(dialect) => Ok(dialect),
-            None => sigla::unstable::dialect_of_file(path).map_err(usage),
+            None => unstable::dialect_of_file(path).map_err(usage),
         }
     }
 
     /// An engine for scripts, which has the data and prints to standard output.
     pub fn engine(&self, options: Options) -> Outcome<Engine> {
         let data = self.read_data(&options)?;
-        let mut engine =
-            Engine::with_options(self.equip(options, Dialect::Sigla, Path::new("."))?);
+        let options = self.equip(options, Dialect::Sigla, Path::new("."))?;
+        let mut engine = Engine::with_options(unstable::protect_inputs(options));
         engine.set_data(&data)?;
-        engine.print_to(std::io::stdout());
+        engine.print_to(Stdout::default());
         engine.set_unbuffered(std::io::stdout().is_terminal());
         Ok(engine)
     }

@@ -68,6 +68,7 @@ impl Engine {
     pub fn with_options(options: Options) -> Engine {
         let mut renderer = Renderer::new(&options.into_configuration(), None);
         render::define_data(&mut renderer.vm, MAIN);
+        render::want_files(&mut renderer.vm, true);
         Engine { renderer, printed: String::new(), shapes: Vec::new(), identity: Rc::new(()) }
     }
 

@@ -14,6 +14,8 @@ mod hosts;
 mod instances;
 mod names;
 mod options;
+mod outputs;
+mod source_map;
 mod stepper;
 mod template;
 #[cfg(feature = "cli")]
@@ -31,6 +33,7 @@ pub use help::Help;
 pub use hosts::{Cached, Class, Segment};
 pub use names::Names;
 pub use options::Options;
+pub use outputs::{OutputFile, Rendered};
 pub use stepper::{Expansion, Macros, Step};
 pub use template::{Template, Templates};
 pub use value::{Object, Value};

@@ -5,7 +5,7 @@ use super::function::{Function, erase};
 use crate::dialects::{comtemplate, efficient, veer};
 use crate::error::{Error, ErrorKind};
 use crate::files::{FileAccess, FileSettings, Files, portable_name};
-use crate::render::{Choice, Configuration, RenderSettings, reserved};
+use crate::render::{Choice, Configuration, RenderSettings, Target};
 use crate::runtime::{Escape, Interrupt, Limits, Newline, Settings};
 use crate::source::Source;
 use std::io::Read;
@@ -200,13 +200,10 @@ impl Options {
         self
     }
 
-    /// Names the language, or its extension, whose reserved words fresh identifiers avoid.
+    /// Names the language, or its extension, in which fresh identifiers must be legal.
     /// By default it is told by the template's inner extension, as in `regs.vhd.vtl`.
     pub fn target(mut self, language: &str) -> Result<Options, Error> {
-        if reserved::of_language(language).is_none() {
-            return Err(Error::of_kind(ErrorKind::NotFound, reserved::unknown_language(language)));
-        }
-        self.render.target = Some(language.to_owned());
+        self.render.target = Some(Target::chosen(language)?);
         Ok(self)
     }
 

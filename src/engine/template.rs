@@ -151,21 +151,23 @@ impl Template {
     /// The text for some data.
     #[inline]
     pub fn render<D: Data + ?Sized>(&self, data: &D) -> Result<String> {
-        self.run(data, Output::Kept, |vm| vm.out.take())
+        self.run(data, Output::Text(None), |vm| vm.out.take())
     }
 
     /// The text, and the warnings of compiling and of this render, unless [`Options::on_warning`] has taken them.
     pub fn render_with_warnings<D: Data + ?Sized>(&self, data: &D) -> Result<(String, Vec<Error>)> {
-        self.run(data, Output::Kept, |vm| {
-            let mut warnings = self.0.warnings.clone();
-            warnings.append(&mut vm.diagnostics.warnings);
-            (vm.out.take(), warnings)
-        })
+        self.run(data, Output::Text(None), |vm| (vm.out.take(), self.take_warnings(vm)))
+    }
+
+    pub(super) fn take_warnings(&self, vm: &mut Vm) -> Vec<Error> {
+        let mut warnings = self.0.warnings.clone();
+        warnings.append(&mut vm.diagnostics.warnings);
+        warnings
     }
 
     /// Writes the text as it is made, in large pieces. After an error, some of it may have been written.
     pub fn render_to<D: Data + ?Sized>(&self, data: &D, mut writer: impl Write) -> Result<()> {
-        self.run(data, Output::Streamed(&mut writer), |_| ())?;
+        self.run(data, Output::Text(Some(&mut writer)), |_| ())?;
         Ok(writer.flush()?)
     }
 
@@ -182,6 +184,7 @@ impl Template {
             if let Output::Explained = output {
                 renderer.vm.out.origins = Some(Box::default());
             }
+            render::want_files(&mut renderer.vm, !matches!(output, Output::Text(_)));
             let job =
                 Job { name: &source.name, changes: Changes::Undone(baseline), names: Names::Own };
             let begin = |vm: &mut Vm| {
@@ -189,7 +192,11 @@ impl Template {
                     render::load(vm, dialect.definition(), source, Role::Main, image.as_ref())?;
                 let data = vm.uncounted(|| convert(data, template.spelling()))?;
                 render::set_data(vm, Some(data));
-                Ok(Rendering { template, output })
+                let writer = match output {
+                    Output::Text(writer) | Output::WithFiles(writer) => writer,
+                    Output::Explained => None,
+                };
+                Ok(Rendering { template, writer })
             };
             let result = renderer.render(job, begin, Rendering::write, |vm, rendering, ()| {
                 rendering.end(vm)?;
@@ -197,6 +204,7 @@ impl Template {
             });
 
             render::set_data(&mut renderer.vm, None);
+            render::want_files(&mut renderer.vm, false);
             renderer.vm.out.origins = None;
             renderer.vm.diagnostics.warnings.clear();
             result
@@ -205,36 +213,29 @@ impl Template {
     }
 }
 
-/// Where the text of a render goes.
+/// What is wanted of a render. Its text is streamed to a writer, or else stays in the sink.
 pub(super) enum Output<'a> {
-    /// It stays in the sink.
-    Kept,
-    /// It stays there with the origin of each piece.
+    Text(Option<&'a mut dyn Write>),
+    WithFiles(Option<&'a mut dyn Write>),
+    /// The text and the files, with the origin of each piece.
     Explained,
-    Streamed(&'a mut dyn Write),
 }
 
-/// A template on its way to its output.
+/// A template on its way to its writer.
 struct Rendering<'a> {
     template: Loaded,
-    output: Output<'a>,
+    writer: Option<&'a mut dyn Write>,
 }
 
 impl Rendering<'_> {
     #[inline]
     fn write(vm: &mut Vm, this: &mut Rendering) -> runtime::Result<()> {
-        match &mut this.output {
-            Output::Streamed(writer) => this.template.write(vm, Some(*writer)),
-            Output::Kept | Output::Explained => this.template.write(vm, None),
-        }
+        this.template.write(vm, this.writer.as_deref_mut())
     }
 
     #[inline]
     fn end(self, vm: &mut Vm) -> runtime::Result<()> {
-        vm.out.tend(None)?;
-        match self.output {
-            Output::Streamed(writer) => vm.out.flush(Some(writer)),
-            Output::Kept | Output::Explained => Ok(()),
-        }
+        vm.out.check_limit(0)?;
+        if self.writer.is_some() { vm.out.flush(self.writer) } else { Ok(()) }
     }
 }

@@ -49,7 +49,7 @@ use scope::{Locals, Meaning};
 use std::io::Write;
 
 /// What the VM needs of the expander and the prelude.
-pub(crate) static HOOKS: Hooks = Hooks {
+pub(crate) const HOOKS: Hooks = Hooks {
     raise: |vm| prelude::value(vm, "raise"),
     unwind: |vm| {
         let wind_to = prelude::value(vm, "%wind-to")?;
@@ -57,6 +57,7 @@ pub(crate) static HOOKS: Hooks = Hooks {
         Ok(())
     },
     unbound: modules::unbound,
+    is_data: |_, _| Ok(false),
 };
 
 /// What is known about the way to the form being expanded.

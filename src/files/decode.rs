@@ -6,18 +6,22 @@ use crate::source::{Place, Source};
 use encoding_rs::{DecoderResult, Encoding, UTF_8, UTF_16BE, UTF_16LE};
 use std::sync::Arc;
 
+/// The encoding that a file's bytes themselves tell, and the length of its byte-order mark.
+pub(crate) fn encoding_of(name: &str, bytes: &[u8]) -> Result<Option<(&'static Encoding, usize)>> {
+    if bytes.starts_with(b"\xFF\xFE\0\0") || bytes.starts_with(b"\0\0\xFE\xFF") {
+        return Err(Error::of_kind(ErrorKind::Encoding, format!("{name} is saved as UTF-32"))
+            .with_hint("save it as UTF-8 or UTF-16"));
+    }
+    Ok(Encoding::for_bom(bytes).or_else(|| Some((unmarked_utf16(bytes)?, 0))))
+}
+
 /// Decodes a file. A byte-order mark wins, then UTF-16's zero bytes, then `fallback`, then UTF-8.
 pub(crate) fn decode(
     name: &str,
     bytes: &[u8],
     fallback: Option<&'static Encoding>,
 ) -> Result<Arc<Source>> {
-    if bytes.starts_with(b"\xFF\xFE\0\0") || bytes.starts_with(b"\0\0\xFE\xFF") {
-        return Err(Error::of_kind(ErrorKind::Encoding, format!("{name} is saved as UTF-32"))
-            .with_hint("save it as UTF-8 or UTF-16"));
-    }
-    let unmarked = || (unmarked_utf16(bytes).or(fallback).unwrap_or(UTF_8), 0);
-    let (encoding, mark) = Encoding::for_bom(bytes).unwrap_or_else(unmarked);
+    let (encoding, mark) = encoding_of(name, bytes)?.unwrap_or((fallback.unwrap_or(UTF_8), 0));
     let bytes = &bytes[mark..];
 
     let mut decoder = encoding.new_decoder_without_bom_handling();

@@ -3,16 +3,25 @@
 //! A source is sought among the host's texts, then from its loader, then on disk where allowed.
 
 mod decode;
+mod destination;
 mod paths;
 mod ports;
 mod replace;
 mod settings;
+mod spool;
+mod system;
 
+pub use destination::{Destination, Staged, Staging};
+pub use paths::{FileId, real_path, relative_path};
 pub use replace::Replacement;
+pub use spool::{Content, Spool};
+pub use system::Uninterrupted;
 
+pub(crate) use decode::encoding_of;
 pub(crate) use paths::{normalize, portable_name};
+pub(crate) use ports::Change;
 pub(crate) use replace::write_atomically;
-pub(crate) use settings::{FileAccess, FileSettings, MAX_SOURCE_SIZE};
+pub(crate) use settings::{FileAccess, FileLog, FileSettings, MAX_SOURCE_SIZE, Writing};
 
 use crate::error::{Error, ErrorKind};
 use crate::source::Source;
@@ -97,12 +106,30 @@ impl Files {
     /// Reads a whole file, with no check of access and no caching.
     pub fn read(&self, path: &Path) -> Result<Arc<Source>> {
         let name = path.to_string_lossy();
-        let file = std::fs::File::open(path).map_err(|error| Error::io(&name, &error))?;
+        if let Some(content) = self.foreseen(path) {
+            self.settings.log.note_read(path);
+            return self.read_from(&name, content);
+        }
+        let file = std::fs::File::open(path).map_err(|error| {
+            self.settings.log.note_miss(path);
+            Error::io(&name, &error)
+        })?;
         self.settings.log.note_read(path);
         self.read_from(&name, file)
     }
 
+    fn foreseen(&self, path: &Path) -> Option<&[u8]> {
+        if self.settings.foreseen.is_empty() {
+            return None;
+        }
+        self.settings.foreseen.get(&real_path(path).ok()?).map(Vec::as_slice)
+    }
+
     pub fn read_from(&self, name: &str, input: impl Read) -> Result<Arc<Source>> {
+        decode::decode(name, &self.read_bytes(name, input)?, self.settings.encoding)
+    }
+
+    pub fn read_bytes(&self, name: &str, input: impl Read) -> Result<Vec<u8>> {
         let mut bytes = Vec::new();
         let one_too_many = (self.settings.max_size as u64).saturating_add(1);
         input
@@ -110,7 +137,7 @@ impl Files {
             .read_to_end(&mut bytes)
             .map_err(|error| Error::io(name, &error))?;
         self.check_size(name, bytes.len())?;
-        decode::decode(name, &bytes, self.settings.encoding)
+        Ok(bytes)
     }
 
     pub fn check_size(&self, name: &str, bytes: usize) -> Result<()> {
@@ -148,7 +175,7 @@ impl Files {
         if let Some(change) = self.ports.change_to(path) {
             return Ok(change.source(path));
         }
-        if !path.is_file() {
+        if !path.is_file() && self.foreseen(path).is_none() {
             self.settings.log.note_miss(path);
             return Ok(None);
         }

@@ -4,7 +4,7 @@
 //! read is kept for the later passes, and changes can be held back. A script sees its own changes,
 //! held back or not.
 
-use super::{Files, Replacement, Result, normalize, write_atomically};
+use super::{Destination, FileId, Files, Result, Writing, real_path, write_atomically};
 use crate::error::{Error, ErrorKind};
 use crate::source::Source;
 use std::collections::BTreeMap;
@@ -16,6 +16,7 @@ use std::sync::Arc;
 const MAX_KEPT: usize = 16 << 20;
 
 /// What a script has done to a file.
+#[derive(Clone)]
 pub(crate) enum Change {
     Written(String),
     Deleted,
@@ -37,12 +38,17 @@ enum Seen {
     Existence(bool),
 }
 
+/// By real path: the path that the script gave, and what it did.
+type Changes = BTreeMap<PathBuf, (PathBuf, Change)>;
+
 #[derive(Default)]
 pub(crate) struct PortFiles {
-    /// Set in a pass that will be repeated. Its changes stay in `changes`.
+    /// Set in a pass that will be repeated. Its changes are held, whatever the host has chosen.
     pub is_tentative: bool,
-    /// By absolute path.
-    changes: BTreeMap<PathBuf, Change>,
+    held: Changes,
+    held_bytes: usize,
+    /// What was held when the libraries had been loaded. Each pass starts from this.
+    settled: Changes,
     seen: Vec<(PathBuf, Seen)>,
     seen_bytes: usize,
     /// How much of `seen` this pass has gone through.
@@ -50,8 +56,8 @@ pub(crate) struct PortFiles {
     is_repeating: bool,
 }
 
-fn absolute(path: &Path) -> PathBuf {
-    normalize(&std::path::absolute(path).unwrap_or_else(|_| path.to_owned()))
+fn key(path: &Path) -> PathBuf {
+    real_path(path).unwrap_or_else(|_| path.to_owned())
 }
 
 fn not_found(path: &Path) -> Error {
@@ -62,32 +68,53 @@ impl PortFiles {
     /// Starts a run or a render, and forgets what was before.
     #[inline]
     pub fn reset(&mut self) {
-        if self.is_tentative || self.is_repeating || !self.seen.is_empty() {
-            *self = PortFiles::default();
+        if !self.held.is_empty() || self.is_tentative || self.is_repeating || !self.seen.is_empty()
+        {
+            let settled = std::mem::take(&mut self.settled);
+            *self = PortFiles { held: settled.clone(), settled, ..PortFiles::default() };
         }
+    }
+
+    /// Makes the changes so far a part of every later run.
+    pub fn settle(&mut self) {
+        self.settled.clone_from(&self.held);
     }
 
     /// Goes back to the start of the run, for another pass.
     pub fn rewind(&mut self) {
-        self.changes.clear();
+        self.held.clone_from(&self.settled);
+        self.held_bytes = 0;
         self.is_tentative = false;
         self.next_seen = 0;
         self.is_repeating = true;
     }
 
-    /// The texts that have been held back.
-    pub fn texts(&self) -> impl Iterator<Item = &str> {
-        self.changes.values().filter_map(|change| match change {
-            Change::Written(text) => Some(text.as_str()),
-            Change::Deleted => None,
-        })
+    /// The changes that have been held back.
+    pub fn held(&self) -> impl Iterator<Item = (&Path, &Change)> {
+        self.held.values().map(|(path, change)| (path.as_path(), change))
+    }
+
+    /// The bytes of their texts.
+    pub fn held_bytes(&self) -> usize {
+        self.held_bytes
+    }
+
+    fn hold(&mut self, path: &Path, change: Change) {
+        let size = |change: &Change| match change {
+            Change::Written(text) => size_of::<(PathBuf, PathBuf, Change)>() + text.len(),
+            Change::Deleted => 0,
+        };
+        self.held_bytes += size(&change);
+        let earlier = self.held.insert(key(path), (path.to_owned(), change));
+        let freed = earlier.map_or(0, |(_, earlier)| size(&earlier));
+        self.held_bytes = self.held_bytes.saturating_sub(freed);
     }
 
     pub(super) fn change_to(&self, path: &Path) -> Option<&Change> {
-        if self.changes.is_empty() {
+        if self.held.is_empty() {
             return None;
         }
-        self.changes.get(&absolute(path))
+        self.held.get(&key(path)).map(|(_, change)| change)
     }
 
     /// What an earlier pass saw at this point, if it asked about the same path.
@@ -148,32 +175,58 @@ impl Files {
         if let Some(Seen::Existence(exists)) = recalled {
             return Ok(exists);
         }
-        let exists = path.exists();
+        let exists = path.exists() || self.foreseen(path).is_some();
         self.ports.remember(path, Seen::Existence(exists));
         Ok(exists)
     }
 
-    /// Fails now if the file cannot be written later.
-    pub fn check_writable(&self, path: &Path) -> Result<()> {
-        self.check_ports_are_allowed(path)?;
-        if !self.ports.is_tentative {
-            Replacement::new(path)?;
-        }
-        Ok(())
+    fn holds_changes(&self) -> bool {
+        self.ports.is_tentative || !matches!(self.settings.writing, Writing::Sparing(_))
     }
 
-    pub fn write(&mut self, path: &Path, text: &str) -> Result<()> {
-        if !self.ports.is_tentative {
-            return write_atomically(path, text.as_bytes());
+    fn check_is_no_input(&self, path: &Path) -> Result<()> {
+        match &self.settings.writing {
+            Writing::Sparing(inputs)
+                if !inputs.is_empty() && inputs.contains(&FileId::of(path)) =>
+            {
+                let message = format!("{} is an input, and would be replaced", path.display());
+                Err(Error::of_kind(ErrorKind::Denied, message))
+            }
+            _ => Ok(()),
         }
-        self.ports.changes.insert(absolute(path), Change::Written(text.to_owned()));
-        Ok(())
+    }
+
+    /// Fails now if the file is sure not to be written later.
+    pub fn check_writable(&self, path: &Path) -> Result<()> {
+        self.check_ports_are_allowed(path)?;
+        self.check_is_no_input(path)?;
+        Destination::new(path)?.check_folder()
+    }
+
+    /// Gives a file this text. Tells whether it is a stream, which adds it to what it has had.
+    pub fn write(&mut self, path: &Path, text: &str) -> Result<bool> {
+        let is_stream = Destination::new(path)?.is_stream();
+        if !self.holds_changes() {
+            write_atomically(path, text.as_bytes())?;
+            return Ok(is_stream);
+        }
+        let text = match self.ports.change_to(path) {
+            Some(Change::Written(earlier)) if is_stream => format!("{earlier}{text}"),
+            _ => text.to_owned(),
+        };
+        self.ports.hold(path, Change::Written(text));
+        Ok(is_stream)
     }
 
     pub fn delete(&mut self, path: &Path) -> Result<()> {
         self.check_ports_are_allowed(path)?;
-        if self.ports.is_tentative {
-            self.ports.changes.insert(absolute(path), Change::Deleted);
+        self.check_is_no_input(path)?;
+        let exists = self.exists(path)? || path.is_symlink();
+        if !exists {
+            return Err(not_found(path));
+        }
+        if self.holds_changes() {
+            self.ports.hold(path, Change::Deleted);
             return Ok(());
         }
         let removed = std::fs::remove_file(path);

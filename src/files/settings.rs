@@ -1,8 +1,9 @@
 //! Where the host lets sources come from, and the log of what was read.
 
+use super::FileId;
 use crate::error::Error;
 use crate::source::Source;
-use std::collections::BTreeSet;
+use std::collections::{BTreeSet, HashMap};
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
@@ -18,12 +19,26 @@ pub(crate) enum FileAccess {
     All,
 }
 
+/// What becomes of what scripts write through ports.
+#[derive(Clone)]
+pub(crate) enum Writing {
+    /// It goes to disk at once, unless it would replace or delete one of these files.
+    Sparing(Vec<FileId>),
+    /// It is kept for the host to write.
+    Held,
+    /// It is kept, and no cache is written either.
+    Never,
+}
+
 /// The host's choices about files. They are shared between threads and never change in a run.
 #[derive(Clone)]
 pub(crate) struct FileSettings {
     pub access: FileAccess,
     /// Whether scripts may open, create and delete any file.
     pub allows_ports: bool,
+    pub writing: Writing,
+    /// By real path: the content that files are about to be given, which is read in their place.
+    pub foreseen: Arc<HashMap<PathBuf, Vec<u8>>>,
     /// The search path: `-I`.
     pub folders: Vec<PathBuf>,
     /// Sources that the host gave by name.
@@ -40,6 +55,8 @@ impl Default for FileSettings {
         FileSettings {
             access: FileAccess::Under(Vec::new()),
             allows_ports: false,
+            writing: Writing::Sparing(Vec::new()),
+            foreseen: Arc::default(),
             folders: Vec::new(),
             texts: im::HashMap::new(),
             loader: None,

@@ -7,7 +7,7 @@ use super::image::{Bytecode, Image, sources_of};
 use super::{Dialect, Role, choices, rendering};
 use crate::error::Error;
 use crate::expander::compile_expression;
-use crate::files::{Lookup, write_atomically};
+use crate::files::{Lookup, Writing, write_atomically};
 use crate::runtime::{Fault, Result, Value, Vm};
 use crate::source::{Source, Span};
 use serde::{Deserialize, Serialize};
@@ -180,6 +180,9 @@ impl CacheFile {
     }
 
     fn write_or_warn(&self, vm: &mut Vm, image: &Image) -> Result<()> {
+        if let Writing::Never = vm.files.settings.writing {
+            return Ok(());
+        }
         let written = self.write(image);
         let Err(error) = written else { return Ok(()) };
         let message = format!("the compiled template is not cached: {}", error.message());

@@ -1,9 +1,11 @@
 //! The data of a render, in the two spellings that dialects and scripts use. See [`Spelling`].
 
+use super::escaping::DataStrings;
 use super::{rendering, rendering_mut};
 use crate::expander::define_global;
 use crate::runtime::{Copies, Epoch, Lazy, Map, ModuleId, Result, Slot, Spelling, Value, Vm};
 use crate::runtime::{to_data, to_lisp};
+use std::rc::Rc;
 
 /// Data as a host gives it.
 pub(crate) enum Data {
@@ -20,6 +22,7 @@ pub(super) struct Current {
     with_lists: Option<Value>,
     /// Whether another template has passed it on.
     is_nested: bool,
+    strings_to_escape: Option<Rc<DataStrings>>,
 }
 
 #[derive(Default)]
@@ -32,6 +35,11 @@ pub(super) struct Spellings {
 }
 
 impl Spellings {
+    /// They are sought when they are first needed.
+    pub fn strings_to_escape(&mut self) -> &mut Option<Rc<DataStrings>> {
+        &mut self.current.strings_to_escape
+    }
+
     #[inline]
     pub fn forget_copies(&mut self) {
         self.copies.clear();
@@ -53,14 +61,14 @@ pub(crate) fn set_data(vm: &mut Vm, data: Option<Data>) {
         Some(Data::Lasting(data) | Data::Passing(data, Spelling::Vectors)) => {
             let last = spellings.last.as_ref().filter(|(known, _)| known.same(&data));
             let with_lists = last.map(|(_, copy)| copy.clone());
-            Current { with_vectors: Some(data), with_lists, is_nested: false }
+            Current { with_vectors: Some(data), with_lists, ..Current::default() }
         }
     };
 }
 
 /// Runs another template, with data of its own.
 pub(super) fn with_data<T>(vm: &mut Vm, data: Value, run: impl FnOnce(&mut Vm) -> T) -> T {
-    let inner = Current { with_vectors: Some(data), with_lists: None, is_nested: true };
+    let inner = Current { with_vectors: Some(data), is_nested: true, ..Current::default() };
     let outer = std::mem::replace(&mut rendering_mut(vm).data.current, inner);
     let result = run(vm);
     rendering_mut(vm).data.current = outer;

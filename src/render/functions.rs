@@ -10,8 +10,9 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 use std::sync::Arc;
 
-/// The prelude's procedures that templates may call, unless the user has defined the name.
-const SHARED: [&str; 2] = ["render", "safe"];
+/// The prelude's procedures that templates may call, unless the user has defined the name. The
+/// prelude has hyphens in place of the underscores.
+const SHARED: [&str; 3] = ["emit_file", "render", "safe"];
 
 /// The functions that have been looked up, by the name that templates use.
 pub(super) type Known = FxHashMap<CompactString, Value>;
@@ -101,7 +102,7 @@ fn find_template_function(vm: &mut Vm, name: &str) -> Result<Option<Value>> {
     let procedure = definition.and_then(|definition| procedure_of(vm, &definition.binding));
     let function = match procedure {
         Some(procedure) => for_templates(name, procedure),
-        None if SHARED.contains(&name) => prelude::value(vm, name)?,
+        None if SHARED.contains(&name) => prelude::value(vm, &name.replace('_', "-"))?,
         None => return Ok(None),
     };
     rendering_mut(vm).functions.insert(name.into(), function.clone());

@@ -3,7 +3,8 @@
 use super::script::Script;
 use super::{Dialect, Image, ImageCache, Role};
 use super::{cache, data, dialect_of_file, fresh, rendering, rendering_mut};
-use crate::runtime::{Fault, Layout, Result, Spelling, Value, Vm};
+use crate::error::ErrorKind;
+use crate::runtime::{Fault, Result, Spelling, Value, Vm};
 use crate::source::{Source, Span};
 use rustc_hash::FxHashMap;
 use std::io::Write;
@@ -136,30 +137,32 @@ impl Loaded {
     /// Writes its text for the present data, passing it on to `writer` as it grows.
     #[inline]
     pub fn write(&self, vm: &mut Vm, writer: Option<&mut (dyn Write + '_)>) -> Result<()> {
-        vm.apart(|vm| match self {
+        let layers = vm.out.depth();
+        let written = vm.apart(|vm| match self {
             Loaded::Procedure(procedure, _) => {
                 let data = data::template_data(vm)?;
                 vm.call_streaming(procedure, &[data], writer).map(drop)
             }
             Loaded::Script(script) => script.write(vm, writer),
-        })
+        });
+        written.or_else(|fault| end_at_exit(vm, fault, layers))
     }
+}
 
-    /// Its text for the present data, as a string.
-    pub fn capture(&self, vm: &mut Vm) -> Result<Value> {
-        let layers = vm.out.depth();
-        vm.out.open(Layout::Capture, None);
-        let text = self.write(vm, None).map(|()| vm.out.close());
-        vm.out.unwind(layers);
-        text
+/// Lets `(exit 0)` end a template that began at this depth of `layers`, if the host wants that.
+#[cold]
+pub(super) fn end_at_exit(vm: &mut Vm, fault: Fault, layers: usize) -> Result<()> {
+    if fault.kind() != ErrorKind::Exit(0) || !rendering(vm).settings.exit_ends_template {
+        return Err(fault);
     }
+    vm.out.unwind(layers);
+    Ok(())
 }
 
 /// The text of the template at `path`, in any dialect.
 pub(super) fn render_file(vm: &mut Vm, path: &str, data: Value) -> Result<Value> {
     let source = vm.find_from_here(path)?;
     let template = load(vm, dialect_of_file(vm, &source.name)?, &source, Role::Main, None)?;
-    vm.within_file(path, |vm| {
-        data::with_data(vm, data, |vm| fresh::with_own_activation(vm, |vm| template.capture(vm)))
-    })
+    let text = |vm: &mut Vm| vm.capture(|vm| template.write(vm, None));
+    vm.within_file(path, |vm| data::with_data(vm, data, |vm| fresh::with_own_activation(vm, text)))
 }

@@ -6,29 +6,35 @@ mod baseline;
 mod cache;
 mod data;
 mod dialect;
+mod escaping;
 mod fresh;
 mod functions;
 mod image;
 mod loader;
 mod options;
+mod outputs;
 mod primitives;
 mod renderer;
 mod script;
 mod settings;
+mod targets;
 mod typing;
 
 pub(crate) use baseline::Baseline;
 pub(crate) use cache::ImageCache;
 pub(crate) use data::{Data, define_data, set_data, template_data};
 pub(crate) use dialect::{Dialect, Language, Role, SCRIPT, dialect_of_file, dialect_of_path};
-pub(crate) use fresh::{Names, fresh, note_text, reserved};
+pub(crate) use fresh::{Names, fresh, note_text, with_own_activation};
 pub(crate) use functions::{define_host_function, template_function, template_function_names};
 pub(crate) use image::Image;
 pub(crate) use loader::{Loaded, load, load_procedure, template_form};
 pub(crate) use options::{Choice, Choices, choices};
 pub use options::{DialectOption, Takes};
+pub(crate) use outputs::{Emitted, take_files, want_files};
 pub(crate) use renderer::{Changes, Job, Renderer};
+pub(crate) use script::write_at_top_level;
 pub(crate) use settings::{Configuration, HostFunction, RenderSettings};
+pub(crate) use targets::Target;
 pub(crate) use typing::{Composed, Earlier, Typing};
 
 use crate::expander::prelude::{Library, prelude_file};
@@ -48,6 +54,7 @@ struct Rendering {
     templates: loader::Templates,
     functions: functions::Known,
     fresh: fresh::Fresh,
+    outputs: outputs::Outputs,
     /// Set when a script has left definitions behind, so that the VM is not kept for another render.
     is_spent: bool,
 }

@@ -1,6 +1,6 @@
 //! The text layer that `#S` and every dialect write through.
 
-use super::{Loaded, data, fresh, loader};
+use super::{Loaded, data, fresh, loader, outputs, rendering_mut};
 use crate::runtime::notation::{Style, print};
 use crate::runtime::primitive;
 use crate::runtime::{Inline, Layout, Map, Primitive, Result, Spelling, Str, Text, Value, Vm};
@@ -77,7 +77,7 @@ fn render(vm: &mut Vm, path: String, given: Option<&Value>) -> Result<Value> {
 }
 
 fn render_template(vm: &mut Vm, name: String, procedure: &Value) -> Result<()> {
-    fresh::suggest_target(vm, name);
+    rendering_mut(vm).outputs.template = name.into();
     Loaded::Procedure(procedure.clone(), None).write(vm, None)
 }
 
@@ -123,6 +123,11 @@ pub(super) static PRIMITIVES: &[Primitive] = &[
         render,
     ),
     primitive!(
+        "(emit-file path text)",
+        "Adds a file under `--out-dir` to the outputs of the render, and gives empty text.",
+        outputs::emit_file,
+    ),
+    primitive!(
         "(render-template name procedure)",
         "Calls a template's procedure with the data. `sigla expand` prints templates in this form.",
         render_template,
@@ -138,6 +143,14 @@ pub(super) static PRIMITIVES: &[Primitive] = &[
     primitive!("(%open-capture)", "Starts text that `%close-layer` gives as a string.", |vm| {
         open(vm, Layout::Capture, None)
     }),
+    primitive!(
+        "(%open-capture-in-place)",
+        "As `%open-capture`, for text that is changed and then written where it was made.",
+        |vm| {
+            vm.out.open_capture_in_place();
+            Ok(Value::Void)
+        },
+    ),
     primitive!(
         "(%open-hanging prefix)",
         "Starts text whose later lines get the prefix.",

@@ -8,12 +8,14 @@
 
 use super::fresh::{self, Names};
 use super::{Baseline, Configuration, ImageCache, Rendering};
-use super::{functions, loader, rendering, rendering_mut};
+use super::{escaping, functions, loader, rendering, rendering_mut};
 use crate::builtins::{self, Ports};
 use crate::error::ErrorKind;
-use crate::expander::{HOOKS, Modules};
-use crate::runtime::{Journal, Result, Vm};
+use crate::expander::{self, Modules};
+use crate::runtime::{Hooks, Journal, Result, Vm};
 use std::sync::Arc;
+
+static HOOKS: Hooks = Hooks { is_data: escaping::is_data, ..expander::HOOKS };
 
 /// What becomes of a render's changes to its data and to the top level.
 #[derive(Clone, Copy)]
@@ -52,6 +54,7 @@ impl Renderer {
             templates: loader::Templates::new(images),
             functions: Default::default(),
             fresh: Default::default(),
+            outputs: Default::default(),
             is_spent: false,
         });
         Renderer { vm, has_loaded_libraries: false }
@@ -64,6 +67,7 @@ impl Renderer {
             let printed = vm.out.take();
             vm.print_diagnostic(&printed)
         })?;
+        self.vm.files.ports.settle();
         Ok(Baseline::take(&self.vm))
     }
 
@@ -112,8 +116,13 @@ impl Renderer {
                 loaded = functions::load_libraries(vm);
                 self.has_loaded_libraries = loaded.is_ok();
             }
+            let earlier_files = rendering(vm).outputs.files.len();
             let result = loaded.and_then(|()| work(vm));
-            builtins::finish_files(vm, result)
+            let result = builtins::finish_files(vm, result);
+            if result.as_ref().is_err_and(|fault| fault.kind() != ErrorKind::Exit(0)) {
+                rendering_mut(vm).outputs.truncate(earlier_files);
+            }
+            result
         })
     }
 }
@@ -125,6 +134,7 @@ struct Passes<'a> {
     before: Option<Baseline>,
     output_start: u64,
     diagnostics_start: u64,
+    earlier_files: usize,
     outer_names: fresh::Outer,
     /// Of the latest pass.
     journal: Option<Journal>,
@@ -139,11 +149,13 @@ impl<'a> Passes<'a> {
         }
         builtins::mark_input(vm);
         vm.files.ports.reset();
+        rendering_mut(vm).outputs.template = job.name.into();
         Passes {
             job,
             before,
             output_start: vm.out.position(),
             diagnostics_start: vm.diagnostics.position(),
+            earlier_files: rendering(vm).outputs.files.len(),
             outer_names: fresh::begin(vm, job.names),
             journal: None,
         }
@@ -193,15 +205,12 @@ impl<'a> Passes<'a> {
         if !can_be_repeated(&first) {
             return self.give_up(vm, first);
         }
-        let spelled = match fresh::spell_all(vm, self.job.name) {
-            Ok(spelled) => spelled,
-            Err(fault) => return self.give_up(vm, Err(fault)),
-        };
+        let forecast = fresh::spell_all(vm);
 
         self.rewind(vm);
-        let expected = fresh::start_second_pass(vm, &self.outer_names, spelled);
+        fresh::start_pass(vm, &self.outer_names);
         let second = self.take_pass(vm, pass)?;
-        fresh::check_uses(vm, expected)?;
+        fresh::review(vm, &forecast)?;
         Ok(second)
     }
 
@@ -218,6 +227,7 @@ impl<'a> Passes<'a> {
         vm.out.rewind(self.output_start);
         vm.diagnostics.rewind(self.diagnostics_start);
         vm.files.ports.rewind();
+        rendering_mut(vm).outputs.truncate(self.earlier_files);
         builtins::rewind_input(vm);
     }
 

@@ -1,7 +1,8 @@
 //! A script as a template: it runs, and its last value is the text.
 
+use super::escaping::OwnMarkup;
 use super::primitives::insert_value;
-use super::{Baseline, data, define_data, rendering_mut};
+use super::{Baseline, data, define_data, loader, rendering_mut};
 use crate::expander::{self, MAIN, Program, modules_mut, prelude};
 use crate::runtime::{Journal, ModuleId, Result, Slot, Value, Vm};
 use crate::source::Source;
@@ -9,7 +10,12 @@ use crate::syntax::read_script;
 use std::io::Write;
 use std::sync::Arc;
 
-pub(crate) enum Script {
+pub(crate) struct Script {
+    code: Code,
+    markup: OwnMarkup,
+}
+
+enum Code {
     Compiled(Compiled),
     /// What it expands to may depend on what it does, and so on its data. It is expanded and run
     /// form by form in each render.
@@ -17,7 +23,7 @@ pub(crate) enum Script {
 }
 
 /// A script that is compiled once.
-pub(crate) struct Compiled {
+struct Compiled {
     program: Program,
     data: Slot,
     /// How many gensyms its macros have made, so that those of a render are numbered after them.
@@ -56,27 +62,46 @@ impl Script {
         if !matches!(compiled, Ok(None)) {
             remarks.into_iter().flatten().try_for_each(|remark| vm.say(remark))?;
         }
-        Ok(compiled?.map_or(Script::Dynamic(forms), Script::Compiled))
+        let markup = OwnMarkup::of(vm, &forms)?;
+        Ok(Script { code: compiled?.map_or(Code::Dynamic(forms), Code::Compiled), markup })
     }
 
     pub(super) fn may_render(&self) -> bool {
-        match self {
-            Script::Compiled(compiled) => compiled.may_render,
-            Script::Dynamic(_) => true,
+        match &self.code {
+            Code::Compiled(compiled) => compiled.may_render,
+            Code::Dynamic(_) => true,
         }
     }
 
     pub(super) fn write(&self, vm: &mut Vm, writer: Option<&mut (dyn Write + '_)>) -> Result<()> {
-        let last = match self {
-            Script::Compiled(compiled) => compiled.run(vm, writer)?,
-            Script::Dynamic(forms) => run_dynamic(vm, forms, writer)?,
+        let last = match &self.code {
+            Code::Compiled(compiled) => compiled.run(vm, writer)?,
+            Code::Dynamic(forms) => run_dynamic(vm, forms, writer)?,
         };
-        match &last {
-            Value::Void => Ok(()),
-            // The script's text is the template's own, however it was put together.
-            Value::Str(text) if !text.is_safe() => vm.print(&text.text()),
-            _ => insert_value(vm, &last),
-        }
+        write_value(vm, &last, &self.markup)
+    }
+}
+
+#[inline]
+fn write_value(vm: &mut Vm, last: &Value, markup: &OwnMarkup) -> Result<()> {
+    match last {
+        Value::Void => Ok(()),
+        Value::Str(text) if !text.is_safe() => markup.write(vm, text),
+        _ => insert_value(vm, last),
+    }
+}
+
+/// Writes the text of a script whose definitions stay, as those of a library do.
+pub(crate) fn write_at_top_level(vm: &mut Vm, source: &Arc<Source>) -> Result<()> {
+    let forms = read_script(source)?;
+    let markup = OwnMarkup::of(vm, &forms)?;
+    modules_mut(vm).script_folder = Some(source.folder().to_owned());
+    let layers = vm.out.depth();
+    let last = expander::evaluate(vm, MAIN, forms);
+    rendering_mut(vm).functions.clear();
+    match last {
+        Ok(last) => write_value(vm, &last, &markup),
+        Err(fault) => loader::end_at_exit(vm, fault, layers),
     }
 }
 

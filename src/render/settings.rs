@@ -1,6 +1,6 @@
 //! What the host has chosen for renders, and all its choices together.
 
-use super::{Choices, Dialect};
+use super::{Choices, Dialect, Target};
 use crate::expander::prelude::Prelude;
 use crate::files::FileSettings;
 use crate::runtime::{Result, Settings, Value, Vm};
@@ -17,8 +17,10 @@ pub(crate) struct RenderSettings {
     /// Scripts whose top-level functions templates may call: `--load`.
     pub libraries: Vec<Arc<Source>>,
     pub cache_folder: Option<PathBuf>,
-    /// The language whose reserved words fresh identifiers avoid.
-    pub target: Option<String>,
+    /// Whether `(exit 0)` ends only the template that it is in.
+    pub exit_ends_template: bool,
+    /// The language of the output.
+    pub target: Option<&'static Target>,
     /// Text around the output, whose identifiers are avoided too.
     pub surroundings: String,
     pub choices: Choices,

@@ -38,6 +38,11 @@ impl Source {
         Source::with_role(name.to_owned(), text, false, margins)
     }
 
+    /// Another text in this one's place.
+    pub fn with_text(&self, text: String) -> Arc<Source> {
+        Source::with_role(self.name.clone(), text, self.is_prelude, self.margins)
+    }
+
     pub fn prelude(name: &str, text: &str) -> Arc<Source> {
         Source::with_role(name.to_owned(), text.to_owned(), true, Margins::default())
     }

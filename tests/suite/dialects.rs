@@ -206,7 +206,7 @@ fn text_that_is_joined_is_not_escaped_twice() {
     )]);
     assert_eq!(
         folder.sigla(&["render", "t.sgl", "--escape", "html"]).ok(),
-        "<b>&amp;</b> <b>&lt;</b> &lt;b&gt;1&lt;/b&gt;&amp;"
+        "<b>&amp;</b> <b>&lt;</b> <b>1</b>&amp;"
     );
 }
 

@@ -140,7 +140,8 @@ pub fn find(name: &str) -> Outcome<&'static Command> {
 }
 
 fn help(session: &mut Session, name: &str) -> Outcome {
-    const KEYS: &str = "`_` is the last result. Tab completes, Alt-Enter adds a line, and Ctrl-C stops an evaluation.";
+    const KEYS: &str = "`_` is the last result. Tab completes, Alt-Enter adds a line, \
+                        and Ctrl-C stops an evaluation.";
     let text = match COMMANDS
         .iter()
         .find(|command| command.name()[1..] == *name.trim_start_matches(':'))

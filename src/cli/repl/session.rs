@@ -5,6 +5,7 @@ use super::highlight::Scanner;
 use super::screen::Screen;
 use super::typed_text::Mode;
 use crate::cli::arguments::Common;
+use crate::cli::outputs::write_emitted;
 use crate::cli::report::{self, Failure, Outcome};
 use sigla::{Dialect, Engine, Error, ErrorKind, Forms, Options, Snapshot, Value};
 use std::collections::VecDeque;
@@ -42,6 +43,7 @@ pub struct Session {
     pub has_quit: bool,
     /// Files are sought here before the working directory.
     folder: PathBuf,
+    out_dir: Option<PathBuf>,
     changes: VecDeque<Change>,
     last_result: Option<Value>,
     /// The lines of an input that is not complete yet.
@@ -79,6 +81,7 @@ impl Session {
             loaded: common.load.clone(),
             has_quit: false,
             folder: folder.to_owned(),
+            out_dir: common.out_dir.clone(),
             changes: VecDeque::new(),
             last_result: None,
             pending: String::new(),
@@ -152,7 +155,8 @@ impl Session {
             None if input.trim().is_empty() => Ok(()),
             None => self.run(&input),
         };
-        self.settle(outcome)
+        let written = write_emitted(&mut self.engine, self.out_dir.as_deref(), &self.options);
+        self.settle(written.and(outcome))
     }
 
     pub fn discard_pending(&mut self) {

@@ -1,68 +1,108 @@
 //! The regions of one file, as one render.
 
+use super::{Made, TypedText};
 use crate::engine::data::convert;
 use crate::engine::{Dialect, Options, Value};
 use crate::error::Error;
+use crate::expander::MAIN;
 use crate::files::FileSettings;
-use crate::render::{self, Baseline, Changes, Job, Loaded, Names, Renderer, Role};
+use crate::render::{self, Baseline, Changes, Job, Names, Renderer, Role};
 use crate::runtime::{Result, Spelling, Vm};
 use crate::source::Source;
+use std::collections::HashMap;
 use std::sync::Arc;
 
 /// A generator that has been cut out of a file.
 pub struct Region {
+    /// Its language.
+    pub dialect: Dialect,
+    /// Its text, without comment marks.
+    pub code: String,
+    /// Where that starts in the file, from 1.
+    pub line: usize,
+    /// Where each of its lines starts, from 1.
+    pub column: usize,
+    /// These options say what it may read.
+    pub access: Options,
+}
+
+/// A region that is ready to run.
+struct Generator {
     dialect: Dialect,
     source: Arc<Source>,
     files: Arc<FileSettings>,
 }
 
-impl Region {
-    /// Its text starts at `line` of the file `name`, and each of its lines at `column`. It may read
-    /// what `access` allows.
-    pub fn new(
-        dialect: Dialect,
-        name: &str,
-        text: String,
-        (line, column): (usize, usize),
-        access: &Options,
-    ) -> Region {
-        let source = Source::excerpt(name, text, line, column);
-        Region { dialect, source, files: Arc::new(access.files.clone()) }
+impl Generator {
+    fn write_alone(&self, vm: &mut Vm) -> Result<()> {
+        render::load(vm, self.dialect.definition(), &self.source, Role::Main, None)?.write(vm, None)
     }
 
-    fn load(&self, vm: &mut Vm) -> Result<Loaded> {
-        vm.files.settings = self.files.clone();
-        vm.files.forget();
-        render::load(vm, self.dialect.definition(), &self.source, Role::Main, None)
-    }
-
-    fn text(&self, vm: &mut Vm, baseline: &Baseline) -> Result<String> {
-        let template = self.load(vm)?;
-        let text = baseline.undoing(vm, |vm| template.capture(vm))?;
-        let text = text.text()?.to_owned();
-        render::note_text(vm, &text);
-        Ok(text)
+    /// A script runs at the top level, so that every later region can call its functions.
+    fn write_sharing(&self, vm: &mut Vm, shared: &mut HashMap<Dialect, TypedText>) -> Result<()> {
+        if self.dialect == Dialect::Sigla {
+            return render::write_at_top_level(vm, &self.source);
+        }
+        let earlier =
+            shared.entry(self.dialect).or_insert_with(|| TypedText::new(self.dialect, ""));
+        earlier.write_region(vm, &self.source)
     }
 }
 
-/// The text of each region. Each starts from the same data and libraries, but they share their
-/// input, and a fresh name of one clashes with nothing in any.
+fn texts(vm: &mut Vm, generators: &[Generator], alone: Option<&Baseline>) -> Result<Vec<String>> {
+    let mut shared = HashMap::new();
+    let mut texts = Vec::new();
+    let mut previous = None;
+    for generator in generators {
+        // What was found for one dialect, another may not be allowed to read.
+        let earlier = previous.replace(generator.dialect);
+        if earlier != previous {
+            vm.files.forget();
+        }
+        vm.files.settings = generator.files.clone();
+        let text = vm.capture(|vm| match alone {
+            Some(baseline) => baseline.undoing(vm, |vm| generator.write_alone(vm)),
+            None => render::with_own_activation(vm, |vm| generator.write_sharing(vm, &mut shared)),
+        })?;
+        let text = text.text()?.to_owned();
+        render::note_text(vm, &text);
+        texts.push(text);
+    }
+    Ok(texts)
+}
+
+/// The text of each region of the file `name`. They share their input, and a fresh name of one
+/// clashes with nothing in any. Unless they `share`, each starts from the same data and libraries.
 pub fn render_regions(
     options: Options,
-    regions: &[Region],
+    name: &str,
+    regions: Vec<Region>,
+    share: bool,
     data: &Value,
-) -> std::result::Result<Vec<String>, Error> {
-    let Some(first) = regions.first() else { return Ok(Vec::new()) };
+) -> std::result::Result<(Vec<String>, Made), Error> {
+    let generator = |region: Region| Generator {
+        dialect: region.dialect,
+        source: Source::excerpt(name, region.code, region.line, region.column),
+        files: Arc::new(region.access.files),
+    };
+    let generators: Vec<Generator> = regions.into_iter().map(generator).collect();
+
     let mut renderer = Renderer::new(&options.into_configuration(), None);
     let baseline = renderer.load_libraries()?;
-    render::set_data(&mut renderer.vm, Some(convert(data, Spelling::Vectors)?));
-    let job =
-        Job { name: &first.source.name, changes: Changes::Undone(&baseline), names: Names::Own };
-    let texts = renderer.render(
+    let vm = &mut renderer.vm;
+    render::set_data(vm, Some(convert(data, Spelling::Vectors)?));
+    render::want_files(vm, true);
+    if share {
+        render::define_data(vm, MAIN);
+    }
+
+    let alone = if share { None } else { Some(&baseline) };
+    let job = Job { name, changes: Changes::Kept, names: Names::Own };
+    let rendered = renderer.render(
         job,
         |_| Ok(()),
-        |vm, ()| regions.iter().map(|region| region.text(vm, &baseline)).collect(),
-        |_, (), texts| Ok(texts),
+        |vm, ()| texts(vm, &generators, alone),
+        |vm, (), texts| Ok((texts, Made::take(vm))),
     );
-    Ok(texts?)
+    Ok(rendered?)
 }

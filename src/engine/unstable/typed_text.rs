@@ -3,8 +3,9 @@
 use crate::engine::{Dialect, Engine};
 use crate::error::{Error, ErrorKind};
 use crate::render::{self, Composed, Earlier, Names, Role, Typing};
-use crate::runtime::{Map, RunState, Value};
+use crate::runtime::{self, Map, RunState, Value, Vm};
 use crate::source::Source;
+use std::sync::Arc;
 
 /// What the inputs in one dialect have left for the later ones.
 pub struct TypedText {
@@ -78,15 +79,49 @@ impl TypedText {
         Ok(())
     }
 
+    /// Writes a region of a file that shares its definitions, as if it had been typed.
+    pub(super) fn write_region(
+        &mut self,
+        vm: &mut Vm,
+        source: &Arc<Source>,
+    ) -> runtime::Result<()> {
+        if self.typing.keeps_variables {
+            let mut state = std::mem::take(&mut self.state);
+            let written = self.write_with_variables(vm, source, &mut state);
+            self.state = state;
+            return written;
+        }
+        let Composed { template, is_silent, definitions, .. } = self.compose(&source.text, &[]);
+        let source = source.with_text(template);
+        let definition = self.dialect.definition();
+        if is_silent {
+            render::template_form(vm, definition, &source)?;
+        } else {
+            render::load(vm, definition, &source, Role::Main, None)?.write(vm, None)?;
+        }
+        if let Some(definitions) = definitions {
+            self.definitions = definitions;
+        }
+        Ok(())
+    }
+
+    fn write_with_variables(
+        &self,
+        vm: &mut Vm,
+        source: &Arc<Source>,
+        state: &mut RunState,
+    ) -> runtime::Result<()> {
+        let procedure = render::load_procedure(vm, self.dialect.definition(), source, Role::Typed)?;
+        let arguments = [render::template_data(vm)?, self.variables.clone()];
+        vm.apart_with(state, |vm| vm.call(&procedure, &arguments).map(drop))
+    }
+
     fn print_with_variables(&mut self, engine: &mut Engine, template: String) -> Result<(), Error> {
         let source = Source::new(self.name, template);
         let mut state = RunState::new();
         let outcome = engine.render(self.name, Names::Own, |vm| {
-            let definition = self.dialect.definition();
-            let procedure = render::load_procedure(vm, definition, &source, Role::Typed)?;
-            let arguments = [render::template_data(vm)?, self.variables.clone()];
             state.clone_from(&self.state);
-            vm.apart_with(&mut state, |vm| vm.call(&procedure, &arguments).map(drop))
+            self.write_with_variables(vm, &source, &mut state)
         });
         source.release();
         if !state.is_empty() {

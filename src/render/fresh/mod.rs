@@ -3,15 +3,17 @@
 //! The [renderer](super::renderer) runs the passes. This module hands out their placeholders and names.
 
 mod placeholders;
-pub(crate) mod reserved;
+mod review;
 mod speller;
 
-use super::{rendering, rendering_mut};
+use super::outputs::output_target;
+use super::{Target, rendering, rendering_mut};
+use crate::files::Change;
 use crate::runtime::{Epoch, Fault, Map, Remark, Result, Symbol, Value, Vm};
 use crate::source::Span;
 use placeholders::{fill, placeholder};
-use rustc_hash::FxHashMap;
-use speller::{Spelled, Speller, identifiers, stem};
+use review::Forecast;
+use speller::{Request, Spelled, Speller, Text, one_word};
 use std::rc::Rc;
 
 /// Whether a render's names have anything to do with earlier ones.
@@ -27,10 +29,15 @@ enum Pass {
     /// Outside a render, a name is spelled at once against the text so far.
     #[default]
     Immediate,
-    /// The stem of each placeholder, and the texts that go elsewhere than the output.
-    First { stems: Vec<String>, texts: Vec<String> },
-    /// Last first.
-    Second(Vec<Spelled>),
+    /// The request for each placeholder.
+    First(Vec<Request>),
+    Second {
+        names: Vec<Spelled>,
+        /// How many of them have been asked for again.
+        taken: usize,
+        /// The names that the first pass did not ask for.
+        late: Vec<String>,
+    },
 }
 
 /// The names that have been handed out, so that one request gets one name.
@@ -46,8 +53,8 @@ pub(super) struct Fresh {
     pass: Pass,
     given: Given,
     speller: Option<Box<Speller>>,
-    /// The name of the template that the running script was expanded from.
-    template: Option<String>,
+    /// What this pass has made beside its output and its files, in the output's language.
+    other_texts: Vec<String>,
 }
 
 fn state(vm: &mut Vm) -> &mut Fresh {
@@ -79,37 +86,45 @@ fn remembered_name(vm: &mut Vm, known: &Rc<Map>, request: Value, hint: &str) -> 
     if let Some(name) = known.get(&request) {
         return Ok(name);
     }
-    let name = Value::from(new_name(vm, stem(hint))?);
+    let name = Value::from(new_name(vm, one_word(hint))?);
     known.insert(request, name.clone());
     Ok(name)
 }
 
-fn new_name(vm: &mut Vm, stem: String) -> Result<String> {
-    const BOOKKEEPING: usize = 200;
+fn new_name(vm: &mut Vm, hint: String) -> Result<String> {
+    const BOOKKEEPING: usize = 300;
+    let span = vm.current_span();
     match &mut state(vm).pass {
-        Pass::First { stems, .. } => {
-            let number = stems.len();
-            stems.push(stem);
+        Pass::First(requests) => {
+            let number = requests.len();
+            requests.push(Request { hint, span });
             if number == 0 {
                 hold_everything(vm);
             }
             vm.reserve((number + 1) * BOOKKEEPING)?;
             return Ok(placeholder(number));
         }
-        Pass::Second(names) => {
-            let foreseen = names.pop_if(|next| next.stem == stem);
-            if let Some(spelled) = foreseen {
-                return Ok(spelled.name);
+        Pass::Second { names, taken, .. } => {
+            if let Some(next) = names.get(*taken)
+                && next.request.hint == hint
+            {
+                *taken += 1;
+                return Ok(next.name.clone());
             }
         }
         Pass::Immediate => {}
     }
-    let mut speller = take_speller(vm, "")?;
+
+    let mut speller = take_speller(vm);
     if matches!(state(vm).pass, Pass::Immediate) {
         speller.avoid(vm.out.text());
     }
-    let name = speller.spell(&stem, |_| Vec::new());
-    state(vm).speller = Some(speller);
+    let name = speller.spell(&hint, output_target(vm).as_slice(), |_| Vec::new());
+    let fresh = state(vm);
+    fresh.speller = Some(speller);
+    if let Pass::Second { late, .. } = &mut fresh.pass {
+        late.push(name.clone());
+    }
     Ok(name)
 }
 
@@ -121,39 +136,38 @@ fn hold_everything(vm: &mut Vm) {
     vm.diagnostics.replace_held(Some(earlier.unwrap_or_default()));
 }
 
-fn take_speller(vm: &mut Vm, template: &str) -> Result<Box<Speller>> {
-    if let Some(speller) = state(vm).speller.take() {
-        return Ok(speller);
-    }
-    let rendering = rendering(vm);
-    let reserved = match &rendering.settings.target {
-        Some(target) => reserved::of_language(target)
-            .ok_or_else(|| Fault::runtime(reserved::unknown_language(target)))?,
-        None => {
-            let name = rendering.fresh.template.as_deref().unwrap_or(template);
-            reserved::for_template(name, super::dialect_of_file(vm, name).is_ok())
-        }
-    };
-    let mut speller = Box::<Speller>::default();
-    speller.avoid(reserved);
-    speller.avoid(&rendering.settings.surroundings);
-    Ok(speller)
-}
-
-/// Lets a template's name tell the target language, in place of the running file's.
-pub(super) fn suggest_target(vm: &mut Vm, template: String) {
-    state(vm).template = Some(template);
+fn take_speller(vm: &mut Vm) -> Box<Speller> {
+    state(vm).speller.take().unwrap_or_else(|| {
+        let mut speller = Box::<Speller>::default();
+        speller.avoid(&rendering(vm).settings.surroundings);
+        speller
+    })
 }
 
 /// Tells of text that a render makes beside its output, so that names are spelled against it too.
 pub(crate) fn note_text(vm: &mut Vm, text: &str) {
-    if let Pass::First { texts, .. } = &mut state(vm).pass {
-        texts.push(text.to_owned());
+    let fresh = state(vm);
+    if !matches!(fresh.pass, Pass::Immediate) {
+        fresh.other_texts.push(text.to_owned());
     }
 }
 
+/// The output, the other texts and the emitted files of this pass.
+fn texts(vm: &Vm) -> Vec<Text<'_>> {
+    let rendering = rendering(vm);
+    let target = output_target(vm);
+    let others = rendering.fresh.other_texts.iter().map(String::as_str);
+    let own = std::iter::once(vm.out.text()).chain(others).map(|content| Text { content, target });
+    let files = rendering.outputs.files.iter();
+    own.chain(files.map(|file| text_of_file(&file.path, &file.text, target))).collect()
+}
+
+fn text_of_file<'a>(path: &str, content: &'a str, usual: Option<&'static Target>) -> Text<'a> {
+    Text { content, target: Target::of_file(path).or(usual) }
+}
+
 /// Runs `work` as a new activation of a template.
-pub(super) fn with_own_activation<T>(vm: &mut Vm, work: impl FnOnce(&mut Vm) -> T) -> T {
+pub(crate) fn with_own_activation<T>(vm: &mut Vm, work: impl FnOnce(&mut Vm) -> T) -> T {
     let outer = state(vm).given.outermost.take();
     let result = work(vm);
     state(vm).given.outermost = outer;
@@ -190,7 +204,7 @@ pub(super) fn begin(vm: &mut Vm, names: Names) -> Outer {
             Outer::Continued(fresh.given.clone())
         }
     };
-    fresh.pass = Pass::First { stems: Vec::new(), texts: Vec::new() };
+    fresh.pass = Pass::First(Vec::new());
     outer
 }
 
@@ -198,91 +212,75 @@ pub(super) fn begin(vm: &mut Vm, names: Names) -> Outer {
 pub(super) fn end(vm: &mut Vm, outer: Outer) {
     match outer {
         Outer::Aside(fresh) => *state(vm) = fresh,
-        Outer::Continued(_) => state(vm).pass = Pass::Immediate,
+        Outer::Continued(_) => {
+            state(vm).pass = Pass::Immediate;
+            state(vm).other_texts.clear();
+        }
     }
 }
 
 #[inline]
 pub(super) fn has_placeholders(vm: &Vm) -> bool {
-    matches!(&rendering(vm).fresh.pass, Pass::First { stems, .. } if !stems.is_empty())
+    matches!(&rendering(vm).fresh.pass, Pass::First(requests) if !requests.is_empty())
+}
+
+/// Forgets what the pass before has handed out and held back.
+pub(super) fn start_pass(vm: &mut Vm, outer: &Outer) {
+    vm.diagnostics.replace_held(None);
+    let fresh = state(vm);
+    fresh.given = outer.given();
+    fresh.other_texts.clear();
 }
 
 pub(super) fn restart_first_pass(vm: &mut Vm, outer: &Outer) {
-    vm.diagnostics.replace_held(None);
-    let fresh = state(vm);
-    fresh.given = outer.given();
-    fresh.pass = Pass::First { stems: Vec::new(), texts: Vec::new() };
+    start_pass(vm, outer);
+    state(vm).pass = Pass::First(Vec::new());
 }
 
-/// The names for a first pass's placeholders, and how often each should stand alone in the output.
-pub(super) struct Spellings {
-    names: Vec<Spelled>,
-    uses: ExpectedUses,
-}
-
-pub(super) type ExpectedUses = FxHashMap<String, usize>;
-
-/// Chooses the names. `template` is the file's name, which may tell the target language.
-pub(super) fn spell_all(vm: &mut Vm, template: &str) -> Result<Spellings> {
-    let mut speller = take_speller(vm, template)?;
-    let (stems, others) = match std::mem::take(&mut state(vm).pass) {
-        Pass::First { stems, texts } => (stems, texts),
-        _ => Default::default(),
+/// Chooses the names for a first pass's placeholders.
+pub(super) fn spell_all(vm: &mut Vm) -> Forecast {
+    let mut speller = take_speller(vm);
+    let requests = match std::mem::take(&mut state(vm).pass) {
+        Pass::First(requests) => requests,
+        _ => Vec::new(),
     };
-    let mut texts = vec![vm.out.text()];
-    texts.extend(others.iter().map(String::as_str).chain(vm.files.ports.texts()));
-    let names = speller.spell_all(stems, &texts);
-
-    let mut uses: ExpectedUses = names.iter().map(|known| (known.name.to_lowercase(), 0)).collect();
-    let filled = fill(vm.out.text(), |number| Some(&names.get(number)?.name));
-    for word in identifiers(&filled) {
-        if let Some(count) = uses.get_mut(&word.to_lowercase()) {
-            *count += 1;
+    let target = output_target(vm);
+    let mut all_texts = texts(vm);
+    let reviewed = all_texts.len();
+    for (path, change) in vm.files.ports.held() {
+        if let Change::Written(content) = change {
+            all_texts.push(text_of_file(&path.to_string_lossy(), content, target));
         }
     }
-    state(vm).speller = Some(speller);
-    Ok(Spellings { names, uses })
-}
 
-pub(super) fn start_second_pass(vm: &mut Vm, outer: &Outer, spellings: Spellings) -> ExpectedUses {
-    let Spellings { mut names, uses } = spellings;
-    names.reverse();
-    vm.diagnostics.replace_held(None);
+    let names = speller.spell_all(requests, &all_texts, target);
+    let filled = |text: &Text| fill(text.content, |number| Some(&names.get(number)?.name));
+    let forecast = Forecast { texts: all_texts[..reviewed].iter().map(filled).collect() };
     let fresh = state(vm);
-    fresh.given = outer.given();
-    fresh.pass = Pass::Second(names);
-    uses
+    fresh.speller = Some(speller);
+    fresh.pass = Pass::Second { names, taken: 0, late: Vec::new() };
+    forecast
 }
 
-/// A template whose text depends on a name's spelling may use it more often than the first pass
-/// showed, and then perhaps for something else.
-pub(super) fn check_uses(vm: &mut Vm, mut expected: ExpectedUses) -> Result<()> {
-    let mut surplus = None;
-    for word in identifiers(vm.out.text()) {
-        match expected.get_mut(&word.to_lowercase()) {
-            Some(0) => {
-                surplus = Some(word.to_owned());
-                break;
-            }
-            Some(left) => *left -= 1,
-            None => {}
-        }
+/// Warns if the second pass has made something of a name that may clash.
+pub(super) fn review(vm: &mut Vm, forecast: &Forecast) -> Result<()> {
+    let Fresh { pass: Pass::Second { names, late, .. }, speller: Some(speller), .. } =
+        &rendering(vm).fresh
+    else {
+        return Ok(());
+    };
+    match forecast.review(&texts(vm), speller, names, late) {
+        Some(warning) => vm.warn(&Span::NONE, || warning),
+        None => Ok(()),
     }
-    let Some(name) = surplus else { return Ok(()) };
-    let message =
-        format!("the fresh name `{name}` may clash: the text depends on how it is spelled");
-    vm.warn(&Span::NONE, || {
-        Fault::runtime(message)
-            .hint("insert a fresh name whole; padding it and changing its case are safe")
-    })
 }
 
 /// Ends a first pass that has no second. What it held back is said, with hints for placeholders.
 pub(super) fn abandon<T>(vm: &mut Vm, result: Result<T>) -> Result<T> {
     let mut hints: Vec<String> = Vec::new();
-    if let Pass::First { stems, .. } = &state(vm).pass {
-        for stem in stems {
-            hints.push(fill(stem, |number| Some(hints.get(number)?)));
+    if let Pass::First(requests) = &state(vm).pass {
+        for request in requests {
+            hints.push(fill(&request.hint, |number| Some(hints.get(number)?)));
         }
     }
     let plain = |text: &str| fill(text, |number| Some(hints.get(number)?));

@@ -24,8 +24,22 @@ pub enum Escape {
 }
 
 impl Escape {
+    /// The characters that are escaped.
+    pub(crate) const MARKUP: [char; 5] = ['&', '<', '>', '"', '\''];
+
+    /// A character of the text that the language has no way to write.
+    pub(crate) fn forbidden(self, text: &str) -> Option<char> {
+        if self != Escape::Xml {
+            return None;
+        }
+        text.chars().find(|character| match character {
+            '\t' | '\n' | '\r' => false,
+            _ => matches!(character, '\0'..'\x20' | '\u{fffe}' | '\u{ffff}'),
+        })
+    }
+
     pub(crate) fn apply(self, text: &str) -> Cow<'_, str> {
-        if self == Escape::None || !text.contains(['&', '<', '>', '"', '\'']) {
+        if self == Escape::None || !text.contains(Escape::MARKUP) {
             return text.into();
         }
         let mut escaped = String::with_capacity(text.len() + 16);

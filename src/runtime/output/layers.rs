@@ -6,7 +6,8 @@ use std::rc::Rc;
 /// How a stretch of output is laid out.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Layout {
-    /// It is taken out again as a string. The layers around it do not apply within.
+    /// It is taken out again as a string. The layers around it do not apply within. Its prefix is
+    /// not written: it stands for the line that the string is going to continue.
     Capture,
     /// It starts in mid-line. Its later lines get the prefix, unless they are empty.
     Hanging,
@@ -76,6 +77,11 @@ impl Layers {
     #[inline]
     pub fn innermost(&self) -> Option<&Layer> {
         self.open.last()
+    }
+
+    /// The prefix of the innermost capture.
+    pub fn line_before_capture(&self) -> Option<&Rc<Str>> {
+        self.open.iter().rfind(|layer| layer.layout == Layout::Capture)?.prefix.as_ref()
     }
 
     fn inside_capture(&self) -> &[Layer] {

@@ -3,6 +3,7 @@
 mod buffer;
 mod escape;
 mod layers;
+mod mixed;
 mod newline;
 mod origins;
 mod stream;
@@ -11,7 +12,7 @@ pub use escape::Escape;
 pub use newline::Newline;
 
 pub(crate) use layers::Layout;
-pub(crate) use origins::{Origin, Origins};
+pub(crate) use origins::{Origin, Origins, Piece};
 
 use super::{Fault, OutputSettings, Result, Settings, Str, Value};
 use buffer::Buffer;
@@ -48,6 +49,7 @@ pub(crate) struct Sink {
     /// Whether what a script prints is passed on at once, as a terminal wants.
     pub is_unbuffered: bool,
     pub origins: Option<Box<Origins>>,
+    pub safe_stretches: mixed::SafeStretches,
 }
 
 impl Sink {
@@ -199,21 +201,28 @@ impl Sink {
 
     fn line_opening(&self) -> LineOpening {
         let text = self.visible_text();
-        let newline = text.iter().rposition(|&byte| byte == b'\n');
-        let began_before_the_buffer = newline.is_none() && self.layers.effect.capture.is_none();
-        let mut opening = if began_before_the_buffer {
-            self.flushed.last_line.clone()
-        } else {
-            LineOpening::default()
-        };
-        opening.extend(&text[newline.map_or(0, |at| at + 1)..]);
+        let mut opening = LineOpening::default();
+        if let Some(newline) = text.iter().rposition(|&byte| byte == b'\n') {
+            opening.extend(&text[newline + 1..]);
+            return opening;
+        }
+        if self.layers.effect.capture.is_none() {
+            opening = self.flushed.last_line.clone();
+        } else if let Some(before) = self.layers.line_before_capture() {
+            opening.extend(before.text().as_bytes());
+        }
+        opening.extend(text);
         opening
     }
 
-    /// Writes a value's text, escaped unless it is safe.
-    pub fn insert(&mut self, text: &str, is_safe: bool) {
-        let escaped = if is_safe { text.into() } else { self.settings.escape.apply(text) };
-        self.write(&escaped);
+    /// Opens a capture whose text is going to be written here, so insertions keep this line's
+    /// indentation.
+    pub fn open_capture_in_place(&mut self) {
+        if !self.settings.indents {
+            return self.open(Layout::Capture, None);
+        }
+        let line = self.line_opening().stand_in(self.layers.width());
+        self.open(Layout::Capture, Some(&Str::new(line.into())));
     }
 
     /// Under `--indent`, opens the layer for inserting `text` here, and tells whether it did.
@@ -287,12 +296,19 @@ impl Sink {
         }
     }
 
-    /// Checks the output limit, and passes the text on if it has somewhere to go.
-    pub fn tend(&mut self, writer: Option<&mut (dyn Write + '_)>) -> Result<()> {
-        if self.position() > self.limit {
+    /// Fails if the text so far and so many bytes `elsewhere` are more than the output limit.
+    #[inline]
+    pub fn check_limit(&self, elsewhere: u64) -> Result<()> {
+        if self.position().saturating_add(elsewhere) > self.limit {
             let message = format!("output limit: more than {} bytes were written", self.limit);
             return Err(Fault::limit(message).hint("raise it with `--max-output`"));
         }
+        Ok(())
+    }
+
+    /// Checks the output limit, and passes the text on if it has somewhere to go.
+    pub fn tend(&mut self, writer: Option<&mut (dyn Write + '_)>) -> Result<()> {
+        self.check_limit(0)?;
         if self.has_a_chunk() {
             // A `\r` waits for the `\n` that may follow it.
             let waiting: &[u8] = if self.buffer.ends_with(b"\r") { b"\r" } else { b"" };

@@ -20,6 +20,12 @@ impl LineOpening {
         self.has_text = self.blanks.len() - before < bytes.len();
     }
 
+    /// A short text that opens a line in the same way, less the first `skipped` blanks.
+    pub fn stand_in(&self, skipped: usize) -> String {
+        let blanks = self.blanks.get(skipped..).unwrap_or("");
+        if self.has_text { format!("{blanks}.") } else { blanks.to_owned() }
+    }
+
     pub fn is_empty(&self) -> bool {
         self.blanks.is_empty() && !self.has_text
     }

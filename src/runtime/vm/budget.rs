@@ -119,8 +119,8 @@ impl Vm {
 
     #[inline]
     fn fits(&self, bytes: usize) -> bool {
-        heap::live().saturating_add(self.out.buffered()).saturating_add(bytes)
-            <= self.budget.ceiling
+        let unwritten = self.out.buffered() + self.files.ports.held_bytes();
+        heap::live().saturating_add(unwritten).saturating_add(bytes) <= self.budget.ceiling
             && bytes <= isize::MAX as usize / 2
     }
 

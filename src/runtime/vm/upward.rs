@@ -1,10 +1,11 @@
 //! How the layers above live in a VM that knows nothing of them.
 
 use super::{Slot, Vm};
-use crate::runtime::{Fault, Result, Value};
+use crate::runtime::{Fault, Result, Str, Value};
 use std::any::Any;
+use std::rc::Rc;
 
-/// What the VM calls where it needs the expander or the prelude.
+/// What the VM calls where it needs a layer above it.
 pub(crate) struct Hooks {
     /// Gives the procedure that passes an error to Scheme's handlers.
     pub raise: fn(&mut Vm) -> Result<Value>,
@@ -12,6 +13,8 @@ pub(crate) struct Hooks {
     pub unwind: fn(&mut Vm) -> Result<()>,
     /// The fault for reading a global that has no value, with a spelling hint.
     pub unbound: fn(&Vm, Slot) -> Fault,
+    /// Whether a string is one of the data's own.
+    pub is_data: fn(&mut Vm, &Rc<Str>) -> Result<bool>,
 }
 
 /// The fixed slots for state. They are no map, because the expander's is on a hot path.

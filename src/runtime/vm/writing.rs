@@ -1,8 +1,9 @@
 //! Writing to the output from primitives, with the origin of each piece where that is wanted.
 
 use super::Vm;
-use crate::runtime::{Origin, Result, Str};
+use crate::runtime::{Escape, Fault, Layout, Origin, Result, Str, Value};
 use crate::source::Span;
+use std::borrow::Cow;
 use std::rc::Rc;
 
 impl Vm {
@@ -27,7 +28,11 @@ impl Vm {
         let text = string.text();
         let Some(pieces) = self.out.origins.as_ref().and_then(|origins| origins.pieces_of(string))
         else {
-            return self.insert(&text, string.is_safe(), span);
+            if self.out.is_plain || string.is_safe() {
+                return self.insert(&text, true, span);
+            }
+            let escaped = self.escaped_string(string, &text, span)?;
+            return self.insert(&escaped, true, span);
         };
         let has_layer = self.out.open_insertion(&text);
         let ends = pieces.iter().skip(1).map(|next| next.start).chain([text.len()]);
@@ -46,14 +51,73 @@ impl Vm {
         if self.out.is_plain {
             self.out.write(text);
         } else {
+            let text = if is_safe { text.into() } else { self.escaped_at(text, span)? };
             self.begin_piece(span, false);
-            let has_layer = self.out.open_insertion(text);
-            self.out.insert(text, is_safe);
+            let has_layer = self.out.open_insertion(&text);
+            self.out.write(&text);
             if has_layer {
                 self.out.close();
             }
         }
         self.tend_if_needed()
+    }
+
+    /// The `text` of a string that is not marked safe, as `--escape` has it.
+    #[inline]
+    pub fn escaped_string<'a>(
+        &mut self,
+        string: &Rc<Str>,
+        text: &'a str,
+        span: &Span,
+    ) -> Result<Cow<'a, str>> {
+        let stretches = self.out.safe_stretches.of(string).to_vec();
+        if stretches.is_empty() {
+            return self.escaped_at(text, span);
+        }
+        let mut escaped = String::new();
+        let mut done = 0;
+        for stretch in stretches {
+            // The string may have been changed since it was joined.
+            let Some(before) = text.get(done..stretch.start) else { break };
+            let Some(safe) = text.get(stretch.clone()) else { break };
+            escaped += &self.escaped_at(before, span)?;
+            escaped += safe;
+            done = stretch.end;
+        }
+        Ok((escaped + &self.escaped_at(&text[done..], span)?).into())
+    }
+
+    #[inline]
+    fn escaped_at<'a>(&mut self, text: &'a str, span: &Span) -> Result<Cow<'a, str>> {
+        let escape = self.settings.output.escape;
+        if let Some(character) = escape.forbidden(text) {
+            self.warn(span, || {
+                let code = u32::from(character);
+                Fault::runtime(format!(
+                    "XML cannot hold the character U+{code:04X}, escaped or not"
+                ))
+                .hint("remove it from the value, or encode the value")
+            })?;
+        }
+        Ok(escape.apply(text))
+    }
+
+    /// Whether a string that a script prints is one that `--escape` must still be applied to.
+    #[inline]
+    pub fn is_unescaped_data(&mut self, string: &Rc<Str>) -> Result<bool> {
+        let is_plain = self.settings.output.escape == Escape::None
+            || string.is_safe()
+            || !string.text().contains(Escape::MARKUP);
+        if is_plain { Ok(false) } else { (self.hooks.is_data)(self, string) }
+    }
+
+    /// What `write` writes to the output, as a string instead.
+    pub fn capture(&mut self, write: impl FnOnce(&mut Vm) -> Result<()>) -> Result<Value> {
+        let layers = self.out.depth();
+        self.out.open(Layout::Capture, None);
+        let text = write(self).map(|()| self.out.close());
+        self.out.unwind(layers);
+        text
     }
 
     /// Writes what a script prints: as it is, and credited to the running place.
