@@ -78,6 +78,10 @@ impl Trial<'_> {
     /// The options and the data that the flags ask for, unless a host has no such thing.
     fn host_setup(&self) -> Result<Option<(Options, Value)>, sigla::Error> {
         let mut options = Options::new().allow_files();
+        // The case's folder stands for the working directory, where efficient looks first.
+        if self.file.ends_with(".eft") {
+            options = options.add_folder(self.folder.path(""));
+        }
         let mut data = None;
         for flag in self.flags.chunks(2) {
             match flag {
@@ -92,7 +96,6 @@ impl Trial<'_> {
                 _ => return Ok(None),
             }
         }
-        // The case's folder stands for the working directory.
         let options = options.add_folder(self.folder.path(""));
         Ok(Some((options, data.unwrap_or(Value::NULL))))
     }
@@ -218,4 +221,31 @@ fn comtemplate() {
 #[cfg(feature = "veer")]
 fn veer() {
     all_pass("veer");
+}
+
+#[test]
+#[cfg(feature = "default")]
+fn outputs() {
+    all_pass("outputs");
+}
+
+/// Each script of a folder under `shell/` exits with 0, or with 77 if it cannot run here.
+#[cfg(all(target_os = "linux", feature = "default"))]
+fn all_scripts_pass(topic: &str) {
+    let folder = root().join("tests/conformance/shell").join(topic);
+    let scripts: Vec<_> = folder.read_dir().unwrap().map(|entry| entry.unwrap().path()).collect();
+    let mut failures = Vec::new();
+    for script in &scripts {
+        let ran = Ran::of(std::process::Command::new("bash").arg(script).env("SIGLA", SIGLA), "");
+        if !matches!(ran.status, Some(0 | 77)) {
+            failures.push(format!("{}: {ran:?}", script.display()));
+        }
+    }
+    assert!(!scripts.is_empty() && failures.is_empty(), "{}", failures.join("\n"));
+}
+
+#[test]
+#[cfg(all(target_os = "linux", feature = "default"))]
+fn files() {
+    all_scripts_pass("files");
 }
