@@ -155,7 +155,7 @@ pub struct Render {
     /// List every file that was read, as a rule for make or ninja
     #[arg(long, value_name = "FILE")]
     pub depfile: Option<PathBuf>,
-    /// Write the depfile for one tool, where a path cannot be written for both
+    /// Write the depfile for one tool; for ninja, with no target that a rule would not declare
     #[arg(long, value_name = "TOOL", requires = "depfile")]
     pub depfile_format: Option<DepfileFormat>,
     /// Write a version 3 source map

@@ -1,6 +1,6 @@
 //! What a `render` writes about itself: the manifest and the depfile.
 
-use super::arguments::Render;
+use super::arguments::{DepfileFormat, Render};
 use super::outputs::{Batch, Body, Maker, Manifest, Output, Plan, depfile};
 use super::report::{Failure, Outcome};
 use std::path::PathBuf;
@@ -71,10 +71,14 @@ impl Run {
         Ok(())
     }
 
-    /// ninja wants the first to be the first output of its rule.
+    /// ninja wants the first to be the first output of its rule, and refuses any that the rule does
+    /// not declare. So it is told of emitted files only if there is nothing else.
     fn targets(&self, arguments: &Render) -> Outcome<Vec<PathBuf>> {
         let named = arguments.output.iter().chain(&arguments.manifest);
-        let targets: Vec<PathBuf> = named.chain(&self.emitted).cloned().collect();
+        let mut targets: Vec<PathBuf> = named.cloned().collect();
+        if targets.is_empty() || arguments.depfile_format != Some(DepfileFormat::Ninja) {
+            targets.extend(self.emitted.iter().cloned());
+        }
         if targets.is_empty() {
             let message = "`--depfile` needs a target: `-o`, `--manifest` or an emitted file";
             return Err(Failure::Usage(message.to_owned()));

@@ -1,9 +1,10 @@
 //! Runs the examples of the README and the manual. Their Rust blocks are doctests of the library.
 //!
 //! A block marked `file=NAME` is written to the page's scratch folder. In a `console` block, each
-//! `$ ` line is run there, and must print the lines that follow it.
+//! `$ ` line is run there, and must print the lines that follow it; with `needs=A,B`, only where
+//! those tools are. A block marked `same=PATH` shows a file of the repository that a test runs.
 
-use crate::common::{Folder, root};
+use crate::common::{Folder, has_tool, root};
 use std::path::Path;
 
 fn copy_examples(from: &Path, folder: &Folder) {
@@ -28,7 +29,14 @@ fn run_page(page: &Path) -> (Vec<String>, usize) {
         let (info, body) = block.split_once('\n').unwrap_or((block, ""));
         if let Some((_, name)) = info.split_once("file=") {
             folder.write(name, format!("{body}\n"));
-        } else if info == "console" {
+        } else if let Some((_, path)) = info.split_once("same=") {
+            if std::fs::read_to_string(root().join(path)).unwrap() != format!("{body}\n") {
+                failures.push(format!("{}: {path} has changed", page.display()));
+            }
+        } else if info.starts_with("console") {
+            if info.split_once("needs=").is_some_and(|(_, tools)| !tools.split(',').all(has_tool)) {
+                continue;
+            }
             for exchange in format!("\n{body}").split("\n$ ").skip(1) {
                 let (command, expected) = exchange.split_once('\n').unwrap_or((exchange, ""));
                 let printed = folder.shell(&format!("exec 2>&1\n{command}")).out;

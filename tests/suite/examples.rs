@@ -40,7 +40,7 @@ fn a_hosts_crate_builds_without_the_default_features() {
     for file in [
         "Cargo.toml",
         "build.rs",
-        "templates/colour.rs.sgl",
+        "templates/palettes.sgl",
         "src/bin/colours.rs",
         "src/bin/threads.rs",
         "src/bin/dsl_to_c.rs",

@@ -403,6 +403,8 @@ fn a_depfile_names_every_emitted_file() {
     let folder = Folder::with(&[("t.vtl", HEADERS)]);
     with_manifest(&folder, r#"["a", "b"]"#, "--depfile d").ok();
     assert_eq!(folder.read("d"), "gen.list gen/a.h gen/b.h: \\\n  t.vtl\n\nt.vtl:\n");
+    with_manifest(&folder, r#"["a", "b"]"#, "--depfile d --depfile-format ninja").ok();
+    assert_eq!(folder.read("d"), "gen.list: \\\n  t.vtl\n\nt.vtl:\n");
     assert_eq!(folder.shell("sigla render t.vtl --set 'names=[]' --depfile d").status, Some(2));
 }
 

@@ -1,16 +1,20 @@
-//! Generates an enum from a template, for `src/bin/colours.rs` to include.
+//! Generates a file for each palette, for `src/bin/colours.rs` to include.
 
 use sigla::{Options, Replacement, Templates};
-use std::path::Path;
+use std::io::Write;
+use std::path::PathBuf;
 
-fn main() -> Result<(), sigla::Error> {
+fn main() -> Result<(), Box<dyn std::error::Error>> {
     let options = Options::new().add_folder("templates");
-    let template = Templates::with_options(options.clone()).get("colour.rs.sgl")?;
+    let template = Templates::with_options(options.clone()).get("palettes.sgl")?;
+    let palettes = [("Warm", [("Red", 0xFF0000)]), ("Cool", [("Teal", 0x008080)])];
 
-    let folder = std::env::var_os("OUT_DIR").expect("cargo sets this");
-    let mut file = Replacement::new(Path::new(&folder).join("colour.rs"))?;
-    template.render_to(&[("Red", 0xFF0000), ("Teal", 0x008080)], &mut file)?;
-    file.commit()?;
+    let folder = PathBuf::from(std::env::var("OUT_DIR")?);
+    for output in template.render_files(&palettes)?.files {
+        let mut file = Replacement::new(folder.join(output.path))?;
+        file.write_all(output.text.as_bytes())?;
+        file.commit()?;
+    }
 
     for path in options.files_read() {
         println!("cargo::rerun-if-changed={}", path.display());

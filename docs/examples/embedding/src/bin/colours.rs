@@ -1,9 +1,9 @@
-//! Uses the enum that `build.rs` has generated.
+//! Uses the enums that `build.rs` has generated.
 
-include!(concat!(env!("OUT_DIR"), "/colour.rs"));
+include!(concat!(env!("OUT_DIR"), "/warm.rs"));
+include!(concat!(env!("OUT_DIR"), "/cool.rs"));
 
 fn main() {
-    for colour in ALL {
-        println!("{colour:?} is #{:06x}", colour as u32);
-    }
+    println!("{:?} is #{:06x}", Warm::Red, Warm::Red as u32);
+    println!("{:?} is #{:06x}", Cool::Teal, Cool::Teal as u32);
 }
