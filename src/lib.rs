@@ -34,6 +34,8 @@ mod engine;
 mod error;
 mod expander;
 mod files;
+#[cfg(feature = "veer")]
+mod python;
 mod render;
 mod runtime;
 mod source;

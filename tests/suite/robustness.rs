@@ -334,8 +334,8 @@ const PYTHON_MODULES: &str =
 
 #[test]
 fn every_python_function_takes_odd_arguments() {
-    let mut known = signatures(&root().join("src/dialects/veer/runtime"), "\"(");
-    known.extend(signatures(&root().join("prelude/veer"), "\ndef "));
+    let mut known = signatures(&root().join("src/python"), "\"(");
+    known.extend(signatures(&root().join("prelude/python"), "\ndef "));
     let templates = Templates::with_options(targets::limited());
     let compile = |text: String| templates.compile(Dialect::Veer, "odd", text).unwrap();
     let makers: String =

@@ -4,8 +4,8 @@
 //! [`runtime`] holds the primitives that those forms call.
 
 mod definition;
-mod runtime;
-mod syntax;
+pub(crate) mod nodes;
+mod scanner;
 mod translate;
 mod typing;
 
@@ -20,12 +20,14 @@ use std::sync::Arc;
 static LANGUAGE: Language = Language { libraries: &[&LIBRARY], parse, typing: typing::TYPING };
 
 static LIBRARY: Library =
-    Library::new("py:", runtime::PRIMITIVES, &[prelude_file!("veer/forms.sgl")]);
+    Library::new("py:", crate::python::PRIMITIVES, &[prelude_file!("python/forms.sgl")]);
 
 /// Includes are resolved while scanning, so the only nested sources are Python modules.
 fn parse(vm: &mut Vm, source: &Arc<Source>, role: Role) -> Result<Value> {
     match role {
-        Role::Main | Role::Typed => translate::template(&syntax::scan(vm, source)?, source),
-        Role::Nested => translate::module(&syntax::Suite::of_module(source)?),
+        Role::Main | Role::Typed => translate::template(&scanner::scan(vm, source)?, source),
+        Role::Nested => {
+            crate::python::translate::module(&crate::python::syntax::Suite::of_module(source)?)
+        }
     }
 }

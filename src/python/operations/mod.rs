@@ -1,0 +1,9 @@
+//! What the language does with a value of any type.
+
+pub(crate) mod attributes;
+pub(crate) mod compare;
+pub(crate) mod imports;
+pub(crate) mod operators;
+pub(crate) mod repr;
+pub(crate) mod subscripts;
+pub(crate) mod variables;
