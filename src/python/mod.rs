@@ -1,8 +1,12 @@
-//! Python's values and operations.
+//! Python, for any dialect that wants it.
 //!
-//! A list is a `Vector`, a tuple a `Tuple`, a dict a `Map` and `None` is `Null`. Built-in functions,
-//! methods and types are `Primitive`s, whose signatures name their keyword arguments. The rest
-//! are opaque objects.
+//! [`syntax`] parses it and [`translate`] makes forms of it. Those forms call the primitives of
+//! `operations` and `types`, and the macros of `prelude/python/forms.sgl`.
+//!
+//! A list is a `Vector`, a tuple a `Tuple`, a dict a `Map` and `None` is `Null`. Built-in
+//! functions, methods and types are `Primitive`s, whose signatures name their keyword arguments.
+//! The rest are opaque objects. What changes in one must be kept where the journal can put it
+//! back, since at a prompt an object outlives the render that made it.
 
 mod arguments;
 mod format;
@@ -12,25 +16,47 @@ pub(crate) mod syntax;
 pub(crate) mod translate;
 mod types;
 
-use crate::runtime::{Primitive, Value, Vector};
+use crate::expander::prelude::{Library, prelude_file};
+use crate::render::{Dialect, Language, Role, Typing};
+use crate::runtime::{Primitive, Result, Value, Vector, Vm};
+use crate::source::Source;
+use std::sync::Arc;
 
-pub(crate) const PRIMITIVES: &[&[Primitive]] = &[
+/// A dialect that translates Python lists this among its libraries.
+pub(crate) static LIBRARY: Library =
+    Library::new("py:", PRIMITIVES, &[prelude_file!("python/forms.sgl")]);
+
+const PRIMITIVES: &[&[Primitive]] = &[
     operations::attributes::PRIMITIVES,
-    types::classes::PRIMITIVES,
     operations::compare::PRIMITIVES,
+    operations::imports::PRIMITIVES,
+    operations::operators::PRIMITIVES,
+    operations::repr::PRIMITIVES,
+    operations::subscripts::PRIMITIVES,
+    operations::variables::PRIMITIVES,
+    types::classes::PRIMITIVES,
     types::dicts::PRIMITIVES,
     types::exceptions::PRIMITIVES,
     types::functions::PRIMITIVES,
     types::iterators::PRIMITIVES,
     types::lists::PRIMITIVES,
     types::loops::PRIMITIVES,
-    operations::imports::PRIMITIVES,
-    operations::operators::PRIMITIVES,
-    operations::repr::PRIMITIVES,
     types::sets::PRIMITIVES,
-    operations::subscripts::PRIMITIVES,
-    operations::variables::PRIMITIVES,
 ];
+
+/// What the loader takes a module's file for. It is no template, so the engine does not list it.
+static MODULE_DIALECT: Dialect = Dialect {
+    language: Some(&Language {
+        libraries: &[&LIBRARY],
+        parse: parse_module,
+        typing: Typing::LINES,
+    }),
+    ..Dialect::new("python", &[".py"])
+};
+
+fn parse_module(_: &mut Vm, source: &Arc<Source>, _: Role) -> Result<Value> {
+    translate::module(&syntax::Suite::of_module(source)?)
+}
 
 /// Python's two odd constants borrow values that data never holds.
 const NOT_IMPLEMENTED: Value = Value::Eof;

@@ -1,16 +1,18 @@
 //! The tree of a template, with its includes in place and its Python parsed.
 
-use crate::python::syntax::{Expression, Suite};
+use crate::python::syntax::{Expression, Names, Suite};
+use crate::runtime::stack::grow;
 use crate::source::Span;
+use ruff_python_ast::visitor::Visitor;
 
-pub(crate) enum Node {
+pub(super) enum Node {
     Text(String, Span),
     Placeholder(Expression, Span),
     Suite(Suite),
     /// So many of the nodes that follow come from the file that is included here.
     Include(usize, Span),
     If {
-        branches: Vec<(Expression, Vec<Node>)>,
+        branches: Vec<Branch>,
         otherwise: Vec<Node>,
     },
     /// `head` is one Python `for` statement, of which the target and the items count.
@@ -30,11 +32,69 @@ pub(crate) enum Node {
     Function(Function),
 }
 
+/// An `%if` or an `%elif`.
+pub(super) struct Branch {
+    pub test: Expression,
+    pub body: Vec<Node>,
+}
+
 /// A `%function` or a `%block`.
-pub(crate) struct Function {
+pub(super) struct Function {
     pub name: String,
     pub parameters: Vec<String>,
     pub body: Vec<Node>,
     pub is_block: bool,
     pub span: Span,
+}
+
+/// The names of the one scope that the nodes make up.
+pub(super) fn own_names(nodes: &[Node]) -> Names {
+    let mut names = Names::default();
+    add_names(&mut names, nodes);
+    names
+}
+
+/// The names of every scope in the nodes.
+pub(super) fn all_names(nodes: &[Node]) -> Names {
+    let mut names = Names::deep();
+    add_names(&mut names, nodes);
+    names
+}
+
+fn add_names(names: &mut Names, nodes: &[Node]) {
+    for node in nodes {
+        grow(|| node.add_names(names));
+    }
+}
+
+impl Node {
+    fn add_names(&self, names: &mut Names) {
+        match self {
+            Node::Text(..) | Node::Include(..) | Node::Break | Node::Continue => {}
+            Node::Placeholder(value, _) | Node::Return(value) => names.visit_expr(&value.tree),
+            Node::Suite(suite) => names.visit_suite(&suite.statements),
+            Node::If { branches, otherwise } => {
+                for Branch { test, body } in branches {
+                    names.visit_expr(&test.tree);
+                    add_names(names, body);
+                }
+                add_names(names, otherwise);
+            }
+            Node::For { head, body, otherwise } => {
+                names.visit_body(&head.statements);
+                add_names(names, body);
+                add_names(names, otherwise);
+            }
+            Node::While { test, body, .. } => {
+                names.visit_expr(&test.tree);
+                add_names(names, body);
+            }
+            Node::Function(function) => {
+                names.define(&function.name);
+                if names.is_deep {
+                    add_names(names, &function.body);
+                }
+            }
+        }
+    }
 }

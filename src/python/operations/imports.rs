@@ -146,7 +146,7 @@ fn find(vm: &mut Vm, name: &str) -> Result<Option<Value>> {
     if let Some(imported_by_package) = known() {
         return Ok(Some(imported_by_package));
     }
-    let body = render::load_procedure(vm, &crate::dialects::veer::DIALECT, &source, Role::Nested)?;
+    let body = render::load_procedure(vm, &crate::python::MODULE_DIALECT, &source, Role::Nested)?;
     let module = register(
         vm,
         name,

@@ -1,17 +1,17 @@
-//! Which names a stretch of Python or of a template binds and mentions.
+//! Which names a stretch of Python binds and mentions.
 
-use crate::dialects::veer::nodes::Node;
 use crate::runtime::stack::grow;
 use ruff_python_ast::visitor::{self, Visitor};
-use ruff_python_ast::{Comprehension, ExceptHandler, Expr, ExprContext, Stmt};
+use ruff_python_ast::{Alias, Comprehension, ExceptHandler, Expr, ExprContext, Stmt};
 use std::collections::BTreeSet;
 
+/// Collects the names of the trees that it visits, by what is done with them.
 #[derive(Default)]
 pub(crate) struct Names {
     /// Whether nested functions and classes are searched too.
-    is_deep: bool,
+    pub is_deep: bool,
     pub bound: BTreeSet<String>,
-    /// Bound by `import`, `def`, `%function` or `%block`.
+    /// Bound by `import` or as a function.
     pub defined: BTreeSet<String>,
     pub read: BTreeSet<String>,
     /// Unbound by `del`, or at the end of an `except` clause.
@@ -33,46 +33,17 @@ impl Names {
         names
     }
 
-    pub fn visit_nodes(&mut self, nodes: &[Node]) {
-        nodes.iter().for_each(|node| grow(|| self.visit_node(node)));
-    }
-
-    fn visit_node(&mut self, node: &Node) {
-        match node {
-            Node::Text(..) | Node::Include(..) | Node::Break | Node::Continue => {}
-            Node::Placeholder(value, _) | Node::Return(value) => self.visit_expr(&value.tree),
-            Node::Suite(suite) if self.is_deep => self.visit_body(&suite.statements),
-            // `global` holds for its own suite only.
-            Node::Suite(suite) => {
-                let names = Names::of_body(&suite.statements);
-                self.bound.extend(names.bound.difference(&names.globals).cloned());
-            }
-            Node::If { branches, otherwise } => {
-                for (test, body) in branches {
-                    self.visit_expr(&test.tree);
-                    self.visit_nodes(body);
-                }
-                self.visit_nodes(otherwise);
-            }
-            Node::For { head, body, otherwise } => {
-                self.visit_body(&head.statements);
-                self.visit_nodes(body);
-                self.visit_nodes(otherwise);
-            }
-            Node::While { test, body, .. } => {
-                self.visit_expr(&test.tree);
-                self.visit_nodes(body);
-            }
-            Node::Function(function) => {
-                self.define(&function.name);
-                if self.is_deep {
-                    self.visit_nodes(&function.body);
-                }
-            }
+    /// Visits statements that stand within a template, where `global` holds for them alone.
+    pub fn visit_suite(&mut self, statements: &[Stmt]) {
+        if self.is_deep {
+            self.visit_body(statements);
+        } else {
+            let names = Names::of_body(statements);
+            self.bound.extend(names.bound.difference(&names.globals).cloned());
         }
     }
 
-    fn define(&mut self, name: &str) {
+    pub fn define(&mut self, name: &str) {
         self.bound.insert(name.to_owned());
         self.defined.insert(name.to_owned());
     }
@@ -82,39 +53,47 @@ impl Visitor<'_> for Names {
     fn visit_stmt(&mut self, statement: &Stmt) {
         match statement {
             Stmt::FunctionDef(function) => self.define(&function.name),
-            Stmt::ClassDef(class) => drop(self.bound.insert(class.name.to_string())),
+            Stmt::ClassDef(class) => {
+                self.bound.insert(class.name.to_string());
+            }
             Stmt::Global(global) => {
-                self.globals.extend(global.names.iter().map(ToString::to_string))
+                self.globals.extend(global.names.iter().map(ToString::to_string));
             }
             Stmt::Nonlocal(outer) => {
-                self.nonlocals.extend(outer.names.iter().map(ToString::to_string))
+                self.nonlocals.extend(outer.names.iter().map(ToString::to_string));
             }
             _ => {}
         }
-        if self.is_deep || !matches!(statement, Stmt::FunctionDef(_) | Stmt::ClassDef(_)) {
+
+        let opens_scope = matches!(statement, Stmt::FunctionDef(_) | Stmt::ClassDef(_));
+        if self.is_deep || !opens_scope {
             grow(|| visitor::walk_stmt(self, statement));
         }
     }
 
-    fn visit_alias(&mut self, alias: &ruff_python_ast::Alias) {
+    fn visit_alias(&mut self, alias: &Alias) {
         let name = alias.asname.as_ref().unwrap_or(&alias.name);
-        name.split('.')
-            .next()
-            .into_iter()
-            .filter(|name| *name != "*")
-            .for_each(|name| self.define(name));
+        let package = name.split('.').next().unwrap_or(name);
+        if package != "*" {
+            self.define(package);
+        }
     }
 
     fn visit_except_handler(&mut self, handler: &ExceptHandler) {
         let ExceptHandler::ExceptHandler(clause) = handler;
-        self.bound.extend(clause.name.iter().map(ToString::to_string));
-        self.deleted.extend(clause.name.iter().map(ToString::to_string));
+        if let Some(name) = &clause.name {
+            self.bound.insert(name.to_string());
+            self.deleted.insert(name.to_string());
+        }
         visitor::walk_except_handler(self, handler);
     }
 
     /// A comprehension's targets are its own.
     fn visit_comprehension(&mut self, clause: &Comprehension) {
-        std::iter::once(&clause.iter).chain(&clause.ifs).for_each(|part| self.visit_expr(part));
+        self.visit_expr(&clause.iter);
+        for test in &clause.ifs {
+            self.visit_expr(test);
+        }
     }
 
     fn visit_expr(&mut self, expression: &Expr) {
@@ -124,7 +103,9 @@ impl Visitor<'_> for Names {
             }
             Expr::Name(name) => {
                 self.bound.insert(name.id.to_string());
-                self.deleted.extend((name.ctx == ExprContext::Del).then(|| name.id.to_string()));
+                if name.ctx == ExprContext::Del {
+                    self.deleted.insert(name.id.to_string());
+                }
             }
             Expr::Lambda(_) if !self.is_deep => {}
             _ => grow(|| visitor::walk_expr(self, expression)),

@@ -1,34 +1,38 @@
 //! `try`, `with` and `raise`.
 
-use super::scope::Control;
-use super::{Translator, bind, block, conditional, form, quoted, sequence, sym};
+use super::control::Control;
+use super::forms::{Case, bind, block, choice, form, quoted, sequence, sym};
+use super::{Jump, Translator};
 use crate::runtime::stack::descend;
 use crate::runtime::{Result, Value};
 use crate::source::Span;
 use ruff_python_ast::{self as ast, ExceptHandler, Stmt};
 
 impl Translator {
-    pub(crate) fn raise(&mut self, raise: &ast::StmtRaise, span: &Span) -> Result<Value> {
-        if raise.exc.is_none() && self.scope().open_handlers > 0 {
+    pub(super) fn raise(&mut self, raise: &ast::StmtRaise, span: &Span) -> Result<Value> {
+        let Some(exception) = &raise.exc else {
+            if self.scope().open_handlers == 0 {
+                return Err(self.unsupported("a bare `raise` outside an `except` clause", raise));
+            }
             return Ok(form!["py:raise-again", sym("failure"), sym("exception")]);
-        } else if raise.exc.is_none() {
-            return Err(self.unsupported("a bare `raise` outside an `except` clause", raise));
-        }
-        let parts = raise.exc.iter().chain(&raise.cause).map(|part| self.expression(part));
-        Ok(Value::form("py:raise", parts.collect::<Result<Vec<_>>>()?, span))
+        };
+
+        let exception = self.expression(exception)?;
+        Ok(match &raise.cause {
+            Some(cause) => form![span; "py:raise", exception, self.expression(cause)?],
+            None => form![span; "py:raise", exception],
+        })
     }
 
-    pub(crate) fn try_statement(&mut self, attempt: &ast::StmtTry) -> Result<Value> {
+    pub(super) fn try_statement(&mut self, attempt: &ast::StmtTry) -> Result<Value> {
         if attempt.finalbody.is_empty() {
             return self.try_except(attempt);
         }
         self.protect(
             |this| this.try_except(attempt),
             |this| {
-                Ok(sequence(vec![
-                    this.body(&attempt.finalbody)?,
-                    form!["py:resume", sym("outcome")],
-                ]))
+                let cleanup = this.body(&attempt.finalbody)?;
+                Ok(sequence(vec![cleanup, form!["py:resume", sym("outcome")]]))
             },
         )
     }
@@ -38,50 +42,59 @@ impl Translator {
         if attempt.handlers.is_empty() {
             return Ok(body);
         }
-        self.scope().open_handlers += 1;
-        let clauses =
-            attempt.handlers.iter().map(|handler| self.maybe(|this| this.except_clause(handler)));
-        let clauses = clauses.collect::<Result<Vec<_>>>()?;
-        self.scope().open_handlers -= 1;
-        let unhandled = form!["py:resume", sym("failure")];
-        let choice =
-            clauses.into_iter().rfold(unhandled, |no, (test, yes)| conditional(test, yes, no));
-        let handler = bind([(sym("exception"), form!["py:exception", sym("failure")])], choice);
+        let handler = self.handler(&attempt.handlers)?;
         if attempt.orelse.is_empty() {
             return Ok(form!["%try", body, sym("failure"), handler]);
         }
-        let succeeded = form![
-            "%try",
-            form!["begin", body, true],
-            sym("failure"),
-            form!["begin", handler, false]
-        ];
-        Ok(form!["if", succeeded, self.maybe(|this| this.body(&attempt.orelse))?])
+
+        let body = form!["begin", body, true];
+        let handler = form!["begin", handler, false];
+        let otherwise = self.maybe(|this| this.body(&attempt.orelse))?;
+        Ok(form!["if", form!["%try", body, sym("failure"), handler], otherwise])
     }
 
-    fn except_clause(
-        &mut self,
-        ExceptHandler::ExceptHandler(clause): &ExceptHandler,
-    ) -> Result<(Value, Value)> {
-        let test = match &clause.type_ {
+    /// Runs the clause that takes `failure`, or passes that on.
+    fn handler(&mut self, clauses: &[ExceptHandler]) -> Result<Value> {
+        self.scope().open_handlers += 1;
+        let mut cases = Vec::new();
+        for ExceptHandler::ExceptHandler(clause) in clauses {
+            cases.push(self.maybe(|this| this.except_clause(clause))?);
+        }
+        self.scope().open_handlers -= 1;
+
+        let exception = form!["py:exception", sym("failure")];
+        let unhandled = form!["py:resume", sym("failure")];
+        Ok(bind([(sym("exception"), exception)], choice(cases, unhandled)))
+    }
+
+    fn except_clause(&mut self, clause: &ast::ExceptHandlerExceptHandler) -> Result<Case> {
+        let test = match clause.type_.as_deref() {
             Some(class) => {
-                form![&self.span(&**class); "py:instance?", sym("exception"), self.expression(class)?]
+                let span = &self.span(class);
+                form![span; "py:instance?", sym("exception"), self.expression(class)?]
             }
             None => Value::True,
         };
-        let Some(name) = &clause.name else { return Ok((test, self.body(&clause.body)?)) };
-        let named = self.write(name, sym("exception"));
-        Ok((test, sequence(vec![named, self.body(&clause.body)?, self.unbind(name)])))
+        let body = match &clause.name {
+            Some(name) => {
+                let naming = self.write(name, sym("exception"));
+                sequence(vec![naming, self.body(&clause.body)?, self.unbind(name)])
+            }
+            None => self.body(&clause.body)?,
+        };
+        Ok(Case { test, body })
     }
 
-    pub(crate) fn with_statement(
+    pub(super) fn with_statement(
         &mut self,
         items: &[ast::WithItem],
         body: &[Stmt],
     ) -> Result<Value> {
         let Some((item, inner)) = items.split_first() else { return self.body(body) };
-        let (span, manager) = (&self.span(item), self.temporary("manager"));
+        let span = &self.span(item);
+        let manager = self.temporary("manager");
         let value = self.expression(&item.context_expr)?;
+
         let mut enter = form![span; "py:invoke", manager.clone(), "__enter__", 0_i64];
         if let Some(target) = &item.optional_vars {
             enter = self.assign(target, enter)?;
@@ -93,8 +106,8 @@ impl Translator {
         Ok(bind([(manager, value)], sequence(vec![enter, rest])))
     }
 
-    /// Runs `cleanup` however `body` ends, then carries on with the jump that ended it. `outcome` is
-    /// `#f`, an error object, the name of a jump, or a pair that holds the value being returned.
+    /// Runs `cleanup` however `body` ends, then carries on with the jump that ended it. `outcome`
+    /// is `#f`, an error object, the name of a jump, or a pair that holds the value being returned.
     fn protect(
         &mut self,
         body: impl FnOnce(&mut Self) -> Result<Value>,
@@ -103,20 +116,24 @@ impl Translator {
         self.scope().controls.push(Control { is_cleanup: true, ..Control::default() });
         let body = self.maybe(body)?;
         let control = self.scope().controls.pop().unwrap_or_default();
+
         let mut after = vec![cleanup(self)?];
-        for (is_used, label) in [(control.has_break, "break"), (control.has_continue, "continue")] {
-            if is_used && let Some(jump) = self.leave_loop(label == "break") {
-                after.push(form!["if", form!["eq?", sym("outcome"), quoted(label)], jump]);
-            }
+        if control.has_break {
+            after.push(self.resume_jump(Jump::Break));
+        }
+        if control.has_continue {
+            after.push(self.resume_jump(Jump::Continue));
         }
         if control.has_return {
-            let jump = self.leave_function(form!["car", sym("outcome")]);
-            after.push(form!["if", form!["pair?", sym("outcome")], jump]);
+            let leave = self.leave_function(form!["car", sym("outcome")]);
+            after.push(form!["if", form!["pair?", sym("outcome")], leave]);
         }
-        let outcome = block(
-            "protected",
-            form!["%try", form!["begin", body, false], sym("error"), sym("error")],
-        );
-        Ok(bind([(sym("outcome"), outcome)], sequence(after)))
+
+        let attempt = form!["%try", form!["begin", body, false], sym("error"), sym("error")];
+        Ok(bind([(sym("outcome"), block("protected", attempt))], sequence(after)))
+    }
+
+    fn resume_jump(&mut self, jump: Jump) -> Value {
+        form!["if", form!["eq?", sym("outcome"), quoted(jump.label())], self.leave_loop(jump)]
     }
 }
