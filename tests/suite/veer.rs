@@ -316,3 +316,81 @@ fn adding_to_a_text_takes_linear_time_and_leaves_its_copies_alone() {
         "1éé1éé 6 {'1': 1} (2, False) True"
     );
 }
+
+/// What the REPL prints for these inputs in Veer's mode, in a folder with a module and data.
+#[cfg(feature = "cli")]
+fn typed(inputs: &[&str]) -> crate::common::Ran {
+    let folder = Folder::with(&[
+        ("tally.py", "print('imported')\nseen = []\n"),
+        ("data.json", r#"{"xs": [], "who": "you"}"#),
+    ]);
+    let mut command = folder.command(crate::common::SIGLA);
+    command.args(["repl", "--dialect", "veer", "--data", "data.json"]);
+    crate::common::Ran::of(&mut command, &inputs.join("\n"))
+}
+
+#[cfg(feature = "cli")]
+#[test]
+fn a_typed_statement_runs_once() {
+    let ran = typed(&[
+        "%% ys = []; print('ran')",
+        "%% ys.append(1); xs.append(1)",
+        "%{len(ys)} %{len(xs)}",
+        "%{ys.append(2)} %{ys}",
+        "%{ys}",
+    ]);
+    assert_eq!(ran.err, "ran\n");
+    assert_eq!(ran.ok(), "1 1\nNone [1, 2]\n[1, 2]\n");
+}
+
+#[cfg(feature = "cli")]
+#[test]
+fn typed_definitions_last_and_see_later_assignments() {
+    let ran = typed(&[
+        "%function greet(mark)\n%{word} %{who}%{mark}%\\\n%end",
+        "%% class Counter:\n%%     def bump(self):\n%%         global n; n += 1; return n\n",
+        "%% from math import *",
+        "%% word = 'hello'; n = 0; counter = Counter()",
+        "%{greet('!')} %{counter.bump()} %{floor(2.5)}",
+        "%% word = 'bye'",
+        r#":data {"who": "all"}"#,
+        "${greet('.')} %{counter.bump()} ${other('%{n}')} %{input_path}",
+        "%function greet(mark)\n<%{prior(mark)}>%\\\n%end",
+        "%function turn()\n%return loop.i\n%end",
+        "%for item in 'ab'\n%{turn()}%{greet(item)}\n%end",
+        "%{item}",
+    ]);
+    assert_eq!(ran.err, "");
+    let expected = [
+        "hello you! 1 2",
+        "data: who",
+        "bye all. 2 ${other('2')} <repl>",
+        "0<bye alla>",
+        "1<bye allb>",
+        "b\n",
+    ];
+    assert_eq!(ran.ok(), expected.join("\n"));
+}
+
+#[cfg(feature = "cli")]
+#[test]
+fn a_typed_input_with_a_fresh_name_takes_effect_once() {
+    let ran = typed(&[
+        "%% import math; ys = []; n = 0; letters = iter('abc'); KeyError.uses = 0",
+        "%% import tally; t = fresh('t'); tally.seen.append(t); ys.append(t); n += 1",
+        "%% fresh('u'); KeyError.uses += 1; OSError.uses = getattr(OSError, 'uses', 0) + 1",
+        "%{fresh('v')} %{next(letters)}",
+        "%{tally.seen} %{ys} %{n} %{next(letters)} %{KeyError.uses} %{OSError.uses}",
+    ]);
+    assert_eq!(ran.err, "imported\n");
+    assert_eq!(ran.ok(), "v a\n['t'] ['t'] 1 b 1 1\n");
+}
+
+#[cfg(feature = "cli")]
+#[test]
+fn a_typed_error_keeps_the_variables_and_suggests_among_them() {
+    let ran = typed(&["%% prefix = 1", "%{prefx}", "%{prefix}", "%% del prefix", "%{prefix}"]);
+    assert!(ran.err.contains("did you mean `prefix`?"), "{}", ran.err);
+    assert!(ran.err.contains("name 'prefix' is not defined"), "{}", ran.err);
+    assert_eq!(ran.ok(), "1\n");
+}

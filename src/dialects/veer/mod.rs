@@ -21,6 +21,10 @@ static LANGUAGE: Language =
     Language { libraries: &[&python::LIBRARY], parse, typing: typing::TYPING };
 
 /// Includes are resolved while scanning, so no source is nested.
-fn parse(vm: &mut Vm, source: &Arc<Source>, _: Role) -> Result<Value> {
-    translate::template(&scanner::scan(vm, source)?, &source.name)
+fn parse(vm: &mut Vm, source: &Arc<Source>, role: Role) -> Result<Value> {
+    let nodes = scanner::scan(vm, source, role)?;
+    match role {
+        Role::Main | Role::Nested => translate::template(&nodes, &source.name),
+        Role::Typed => translate::typed(&nodes, &source.name),
+    }
 }

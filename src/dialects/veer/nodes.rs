@@ -8,6 +8,7 @@ use ruff_python_ast::visitor::Visitor;
 pub(super) enum Node {
     Text(String, Span),
     Placeholder(Expression, Span),
+    PossibleCall(PossibleCall),
     Suite(Suite),
     /// So many of the nodes that follow come from the file that is included here.
     Include(usize, Span),
@@ -30,6 +31,15 @@ pub(super) enum Node {
     Continue,
     Return(Expression),
     Function(Function),
+}
+
+/// A `${f(x)}` typed in the REPL. It is a placeholder if an earlier input has defined `f`.
+pub(super) struct PossibleCall {
+    pub name: String,
+    pub call: Expression,
+    /// What it is otherwise.
+    pub as_text: Vec<Node>,
+    pub span: Span,
 }
 
 /// An `%if` or an `%elif`.
@@ -72,6 +82,10 @@ impl Node {
         match self {
             Node::Text(..) | Node::Include(..) | Node::Break | Node::Continue => {}
             Node::Placeholder(value, _) | Node::Return(value) => names.visit_expr(&value.tree),
+            Node::PossibleCall(PossibleCall { call, as_text, .. }) => {
+                names.visit_expr(&call.tree);
+                add_names(names, as_text);
+            }
             Node::Suite(suite) => names.visit_suite(&suite.statements),
             Node::If { branches, otherwise } => {
                 for Branch { test, body } in branches {

@@ -1,9 +1,10 @@
 //! From a template's nodes to forms.
 
-use super::nodes::{Function, Node, all_names, own_names};
+use super::nodes::{Function, Node, PossibleCall, all_names, own_names};
 use crate::python::syntax::{Expression, Suite};
 use crate::python::translate::forms::{bind, block, conditional, form, sequence, sym, with_body};
 use crate::python::translate::{Jump, LoopStyle, Template, TemplateFunction, Translator};
+use crate::render::Role;
 use crate::runtime::stack::descend;
 use crate::runtime::{Result, Value};
 use crate::source::Span;
@@ -13,14 +14,33 @@ use rustc_hash::FxHashSet;
 /// A procedure that takes the data and writes the text.
 pub(super) fn template(nodes: &[Node], path: &str) -> Result<Value> {
     let mut python = Translator::for_template(describe(nodes, path, LoopStyle::Counters));
-    let mut body = whole_template(&mut python, nodes)?;
+    let mut body = whole_template(&mut python, nodes, Role::Main)?;
     if python.lacks_loop_objects() {
         python = Translator::for_template(describe(nodes, path, LoopStyle::Objects));
-        body = whole_template(&mut python, nodes)?;
+        body = whole_template(&mut python, nodes, Role::Main)?;
     }
 
     let body = python.finish_template(body, path);
     Ok(form!["lambda", Value::list([sym("data")]), body, Value::Void])
+}
+
+/// As [`template`], for an input in the REPL. The procedure also takes the map that all inputs
+/// share. In it are `globals`, and `callable` with the names that `${…}` may call.
+pub(super) fn typed(nodes: &[Node], path: &str) -> Result<Value> {
+    // A function of an earlier input may read `loop`.
+    let template = describe(nodes, path, LoopStyle::Objects);
+    let mut forms = Vec::new();
+    for name in &template.all_names.defined {
+        forms.push(form!["py:store", sym("callable"), name.as_str(), true]);
+    }
+    let mut python = Translator::for_prompt(template);
+    forms.push(whole_template(&mut python, nodes, Role::Typed)?);
+
+    let kept = ["globals", "callable"].map(|name| {
+        (sym(name), form!["py:invoke", sym("kept"), "setdefault", 2_i64, name, form!["py:dict"]])
+    });
+    let body = bind(kept, python.finish_template(sequence(forms), path));
+    Ok(form!["lambda", Value::list([sym("data"), sym("kept")]), body, Value::Void])
 }
 
 fn describe(nodes: &[Node], path: &str, loop_style: LoopStyle) -> Template {
@@ -33,14 +53,14 @@ fn describe(nodes: &[Node], path: &str, loop_style: LoopStyle) -> Template {
     }
 }
 
-fn whole_template(python: &mut Translator, nodes: &[Node]) -> Result<Value> {
-    let mut forms = hoist_functions(python, nodes)?;
+fn whole_template(python: &mut Translator, nodes: &[Node], role: Role) -> Result<Value> {
+    let mut forms = hoist_functions(python, nodes, role)?;
     forms.extend(top_level(python, nodes, &mut FxHashSet::default())?);
     Ok(sequence(forms))
 }
 
 /// Defines every function and block, in order, each with the one that it replaces.
-fn hoist_functions(python: &mut Translator, nodes: &[Node]) -> Result<Vec<Value>> {
+fn hoist_functions(python: &mut Translator, nodes: &[Node], role: Role) -> Result<Vec<Value>> {
     let mut functions = Vec::new();
     for node in nodes {
         if let Node::Function(function) = node {
@@ -53,13 +73,20 @@ fn hoist_functions(python: &mut Translator, nodes: &[Node]) -> Result<Vec<Value>
     let mut defined = FxHashSet::default();
     let mut forms = Vec::new();
     for function in functions {
-        let value = if defined.contains(&function.name) {
-            let value = function_value(python, function, Some(sym("prior")))?;
-            bind([(sym("prior"), python.slot(&function.name))], value)
+        let prior = if defined.contains(&function.name) {
+            Some(sym("prior"))
+        } else if role == Role::Typed {
+            // Only the run shows whether an earlier input has defined it.
+            Some(form!["py:or-else", sym("prior"), python.read("prior", &function.span)])
         } else {
-            function_value(python, function, None)?
+            None
         };
         defined.insert(&function.name);
+
+        let mut value = function_value(python, function, prior.clone())?;
+        if prior.is_some() {
+            value = bind([(sym("prior"), python.slot(&function.name))], value);
+        }
         forms.push(python.write(&function.name, value));
     }
     Ok(forms)
@@ -133,6 +160,7 @@ fn node(python: &mut Translator, node: &Node) -> Result<Value> {
         Node::Placeholder(value, span) => {
             Ok(form![span; "py:insert", python.embedded_expression(value)?])
         }
+        Node::PossibleCall(possible) => python.maybe(|python| possible_call(python, possible)),
         Node::Suite(suite) => python.embedded_suite(suite),
         Node::If { branches, otherwise } => {
             let branches = branches.iter().map(|branch| (&branch.test, &branch.body[..]));
@@ -147,6 +175,13 @@ fn node(python: &mut Translator, node: &Node) -> Result<Value> {
         }
         Node::Include(..) | Node::Function(_) => Ok(Value::Void),
     }
+}
+
+fn possible_call(python: &mut Translator, possible: &PossibleCall) -> Result<Value> {
+    let PossibleCall { name, call, as_text, span } = possible;
+    let is_call = form!["py:in?", name.as_str(), sym("callable")];
+    let insertion = form![span; "py:insert", python.embedded_expression(call)?];
+    Ok(conditional(is_call, insertion, body(python, as_text)?))
 }
 
 fn for_loop(

@@ -2,7 +2,7 @@
 
 use crate::render::{Composed, Earlier, Typing};
 
-pub(super) const TYPING: Typing = Typing { goes_on, compose, keeps_variables: false };
+pub(super) const TYPING: Typing = Typing { goes_on, compose, keeps_variables: true };
 
 fn is_statement(line: &str) -> bool {
     line.trim_start().starts_with("%%")
@@ -13,15 +13,10 @@ fn goes_on(typed: &str) -> bool {
     typed.split('\n').all(is_statement) && typed.lines().any(|line| line.trim_end().ends_with(':'))
 }
 
-fn compose(typed: &str, earlier: &Earlier) -> Composed {
-    let before = earlier.definitions.concat();
+/// An input that only defines something prints nothing, not even the blank line that ended it.
+fn compose(typed: &str, _: &Earlier) -> Composed {
     let trimmed = typed.trim();
     let is_function = trimmed.starts_with("%function") && trimmed.ends_with("%end");
-    if !is_function && !trimmed.lines().all(is_statement) {
-        return Composed::new(format!("{before}{typed}\n"));
-    }
-    let definition = format!("{trimmed}\n");
-    let template = before + &definition;
-    let definitions = [earlier.definitions, &[definition]].concat();
-    Composed { definitions: Some(definitions), ..Composed::new(template) }
+    let is_definition = is_function || trimmed.lines().all(is_statement);
+    Composed::new(format!("{}\n", if is_definition { trimmed } else { typed }))
 }

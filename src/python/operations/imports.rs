@@ -13,9 +13,9 @@ use crate::python::types::iterators::{self, collect};
 use crate::render::{self, Role};
 use crate::runtime::{Map, Primitive, Result, Value, Vm};
 use crate::source::Source;
-use rustc_hash::FxHashMap;
-use std::cell::{OnceCell, RefCell};
+use std::cell::OnceCell;
 use std::path::{Path, PathBuf};
+use std::rc::Rc;
 use std::sync::{Arc, OnceLock};
 
 /// A module's name, and the name and text of its file.
@@ -73,11 +73,17 @@ pub(crate) struct Module {
 }
 opaque!(Module, "module", globals);
 
-#[derive(Default)]
 struct Imports {
     /// Of the rendered template.
     folder: OnceCell<PathBuf>,
-    modules: RefCell<FxHashMap<String, Value>>,
+    /// By name. Being a map, it forgets a module whose import is undone.
+    modules: Rc<Map>,
+}
+
+impl Default for Imports {
+    fn default() -> Imports {
+        Imports { folder: OnceCell::new(), modules: Map::new() }
+    }
 }
 
 fn builtin_source(name: &str) -> Option<Arc<Source>> {
@@ -105,7 +111,7 @@ fn register(vm: &mut Vm, name: &str, package: &str, is_builtin: bool) -> Value {
         [("__name__", name.into()), ("__package__", package.into())].into_iter().chain(natives);
     let globals = Value::Map(Map::from_entries(entries.map(|(key, value)| (key.into(), value))));
     let module = Value::object(Module { name: name.to_owned(), globals, is_builtin });
-    vm.run_state::<Imports>().modules.borrow_mut().insert(name.to_owned(), module.clone());
+    vm.run_state::<Imports>().modules.insert(name.into(), module.clone());
     module
 }
 
@@ -132,7 +138,7 @@ fn package(vm: &mut Vm, name: &str) -> Result<Value> {
 /// The module, run if this is its first import in the render.
 fn find(vm: &mut Vm, name: &str) -> Result<Option<Value>> {
     let imports = vm.run_state::<Imports>();
-    let known = || imports.modules.borrow().get(name).cloned();
+    let known = || imports.modules.get_str(name);
     if let Some(module) = known() {
         return Ok(Some(module));
     }
@@ -156,7 +162,7 @@ fn find(vm: &mut Vm, name: &str) -> Result<Option<Value>> {
     let globals = globals_of(&module);
     globals.map()?.insert("__file__".into(), source.name.as_str().into());
     let outcome = vm.within_file(&source.name, |vm| vm.call(&body, &[globals]));
-    outcome.inspect_err(|_| drop(imports.modules.borrow_mut().remove(name)))?;
+    outcome.inspect_err(|_| drop(imports.modules.remove(&name.into())))?;
     if let Some(outer) = outer {
         globals_of(&outer).map()?.insert(own_name.into(), module.clone());
     }

@@ -103,7 +103,30 @@ fn module_global(vm: &mut Vm, a: &[Value]) -> Result<Value> {
     }
 }
 
+/// The data is asked for anew, since it may have changed since a function was typed.
+fn prompt_global(vm: &mut Vm, a: &[Value]) -> Result<Value> {
+    let [globals, name, default, hint] = a else { return Ok(Value::Undefined) };
+    if let Some(value) = globals.map()?.get(name) {
+        return Ok(value);
+    }
+    let data = render::template_data(vm)?;
+    let mut arguments = vec![data.clone(), name.clone()];
+    if !matches!(default, Value::Undefined) {
+        arguments.push(default.clone());
+    }
+    match global(vm, &arguments)? {
+        Value::Undefined => {
+            let name = name.text()?;
+            let near = did_you_mean(&name, globals.member_names());
+            let hint = hint.as_str().map(|hint| hint.text().to_owned());
+            Err(undefined(vm, &name, &data).maybe_hint(hint.or(near)))
+        }
+        value => Ok(value),
+    }
+}
+
 pub(crate) const PRIMITIVES: &[Primitive] = &[
+    builtin("(py:prompt-ref globals name default hint)", prompt_global).inline(Inline::Field),
     builtin("(py:global data name [default])", global).inline(Inline::Field),
     builtin("(py:module-ref globals name)", module_global).inline(Inline::Field),
     builtin("(py:lookup namespace name)", |_, a| {

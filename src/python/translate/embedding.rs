@@ -37,6 +37,13 @@ impl Translator {
         translator
     }
 
+    /// For one input at a prompt. Its globals are in the map that the variable `globals` holds.
+    pub fn for_prompt(template: Template) -> Translator {
+        let mut translator = Translator::for_template(template);
+        translator.scope().kind = Kind::Prompt;
+        translator
+    }
+
     /// Declares what the translated body of the template at `path` refers to. The result expects
     /// the variable `data`.
     pub fn finish_template(&self, mut body: Value, path: &str) -> Value {

@@ -12,6 +12,8 @@ use rustc_hash::FxHashSet;
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Kind {
     Template,
+    /// One input at a prompt, whose globals are in a map that all inputs share.
+    Prompt,
     Module,
     /// A function that a template defines, where a local that is not yet assigned reads the global.
     TemplateFunction,

@@ -68,8 +68,18 @@ impl Translator {
                 self.or_fresh(form!["py:lookup", sym("globals"), name])
             }
             Kind::Module => form![span; "py:module-ref", sym("globals"), name],
+            Kind::Prompt => self.read_prompt_global(name, span),
             _ => self.read_template_global(name, span),
         }
+    }
+
+    fn read_prompt_global(&mut self, name: &str, span: &Span) -> Value {
+        if name == "fresh" {
+            return self.or_fresh(form!["py:lookup", sym("globals"), name]);
+        }
+        let default = self.globals.defaults.get(name).cloned().unwrap_or(Value::Undefined);
+        let hint = self.suggestion(name).map_or(Value::False, Value::from);
+        form![span; "py:prompt-ref", sym("globals"), name, default, hint]
     }
 
     fn read_template_global(&mut self, name: &str, span: &Span) -> Value {
@@ -136,7 +146,7 @@ impl Translator {
     pub fn slot(&mut self, name: &str) -> Value {
         let depth = self.home(name, self.depth());
         match self.scopes[depth].kind {
-            Kind::Module => form!["py:lookup", sym("globals"), name],
+            Kind::Module | Kind::Prompt => form!["py:lookup", sym("globals"), name],
             Kind::Class => form!["py:lookup", sym("namespace"), self.member(name)],
             _ => self.variable(name, depth),
         }
@@ -146,7 +156,7 @@ impl Translator {
     pub(super) fn set_slot(&mut self, name: &str, value: Value) -> Value {
         let depth = self.home(name, self.depth());
         match self.scopes[depth].kind {
-            Kind::Module => form!["py:store", sym("globals"), name, value],
+            Kind::Module | Kind::Prompt => form!["py:store", sym("globals"), name, value],
             Kind::Class => form!["py:store", sym("namespace"), self.member(name), value],
             _ => form!["set!", self.variable(name, depth), value],
         }

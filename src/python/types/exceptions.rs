@@ -11,8 +11,8 @@ use crate::python::types::classes::{Class, Instance, call_special, is_subclass};
 use crate::python::types::functions::call;
 use crate::python::types::{type_name, type_of};
 use crate::runtime::{Condition, Fault, Map, Primitive, Result, Signal, Value, Vm};
-use rustc_hash::FxHashMap;
-use std::cell::{Cell, RefCell};
+use std::cell::Cell;
+use std::rc::Rc;
 
 /// Each built-in exception with its base.
 pub(crate) const HIERARCHY: &[(&str, &str)] = &[
@@ -106,14 +106,20 @@ pub(crate) fn nested<T>(vm: &mut Vm, level: impl FnOnce(&mut Vm) -> Result<T>) -
     crate::runtime::stack::grow(|| level(vm))
 }
 
-#[derive(Default)]
-struct BuiltinClasses(RefCell<FxHashMap<&'static str, Value>>);
+/// The classes that have been asked for, by name.
+struct BuiltinClasses(Rc<Map>);
+
+impl Default for BuiltinClasses {
+    fn default() -> BuiltinClasses {
+        BuiltinClasses(Map::new())
+    }
+}
 
 pub(crate) fn exception_class(vm: &mut Vm, name: &str) -> Option<Value> {
     let &(name, base) = HIERARCHY.iter().find(|known| known.0 == name)?;
     let classes = vm.run_state::<BuiltinClasses>();
-    if let Some(class) = classes.0.borrow().get(name) {
-        return Some(class.clone());
+    if let Some(class) = classes.0.get_str(name) {
+        return Some(class);
     }
     let mut members: Vec<(Value, Value)> = Vec::new();
     if base.is_empty() {
@@ -128,7 +134,7 @@ pub(crate) fn exception_class(vm: &mut Vm, name: &str) -> Option<Value> {
     }
     let base = exception_class(vm, base).unwrap_or(Value::Null);
     let class = Class::builtin_exception(name, base, Map::from_entries(members));
-    classes.0.borrow_mut().insert(name, class.clone());
+    classes.0.insert(name.into(), class.clone());
     Some(class)
 }
 

@@ -13,31 +13,89 @@ use crate::python::types::functions::{Arguments, call};
 use crate::python::types::ranges::{Range, wide_value};
 use crate::python::types::sets::Set;
 use crate::python::types::type_name;
-use crate::runtime::{Fault, Opaque, Primitive, Result, Value, Variable, Vm};
+use crate::runtime::{Epoch, Fault, Opaque, Primitive, Result, Tracked, Value, Variable, Vm};
 use smallvec::SmallVec;
-use std::cell::Cell;
+use std::cell::{Cell, OnceCell};
+use std::rc::Rc;
 
 type Step = fn(&mut Vm, &Iter) -> Result<Option<Value>>;
+
+/// How far an iterator has come, in a way that the journal can put back.
+///
+/// Nearly every iterator ends in the render that made it, so only one that is older than the open
+/// journal pays for an allocation.
+struct Position {
+    own: Cell<usize>,
+    made: Epoch,
+    /// Takes the place of `own`.
+    tracked: OnceCell<Rc<Tracked<usize>>>,
+}
+
+impl Position {
+    const FINISHED: usize = usize::MAX;
+
+    fn new() -> Position {
+        Position { own: Cell::new(0), made: Epoch::now(), tracked: OnceCell::new() }
+    }
+
+    #[inline]
+    fn get(&self) -> usize {
+        match self.tracked.get() {
+            Some(tracked) => *tracked.get(),
+            None => self.own.get(),
+        }
+    }
+
+    #[inline]
+    fn set(&self, position: usize) {
+        if self.made.is_old() || self.tracked.get().is_some() {
+            self.set_tracked(position);
+        } else {
+            self.own.set(position);
+        }
+    }
+
+    #[cold]
+    fn set_tracked(&self, position: usize) {
+        let track = || self.made.clone().stamping(|| Tracked::new(self.own.get()));
+        *self.tracked.get_or_init(track).edit() = position;
+    }
+
+    /// Moves on, and tells where it was. One that has finished meanwhile stays so.
+    #[inline]
+    fn advance(&self, distance: usize) -> usize {
+        let before = self.get();
+        self.set(before.saturating_add(distance));
+        before
+    }
+
+    fn finish(&self) {
+        self.set(Position::FINISHED);
+    }
+
+    #[inline]
+    fn is_finished(&self) -> bool {
+        self.get() == Position::FINISHED
+    }
+}
 
 /// Every built-in iterator. What `parts` and `position` mean is up to `step`.
 pub(crate) struct Iter {
     step: Step,
     parts: SmallVec<[Value; 2]>,
-    position: Cell<usize>,
-    is_finished: Cell<bool>,
+    position: Position,
     pub is_generator: bool,
     is_endless: bool,
 }
 
 impl Iter {
     fn new(step: Step, parts: impl IntoIterator<Item = Value>) -> Iter {
-        let (parts, position, is_finished) =
-            (parts.into_iter().collect(), Cell::new(0), Cell::new(false));
-        Iter { step, parts, position, is_finished, is_generator: false, is_endless: false }
+        let parts = parts.into_iter().collect();
+        Iter { step, parts, position: Position::new(), is_generator: false, is_endless: false }
     }
 
     fn advance(&self) -> usize {
-        self.position.replace(self.position.get() + 1)
+        self.position.advance(1)
     }
 
     fn state(&self, at: usize) -> Result<&std::rc::Rc<Variable>> {
@@ -58,13 +116,14 @@ impl Opaque for Iter {
     }
 
     fn next(&self, vm: &mut Vm) -> Result<Option<Value>> {
-        if self.is_finished.get() {
+        if self.position.is_finished() {
             return Ok(None);
         }
-        let item =
-            (self.step)(vm, self).inspect_err(|_| self.is_finished.set(self.is_generator))?;
-        self.is_finished.set(item.is_none());
-        Ok(item)
+        let item = (self.step)(vm, self);
+        if matches!(item, Ok(None)) || (item.is_err() && self.is_generator) {
+            self.position.finish();
+        }
+        item
     }
 }
 

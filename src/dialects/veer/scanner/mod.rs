@@ -3,9 +3,9 @@
 mod statements;
 
 use super::SIGIL;
-use super::nodes::{Node, all_names};
+use super::nodes::{Node, PossibleCall, all_names};
 use crate::python::syntax::{Excerpt, Expression, Unended, expression_end, too_many_brackets};
-use crate::render::choices;
+use crate::render::{Role, choices};
 use crate::runtime::{Fault, Result, Vm};
 use crate::source::Source;
 use ruff_python_ast::Expr;
@@ -18,10 +18,16 @@ const BLANKS: [char; 2] = [' ', '\t'];
 
 /// Whether `${f(x)}` is a placeholder depends on names that may be bound later. So the first pass
 /// takes every such call for one, and a second pass is made if that was wrong.
-pub(super) fn scan(vm: &mut Vm, source: &Arc<Source>) -> Result<Vec<Node>> {
+pub(super) fn scan(vm: &mut Vm, source: &Arc<Source>, role: Role) -> Result<Vec<Node>> {
     let sigil = choices(vm).text(SIGIL).and_then(|sigil| sigil.chars().next()).unwrap_or('%');
-    let mut shared =
-        Shared { vm, sigil, callable: None, called: BTreeSet::new(), including: Vec::new() };
+    let mut shared = Shared {
+        vm,
+        sigil,
+        is_typed: role == Role::Typed,
+        callable: None,
+        called: BTreeSet::new(),
+        including: Vec::new(),
+    };
     let nodes = shared.scan_file(source)?;
     if shared.called.is_empty() {
         return Ok(nodes);
@@ -40,6 +46,8 @@ pub(super) fn scan(vm: &mut Vm, source: &Arc<Source>) -> Result<Vec<Node>> {
 struct Shared<'v> {
     vm: &'v mut Vm,
     sigil: char,
+    /// Whether earlier inputs may have defined more names.
+    is_typed: bool,
     /// The names whose calls make `${…}` a placeholder, once they are known.
     callable: Option<BTreeSet<String>>,
     called: BTreeSet<String>,
@@ -211,12 +219,29 @@ impl<'s, 'v> Scanner<'s, 'v> {
             && let Some(name) = called_name(&call.tree)
         {
             self.shared.called.insert(name.to_owned());
+            let span = self.source.span(start..self.at);
             if self.shared.is_callable(name) {
-                let span = self.source.span(start..self.at);
                 return self.push_inline(start, Node::Placeholder(call, span));
+            }
+            if self.shared.is_typed {
+                let name = name.to_owned();
+                let possible = PossibleCall { name, call, as_text: self.as_text(start), span };
+                return self.push_inline(start, Node::PossibleCall(possible));
             }
         }
         self.at = brace;
+    }
+
+    /// The nodes from the `$` at `start` to here, if that `$` is text.
+    fn as_text(&mut self, start: usize) -> Vec<Node> {
+        let mut part = Scanner::new(self.shared, self.source, &self.text[..self.at]);
+        part.text_start = start;
+        part.at = start + 1;
+        // What is no template by itself may still be a good call.
+        part.run().unwrap_or_else(|_| {
+            let range = start..self.at;
+            vec![Node::Text(self.text[range.clone()].to_owned(), self.source.span(range))]
+        })
     }
 
     /// A look ahead that spares most other `${…}`, such as a shell's, from being parsed.
@@ -225,7 +250,7 @@ impl<'s, 'v> Scanner<'s, 'v> {
         let content = content.trim_start();
         let name = first_word(content);
         let goes_on = content[name.len()..].trim_start().starts_with(['(', '.', '[']);
-        goes_on && (name.is_empty() || self.shared.is_callable(name))
+        goes_on && (name.is_empty() || self.shared.is_typed || self.shared.is_callable(name))
     }
 
     /// Reads the statement, suite or comment whose sigil is at `start`, if it is one.
