@@ -102,10 +102,9 @@ impl Stepper {
             out.flush()?;
             let key = self.ask(at == last)?;
             let next = match key {
-                Key::ArrowRight
-                | Key::ArrowDown
-                | Key::Enter
-                | Key::Char('n' | ' ' | 'j' | 'l' | 'f') => at + 1,
+                // A held arrow key must not run off the end, and into whatever reads keys next.
+                Key::ArrowRight | Key::ArrowDown | Key::Char('j' | 'l') => last.min(at + 1),
+                Key::Enter | Key::Char('n' | ' ' | 'f') => at + 1,
                 Key::ArrowLeft
                 | Key::ArrowUp
                 | Key::Backspace
@@ -128,7 +127,7 @@ impl Stepper {
     }
 
     fn ask(&self, is_last: bool) -> std::io::Result<Key> {
-        let keys = if is_last { "n/→ finish" } else { "n/→ next" };
+        let keys = if is_last { "n finish" } else { "n/→ next" };
         let keys = format!("[{keys}, p/← back, g first, G last, a all, q quit]");
         let terminal = Term::stdout();
         terminal.write_str(&self.style.paint(FAINT, &self.style.clip(&keys)))?;

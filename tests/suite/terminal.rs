@@ -207,6 +207,20 @@ fn the_stepper_goes_forward_and_back() {
         assert!(shown.contains(&format!("step {step} of 3")), "{shown}");
         assert_eq!(shown.contains("\x1b[35mt/2"), step > 1, "{shown}");
     }
+    terminal.press(RIGHT);
+    assert!(!terminal.wait_for("q quit").contains("step"));
+    terminal.press(LEFT);
+    assert!(terminal.wait_for("q quit").contains("step 2 of 3"));
     terminal.press("q");
     assert_eq!(terminal.status(), Some(0));
+}
+
+#[test]
+fn continuation_lines_are_indented_in_code_and_not_in_text() {
+    let folder = Folder::with(&[]);
+    let mut terminal = Terminal::repl(&folder);
+    terminal.enter("define (f) {\r(list \"a\rb\"\r#S{c\rd})\r}");
+    assert_eq!(terminal.enter("(f)"), "(\"a\\nb\" \"c\\nd\")\n");
+    let history = folder.read("home/.local/state/sigla/history");
+    assert!(history.contains(r#"define (f) {\n  (list "a\nb"\n    #S{c\nd})\n  }"#), "{history}");
 }

@@ -7,10 +7,12 @@ use crate::cli::style::BOLD;
 use sigla::{Engine, Help, Value};
 
 /// Words and marks that mean something only as a part of a form, and that form.
-const PARTS: [(&[&str], &str); 5] = [
+const PARTS: [(&[&str], &str); 7] = [
     (&["else", "=>"], "cond"),
     (&["...", "_"], "syntax-rules"),
     (&["unquote", "unquote-splicing", "#T", "`", "$", "$@"], "quasiquote"),
+    (&["#'"], "syntax"),
+    (&["unsyntax", "unsyntax-splicing", "#`", "#,", "#,@"], "quasisyntax"),
     (&["#S"], "text-template"),
     (&[":="], "define"),
 ];

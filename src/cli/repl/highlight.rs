@@ -77,6 +77,7 @@ fn code_token(rest: &str, first: char) -> (Kind, usize) {
             let start = 2 + rest[2..].chars().next().map_or(0, char::len_utf8);
             (Kind::Constant, start + word_length(&rest[start..]))
         }
+        '#' if rest[1..].starts_with(['\'', '`', ',']) => (Kind::Sigil, 2),
         '#' if is_template() => (Kind::Sigil, word_length(rest)),
         _ if first.is_whitespace() => (Kind::Blank, first.len_utf8()),
         _ if first == '#' || is_number() => (Kind::Constant, word_length(rest)),
@@ -159,6 +160,26 @@ pub fn tokens(input: &str) -> Vec<Token> {
         tokens.push(token);
     }
     tokens
+}
+
+/// The offset of the innermost open bracket, if the input ends in code within it.
+pub fn open_code_bracket(input: &str) -> Option<usize> {
+    let mut scanner = Scanner::default();
+    let mut open = Vec::new();
+    while let Some(token) = scanner.peek(input) {
+        let text = &input[token.range.clone()];
+        match token.kind {
+            Kind::Opening => open.push(token.range.start),
+            Kind::Closing => {
+                open.pop()?;
+            }
+            Kind::OpenString => return None,
+            Kind::Comment if text.starts_with("#|") && !text.ends_with("|#") => return None,
+            _ => {}
+        }
+        scanner.pass(&token, input);
+    }
+    if scanner.text_sigil().is_some() { None } else { open.pop() }
 }
 
 /// The offsets of the bracket that was just typed or is under the cursor, and of its partner.

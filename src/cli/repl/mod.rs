@@ -4,6 +4,7 @@ mod commands;
 mod completion;
 mod documentation;
 mod highlight;
+mod indentation;
 mod replay;
 mod screen;
 mod session;

@@ -153,10 +153,28 @@ impl Session {
                 commands::find(name).and_then(|command| command.call(self, rest.trim_end()))
             }
             None if input.trim().is_empty() => Ok(()),
-            None => self.run(&input),
+            None => match self.pointer_to_command(&input) {
+                Some(pointer) => self.screen.say(pointer).map_err(Failure::from),
+                None => self.run(&input),
+            },
         };
         let written = write_emitted(&mut self.engine, self.out_dir.as_deref(), &self.options);
         self.settle(written.and(outcome))
+    }
+
+    /// What to say to a word that other REPLs take as a command, unless the user has defined it.
+    fn pointer_to_command(&self, input: &str) -> Option<&'static str> {
+        let (word, pointer) = match input.split_whitespace().take(2).collect::<Vec<_>>()[..] {
+            [_, ":="] => return None,
+            ["help" | "(help)", ..] => {
+                ("help", "type :help for the commands, or :doc NAME for what a name means")
+            }
+            ["exit"] => ("exit", "type :quit or Ctrl-D to leave"),
+            ["quit" | "(quit)"] => ("quit", "type :quit or Ctrl-D to leave"),
+            _ => return None,
+        };
+        let is_users = self.engine.defined_names().iter().any(|name| name == word);
+        if self.mode.is_lisp() && !is_users { Some(pointer) } else { None }
     }
 
     pub fn discard_pending(&mut self) {

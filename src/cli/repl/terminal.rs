@@ -1,6 +1,7 @@
 //! The REPL in a terminal: editing, history and Ctrl-C.
 
 use super::completion::Completions;
+use super::indentation::Indenter;
 use super::screen::Screen;
 use super::session::{Flow, Session};
 use super::{commands, completion, highlight};
@@ -13,7 +14,8 @@ use rustyline::highlight::{CmdKind, Highlighter};
 use rustyline::history::FileHistory;
 use rustyline::validate::{ValidationContext, ValidationResult, Validator};
 use rustyline::{
-    Behavior, Cmd, ColorMode, CompletionType, Config, Context, Editor, KeyCode, KeyEvent, Modifiers,
+    Behavior, Cmd, ColorMode, CompletionType, Config, Context, Editor, EventHandler, KeyCode,
+    KeyEvent, Modifiers,
 };
 use sigla::Error;
 use std::borrow::Cow;
@@ -136,7 +138,10 @@ fn unusable(error: ReadlineError) -> Error {
     Error::new(format!("the terminal cannot be used: {error}"))
 }
 
-fn new_editor(assistant: Assistant) -> rustyline::Result<LineEditor> {
+fn new_editor<'a>(
+    assistant: Assistant<'a>,
+    is_lisp: &Arc<AtomicBool>,
+) -> rustyline::Result<LineEditor<'a>> {
     let out = std::io::stdout();
     let colours = if style::allows_colour(&out) { ColorMode::Enabled } else { ColorMode::Disabled };
     let config = Config::builder()
@@ -149,6 +154,8 @@ fn new_editor(assistant: Assistant) -> rustyline::Result<LineEditor> {
     let mut editor = Editor::with_config(config.build())?;
     editor.set_helper(Some(assistant));
     editor.bind_sequence(KeyEvent(KeyCode::Enter, Modifiers::ALT), Cmd::Newline);
+    let indenter = EventHandler::Conditional(Box::new(Indenter { is_lisp: is_lisp.clone() }));
+    editor.bind_sequence(KeyEvent(KeyCode::Enter, Modifiers::NONE), indenter);
     Ok(editor)
 }
 
@@ -163,7 +170,8 @@ pub fn run(common: &Common) -> Outcome {
         is_interrupted: &is_interrupted,
         matches_brackets: true.into(),
     };
-    let mut editor = new_editor(assistant).map_err(unusable)?;
+    let is_lisp = Arc::new(AtomicBool::new(true));
+    let mut editor = new_editor(assistant, &is_lisp).map_err(unusable)?;
     let mut history = history_file();
     if let Some(path) = &history {
         // There is none on the first run.
@@ -178,6 +186,7 @@ pub fn run(common: &Common) -> Outcome {
     loop {
         session.borrow_mut().screen.end_line()?;
         let prompt = session.borrow().prompt();
+        is_lisp.store(session.borrow().mode.is_lisp(), Ordering::Relaxed);
         match editor.readline(&prompt) {
             Ok(input) => {
                 remember(&mut editor, &input, &mut history);
