@@ -3,7 +3,8 @@
 use crate::error::ErrorKind;
 use crate::runtime::cost::equal;
 use crate::runtime::{
-    Fault, Inline, Opaque, Primitive, Result, Signal, Value, Variable, Vm, primitive,
+    Coroutine, Fault, Inline, Opaque, Primitive, Result, Resumed, Signal, Value, Variable, Vm,
+    primitive,
 };
 use std::rc::Rc;
 
@@ -22,12 +23,15 @@ fn throw(token: i64, value: &Value) -> Result<Value> {
     Err(Fault::runtime("").with_signal(Signal::Escape { token, value: value.clone() }))
 }
 
-fn check_escape(vm: &mut Vm, token: i64) -> Result<()> {
-    if vm.can_escape(token) {
-        return Ok(());
-    }
-    Err(Fault::runtime("this continuation cannot be re-entered: its `call/cc` has returned")
-        .hint("continuations only escape outwards"))
+fn as_coroutine(value: &Value) -> Result<&Coroutine> {
+    value.downcast().ok_or_else(|| Fault::expected("a coroutine", value))
+}
+
+fn resume(vm: &mut Vm, coroutine: &Value, answer: &Value) -> Result<Value> {
+    Ok(match vm.resume(as_coroutine(coroutine)?, Ok(answer.clone()))? {
+        Resumed::Suspended(value) => Value::cons(Value::False, value),
+        Resumed::Returned(value) => Value::cons(Value::True, value),
+    })
 }
 
 fn exit(vm: &mut Vm, status: Option<&Value>) -> Result<Value> {
@@ -103,14 +107,37 @@ pub(super) static PRIMITIVES: &[Primitive] = &[
     primitive!("(%values->list values)", "The list of an expression's values.", values_to_list),
     primitive!("(%throw token value)", "Escapes to the continuation of this token.", throw),
     primitive!(
-        "(%check-escape token)",
-        "Fails if the token's continuation has ended.",
-        check_escape
+        "(%open-continuation)",
+        "An object for the continuation of the innermost `%escape`.",
+        |vm| vm.open_continuation()
     ),
     primitive!(
-        "(%same-escape)",
-        "The token of a continuation that is this one too, or `#f`.",
-        |vm| Ok(vm.same_escape().map_or(Value::False, Value::Int))
+        "(%same-continuation)",
+        "The object of a continuation that is this one too, or `#f`.",
+        |vm| Ok(vm.same_continuation().unwrap_or(Value::False))
+    ),
+    primitive!(
+        "(%check-continuation continuation)",
+        "Fails if the continuation cannot be entered.",
+        |vm, continuation| vm.check_continuation(continuation).map(Value::from)
+    ),
+    primitive!(
+        "(%continue continuation value)",
+        "Gives the value to a continuation, in place of this call's.",
+        |vm, continuation, value| Err(vm.jump_to(continuation, value))
+    ),
+    primitive!("(%coroutine thunk)", "A call that can be suspended.", |_, thunk| {
+        Ok(Value::object(Coroutine::new(thunk.clone(), Vec::new())))
+    }),
+    primitive!(
+        "(%resume coroutine answer)",
+        "Runs a coroutine on. Gives a pair of whether it has returned, and its value.",
+        resume
+    ),
+    primitive!(
+        "(%suspend value)",
+        "Suspends the innermost coroutine, and gives the answer with which it is resumed.",
+        |_, value| Err(Coroutine::suspension(value.clone()))
     ),
     primitive!("(%winders)", "The list of open `dynamic-wind`s, innermost first.", |vm| {
         Ok(vm.dynamic.winders.clone())

@@ -46,6 +46,15 @@ fn rename(vm: &mut Vm, name: &Symbol) -> Result<Symbol> {
     })
 }
 
+fn note_labels(vm: &mut Vm, names: &Value) -> Result<()> {
+    let Some(log) = &mut modules_mut(vm).step_log else { return Ok(()) };
+    names.visit_symbols(|name| {
+        if name.marks().is_some() {
+            log.note_use(name, name);
+        }
+    })
+}
+
 fn written_at(place: &Value, form: &Value) -> Result<Value> {
     Ok(match (place.downcast::<Span>(), form) {
         (Some(span), Value::Pair(pair)) => Value::cons_at(pair.car(), pair.cdr(), span.clone()),
@@ -134,6 +143,11 @@ pub(super) static PRIMITIVES: &[Primitive] = &[
         "(%splice list ...)",
         "As `append`, for the parts of a quasiquoted list.",
         |vm, lists: &[Value]| append(vm, lists, "a list to splice")
+    ),
+    primitive!(
+        "(%note-labels names)",
+        "Tells the stepper that these names, though no variables, must be kept apart.",
+        note_labels
     ),
     primitive!("(%written-at place form)", "The form, as if written at a place.", written_at),
     primitive!(

@@ -16,7 +16,9 @@ mod output;
 mod parameters;
 mod ports;
 mod records;
+mod srfi;
 mod strings;
+mod syntax;
 mod system;
 mod vectors;
 
@@ -26,6 +28,7 @@ pub(crate) use input::{mark_input, rewind_input};
 pub(crate) use output::finish_files;
 pub(crate) use ports::Ports;
 
+use crate::expander::NameFilter;
 use crate::expander::prelude::{Library, prelude_file};
 use crate::runtime::Primitive;
 
@@ -59,6 +62,24 @@ pub(crate) static LIBRARY: Library = Library::with_core_forms(
         prelude_file!("match.sgl"),
     ],
 );
+
+const EXTRA_PRIMITIVES: &[&[Primitive]] = &[srfi::PRIMITIVES, syntax::PRIMITIVES];
+
+const EXTRA_FILES: &[(&str, &str)] = &[
+    prelude_file!("macros.sgl"),
+    prelude_file!("r6rs.sgl"),
+    prelude_file!("srfi/1.sgl"),
+    prelude_file!("srfi/27.sgl"),
+    prelude_file!("srfi/69.sgl"),
+    prelude_file!("srfi/95.sgl"),
+    prelude_file!("srfi/151.sgl"),
+    prelude_file!("generators.sgl"),
+];
+
+static EXTRA_NAMES: NameFilter = NameFilter::new(EXTRA_PRIMITIVES, EXTRA_FILES);
+
+/// The tools for procedural macros, and the larger SRFIs.
+pub(crate) static EXTRAS: Library = Library::filtered(EXTRA_PRIMITIVES, EXTRA_FILES, &EXTRA_NAMES);
 
 /// A part of the reference.
 struct Topic {
@@ -95,7 +116,11 @@ static TOPICS: &[Topic] = &[
         words: &["vector"],
     },
     Topic { title: "Maps", primitives: &[maps::PRIMITIVES], words: &["map-"] },
-    Topic { title: "Macros and evaluation", primitives: &[expansion::PRIMITIVES], words: &[] },
+    Topic {
+        title: "Macros and evaluation",
+        primitives: &[expansion::PRIMITIVES, syntax::PRIMITIVES],
+        words: &[],
+    },
     Topic { title: "The system", primitives: &[system::PRIMITIVES], words: &["exit"] },
     Topic { title: "Lists", primitives: &[lists::COMPOSITIONS, lists::PRIMITIVES], words: &[] },
     Topic {
@@ -110,8 +135,23 @@ static TOPICS: &[Topic] = &[
     },
 ];
 
+/// The files whose names all belong to one part of the reference.
+const FILE_TOPICS: [(&str, &str); 8] = [
+    ("prelude/macros.sgl", "Macros and evaluation"),
+    ("prelude/r6rs.sgl", "From R6RS"),
+    ("prelude/srfi/1.sgl", "Lists"),
+    ("prelude/srfi/27.sgl", "Random numbers"),
+    ("prelude/srfi/69.sgl", "Hash tables"),
+    ("prelude/srfi/95.sgl", "Lists"),
+    ("prelude/srfi/151.sgl", "Bits"),
+    ("prelude/generators.sgl", "Control and errors"),
+];
+
 /// The part of the reference that lists a name, given the file of `prelude/` that defines it.
 pub(crate) fn topic(name: &str, file: Option<&str>) -> &'static str {
+    if let Some((_, title)) = FILE_TOPICS.iter().find(|(path, _)| Some(*path) == file) {
+        return title;
+    }
     let has_name = |topic: &&Topic| match file {
         Some(_) => topic.words.iter().any(|word| name.contains(word)),
         None => topic.primitives.iter().copied().flatten().any(|found| found.name == name),

@@ -1,11 +1,13 @@
 //! Parameter objects. `prelude/control.sgl` builds `make-parameter` and `parameterize` on these.
 
 use crate::runtime::{
-    Fault, Opaque, Primitive, Result, Value, Vm, primitive, wrong_argument_count,
+    Fault, Opaque, Pair, Primitive, Result, Value, Variable, Vm, primitive, wrong_argument_count,
 };
+use std::rc::Rc;
 
 /// A parameter object. Its value is the one that `parameterize` has bound, else its own.
 struct Parameter {
+    /// A `Variable`.
     value: Value,
     converter: Value,
 }
@@ -25,36 +27,46 @@ impl Opaque for Parameter {
     }
 
     fn call(&self, vm: &mut Vm, arguments: &[Value]) -> Result<Value> {
-        if !arguments.is_empty() {
-            return Err(wrong_argument_count("a parameter", 0, 0, arguments.len()));
-        }
         let is_this = |key: &Value| {
             key.downcast::<Parameter>().is_some_and(|other| std::ptr::eq(self, other))
         };
-        Ok(binding(vm, is_this).unwrap_or_else(|| self.value.clone()))
+        let Value::Variable(own) = &self.value else { return Ok(Value::Void) };
+        let value = match arguments {
+            [] => return Ok(binding(vm, is_this).map_or_else(|| own.get(), |pair| pair.cdr())),
+            [_] if self.converter.is_true() => vm.call(&self.converter, arguments)?,
+            [value] => value.clone(),
+            _ => return Err(wrong_argument_count("a parameter", 0, 1, arguments.len())),
+        };
+        match binding(vm, is_this) {
+            Some(pair) => pair.set_cdr(value),
+            None => own.set(value),
+        }
+        Ok(Value::Void)
     }
 }
 
-/// What the innermost `parameterize` has bound to the parameter for which `is_it` holds.
-fn binding(vm: &Vm, is_it: impl Fn(&Value) -> bool) -> Option<Value> {
+/// The innermost `parameterize`'s pair for the parameter for which `is_it` holds.
+fn binding(vm: &Vm, is_it: impl Fn(&Value) -> bool) -> Option<Rc<Pair>> {
     for binding in vm.dynamic.parameters.items() {
         if let Value::Pair(binding) = binding
             && is_it(&binding.car())
         {
-            return Some(binding.cdr());
+            return Some(binding);
         }
     }
     None
 }
 
-/// The same for a standard port's parameter, which is the primitive of this name.
+/// What is bound to a standard port's parameter, which is the primitive of this name.
 #[inline]
 pub(super) fn bound_value(vm: &Vm, name: &str) -> Option<Value> {
-    binding(vm, |key| matches!(key, Value::Primitive(primitive) if primitive.name == name))
+    let is_it = |key: &Value| matches!(key, Value::Primitive(primitive) if primitive.name == name);
+    Some(binding(vm, is_it)?.cdr())
 }
 
 fn make_parameter(value: &Value, converter: &Value) -> Result<Value> {
-    Ok(Value::object(Parameter { value: value.clone(), converter: converter.clone() }))
+    let value = Value::Variable(Variable::new(value.clone()));
+    Ok(Value::object(Parameter { value, converter: converter.clone() }))
 }
 
 fn converter(parameter: &Value) -> Result<Value> {

@@ -50,6 +50,7 @@ pub(super) struct Function {
     pub parameters: Option<Vec<VarId>>,
     pub blocks: Vec<Block>,
     pub open_catches: usize,
+    pub assigns_registers: bool,
 }
 
 impl Function {
@@ -134,6 +135,7 @@ impl Function {
             required: header.required,
             has_rest: header.has_rest,
             registers: self.registers,
+            assigns_registers: self.assigns_registers,
             constants: self.constants.into(),
             text: self.text.into(),
             children: self.children.into(),

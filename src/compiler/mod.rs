@@ -1,7 +1,8 @@
 //! Core forms to bytecode.
 //!
 //! Variables live in registers, and closures copy what they capture. Only a variable that is both
-//! captured and assigned, or used before its definition, is kept in a shared `Variable`.
+//! captured and assigned, or used before its definition, is kept in a shared `Variable`. Where a
+//! continuation may copy the registers, every assigned variable is.
 
 mod calls;
 mod control;

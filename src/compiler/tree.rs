@@ -25,6 +25,8 @@ pub(crate) struct Var {
     pub phase: u32,
     /// The use of a verbatim template whose own literal name this is.
     pub literal_of: Option<Rc<Expansion>>,
+    /// For a pattern variable of `syntax-case`: how many ellipses it stands under.
+    pub ellipses: Option<u32>,
 }
 
 /// A procedure. With `has_rest`, its last parameter takes the remaining arguments as a list.
@@ -105,6 +107,8 @@ pub(crate) struct Node {
 pub(crate) struct Tree {
     nodes: Vec<Node>,
     pub vars: Vec<Var>,
+    /// Whether the program has `call/cc`, so that one call's frame may go on more than once.
+    pub may_be_re_entered: bool,
     charge: heap::Charge,
 }
 
@@ -171,6 +175,26 @@ impl Tree {
                 visit(*lambda);
             }
         }
+    }
+
+    /// Visits `root` and every node within it.
+    pub fn visit_all(&self, root: NodeId, mut visit: impl FnMut(NodeId)) {
+        let mut pending = vec![root];
+        while let Some(node) = pending.pop() {
+            visit(node);
+            self.visit_children(node, |child| pending.push(child));
+        }
+    }
+
+    /// The top-level variables that the code reads or assigns.
+    pub fn globals_in(&self, root: NodeId) -> Vec<Slot> {
+        let mut slots = Vec::new();
+        self.visit_all(root, |node| {
+            if let Kind::Global(slot) | Kind::SetGlobal(slot, _) = self[node].kind {
+                slots.push(slot);
+            }
+        });
+        slots
     }
 
     /// Whether every reference to `name` is a tail call of `body`, with `count` arguments.

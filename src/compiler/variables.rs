@@ -29,7 +29,8 @@ pub(super) struct Loop {
 
 /// Finds the variables that must be shared.
 pub(super) fn analyse(tree: &Tree, root: NodeId) -> Vec<Home> {
-    let new_home = |var: &Var| Home { is_shared: var.is_used_early, ..Home::default() };
+    let is_shared = |var: &Var| var.is_used_early || (var.is_assigned && tree.may_be_re_entered);
+    let new_home = |var: &Var| Home { is_shared: is_shared(var), ..Home::default() };
     let mut homes: Vec<Home> = tree.vars.iter().map(new_home).collect();
     if !tree.vars.iter().any(|var| var.is_assigned) {
         return homes;
@@ -197,6 +198,7 @@ impl Compiler<'_> {
     pub(super) fn write_local(&mut self, var: VarId, value: NodeId) -> Result<()> {
         let home = self.home(var);
         if !home.is_shared {
+            self.function.assigns_registers |= self.tree[var].is_assigned;
             return self.overwrite(home.register, value);
         }
         let from = self.operand(value)?;

@@ -50,7 +50,7 @@ pub(super) fn prelude() -> Prelude {
     static LIBRARIES: LazyLock<Vec<&Library>> = LazyLock::new(|| {
         let languages = definitions().iter().filter_map(|dialect| dialect.language);
         let of_dialects = languages.flat_map(|language| language.libraries.iter().copied());
-        of_dialects.chain([&builtins::LIBRARY, &render::LIBRARY]).collect()
+        of_dialects.chain([&builtins::LIBRARY, &render::LIBRARY, &builtins::EXTRAS]).collect()
     });
     Prelude(&LIBRARIES)
 }

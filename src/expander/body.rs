@@ -7,7 +7,7 @@ use super::core::{LetBinding, Parts};
 use super::keywords::Core;
 use super::prelude::keyword_symbol;
 use super::scope::Meaning;
-use super::{Context, Doc, Expander, Head};
+use super::{Context, Doc, Expander, Head, Within};
 use crate::compiler::{Kind, NodeId, VarId};
 use crate::runtime::{Result, Symbol, Value};
 use smallvec::SmallVec;
@@ -21,6 +21,7 @@ pub(super) struct Definition {
     /// For a procedure. Several for `(define ((name a) b) …)`, outermost last.
     parameters: SmallVec<[Value; 1]>,
     body: Parts,
+    is_template_helper: bool,
 }
 
 /// Something that the first pass has found.
@@ -73,13 +74,13 @@ impl Definition {
 }
 
 impl Expander<'_> {
-    pub(super) fn parse_definition(&self, form: &Value) -> Result<Definition> {
-        let mut body = self.operands(Core::Define, form)?;
+    pub(super) fn parse_definition(&self, core: Core, form: &Value) -> Result<Definition> {
+        let mut body = self.operands(core, form)?;
         let mut header = body.remove(0);
         let mut parameters = SmallVec::new();
         while let Value::Pair(pair) = header.clone() {
             if parameters.len() > MAX_CURRYING {
-                return Err(self.malformed(Core::Define, form));
+                return Err(self.malformed(core, form));
             }
             parameters.push(pair.cdr());
             header = pair.car();
@@ -87,9 +88,11 @@ impl Expander<'_> {
 
         let is_well_formed = if parameters.is_empty() { body.len() <= 1 } else { !body.is_empty() };
         if !is_well_formed {
-            return Err(self.malformed(Core::Define, form));
+            return Err(self.malformed(core, form));
         }
-        Ok(Definition { name: self.identifier(&header)?.clone(), parameters, body })
+        let name = self.identifier(&header)?.clone();
+        let is_template_helper = core == Core::DefineTemplateHelper;
+        Ok(Definition { name, parameters, body, is_template_helper })
     }
 
     /// Expands what a definition gives its variable. `var` is that variable, if it is local.
@@ -98,6 +101,16 @@ impl Expander<'_> {
         definition: &Definition,
         var: Option<VarId>,
     ) -> Result<NodeId> {
+        let outer = self.within;
+        if definition.is_template_helper {
+            self.within = Within::TemplateHelper;
+        }
+        let node = self.named_value(definition, var);
+        self.within = outer;
+        node
+    }
+
+    fn named_value(&mut self, definition: &Definition, var: Option<VarId>) -> Result<NodeId> {
         let node = match definition.parameters.split_last() {
             Some((own, inner)) => {
                 // Nothing can call the procedure until it has been made.
@@ -181,9 +194,9 @@ impl Expander<'_> {
                     last_definition = items.len();
                     continue;
                 }
-                Head::Core(Core::Define) => {
+                Head::Core(core) if core.defines_variable() => {
                     last_definition = items.len();
-                    self.declare(self.parse_definition(&form)?)?
+                    self.declare(self.parse_definition(core, &form)?)?
                 }
                 _ => Item::Expression(form, head),
             };
@@ -257,6 +270,7 @@ impl Expander<'_> {
                     name: this.tree[var].name.clone(),
                     parameters: SmallVec::new(),
                     body: Parts::from_iter([binding.value]),
+                    is_template_helper: false,
                 };
                 let value = this.defined_value(&definition, Some(var))?;
                 nodes.push(this.node(Kind::DefineLocal(var, value)));
@@ -281,7 +295,13 @@ impl Expander<'_> {
             let mut keywords = Vec::new();
             for LetBinding { name, value } in &bindings {
                 let name = this.identifier(name)?;
-                keywords.push(this.transformer(name, value, env)?);
+                let keyword = this.transformer(name, value, env)?;
+                // The code of a later transformer may use it.
+                if core == Core::LetrecSyntax {
+                    this.locals.bind(&keyword.name, keyword.meaning);
+                } else {
+                    keywords.push(keyword);
+                }
             }
 
             for keyword in keywords {

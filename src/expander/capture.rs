@@ -1,4 +1,4 @@
-//! The warning for a verbatim template whose own name clashes with its caller's.
+//! The warning for a template's name that is not renamed, and clashes with its caller's.
 
 use super::Expander;
 use super::scope::Meaning;
@@ -20,17 +20,19 @@ fn is_callers(name: &Symbol, expansion: &Expansion) -> bool {
 }
 
 impl Expander<'_> {
-    /// The use of a verbatim template that put this name here of its own accord.
+    /// The use of a template that put this name here of its own accord: a verbatim one, or else a
+    /// hygienic one that had it from an ordinary function.
     #[inline]
     pub(super) fn verbatim_author(&self, name: &Symbol) -> Option<Rc<Expansion>> {
         if !name.is_literal() || name.is_gensym() {
             return None;
         }
-        let innermost = self.context.provenance.expansion.clone();
-        let mut chain = std::iter::successors(innermost, |expansion| expansion.outer.clone());
-        chain.find(|expansion| {
-            expansion.kind == ExpansionKind::Verbatim && !is_argument(name, expansion)
-        })
+        let author = |kind| {
+            let innermost = self.context.provenance.expansion.clone();
+            let mut chain = std::iter::successors(innermost, |expansion| expansion.outer.clone());
+            chain.find(|expansion| expansion.kind == kind && !is_argument(name, expansion))
+        };
+        author(ExpansionKind::Verbatim).or_else(|| author(ExpansionKind::HygienicTemplate))
     }
 
     /// `name` refers to `var`, which a template has bound. Did the caller mean something else?
@@ -51,7 +53,9 @@ impl Expander<'_> {
         match self.resolve(binder, Env { module: self.module, depth: local.depth - 1 }) {
             Meaning::Local(outer) => is_callers(&self.tree[outer].name, author),
             Meaning::Free(free, _) => {
-                self.modules().prelude.has(&free) || self.upcoming.contains_key(&free.name_id())
+                let prelude = self.modules().prelude;
+                (prelude.has(&free) && !prelude.gives_way(&free))
+                    || self.upcoming.contains_key(&free.name_id())
             }
             _ => {
                 let outer = self.modules().definition(self.module, binder.identifier_key());
@@ -79,13 +83,17 @@ impl Expander<'_> {
     ) -> Result<()> {
         let template = author.name.name();
         let name = own.name();
+        let remedy = match author.kind {
+            ExpansionKind::Verbatim => "use `define-hygienic-template`",
+            _ => "define its function with `define-template-helper`",
+        };
         self.vm.warn(&author.call, || {
             Fault::runtime(format!(
                 "the `{name}` of template `{template}` {verb} its caller's `{name}`"
             ))
             .related(format!("the template's `{name}`"), own.span())
             .related(format!("the caller's `{name}`"), callers.span())
-            .hint(format!("make the name with `gensym '{name}`, or use `define-hygienic-template`"))
+            .hint(format!("make the name with `gensym '{name}`, or {remedy}"))
         })
     }
 }

@@ -4,8 +4,7 @@ use super::keywords::Core;
 use super::scope::Meaning;
 use super::{Expander, PRELUDE, Within, strip_marks};
 use crate::compiler::{Kind, Lambda, NodeId, VarId};
-use crate::error::ErrorKind;
-use crate::runtime::notation::{Style, brief, print_at_most};
+use crate::runtime::notation::brief;
 use crate::runtime::{ExpansionKind, Fault, Result, Symbol, Value};
 use smallvec::SmallVec;
 
@@ -33,7 +32,7 @@ impl Expander<'_> {
         if items.rest.is_nil() && core.form().operands.contains(&parts.len()) {
             Ok(parts)
         } else {
-            Err(self.malformed(core, form))
+            Err(self.miscounted(core, form))
         }
     }
 
@@ -52,7 +51,7 @@ impl Expander<'_> {
                 (Some(name), Some(value)) if parts.rest.is_nil() => {
                     bindings.push(LetBinding { name, value })
                 }
-                _ => return Err(self.malformed(core, &binding)),
+                _ => return Err(self.bad_binding(core, &binding)),
             }
         }
         if items.rest.is_nil() { Ok(bindings) } else { Err(self.malformed(core, list)) }
@@ -64,15 +63,22 @@ impl Expander<'_> {
             (Core::Quote, [datum]) => Kind::Constant(self.quoted(datum)?),
             (Core::Quasiquote, [template]) => return self.quasiquote(template),
             (Core::Lambda, [parameters, body @ ..]) => return self.lambda(parameters, body),
-            (Core::Set, [target, value]) => self.assignment(target, value)?,
+            (Core::Set, [target, value]) => return self.assignment(target, value, form),
             (Core::If, [test, yes]) => self.conditional(test, yes, &Value::Void)?,
             (Core::If, [test, yes, no]) => self.conditional(test, yes, no)?,
             // A template of several lines gives a `begin`, which may define wherever it lands.
             (Core::Begin, forms) => return self.body(forms),
             (Core::Let, [name @ Value::Symbol(_), bindings, body @ ..]) => {
+                self.check_body_given(body, form)?;
                 self.named_let(name, bindings, body)?
             }
-            (Core::Let, [bindings, body @ ..]) => return self.plain_let(bindings, body),
+            (Core::Let, [bindings, body @ ..]) => {
+                // `{ }` reads as `(let ())`, and is how to do nothing.
+                if !bindings.is_nil() {
+                    self.check_body_given(body, form)?;
+                }
+                return self.plain_let(bindings, body);
+            }
             (Core::Letrec, [bindings, body @ ..]) => return self.letrec(bindings, body),
             (Core::LetSyntax | Core::LetrecSyntax, [bindings, body @ ..]) => {
                 return self.let_syntax(core, bindings, body);
@@ -85,6 +91,7 @@ impl Expander<'_> {
                 return Err(self.syntax_error(message, culprits, form));
             }
             (Core::ForItems, [names, sequence, body @ ..]) => {
+                self.check_body_given(body, form)?;
                 self.for_items(names, sequence, body, form)?
             }
             (Core::Block, [label, body @ ..]) => {
@@ -103,6 +110,24 @@ impl Expander<'_> {
                 return self.expression(included);
             }
             (Core::Activation, []) => self.activation(),
+            (Core::SyntaxRules, _) => return self.rules_as_procedure(form),
+            (Core::SyntaxCase, [subject, literals, clauses @ ..]) => {
+                return self.syntax_case(subject, literals, clauses);
+            }
+            (Core::Syntax, [template]) => return self.syntax(template, Vec::new()),
+            (Core::Quasisyntax, [template]) => return self.quasisyntax(template),
+            (Core::WithEllipsis, [name, body @ ..]) => return self.with_ellipsis(name, body),
+            (Core::SyntaxParameterize, [bindings, body @ ..]) => {
+                return self.syntax_parameterize(bindings, body);
+            }
+            (Core::SyntaxPatterns, [ellipsis, literals, patterns @ ..]) => {
+                let patterns = self.syntax_patterns(ellipsis.as_symbol(), literals, patterns)?;
+                Kind::Constant(Value::object(patterns))
+            }
+            (Core::SyntaxTemplate, [ellipsis, variables, template]) => {
+                let template = self.syntax_template(ellipsis.as_symbol(), variables, template)?;
+                Kind::Constant(Value::object(template))
+            }
             _ => return Err(self.misplaced(core, form)),
         };
         Ok(self.node(kind))
@@ -112,13 +137,10 @@ impl Expander<'_> {
     #[cold]
     fn misplaced(&self, core: Core, form: &Value) -> Fault {
         match core {
-            Core::SyntaxRules => {
-                self.error("`syntax-rules` belongs in `define-syntax` or `let-syntax`", form)
-            }
             Core::DefineLibrary | Core::Import => {
                 self.error(format!("`{}` belongs at top level", core.form().name()), form)
             }
-            _ if core == Core::Define || core.defines_macro() => {
+            _ if core.defines_variable() || core.defines_macro() => {
                 let fault = self.error("a definition stands where a value is needed", form);
                 fault.hint("put it in a body or a `{ }` block")
             }
@@ -172,23 +194,14 @@ impl Expander<'_> {
         }
     }
 
-    fn syntax_error(&self, message: &Value, culprits: &[Value], form: &Value) -> Fault {
-        let mut words = vec![print_at_most(message, Style::Display, 2000)];
-        words.extend(culprits.iter().map(brief));
-
-        // The mistake is the caller's, so the use of the macro comes first.
-        let fault = Fault::new(ErrorKind::Expansion, words.join(" "));
-        match &self.context.provenance.expansion {
-            Some(expansion) => {
-                self.locate(fault.at(&expansion.call), form).via("raised", form.span())
-            }
-            None => self.locate(fault, form),
-        }
-    }
-
-    fn assignment(&mut self, target: &Value, value: &Value) -> Result<Kind> {
+    fn assignment(&mut self, target: &Value, value: &Value, form: &Value) -> Result<NodeId> {
         let name = self.identifier(target)?;
         let meaning = self.meaning(name)?;
+        if let Meaning::Macro(definition) = &meaning
+            && definition.takes_bare_name()
+        {
+            return self.assigned_macro(definition, name, form);
+        }
         let variable = self.variable_kind(name, meaning)?;
         if let Kind::Global(slot) = variable {
             if self.vm.globals.info[slot as usize].module == PRELUDE {
@@ -200,14 +213,15 @@ impl Expander<'_> {
         }
 
         let value = self.expression(value)?;
-        Ok(match variable {
+        let kind = match variable {
             Kind::Local(var) => {
                 self.tree[var].is_assigned = true;
                 Kind::SetLocal(var, value)
             }
             Kind::Global(slot) => Kind::SetGlobal(slot, value),
             other => other,
-        })
+        };
+        Ok(self.node(kind))
     }
 
     pub(super) fn lambda(&mut self, parameters: &Value, body: &[Value]) -> Result<NodeId> {

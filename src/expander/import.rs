@@ -64,6 +64,10 @@ impl Expander<'_> {
             "except" => self.select(Selection::Except, inner, words),
             "rename" => self.select(Selection::Rename, inner, words),
             "prefix" => self.add_prefix(inner, words, set),
+            // R6RS's phases need no declaring, and `library` only guards a name.
+            "for" => self.nested(|this| this.import_set(inner)),
+            "%inside" => self.inside_of(inner),
+            "library" if words.is_empty() => self.library(inner),
             _ => self.library(set),
         }
     }

@@ -47,17 +47,19 @@ core_forms! {
         "Binds variables for a body. With a name, the body can call itself again with new values.";
     Letrec 2..=ANY, "(letrec* ((variable value) ...) body ...)",
         "Binds variables in order, each visible to all the values.";
-    DefineSyntax 2..=2, "(define-syntax name rules)",
-        "Defines a macro from `syntax-rules`, or as another macro's second name.";
-    LetSyntax 2..=ANY, "(let-syntax ((name rules) ...) body ...)",
+    DefineSyntax 2..=ANY, "(define-syntax name transformer)",
+        "Defines a macro from `syntax-rules`, from a procedure that takes a use and gives the \
+         form for its place, or as another macro's second name. The procedure may be written \
+         `(define-syntax (name form) body ...)`.";
+    LetSyntax 2..=ANY, "(let-syntax ((name transformer) ...) body ...)",
         "Defines macros for a body.";
-    LetrecSyntax 2..=ANY, "(letrec-syntax ((name rules) ...) body ...)",
+    LetrecSyntax 2..=ANY, "(letrec-syntax ((name transformer) ...) body ...)",
         "Defines macros for a body and for each other.";
     SyntaxRules 1..=ANY, "(syntax-rules [ellipsis] (literal ...) (pattern template) ...)",
         "A hygienic macro that rewrites a use by the first pattern that matches. A docstring may \
          come before the rules.";
     SyntaxError 1..=ANY, "(syntax-error message form ...)",
-        "Stops expansion with an error.";
+        "Stops expansion with an error, at the first of the forms that the macro's user wrote.";
     DefineLibrary 1..=ANY, "(define-library (name ...) declaration ...)",
         "Defines a library from `export`, `import`, `begin`, `include` and `cond-expand` \
          declarations.";
@@ -92,6 +94,29 @@ core_forms! {
         "The place of the nearest form that the user wrote, as a constant.";
     Activation 0..=0, "(%activation)",
         "An object that stands for the running call of the user's innermost procedure, or `#f`.";
+    DefineTemplateHelper 2..=ANY, "(define-template-helper (name parameter ...) body ...)",
+        "As `define`, but the names in its `#T` blocks are renamed for the macro use in progress, \
+         and mean what they mean here.";
+    SyntaxCase 2..=ANY, "(syntax-case form (literal ...) (pattern [fender] result) ...)",
+        "The result of the first clause whose pattern matches the form and whose fender is true. \
+         The pattern's variables are for use in `syntax`.";
+    Syntax 1..=1, "(syntax template)",
+        "A form built as by `syntax-rules`, from the pattern variables in scope. It is also \
+         written `#'template`.";
+    Quasisyntax 1..=1, "(quasisyntax template)",
+        "As `syntax`, with values put in by `#,` and lists spliced by `#,@`. It is also written \
+         with `#` and a backquote.";
+    WithEllipsis 2..=ANY, "(with-ellipsis name body ...)",
+        "A body whose `syntax-case` and `syntax` forms use the name in place of `...`.";
+    DefineSyntaxParameter 2..=2, "(define-syntax-parameter name transformer)",
+        "Defines a macro to which `syntax-parameterize` can give another transformer.";
+    SyntaxParameterize 2..=ANY, "(syntax-parameterize ((name transformer) ...) body ...)",
+        "Gives syntax parameters other transformers within a body, also where other macros put \
+         their names there.";
+    SyntaxPatterns 2..=ANY, "(%syntax-patterns ellipsis (literal ...) pattern ...)",
+        "The patterns of a `syntax-case`, compiled, as a constant.";
+    SyntaxTemplate 3..=3, "(%syntax-template ellipsis ((variable depth) ...) template)",
+        "The template of a `syntax`, compiled, as a constant.";
 }
 
 impl CoreForm {
@@ -110,6 +135,11 @@ impl Core {
         self >= Core::DefineTemplate
     }
 
+    /// Whether it came after the first release. The table lists those at its very end.
+    pub(super) fn is_late(self) -> bool {
+        self >= Core::DefineTemplateHelper
+    }
+
     /// Whether it puts other forms in its own place.
     #[inline]
     pub(super) fn splices(self) -> bool {
@@ -118,6 +148,17 @@ impl Core {
 
     #[inline]
     pub(super) fn defines_macro(self) -> bool {
-        matches!(self, Core::DefineSyntax | Core::DefineTemplate | Core::DefineHygienicTemplate)
+        matches!(
+            self,
+            Core::DefineSyntax
+                | Core::DefineSyntaxParameter
+                | Core::DefineTemplate
+                | Core::DefineHygienicTemplate
+        )
+    }
+
+    #[inline]
+    pub(super) fn defines_variable(self) -> bool {
+        matches!(self, Core::Define | Core::DefineTemplateHelper)
     }
 }

@@ -2,23 +2,23 @@
 
 use super::import::{Names, Renaming};
 use super::keywords::Core;
-use super::modules::Exports;
+use super::modules::{Exports, Module};
+use super::program::Unit;
 use super::scope::Meaning;
 use super::{Binding, Expander};
 use crate::error::ErrorKind;
 use crate::runtime::notation::brief;
 use crate::runtime::{Fault, ModuleId, Result, Symbol, Value};
-use crate::source::Source;
+use crate::source::{Source, Span};
 use crate::syntax::{Reader, read_script};
 use std::path::PathBuf;
 use std::sync::Arc;
 
 /// The libraries that the prelude stands for. Their names need no import.
-const SCHEME_LIBRARIES: [&str; 16] = [
+const SCHEME_LIBRARIES: [&str; 15] = [
     "base",
     "case-lambda",
     "char",
-    "complex",
     "cxr",
     "eval",
     "file",
@@ -32,29 +32,62 @@ const SCHEME_LIBRARIES: [&str; 16] = [
     "write",
     "r5rs",
 ];
-const SRFI_LIBRARIES: [&str; 13] =
-    ["0", "1", "6", "8", "9", "11", "16", "23", "30", "39", "46", "62", "87"];
+const SRFI_LIBRARIES: [&str; 18] = [
+    "0", "1", "6", "8", "9", "11", "16", "23", "27", "30", "39", "46", "62", "69", "87", "95",
+    "139", "151",
+];
 
 /// Words that have no binding, but that libraries export and programs import by name.
-pub(crate) const AUXILIARY: [&str; 6] = ["else", "=>", "_", "...", "unquote", "unquote-splicing"];
+pub(crate) const AUXILIARY: [&str; 8] =
+    ["else", "=>", "_", "...", "unquote", "unquote-splicing", "unsyntax", "unsyntax-splicing"];
 
 pub(crate) fn features() -> [&'static str; 6] {
     ["r7rs", "sigla", "full-unicode", "ieee-float", std::env::consts::FAMILY, std::env::consts::OS]
 }
 
-/// What the declarations of a library come to, once its imports are done.
+/// What the declarations of a library come to.
 #[derive(Default)]
 struct Declared {
+    imports: Vec<Value>,
     exports: Vec<Value>,
     body: Vec<Value>,
 }
 
+/// Whether the prelude has what the library of this path has.
 fn is_standard(path: &str) -> bool {
-    match path.split_once('/') {
-        Some(("scheme", name)) => SCHEME_LIBRARIES.contains(&name),
-        Some(("srfi", number)) => SRFI_LIBRARIES.contains(&number),
-        _ => path == "sigla",
+    match path.split('/').collect::<Vec<_>>()[..] {
+        ["scheme", name] => SCHEME_LIBRARIES.contains(&name),
+        ["srfi", number] => SRFI_LIBRARIES.contains(&number),
+        // R6RS writes `(srfi :1 lists)`.
+        ["srfi", number, ..] => {
+            number.strip_prefix(':').is_some_and(|number| SRFI_LIBRARIES.contains(&number))
+        }
+        ["sigla"] | ["rnrs", "syntax-case"] => true,
+        _ => false,
     }
+}
+
+/// Whether the prelude stands in for a library, if only with a part of it.
+fn is_importable(path: &str) -> bool {
+    is_standard(path) || path == "scheme/complex" || path.split('/').next() == Some("rnrs")
+}
+
+/// Whether a form is `(library name (export …) …)`. The word is no keyword anywhere else.
+pub(super) fn is_r6rs_library(form: &Value) -> bool {
+    let starts_with =
+        |form: &Value, word| form.items().next().is_some_and(|head| head.is_symbol_named(word));
+    starts_with(form, "library")
+        && form.items().nth(2).is_some_and(|exports| starts_with(&exports, "export"))
+}
+
+/// R6RS writes `(rename (old new) …)` for what R7RS writes `(rename old new) …`.
+fn single_exports(export: &Value) -> Vec<Value> {
+    let Value::Pair(pair) = export else { return vec![export.clone()] };
+    if pair.cdr().items().any(|part| part.as_pair().is_none()) {
+        return vec![export.clone()];
+    }
+    let single = |names: Value| Value::cons_at(pair.car(), names, export.span().clone());
+    pair.cdr().items().map(single).collect()
 }
 
 /// The head's name and the operands of a declaration or requirement.
@@ -72,7 +105,9 @@ impl Expander<'_> {
             Value::Int(number) => Some(number.to_string()),
             _ => None,
         };
-        let parts = name.to_vec().unwrap_or_default();
+        let mut parts = name.to_vec().unwrap_or_default();
+        // R6RS's version is a list at the end.
+        parts.pop_if(|last| matches!(last, Value::Nil | Value::Pair(_)));
         match parts.iter().map(part).collect::<Option<Vec<_>>>() {
             Some(words) if !words.is_empty() => Ok(words.join("/")),
             _ => Err(self.error(format!("{} is not a library's name", brief(name)), name)),
@@ -95,10 +130,13 @@ impl Expander<'_> {
     }
 
     fn library_file(&mut self, path: &str, name: &Value) -> Result<Option<Arc<Source>>> {
-        match self.find_file(&format!("{path}.sld"), name)? {
-            None => self.find_file(&format!("{path}.sgl"), name),
-            found => Ok(found),
+        for extension in ["sld", "sgl", "sls"] {
+            let found = self.find_file(&format!("{path}.{extension}"), name)?;
+            if found.is_some() {
+                return Ok(found);
+            }
         }
+        Ok(None)
     }
 
     pub(super) fn included(
@@ -169,7 +207,8 @@ impl Expander<'_> {
     pub(super) fn library(&mut self, name: &Value) -> Result<Names> {
         let path = self.library_path(name)?;
         // The user's own copy of a SRFI wins over the prelude's.
-        let may_be_file = !is_standard(&path) || path.starts_with("srfi");
+        let may_be_file =
+            !is_importable(&path) || path.starts_with("srfi") || path.starts_with("rnrs");
         if may_be_file && !self.modules().libraries.contains_key(&path) {
             self.load_library(&path, name)?;
         }
@@ -179,7 +218,7 @@ impl Expander<'_> {
             Some(None) => {
                 Err(self.error(format!("the library {} imports itself", brief(name)), name))
             }
-            None if is_standard(&path) => Ok(Names::Prelude),
+            None if is_importable(&path) => Ok(Names::Prelude),
             None => {
                 let fault =
                     Fault::new(ErrorKind::NotFound, format!("there is no library {}", brief(name)));
@@ -188,6 +227,19 @@ impl Expander<'_> {
                 )))
             }
         }
+    }
+
+    /// All the top-level names of a library, exported or not. Printed expansions import those.
+    pub(super) fn inside_of(&self, name: &Value) -> Result<Names> {
+        let state = self.modules();
+        let is_it = |module: &Module| module.library.as_ref().is_some_and(|own| own.equal(name));
+        let Some(module) = state.modules.iter().rposition(is_it) else {
+            return Err(self.error(format!("there is no library {}", brief(name)), name));
+        };
+        let definitions = state.definitions(ModuleId(module as u32)).into_iter();
+        Ok(Names::Listed(
+            definitions.map(|own| (own.name.0.clone(), own.binding.clone())).collect(),
+        ))
     }
 
     /// Runs the library's file, if there is one.
@@ -232,17 +284,40 @@ impl Expander<'_> {
         let [name, declarations @ ..] = operands.as_slice() else {
             return Err(self.malformed(Core::DefineLibrary, form));
         };
-        let path = self.library_path(name)?;
+        self.add_library(name, declarations)
+    }
 
+    pub(super) fn define_r6rs_library(&mut self, form: &Value) -> Result<()> {
+        self.note_dynamic()?;
+        let parts = form.to_vec().unwrap_or_default();
+        let [_, name, exports, imports, body @ ..] = parts.as_slice() else {
+            let fault = self.error("malformed `library`", form);
+            return Err(
+                fault.hint("it is written (library name (export ...) (import ...) body ...)")
+            );
+        };
+        let body = Value::form("begin", body.iter().cloned(), form.span());
+        self.add_library(name, &[exports.clone(), imports.clone(), body])
+    }
+
+    fn add_library(&mut self, name: &Value, declarations: &[Value]) -> Result<()> {
+        let path = self.library_path(name)?;
         let module = self.modules_mut().add();
+        let mut declared = Declared::default();
         let exports = self.in_module(module, |this| {
-            let mut declared = Declared::default();
             this.declare_all(declarations, &mut declared)?;
             this.note_upcoming(&declared.body);
-            this.toplevel(declared.body)?;
+            this.toplevel(declared.body.clone())?;
             declared.exports.iter().map(|export| this.export(export)).collect::<Result<Exports>>()
         })?;
         self.modules_mut().libraries.insert(path, Some(exports));
+        self.modules_mut().module_mut(module).library = Some(name.clone());
+
+        let Declared { imports, exports, body } = declared;
+        let parts = [("export", exports), ("import", imports), ("begin", body)];
+        let parts = parts.map(|(head, operands)| Value::form(head, operands, &Span::NONE));
+        let operands = std::iter::once(name.clone()).chain(parts);
+        self.keep(Unit::Declaration(Value::form("define-library", operands, &Span::NONE)));
         Ok(())
     }
 
@@ -258,8 +333,11 @@ impl Expander<'_> {
             return Err(self.malformed(Core::DefineLibrary, declaration));
         };
         match head.name() {
-            "import" => self.import(&operands)?,
-            "export" => declared.exports.extend(operands),
+            "import" => {
+                self.import(&operands)?;
+                declared.imports.extend(operands);
+            }
+            "export" => declared.exports.extend(operands.iter().flat_map(single_exports)),
             "begin" => declared.body.extend(operands),
             "include" => declared.body.extend(self.included(&operands, false, declaration)?),
             "include-ci" => declared.body.extend(self.included(&operands, true, declaration)?),

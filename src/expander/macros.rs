@@ -4,16 +4,20 @@ use super::body::docstring;
 use super::core::Parts;
 use super::effort::{STEP_WORK, VISIT_WORK, VM_STEP_WORK};
 use super::keywords::Core;
+use super::prelude::keyword_symbol;
+use super::procedural::Procedure;
 use super::scope::Meaning;
 use super::syntax_rules::Rules;
-use super::{Doc, Expander, Head, PRELUDE, Renamer, Within};
-use crate::compiler::{Kind, compile};
+use super::{Doc, Expander, Head, PRELUDE, Renamer, Within, site};
+use crate::compiler::{Kind, NodeId};
 use crate::error::ErrorKind;
 use crate::runtime::{
     Env, Expansion, ExpansionKind, Fault, Result, Symbol, Value, wrong_argument_count,
 };
 use rustc_hash::FxHashSet;
+use std::cell::RefCell;
 use std::rc::Rc;
+use std::slice;
 
 /// How a macro turns a use into its replacement.
 pub(crate) enum Transformer {
@@ -25,6 +29,9 @@ pub(crate) enum Transformer {
         is_hygienic: bool,
         takes_rest: bool,
     },
+    Procedure(Procedure),
+    /// A syntax parameter, with the macro that it stands for at present.
+    Parameter(RefCell<Rc<Macro>>),
 }
 
 /// A macro of any kind, with the environment in which its own names are resolved.
@@ -50,7 +57,12 @@ pub(super) struct Keyword {
 }
 
 impl Keyword {
-    fn of_macro(name: &Symbol, env: Env, transformer: Transformer, doc: Option<Doc>) -> Keyword {
+    pub fn of_macro(
+        name: &Symbol,
+        env: Env,
+        transformer: Transformer,
+        doc: Option<Doc>,
+    ) -> Keyword {
         let definition = Macro { name: name.clone(), env, transformer };
         Keyword { name: name.clone(), meaning: Meaning::Macro(Rc::new(definition)), doc }
     }
@@ -74,7 +86,7 @@ fn template_parameters(written: &Value) -> (Value, bool) {
 }
 
 /// One use of a template may take this many of the VM's steps.
-const MAX_TEMPLATE_STEPS: u64 = 50_000_000;
+pub(super) const MAX_TEMPLATE_STEPS: u64 = 50_000_000;
 
 /// A chain of expansions keeps this many of its outermost links, and its innermost.
 const MAX_LINKS: u32 = 10;
@@ -82,12 +94,34 @@ const MAX_LINKS: u32 = 10;
 impl Expander<'_> {
     pub(super) fn macro_definition(&mut self, core: Core, form: &Value) -> Result<Keyword> {
         let operands = self.operands(core, form)?;
-        if let (Core::DefineSyntax, [name, rules]) = (core, operands.as_slice()) {
-            return self.transformer(self.identifier(name)?, rules, self.env());
+        match (core, operands.as_slice()) {
+            (Core::DefineSyntax, [Value::Pair(call), body @ ..]) => {
+                let lambda = Value::list_with(
+                    [keyword_symbol("lambda"), call.cdr()],
+                    Value::list(body.iter().cloned()),
+                    form.span(),
+                );
+                self.transformer(self.identifier(&call.car())?, &lambda, self.env())
+            }
+            (Core::DefineSyntax, [name, transformer]) => {
+                self.transformer(self.identifier(name)?, transformer, self.env())
+            }
+            (Core::DefineSyntaxParameter, [name, transformer]) => {
+                self.syntax_parameter(self.identifier(name)?, transformer)
+            }
+            (Core::DefineSyntax, _) => Err(self.malformed(core, form)),
+            _ => self.template_definition(core, &operands, form),
         }
+    }
 
+    fn template_definition(
+        &mut self,
+        core: Core,
+        operands: &[Value],
+        form: &Value,
+    ) -> Result<Keyword> {
         self.note_dynamic()?;
-        let [header @ Value::Pair(call), body @ ..] = operands.as_slice() else {
+        let [header @ Value::Pair(call), body @ ..] = operands else {
             return Err(self.malformed(core, form));
         };
         let name = self.identifier(&call.car())?.clone();
@@ -96,15 +130,15 @@ impl Expander<'_> {
         Ok(Keyword::of_macro(&name, self.env(), transformer, Some(docstring(header, body))))
     }
 
-    /// The macro that `rules` describes.
+    /// The macro that a transformer describes.
     pub(super) fn transformer(
         &mut self,
         name: &Symbol,
-        rules: &Value,
+        written: &Value,
         env: Env,
     ) -> Result<Keyword> {
         self.nested(|this| {
-            let (form, head) = this.expand_head(rules.clone())?;
+            let (form, head) = this.expand_head(written.clone())?;
             if let Head::Core(Core::SyntaxRules) = head {
                 let (rules, doc) = this.syntax_rules(name, &form)?;
                 return Ok(Keyword::of_macro(name, env, Transformer::Rules(rules), doc));
@@ -114,8 +148,7 @@ impl Expander<'_> {
             {
                 return Ok(Keyword { name: name.clone(), meaning, doc: None });
             }
-            let fault = this.error("expected `(syntax-rules …)`", &form);
-            Err(fault.hint("for a macro written as a procedure, use `define-template`"))
+            this.procedural_macro(name, &form, head, env)
         })
     }
 
@@ -129,20 +162,31 @@ impl Expander<'_> {
     ) -> Result<Transformer> {
         let (parameters, takes_rest) = template_parameters(parameters);
 
-        let outer = self.within;
-        self.within = if is_hygienic { Within::HygienicTemplate } else { Within::VerbatimTemplate };
-        self.phase += 1;
-        let node = self.lambda(&parameters, body);
-        self.phase -= 1;
-        self.within = outer;
-
-        let node = node?;
+        let within = if is_hygienic { Within::HygienicTemplate } else { Within::VerbatimTemplate };
+        let node = self.one_phase_up(within, self.env(), |this| this.lambda(&parameters, body))?;
         if let Kind::Lambda(lambda) = &mut self.tree[node].kind {
             lambda.name = Some(name.clone());
         }
-        let maker = compile(self.vm, &self.tree, node)?;
+        let maker = self.compile_macro_code(node)?;
         let procedure = self.vm.call(&maker, &[])?;
         Ok(Transformer::Template { procedure, is_hygienic, takes_rest })
+    }
+
+    /// Expands code that runs during expansion, for a macro that is defined in `env`.
+    pub(super) fn one_phase_up(
+        &mut self,
+        within: Within,
+        env: Env,
+        expand: impl FnOnce(&mut Self) -> Result<NodeId>,
+    ) -> Result<NodeId> {
+        let outer_within = std::mem::replace(&mut self.within, within);
+        let outer_env = self.macro_env.replace(env);
+        self.phase += 1;
+        let node = expand(self);
+        self.phase -= 1;
+        self.macro_env = outer_env;
+        self.within = outer_within;
+        node
     }
 
     pub(super) fn prelude_macro(&mut self, form: &Value) -> Result<Rc<Macro>> {
@@ -176,14 +220,23 @@ impl Expander<'_> {
                 let result = self.run_template(procedure, *takes_rest, renamer, form)?;
                 if *is_hygienic { result } else { self.as_typed_at_call(result, keyword, form)? }
             }
+            Transformer::Procedure(procedure) => {
+                self.run_transformer(&procedure.value, slice::from_ref(form), renamer, form)?
+            }
+            Transformer::Parameter(_) => {
+                return self.apply_macro(&definition.in_force(), keyword, form);
+            }
         };
 
         if !definition.is_prelude() {
             let kind = match definition.transformer {
                 Transformer::Template { is_hygienic: false, .. } => ExpansionKind::Verbatim,
+                Transformer::Template { .. } => ExpansionKind::HygienicTemplate,
                 _ => ExpansionKind::Hygienic,
             };
             self.enter_expansion(keyword, kind);
+        } else if self.context.is_users_own {
+            self.check_body(definition.name.name(), form)?;
         }
         if let Some(log) = &mut self.modules_mut().step_log {
             log.note_step(definition, form, &result, number);
@@ -222,8 +275,7 @@ impl Expander<'_> {
         renamer: Renamer,
         form: &Value,
     ) -> Result<Value> {
-        let keyword = renamer.keyword.clone();
-        let name = || format!("`{}`", keyword.name());
+        let name = || format!("`{}`", renamer.keyword.name());
         let length = form.list_length().ok_or_else(|| {
             self.error(format!("the arguments of {} must be a proper list", name()), form)
         })?;
@@ -247,15 +299,29 @@ impl Expander<'_> {
             arguments.push(walk.rest);
         }
 
-        let outer = self.modules_mut().renamer.replace(renamer);
+        self.work += given as u64 * VISIT_WORK;
+        self.run_transformer(procedure, &arguments, renamer, form)
+    }
+
+    /// Calls a macro's own code for the use `form`.
+    fn run_transformer(
+        &mut self,
+        procedure: &Value,
+        arguments: &[Value],
+        renamer: Renamer,
+        form: &Value,
+    ) -> Result<Value> {
+        let keyword = renamer.keyword.clone();
         let steps_before = self.vm.steps_taken();
-        let result = self.vm.with_step_cap(MAX_TEMPLATE_STEPS, |vm| {
-            vm.without_handlers(|vm| vm.call(procedure, &arguments))
+        let result = self.lending_site(renamer, |vm| {
+            let result = vm.with_step_cap(MAX_TEMPLATE_STEPS, |vm| {
+                vm.without_handlers(|vm| vm.call(procedure, arguments))
+            });
+            site::awake(vm, &result?)
         });
-        self.modules_mut().renamer = outer;
 
         let steps = self.vm.steps_taken() - steps_before;
-        self.work += steps * VM_STEP_WORK + given as u64 * VISIT_WORK + 2 * STEP_WORK;
+        self.work += steps * VM_STEP_WORK + 2 * STEP_WORK;
         result.map_err(|fault| self.blame_template(fault, &keyword, form))
     }
 
@@ -263,6 +329,9 @@ impl Expander<'_> {
     fn blame_template(&self, fault: Fault, keyword: &Symbol, form: &Value) -> Fault {
         if fault.kind() == ErrorKind::Limit && !fault.names_expansion() {
             return self.while_expanding(fault, keyword.name());
+        }
+        if keyword.name().starts_with('%') {
+            return self.locate(fault, form);
         }
         let label = format!("in the expansion of `{}`", keyword.name());
         self.locate(fault.via(label, &self.context.provenance.span), form)

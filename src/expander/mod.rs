@@ -2,6 +2,7 @@
 //!
 //! Read [`scope`] first: it holds the whole of hygiene.
 
+mod blame;
 mod body;
 mod capture;
 mod core;
@@ -9,37 +10,48 @@ mod effort;
 mod import;
 mod keywords;
 mod library;
+mod lost_state;
 mod macros;
 mod modules;
+mod name_filter;
 pub(crate) mod prelude;
+mod procedural;
 mod program;
 mod quasiquote;
+mod renamer;
 mod scope;
 mod shape;
+pub(crate) mod site;
 mod snapshot;
 mod step_log;
+mod syntax_case;
 mod syntax_rules;
 mod toplevel;
 mod unparse;
 pub(crate) mod walk;
 
+pub(crate) use blame::span_within;
 pub(crate) use library::{AUXILIARY, features};
 pub(crate) use macros::{Macro, Transformer};
 pub(crate) use modules::{
     Binding, Doc, MAIN, Modules, PRELUDE, define_global, modules, modules_mut, set_free_variable,
 };
+pub(crate) use name_filter::NameFilter;
+pub(crate) use procedural::VariableTransformer;
 pub(crate) use program::{Program, prepare, prepare_unless_dynamic};
-pub(crate) use scope::{Renamer, strip_marks};
+pub(crate) use renamer::Renamer;
+pub(crate) use scope::strip_marks;
 pub(crate) use shape::Shape;
 pub(crate) use snapshot::{Snapshot, changed_since, restore, snapshot};
 pub(crate) use step_log::{Step, StepLog, Use};
+pub(crate) use syntax_rules::{SyntaxPatterns, SyntaxTemplate};
 pub(crate) use toplevel::{compile_expression, evaluate, evaluate_streaming};
-pub(crate) use unparse::unparse;
+pub(crate) use unparse::{names_under, outline, unparse, unprintable};
 
-use crate::compiler::{Kind, NodeId, Tree, VarId};
+use crate::compiler::{Kind, NodeId, Tree, VarId, compile};
 use crate::error::ErrorKind;
 use crate::runtime::stack::descend;
-use crate::runtime::{Fault, Hooks, ModuleId, Provenance, Result, Symbol, Value, Vm};
+use crate::runtime::{Env, Fault, Hooks, ModuleId, Provenance, Result, Symbol, Value, Vm};
 use effort::{Effort, NODE_WORK};
 use keywords::Core;
 use modules::free_variable;
@@ -78,12 +90,13 @@ enum Within {
     Program,
     VerbatimTemplate,
     HygienicTemplate,
+    TemplateHelper,
 }
 
 /// A name that the script defines at top level, perhaps further down.
 struct Upcoming {
     /// Holding the symbol keeps its `name_id` taken.
-    _name: Symbol,
+    name: Symbol,
     is_procedure: bool,
 }
 
@@ -99,6 +112,10 @@ struct Expander<'a> {
     within: Within,
     /// How many expanders' bodies are around the current form.
     phase: u32,
+    /// Where the innermost of those macros is defined.
+    macro_env: Option<Env>,
+    /// What stands for `...` in the `syntax-case` and `syntax` forms around the current form.
+    ellipsis: Option<Symbol>,
     /// For each of the user's procedures around the current form: its activation's variable.
     activations: Vec<Option<VarId>>,
     /// Set when top-level forms are kept for later, not run.
@@ -133,6 +150,8 @@ impl<'a> Expander<'a> {
             context: Context::default(),
             within: Within::Program,
             phase: 0,
+            macro_env: None,
+            ellipsis: None,
             activations: Vec::new(),
             program: None,
             writer: None,
@@ -155,6 +174,23 @@ impl<'a> Expander<'a> {
     fn node(&mut self, kind: Kind) -> NodeId {
         self.work += NODE_WORK;
         self.tree.add(kind, self.context.provenance.clone())
+    }
+
+    /// Compiles a node to a procedure of no arguments.
+    fn compile(&mut self, node: NodeId) -> Result<Value> {
+        // A script is read before any of it is compiled, so by now its names exist.
+        self.tree.may_be_re_entered = self.module != PRELUDE
+            && !self.tree.vars.is_empty()
+            && (Symbol::exists("call/cc") || Symbol::exists("call-with-current-continuation"));
+        compile(self.vm, &self.tree, node)
+    }
+
+    /// As [`compile`](Self::compile), for the code of a macro.
+    fn compile_macro_code(&mut self, node: NodeId) -> Result<Value> {
+        if let Some(program) = &mut self.program {
+            program.macro_effects.add(&self.tree, node, self.vm);
+        }
+        self.compile(node)
     }
 
     fn constant(&mut self, value: Value) -> NodeId {
@@ -192,7 +228,8 @@ impl<'a> Expander<'a> {
     }
 
     fn error(&self, message: impl Into<String>, form: &Value) -> Fault {
-        self.locate(Fault::new(ErrorKind::Expansion, message), form)
+        let span = blame::span_near(form, &self.context.provenance.span);
+        self.locate(Fault::new(ErrorKind::Expansion, message).at(&span), form)
     }
 
     /// Runs `expand` one level deeper, and puts the context back.
@@ -265,8 +302,12 @@ impl<'a> Expander<'a> {
     }
 
     fn variable(&mut self, name: &Symbol) -> Result<NodeId> {
-        let meaning = self.meaning(name)?;
-        self.reference(name, meaning)
+        match self.meaning(name)? {
+            Meaning::Macro(definition) if definition.takes_bare_name() => {
+                self.macro_use(&definition, name, &name.clone().into())
+            }
+            meaning => self.reference(name, meaning),
+        }
     }
 
     fn reference(&mut self, name: &Symbol, meaning: Meaning) -> Result<NodeId> {
@@ -286,6 +327,9 @@ impl<'a> Expander<'a> {
             self.note_use(name, &meaning);
         }
         match meaning {
+            Meaning::Local(var) if self.tree[var].ellipses.is_some() => {
+                Err(self.misplaced_pattern_variable(name))
+            }
             Meaning::Local(var) if self.tree[var].phase != self.phase => {
                 let message = format!(
                     "the local variable `{}` does not exist yet when this template expands",
@@ -311,6 +355,13 @@ impl<'a> Expander<'a> {
                 Ok(Kind::Global(free_variable(self.vm, &name, module)))
             }
             Meaning::Macro(_) | Meaning::Core(_) => {
+                // The program may yet define it, in a way that cannot be foreseen.
+                if let Meaning::Free(free, module) = self.resolve(name, self.env())
+                    && self.locals.depth() > 0
+                    && self.modules().prelude.gives_way(&free)
+                {
+                    return Ok(Kind::Global(free_variable(self.vm, &free, module)));
+                }
                 let message = format!("`{}` is a macro, which has no value", name.name());
                 let fault = self.error(message, &name.clone().into());
                 Err(fault.hint(format!("call it, as in `({} …)`", name.name())))

@@ -1,6 +1,7 @@
 //! Top-level environments: the script's, each library's, and the prelude's.
 
 use super::prelude::{self, Loaded, Prelude};
+use super::site::Site;
 use super::{Macro, Renamer, StepLog};
 use crate::error::{ErrorKind, did_you_mean};
 use crate::runtime::{
@@ -50,6 +51,8 @@ pub(super) struct Module {
     pub definitions: PersistentMap<IdentifierKey, Definition>,
     /// The module's own variable for each plain name that it has used or defined.
     slots: PersistentMap<usize, Slot>,
+    /// The name of the library whose top level this is.
+    pub library: Option<Value>,
 }
 
 /// A library's exports: each name, and what it is bound to.
@@ -67,6 +70,10 @@ pub(crate) struct Modules {
     pub(super) loaded: FxHashMap<usize, (Symbol, Loaded)>,
     /// The renaming of the template that is expanding now.
     pub renamer: Option<Renamer>,
+    /// Where it is used.
+    pub(super) site: Option<Site>,
+    /// Whether any syntax has been made outside every macro's use. See [`Renamer::resting`].
+    pub(super) has_resting_names: bool,
     /// Until then, two different names never mean the same.
     pub(super) has_renamed_imports: bool,
     /// How many macro steps have been taken. Each step's marks carry its number.
@@ -101,6 +108,8 @@ impl Modules {
             prelude,
             loaded: FxHashMap::default(),
             renamer: None,
+            site: None,
+            has_resting_names: false,
             has_renamed_imports: false,
             steps: 0,
             interaction: MAIN,
@@ -114,7 +123,7 @@ impl Modules {
         &self.modules[id.0 as usize]
     }
 
-    fn module_mut(&mut self, id: ModuleId) -> &mut Module {
+    pub(super) fn module_mut(&mut self, id: ModuleId) -> &mut Module {
         &mut self.modules[id.0 as usize]
     }
 

@@ -9,7 +9,7 @@
 
 use super::keywords::{CORE_FORMS, Core};
 use super::scope::Meaning;
-use super::{Expander, Macro, PRELUDE, Renamer, modules, modules_mut};
+use super::{Expander, Macro, NameFilter, PRELUDE, Renamer, modules, modules_mut};
 use crate::error::ErrorKind;
 use crate::runtime::notation::brief;
 use crate::runtime::{Env, Fault, Lazy, Primitive, Result, Slot, Symbol, Value, Vm};
@@ -38,6 +38,8 @@ pub(crate) struct Library {
     /// The name and text of each file.
     pub files: &'static [(&'static str, &'static str)],
     has_core_forms: bool,
+    /// For a library that few programs use: it is not even indexed for the names that this lacks.
+    filter: Option<&'static NameFilter>,
     index: OnceLock<Index>,
 }
 
@@ -78,7 +80,14 @@ impl Library {
         primitives: &'static [&'static [Primitive]],
         files: &'static [(&'static str, &'static str)],
     ) -> Library {
-        Library { prefix, primitives, files, has_core_forms: false, index: OnceLock::new() }
+        Library {
+            prefix,
+            primitives,
+            files,
+            has_core_forms: false,
+            filter: None,
+            index: OnceLock::new(),
+        }
     }
 
     /// The library of the language itself, which has the core forms too.
@@ -86,7 +95,29 @@ impl Library {
         primitives: &'static [&'static [Primitive]],
         files: &'static [(&'static str, &'static str)],
     ) -> Library {
-        Library { prefix: "", primitives, files, has_core_forms: true, index: OnceLock::new() }
+        let index = OnceLock::new();
+        Library { prefix: "", primitives, files, has_core_forms: true, filter: None, index }
+    }
+
+    /// More names of the language itself, which cost nothing until one is used.
+    pub const fn filtered(
+        primitives: &'static [&'static [Primitive]],
+        files: &'static [(&'static str, &'static str)],
+        filter: &'static NameFilter,
+    ) -> Library {
+        let index = OnceLock::new();
+        Library {
+            prefix: "",
+            primitives,
+            files,
+            has_core_forms: false,
+            filter: Some(filter),
+            index,
+        }
+    }
+
+    fn may_have(&self, name: &str) -> bool {
+        name.starts_with(self.prefix) && self.filter.is_none_or(|filter| filter.may_have(name))
     }
 
     fn index(&self) -> &Index {
@@ -162,7 +193,7 @@ pub(crate) struct Documentation {
 
 impl Prelude {
     fn find(self, name: &str) -> Option<(&'static Library, Entry)> {
-        let mut candidates = self.0.iter().filter(|library| name.starts_with(library.prefix));
+        let mut candidates = self.0.iter().filter(|library| library.may_have(name));
         candidates.find_map(|&library| Some((library, *library.index().entries.get(name)?)))
     }
 
@@ -200,6 +231,15 @@ impl Prelude {
             }
             Some((_, Entry::Core(core))) => core.is_extension(),
             _ => false,
+        }
+    }
+
+    /// Whether a name came after the first release, so that a program may have taken it for itself.
+    pub(super) fn gives_way(self, name: &Symbol) -> bool {
+        match self.find_symbol(name) {
+            Some((_, Entry::Core(core))) => core.is_late(),
+            Some((library, _)) => library.filter.is_some(),
+            None => false,
         }
     }
 
@@ -270,12 +310,14 @@ fn invisibly<T>(vm: &mut Vm, load: impl FnOnce(&mut Expander) -> Result<T>) -> R
     let log = modules_mut(vm).step_log.take();
     let steps = modules(vm).steps;
     let gensyms = vm.gensyms;
+    let renamer = modules_mut(vm).renamer.take();
 
     let result = vm.without_handlers(|vm| load(&mut Expander::new(vm, PRELUDE)));
 
     modules_mut(vm).step_log = log;
     modules_mut(vm).steps = steps;
     vm.gensyms = gensyms;
+    modules_mut(vm).renamer = renamer;
     result
 }
 

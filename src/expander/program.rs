@@ -1,6 +1,7 @@
 //! Scripts that are expanded and compiled as a whole, to be run later or printed.
 
 use super::Expander;
+use super::lost_state::{self, Effects};
 use crate::compiler::{Kind, NodeId, Tree};
 use crate::runtime::{Fault, Lazy, ModuleId, Result, Slot, Value, Vm};
 use std::mem;
@@ -13,18 +14,24 @@ pub(super) const EVALUATORS: [&str; 2] = ["eval", "load"];
 pub(crate) struct Program {
     /// One procedure for each top-level form.
     pub steps: Vec<Value>,
-    /// The same as core forms, with the macro definitions between them.
+    /// The same as core forms, with the declarations and macro definitions between them.
     pub(super) units: Vec<Unit>,
     initial: Vec<Initial>,
     /// Whether to give up at the first sign that expanding depends on running.
     must_be_static: bool,
     is_dynamic: bool,
+    /// What the code of its macros may read and change.
+    pub(super) macro_effects: Effects,
+    /// Why its forms, printed, would not run as it does.
+    pub lost_state: Option<Fault>,
 }
 
 /// One top-level form of a program.
 pub(super) enum Unit {
-    Code(Tree, NodeId),
+    Code(Tree, NodeId, ModuleId),
     MacroDefinition(Value),
+    /// An `import` of the script's, or a `define-library` with all that it has included.
+    Declaration(Value),
 }
 
 /// A variable that the program defines, as it was before.
@@ -51,7 +58,7 @@ impl Program {
     pub fn warn_of_unbound_names(&self, vm: &mut Vm) -> Result<()> {
         let mut unbound = Vec::new();
         for unit in &self.units {
-            let Unit::Code(tree, root) = unit else { continue };
+            let Unit::Code(tree, root, _) = unit else { continue };
             let mut pending = vec![*root];
             while let Some(node) = pending.pop() {
                 if let Kind::Global(slot) | Kind::SetGlobal(slot, _) = tree[node].kind {
@@ -88,6 +95,7 @@ impl Program {
         vm: &mut Vm,
         tree: Tree,
         root: NodeId,
+        module: ModuleId,
         procedure: Value,
     ) -> Result<()> {
         if let Some(slot) = variable_set_by(&tree, root, vm) {
@@ -95,7 +103,7 @@ impl Program {
             self.offer_to_templates(vm, slot, &procedure, is_definition)?;
         }
         self.steps.push(procedure);
-        self.units.push(Unit::Code(tree, root));
+        self.units.push(Unit::Code(tree, root, module));
         Ok(())
     }
 
@@ -114,7 +122,8 @@ impl Program {
                 steps.push(procedure.clone())
             }
             // A template has read it already.
-            Lazy::Definition(_) => {
+            Lazy::Definition(steps) => {
+                steps.push(procedure.clone());
                 vm.call(procedure, &[])?;
             }
             _ if is_definition => {
@@ -133,6 +142,9 @@ impl Program {
         let outcome = expander.script(forms).map(drop);
         *self = expander.program.unwrap_or_default();
 
+        if outcome.is_ok() {
+            self.lost_state = lost_state::find(vm, &self.units, &self.macro_effects);
+        }
         self.reset(vm);
         for Initial { slot, lazy, .. } in &self.initial {
             vm.globals.info[*slot as usize].lazy = lazy.clone();
@@ -149,7 +161,7 @@ fn is_never_defined(vm: &Vm, slot: Slot) -> bool {
 }
 
 /// The variable that a top-level form defines, assigns, or changes as `(map-set! variable …)` does.
-fn variable_set_by(tree: &Tree, root: NodeId, vm: &Vm) -> Option<Slot> {
+pub(super) fn variable_set_by(tree: &Tree, root: NodeId, vm: &Vm) -> Option<Slot> {
     match &tree[root].kind {
         Kind::DefineGlobal(slot, _) | Kind::SetGlobal(slot, _) => Some(*slot),
         Kind::Call(nodes) => {
@@ -187,6 +199,13 @@ pub(crate) fn prepare_unless_dynamic(
 }
 
 impl Expander<'_> {
+    /// Keeps a form that only a printed expansion has any use for.
+    pub(super) fn keep(&mut self, unit: Unit) {
+        if let Some(program) = &mut self.program {
+            program.units.push(unit);
+        }
+    }
+
     /// Ends the expansion here if it is only for a script that can be compiled before it runs.
     pub(super) fn note_dynamic(&mut self) -> Result<()> {
         match &mut self.program {

@@ -40,7 +40,7 @@ impl Expander<'_> {
     }
 
     /// The operand, if the form is `(keyword operand)`.
-    fn operand_of(&self, keyword: &str, form: &Value) -> Option<Value> {
+    pub(super) fn operand_of(&self, keyword: &str, form: &Value) -> Option<Value> {
         let mut items = form.items();
         let head = items.next()?;
         if !self.is_keyword(&head, keyword) {
@@ -87,6 +87,7 @@ impl Expander<'_> {
                 let name = self.constant(name.clone().into());
                 Part::Computed(self.prelude_call("%rename", [name])?)
             }
+            Within::TemplateHelper => Part::Computed(self.renamed_here(name)?),
             // A macro that writes a template has given these names their meanings already.
             Within::VerbatimTemplate => Part::Constant(name.as_literal().into()),
             Within::Program => Part::Constant(name.with_marks(None).as_literal().into()),

@@ -1,6 +1,6 @@
 //! Hygiene: what a name means.
 //!
-//! Each expansion of a hygienic macro puts one new [`Mark`] on the names that the macro itself
+//! Each expansion of a hygienic macro puts one new mark on the names that the macro itself
 //! wrote, and leaves the caller's forms alone, so a step costs the size of the template. A mark
 //! remembers the environment of the macro's definition. Two rules do the rest:
 //!
@@ -11,13 +11,15 @@
 //!
 //! Expansion is depth-first and a macro is only used within its own scope. The environment of its
 //! definition is therefore a prefix of the open scopes, and a number describes it: [`Env`].
+//!
+//! `renamer.rs` makes the marks.
 
 use super::keywords::Core;
-use super::{Binding, Expander, Macro, PRELUDE, prelude};
+use super::{Binding, Expander, Macro, Modules, PRELUDE, prelude};
 use crate::compiler::{Var, VarId};
 use crate::runtime::notation::brief;
 use crate::runtime::stack::descend;
-use crate::runtime::{Env, Identifier, IdentifierKey, Mark, ModuleId, Result, Slot, Symbol, Value};
+use crate::runtime::{Env, Identifier, IdentifierKey, ModuleId, Result, Slot, Symbol, Value};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 use std::collections::hash_map::Entry;
@@ -32,42 +34,6 @@ pub(super) enum Meaning {
     Core(Core),
     /// The program has not bound it in this module: it is the prelude's, or is yet to be defined.
     Free(Symbol, ModuleId),
-}
-
-/// Marks the names that one expansion introduces.
-pub(crate) struct Renamer {
-    env: Env,
-    step: u32,
-    /// The new mark for each mark that the template's names had already. Mostly they had none.
-    marks: SmallVec<[Rc<Mark>; 2]>,
-    /// The macro's name as the caller wrote it, for `inject`.
-    pub keyword: Symbol,
-}
-
-impl Renamer {
-    #[inline]
-    pub fn new(env: Env, step: u32, keyword: &Symbol) -> Renamer {
-        Renamer { env, step, marks: SmallVec::new(), keyword: keyword.clone() }
-    }
-
-    #[inline]
-    pub fn rename(&mut self, name: &Symbol) -> Symbol {
-        let previous = name.marks();
-        let follows =
-            |mark: &&Rc<Mark>| mark.previous.as_ref().map(Rc::as_ptr) == previous.map(Rc::as_ptr);
-        if let Some(known) = self.marks.iter().find(follows) {
-            return name.with_marks(Some(known.clone()));
-        }
-
-        let mark = Rc::new(Mark {
-            env: self.env,
-            step: self.step,
-            previous: previous.cloned(),
-            binds: false.into(),
-        });
-        self.marks.push(mark.clone());
-        name.with_marks(Some(mark))
-    }
 }
 
 /// What a scope has bound a name to.
@@ -127,6 +93,33 @@ impl Locals {
         self.bindings.get(&identifier)?.iter().rev().find(|local| local.depth <= depth)
     }
 
+    /// The two rules.
+    #[inline]
+    pub fn resolve(&self, modules: &Modules, name: &Symbol, mut env: Env) -> Meaning {
+        let mut marks = name.marks();
+        loop {
+            if name.was_ever_bound() && marks.is_none_or(|mark| mark.binds.get()) {
+                let identifier = name.key_with_marks(marks);
+                if let Some(local) = self.find(identifier, env.depth) {
+                    return local.meaning.clone();
+                }
+                match modules.binding(env.module, identifier) {
+                    Some(Binding::Variable(slot)) => return Meaning::Global(*slot),
+                    Some(Binding::Macro(definition)) => return Meaning::Macro(definition.clone()),
+                    Some(Binding::Prelude(original)) => {
+                        return Meaning::Free(original.clone(), PRELUDE);
+                    }
+                    None => {}
+                }
+            }
+
+            let Some(mark) = marks else { return Meaning::Free(name.clone(), env.module) };
+            // A macro that was local to a transformer's body has outlived its scopes.
+            env = Env { module: mark.env.module, depth: mark.env.depth.min(env.depth) };
+            marks = mark.previous.as_ref();
+        }
+    }
+
     pub fn in_innermost_scope(&self, name: &Symbol) -> Option<&Meaning> {
         let local = self.find(name.identifier_key(), self.depth())?;
         if local.depth == self.depth() { Some(&local.meaning) } else { None }
@@ -138,30 +131,9 @@ impl Expander<'_> {
         Env { module: self.module, depth: self.locals.depth() }
     }
 
-    /// The two rules.
     #[inline]
-    pub(super) fn resolve(&self, name: &Symbol, mut env: Env) -> Meaning {
-        let mut marks = name.marks();
-        loop {
-            if name.was_ever_bound() && marks.is_none_or(|mark| mark.binds.get()) {
-                let identifier = name.key_with_marks(marks);
-                if let Some(local) = self.locals.find(identifier, env.depth) {
-                    return local.meaning.clone();
-                }
-                match self.modules().binding(env.module, identifier) {
-                    Some(Binding::Variable(slot)) => return Meaning::Global(*slot),
-                    Some(Binding::Macro(definition)) => return Meaning::Macro(definition.clone()),
-                    Some(Binding::Prelude(original)) => {
-                        return Meaning::Free(original.clone(), PRELUDE);
-                    }
-                    None => {}
-                }
-            }
-
-            let Some(mark) = marks else { return Meaning::Free(name.clone(), env.module) };
-            env = mark.env;
-            marks = mark.previous.as_ref();
-        }
+    pub(super) fn resolve(&self, name: &Symbol, env: Env) -> Meaning {
+        self.locals.resolve(self.modules(), name, env)
     }
 
     /// What a name means here, with the prelude's keywords looked up.
@@ -178,8 +150,9 @@ impl Expander<'_> {
     }
 
     fn is_upcoming(&self, name: &Symbol) -> bool {
-        self.upcoming.get(&name.name_id()).is_some_and(|upcoming| upcoming.is_procedure)
-            && self.modules().prelude.is_extension(name.name())
+        let Some(upcoming) = self.upcoming.get(&name.name_id()) else { return false };
+        let prelude = self.modules().prelude;
+        prelude.gives_way(name) || (upcoming.is_procedure && prelude.is_extension(name.name()))
     }
 
     /// Whether `name`, here, means what `literal` means in `env`. So `else` is recognised.
@@ -197,6 +170,7 @@ impl Expander<'_> {
             (Meaning::Local(a), Meaning::Local(b)) => a == b,
             (Meaning::Global(a), Meaning::Global(b)) => a == b,
             (Meaning::Macro(a), Meaning::Macro(b)) => Rc::ptr_eq(&a, &b),
+            (Meaning::Core(a), Meaning::Core(b)) => a == b,
             (Meaning::Free(a, _), Meaning::Free(b, _)) => a == b,
             _ => false,
         }
@@ -233,6 +207,7 @@ impl Expander<'_> {
             is_ready: true,
             phase: self.phase,
             literal_of,
+            ellipses: None,
         })
     }
 

@@ -57,7 +57,7 @@ impl StepLog {
     }
 
     #[cold]
-    pub(super) fn note_use(&mut self, occurrence: &Symbol, binder: &Symbol) {
+    pub fn note_use(&mut self, occurrence: &Symbol, binder: &Symbol) {
         if self.uses.len() < MAX_USES {
             self.uses.push(Use { occurrence: occurrence.clone(), binder: binder.clone() });
         }

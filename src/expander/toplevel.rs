@@ -2,13 +2,15 @@
 
 use super::body::Definition;
 use super::keywords::Core;
+use super::library::is_r6rs_library;
 use super::macros::Keyword;
 use super::modules::{declare_global, free_variable};
 use super::program::Unit;
 use super::scope::Meaning;
 use super::{Binding, Context, Expander, Head, MAIN, PRELUDE, Transformer, Upcoming, modules_mut};
-use crate::compiler::{Kind, NodeId, compile};
+use crate::compiler::{Kind, NodeId};
 use crate::runtime::{ModuleId, Result, Slot, Symbol, Value, Vm};
+use rustc_hash::FxHashSet;
 use std::io::Write;
 
 /// Runs a script's forms in a module, and gives the last value.
@@ -31,7 +33,7 @@ pub(crate) fn evaluate_streaming(
 pub(crate) fn compile_expression(vm: &mut Vm, form: &Value) -> Result<Value> {
     let mut expander = Expander::new(vm, PRELUDE);
     let node = expander.expression(form)?;
-    compile(expander.vm, &expander.tree, node)
+    expander.compile(node)
 }
 
 /// A form whose head has been expanded, and whose name is declared if it is a definition.
@@ -40,11 +42,30 @@ enum Pending {
     Expression(Value, Head),
 }
 
-/// The name or the header that follows `define`.
-fn defined_header(form: &Value) -> Option<Value> {
+/// The names that a top-level form is going to define, as far as that is plain to see.
+fn upcoming_names(form: &Value) -> Vec<Upcoming> {
     let mut items = form.items();
-    let keyword = items.next()?;
-    if keyword.is_symbol_named("define") { items.next() } else { None }
+    let Some(Value::Symbol(keyword)) = items.next() else { return Vec::new() };
+    let names = match keyword.name() {
+        "define" | "define-template-helper" => {
+            let header = items.next().unwrap_or_default();
+            let is_procedure = header.as_pair().is_some();
+            let Value::Symbol(name) = header.items().next().unwrap_or(header) else {
+                return Vec::new();
+            };
+            return vec![Upcoming { name, is_procedure }];
+        }
+        "define-values" => items.next().unwrap_or_default().items().collect(),
+        "define-record-type" => {
+            let constructor = items.nth(1).unwrap_or_default().items().next();
+            let predicate = items.next();
+            let accessors = items.flat_map(|field| field.items().skip(1));
+            constructor.into_iter().chain(predicate).chain(accessors).collect()
+        }
+        _ => Vec::new(),
+    };
+    let names = names.iter().filter_map(Value::as_symbol).cloned();
+    names.map(|name| Upcoming { name, is_procedure: false }).collect()
 }
 
 impl Expander<'_> {
@@ -58,20 +79,19 @@ impl Expander<'_> {
 
     /// Notes the names that these forms are going to define.
     pub(super) fn note_upcoming(&mut self, forms: &[Value]) {
-        for header in forms.iter().filter_map(defined_header) {
-            let is_procedure = header.as_pair().is_some();
-            let Value::Symbol(name) = header.items().next().unwrap_or(header) else { continue };
+        for upcoming in forms.iter().flat_map(upcoming_names) {
+            let name = &upcoming.name;
             if name.marks().is_some() {
                 continue;
             }
 
             // Earlier code must not inline a primitive that is about to be redefined.
-            if self.modules().prelude.has(&name) {
-                let slot = free_variable(self.vm, &name, self.module);
+            if self.modules().prelude.has(name) {
+                let slot = free_variable(self.vm, name, self.module);
                 self.vm.globals.prepare_write(slot);
             }
             if !name.is_literal() {
-                self.upcoming.insert(name.name_id(), Upcoming { _name: name, is_procedure });
+                self.upcoming.insert(name.name_id(), upcoming);
             }
         }
     }
@@ -99,12 +119,14 @@ impl Expander<'_> {
                     self.note_upcoming(&forms);
                     unread.extend(forms.into_iter().rev().map(|form| (form, self.context.clone())));
                 }
-                Head::Core(Core::Define) => {
-                    let definition = self.declare_global(&form)?;
+                Head::Core(core) if core.defines_variable() => {
+                    let definition = self.declare_global(core, &form)?;
                     pending.push((definition, self.context.clone()));
                 }
                 Head::Core(core) if core.defines_macro() => {
-                    let can_wait = core == Core::DefineSyntax && !self.redefines_keyword(&form)?;
+                    let can_wait = core == Core::DefineSyntax
+                        && !self.redefines_keyword(&form)?
+                        && !self.may_call_pending(&form, &pending)?;
                     if !can_wait {
                         self.run_pending(&mut pending)?;
                     }
@@ -113,10 +135,17 @@ impl Expander<'_> {
                 Head::Core(Core::Import) => {
                     self.run_pending(&mut pending)?;
                     self.import(&self.operands(Core::Import, &form)?)?;
+                    if self.module == MAIN {
+                        self.keep(Unit::Declaration(form));
+                    }
                 }
                 Head::Core(Core::DefineLibrary) => {
                     self.run_pending(&mut pending)?;
                     self.define_library(&form)?;
+                }
+                Head::Variable(Meaning::Free(..)) if is_r6rs_library(&form) => {
+                    self.run_pending(&mut pending)?;
+                    self.define_r6rs_library(&form)?;
                 }
                 _ => pending.push((Pending::Expression(form, head), self.context.clone())),
             }
@@ -129,15 +158,40 @@ impl Expander<'_> {
         Ok(value)
     }
 
-    /// Whether a form is the use of a template that an included file or library has defined, which
+    /// Whether a form is the use of a macro that an included file or library has defined, and that
     /// may call the procedures that stand before this use.
     fn runs_users_code(&self, form: &Value) -> bool {
-        if self.context.provenance.expansion.is_some() {
-            return false;
-        }
         let Some(Value::Symbol(head)) = form.items().next() else { return false };
         let Meaning::Macro(definition) = self.resolve(&head, self.env()) else { return false };
-        matches!(definition.transformer, Transformer::Template { .. })
+        match &definition.transformer {
+            Transformer::Template { .. } => self.context.provenance.expansion.is_none(),
+            Transformer::Procedure(procedure) => procedure.is_ahead_of_helpers(self.vm),
+            _ => false,
+        }
+    }
+
+    /// Whether a `define-syntax` has code that names a definition which has not run.
+    fn may_call_pending(&mut self, form: &Value, pending: &[(Pending, Context)]) -> Result<bool> {
+        if pending.is_empty() {
+            return Ok(false);
+        }
+        let transformer = form.items().nth(2).unwrap_or_default();
+        if let Some(Value::Symbol(head)) = transformer.items().next() {
+            match self.meaning(&head)? {
+                Meaning::Core(Core::SyntaxRules) => return Ok(false),
+                Meaning::Macro(definition) if !definition.is_prelude() => return Ok(false),
+                _ => {}
+            }
+        }
+
+        let mut names = FxHashSet::default();
+        form.visit_symbols(|name| {
+            names.insert(name.name_id());
+        })?;
+        Ok(pending.iter().any(|(item, _)| match item {
+            Pending::Definition(_, definition) => names.contains(&definition.name.name_id()),
+            Pending::Expression(..) => false,
+        }))
     }
 
     fn redefines_keyword(&mut self, form: &Value) -> Result<bool> {
@@ -145,8 +199,8 @@ impl Expander<'_> {
         Ok(!matches!(self.meaning(&name)?, Meaning::Free(..)))
     }
 
-    fn declare_global(&mut self, form: &Value) -> Result<Pending> {
-        let definition = self.parse_definition(form)?;
+    fn declare_global(&mut self, core: Core, form: &Value) -> Result<Pending> {
+        let definition = self.parse_definition(core, form)?;
         let name = &definition.name;
         if let Some(earlier) = self.modules().definition(self.module, name.identifier_key()) {
             let earlier = earlier.name.0.clone();
@@ -166,10 +220,8 @@ impl Expander<'_> {
             _ => return Ok(()),
         };
         modules_mut(self.vm).bind(self.module, &name, binding, doc);
-        if self.module == MAIN
-            && let Some(program) = &mut self.program
-        {
-            program.units.push(Unit::MacroDefinition(form.clone()));
+        if self.module == MAIN {
+            self.keep(Unit::MacroDefinition(form.clone()));
         }
         Ok(())
     }
@@ -199,19 +251,19 @@ impl Expander<'_> {
     }
 
     fn run_node(&mut self, root: NodeId) -> Result<Value> {
-        let procedure = compile(self.vm, &self.tree, root)?;
+        let procedure = self.compile(root)?;
         let Some(program) = &mut self.program else {
             self.tree.clear();
             return self.vm.call_streaming(&procedure, &[], self.writer.as_deref_mut());
         };
-        program.add(self.vm, std::mem::take(&mut self.tree), root, procedure)?;
+        program.add(self.vm, std::mem::take(&mut self.tree), root, self.module, procedure)?;
         Ok(Value::Void)
     }
 
     /// The value that a `define` in a prelude file gives.
     pub(super) fn prelude_value(&mut self, form: &Value) -> Result<Value> {
-        let node = self.defined_value(&self.parse_definition(form)?, None)?;
-        let procedure = compile(self.vm, &self.tree, node)?;
+        let node = self.defined_value(&self.parse_definition(Core::Define, form)?, None)?;
+        let procedure = self.compile(node)?;
         self.vm.call(&procedure, &[])
     }
 }

@@ -6,12 +6,13 @@
 use super::effort::NODE_WORK;
 use super::scope::{Local, Meaning};
 use super::shape::{Part, Role, Shape};
-use super::{Expander, modules, strip_marks};
+use super::{Expander, Macro, modules, site, strip_marks};
 use crate::compiler::VarId;
 use crate::runtime::notation::brief;
 use crate::runtime::stack::descend;
 use crate::runtime::{Fault, IdentifierKey, Result, Symbol, Value, Vm};
 use rustc_hash::{FxHashMap, FxHashSet};
+use std::rc::Rc;
 
 const SCHEME_SHAPES: &str = "
     (quote data) (quasiquote data)
@@ -21,11 +22,14 @@ const SCHEME_SHAPES: &str = "
     (letrec* ((bind body) ...) body ...) (for-items (bind ...) expr body ...)
     (define-syntax define data)
     (let-syntax ((bind data) ...) body ...) (letrec-syntax ((bind data) ...) body ...)
+    (define-syntax (define . data) data ...) (define-syntax-parameter define data)
+    (syntax data) (quasisyntax data) (syntax-case expr data ...) (with-ellipsis data ...)
+    (syntax-parameterize data ...) (define-template-helper (define . data) data ...)
     (define-template (define . data) data ...) (define-hygienic-template (define . data) data ...)";
 
 /// Expands the macros in a form, and keeps track of the scopes that its binding forms open.
 struct Walker<'a, 'b> {
-    expander: Expander<'a>,
+    expander: &'b mut Expander<'a>,
     shapes: &'b [Shape],
     /// For another language, only the user's macros are macros, and names come out plain.
     is_foreign: bool,
@@ -39,30 +43,40 @@ struct Walker<'a, 'b> {
 
 /// `template-expand-1`.
 pub(crate) fn expand_once(vm: &mut Vm, form: &Value) -> Result<Value> {
-    let mut expander = Expander::new(vm, modules(vm).interaction);
-    expander.arrive_at(form);
-    let Some(Value::Symbol(keyword)) = form.items().next() else { return Ok(form.clone()) };
-    match expander.meaning(&keyword)? {
-        Meaning::Macro(definition) => expander.apply_macro(&definition, &keyword, form),
-        _ => Ok(form.clone()),
-    }
+    let form = site::awake(vm, form)?;
+    site::visit(vm, |expander| {
+        expander.arrive_at(&form);
+        match expander.macro_used_by(&form)? {
+            Some((definition, keyword)) => expander.apply_macro(&definition, &keyword, &form),
+            None => Ok(form.clone()),
+        }
+    })
 }
 
 /// `template-expand`.
 pub(crate) fn expand_fully(vm: &mut Vm, form: &Value) -> Result<Value> {
-    Walker::new(vm, &Shape::read_all(SCHEME_SHAPES)?, false).walk(form)
+    let shapes = Shape::read_all(SCHEME_SHAPES)?;
+    let form = site::awake(vm, form)?;
+    site::visit(vm, |expander| {
+        // What the form defines must not stay in the scope of the use.
+        expander.in_scope(|expander| Walker::new(expander, &shapes, false).walk(&form))
+    })
 }
 
 /// Expands the user's macros in another language's form, and gives clashing variables new names.
 pub(crate) fn expand_foreign(vm: &mut Vm, form: &Value, shapes: &[Shape]) -> Result<Value> {
-    let mut walker = Walker::new(vm, shapes, true);
+    let mut expander = Expander::new(vm, modules(vm).interaction);
+    let mut walker = Walker::new(&mut expander, shapes, true);
     let expanded = walker.walk(form)?;
     walker.with_final_names(&expanded)
 }
 
 impl<'a, 'b> Walker<'a, 'b> {
-    fn new(vm: &'a mut Vm, shapes: &'b [Shape], is_foreign: bool) -> Walker<'a, 'b> {
-        let expander = Expander::new(vm, modules(vm).interaction);
+    fn new(
+        expander: &'b mut Expander<'a>,
+        shapes: &'b [Shape],
+        is_foreign: bool,
+    ) -> Walker<'a, 'b> {
         Walker {
             expander,
             shapes,
@@ -76,7 +90,7 @@ impl<'a, 'b> Walker<'a, 'b> {
     fn walk(&mut self, form: &Value) -> Result<Value> {
         match form {
             Value::Symbol(name) if self.is_foreign => Ok(self.reference(name)),
-            Value::Pair(_) => {
+            Value::Pair(_) | Value::Symbol(_) => {
                 let outer = self.expander.context.clone();
                 let result = descend(|| self.walk_list(form.clone()))
                     .map_err(|fault| self.expander.blame_nesting(fault));
@@ -88,33 +102,45 @@ impl<'a, 'b> Walker<'a, 'b> {
     }
 
     fn walk_list(&mut self, mut form: Value) -> Result<Value> {
-        while let Some(Value::Symbol(head)) = form.items().next() {
+        loop {
             self.expander.arrive_at(&form);
             self.expander.work += NODE_WORK;
-            let meaning = if self.is_foreign {
-                self.expander.resolve(&head, self.expander.env())
-            } else {
-                self.expander.meaning(&head)?
-            };
-            match meaning {
-                Meaning::Macro(definition) => {
-                    form = self.expander.apply_macro(&definition, &head, &form)?;
-                }
-                Meaning::Local(_) => break,
-                _ if self.shapes.iter().any(|shape| shape.keyword == head) => {
-                    return self.walk_binding_form(&head, &form);
-                }
-                _ => break,
-            }
+            let Some((definition, keyword)) = self.macro_used_by(&form)? else { break };
+            form = self.expander.apply_macro(&definition, &keyword, &form)?;
         }
-        if form.as_pair().is_none() {
-            return self.walk(&form);
+        match form.items().next() {
+            Some(Value::Symbol(head)) if self.has_shape(&head)? => {
+                return self.walk_binding_form(&head, &form);
+            }
+            Some(_) => {}
+            None if self.is_foreign => return self.walk(&form),
+            None => return Ok(form),
         }
 
         let mut items = form.items();
         let walked = items.by_ref().map(|item| self.walk(&item)).collect::<Result<Vec<_>>>()?;
         self.expander.vm.spend(walked.len())?;
         Ok(Value::list_with(walked, items.rest, form.span()))
+    }
+
+    fn macro_used_by(&mut self, form: &Value) -> Result<Option<(Rc<Macro>, Symbol)>> {
+        if !self.is_foreign {
+            return self.expander.macro_used_by(form);
+        }
+        let Some(Value::Symbol(head)) = form.items().next() else { return Ok(None) };
+        Ok(match self.expander.resolve(&head, self.expander.env()) {
+            Meaning::Macro(definition) => Some((definition, head)),
+            _ => None,
+        })
+    }
+
+    fn has_shape(&mut self, head: &Symbol) -> Result<bool> {
+        let is_keyword = if self.is_foreign {
+            !matches!(self.expander.resolve(head, self.expander.env()), Meaning::Local(_))
+        } else {
+            matches!(self.expander.meaning(head)?, Meaning::Core(_))
+        };
+        Ok(is_keyword && self.shapes.iter().any(|shape| shape.keyword == *head))
     }
 
     fn walk_binding_form(&mut self, keyword: &Symbol, form: &Value) -> Result<Value> {
@@ -126,9 +152,10 @@ impl<'a, 'b> Walker<'a, 'b> {
         self.bind_parts(&mut parts, Role::Define)?;
         self.walk_parts(&mut parts, Role::Expr)?;
         self.expander.locals.open();
-        self.bind_parts(&mut parts, Role::Bind)?;
-        self.walk_parts(&mut parts, Role::Body)?;
+        let bound = self.bind_parts(&mut parts, Role::Bind);
+        let walked = bound.and_then(|()| self.walk_parts(&mut parts, Role::Body));
         self.expander.locals.close();
+        walked?;
 
         let operands = shape.put_together(&operands, parts);
         Ok(Value::cons_at(keyword.clone().into(), operands, form.span().clone()))

@@ -255,6 +255,8 @@ impl Image {
                 required: procedure.required,
                 has_rest: procedure.has_rest,
                 registers: procedure.registers,
+                // No continuation of a dialect's code is ever entered twice.
+                assigns_registers: false,
                 constants: self.constants(&procedure.constants).into(),
                 text: procedure.text.as_str().into(),
                 children: built.split_off(built.len() - procedure.children).into(),

@@ -67,12 +67,23 @@ fn header_length(head: &str, first_argument: &Value) -> Option<usize> {
     let word = head.rsplit(':').next().unwrap_or(head).trim_start_matches('%');
     match word {
         "let" if matches!(first_argument, Value::Symbol(_)) => Some(2),
-        "do" | "for-items" | "text-for" => Some(2),
+        "do" | "for-items" | "text-for" | "syntax-case" => Some(2),
         "let" | "loop" | "each" if is_dialects => Some(2),
         "run" | "declare" | "delay" | "def" | "class" if is_dialects => Some(1),
         "begin" | "capture-text" | "case-lambda" | "text-template" => Some(0),
-        "lambda" | "when" | "unless" | "case" | "match" | "guard" | "parameterize"
-        | "syntax-rules" | "block" | "while" => Some(1),
+        "lambda"
+        | "when"
+        | "unless"
+        | "case"
+        | "match"
+        | "guard"
+        | "parameterize"
+        | "syntax-rules"
+        | "with-syntax"
+        | "syntax-parameterize"
+        | "match-syntax"
+        | "block"
+        | "while" => Some(1),
         "format" | "force" | "form->string" => None,
         _ if BODY_PREFIXES.iter().any(|prefix| word.starts_with(prefix)) => Some(1),
         _ => None,
@@ -159,6 +170,12 @@ impl<'a> Layout<'a> {
                 Some((",", outer?))
             }
             "unquote-splicing" => Some((",@", outer?)),
+            "syntax" => Some(("#'", self.quasiquotes)),
+            "quasisyntax" => Some(("#`", self.quasiquotes)),
+            "unsyntax" if operand.as_symbol().is_none_or(|name| !name.name().starts_with('@')) => {
+                Some(("#,", self.quasiquotes))
+            }
+            "unsyntax-splicing" => Some(("#,@", self.quasiquotes)),
             _ => None,
         }
     }

@@ -195,6 +195,16 @@ fn templates() {
 }
 
 #[test]
+fn macros() {
+    all_pass("macros");
+}
+
+#[test]
+fn procedural() {
+    all_pass("procedural");
+}
+
+#[test]
 fn scheme() {
     all_pass("scheme");
 }

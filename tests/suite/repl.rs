@@ -176,6 +176,15 @@ fn a_python_suite_ends_at_a_blank_line() {
 }
 
 #[test]
+fn help_and_exit_point_to_their_commands_unless_they_are_defined() {
+    let input = "help\nhelp car\nexit\nhelp := 1\nhelp\nexit 3\n";
+    let ran = Ran::of(&mut Folder::with(&[]).command(SIGLA), input);
+    let help = "type :help for the commands, or :doc NAME for what a name means\n";
+    assert_eq!(ran.out, format!("{help}{help}type :quit or Ctrl-D to leave\n1\n"));
+    assert_eq!(ran.status, Some(3));
+}
+
+#[test]
 fn every_transcript_replays() {
     let transcripts: Vec<_> = root()
         .join("repl-scripts")
@@ -183,7 +192,7 @@ fn every_transcript_replays() {
         .unwrap()
         .map(|entry| entry.unwrap().path())
         .collect();
-    assert_eq!(transcripts.len(), 8);
+    assert_eq!(transcripts.len(), 9);
     for path in transcripts {
         let printed = Folder::with(&[]).sigla(&["repl", "--replay", path.to_str().unwrap()]).ok();
         assert_eq!(printed, std::fs::read_to_string(path).unwrap());

@@ -2,6 +2,7 @@
 
 mod names;
 mod once;
+mod renaming;
 mod view;
 
 use super::dialects::prelude;
@@ -164,7 +165,7 @@ impl Subject {
         vm: &mut Vm,
         forms: &[internal::Value],
         log: StepLog,
-    ) -> (StepLog, Result<()>) {
+    ) -> (StepLog, Result<Option<expander::Program>>) {
         modules_mut(vm).step_log = Some(Box::new(log));
         let outcome = self.compile(vm, forms);
         match modules_mut(vm).step_log.take() {
@@ -173,18 +174,15 @@ impl Subject {
         }
     }
 
-    fn compile(&self, vm: &mut Vm, forms: &[internal::Value]) -> Result<()> {
-        match self {
-            Subject::Script(_) => {
-                expander::prepare(vm, MAIN, forms.to_vec())?;
-            }
-            Subject::Template(..) => {
-                for form in forms {
-                    expander::compile_expression(vm, form)?;
-                }
-            }
+    /// Gives the program, for a script.
+    fn compile(&self, vm: &mut Vm, forms: &[internal::Value]) -> Result<Option<expander::Program>> {
+        if let Subject::Script(_) = self {
+            return expander::prepare(vm, MAIN, forms.to_vec()).map(Some);
         }
-        Ok(())
+        for form in forms {
+            expander::compile_expression(vm, form)?;
+        }
+        Ok(None)
     }
 }
 
@@ -272,7 +270,7 @@ impl Engine {
                     spelling: spelling.clone(),
                 });
             }
-            outcome
+            outcome.map(drop)
         });
         Expansion { error: outcome.err(), ..expansion }
     }

@@ -3,18 +3,19 @@
 //! The whole program is expanded, since only that tells which lists are uses and which names bind
 //! which. Then the first steps are put into the forms as they were written.
 
-use super::view::{list_id, visit_lists};
+use super::renaming::with_distinct_names;
+use super::view::{use_id, visit_parts};
 use super::{Macros, Subject};
 use crate::error::{Error, ErrorKind};
-use crate::expander::{self, Step, StepLog, Use};
+use crate::expander::{self, MAIN, Program, Step, StepLog};
 use crate::runtime::stack::descend;
-use crate::runtime::{IdentifierKey, Result, Symbol, Value, Vm};
+use crate::runtime::{Fault, Layout, Result, Value, Vm};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 /// So many uses may fail in their later steps before that is reported.
 const MAX_SET_ASIDE: usize = 4;
 
-/// What stands in place of a list, by its identity.
+/// What stands in place of a use, by its identity.
 type Replacements = FxHashMap<usize, Value>;
 
 pub(super) fn expand(vm: &mut Vm, subject: &Subject, macros: Macros) -> Result<Vec<Value>> {
@@ -22,11 +23,14 @@ pub(super) fn expand(vm: &mut Vm, subject: &Subject, macros: Macros) -> Result<V
     let start = expander::snapshot(vm);
     let mut set_aside = Vec::new();
     let mut uses = Vec::new();
-    let mut steps = loop {
+    let (mut steps, program) = loop {
         let rest = with_uses_replaced(&forms, &set_aside, |_| Value::Void)?;
         let (mut log, outcome) = subject.expand(vm, &rest, outermost_log(&rest, macros));
         uses.append(&mut log.uses);
-        let Err(fault) = outcome else { break log.steps };
+        let fault = match outcome {
+            Ok(program) => break (log.steps, program),
+            Err(fault) => fault,
+        };
 
         // The first step of a macro is most wanted when its later steps fail or never end.
         // So the use is set aside, and the rest is expanded again without it.
@@ -40,9 +44,63 @@ pub(super) fn expand(vm: &mut Vm, subject: &Subject, macros: Macros) -> Result<V
         expander::restore(vm, &start);
     };
 
+    let is_whole = set_aside.is_empty();
     steps.append(&mut set_aside);
+    for step in &steps {
+        if let Some(fault) = expander::unprintable(&step.after) {
+            return Err(fault.at(step.before.span()));
+        }
+    }
     let forms = with_uses_replaced(&forms, &steps, |step| step.after.clone())?;
-    with_distinct_names(&forms, &uses)
+    let forms = with_distinct_names(&forms, &uses)?;
+
+    if let Some(program) = program
+        && is_whole
+        && !steps.is_empty()
+    {
+        check_meaning(vm, &program, &start, &forms)?;
+    }
+    Ok(forms)
+}
+
+/// Fails unless the forms expand to the code of `program`. A later step may make a name from one
+/// that has been renamed, or give a name a meaning that no spelling can.
+fn check_meaning(
+    vm: &mut Vm,
+    program: &Program,
+    start: &expander::Snapshot,
+    forms: &[Value],
+) -> Result<()> {
+    if let Some(fault) = &program.lost_state {
+        return Err(fault.clone());
+    }
+    // What later steps put in the code need not be printable.
+    let Ok(wanted) = expander::outline(vm, program) else { return Ok(()) };
+    expander::restore(vm, start);
+    let again = silently(vm, |vm| expander::prepare(vm, MAIN, forms.to_vec()));
+    let found = match again.and_then(|again| expander::outline(vm, &again)) {
+        Ok(found) => found,
+        Err(fault) if fault.is_catchable() => Value::Nil,
+        Err(fault) => return Err(fault),
+    };
+    if found.equal(&wanted) {
+        return Ok(());
+    }
+    let message = "after one step this script cannot be printed so that it runs the same: \
+                   its later steps depend on more than the text of the first";
+    Err(Fault::new(ErrorKind::Expansion, message)
+        .hint("leave out `--once`, or look at the steps with `--step`"))
+}
+
+/// Runs `work`, and drops what it prints and warns of.
+fn silently<T>(vm: &mut Vm, work: impl FnOnce(&mut Vm) -> T) -> T {
+    let depth = vm.out.depth();
+    let held = vm.diagnostics.replace_held(Some(Vec::new()));
+    vm.out.open(Layout::Capture, None);
+    let result = work(vm);
+    vm.out.unwind(depth);
+    vm.diagnostics.replace_held(held);
+    result
 }
 
 fn has_led_to(step: &Step, error: &Error) -> bool {
@@ -55,13 +113,13 @@ fn has_led_to(step: &Step, error: &Error) -> bool {
 fn outermost_log(forms: &[Value], macros: Macros) -> StepLog {
     let mut candidates = FxHashSet::default();
     for form in forms {
-        visit_lists(form, |id, _| candidates.insert(id));
+        visit_parts(form, |id, _| candidates.insert(id));
     }
     StepLog::new(move |step| {
         let is_outermost = macros.includes(&step.definition)
-            && step.before.container_id().is_some_and(|id| candidates.contains(&id));
+            && use_id(&step.before).is_some_and(|id| candidates.contains(&id));
         if is_outermost {
-            visit_lists(&step.before, |id, _| candidates.remove(&id));
+            visit_parts(&step.before, |id, _| candidates.remove(&id));
         }
         is_outermost
     })
@@ -75,7 +133,7 @@ fn with_uses_replaced(
 ) -> Result<Vec<Value>> {
     let mut replacements = Replacements::default();
     for step in steps {
-        if let Some(id) = step.before.container_id() {
+        if let Some(id) = use_id(&step.before) {
             replacements.insert(id, replacement(step));
         }
     }
@@ -94,7 +152,7 @@ fn replaced(
     replacements: &Replacements,
     seen: &mut FxHashSet<usize>,
 ) -> Result<Option<Value>> {
-    let Some(id) = list_id(form) else { return Ok(None) };
+    let Some(id) = use_id(form) else { return Ok(None) };
     if let Some(replacement) = replacements.get(&id) {
         return Ok(Some(replacement.clone()));
     }
@@ -114,71 +172,4 @@ fn replaced(
         }
     }
     Ok(if has_changed { Some(Value::list_with(items, walk.rest, form.span())) } else { None })
-}
-
-/// Text has no marks. So a variable that a macro introduced becomes `name/N`, and so does one of
-/// the user's that would capture a macro's name.
-fn with_distinct_names(forms: &[Value], uses: &[Use]) -> Result<Vec<Value>> {
-    let mut names = Names::default();
-    for form in forms {
-        form.visit_symbols(|name| {
-            if !name.is_gensym() {
-                names.taken.insert(name.name().to_owned());
-            }
-        })?;
-    }
-
-    let binders = uses.iter().map(|found| (found.occurrence.occurrence_id(), &found.binder));
-    let binders = binders.collect();
-    forms.iter().map(|form| renamed(form, &binders, &mut names)).collect()
-}
-
-/// The binder of each occurrence of a variable, by `Symbol::occurrence_id`.
-type Binders<'a> = FxHashMap<usize, &'a Symbol>;
-
-fn renamed(form: &Value, binders: &Binders, names: &mut Names) -> Result<Value> {
-    let binder_of = |name: &Symbol| binders.get(&name.occurrence_id()).copied();
-
-    // The macros' names that mean something outside their own expansion, each with its binder if
-    // it is local.
-    let mut borrowed = FxHashMap::default();
-    form.visit_symbols(|name| {
-        let binder = binder_of(name);
-        if name.marks().is_some() && binder.is_none_or(|binder| binder.marks().is_none()) {
-            borrowed.insert(name.name_id(), binder.map(Symbol::occurrence_id));
-        }
-    })?;
-    let would_capture = |binder: &Symbol| {
-        let meant = borrowed.get(&binder.name_id());
-        meant.is_some_and(|&meant| meant != Some(binder.occurrence_id()))
-    };
-
-    form.map_symbols(&mut |name| match binder_of(name) {
-        _ if name.is_gensym() => Some(names.of(name)),
-        Some(binder) if binder.marks().is_some() || would_capture(binder) => Some(names.of(binder)),
-        _ if name.marks().is_some() => Some(name.with_marks(None).into()),
-        _ => None,
-    })
-}
-
-/// Gives each variable that must be renamed one new name.
-#[derive(Default)]
-struct Names {
-    taken: FxHashSet<String>,
-    chosen: FxHashMap<IdentifierKey, Value>,
-    last_number: usize,
-}
-
-impl Names {
-    fn of(&mut self, binder: &Symbol) -> Value {
-        let unused = || loop {
-            self.last_number += 1;
-            let name = format!("{}/{}", binder.hint(), self.last_number);
-            let is_unused = self.taken.insert(name.clone());
-            if is_unused {
-                return Value::sym(&name);
-            }
-        };
-        self.chosen.entry(binder.identifier_key()).or_insert_with(unused).clone()
-    }
 }

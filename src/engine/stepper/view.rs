@@ -109,16 +109,20 @@ fn levels_shown(context: &[Level]) -> usize {
     context.iter().take(MAX_LEVELS / 4).take_while(fits).count()
 }
 
-/// The identity of a form that is a list.
-pub(super) fn list_id(form: &Value) -> Option<usize> {
-    if form.as_pair().is_some() { form.container_id() } else { None }
+/// The identity of a form that could be a macro's use: a list, or one occurrence of a name.
+pub(super) fn use_id(form: &Value) -> Option<usize> {
+    match form {
+        Value::Pair(_) => form.container_id(),
+        Value::Symbol(name) => Some(name.occurrence_id()),
+        _ => None,
+    }
 }
 
-/// Calls `visit` on each list within a form that it has not refused, outermost first.
-pub(super) fn visit_lists(form: &Value, mut visit: impl FnMut(usize, &Value) -> bool) {
+/// Calls `visit` on each list and name within a form that it has not refused, outermost first.
+pub(super) fn visit_parts(form: &Value, mut visit: impl FnMut(usize, &Value) -> bool) {
     let mut pending = vec![form.clone()];
     while let Some(form) = pending.pop() {
-        let Some(id) = list_id(&form) else { continue };
+        let Some(id) = use_id(&form) else { continue };
         let is_accepted = visit(id, &form);
         if is_accepted {
             pending.extend(form.items());
@@ -126,18 +130,18 @@ pub(super) fn visit_lists(form: &Value, mut visit: impl FnMut(usize, &Value) -> 
     }
 }
 
-/// Where a list was written.
+/// Where a list or a name was written.
 struct Owner {
     /// The index of the top-level form.
     form: usize,
-    /// Holding the list keeps its identity taken.
-    _list: Value,
+    /// Holding the part keeps its identity taken.
+    _part: Value,
 }
 
 /// The top-level forms, as the steps so far have left them.
 pub(super) struct Program {
     forms: Vec<Value>,
-    /// By the identity of each list.
+    /// By the identity of each list and name.
     owners: FxHashMap<usize, Owner>,
     /// The forms of the last steps, latest first.
     recent: [usize; 2],
@@ -148,8 +152,8 @@ impl Program {
     pub fn new(forms: Vec<Value>) -> Program {
         let mut owners = FxHashMap::default();
         for (at, form) in forms.iter().enumerate() {
-            visit_lists(form, |id, list| {
-                let earlier = owners.insert(id, Owner { form: at, _list: list.clone() });
+            visit_parts(form, |id, part| {
+                let earlier = owners.insert(id, Owner { form: at, _part: part.clone() });
                 earlier.is_none()
             });
         }
@@ -171,7 +175,7 @@ impl Program {
 
     /// The index of the top-level form that has a use, and the way to the use.
     fn locate(&mut self, wanted: &Value) -> (usize, Vec<Level>) {
-        let owner = wanted.container_id().and_then(|id| self.owners.get(&id));
+        let owner = use_id(wanted).and_then(|id| self.owners.get(&id));
         let candidates = self.recent.into_iter().chain(owner.map(|owner| owner.form));
         for at in candidates {
             let Some(form) = self.forms.get(at).cloned() else { continue };
@@ -189,14 +193,10 @@ impl Program {
     /// The way to the first occurrence of `wanted` that is not quoted, innermost first.
     fn find(&mut self, form: &Value, wanted: &Value, depth: usize) -> Option<Vec<Level>> {
         self.search_left = self.search_left.checked_sub(1)?;
-        let head = form.as_pair()?.car();
-        if depth >= MAX_NESTING {
-            return None;
-        }
-        if form.same(wanted) {
+        if use_id(form)? == use_id(wanted)? {
             return Some(Vec::new());
         }
-        if head.is_symbol_named("quote") {
+        if depth >= MAX_NESTING || form.as_pair()?.car().is_symbol_named("quote") {
             return None;
         }
 

@@ -2,14 +2,19 @@
 //!
 //! A pattern variable has a numbered slot. Under `n` ellipses, its value is a list nested `n` deep.
 
+mod mismatch;
 mod pattern;
+mod standalone;
 mod template;
+
+pub(crate) use standalone::{SyntaxPatterns, SyntaxTemplate};
 
 use super::keywords::Core;
 use super::{Doc, Expander, Renamer};
 use crate::runtime::notation::brief;
 use crate::runtime::{Env, Fault, IdentifierKey, Result, Symbol, Value};
-use pattern::{Copyable, Matcher, Pattern};
+use mismatch::Examiner;
+use pattern::{Copyable, Judge, Matcher, Pattern};
 use rustc_hash::FxHashMap;
 use template::{Builder, Template};
 
@@ -32,11 +37,23 @@ pub(crate) struct Rules {
     slots: usize,
 }
 
+/// A `syntax-rules`, taken apart.
+pub(super) struct WrittenRules {
+    pub ellipsis: Option<Symbol>,
+    pub literals: Value,
+    /// The docstring.
+    text: String,
+    /// Each pattern without the macro's name, and its template.
+    pub rules: Vec<(Value, Value)>,
+}
+
 #[derive(Clone, Copy)]
 struct PatternVariable {
     slot: usize,
     /// How many ellipses it stands under.
     depth: usize,
+    /// Whether it is a list that `#,@` splices, as if an ellipsis followed it.
+    is_spliced: bool,
 }
 
 /// What is needed while one rule is compiled.
@@ -44,14 +61,49 @@ struct Compiling<'a, 'b> {
     expander: &'a Expander<'b>,
     ellipsis: Option<&'a Symbol>,
     literals: &'a [Symbol],
-    variables: FxHashMap<IdentifierKey, PatternVariable>,
+    variables: FxHashMap<IdentifierKey, (Symbol, PatternVariable)>,
     slots: usize,
     copyable: Vec<Copyable>,
     /// How many lists are around the part being compiled.
     level: usize,
+    /// Whether it is for `syntax-case`, whose patterns may be `%test` and `%literal` forms.
+    has_code: bool,
+    /// The predicates of the `%test` patterns so far, as they were written.
+    tests: Vec<Value>,
 }
 
-impl Compiling<'_, '_> {
+/// Judges the literals of a macro that is defined in `env`.
+struct Literals<'a, 'b> {
+    expander: &'a Expander<'b>,
+    env: Env,
+}
+
+impl Judge for Literals<'_, '_> {
+    #[inline(always)]
+    fn is_literal(&mut self, name: &Symbol, literal: &Symbol) -> bool {
+        self.expander.means_the_same(name, literal, self.env)
+    }
+}
+
+impl<'a, 'b> Compiling<'a, 'b> {
+    fn new(
+        expander: &'a Expander<'b>,
+        ellipsis: Option<&'a Symbol>,
+        literals: &'a [Symbol],
+    ) -> Compiling<'a, 'b> {
+        Compiling {
+            expander,
+            ellipsis,
+            literals,
+            variables: FxHashMap::default(),
+            slots: 0,
+            copyable: Vec::new(),
+            level: 0,
+            has_code: false,
+            tests: Vec::new(),
+        }
+    }
+
     fn is_literal(&self, name: &Symbol) -> bool {
         self.literals.iter().any(|literal| literal.same_identifier(name))
     }
@@ -86,47 +138,51 @@ impl Compiling<'_, '_> {
 }
 
 impl Expander<'_> {
-    pub(super) fn syntax_rules(&self, name: &Symbol, form: &Value) -> Result<(Rules, Option<Doc>)> {
+    fn literals(&self, core: Core, list: &Value) -> Result<Vec<Symbol>> {
+        let names = list.to_vec().map_err(|_| self.malformed(core, list))?;
+        names.iter().map(|name| self.identifier(name).cloned()).collect()
+    }
+
+    pub(super) fn written_rules(&self, form: &Value) -> Result<WrittenRules> {
         let malformed = |part: &Value| self.malformed(Core::SyntaxRules, part);
         let operands = self.operands(Core::SyntaxRules, form)?;
         let (ellipsis, rest) = match operands.as_slice() {
-            [Value::Symbol(ellipsis), rest @ ..] => (Some(ellipsis), rest),
+            [Value::Symbol(ellipsis), rest @ ..] => (Some(ellipsis.clone()), rest),
             rest => (None, rest),
         };
-        let [literal_list, rest @ ..] = rest else { return Err(malformed(form)) };
+        let [literals, rest @ ..] = rest else { return Err(malformed(form)) };
         let (text, clauses) = match rest {
             [Value::Str(text), clauses @ ..] => (text.text().to_owned(), clauses),
             clauses => (String::new(), clauses),
         };
 
-        let mut literals = Vec::new();
-        for literal in literal_list.to_vec().map_err(|_| malformed(literal_list))? {
-            literals.push(self.identifier(&literal)?.clone());
-        }
-
         let mut rules = Vec::new();
-        let mut slots = 0;
         for clause in clauses {
             let halves = clause.to_vec().unwrap_or_default();
             let [Value::Pair(call), template] = halves.as_slice() else {
                 return Err(malformed(clause));
             };
-            let mut compiling = Compiling {
-                expander: self,
-                ellipsis,
-                literals: &literals,
-                variables: FxHashMap::default(),
-                slots: 0,
-                level: 0,
-                copyable: Vec::new(),
-            };
-            let pattern = compiling.pattern(&call.cdr(), 0)?;
-            let template = compiling.template(template, &mut Vec::new(), true)?;
-            let written = Value::cons(name.clone().into(), call.cdr());
+            rules.push((call.cdr(), template.clone()));
+        }
+        Ok(WrittenRules { ellipsis, literals: literals.clone(), text, rules })
+    }
+
+    pub(super) fn syntax_rules(&self, name: &Symbol, form: &Value) -> Result<(Rules, Option<Doc>)> {
+        let written = self.written_rules(form)?;
+        let literals = self.literals(Core::SyntaxRules, &written.literals)?;
+
+        let mut rules = Vec::new();
+        let mut slots = 0;
+        for (operands, template) in written.rules {
+            let mut compiling = Compiling::new(self, written.ellipsis.as_ref(), &literals);
+            let pattern = compiling.pattern(&operands, 0)?;
+            let template = compiling.template(&template, &mut Vec::new(), true)?;
+            let written = Value::cons(name.clone().into(), operands);
             rules.push(Rule { pattern, template, written });
             slots = slots.max(compiling.slots);
         }
 
+        let text = written.text;
         let doc = rules.last().map(|rule| Doc { header: rule.written.clone(), text });
         Ok((Rules { rules, slots }, doc))
     }
@@ -146,11 +202,12 @@ impl Expander<'_> {
             slots.resize_with(rules.slots, Value::default);
         }
 
-        let mut matcher = Matcher { expander: self, env, slots: &mut slots, work: 0 };
+        let judge = Literals { expander: self, env };
+        let mut matcher = Matcher { judge, slots: &mut slots, work: 0 };
         let rule = rules.rules.iter().find(|rule| matcher.matches(&rule.pattern, &operands));
         self.work += matcher.work;
         let Some(rule) = rule else {
-            return Err(self.no_rule_matches(rules, &renamer.keyword, form));
+            return Err(self.no_rule_matches(rules, env, &renamer.keyword, form));
         };
 
         let mut builder =
@@ -166,18 +223,37 @@ impl Expander<'_> {
     }
 
     #[cold]
-    fn no_rule_matches(&self, rules: &Rules, keyword: &Symbol, form: &Value) -> Fault {
-        let message = format!("no rule of `{}` matches {}", keyword.name(), brief(form));
-        let fault = self.error(message, form);
-        if rules.rules.is_empty() {
-            return fault;
+    fn no_rule_matches(&self, rules: &Rules, env: Env, keyword: &Symbol, form: &Value) -> Fault {
+        let mut examiner = Examiner::new(Literals { expander: self, env });
+        // A use that is only the macro's name has no part to blame.
+        if form.list_length() != Some(1) {
+            for rule in &rules.rules {
+                examiner.examine_operands(&rule.pattern, form);
+            }
         }
 
-        let listed = rules.rules.iter().take(MAX_LISTED);
-        let mut patterns: Vec<_> = listed.map(|rule| brief(&rule.written)).collect();
-        if rules.rules.len() > MAX_LISTED {
-            patterns.push(format!("and {} more", rules.rules.len() - MAX_LISTED));
-        }
-        fault.hint(format!("the patterns are\n{}", patterns.join("\n")))
+        let nearest = form.span().or(&self.context.provenance.span);
+        let fault = match self.prelude_usage(env, keyword) {
+            Some((name, usage)) => {
+                let fault = examiner.into_fault(&format!("malformed `{name}`"), form, nearest);
+                fault.hint(format!("it is written {usage}"))
+            }
+            None => {
+                let heading = format!("no rule of `{}` matches", keyword.name());
+                let patterns = rules.rules.iter().map(|rule| &rule.written);
+                examiner.into_fault(&heading, form, nearest).maybe_hint(listing(patterns))
+            }
+        };
+        self.locate(fault, form)
     }
+}
+
+/// The hint for a form that matches none of these patterns.
+fn listing<'a>(patterns: impl ExactSizeIterator<Item = &'a Value>) -> Option<String> {
+    let count = patterns.len();
+    let mut lines: Vec<_> = patterns.take(MAX_LISTED).map(brief).collect();
+    if count > MAX_LISTED {
+        lines.push(format!("and {} more", count - MAX_LISTED));
+    }
+    if lines.is_empty() { None } else { Some(format!("the patterns are\n{}", lines.join("\n"))) }
 }

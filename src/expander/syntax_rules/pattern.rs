@@ -1,10 +1,9 @@
 //! Compiling and matching patterns.
 
 use super::{Compiling, PatternVariable};
-use crate::expander::Expander;
 use crate::expander::effort::{PAIR_WORK, VISIT_WORK};
 use crate::runtime::stack::{descend, grow};
-use crate::runtime::{Env, Result, Symbol, Value};
+use crate::runtime::{Result, Symbol, Value};
 use std::cell::Cell;
 use std::ops::Range;
 use std::rc::Rc;
@@ -21,20 +20,47 @@ pub(super) enum Pattern {
     Datum(Value),
     List(Box<List>),
     Vector(Box<List>),
+    Tested(Box<Tested>),
+}
+
+/// `(%test predicate description pattern)`, which is what `match-syntax` is made of.
+pub(super) struct Tested {
+    /// Which of the predicates the part must satisfy.
+    pub test: usize,
+    pub description: String,
+    pub pattern: Pattern,
+}
+
+impl Drop for Tested {
+    fn drop(&mut self) {
+        grow(|| self.pattern = Pattern::Any);
+    }
+}
+
+/// What matching must ask of the place where it happens.
+pub(super) trait Judge {
+    fn is_literal(&mut self, name: &Symbol, literal: &Symbol) -> bool;
+
+    /// Only the patterns of `syntax-case` have tests.
+    fn passes(&mut self, _test: usize, _form: &Value) -> bool {
+        false
+    }
 }
 
 /// `(before… repeated <ellipsis> after… . tail)`
 pub(super) struct List {
-    before: Vec<Pattern>,
-    repeated: Option<Repeated>,
-    after: Vec<Pattern>,
-    tail: Pattern,
+    pub before: Vec<Pattern>,
+    pub repeated: Option<Repeated>,
+    pub after: Vec<Pattern>,
+    pub tail: Pattern,
+    /// For messages.
+    pub written: Value,
     level: usize,
 }
 
 /// The pattern before an ellipsis.
-struct Repeated {
-    pattern: Pattern,
+pub(super) struct Repeated {
+    pub pattern: Pattern,
     /// The slots of the variables in it.
     slots: Range<usize>,
     whole: Option<Whole>,
@@ -90,8 +116,9 @@ impl Compiling<'_, '_> {
             _ if self.expander.is_keyword(form, "_") => Pattern::Any,
             Value::Symbol(name) => {
                 let slot = self.new_slot();
-                let variable = PatternVariable { slot, depth: ellipses };
-                let earlier = self.variables.insert(name.identifier_key(), variable);
+                let variable = PatternVariable { slot, depth: ellipses, is_spliced: false };
+                let earlier =
+                    self.variables.insert(name.identifier_key(), (name.clone(), variable));
                 if earlier.is_some() {
                     let message = format!("`{}` is in this pattern twice", name.name());
                     return Err(self.expander.error(message, form));
@@ -99,10 +126,29 @@ impl Compiling<'_, '_> {
                 Pattern::Variable(slot)
             }
             Value::Nil => Pattern::Nil,
-            Value::Pair(_) => Pattern::List(descend(|| self.list_pattern(form, ellipses))?),
+            Value::Pair(_) => descend(|| self.compound_pattern(form, ellipses))?,
             Value::Vector(_) => Pattern::Vector(descend(|| self.list_pattern(form, ellipses))?),
             _ => Pattern::Datum(form.clone()),
         })
+    }
+
+    fn compound_pattern(&mut self, form: &Value, ellipses: usize) -> Result<Pattern> {
+        let head = form.items().next().unwrap_or_default();
+        let is_special = head.is_symbol_named("%test") || head.is_symbol_named("%literal");
+        if !is_special || !self.has_code {
+            return Ok(Pattern::List(self.list_pattern(form, ellipses)?));
+        }
+        match form.to_vec().unwrap_or_default().as_slice() {
+            [_, Value::Symbol(literal)] => Ok(Pattern::Literal(literal.clone())),
+            [_, predicate, Value::Str(description), inner] => {
+                let test = self.tests.len();
+                self.tests.push(predicate.clone());
+                let description = description.text().to_owned();
+                let pattern = self.pattern(inner, ellipses)?;
+                Ok(Pattern::Tested(Box::new(Tested { test, description, pattern })))
+            }
+            _ => Ok(Pattern::List(self.list_pattern(form, ellipses)?)),
+        }
     }
 
     fn repeated(&mut self, item: &Value, ellipses: usize) -> Result<Repeated> {
@@ -130,6 +176,7 @@ impl Compiling<'_, '_> {
             repeated: None,
             after: Vec::new(),
             tail: Pattern::Nil,
+            written: form.clone(),
             level: self.level,
         };
 
@@ -153,15 +200,13 @@ impl Compiling<'_, '_> {
 }
 
 /// Matches a use against patterns, and fills the slots of their variables as it goes.
-pub(super) struct Matcher<'a, 'b> {
-    pub expander: &'a Expander<'b>,
-    /// Where the macro was defined, for its literals.
-    pub env: Env,
+pub(super) struct Matcher<'a, J> {
+    pub judge: J,
     pub slots: &'a mut [Value],
     pub work: u64,
 }
 
-impl Matcher<'_, '_> {
+impl<J: Judge> Matcher<'_, J> {
     #[inline(always)]
     pub fn matches(&mut self, pattern: &Pattern, form: &Value) -> bool {
         match (pattern, form) {
@@ -171,7 +216,7 @@ impl Matcher<'_, '_> {
                 true
             }
             (Pattern::Literal(literal), Value::Symbol(name)) => {
-                self.expander.means_the_same(name, literal, self.env)
+                self.judge.is_literal(name, literal)
             }
             (Pattern::Nil, Value::Nil) => true,
             (Pattern::List(list), _) if list.level % LEVELS_PER_CHECK != 0 => {
@@ -186,6 +231,9 @@ impl Matcher<'_, '_> {
     fn matches_rarer(&mut self, pattern: &Pattern, form: &Value) -> bool {
         match (pattern, form) {
             (Pattern::Datum(datum), _) => datum.equal(form),
+            (Pattern::Tested(tested), _) => {
+                self.judge.passes(tested.test, form) && grow(|| self.matches(&tested.pattern, form))
+            }
             (Pattern::List(list), _) => grow(|| self.matches_list(list, form.clone())),
             (Pattern::Vector(list), Value::Vector(vector)) => {
                 grow(|| self.matches_list(list, Value::list(vector.items().iter().cloned())))

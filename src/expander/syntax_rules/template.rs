@@ -64,12 +64,12 @@ impl Compiling<'_, '_> {
     ) -> Result<Template> {
         Ok(match form {
             Value::Symbol(name) => match self.variables.get(&name.identifier_key()) {
-                Some(variable) if variable.depth > around.len() => {
+                Some((_, variable)) if variable.depth > around.len() => {
                     let name = name.name();
                     let message = format!("`{name}` needs as many ellipses here as in its pattern");
                     return Err(self.expander.error(message, form));
                 }
-                Some(&variable) => self.variable(variable, around),
+                Some(&(_, variable)) => self.variable(variable, around),
                 None if has_ellipses && self.is_ellipsis(form) => {
                     return Err(self.expander.error("an ellipsis must follow a template", form));
                 }
@@ -131,7 +131,7 @@ impl Compiling<'_, '_> {
         let mut forms = forms.iter().peekable();
         let mut items = Vec::new();
         while let Some(form) = forms.next() {
-            let mut ellipses = 0;
+            let mut ellipses = usize::from(self.is_spliced(form));
             while has_ellipses && forms.peek().is_some_and(|next| self.is_ellipsis(next)) {
                 forms.next();
                 ellipses += 1;
@@ -151,6 +151,11 @@ impl Compiling<'_, '_> {
             items.pop();
         }
         Ok(Box::new(List { items, tail, span: form.span().clone(), level }))
+    }
+
+    fn is_spliced(&self, form: &Value) -> bool {
+        let known = form.as_symbol().and_then(|name| self.variables.get(&name.identifier_key()));
+        known.is_some_and(|(_, variable)| variable.is_spliced)
     }
 
     /// An item of a list, which `count` ellipses follow.

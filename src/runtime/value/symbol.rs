@@ -29,6 +29,7 @@ type Names = HashTable<(u64, Weak<Name>)>;
 
 thread_local! {
     static NAMES: RefCell<Names> = const { RefCell::new(HashTable::new()) };
+    static LAST_IDENTITY: Cell<u64> = const { Cell::new(0) };
 }
 
 impl Name {
@@ -80,6 +81,22 @@ pub(crate) struct Mark {
     pub previous: Option<Rc<Mark>>,
     /// Whether any identifier with this mark has been bound. Until then, lookups skip it.
     pub binds: Cell<bool>,
+    /// Marks of one identity make the same identifier, whatever their environments.
+    pub identity: u64,
+}
+
+impl Mark {
+    /// An identity that no mark has had.
+    #[inline]
+    pub fn new_identity() -> u64 {
+        LAST_IDENTITY.set(LAST_IDENTITY.get() + 1);
+        LAST_IDENTITY.get()
+    }
+
+    #[inline]
+    pub fn identity_of(marks: Option<&Rc<Mark>>) -> u64 {
+        marks.map_or(0, |mark| mark.identity)
+    }
 }
 
 impl Drop for Mark {
@@ -104,7 +121,7 @@ struct Occurrence {
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(crate) struct IdentifierKey {
     name: usize,
-    marks: usize,
+    marks: u64,
 }
 
 /// A name as it occurs in a form. It is cheap to clone.
@@ -121,6 +138,14 @@ impl Symbol {
         let is_it = |name: &Name| name.identity.is_none() && name.text == text;
         let name = Name::intern(hash, is_it, || Name::new(text.into(), hash, None));
         Symbol(Rc::new(Occurrence { name, marks: None, span, is_literal: false }))
+    }
+
+    /// Whether any symbol of this name is alive on this thread.
+    pub fn exists(text: &str) -> bool {
+        let hash = super::hash_str(text);
+        let is_it =
+            |(_, name): &(u64, Weak<Name>)| name.upgrade().is_some_and(|name| name.text == text);
+        NAMES.with_borrow(|names| names.iter_hash(hash).any(is_it))
     }
 
     /// A symbol unlike any other, printed as `hint/number`.
@@ -187,6 +212,16 @@ impl Symbol {
         }))
     }
 
+    /// The same name as if it stood beside `other`. It takes that one's place if it has none.
+    pub fn beside(&self, other: &Symbol) -> Symbol {
+        Symbol(Rc::new(Occurrence {
+            name: self.0.name.clone(),
+            marks: other.0.marks.clone(),
+            span: self.span().or(other.span()).clone(),
+            is_literal: false,
+        }))
+    }
+
     /// The same identifier, flagged as a template's own literal name.
     pub fn as_literal(&self) -> Symbol {
         let Occurrence { name, marks, span, .. } = &*self.0;
@@ -229,8 +264,7 @@ impl Symbol {
     /// The key that this name would have with other marks.
     #[inline]
     pub fn key_with_marks(&self, marks: Option<&Rc<Mark>>) -> IdentifierKey {
-        let marks = marks.map_or(0, |mark| Rc::as_ptr(mark) as usize);
-        IdentifierKey { name: self.name_id(), marks }
+        IdentifierKey { name: self.name_id(), marks: Mark::identity_of(marks) }
     }
 
     /// Tells occurrences apart for as long as this one lives.

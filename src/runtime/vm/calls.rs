@@ -14,6 +14,19 @@ pub(super) struct Run<'a, 'w> {
     pub frame_floor: usize,
     pub catch_floor: usize,
     pub writer: Option<&'a mut (dyn Write + 'w)>,
+    pub kind: RunKind,
+    /// Made when a continuation needs to know whether this run has ended.
+    pub identity: Option<Rc<()>>,
+}
+
+/// Who gets a run's result.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum RunKind {
+    /// A primitive or a host, which goes on with it.
+    Call,
+    /// Whatever runs top-level forms one after another.
+    Form,
+    Coroutine,
 }
 
 /// `name` is as the message shows it: in backticks, or in words.
@@ -32,15 +45,26 @@ impl Vm {
     /// Calls any procedure. A primitive may do so: the depth of such calls is limited.
     #[inline]
     pub fn call(&mut self, procedure: &Value, arguments: &[Value]) -> Result<Value> {
-        self.call_streaming(procedure, arguments, None)
+        self.start_run(procedure, arguments, None, RunKind::Call)
     }
 
-    /// Calls a procedure, passing the output on to `writer` as it grows.
+    /// Runs a top-level form or a template, passing the output on to `writer` as it grows.
+    #[inline]
     pub fn call_streaming(
         &mut self,
         procedure: &Value,
         arguments: &[Value],
         writer: Option<&mut (dyn Write + '_)>,
+    ) -> Result<Value> {
+        self.start_run(procedure, arguments, writer, RunKind::Form)
+    }
+
+    fn start_run(
+        &mut self,
+        procedure: &Value,
+        arguments: &[Value],
+        writer: Option<&mut (dyn Write + '_)>,
+        kind: RunKind,
     ) -> Result<Value> {
         crate::runtime::stack::descend(|| {
             self.spend(1)?;
@@ -52,17 +76,25 @@ impl Vm {
                 frame_floor: self.frames.len(),
                 catch_floor: self.catches.len(),
                 writer,
+                kind,
+                identity: None,
             };
             let result = self.run_closure(&mut run, closure, arguments);
-            self.frames.truncate(run.frame_floor);
-            self.catches.truncate(run.catch_floor);
-            self.recycle(run.stack);
+            self.end_run(run);
             result
         })
     }
 
     #[inline]
-    fn run_closure(
+    pub(super) fn end_run(&mut self, mut run: Run) {
+        let floor = run.catch_floor;
+        self.leave_catches(&mut run, floor);
+        self.frames.truncate(run.frame_floor);
+        self.recycle(run.stack);
+    }
+
+    #[inline]
+    pub(super) fn run_closure(
         &mut self,
         run: &mut Run,
         closure: &Rc<Closure>,
@@ -71,6 +103,12 @@ impl Vm {
         run.stack.push(Value::Nil);
         run.stack.extend_from_slice(arguments);
         self.push_frame(&mut run.stack, closure.clone(), 1, arguments.len())?;
+        self.go_on(run)
+    }
+
+    /// Runs until the run's first frame returns, or a fault leaves it.
+    #[inline]
+    pub(super) fn go_on(&mut self, run: &mut Run) -> Result<Value> {
         loop {
             match self.execute(run) {
                 Ok(value) => return Ok(value),

@@ -168,6 +168,8 @@ pub(crate) struct Expansion {
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum ExpansionKind {
     Hygienic,
+    /// A `define-hygienic-template`. The names of the functions that it calls may clash.
+    HygienicTemplate,
     /// A `define-template`, whose names may clash with the caller's.
     Verbatim,
     /// Not a macro: a dialect has put another file's forms here.
@@ -199,6 +201,8 @@ pub(crate) struct Code {
     pub required: u32,
     pub has_rest: bool,
     pub registers: u32,
+    /// Whether it assigns a variable that lives in a register, so that its frames must not be copied.
+    pub assigns_registers: bool,
     pub constants: Box<[Value]>,
     /// All the literal text that it writes, then `LITERAL_PADDING` spare bytes.
     pub text: Box<str>,

@@ -1,6 +1,8 @@
 //! Leaving the normal path: errors, their handlers, and escapes to continuations.
 
-use super::calls::Run;
+use super::calls::{Run, RunKind};
+use super::continuation::RE_ENTRY;
+use super::coroutine::{self, SUSPENSION};
 use super::{Register, Vm};
 use crate::runtime::{Fault, Opaque, Result, Signal, Value};
 use std::rc::Rc;
@@ -16,14 +18,25 @@ pub(crate) struct Dynamic {
 }
 
 /// A place that an error or an escape may jump to.
+#[derive(Clone)]
 pub(super) struct Catch {
     /// The escape that it waits for; `None` waits for errors.
-    token: Option<i64>,
-    frames: usize,
-    to: Register,
-    target: u32,
-    dynamic: Dynamic,
-    output_depth: usize,
+    pub token: Option<i64>,
+    /// How many frames there are up to its own.
+    pub frames: usize,
+    pub to: Register,
+    pub target: u32,
+    pub dynamic: Dynamic,
+    pub output_depth: usize,
+    /// If a `call/cc` has made it: the object that outlasts it.
+    pub continuation: Option<Value>,
+}
+
+impl Catch {
+    pub fn trace(&self, visit: &mut dyn FnMut(&Value)) {
+        let Dynamic { handlers, winders, parameters } = &self.dynamic;
+        [handlers, winders, parameters].into_iter().chain(&self.continuation).for_each(visit);
+    }
 }
 
 /// A fault as a value: an error object.
@@ -54,29 +67,39 @@ impl Vm {
             target,
             dynamic: self.dynamic.clone(),
             output_depth: self.out.depth(),
+            continuation: None,
         });
     }
 
     /// Whether the form that made this escape token is still running.
-    pub fn can_escape(&self, token: i64) -> bool {
+    pub(super) fn can_escape(&self, token: i64) -> bool {
         self.catches.iter().rev().any(|catch| catch.token == Some(token))
     }
 
-    /// The token of the `call/cc` that the running one is a tail call of. The two have one continuation,
-    /// so sharing the token lets a loop through `call/cc` run in constant space.
-    pub fn same_escape(&self) -> Option<i64> {
+    /// The continuation of the `call/cc` that the running one is a tail call of. The two are one,
+    /// and sharing it lets a loop through `call/cc` run in constant space.
+    pub fn same_continuation(&self) -> Option<Value> {
         let catch = self.catches.last().filter(|catch| catch.frames + 1 == self.frames.len())?;
         let caller = self.frames.range(0..catch.frames).next_back()?;
         let is_tail_call = Rc::ptr_eq(&caller.closure, &self.frames.last()?.closure);
-        if is_tail_call { catch.token } else { None }
+        if is_tail_call { catch.continuation.clone() } else { None }
     }
 
     /// Sets the run up to go on after a fault, or gives the fault back.
     pub(super) fn recover(&mut self, run: &mut Run, fault: Fault) -> Result<()> {
-        if let Signal::Escape { token, value } = fault.signal() {
-            let Some(at) = self.find_catch(run, Some(*token)) else { return Err(fault) };
-            self.jump_to_catch(run, at, value.clone());
-            return Ok(());
+        if let &Signal::Escape { token, ref value } = fault.signal() {
+            let value = value.clone();
+            return match (token, self.find_catch(run, Some(token))) {
+                (RE_ENTRY, _) => self.re_enter(run, &value, fault),
+                (SUSPENSION, _) if run.kind != RunKind::Coroutine => {
+                    self.recover(run, coroutine::cannot_suspend())
+                }
+                (_, Some(at)) => {
+                    self.jump_to_catch(run, at, value);
+                    Ok(())
+                }
+                (_, None) => Err(fault),
+            };
         }
         let fault = self.add_trace(fault);
         if !fault.is_catchable() {
@@ -91,12 +114,30 @@ impl Vm {
         Ok(())
     }
 
-    fn find_catch(&self, run: &Run, token: Option<i64>) -> Option<usize> {
+    pub(super) fn find_catch(&self, run: &Run, token: Option<i64>) -> Option<usize> {
         (run.catch_floor..self.catches.len()).rfind(|&at| self.catches[at].token == token)
     }
 
-    fn jump_to_catch(&mut self, run: &mut Run, at: usize, value: Value) {
-        let Some(catch) = self.catches.drain(at..).next() else { return };
+    /// Drops the catches from `floor` on, innermost first.
+    #[inline]
+    pub(super) fn leave_catches(&mut self, run: &mut Run, floor: usize) {
+        while self.catches.len() > floor {
+            self.pop_catch(run, false);
+        }
+    }
+
+    /// `goes_on` tells whether the catch's frame is to run next.
+    pub(super) fn pop_catch(&mut self, run: &mut Run, goes_on: bool) -> Option<Catch> {
+        let mut catch = self.catches.pop()?;
+        if let Some(continuation) = catch.continuation.take() {
+            self.close_continuation(run, &continuation, &catch, goes_on);
+        }
+        Some(catch)
+    }
+
+    pub(super) fn jump_to_catch(&mut self, run: &mut Run, at: usize, value: Value) {
+        self.leave_catches(run, at + 1);
+        let Some(catch) = self.pop_catch(run, true) else { return };
         self.frames.truncate(catch.frames);
         self.out.unwind(catch.output_depth);
         self.dynamic = catch.dynamic;

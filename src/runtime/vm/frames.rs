@@ -4,6 +4,7 @@ use crate::runtime::Closure;
 use std::rc::Rc;
 
 /// One call in progress.
+#[derive(Clone)]
 pub(super) struct Frame {
     pub closure: Rc<Closure>,
     /// `pc` and `base` in one word, so that a frame travels in two machine registers.
@@ -84,6 +85,13 @@ impl Frames {
         while self.length > length {
             self.pop();
         }
+    }
+
+    /// Takes the frames from `floor` on, outermost first.
+    pub fn split_off(&mut self, floor: usize) -> Vec<Frame> {
+        let above = self.slots[floor..self.length].iter_mut().filter_map(Option::take).collect();
+        self.length = floor;
+        above
     }
 
     /// Outermost first.

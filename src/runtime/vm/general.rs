@@ -109,7 +109,7 @@ impl Vm {
                 run.stack[at(to)] = Value::Int(self.escapes);
             }
             Op::EndCatch => {
-                self.catches.pop();
+                self.pop_catch(run, true);
             }
             other => return Err(Fault::runtime(format!("the bytecode is damaged at {other:?}"))),
         }

@@ -3,7 +3,9 @@
 mod budget;
 mod calls;
 mod code;
+mod continuation;
 mod control;
+mod coroutine;
 mod diagnostics;
 mod frames;
 mod general;
@@ -17,6 +19,7 @@ mod writing;
 pub(crate) use calls::wrong_argument_count;
 pub(crate) use code::*;
 pub(crate) use control::{Condition, Dynamic};
+pub(crate) use coroutine::{Coroutine, Resumed};
 pub(crate) use diagnostics::Remark;
 pub(crate) use globals::{Globals, Lazy, ModuleId};
 pub(crate) use nesting::MAX_TEMPLATE_DEPTH;

@@ -2,8 +2,11 @@
 
 mod atoms;
 mod lines;
+mod places;
 mod sigils;
 mod text_template;
+
+pub(crate) use places::{span_of_item, span_of_only};
 
 use crate::error::ErrorKind;
 use crate::runtime::notation::is_delimiter;
@@ -18,6 +21,11 @@ use std::sync::Arc;
 
 const FOLD_CASE: &str = "#!fold-case";
 const NO_FOLD_CASE: &str = "#!no-fold-case";
+const R6RS: &str = "#!r6rs";
+
+/// What may follow `#` as an abbreviation, the longer first.
+const SYNTAX_SIGILS: [(&str, &str); 4] =
+    [("'", "syntax"), ("`", "quasisyntax"), (",@", "unsyntax-splicing"), (",", "unsyntax")];
 
 /// The top-level forms of a script, by the line rules.
 pub(crate) fn read_script(source: &Arc<Source>) -> Result<Vec<Value>> {
@@ -129,6 +137,7 @@ impl<'a> Reader<'a> {
                     self.at += NO_FOLD_CASE.len();
                     self.fold_case = false;
                 }
+                '#' if self.rest().starts_with(R6RS) => self.at += R6RS.len(),
                 _ if next.is_whitespace() => self.at += next.len_utf8(),
                 _ => break,
             }
@@ -265,7 +274,12 @@ impl<'a> Reader<'a> {
 
     fn hash_item(&mut self, start: usize) -> Result<Value> {
         let digits = self.rest().bytes().take_while(u8::is_ascii_digit).count();
-        if self.take('(') {
+        let abbreviation = SYNTAX_SIGILS.iter().find(|(sigil, _)| self.rest().starts_with(sigil));
+        if let Some((sigil, keyword)) = abbreviation {
+            self.at += sigil.len();
+            let item = self.item_after(start)?;
+            Ok(Value::form(keyword, [item], &self.span_from(start)))
+        } else if self.take('(') {
             Ok(Value::new_vector(self.sequence(start)?))
         } else if self.take('\\') {
             self.character(start)

@@ -3,19 +3,24 @@
 //! The script's own top-level names are kept. A local variable keeps its name unless a macro of the
 //! user's introduced it or it would capture something, and is then `name/N`. Where the script has
 //! taken a prelude name for itself, the prelude's is imported as `name/N`.
+//!
+//! A script that can evaluate code keeps its macros and libraries too: see `kept.rs`.
+
+mod kept;
+mod names;
+
+pub(crate) use kept::names_under;
 
 use super::program::Unit;
-use super::{MAIN, PRELUDE, Program, modules};
+use super::{MAIN, PRELUDE, Program, SyntaxPatterns, SyntaxTemplate, modules};
 use crate::compiler::{Kind, Lambda, NodeId, Tree, VarId};
 use crate::error::ErrorKind;
 use crate::runtime::notation::brief;
 use crate::runtime::stack::{descend, grow};
 use crate::runtime::{Fault, Result, Slot, Symbol, Value, Vm};
 use crate::source::Span;
+use names::{with_names, with_numbers};
 use rustc_hash::{FxHashMap, FxHashSet};
-
-/// A script that uses one of these needs its macros when it runs.
-const USE_MACROS: [&str; 4] = ["eval", "load", "template-expand", "template-expand-1"];
 
 /// Something that needs a name. Until it has one, a gensym stands for it.
 struct Thing {
@@ -39,36 +44,62 @@ struct Unparser<'a> {
     gensyms: Vec<(Symbol, ThingId)>,
     /// For each name, the local variables in scope that want it, outermost first.
     in_scope: FxHashMap<String, Vec<ThingId>>,
+    /// Set if macros and libraries are printed.
+    kept: Option<kept::Kept>,
 }
 
 pub(crate) fn unparse(vm: &Vm, program: &Program) -> Result<Vec<Value>> {
-    let mut unparser = Unparser {
-        vm,
-        things: Vec::new(),
-        globals: FxHashMap::default(),
-        prelude: FxHashMap::default(),
-        locals: FxHashMap::default(),
-        gensyms: Vec::new(),
-        in_scope: FxHashMap::default(),
-    };
-    let mut unit_forms = Vec::new();
-    for unit in &program.units {
-        unit_forms.push(match unit {
-            Unit::Code(tree, root) => unparser.form(tree, *root)?,
-            Unit::MacroDefinition(form) => form.clone(),
-        });
-        unparser.locals.clear();
+    if let Some(fault) = &program.lost_state {
+        return Err(fault.clone());
     }
-
+    let mut unparser = Unparser::new(vm);
+    if kept::are_needed(vm, &program.units) {
+        unparser.kept = Some(kept::Kept::default());
+    }
+    let units = unparser.units(program)?;
     let mut forms = unparser.gensym_definitions();
-    let needs_macros =
-        unparser.things.iter().any(|thing| USE_MACROS.contains(&thing.wanted.as_str()));
-    for (unit, form) in program.units.iter().zip(unit_forms) {
-        if needs_macros || matches!(unit, Unit::Code(..)) {
-            forms.push(form);
+    forms.extend(units);
+    with_names(&Value::list(forms), &unparser.things)
+}
+
+/// A form that is `equal?` for programs whose code differs only in the names of its variables.
+pub(crate) fn outline(vm: &Vm, program: &Program) -> Result<Value> {
+    let mut unparser = Unparser::new(vm);
+    let forms = Value::list(unparser.units(program)?);
+
+    let quoted: FxHashMap<_, _> = (unparser.gensyms.iter())
+        .map(|(gensym, thing)| (unparser.things[*thing].stand_in.name_id(), gensym.clone()))
+        .collect();
+    let quote = |gensym: &Symbol| Value::form("quote", [gensym.clone().into()], &Span::NONE);
+    let forms = forms.map_symbols(&mut |name| quoted.get(&name.name_id()).map(quote))?;
+    with_numbers(&forms, &unparser.things)
+}
+
+/// The fault for a form that holds a value which does not read back, if it holds one.
+pub(crate) fn unprintable(form: &Value) -> Option<Fault> {
+    let mut pending = vec![form.clone()];
+    let mut seen = FxHashSet::default();
+    while let Some(part) = pending.pop() {
+        let is_new = part.container_id().is_none_or(|id| seen.insert(id));
+        match &part {
+            _ if !is_new => {}
+            Value::Pair(pair) => pending.extend([pair.cdr(), pair.car()]),
+            Value::Vector(items) | Value::Tuple(items) => pending.extend_from_slice(&items.items()),
+            Value::Primitive(_)
+            | Value::Closure(_)
+            | Value::Object(_)
+            | Value::Record(_)
+            | Value::Values(_)
+            | Value::Map(_) => {
+                let value = brief(&part);
+                let message =
+                    format!("a template has put {value} in the code, which cannot be printed");
+                return Some(Fault::new(ErrorKind::Expansion, message));
+            }
+            _ => {}
         }
     }
-    with_names(&Value::list(forms), &unparser.things)
+    None
 }
 
 fn binding_list(names: Vec<Value>, values: Vec<Value>) -> Value {
@@ -81,6 +112,36 @@ fn with_body(header: impl IntoIterator<Item = Value>, body: Vec<Value>) -> Vec<V
 }
 
 impl Unparser<'_> {
+    fn new(vm: &Vm) -> Unparser<'_> {
+        Unparser {
+            vm,
+            things: Vec::new(),
+            globals: FxHashMap::default(),
+            prelude: FxHashMap::default(),
+            locals: FxHashMap::default(),
+            gensyms: Vec::new(),
+            in_scope: FxHashMap::default(),
+            kept: None,
+        }
+    }
+
+    fn units(&mut self, program: &Program) -> Result<Vec<Value>> {
+        let mut forms = Vec::new();
+        for unit in &program.units {
+            let form = match (unit, self.kept.is_some()) {
+                (Unit::Code(.., module), true) if *module != MAIN => continue,
+                (Unit::Code(tree, root, _), _) => self.form(tree, *root)?,
+                (Unit::MacroDefinition(form), true) => self.kept_form(form)?,
+                (Unit::Declaration(form), true) => form.clone(),
+                (_, false) => continue,
+            };
+            self.locals.clear();
+            forms.extend(self.take_imports()?);
+            forms.push(form);
+        }
+        Ok(forms)
+    }
+
     fn new_thing(&mut self, wanted: &str, must_rename: bool) -> ThingId {
         self.things.push(Thing {
             stand_in: Symbol::gensym("", 0),
@@ -139,6 +200,7 @@ impl Unparser<'_> {
         let is_hidden = global.module != MAIN || name.marks().is_some() || name.is_gensym();
         let thing = self.new_thing(name.hint(), is_hidden);
         self.globals.insert(slot, thing);
+        self.note_borrowed(global.module, name, thing);
         self.refer(thing)
     }
 
@@ -371,9 +433,7 @@ impl Unparser<'_> {
     fn constant(&mut self, value: &Value) -> Result<Value> {
         Ok(match value {
             Value::Symbol(gensym) if gensym.is_gensym() => self.quoted_gensym(gensym),
-            Value::Nil | Value::Pair(_) | Value::Symbol(_) => {
-                self.keyword("quote", [value.clone()])
-            }
+            Value::Nil | Value::Symbol(_) => self.keyword("quote", [value.clone()]),
             Value::Primitive(primitive) => self.prelude_name(primitive.name),
             Value::Map(map) => {
                 let mut parts = Vec::new();
@@ -383,88 +443,17 @@ impl Unparser<'_> {
                 self.keyword("make-map", parts)
             }
             _ if value.downcast::<Span>().is_some() => self.keyword("%current-place", []),
-            Value::Closure(_) | Value::Object(_) | Value::Record(_) | Value::Values(_) => {
-                let value = brief(value);
-                let message =
-                    format!("a template has put {value} in the code, which cannot be printed");
-                return Err(Fault::new(ErrorKind::Expansion, message));
+            _ if let Some(patterns) = value.downcast::<SyntaxPatterns>() => {
+                let operands = self.kept_form(&patterns.operands()?)?;
+                self.keyword("%syntax-patterns", operands.items())
             }
+            _ if let Some(template) = value.downcast::<SyntaxTemplate>() => {
+                let operands = self.kept_form(&template.operands()?)?;
+                self.keyword("%syntax-template", operands.items())
+            }
+            _ if let Some(fault) = unprintable(value) => return Err(fault),
+            Value::Pair(_) => self.keyword("quote", [value.clone()]),
             _ => value.clone(),
         })
     }
-}
-
-/// Gives the stand-ins their names, in the order in which they occur.
-#[derive(Default)]
-struct Namer {
-    taken: FxHashSet<String>,
-    last_number: usize,
-    /// The prelude's names that are imported under another, each with that other.
-    imports: Vec<[Value; 2]>,
-}
-
-impl Namer {
-    fn numbered(&mut self, wanted: &str) -> Value {
-        loop {
-            self.last_number += 1;
-            let name = format!("{wanted}/{}", self.last_number);
-            let is_unused = self.taken.insert(name.clone());
-            if is_unused {
-                return Value::sym(&name);
-            }
-        }
-    }
-
-    fn name(&mut self, thing: &Thing) -> Value {
-        let wanted = Value::sym(&thing.wanted);
-        if !thing.must_rename {
-            return wanted;
-        }
-        let chosen = self.numbered(&thing.wanted);
-        if thing.is_prelude {
-            self.imports.push([wanted, chosen.clone()]);
-        }
-        chosen
-    }
-
-    /// `(import (rename (only (sigla) old …) (old new) …))`
-    fn import_form(self) -> Value {
-        let form = |head, operands| Value::form(head, operands, &Span::NONE);
-        let library = Value::list([Value::sym("sigla")]);
-        let old_names = self.imports.iter().map(|[old, _]| old.clone()).collect();
-        let only = form("only", with_body([library], old_names));
-        let renamings = self.imports.into_iter().map(Value::list).collect();
-        form("import", vec![form("rename", with_body([only], renamings))])
-    }
-}
-
-/// The items of `forms`, with a name in place of each gensym.
-fn with_names(forms: &Value, things: &[Thing]) -> Result<Vec<Value>> {
-    let mut namer = Namer::default();
-    namer.taken.extend(things.iter().map(|thing| thing.wanted.clone()));
-    forms.visit_symbols(|name| {
-        if !name.is_gensym() {
-            namer.taken.insert(name.name().to_owned());
-        }
-    })?;
-
-    let things: FxHashMap<_, _> =
-        things.iter().map(|thing| (thing.stand_in.name_id(), thing)).collect();
-    let mut names = FxHashMap::default();
-    let named = forms.map_symbols(&mut |symbol| {
-        if !symbol.is_gensym() {
-            return None;
-        }
-        let choose = || match things.get(&symbol.name_id()) {
-            Some(thing) => namer.name(thing),
-            None => namer.numbered(symbol.hint()),
-        };
-        Some(names.entry(symbol.name_id()).or_insert_with(choose).clone())
-    })?;
-
-    let mut forms: Vec<Value> = named.items().collect();
-    if !namer.imports.is_empty() {
-        forms.insert(0, namer.import_form());
-    }
-    Ok(forms)
 }

@@ -1,0 +1,161 @@
+//! R6RS's procedures on syntax objects, which are plain forms here. `prelude/macros.sgl` has more.
+
+use crate::error::ErrorKind;
+use crate::expander::{
+    SyntaxPatterns, SyntaxTemplate, VariableTransformer, modules, site, span_within, strip_marks,
+};
+use crate::runtime::cost::afford_list;
+use crate::runtime::notation::{Style, brief, print_at_most};
+use crate::runtime::{Fault, Primitive, Result, Signal, Symbol, Value, Vm, primitive};
+
+/// A message is cut at this many bytes.
+const MAX_MESSAGE: usize = 2000;
+/// A form's first name is sought no deeper than this, which also ends a circular one.
+const MAX_HEAD_DEPTH: usize = 100;
+
+fn identifier(value: &Value) -> Result<&Symbol> {
+    value.as_symbol().ok_or_else(|| Fault::expected("an identifier", value))
+}
+
+/// The name that a form is or starts with.
+fn first_name(form: &Value) -> Option<Symbol> {
+    let heads = std::iter::successors(Some(form.clone()), |form| form.items().next());
+    heads.take(MAX_HEAD_DEPTH).find_map(|head| head.as_symbol().cloned())
+}
+
+/// Maps the symbols of a form, and pays for each.
+fn map_names(vm: &mut Vm, form: &Value, map: impl Fn(&Symbol) -> Option<Symbol>) -> Result<Value> {
+    let mut names = 0;
+    let mapped = form.map_symbols(&mut |name| {
+        names += 1;
+        map(name).map(Value::from)
+    });
+    vm.spend(names)?;
+    mapped
+}
+
+fn datum_to_syntax(vm: &mut Vm, context: &Value, datum: &Value) -> Result<Value> {
+    let keyword = || Some(modules(vm).renamer.as_ref()?.keyword.clone());
+    let Some(context) = first_name(context).or_else(keyword) else { return Ok(datum.clone()) };
+    let context = site::awake_name(vm, &context);
+    // A name with marks is syntax already.
+    map_names(
+        vm,
+        datum,
+        |name| if name.marks().is_none() { Some(name.beside(&context)) } else { None },
+    )
+}
+
+fn are_bound_alike(vm: &mut Vm, a: &Value, b: &Value) -> Result<bool> {
+    let a = site::awake_name(vm, identifier(a)?);
+    let b = site::awake_name(vm, identifier(b)?);
+    Ok(a.same_identifier(&b))
+}
+
+fn are_free_alike(vm: &mut Vm, a: &Value, b: &Value) -> Result<bool> {
+    Ok(site::means_the_same(vm, identifier(a)?, identifier(b)?, None))
+}
+
+fn temporaries(vm: &mut Vm, list: &Value) -> Result<Value> {
+    let items = list.to_vec()?;
+    afford_list(vm, 4 * items.len())?;
+    let temporary = |item: &Value| vm.gensym(item.as_symbol().map_or("t", Symbol::hint)).into();
+    Ok(Value::list(items.iter().map(temporary)))
+}
+
+fn violation(
+    vm: &mut Vm,
+    who: &Value,
+    message: &Value,
+    form: &Value,
+    part: Option<&Value>,
+) -> Result<Value> {
+    let part = part.filter(|part| part.is_true());
+    let who = if who.is_true() { Some(who.clone()) } else { first_name(form).map(Value::from) };
+    let display = |value| print_at_most(value, Style::Display, MAX_MESSAGE);
+    let mut words: Vec<_> = who.iter().chain([message]).map(display).collect();
+    let culprit = part.unwrap_or(form);
+    if culprit.is_true() {
+        words.push(brief(culprit));
+    }
+
+    let nearest = site::span(vm);
+    let culprit_span = span_within(std::slice::from_ref(culprit), &[form.span(), &nearest]);
+    let irritants = Value::list(std::iter::once(form).chain(part).cloned());
+    let fault = Fault::new(ErrorKind::Expansion, words.join(": "))
+        .with_signal(Signal::Irritants(message.clone(), irritants));
+    Err(fault.at(culprit.span()).at(&culprit_span.unwrap_or_default()).at(form.span()).at(&nearest))
+}
+
+fn variable_transformer(procedure: &Value) -> Result<Value> {
+    if !procedure.is_procedure() {
+        return Err(Fault::expected("a procedure", procedure));
+    }
+    Ok(Value::object(VariableTransformer(procedure.clone())))
+}
+
+fn as_patterns(value: &Value) -> Result<&SyntaxPatterns> {
+    value.downcast().ok_or_else(|| Fault::expected("compiled patterns", value))
+}
+
+fn fill(vm: &mut Vm, template: &Value, values: &[Value]) -> Result<Value> {
+    match template.downcast::<SyntaxTemplate>() {
+        Some(template) => template.fill(vm, values),
+        None => Err(Fault::expected("a compiled template", template)),
+    }
+}
+
+pub(super) const PRIMITIVES: &[Primitive] = &[
+    primitive!("(identifier? form)", "Whether the form is a name.", |_, form| {
+        Ok(form.as_symbol().is_some().into())
+    }),
+    primitive!("(syntax->datum form)", "The same as `strip-syntax`.", strip_marks),
+    primitive!(
+        "(datum->syntax identifier datum)",
+        "The datum, with its names as if they were written beside the identifier.",
+        datum_to_syntax
+    ),
+    primitive!(
+        "(bound-identifier=? a b)",
+        "Whether binding one name would bind the other.",
+        are_bound_alike
+    ),
+    primitive!(
+        "(free-identifier=? a b)",
+        "Whether two names mean the same where the macro is used.",
+        are_free_alike
+    ),
+    primitive!(
+        "(generate-temporaries list)",
+        "A list of new names, one for each item.",
+        temporaries
+    ),
+    primitive!(
+        "(syntax-violation who message form [part])",
+        "Raises an error that points at the part, or else at the form. If `who` is `#f`, the \
+         form's first name stands for it.",
+        violation
+    ),
+    primitive!(
+        "(make-variable-transformer procedure)",
+        "A transformer that also gets the assignments to its macro's name.",
+        variable_transformer
+    ),
+    primitive!(
+        "(%syntax-match patterns form tests clause)",
+        "The vector of what the variables of a clause's pattern match, or `#f`.",
+        |vm, patterns, form, tests, clause: usize| {
+            as_patterns(patterns)?.take_apart(vm, form, tests, clause)
+        }
+    ),
+    primitive!(
+        "(%no-syntax-match patterns form tests)",
+        "Raises the error for a form to which no clause applies.",
+        |vm, patterns, form, tests| Err(as_patterns(patterns)?.mismatch(vm, form, tests))
+    ),
+    primitive!(
+        "(%syntax-fill template value ...)",
+        "The form that a template gives for these values of its variables.",
+        fill
+    ),
+];
