@@ -1,114 +1,258 @@
-//! Tables of built-in functions, and reading their arguments.
+//! The types that a built-in's parameters can have.
 //!
-//! An optional argument that is skipped over by keywords is `Void`. A built-in whose signature ends
-//! in `keywords ...` gets its keyword arguments as a last [`Keywords`] argument.
+//! A built-in is an ordinary function. [`builtin!`] converts its arguments by the types of its
+//! parameters, and raises Python's `TypeError` where one does not fit:
+//!
+//! ```text
+//! fn zero_fill(vm: &mut Vm, text: Scanned, Count(width): Count) -> Result<String>
+//! builtin!("(zfill self width)", zero_fill)
+//! ```
+//!
+//! The signature's words are the names that keyword arguments go by. If it ends in `keywords ...`,
+//! the function takes any keywords, and its last parameter is a [`Variadic`].
 
-use crate::python::fail;
-use crate::python::opaque;
-use crate::python::types::classes::{call_special, plain};
-use crate::python::types::type_name;
-use crate::runtime::{Map, Primitive, Result, Str, Value, Vector, Vm};
-use rustc_hash::FxHashMap;
+use super::charges::scan;
+use super::operations::compare::truth;
+use super::types::classes::{call_special, plain};
+use super::types::exceptions::error;
+use super::types::numbers::Number;
+use super::types::type_name;
+use super::{fail, opaque};
+use crate::runtime::{Argument, Fault, Map, Parameter, Result, Str, Value, Vector, Vm};
+use num_bigint::{BigInt, Sign};
 use std::cell::Ref;
+use std::ops::Deref;
 use std::rc::Rc;
-use std::sync::OnceLock;
 
-pub(crate) const fn builtin(
-    signature: &'static str,
-    body: fn(&mut Vm, &[Value]) -> Result<Value>,
-) -> Primitive {
-    Primitive::new(signature, "", body)
+/// `builtin!(signature, body)` is a `primitive!` that Python's own manual documents.
+macro_rules! builtin {
+    ($signature:expr, $($body:tt)+) => {
+        $crate::runtime::primitive!($signature, "", $($body)+)
+    };
+}
+pub(crate) use builtin;
+
+/// An optional parameter. Where keywords have skipped over it, its argument is `Void`.
+pub(crate) struct Given<T>(pub Option<T>);
+
+impl<'a, T: Argument<'a>> Parameter<'a> for Given<T> {
+    #[inline(always)]
+    fn take(vm: &mut Vm, rest: &mut &'a [Value]) -> Result<Self> {
+        match rest.split_off_first() {
+            None | Some(Value::Void) => Ok(Given(None)),
+            Some(value) => Ok(Given(Some(T::convert(vm, value)?))),
+        }
+    }
 }
 
-/// Built-ins by name. The index is made on first use.
-pub(crate) struct Table {
-    groups: &'static [&'static [Primitive]],
-    index: OnceLock<FxHashMap<&'static str, &'static Primitive>>,
+impl Given<&Value> {
+    pub fn or_none(&self) -> Value {
+        self.0.cloned().unwrap_or(Value::Null)
+    }
 }
 
-impl Table {
-    pub const fn new(groups: &'static [&'static [Primitive]]) -> Table {
-        Table { groups, index: OnceLock::new() }
-    }
+/// An optional parameter for which `None` is as good as nothing.
+pub(crate) struct NotNone<T>(pub Option<T>);
 
-    pub fn entries(&self) -> impl Iterator<Item = &'static Primitive> {
-        self.groups.iter().copied().flatten()
+impl<'a, T: Argument<'a>> Parameter<'a> for NotNone<T> {
+    #[inline(always)]
+    fn take(vm: &mut Vm, rest: &mut &'a [Value]) -> Result<Self> {
+        match rest.split_off_first() {
+            None | Some(Value::Void | Value::Null) => Ok(NotNone(None)),
+            Some(value) => Ok(NotNone(Some(T::convert(vm, value)?))),
+        }
     }
+}
 
+impl NotNone<Index> {
     #[inline]
-    pub fn get(&self, name: &str) -> Option<&'static Primitive> {
-        let index =
-            self.index.get_or_init(|| self.entries().map(|entry| (entry.name, entry)).collect());
-        index.get(name).copied()
+    pub fn or(&self, default: i64) -> i64 {
+        self.0.map_or(default, |Index(index)| index)
     }
 }
 
+/// A keyword argument's name and value, as a map's entry.
+pub(crate) type Keyword = (Value, Value);
+
+/// The last argument of a built-in that takes any keywords: a map of them.
 pub(crate) struct Keywords(pub Value);
 opaque!(Keywords, "keyword arguments", 0);
 
-/// The positional and the keyword arguments of a built-in that takes any.
-pub(crate) fn split_keywords(arguments: &[Value]) -> (&[Value], Vec<(Value, Value)>) {
-    match arguments.split_last().map(|(last, rest)| (last.downcast(), rest)) {
-        Some((Some(Keywords(Value::Map(keywords))), rest)) => (rest, keywords.entries().collect()),
-        _ => (arguments, Vec::new()),
-    }
+/// All the remaining arguments of a built-in that takes any keywords.
+pub(crate) struct Variadic<'a> {
+    pub positional: &'a [Value],
+    pub keywords: Vec<Keyword>,
 }
 
-/// The positional arguments, and the values of the only keywords that `function` takes.
-pub(crate) fn with_keywords<'a, const N: usize>(
-    function: &str,
-    arguments: &'a [Value],
-    names: [&str; N],
-) -> Result<(&'a [Value], [Option<Value>; N])> {
-    let (positional, keywords) = split_keywords(arguments);
-    let mut values = [const { None }; N];
-    for (name, value) in keywords {
-        let name = name.text()?;
-        match names.iter().position(|known| *known == &*name) {
-            Some(at) => values[at] = Some(value),
-            None => {
-                return fail!(
-                    TypeError,
-                    "{function}() got an unexpected keyword argument '{name}'"
-                );
-            }
+impl<'a> Parameter<'a> for Variadic<'a> {
+    fn take(_: &mut Vm, rest: &mut &'a [Value]) -> Result<Self> {
+        let all = std::mem::take(rest);
+        if let [positional @ .., last] = all
+            && let Some(Keywords(Value::Map(keywords))) = last.downcast()
+        {
+            return Ok(Variadic { positional, keywords: keywords.entries().collect() });
         }
+        Ok(Variadic { positional: all, keywords: Vec::new() })
     }
-    Ok((positional, values))
 }
 
-pub(crate) fn given(arguments: &[Value], at: usize) -> Option<&Value> {
-    arguments.get(at).filter(|value| !matches!(value, Value::Void))
+impl Variadic<'_> {
+    /// The values of the only keywords that `function` takes.
+    pub fn named<const N: usize>(
+        &self,
+        function: &str,
+        names: [&str; N],
+    ) -> Result<[Option<&Value>; N]> {
+        let mut values = [None; N];
+        for (name, value) in &self.keywords {
+            let name = name.text()?;
+            let Some(at) = names.iter().position(|known| **known == *name) else {
+                return Err(unexpected_keyword(function, &name));
+            };
+            values[at] = Some(value);
+        }
+        Ok(values)
+    }
 }
 
-pub(crate) fn not_none(arguments: &[Value], at: usize) -> Option<&Value> {
-    given(arguments, at).filter(|value| !matches!(value, Value::Null))
+pub(crate) fn unexpected_keyword(function: &str, name: &str) -> Fault {
+    error("TypeError", format!("{function}() got an unexpected keyword argument '{name}'"))
+}
+
+pub(crate) fn repeated_argument(function: &str, name: &str) -> Fault {
+    error("TypeError", format!("{function}() got multiple values for argument '{name}'"))
+}
+
+pub(crate) fn missing_arguments(function: &str, names: &[&str]) -> Fault {
+    let plural = if names.len() == 1 { "" } else { "s" };
+    let names = names.join("', '");
+    error("TypeError", format!("{function}() is missing the required argument{plural} '{names}'"))
 }
 
 pub(crate) fn wrong_type<T>(wanted: &str, found: &Value) -> Result<T> {
     fail!(TypeError, "expected {wanted}, not '{}'", type_name(found))
 }
 
-#[inline]
-pub(crate) fn string(value: &Value) -> Result<&Rc<Str>> {
-    plain(value).as_str().map_or_else(|| wrong_type("a str", value), Ok)
+/// A `str`, or an instance of a subclass of it.
+pub(crate) struct PyStr<'a> {
+    /// It knows its characters' count and offsets.
+    pub string: &'a Rc<Str>,
+    text: Ref<'a, str>,
+}
+
+impl<'a> PyStr<'a> {
+    #[inline]
+    pub fn of(value: &'a Value) -> Result<PyStr<'a>> {
+        match plain(value) {
+            Value::Str(string) => Ok(PyStr { string, text: string.text() }),
+            _ => wrong_type("a str", value),
+        }
+    }
+
+    pub fn to_value(&self) -> Value {
+        Value::Str(self.string.clone())
+    }
+}
+
+impl Deref for PyStr<'_> {
+    type Target = str;
+
+    #[inline(always)]
+    fn deref(&self) -> &str {
+        &self.text
+    }
+}
+
+/// A `str` that is about to be read from end to end. Taking it pays for that.
+pub(crate) struct Scanned<'a>(PyStr<'a>);
+
+impl<'a> Deref for Scanned<'a> {
+    type Target = PyStr<'a>;
+
+    #[inline(always)]
+    fn deref(&self) -> &PyStr<'a> {
+        &self.0
+    }
+}
+
+pub(crate) struct List<'a>(pub &'a Rc<Vector>);
+
+/// A list or a tuple.
+pub(crate) struct Sequence<'a>(pub &'a Rc<Vector>);
+
+pub(crate) struct Dict<'a>(pub &'a Rc<Map>);
+
+/// A position. One beyond 64 bits becomes the nearest that is not.
+#[derive(Clone, Copy)]
+pub(crate) struct Index(pub i64);
+
+/// A width or a number of repeats: a negative one is zero.
+pub(crate) struct Count(pub usize);
+
+/// An integer of any size.
+pub(crate) struct Whole(pub BigInt);
+
+/// Anything that converts to a float, but for text.
+pub(crate) struct Real(pub f64);
+
+/// Any value, by whether Python takes it for true.
+pub(crate) struct Truth(pub bool);
+
+macro_rules! arguments {
+    ($($type:ty => |$vm:pat_param, $value:ident| $conversion:expr;)*) => {$(
+        impl<'a> Argument<'a> for $type {
+            #[inline(always)]
+            fn convert($vm: &mut Vm, $value: &'a Value) -> Result<Self> {
+                $conversion
+            }
+        }
+    )*};
+}
+
+arguments! {
+    PyStr<'a> => |_, value| PyStr::of(value);
+    Scanned<'a> => |vm, value| scanned(vm, value);
+    List<'a> => |_, value| list_items(value).map(List);
+    Sequence<'a> => |_, value| sequence_items(value).map(Sequence);
+    Dict<'a> => |_, value| dict_entries(value).map(Dict);
+    Index => |vm, value| to_index(vm, value).map(Index);
+    Count => |vm, value| to_count(vm, value).map(Count);
+    Whole => |vm, value| to_big(vm, value).map(Whole);
+    Real => |vm, value| to_real(vm, value).map(Real);
+    Truth => |vm, value| truth(vm, value).map(Truth);
 }
 
 #[inline]
-pub(crate) fn text(value: &Value) -> Result<Ref<'_, str>> {
-    Ok(string(value)?.text())
+fn scanned<'a>(vm: &mut Vm, value: &'a Value) -> Result<Scanned<'a>> {
+    let text = PyStr::of(value)?;
+    scan(vm, text.len())?;
+    Ok(Scanned(text))
 }
 
-pub(crate) fn list(value: &Value) -> Result<&Rc<Vector>> {
-    plain(value).as_vector().map_or_else(|| wrong_type("a list", value), Ok)
+pub(crate) fn list_items(value: &Value) -> Result<&Rc<Vector>> {
+    match plain(value) {
+        Value::Vector(items) => Ok(items),
+        _ => wrong_type("a list", value),
+    }
 }
 
-pub(crate) fn dict(value: &Value) -> Result<&Rc<Map>> {
-    plain(value).as_map().map_or_else(|| wrong_type("a dict", value), Ok)
+#[inline]
+pub(crate) fn sequence_items(value: &Value) -> Result<&Rc<Vector>> {
+    match plain(value) {
+        Value::Vector(items) | Value::Tuple(items) => Ok(items),
+        _ => wrong_type("a list or a tuple", value),
+    }
+}
+
+pub(crate) fn dict_entries(value: &Value) -> Result<&Rc<Map>> {
+    match plain(value) {
+        Value::Map(map) => Ok(map),
+        _ => wrong_type("a dict", value),
+    }
 }
 
 /// An `Int` or a `Big`, for anything that Python accepts as an index.
-pub(crate) fn integer(vm: &mut Vm, value: &Value) -> Result<Value> {
+pub(crate) fn to_integer(vm: &mut Vm, value: &Value) -> Result<Value> {
     match plain(value) {
         whole @ (Value::Int(_) | Value::Big(_)) => Ok(whole.clone()),
         truth @ (Value::True | Value::False) => Ok(Value::Int(truth.is_true().into())),
@@ -119,38 +263,37 @@ pub(crate) fn integer(vm: &mut Vm, value: &Value) -> Result<Value> {
     }
 }
 
-/// An index or a count. One beyond 64 bits becomes the nearest that is not.
+/// As an [`Index`].
 #[inline]
-pub(crate) fn index(vm: &mut Vm, value: &Value) -> Result<i64> {
+pub(crate) fn to_index(vm: &mut Vm, value: &Value) -> Result<i64> {
     if let Value::Int(small) = value {
         return Ok(*small);
     }
-    match integer(vm, value)? {
-        Value::Big(big) => {
-            Ok(if big.sign() == num_bigint::Sign::Minus { -i64::MAX } else { i64::MAX })
-        }
+    match to_integer(vm, value)? {
+        Value::Big(big) if big.sign() == Sign::Minus => Ok(-i64::MAX),
+        Value::Big(_) => Ok(i64::MAX),
         small => small.int(),
     }
 }
 
-pub(crate) fn index_or(vm: &mut Vm, arguments: &[Value], at: usize, default: i64) -> Result<i64> {
-    not_none(arguments, at).map_or(Ok(default), |value| index(vm, value))
+/// As a [`Count`].
+pub(crate) fn to_count(vm: &mut Vm, value: &Value) -> Result<usize> {
+    Ok(usize::try_from(to_index(vm, value)?.max(0)).unwrap_or(usize::MAX))
 }
 
-/// A width or a number of repeats: a negative one is zero.
-pub(crate) fn count(vm: &mut Vm, value: &Value) -> Result<usize> {
-    Ok(usize::try_from(index(vm, value)?.max(0)).unwrap_or(usize::MAX))
+pub(crate) fn to_big(vm: &mut Vm, value: &Value) -> Result<BigInt> {
+    let integer = to_integer(vm, value)?;
+    Ok(Number::of(&integer).and_then(Number::big).unwrap_or_default())
 }
 
-/// Counts a pass over this many bytes or items against the step limit.
-#[inline]
-pub(crate) fn scan(vm: &mut Vm, size: usize) -> Result<()> {
-    vm.spend(size / 16)
-}
-
-/// Fails unless a result of this many bytes may be made.
-#[inline]
-pub(crate) fn allocate(vm: &mut Vm, bytes: usize) -> Result<()> {
-    vm.reserve(bytes)?;
-    scan(vm, bytes)
+/// The float that a number, or an object with `__float__`, stands for.
+pub(crate) fn to_real(vm: &mut Vm, value: &Value) -> Result<f64> {
+    let mut own = call_special(vm, value, "__float__", &[])?;
+    if own.is_none() {
+        own = call_special(vm, value, "__index__", &[])?;
+    }
+    match Number::of(plain(own.as_ref().unwrap_or(value))) {
+        Some(number) => number.float(),
+        None => wrong_type("a real number", value),
+    }
 }

@@ -9,6 +9,7 @@
 //! back, since at a prompt an object outlives the render that made it.
 
 mod arguments;
+mod charges;
 mod format;
 mod modules;
 mod operations;
@@ -28,9 +29,13 @@ pub(crate) static LIBRARY: Library =
 
 const PRIMITIVES: &[&[Primitive]] = &[
     operations::attributes::PRIMITIVES,
+    operations::calls::PRIMITIVES,
+    operations::compare::COMPARISONS,
     operations::compare::PRIMITIVES,
     operations::imports::PRIMITIVES,
-    operations::operators::PRIMITIVES,
+    operations::iteration::PRIMITIVES,
+    operations::operators::BINARY_PRIMITIVES,
+    operations::operators::UNARY_PRIMITIVES,
     operations::repr::PRIMITIVES,
     operations::subscripts::PRIMITIVES,
     operations::variables::PRIMITIVES,
@@ -42,6 +47,8 @@ const PRIMITIVES: &[&[Primitive]] = &[
     types::lists::PRIMITIVES,
     types::loops::PRIMITIVES,
     types::sets::PRIMITIVES,
+    types::slices::PRIMITIVES,
+    types::tuples::PRIMITIVES,
 ];
 
 /// What the loader takes a module's file for. It is no template, so the engine does not list it.

@@ -1,13 +1,17 @@
 //! `str.format` and `str.format_map`.
 
-use crate::python::arguments::{allocate, split_keywords, text};
+use super::spec::{format_value, take_any};
+use crate::python::charges::allocate;
 use crate::python::fail;
-use crate::python::format::spec;
-use crate::python::operations::attributes::attribute;
-use crate::python::operations::repr;
-use crate::python::operations::subscripts;
-use crate::runtime::{Map, Result, Value, Vm};
+use crate::python::operations::attributes::get_attribute;
+use crate::python::operations::repr::convert_to_text;
+use crate::python::operations::subscripts::get_item;
+use crate::runtime::{Result, Value, Vm};
 
+/// A field's specification may have fields in it, but theirs may not.
+const MAX_LEVELS: usize = 2;
+
+/// Fills the fields of one format string.
 struct Formatter<'a> {
     positional: &'a [Value],
     named: &'a Value,
@@ -16,49 +20,67 @@ struct Formatter<'a> {
     has_numbered: bool,
 }
 
-pub(crate) fn format(vm: &mut Vm, a: &[Value]) -> Result<Value> {
-    let (positional, keywords) = split_keywords(&a[1..]);
-    run(vm, &a[0], positional, &Value::Map(Map::from_entries(keywords)))
-}
-
-pub(crate) fn run(
+pub(crate) fn format_fields(
     vm: &mut Vm,
-    template: &Value,
+    template: &str,
     positional: &[Value],
     named: &Value,
 ) -> Result<Value> {
     let mut formatter = Formatter { positional, named, automatic: 0, has_numbered: false };
-    formatter.expand(vm, &text(template)?, 2).map(Value::from)
+    formatter.expand(vm, template, MAX_LEVELS).map(Value::from)
 }
 
 /// The length of a field's name, in which brackets may hold any character.
 fn name_length(field: &str) -> usize {
-    let mut in_brackets = false;
-    let ends = |next| {
-        in_brackets = next == '[' || (in_brackets && next != ']');
-        !in_brackets && matches!(next, '!' | ':' | '{' | '}')
-    };
-    field.find(ends).unwrap_or(field.len())
+    let mut is_in_brackets = false;
+    for (at, character) in field.char_indices() {
+        match character {
+            '[' => is_in_brackets = true,
+            ']' => is_in_brackets = false,
+            '!' | ':' | '{' | '}' if !is_in_brackets => return at,
+            _ => {}
+        }
+    }
+    field.len()
+}
+
+/// The offset of the brace that closes one which is open already.
+fn closing_brace(text: &str) -> Option<usize> {
+    let mut depth = 0;
+    for (at, character) in text.char_indices() {
+        match character {
+            '{' => depth += 1,
+            '}' if depth == 0 => return Some(at),
+            '}' => depth -= 1,
+            _ => {}
+        }
+    }
+    None
+}
+
+/// Parts a field's name before its next attribute or subscript.
+fn split_step(path: &str) -> (&str, &str) {
+    path.split_at(path.find(['.', '[']).unwrap_or(path.len()))
+}
+
+fn as_number(key: &str) -> Option<usize> {
+    if key.starts_with('+') { None } else { key.parse().ok() }
 }
 
 impl Formatter<'_> {
     fn expand(&mut self, vm: &mut Vm, mut rest: &str, levels: usize) -> Result<String> {
         let mut result = String::new();
         while let Some(at) = rest.find(['{', '}']) {
-            let (brace, after) = rest[at..].split_at(1);
             result += &rest[..at];
+            let (brace, after) = rest[at..].split_at(1);
             if let Some(after) = after.strip_prefix(brace) {
                 result += brace;
                 rest = after;
                 continue;
             }
+
             let (name, after) = after.split_at(name_length(after));
-            let mut depth = 1;
-            let end = after.find(|next| {
-                depth += i32::from(next == '{') - i32::from(next == '}');
-                depth == 0
-            });
-            let Some(end) = end.filter(|_| brace == "{") else {
+            let ("{", Some(end)) = (brace, closing_brace(after)) else {
                 return fail!(ValueError, "Single '{brace}' encountered in format string");
             };
             let field = self.field(vm, name, &after[..end], levels)?;
@@ -70,61 +92,71 @@ impl Formatter<'_> {
         Ok(result + rest)
     }
 
-    /// `suffix` is the conversion and the spec.
+    /// `suffix` is the conversion and the specification.
     fn field(&mut self, vm: &mut Vm, name: &str, suffix: &str, levels: usize) -> Result<Value> {
-        let mut after = suffix.strip_prefix('!').unwrap_or(suffix).chars();
-        let conversion = suffix.starts_with('!').then(|| after.next().unwrap_or('}'));
-        let spec = after.as_str().strip_prefix(':').or(after.as_str().is_empty().then_some(""));
-        let Some(spec) = spec.filter(|_| levels > 0) else {
+        let mut rest = suffix;
+        let mut conversion = None;
+        if let Some(after) = suffix.strip_prefix('!') {
+            rest = after;
+            conversion = Some(take_any(&mut rest).unwrap_or('}'));
+        }
+        if levels == 0 || !(rest.is_empty() || rest.starts_with(':')) {
             return fail!(ValueError, "invalid field '{name}{suffix}' in format string");
-        };
+        }
+
         let mut value = self.value(vm, name)?;
         if let Some(conversion) = conversion {
-            value = repr::convert(vm, &value, conversion)?;
+            value = convert_to_text(vm, &value, conversion)?;
         }
-        let spec = self.expand(vm, spec, levels - 1)?;
-        spec::format(vm, &value, &spec)
+        let spec = self.expand(vm, rest.strip_prefix(':').unwrap_or(""), levels - 1)?;
+        format_value(vm, &value, &spec)
     }
 
     fn value(&mut self, vm: &mut Vm, name: &str) -> Result<Value> {
-        let split = |path: &str| path.find(['.', '[']).unwrap_or(path.len());
-        let number = |key: &str| key.parse::<usize>().ok().filter(|_| !key.starts_with('+'));
-        let (first, mut path) = name.split_at(split(name));
-        self.automatic += usize::from(first.is_empty());
-        self.has_numbered |= number(first).is_some();
-        if self.has_numbered && self.automatic > 0 {
-            return fail!(
-                ValueError,
-                "cannot mix automatic field numbering and manual field specification"
-            );
-        }
-        let mut value = match number(first).or(first.is_empty().then(|| self.automatic - 1)) {
-            Some(at) if at < self.positional.len() => self.positional[at].clone(),
-            Some(at) => {
-                return fail!(
-                    IndexError,
-                    "Replacement index {at} out of range for positional args tuple"
-                );
-            }
-            None => subscripts::item(vm, self.named, &first.into())?,
-        };
+        let (first, mut path) = split_step(name);
+        let mut value = self.argument(vm, first)?;
         while !path.is_empty() {
             if let Some(after) = path.strip_prefix('.') {
-                value = attribute(vm, &value, &after[..split(after)].into())?;
-                path = &after[split(after)..];
-            } else if let Some((key, after)) =
-                path.strip_prefix('[').and_then(|inside| inside.split_once(']'))
+                let (attribute, after) = split_step(after);
+                value = get_attribute(vm, &value, &attribute.into())?;
+                path = after;
+            } else if let Some(inside) = path.strip_prefix('[')
+                && let Some((key, after)) = inside.split_once(']')
             {
-                value = subscripts::item(
-                    vm,
-                    &value,
-                    &number(key).map_or_else(|| key.into(), Value::from),
-                )?;
+                let key = as_number(key).map_or_else(|| key.into(), Value::from);
+                value = get_item(vm, &value, &key)?;
                 path = after;
             } else {
                 return fail!(ValueError, "invalid field name '{name}' in format string");
             }
         }
         Ok(value)
+    }
+
+    /// By its name, by its number, or the next one if the key is empty.
+    fn argument(&mut self, vm: &mut Vm, key: &str) -> Result<Value> {
+        let position = if key.is_empty() {
+            self.automatic += 1;
+            self.automatic - 1
+        } else if let Some(number) = as_number(key) {
+            self.has_numbered = true;
+            number
+        } else {
+            return get_item(vm, self.named, &key.into());
+        };
+
+        if self.has_numbered && self.automatic > 0 {
+            return fail!(
+                ValueError,
+                "cannot mix automatic field numbering and manual field specification"
+            );
+        }
+        match self.positional.get(position) {
+            Some(value) => Ok(value.clone()),
+            None => fail!(
+                IndexError,
+                "Replacement index {position} out of range for positional args tuple"
+            ),
+        }
     }
 }

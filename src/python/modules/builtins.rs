@@ -1,50 +1,57 @@
-//! The built-in functions.
+//! The names that Python has without an import.
 
-use crate::python::ELLIPSIS;
-use crate::python::NOT_IMPLEMENTED;
-use crate::python::arguments::{
-    Table, builtin, given, index, integer, not_none, string, text, with_keywords,
+use crate::python::arguments::{Given, NotNone, PyStr, Variadic, builtin, to_big, to_integer};
+use crate::python::format::spec::format_value;
+use crate::python::operations::attributes::{
+    attribute_names, delete_attribute, get_attribute, namespace_of, optional_attribute,
+    set_attribute,
 };
-use crate::python::fail;
-use crate::python::format::spec;
-use crate::python::operations::attributes::{self, attribute, namespace, optional_attribute};
-use crate::python::operations::compare::{self, Comparison, truth};
-use crate::python::operations::operators::{self, Operator, binary};
-use crate::python::operations::repr;
-use crate::python::operations::subscripts;
-use crate::python::types::classes::is_subclass_of_any;
-use crate::python::types::exceptions::{self, HIERARCHY, unsupported};
-use crate::python::types::functions::{call, is_callable};
-use crate::python::types::integers;
-use crate::python::types::iterators::{self, Cursor};
-use crate::python::types::lists;
-use crate::python::types::numbers;
-use crate::python::types::{self, type_of};
+use crate::python::operations::calls::is_callable;
+use crate::python::operations::compare::{Comparison, holds, truth};
+use crate::python::operations::hashing::hash_of;
+use crate::python::operations::iteration::{Cursor, collect, iter, next_or_stop};
+use crate::python::operations::operators::{Operator, absolute, binary};
+use crate::python::operations::repr::{convert_to_text, repr, str_of};
+use crate::python::operations::subscripts::length_of;
+use crate::python::types::classes::{
+    call_special, is_instance, is_subclass_of_any, plain, special,
+};
+use crate::python::types::dicts::View;
+use crate::python::types::exceptions::{exception_class, exception_names};
+use crate::python::types::integers::modular_power;
+use crate::python::types::iterators::{Feed, Iterators};
+use crate::python::types::lists::{sort_key, sorted_items};
+use crate::python::types::numbers::round_number;
+use crate::python::types::ranges::Range;
+use crate::python::types::strings::{character_of, code_of, only_character};
+use crate::python::types::{NAMED_TYPES, Table, is, type_name};
+use crate::python::{ELLIPSIS, NOT_IMPLEMENTED, fail, tuple};
 use crate::runtime::{Primitive, Result, Value, Vm};
+use std::collections::BTreeSet;
 
-static FUNCTIONS: Table = Table::new(&[GENERAL, iterators::BUILTINS]);
+static FUNCTIONS: Table = Table::new(&[GENERAL, ITERATORS]);
 
 pub(crate) fn find(vm: &mut Vm, name: &str) -> Option<Value> {
+    if let Some(function) = FUNCTIONS.get(name) {
+        return Some(Value::Primitive(function));
+    }
+    if let Some(known) = NAMED_TYPES.iter().find(|known| known.name() == name) {
+        return Some(known.value());
+    }
     match name {
-        _ if let Some(function) = FUNCTIONS.get(name) => Some(Value::Primitive(function)),
-        _ if let Some(known) = types::NAMED.iter().find(|known| known.name() == name) => {
-            Some(known.value())
-        }
         "NotImplemented" => Some(NOT_IMPLEMENTED),
         "Ellipsis" => Some(ELLIPSIS),
-        "IOError" => exceptions::exception_class(vm, "OSError"),
+        "IOError" => exception_class(vm, "OSError"),
         "__name__" => Some("__main__".into()),
-        _ => exceptions::exception_class(vm, name),
+        _ => exception_class(vm, name),
     }
 }
 
+/// For spelling hints.
 pub(crate) fn names() -> impl Iterator<Item = &'static str> {
     let functions = FUNCTIONS.entries().map(|function| function.name);
-    let types = types::NAMED.iter().map(|known| known.name());
-    functions
-        .chain(types)
-        .chain(HIERARCHY.iter().map(|class| class.0))
-        .chain(["True", "False", "None"])
+    let types = NAMED_TYPES.iter().map(|known| known.name());
+    functions.chain(types).chain(exception_names()).chain(["True", "False", "None"])
 }
 
 /// Whether any item has this truth.
@@ -58,11 +65,12 @@ fn any_is(vm: &mut Vm, iterable: &Value, wanted: bool) -> Result<bool> {
     Ok(false)
 }
 
-fn extreme(vm: &mut Vm, a: &[Value], function: &str, beats: Comparison) -> Result<Value> {
-    let (candidates, [key, default]) = with_keywords(function, a, ["key", "default"])?;
-    let mut items = match candidates {
+/// `max` or `min`: the first item whose rank `beats` every earlier one.
+fn extreme(vm: &mut Vm, function: &str, beats: Comparison, arguments: Variadic) -> Result<Value> {
+    let [key, default] = arguments.named(function, ["key", "default"])?;
+    let mut items = match arguments.positional {
         [iterable] => Cursor::to_the_end(vm, iterable)?,
-        [_, _, ..] if default.is_none() => Cursor::new(vm, &crate::python::tuple(candidates))?,
+        several @ [_, _, ..] if default.is_none() => Cursor::new(vm, &tuple(several))?,
         _ => {
             return fail!(
                 TypeError,
@@ -70,24 +78,27 @@ fn extreme(vm: &mut Vm, a: &[Value], function: &str, beats: Comparison) -> Resul
             );
         }
     };
-    let key = key.filter(|key| !matches!(key, Value::Null));
-    let mut best: Option<(Value, Value)> = None;
+
+    let Some(mut best) = items.next(vm)? else {
+        return match default {
+            Some(default) => Ok(default.clone()),
+            None => fail!(ValueError, "{function}() arg is an empty sequence"),
+        };
+    };
+    let mut best_rank = sort_key(vm, key, &best)?;
     while let Some(item) = items.next(vm)? {
-        let rank = key
-            .as_ref()
-            .map_or_else(|| Ok(item.clone()), |key| call(vm, key, std::slice::from_ref(&item)))?;
-        if best.as_ref().map_or(Ok(true), |(best, _)| compare::test(vm, beats, &rank, best))? {
-            best = Some((rank, item));
+        let rank = sort_key(vm, key, &item)?;
+        if holds(vm, beats, &rank, &best_rank)? {
+            best = item;
+            best_rank = rank;
         }
     }
-    best.map(|(_, item)| item)
-        .or(default)
-        .map_or_else(|| fail!(ValueError, "{function}() arg is an empty sequence"), Ok)
+    Ok(best)
 }
 
-fn sum(vm: &mut Vm, a: &[Value]) -> Result<Value> {
-    let (mut items, mut total) =
-        (Cursor::to_the_end(vm, &a[0])?, given(a, 1).cloned().unwrap_or(Value::Int(0)));
+fn sum(vm: &mut Vm, iterable: &Value, Given(start): Given<&Value>) -> Result<Value> {
+    let mut items = Cursor::to_the_end(vm, iterable)?;
+    let mut total = start.cloned().unwrap_or(Value::Int(0));
     if total.as_str().is_some() {
         return fail!(TypeError, "sum() can't sum strings [use ''.join(seq) instead]");
     }
@@ -97,104 +108,185 @@ fn sum(vm: &mut Vm, a: &[Value]) -> Result<Value> {
     Ok(total)
 }
 
-fn print(vm: &mut Vm, a: &[Value]) -> Result<Value> {
-    let (values, [separator, end, _, _]) =
-        with_keywords("print", a, ["sep", "end", "file", "flush"])?;
-    let or = |given: Option<Value>, default: &str| {
-        given.filter(|text| !matches!(text, Value::Null)).unwrap_or(default.into())
-    };
-    let (separator, end) = (or(separator, " "), or(end, "\n"));
-    let words = values
-        .iter()
-        .map(|value| Ok(repr::str_of(vm, value)?.text().to_owned()))
-        .collect::<Result<Vec<_>>>()?;
-    vm.print_diagnostic(&(words.join(&text(&separator)?) + &text(&end)?)).map(|()| Value::Null)
-}
-
-fn chr(vm: &mut Vm, a: &[Value]) -> Result<Value> {
-    character(vm, &a[0]).map(|character| character.to_string().into())
-}
-
-pub(crate) fn character(vm: &mut Vm, code: &Value) -> Result<char> {
-    match index(vm, code)? {
-        code @ 0..0x11_0000 => {
-            char::from_u32(code as u32).ok_or_else(|| unsupported("lone surrogates"))
-        }
-        _ => fail!(ValueError, "chr() arg not in range(0x110000)"),
+/// It goes to standard error, since the output is the template's text.
+fn print(vm: &mut Vm, arguments: Variadic) -> Result<Value> {
+    let [separator, end, _, _] = arguments.named("print", ["sep", "end", "file", "flush"])?;
+    let mut words = Vec::new();
+    for value in arguments.positional {
+        words.push(str_of(vm, value)?.text().to_owned());
     }
+
+    let text_or = |given: Option<&Value>, default: &str| -> Result<String> {
+        match given {
+            None | Some(Value::Null) => Ok(default.to_owned()),
+            Some(text) => Ok(PyStr::of(text)?.to_owned()),
+        }
+    };
+    let line = words.join(&text_or(separator, " ")?) + &text_or(end, "\n")?;
+    vm.print_diagnostic(&line)?;
+    Ok(Value::Null)
 }
 
 fn in_radix(vm: &mut Vm, value: &Value, spec: &str) -> Result<Value> {
-    integer(vm, value).and_then(|number| spec::format(vm, &number, spec))
+    let number = to_integer(vm, value)?;
+    format_value(vm, &number, spec)
+}
+
+fn dir(object: &Value) -> Result<Value> {
+    let names: BTreeSet<_> = attribute_names(object).into_iter().collect();
+    Ok(Value::new_vector(names.into_iter().map(Value::from).collect()))
+}
+
+fn format(vm: &mut Vm, value: &Value, Given(spec): Given<PyStr>) -> Result<Value> {
+    format_value(vm, value, spec.as_deref().unwrap_or(""))
+}
+
+fn getattr(
+    vm: &mut Vm,
+    object: &Value,
+    name: &Value,
+    Given(default): Given<&Value>,
+) -> Result<Value> {
+    match default {
+        Some(default) => Ok(optional_attribute(vm, object, name)?.unwrap_or(default.clone())),
+        None => get_attribute(vm, object, name),
+    }
+}
+
+fn hasattr(vm: &mut Vm, object: &Value, name: &Value) -> Result<bool> {
+    Ok(optional_attribute(vm, object, name)?.is_some())
+}
+
+fn id(object: &Value) -> Result<Value> {
+    match object.container_id() {
+        Some(address) => Ok(address.into()),
+        None => Ok(Value::Int((object.hash() >> 1) as i64)),
+    }
+}
+
+fn ord(text: PyStr) -> Result<Value> {
+    let Some(character) = only_character(text.string) else {
+        let length = text.string.count();
+        return fail!(TypeError, "ord() expected a character, but string of length {length} found");
+    };
+    Ok(code_of(character))
+}
+
+fn pow(
+    vm: &mut Vm,
+    base: &Value,
+    exponent: &Value,
+    NotNone(modulus): NotNone<&Value>,
+) -> Result<Value> {
+    let Some(modulus) = modulus else { return binary(vm, Operator::Power, base, exponent) };
+    let base = to_big(vm, base)?;
+    let exponent = to_big(vm, exponent)?;
+    let modulus = to_big(vm, modulus)?;
+    modular_power(vm, base, exponent, modulus).map(Value::from)
+}
+
+fn vars(object: &Value) -> Result<Value> {
+    match namespace_of(object) {
+        Some(attributes) => Ok(Value::Map(attributes)),
+        None => fail!(TypeError, "vars() argument must have __dict__ attribute"),
+    }
 }
 
 const GENERAL: &[Primitive] = &[
-    builtin("(abs x)", |vm, a| operators::absolute(vm, &a[0])),
-    builtin("(all iterable)", |vm, a| Ok((!any_is(vm, &a[0], false)?).into())),
-    builtin("(any iterable)", |vm, a| Ok(any_is(vm, &a[0], true)?.into())),
-    builtin("(ascii object)", |vm, a| repr::convert(vm, &a[0], 'a')),
-    builtin("(bin number)", |vm, a| in_radix(vm, &a[0], "#b")),
-    builtin("(callable object)", |_, a| Ok(is_callable(&a[0]).into())),
-    builtin("(chr code)", chr),
-    builtin("(delattr object name)", attributes::delete_attribute),
-    builtin("(dir object)", |_, a| {
-        let names: std::collections::BTreeSet<_> =
-            attributes::attribute_names(&a[0]).into_iter().collect();
-        Ok(Value::new_vector(names.into_iter().map(Value::from).collect()))
+    builtin!("(abs x)", absolute),
+    builtin!("(all iterable)", |vm, iterable| Ok((!any_is(vm, iterable, false)?).into())),
+    builtin!("(any iterable)", |vm, iterable| Ok(any_is(vm, iterable, true)?.into())),
+    builtin!("(ascii object)", |vm, object| convert_to_text(vm, object, 'a')),
+    builtin!("(bin number)", |vm, number| in_radix(vm, number, "#b")),
+    builtin!("(callable object)", |_, object| Ok(is_callable(object).into())),
+    builtin!("(chr code)", |vm, code| Ok(character_of(vm, code)?.to_string().into())),
+    builtin!("(delattr object name)", delete_attribute),
+    builtin!("(dir object)", dir),
+    builtin!("(divmod x y)", |vm, left, right| binary(vm, Operator::DivMod, left, right)),
+    builtin!("(format value [format_spec])", format),
+    builtin!("(getattr object name [default])", getattr),
+    builtin!("(hasattr object name)", hasattr),
+    builtin!("(hash object)", |vm, object| Ok(Value::Int(hash_of(vm, object)? as i64))),
+    builtin!("(hex number)", |vm, number| in_radix(vm, number, "#x")),
+    builtin!("(id object)", id),
+    builtin!("(isinstance object classes)", is_instance),
+    builtin!("(issubclass class classes)", is_subclass_of_any),
+    builtin!("(len object)", length_of),
+    builtin!("(max keywords ...)", |vm, all: Variadic| extreme(
+        vm,
+        "max",
+        Comparison::Greater,
+        all
+    )),
+    builtin!("(min keywords ...)", |vm, all: Variadic| extreme(vm, "min", Comparison::Less, all)),
+    builtin!("(oct number)", |vm, number| in_radix(vm, number, "#o")),
+    builtin!("(ord character)", ord),
+    builtin!("(pow base exp [mod])", pow),
+    builtin!("(print keywords ...)", print),
+    builtin!("(repr object)", repr),
+    builtin!("(round number [ndigits])", round_number),
+    builtin!("(setattr object name value)", set_attribute),
+    builtin!("(sorted iterable keywords ...)", |vm, iterable, options: Variadic| {
+        sorted_items(vm, "sorted", iterable, options).map(Value::new_vector)
     }),
-    builtin("(divmod x y)", |vm, a| binary(vm, Operator::DivMod, &a[0], &a[1])),
-    builtin("(format value [format_spec])", |vm, a| match given(a, 1) {
-        Some(spec) => spec::format(vm, &a[0], &text(spec)?),
-        None => spec::format(vm, &a[0], ""),
-    }),
-    builtin("(getattr object name [default])", |vm, a| match given(a, 2) {
-        Some(default) => string(&a[1])
-            .and_then(|_| optional_attribute(vm, &a[0], &a[1]))
-            .map(|found| found.unwrap_or(default.clone())),
-        None => attribute(vm, &a[0], &a[1]),
-    }),
-    builtin("(hasattr object name)", |vm, a| {
-        Ok(optional_attribute(vm, &a[0], &a[1])?.is_some().into())
-    }),
-    builtin("(hash object)", |vm, a| compare::hash(vm, &a[0]).map(|hash| Value::Int(hash as i64))),
-    builtin("(hex number)", |vm, a| in_radix(vm, &a[0], "#x")),
-    builtin("(id object)", |_, a| {
-        Ok(a[0].container_id().map_or_else(|| Value::Int((a[0].hash() >> 1) as i64), Value::from))
-    }),
-    builtin("(isinstance object classes)", |vm, a| {
-        is_subclass_of_any(vm, &type_of(&a[0]), &a[1]).map(Value::from)
-    }),
-    builtin("(issubclass class classes)", |vm, a| {
-        is_subclass_of_any(vm, &a[0], &a[1]).map(Value::from)
-    }),
-    builtin("(len object)", |vm, a| subscripts::length(vm, &a[0])),
-    builtin("(max keywords ...)", |vm, a| extreme(vm, a, "max", Comparison::Greater)),
-    builtin("(min keywords ...)", |vm, a| extreme(vm, a, "min", Comparison::Less)),
-    builtin("(oct number)", |vm, a| in_radix(vm, &a[0], "#o")),
-    builtin("(ord character)", |_, a| match (string(&a[0])?.count(), string(&a[0])?.char_at(0)) {
-        (1, Some(character)) => Ok(Value::Int(u32::from(character).into())),
-        (length, _) => {
-            fail!(TypeError, "ord() expected a character, but string of length {length} found")
-        }
-    }),
-    builtin("(pow base exp [mod])", |vm, a| match not_none(a, 2) {
-        Some(_) => integers::modular_power(vm, a),
-        None => binary(vm, Operator::Power, &a[0], &a[1]),
-    }),
-    builtin("(print keywords ...)", print),
-    builtin("(repr object)", |vm, a| repr::convert(vm, &a[0], 'r')),
-    builtin("(round number [ndigits])", numbers::round),
-    builtin("(setattr object name value)", |vm, a| {
-        attributes::set_attribute(vm, &a[0], &a[1], a[2].clone())
-    }),
-    builtin("(sorted iterable keywords ...)", |vm, a| {
-        lists::sorted(vm, "sorted", a).map(Value::new_vector)
-    }),
-    builtin("(sum iterable [start])", sum),
-    builtin("(vars object)", |_, a| {
-        namespace(&a[0]).map_or_else(
-            || fail!(TypeError, "vars() argument must have __dict__ attribute"),
-            |own| Ok(Value::Map(own)),
-        )
-    }),
+    builtin!("(sum iterable [start])", sum),
+    builtin!("(vars object)", vars),
+];
+
+fn make_iterator(vm: &mut Vm, object: &Value, sentinel: Option<&Value>) -> Result<Value> {
+    let Some(sentinel) = sentinel else { return iter(vm, object) };
+    Ok(Feed::UntilEqual { function: object.clone(), sentinel: sentinel.clone() }.into_iterator())
+}
+
+fn reversed(vm: &mut Vm, object: &Value) -> Result<Value> {
+    if let Some(own) = call_special(vm, object, "__reversed__", &[])? {
+        return Ok(own);
+    }
+    if let Some(range) = object.downcast::<Range>() {
+        return Ok(Feed::Range(range.reversed()).into_iterator());
+    }
+
+    let sequence = match plain(object) {
+        Value::Vector(_) | Value::Tuple(_) | Value::Str(_) => object.clone(),
+        inner if inner.as_map().is_some() || is::<View>(inner) => tuple(collect(vm, inner)?),
+        _ if special(object, "__getitem__").is_some() => object.clone(),
+        _ => return fail!(TypeError, "'{}' object is not reversible", type_name(object)),
+    };
+    let length = length_of(vm, &sequence)?.index()?;
+    Ok(Feed::Reversed { sequence, length }.into_iterator())
+}
+
+fn iterators_of(vm: &mut Vm, iterables: &[Value]) -> Result<Iterators> {
+    iterables.iter().map(|iterable| iter(vm, iterable)).collect()
+}
+
+fn map(vm: &mut Vm, function: &Value, iterables: &[Value]) -> Result<Value> {
+    let iterators = iterators_of(vm, iterables)?;
+    Ok(Feed::Map { function: function.clone(), iterators }.into_iterator())
+}
+
+fn filter(vm: &mut Vm, test: &Value, iterable: &Value) -> Result<Value> {
+    Ok(Feed::Filter { test: test.clone(), iterator: iter(vm, iterable)? }.into_iterator())
+}
+
+fn enumerate(vm: &mut Vm, iterable: &Value, Given(start): Given<&Value>) -> Result<Value> {
+    let start = to_integer(vm, start.unwrap_or(&Value::Int(0)))?;
+    Ok(Feed::Enumerate { start, iterator: iter(vm, iterable)? }.into_iterator())
+}
+
+fn zip(vm: &mut Vm, arguments: Variadic) -> Result<Value> {
+    let [strict] = arguments.named("zip", ["strict"])?;
+    let is_strict = truth(vm, strict.unwrap_or(&Value::False))?;
+    let iterators = iterators_of(vm, arguments.positional)?;
+    Ok(Feed::Zip { iterators, is_strict }.into_iterator())
+}
+
+const ITERATORS: &[Primitive] = &[
+    builtin!("(iter object [sentinel])", make_iterator),
+    builtin!("(next iterator [default])", next_or_stop),
+    builtin!("(reversed sequence)", reversed),
+    builtin!("(map function iterable more ...)", map),
+    builtin!("(filter function iterable)", filter),
+    builtin!("(enumerate iterable [start])", enumerate),
+    builtin!("(zip keywords ...)", zip),
 ];

@@ -1,70 +1,24 @@
 //! Reading and writing attributes, and finding methods.
 
+use super::calls::{Dispatch, accepts, call, is_callable};
 use crate::error::did_you_mean;
-use crate::python::arguments::{builtin, given, string, text};
-use crate::python::fail;
-use crate::python::opaque;
-use crate::python::operations::imports::Module;
-use crate::python::operations::subscripts::Slice;
-use crate::python::tuple;
+use crate::python::arguments::PyStr;
 use crate::python::types::classes::{
-    Class, Instance, Super, call_special, class_of, plain, special,
+    Class, Instance, Super, call_special, class_of, is_class, plain, special,
 };
+use crate::python::types::descriptors::{ClassMethod, Property, StaticMethod};
 use crate::python::types::exceptions::{catching, error, unsupported};
-use crate::python::types::functions::{
-    Bound, Dispatch, Function, accepts, bound, call, is_callable,
-};
+use crate::python::types::functions::{Bound, Function, bound};
 use crate::python::types::loops::Loop;
+use crate::python::types::module::Module;
+use crate::python::types::numbers::Number;
+use crate::python::types::objects::OBJECT;
 use crate::python::types::ranges::Range;
-use crate::python::types::{OBJECT, as_type, builtin_type, type_name, type_of};
-use crate::runtime::{Fault, Map, Opaque, Primitive, Result, Value, Vm};
+use crate::python::types::slices::Slice;
+use crate::python::types::{as_type, builtin_type, is, type_name, type_of};
+use crate::python::{fail, tuple};
+use crate::runtime::{Fault, Map, Opaque, Primitive, Result, Str, Value, Vm, primitive};
 use std::rc::Rc;
-
-pub(crate) struct StaticMethod(pub Value);
-opaque!(StaticMethod, "staticmethod", 0);
-
-pub(crate) struct ClassMethod(pub Value);
-opaque!(ClassMethod, "classmethod", 0);
-
-/// A tuple of the getter, the setter and the deleter, each of which may be `None`.
-pub(crate) struct Property(Value);
-opaque!(Property, "property", 0);
-
-impl Property {
-    fn accessor(&self, at: usize) -> Option<Value> {
-        let Value::Tuple(accessors) = &self.0 else { return None };
-        accessors.get(at).filter(|accessor| !matches!(accessor, Value::Null))
-    }
-
-    fn run(&self, vm: &mut Vm, at: usize, arguments: &[Value]) -> Result<Value> {
-        match self.accessor(at) {
-            Some(accessor) => call(vm, &accessor, arguments),
-            None => fail!(
-                AttributeError,
-                "this property has no {}",
-                ["getter", "setter", "deleter"][at]
-            ),
-        }
-    }
-}
-
-pub(crate) fn new_property(_: &mut Vm, a: &[Value]) -> Result<Value> {
-    Ok(Value::object(Property(tuple(
-        [0, 1, 2].map(|at| given(a, at).cloned().unwrap_or(Value::Null)),
-    ))))
-}
-
-fn with_accessor(vm: &mut Vm, a: &[Value], replaced: usize) -> Result<Value> {
-    let old =
-        |at| a[0].downcast::<Property>().and_then(|old| old.accessor(at)).unwrap_or(Value::Null);
-    new_property(vm, &[0, 1, 2].map(|at| if at == replaced { a[1].clone() } else { old(at) }))
-}
-
-pub(crate) const PROPERTY_METHODS: &[Primitive] = &[
-    builtin("(getter self function)", |vm, a| with_accessor(vm, a, 0)),
-    builtin("(setter self function)", |vm, a| with_accessor(vm, a, 1)),
-    builtin("(deleter self function)", |vm, a| with_accessor(vm, a, 2)),
-];
 
 /// A method of a host's object, which can be found only by calling it.
 struct HostMethod {
@@ -82,17 +36,14 @@ impl Opaque for HostMethod {
     }
 
     fn call(&self, vm: &mut Vm, arguments: &[Value]) -> Result<Value> {
-        let name = self.name.text()?;
-        match self
-            .object
-            .as_host_object()
-            .map(|host| host.call_member(&name, arguments))
-            .transpose()?
-        {
-            Some(Some(result)) => Ok(result),
-            _ => attribute(vm, &self.object, &self.name)
-                .and_then(|member| call(vm, &member, arguments)),
+        if let Some(host) = self.object.as_host_object() {
+            let result = host.call_member(&self.name.text()?, arguments)?;
+            if let Some(result) = result {
+                return Ok(result);
+            }
         }
+        let member = get_attribute(vm, &self.object, &self.name)?;
+        call(vm, &member, arguments)
     }
 }
 
@@ -109,21 +60,21 @@ pub(crate) fn bind_member(
 ) -> Result<Value> {
     if let Some(StaticMethod(function)) = member.downcast() {
         return Ok(function.clone());
-    } else if let Some(ClassMethod(function)) = member.downcast() {
+    }
+    if let Some(ClassMethod(function)) = member.downcast() {
         return Ok(bound(function.clone(), class));
     }
     let owner = instance.cloned().unwrap_or(Value::Null);
     if let Some(value) = call_special(vm, &member, "__get__", &[owner, class.clone()])? {
         return Ok(value);
     }
+
     let Some(instance) = instance else { return Ok(member) };
     match &member {
         Value::Primitive(method) if takes_receiver(method) => Ok(bound(member, instance)),
-        _ if member.downcast::<Function>().is_some() => Ok(bound(member, instance)),
-        _ => match member.downcast::<Property>() {
-            Some(property) => property.run(vm, 0, std::slice::from_ref(instance)),
-            None => Ok(member),
-        },
+        _ if is::<Function>(&member) => Ok(bound(member, instance)),
+        _ if let Some(property) = member.downcast::<Property>() => property.get(vm, instance),
+        _ => Ok(member),
     }
 }
 
@@ -136,97 +87,122 @@ fn class_member(class: &Value, name: &str) -> Option<Value> {
 }
 
 /// The map in which a value keeps its own attributes.
-pub(crate) fn namespace(value: &Value) -> Option<Rc<Map>> {
-    let holder = (value.downcast::<Instance>().map(|instance| &instance.attributes))
-        .or_else(|| value.downcast::<Module>().map(|module| &module.globals))
-        .or_else(|| value.downcast::<Class>().map(|class| &class.members));
-    holder.and_then(Value::as_map).cloned().or_else(|| value.downcast().map(Function::attributes))
+pub(crate) fn namespace_of(value: &Value) -> Option<Rc<Map>> {
+    match value {
+        _ if let Some(Instance { attributes, .. }) = value.downcast() => {
+            attributes.as_map().cloned()
+        }
+        _ if let Some(Module { globals, .. }) = value.downcast() => globals.as_map().cloned(),
+        _ if let Some(Class { members, .. }) = value.downcast() => members.as_map().cloned(),
+        _ => value.downcast().map(Function::attributes),
+    }
+}
+
+fn base_of(class: &Value) -> Value {
+    match class.downcast() {
+        None | Some(Class { base: Value::Null, .. }) => OBJECT.value(),
+        Some(Class { base, .. }) => base.clone(),
+    }
+}
+
+/// The class and its bases, down to `object`.
+fn resolution_order(class: &Value) -> Value {
+    let mut classes = Vec::new();
+    let mut class = class.clone();
+    while !class.same(&OBJECT.value()) {
+        let base = base_of(&class);
+        classes.push(class);
+        class = base;
+    }
+    classes.push(class);
+    tuple(classes)
 }
 
 fn class_attribute(vm: &mut Vm, class: &Value, name: &str) -> Result<Option<Value>> {
-    let own = class.downcast::<Class>();
-    let base = || own.map(|own| own.base.clone()).filter(|base| !matches!(base, Value::Null));
     Ok(match name {
-        "__name__" | "__qualname__" => own
-            .map(|own| own.name.as_str())
-            .or(as_type(class).map(|own| own.name()))
-            .map(Value::from),
-        "__mro__" => {
-            let bases = std::iter::successors(Some(class.clone()), |class| {
-                Some(class.downcast::<Class>()?.base.clone())
-            });
-            let is_above_object =
-                |base: &Value| !matches!(base, Value::Null) && !base.same(&OBJECT.value());
-            Some(tuple(
-                bases.take_while(is_above_object).chain([OBJECT.value()]).collect::<Vec<_>>(),
-            ))
+        "__name__" | "__qualname__" => match class.downcast::<Class>() {
+            Some(class) => Some(class.name.as_str().into()),
+            None => as_type(class).map(|builtin| builtin.name().into()),
+        },
+        "__mro__" => Some(resolution_order(class)),
+        "__base__" => Some(base_of(class)),
+        "__bases__" => Some(tuple([base_of(class)])),
+        _ => {
+            let Some(member) = class_member(class, name) else { return Ok(None) };
+            Some(bind_member(vm, member, None, class)?)
         }
-        "__base__" => Some(base().unwrap_or(OBJECT.value())),
-        "__bases__" => Some(tuple([base().unwrap_or(OBJECT.value())])),
-        _ => class_member(class, name)
-            .map(|member| bind_member(vm, member, None, class))
-            .transpose()?,
     })
+}
+
+fn super_attribute(vm: &mut Vm, parent: &Super, name: &str) -> Result<Option<Value>> {
+    let Super { base, receiver } = parent;
+    let Some(member) = class_member(base, name) else { return Ok(None) };
+    if is::<Class>(receiver) {
+        bind_member(vm, member, None, receiver).map(Some)
+    } else {
+        bind_member(vm, member, Some(receiver), &type_of(receiver)).map(Some)
+    }
+}
+
+fn instance_attribute(vm: &mut Vm, value: &Value, name: &PyStr) -> Result<Option<Value>> {
+    if let Some(own) = namespace_of(value).and_then(|attributes| attributes.field(name.string)) {
+        return Ok(Some(own));
+    }
+    let class = type_of(value);
+    match class_member(&class, name) {
+        Some(member) => bind_member(vm, member, Some(value), &class).map(Some),
+        None => data_attribute(vm, plain(value), name),
+    }
 }
 
 /// The attributes of built-in values that are not methods.
 fn data_attribute(vm: &mut Vm, value: &Value, name: &str) -> Result<Option<Value>> {
-    Ok(match (value, name) {
-        (Value::Int(_) | Value::Big(_) | Value::Float(_), "real") => Some(value.clone()),
-        (Value::Int(_) | Value::Big(_), "numerator") => Some(value.clone()),
-        (Value::Int(_) | Value::Big(_), "denominator") => Some(Value::Int(1)),
-        (Value::Int(_) | Value::Big(_), "imag") => Some(Value::Int(0)),
-        (Value::Float(_), "imag") => Some(0.0.into()),
-        (Value::Primitive(function), "__name__") => Some(function.name.into()),
+    Ok(match value {
+        Value::Int(_) | Value::Big(_) | Value::Float(_) => {
+            Number::of(value).and_then(|number| number.attribute(name))
+        }
+        Value::Primitive(function) if name == "__name__" => Some(function.name.into()),
         _ if let Some(turn) = value.downcast::<Loop>() => turn.attribute(vm, name)?,
         _ if let Some(range) = value.downcast::<Range>() => range.attribute(name),
         _ if let Some(slice) = value.downcast::<Slice>() => slice.attribute(name),
-        _ if let Some(property) = value.downcast::<Property>() => {
-            let at = ["fget", "fset", "fdel"].iter().position(|known| *known == name);
-            at.map(|at| property.accessor(at).unwrap_or(Value::Null))
-        }
-        (_, "__name__") if let Some(method) = value.downcast::<Bound>() => {
-            find(vm, &method.function, &name.into())?
-        }
-        _ => None,
+        _ if let Some(property) = value.downcast::<Property>() => property.attribute(name),
+        _ => match value.downcast::<Bound>() {
+            Some(method) if name == "__name__" => find(vm, &method.function, &name.into())?,
+            _ => None,
+        },
     })
 }
 
-fn find(vm: &mut Vm, value: &Value, key: &Value) -> Result<Option<Value>> {
-    let (key, name) = (string(key)?, &*text(key)?);
+fn find(vm: &mut Vm, value: &Value, name: &Value) -> Result<Option<Value>> {
+    let name = &PyStr::of(name)?;
     if let Some(host) = value.as_host_object() {
         return host.member(name);
-    } else if let Some(Super { base, receiver }) = value.downcast() {
-        let (instance, class) = match receiver.downcast::<Class>() {
-            Some(_) => (None, receiver.clone()),
-            None => (Some(receiver), type_of(receiver)),
-        };
-        return class_member(base, name)
-            .map(|member| bind_member(vm, member, instance, &class))
-            .transpose();
     }
-    let found = if value.downcast::<Class>().is_some() || as_type(value).is_some() {
+    if let Some(parent) = value.downcast() {
+        return super_attribute(vm, parent, name);
+    }
+
+    let found = if is_class(value) {
         class_attribute(vm, value, name)?
-    } else if let Some(own) = namespace(value).and_then(|attributes| attributes.field(key)) {
-        Some(own)
     } else {
-        let class = type_of(value);
-        match class_member(&class, name) {
-            Some(member) => Some(bind_member(vm, member, Some(value), &class)?),
-            None => data_attribute(vm, plain(value), name)?,
-        }
+        instance_attribute(vm, value, name)?
     };
-    Ok(match (found, name) {
-        (None, "__class__") => Some(type_of(value)),
-        (None, "__call__") if is_callable(value) => Some(value.clone()),
-        (None, "__dict__") => namespace(value).map(Value::Map),
-        (None, _) => call_special(vm, value, "__getattr__", &[name.into()])?,
-        (found, _) => found,
-    })
+    if found.is_some() {
+        return Ok(found);
+    }
+    match &**name {
+        "__class__" => Ok(Some(type_of(value))),
+        "__call__" if is_callable(value) => Ok(Some(value.clone())),
+        "__dict__" => Ok(namespace_of(value).map(Value::Map)),
+        other => call_special(vm, value, "__getattr__", &[other.into()]),
+    }
 }
 
-pub(crate) fn attribute(vm: &mut Vm, value: &Value, name: &Value) -> Result<Value> {
-    find(vm, value, name)?.map_or_else(|| Err(missing(value, &text(name)?)), Ok)
+pub(crate) fn get_attribute(vm: &mut Vm, value: &Value, name: &Value) -> Result<Value> {
+    match find(vm, value, name)? {
+        Some(found) => Ok(found),
+        None => Err(missing(value, &PyStr::of(name)?)),
+    }
 }
 
 /// `None` where reading the attribute raises an `AttributeError`.
@@ -240,40 +216,46 @@ pub(crate) fn optional_attribute(
 }
 
 pub(crate) fn attribute_names(value: &Value) -> Vec<String> {
-    let mut names = namespace(value).map(|own| own.names()).unwrap_or_default();
-    let classes = class_of(value).or(value.downcast()).into_iter().flat_map(Class::lineage);
-    names.extend(
-        classes.filter_map(|class| class.members.as_map()).flat_map(|members| members.names()),
-    );
-    names.extend(
-        as_type(value).unwrap_or(builtin_type(plain(value))).method_names().map(str::to_owned),
-    );
-    names.extend(value.as_host_object().into_iter().flat_map(Opaque::member_names));
-    names.extend(value.downcast::<Loop>().into_iter().flat_map(|_| Loop::NAMES).map(str::to_owned));
+    let mut names = namespace_of(value).map(|own| own.names()).unwrap_or_default();
+    if let Some(class) = class_of(value).or(value.downcast()) {
+        names.extend(class.lineage().flat_map(|class| class.members.member_names()));
+    }
+    let builtin = as_type(value).unwrap_or(builtin_type(plain(value)));
+    names.extend(builtin.method_names().map(str::to_owned));
+
+    if let Some(host) = value.as_host_object() {
+        names.extend(host.member_names());
+    }
+    if is::<Loop>(value) {
+        names.extend(Loop::NAMES.map(str::to_owned));
+    }
     names
 }
 
 #[cold]
 fn missing(value: &Value, name: &str) -> Fault {
-    let owner = match (value.downcast::<Module>(), value.downcast::<Class>(), value) {
-        (Some(module), ..) if module.is_builtin && !name.starts_with('_') => {
-            let fault = unsupported(&format!("`{}.{name}`", module.name));
-            return fault.maybe_hint(did_you_mean(name, attribute_names(value)));
+    if matches!(
+        (value, name),
+        (Value::Str(_), "encode") | (Value::Int(_) | Value::Big(_), "to_bytes")
+    ) {
+        return unsupported(&format!("bytes, which `{name}` makes"));
+    }
+    let hint = match value {
+        Value::Map(dict) if dict.get_str(name).is_some() => {
+            Some(format!("a dict's keys are read with brackets: `[\"{name}\"]`"))
         }
-        (Some(module), ..) => format!("module '{}'", module.name),
-        (_, Some(class), _) => format!("type object '{}'", class.name),
-        _ if matches!(
-            (value, name),
-            (Value::Str(_), "encode") | (Value::Int(_) | Value::Big(_), "to_bytes")
-        ) =>
-        {
-            return unsupported(&format!("bytes, which `{name}` makes"));
-        }
-        _ => format!("'{}' object", type_name(value)),
+        _ => did_you_mean(name, attribute_names(value)),
     };
-    let hint = match value.as_map().and_then(|dict| dict.get_str(name)) {
-        Some(_) => Some(format!("a dict's keys are read with brackets: `[\"{name}\"]`")),
-        None => did_you_mean(name, attribute_names(value)),
+
+    let owner = if let Some(module) = value.downcast::<Module>() {
+        if module.is_builtin && !name.starts_with('_') {
+            return unsupported(&format!("`{}.{name}`", module.name)).maybe_hint(hint);
+        }
+        format!("module '{}'", module.name)
+    } else if let Some(class) = value.downcast::<Class>() {
+        format!("type object '{}'", class.name)
+    } else {
+        format!("'{}' object", type_name(value))
     };
     error("AttributeError", format!("{owner} has no attribute '{name}'")).maybe_hint(hint)
 }
@@ -282,11 +264,11 @@ pub(crate) fn set_attribute(
     vm: &mut Vm,
     owner: &Value,
     name: &Value,
-    value: Value,
+    value: &Value,
 ) -> Result<Value> {
     match call_special(vm, owner, "__setattr__", &[name.clone(), value.clone()])? {
         Some(_) => Ok(Value::Null),
-        None => store_attribute(vm, owner, name, value),
+        None => store_attribute(vm, owner, PyStr::of(name)?, value),
     }
 }
 
@@ -294,77 +276,91 @@ pub(crate) fn set_attribute(
 pub(crate) fn store_attribute(
     vm: &mut Vm,
     owner: &Value,
-    name: &Value,
-    value: Value,
+    name: PyStr,
+    value: &Value,
 ) -> Result<Value> {
-    let spelling = text(name)?;
-    if let Some(member) = special(owner, &spelling) {
-        let arguments = [owner.clone(), value.clone()];
-        if let Some(property) = member.downcast::<Property>() {
-            return property.run(vm, 1, &arguments).map(|_| Value::Null);
-        } else if call_special(vm, &member, "__set__", &arguments)?.is_some() {
+    if let Some(member) = special(owner, &name) {
+        let result = match member.downcast::<Property>() {
+            Some(property) => Some(property.set(vm, owner, value)?),
+            None => call_special(vm, &member, "__set__", &[owner.clone(), value.clone()])?,
+        };
+        if result.is_some() {
             return Ok(Value::Null);
         }
     }
-    let is_allowed = class_of(owner).is_none_or(|class| class.has_slot(&spelling));
-    match namespace(owner).filter(|_| is_allowed) {
-        Some(attributes) => attributes.insert(plain(name).clone(), value),
-        None => {
-            return fail!(
-                AttributeError,
-                "cannot set '{spelling}' of a '{}' object",
-                type_name(owner)
-            );
+
+    let is_allowed = class_of(owner).is_none_or(|class| class.has_slot(&name));
+    if is_allowed && let Some(attributes) = namespace_of(owner) {
+        attributes.insert(name.to_value(), value.clone());
+        return Ok(Value::Null);
+    }
+    fail!(AttributeError, "cannot set '{}' of a '{}' object", &*name, type_name(owner))
+}
+
+pub(crate) fn delete_attribute(vm: &mut Vm, owner: &Value, key: &Value) -> Result<Value> {
+    let name = PyStr::of(key)?;
+    if let Some(member) = special(owner, &name)
+        && let Some(property) = member.downcast::<Property>()
+    {
+        property.delete(vm, owner)?;
+        return Ok(Value::Null);
+    }
+
+    let removed = match call_special(vm, owner, "__delattr__", std::slice::from_ref(key))? {
+        None => namespace_of(owner).and_then(|attributes| attributes.remove(key)),
+        handled => handled,
+    };
+    if removed.is_some() { Ok(Value::Null) } else { Err(missing(owner, &name)) }
+}
+
+/// A method that the VM can call with this many arguments, of which the first is the receiver.
+#[inline]
+fn direct_method(vm: &Vm, receiver: &Value, name: &Rc<Str>, count: usize) -> Option<Value> {
+    match receiver {
+        Value::Object(_) => {
+            let member = special(receiver, &name.text())?;
+            let is_hidden = namespace_of(receiver)?.field(name).is_some();
+            if is_hidden { None } else { member.downcast::<Function>()?.code_for(vm, count) }
+        }
+        Value::Primitive(_) => None,
+        _ => {
+            let method = builtin_type(receiver).method(&name.text())?;
+            let fits = accepts(method, count) && takes_receiver(method);
+            if fits { Some(Value::Primitive(method)) } else { None }
         }
     }
-    Ok(Value::Null)
 }
 
-pub(crate) fn delete_attribute(vm: &mut Vm, a: &[Value]) -> Result<Value> {
-    let name = text(&a[1])?;
-    if let Some(property) = special(&a[0], &name).as_ref().and_then(Value::downcast::<Property>) {
-        property.run(vm, 2, &a[..1])?;
-    } else if call_special(vm, &a[0], "__delattr__", &a[1..])?.is_none() {
-        namespace(&a[0])
-            .and_then(|attributes| attributes.remove(&a[1]))
-            .ok_or_else(|| missing(&a[0], &name))?;
+fn method(vm: &mut Vm, receiver: &Value, name: &Value, count: usize) -> Result<Value> {
+    if let Some(direct) = direct_method(vm, receiver, name.str()?, count + 1) {
+        return Ok(direct);
     }
-    Ok(Value::Null)
+    Ok(Value::object(Dispatch { function: bound_method(vm, receiver, name)?, skipped: 1 }))
 }
 
-/// A procedure that takes the receiver and then this many arguments.
-fn method(vm: &mut Vm, a: &[Value]) -> Result<Value> {
-    let (receiver, name, count) = (&a[0], a[1].str()?, a[2].index()? + 1);
-    let direct = match receiver {
-        Value::Object(_) => special(receiver, &name.text())
-            .filter(|_| namespace(receiver).is_some_and(|own| own.field(name).is_none()))
-            .and_then(|member| member.downcast::<Function>()?.code_for(vm, count)),
-        Value::Primitive(_) => None,
-        _ => builtin_type(receiver)
-            .method(&name.text())
-            .filter(|method| accepts(method, count) && takes_receiver(method))
-            .map(Value::Primitive),
-    };
-    direct.map_or_else(
-        || Ok(Value::object(Dispatch { function: bound_method(vm, a)?, skipped: 1 })),
-        Ok,
-    )
-}
-
-/// An attribute that is about to be called.
-fn bound_method(vm: &mut Vm, a: &[Value]) -> Result<Value> {
-    match a[0].as_host_object() {
-        Some(_) => Ok(Value::object(HostMethod { object: a[0].clone(), name: a[1].clone() })),
-        None => attribute(vm, &a[0], &a[1]),
+fn bound_method(vm: &mut Vm, object: &Value, name: &Value) -> Result<Value> {
+    match object.as_host_object() {
+        Some(_) => Ok(Value::object(HostMethod { object: object.clone(), name: name.clone() })),
+        None => get_attribute(vm, object, name),
     }
 }
 
 pub(crate) const PRIMITIVES: &[Primitive] = &[
-    builtin("(py:attribute object name)", |vm, a| attribute(vm, &a[0], &a[1])),
-    builtin("(py:set-attribute! value object name)", |vm, a| {
-        set_attribute(vm, &a[1], &a[2], a[0].clone())
-    }),
-    builtin("(py:delete-attribute! object name)", delete_attribute),
-    builtin("(py:method object name count)", method),
-    builtin("(py:bound-method object name)", bound_method),
+    primitive!("(py:attribute object name)", "`object.name`", get_attribute),
+    primitive!(
+        "(py:set-attribute! value object name)",
+        "`object.name = value`",
+        |vm, value, object, name| { set_attribute(vm, object, name, value) }
+    ),
+    primitive!("(py:delete-attribute! object name)", "`del object.name`", delete_attribute),
+    primitive!(
+        "(py:method object name count)",
+        "A procedure that calls the method. It takes the object and then `count` arguments.",
+        method
+    ),
+    primitive!(
+        "(py:bound-method object name)",
+        "An attribute that is about to be called.",
+        bound_method
+    ),
 ];

@@ -1,19 +1,20 @@
-//! Truth, comparison, membership and hashing.
+//! Truth, comparison and membership.
 
-use crate::python::arguments::{builtin, integer, scan, text};
+use super::iteration::Cursor;
+use super::operators::try_operator_method;
+use super::subscripts::optional_length;
+use crate::python::arguments::PyStr;
+use crate::python::charges::{nested, scan, skim};
 use crate::python::fail;
-use crate::python::operations::subscripts;
-use crate::python::operations::subscripts::Slice;
 use crate::python::types::classes::{call_special, plain, special};
-use crate::python::types::dicts::{self, Part, View};
-use crate::python::types::exceptions::nested;
+use crate::python::types::dicts::{Part, View};
 use crate::python::types::functions::Bound;
-use crate::python::types::iterators::Cursor;
 use crate::python::types::numbers::Number;
 use crate::python::types::ranges::Range;
-use crate::python::types::sets::{self, Set};
-use crate::python::types::type_name;
-use crate::runtime::{Inline, Map, Primitive, Result, Value, Vector, Vm, hash_int};
+use crate::python::types::sets::{Set, is_set_like};
+use crate::python::types::slices::Slice;
+use crate::python::types::{dicts, sets, type_name};
+use crate::runtime::{Inline, Map, Opaque, Primitive, Result, Value, Vector, Vm, primitive};
 use std::cmp::Ordering;
 use std::rc::Rc;
 
@@ -29,15 +30,36 @@ pub(crate) enum Comparison {
 use Comparison::*;
 
 impl Comparison {
-    /// Its operator, its method, and the method of the mirrored comparison.
-    fn names(self) -> [&'static str; 3] {
+    fn symbol(self) -> &'static str {
         match self {
-            Equal => ["==", "__eq__", "__eq__"],
-            NotEqual => ["!=", "__ne__", "__ne__"],
-            Less => ["<", "__lt__", "__gt__"],
-            LessOrEqual => ["<=", "__le__", "__ge__"],
-            Greater => [">", "__gt__", "__lt__"],
-            GreaterOrEqual => [">=", "__ge__", "__le__"],
+            Equal => "==",
+            NotEqual => "!=",
+            Less => "<",
+            LessOrEqual => "<=",
+            Greater => ">",
+            GreaterOrEqual => ">=",
+        }
+    }
+
+    fn method(self) -> &'static str {
+        match self {
+            Equal => "__eq__",
+            NotEqual => "__ne__",
+            Less => "__lt__",
+            LessOrEqual => "__le__",
+            Greater => "__gt__",
+            GreaterOrEqual => "__ge__",
+        }
+    }
+
+    /// The same question with the operands swapped.
+    fn mirrored(self) -> Comparison {
+        match self {
+            Equal | NotEqual => self,
+            Less => Greater,
+            LessOrEqual => GreaterOrEqual,
+            Greater => Less,
+            GreaterOrEqual => LessOrEqual,
         }
     }
 
@@ -46,15 +68,16 @@ impl Comparison {
     }
 
     /// `None` is the order of things that are neither equal nor ranked.
-    fn holds(self, order: Option<Ordering>) -> bool {
-        order.map_or(self == NotEqual, |order| match self {
+    fn accepts(self, order: Option<Ordering>) -> bool {
+        let Some(order) = order else { return self == NotEqual };
+        match self {
             Equal => order.is_eq(),
             NotEqual => order.is_ne(),
             Less => order.is_lt(),
             LessOrEqual => order.is_le(),
             Greater => order.is_gt(),
             GreaterOrEqual => order.is_ge(),
-        })
+        }
     }
 }
 
@@ -72,69 +95,87 @@ pub(crate) fn truth(vm: &mut Vm, value: &Value) -> Result<bool> {
 }
 
 fn object_truth(vm: &mut Vm, value: &Value) -> Result<bool> {
-    match call_special(vm, value, "__bool__", &[])? {
-        Some(verdict @ (Value::True | Value::False)) => Ok(verdict.is_true()),
-        Some(other) => {
-            fail!(TypeError, "__bool__ should return bool, returned {}", type_name(&other))
-        }
-        None => match (subscripts::optional_length(vm, value)?, plain(value)) {
-            (Some(length), _) => truth(vm, &length),
-            (None, Value::Object(_)) => Ok(true),
-            (None, number) => truth(vm, number),
-        },
+    if let Some(verdict) = call_special(vm, value, "__bool__", &[])? {
+        return match verdict {
+            Value::True | Value::False => Ok(verdict.is_true()),
+            _ => fail!(TypeError, "__bool__ should return bool, returned {}", type_name(&verdict)),
+        };
+    }
+    if let Some(length) = optional_length(vm, value)? {
+        return truth(vm, &length);
+    }
+    match plain(value) {
+        Value::Object(_) => Ok(true),
+        number => truth(vm, number),
     }
 }
 
-/// `is`. Equal strings count as one object, as CPython's interned ones do.
-fn identical(left: &Value, right: &Value) -> bool {
-    match (left, right) {
+/// Equal strings count as one object, as CPython's interned ones do.
+fn is_identical(left: &Value, right: &Value) -> Result<bool> {
+    Ok(match (left, right) {
         (Value::Str(left), Value::Str(right)) => left.same_text(right),
         (Value::Tuple(left), Value::Tuple(right)) if left.len() + right.len() == 0 => true,
         _ => left.same(right),
-    }
+    })
 }
 
 /// Equality as containers see it: a value equals itself.
 #[inline]
 pub(crate) fn equal(vm: &mut Vm, left: &Value, right: &Value) -> Result<bool> {
-    Ok(left.same(right) || test(vm, Equal, left, right)?)
+    Ok(left.same(right) || holds(vm, Equal, left, right)?)
 }
 
+/// The truth of a comparison.
 #[inline]
-pub(crate) fn test(
+pub(crate) fn holds(
     vm: &mut Vm,
     comparison: Comparison,
     left: &Value,
     right: &Value,
 ) -> Result<bool> {
     if let (Value::Int(left), Value::Int(right)) = (left, right) {
-        return Ok(comparison.holds(Some(left.cmp(right))));
+        return Ok(comparison.accepts(Some(left.cmp(right))));
     }
     let outcome = compare(vm, comparison, left, right)?;
     truth(vm, &outcome)
 }
 
 fn compare(vm: &mut Vm, comparison: Comparison, left: &Value, right: &Value) -> Result<Value> {
-    let [operator, method, mirrored] = comparison.names();
-    for (receiver, method, other) in [(left, method, right), (right, mirrored, left)] {
-        let negates = comparison == NotEqual && special(receiver, method).is_none();
-        let method = if negates { "__eq__" } else { method };
-        match call_special(vm, receiver, method, std::slice::from_ref(other))? {
-            None | Some(Value::Eof) => {}
-            Some(outcome) if negates => return Ok((!truth(vm, &outcome)?).into()),
-            Some(outcome) => return Ok(outcome),
-        }
+    if let Some(outcome) = compare_by_method(vm, comparison, left, right)? {
+        return Ok(outcome);
     }
-    match compare_builtin(vm, comparison, plain(left), plain(right))? {
-        Some(outcome) => Ok(outcome.into()),
-        None => {
-            let (left, right) = (type_name(left), type_name(right));
-            fail!(
-                TypeError,
-                "'{operator}' not supported between instances of '{left}' and '{right}'"
-            )
-        }
+    if let Some(outcome) = compare_by_method(vm, comparison.mirrored(), right, left)? {
+        return Ok(outcome);
     }
+    if let Some(outcome) = compare_builtin(vm, comparison, plain(left), plain(right))? {
+        return Ok(outcome.into());
+    }
+
+    let symbol = comparison.symbol();
+    let left = type_name(left);
+    let right = type_name(right);
+    fail!(TypeError, "'{symbol}' not supported between instances of '{left}' and '{right}'")
+}
+
+/// A class without `__ne__` has the opposite of its `__eq__`.
+#[inline]
+fn compare_by_method(
+    vm: &mut Vm,
+    comparison: Comparison,
+    receiver: &Value,
+    other: &Value,
+) -> Result<Option<Value>> {
+    if comparison != NotEqual || special(receiver, "__ne__").is_some() {
+        return try_operator_method(vm, receiver, comparison.method(), other);
+    }
+    let Some(is_equal) = try_operator_method(vm, receiver, "__eq__", other)? else {
+        return Ok(None);
+    };
+    Ok(Some((!truth(vm, &is_equal)?).into()))
+}
+
+fn both<'v, T: Opaque>(left: &'v Value, right: &'v Value) -> Option<(&'v T, &'v T)> {
+    Some((left.downcast()?, right.downcast()?))
 }
 
 /// `None` if the two cannot be ranked.
@@ -146,7 +187,7 @@ pub(crate) fn compare_builtin(
 ) -> Result<Option<bool>> {
     let order = match (left, right) {
         (Value::Str(left), Value::Str(right)) => {
-            scan(vm, left.text().len().min(right.text().len()) / 16)?;
+            skim(vm, left.text().len().min(right.text().len()))?;
             Some(left.text().cmp(&right.text()))
         }
         (Value::Vector(left), Value::Vector(right)) | (Value::Tuple(left), Value::Tuple(right)) => {
@@ -155,32 +196,31 @@ pub(crate) fn compare_builtin(
         _ if let (Some(left), Some(right)) = (Number::of(left), Number::of(right)) => {
             left.compare(right)
         }
-        _ if sets::is_set_like(left) && sets::is_set_like(right) => {
+        _ if is_set_like(left) && is_set_like(right) => {
             nested(vm, |vm| sets::inclusion(vm, left, right))?
         }
-        _ if !comparison.is_equality() => return Ok(None),
-        (Value::Map(left), Value::Map(right)) => {
-            nested(vm, |vm| equal_dicts(vm, left, right))?.then_some(Ordering::Equal)
+        _ if comparison.is_equality() => {
+            let is_equal = equal_unranked(vm, left, right)?;
+            return Ok(Some(is_equal == (comparison == Equal)));
         }
-        _ if let (Some(left), Some(right)) =
-            (left.downcast::<Range>(), right.downcast::<Range>()) =>
-        {
-            (left.essence() == right.essence()).then_some(Ordering::Equal)
-        }
-        _ if let (Some(left), Some(right)) =
-            (left.downcast::<Bound>(), right.downcast::<Bound>()) =>
-        {
-            (left.function.same(&right.function) && left.receiver.same(&right.receiver))
-                .then_some(Ordering::Equal)
-        }
-        _ if let (Some(left), Some(right)) =
-            (left.downcast::<Slice>(), right.downcast::<Slice>()) =>
-        {
-            return compare_builtin(vm, comparison, &left.bounds(), &right.bounds());
-        }
-        _ => left.same(right).then_some(Ordering::Equal),
+        _ => return Ok(None),
     };
-    Ok(Some(comparison.holds(order)))
+    Ok(Some(comparison.accepts(order)))
+}
+
+/// Equality for the types that have no order.
+fn equal_unranked(vm: &mut Vm, left: &Value, right: &Value) -> Result<bool> {
+    Ok(match (left, right) {
+        (Value::Map(left), Value::Map(right)) => nested(vm, |vm| equal_dicts(vm, left, right))?,
+        _ if let Some((left, right)) = both::<Range>(left, right) => left.has_same_items(right),
+        _ if let Some((left, right)) = both::<Bound>(left, right) => {
+            left.function.same(&right.function) && left.receiver.same(&right.receiver)
+        }
+        _ if let Some((left, right)) = both::<Slice>(left, right) => {
+            equal(vm, &left.bounds(), &right.bounds())?
+        }
+        _ => left.same(right),
+    })
 }
 
 fn compare_sequences(
@@ -195,27 +235,33 @@ fn compare_sequences(
     let mut at = 0;
     while let (Some(left), Some(right)) = (left.get(at), right.get(at)) {
         vm.spend(1)?;
-        if !equal(vm, &left, &right)? {
-            return if comparison.is_equality() {
-                Ok(comparison == NotEqual)
-            } else {
-                test(vm, comparison, &left, &right)
-            };
+        if equal(vm, &left, &right)? {
+            at += 1;
+        } else if comparison.is_equality() {
+            return Ok(comparison == NotEqual);
+        } else {
+            return holds(vm, comparison, &left, &right);
         }
-        at += 1;
     }
-    Ok(comparison.holds(Some(left.len().cmp(&right.len()))))
+    Ok(comparison.accepts(Some(left.len().cmp(&right.len()))))
 }
 
 fn equal_dicts(vm: &mut Vm, left: &Rc<Map>, right: &Rc<Map>) -> Result<bool> {
-    left.entries().try_fold(left.len() == right.len(), |so_far, (key, value)| {
+    let mut is_equal = left.len() == right.len();
+    for (key, value) in left.entries() {
         vm.spend(1)?;
-        Ok(so_far && has_entry(vm, right, &key, &value)?)
-    })
+        if is_equal {
+            is_equal = has_entry(vm, right, &key, &value)?;
+        }
+    }
+    Ok(is_equal)
 }
 
 fn has_entry(vm: &mut Vm, map: &Map, key: &Value, value: &Value) -> Result<bool> {
-    dicts::get(vm, map, key)?.map_or(Ok(false), |found| equal(vm, value, &found))
+    match dicts::get(vm, map, key)? {
+        Some(found) => equal(vm, value, &found),
+        None => Ok(false),
+    }
 }
 
 pub(crate) fn contains(vm: &mut Vm, container: &Value, item: &Value) -> Result<bool> {
@@ -223,95 +269,70 @@ pub(crate) fn contains(vm: &mut Vm, container: &Value, item: &Value) -> Result<b
     {
         return truth(vm, &verdict);
     }
-    match (plain(container), plain(item)) {
+    let inner = plain(container);
+    match (inner, plain(item)) {
         (Value::Str(whole), _) => {
             scan(vm, whole.text().len())?;
-            return Ok(whole.text().contains(&*text(item)?));
+            Ok(whole.text().contains(&*PyStr::of(item)?))
         }
-        (Value::Map(map), _) => return Ok(dicts::get(vm, map, item)?.is_some()),
-        (inner, _) if let Some(set) = inner.downcast::<Set>() => return set.has(vm, item),
-        (inner, Value::Int(_) | Value::Big(_)) if let Some(range) = inner.downcast::<Range>() => {
-            return Ok(range.position(plain(item)).is_some());
+        (Value::Map(map), _) => Ok(dicts::get(vm, map, item)?.is_some()),
+        _ if let Some(set) = inner.downcast::<Set>() => set.has(vm, item),
+        (_, number @ (Value::Int(_) | Value::Big(_)))
+            if let Some(range) = inner.downcast::<Range>() =>
+        {
+            Ok(range.position(number).is_some())
         }
-        (inner, item_value) if let Some(view) = inner.downcast::<View>() => {
-            match (view.part, item_value) {
-                (Part::Keys, _) => return contains(vm, &view.dict, item),
-                (Part::Items, Value::Tuple(pair)) if let [key, value] = &*pair.items() => {
-                    return has_entry(vm, view.dict.map()?, key, value);
-                }
-                _ => {}
-            }
+        _ if let Some(View { dict, part: Part::Keys }) = inner.downcast() => {
+            contains(vm, dict, item)
         }
-        _ => {}
+        (_, Value::Tuple(pair))
+            if let Some(View { dict, part: Part::Items }) = inner.downcast()
+                && let [key, value] = &*pair.items() =>
+        {
+            has_entry(vm, dict.map()?, key, value)
+        }
+        _ => has_equal_item(vm, container, item),
     }
-    let mut items = Cursor::new(vm, container)?;
-    while let Some(next) = items.next(vm)? {
-        if equal(vm, &next, item)? {
+}
+
+fn has_equal_item(vm: &mut Vm, iterable: &Value, wanted: &Value) -> Result<bool> {
+    let mut items = Cursor::new(vm, iterable)?;
+    while let Some(item) = items.next(vm)? {
+        if equal(vm, &item, wanted)? {
             return Ok(true);
         }
     }
     Ok(false)
 }
 
-/// Equal values have equal hashes. For strings and small integers it is the hash that data has.
-pub(crate) fn hash(vm: &mut Vm, value: &Value) -> Result<u64> {
-    match special(value, "__hash__") {
-        Some(Value::Null) => fail!(TypeError, "unhashable type: '{}'", type_name(value)),
-        Some(_) => {
-            let own = call_special(vm, value, "__hash__", &[])?.unwrap_or_default();
-            Ok(integer(vm, &own)?.hash())
-        }
-        None => builtin_hash(vm, plain(value)),
-    }
-}
-
-pub(crate) fn builtin_hash(vm: &mut Vm, value: &Value) -> Result<u64> {
-    Ok(match value {
-        Value::True | Value::False => hash_int(value.is_true().into()),
-        Value::Float(number) if number.get().fract() == 0.0 => {
-            crate::python::types::floats::truncate(number.get())?.hash()
-        }
-        Value::Tuple(items) => nested(vm, |vm| {
-            scan(vm, items.len())?;
-            items
-                .items()
-                .iter()
-                .try_fold(1, |sum, item| Ok(hash_int((sum ^ hash(vm, item)?) as i64)))
-        })?,
-        _ if let Some(set) = value.downcast::<Set>().filter(|set| set.is_frozen) => {
-            nested(vm, |vm| {
-                set.items()?
-                    .into_iter()
-                    .try_fold(0, |sum: u64, item| Ok(sum.wrapping_add(hash(vm, &item)?)))
-            })?
-        }
-        _ if let Some(range) = value.downcast::<Range>() => hash_int(range.essence().0 as i64),
-        _ if let Some(method) = value.downcast::<Bound>() => method.function.hash(),
-        _ if matches!(value, Value::Vector(_) | Value::Map(_)) || sets::is_set_like(value) => {
-            return fail!(TypeError, "unhashable type: '{}'", type_name(value));
-        }
-        _ => value.hash(),
-    })
-}
-
+/// Defines two primitives for each comparison: one for its value, and one for its truth.
 macro_rules! comparisons {
-    ($($operator:literal $comparison:ident $inline:ident),*) => {
-        pub(crate) const PRIMITIVES: &[Primitive] = &[
-            $(builtin(concat!("(py:", $operator, " left right)"), |vm, a| {
-                compare(vm, $comparison, &a[0], &a[1])
-            }),
-            builtin(concat!("(py:", $operator, "? left right)"), |vm, a| {
-                test(vm, $comparison, &a[0], &a[1]).map(Value::from)
-            })
-            .inline(Inline::$inline),)*
-            builtin("(py:true? value)", |vm, a| truth(vm, &a[0]).map(Value::from)).inline(Inline::Truth),
-            builtin("(py:is? left right)", |_, a| Ok(identical(&a[0], &a[1]).into())),
-            builtin("(py:in? item container)", |vm, a| contains(vm, &a[1], &a[0]).map(Value::from)),
-        ];
+    ($($symbol:literal $comparison:ident),*) => {
+        &[$(
+            primitive!(
+                concat!("(py:", $symbol, " left right)"),
+                concat!("`left ", $symbol, " right`"),
+                |vm, left, right| compare(vm, $comparison, left, right),
+            ),
+            primitive!(
+                concat!("(py:", $symbol, "? left right)"),
+                concat!("Whether `left ", $symbol, " right` is true."),
+                |vm, left, right| holds(vm, $comparison, left, right).map(Value::from),
+            )
+            .inline(Inline::$comparison),
+        )*]
     };
 }
 
-comparisons!(
-    "==" Equal Equal, "!=" NotEqual NotEqual, "<" Less Less, "<=" LessOrEqual LessOrEqual,
-    ">" Greater Greater, ">=" GreaterOrEqual GreaterOrEqual
+pub(crate) const COMPARISONS: &[Primitive] = comparisons!(
+    "==" Equal, "!=" NotEqual, "<" Less, "<=" LessOrEqual, ">" Greater, ">=" GreaterOrEqual
 );
+
+pub(crate) const PRIMITIVES: &[Primitive] = &[
+    primitive!("(py:true? value)", "Whether Python takes the value for true.", truth)
+        .inline(Inline::Truth),
+    primitive!("(py:is? left right)", "`left is right`", is_identical),
+    primitive!("(py:in? item container)", "`item in container`", |vm, item, container| {
+        contains(vm, container, item).map(Value::from)
+    }),
+];

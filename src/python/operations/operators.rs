@@ -1,58 +1,72 @@
 //! The arithmetic operators, on every type that has them.
 
-use crate::python::arguments::{allocate, builtin, count};
-use crate::python::fail;
-use crate::python::format::percent;
-use crate::python::tuple;
+use super::repr::concatenate;
+use crate::python::arguments::{List, builtin, to_count};
+use crate::python::charges::allocate;
+use crate::python::format::percent::format_percent;
 use crate::python::types::classes::{
     call_special, class_of, is_class, is_subclass, plain, special,
 };
-use crate::python::types::dicts;
-use crate::python::types::dicts::View;
-use crate::python::types::integers;
-use crate::python::types::lists;
-use crate::python::types::numbers::{self, Number};
-use crate::python::types::sets::{self, Operation, Set};
-use crate::python::types::{type_name, type_of};
-use crate::runtime::{Inline, Primitive, Result, Value, Vm};
+use crate::python::types::dicts::{Entry, View};
+use crate::python::types::numbers::Number;
+use crate::python::types::sets::{Members, Operation, Set, is_set_like};
+use crate::python::types::tuples::join_items;
+use crate::python::types::{dicts, integers, is, lists, sets, type_name, type_of};
+use crate::python::{NOT_IMPLEMENTED, fail, tuple};
+use crate::runtime::{Inline, Primitive, Result, Value, Vm, primitive};
 
-/// Defines each operator with its primitives, plain and augmented, and the stem of its methods.
+/// How an operator is written, and the special methods that a class defines it by.
+struct Names {
+    symbol: &'static str,
+    method: &'static str,
+    reflected: &'static str,
+    in_place: &'static str,
+}
+
+/// Defines each operator with its primitives, plain and augmented, and with its methods.
 macro_rules! operators {
     ($($operator:ident $name:literal $symbol:literal $stem:literal $inline:ident;)*) => {
         #[derive(Clone, Copy, PartialEq, Eq)]
         pub(crate) enum Operator { $($operator),* }
 
         impl Operator {
-            /// Its symbol, and its plain, reflected and augmented methods.
-            fn names(self) -> [&'static str; 4] {
+            fn names(self) -> Names {
                 match self {
-                    $(Operator::$operator => [
-                        $symbol,
-                        concat!("__", $stem, "__"),
-                        concat!("__r", $stem, "__"),
-                        concat!("__i", $stem, "__"),
-                    ]),*
+                    $($operator => Names {
+                        symbol: $symbol,
+                        method: concat!("__", $stem, "__"),
+                        reflected: concat!("__r", $stem, "__"),
+                        in_place: concat!("__i", $stem, "__"),
+                    }),*
                 }
             }
         }
 
-        /// The operators as methods of numbers and sets, for `reduce(int.__xor__, …)` and for `super()`.
-        pub(crate) const METHODS: &[Primitive] = &[$(
-            builtin(concat!("(__", $stem, "__ self other)"), |vm, a| as_method(vm, Operator::$operator, a)),
+        /// As methods of numbers and sets, for `reduce(int.__xor__, …)` and for `super()`.
+        pub(crate) const OPERATOR_METHODS: &[Primitive] = &[$(
+            builtin!(concat!("(__", $stem, "__ self other)"), |vm, left, right| {
+                binary(vm, $operator, plain(left), plain(right))
+            }),
         )*];
 
-        pub(crate) const PRIMITIVES: &[Primitive] = &[
-            $(builtin(concat!("(py:", $name, " left right)"), |vm, a| binary(vm, $operator, &a[0], &a[1]))
-                .inline(Inline::$inline),
-            builtin(concat!("(py:", $name, "= left right)"), |vm, a| augmented(vm, Operator::$operator, a))
-                .inline(Inline::$inline),)*
-            builtin("(py:negative operand)", |vm, a| unary(vm, &a[0], "__neg__", |x| Some(x.negated()))),
-            builtin("(py:positive operand)", |vm, a| unary(vm, &a[0], "__pos__", |x| Some(x.value()))),
-            builtin("(py:invert operand)", |vm, a| unary(vm, &a[0], "__invert__", |x| x.inverted())),
-        ];
+        pub(crate) const BINARY_PRIMITIVES: &[Primitive] = &[$(
+            primitive!(
+                concat!("(py:", $name, " left right)"),
+                concat!("Python's `", $symbol, "`."),
+                |vm, left, right| binary(vm, $operator, left, right),
+            )
+            .inline(Inline::$inline),
+            primitive!(
+                concat!("(py:", $name, "= left right)"),
+                concat!("Python's `", $symbol, "`, in place if the left operand can change."),
+                |vm, left, right| augmented(vm, $operator, left, right),
+            )
+            .inline(Inline::$inline),
+        )*];
     };
 }
 
+// The variant, the primitive's name, the symbol, the methods' stem, and what the VM inlines.
 operators! {
     Add "+" "+" "add" AddOrJoin;
     Subtract "-" "-" "sub" Subtract;
@@ -83,28 +97,39 @@ impl Operator {
     }
 }
 
+pub(crate) const SEQUENCE_OPERATORS: &[Primitive] = &[
+    builtin!("(__add__ self other)", |vm, left, right| binary(vm, Add, plain(left), plain(right))),
+    builtin!("(__mul__ self times)", |vm, sequence, times| {
+        binary(vm, Multiply, plain(sequence), plain(times))
+    }),
+];
+
+pub(crate) const UNARY_PRIMITIVES: &[Primitive] = &[
+    primitive!("(py:negative operand)", "`-operand`", |vm, operand| {
+        unary(vm, operand, "__neg__", |number| Some(number.negated()))
+    }),
+    primitive!("(py:positive operand)", "`+operand`", |vm, operand| {
+        unary(vm, operand, "__pos__", |number| Some(number.value()))
+    }),
+    primitive!("(py:invert operand)", "`~operand`", |vm, operand| {
+        unary(vm, operand, "__invert__", |number| number.inverted())
+    }),
+];
+
 fn unary(
     vm: &mut Vm,
     operand: &Value,
     method: &str,
     on_number: fn(Number) -> Option<Value>,
 ) -> Result<Value> {
-    match call_special(vm, operand, method, &[])?
-        .or_else(|| Number::of(plain(operand)).and_then(on_number))
-    {
+    if let Some(result) = call_special(vm, operand, method, &[])? {
+        return Ok(result);
+    }
+    match Number::of(plain(operand)).and_then(on_number) {
         Some(result) => Ok(result),
         None => fail!(TypeError, "bad operand type for {method}: '{}'", type_name(operand)),
     }
 }
-
-fn as_method(vm: &mut Vm, operator: Operator, a: &[Value]) -> Result<Value> {
-    binary(vm, operator, plain(&a[0]), plain(&a[1]))
-}
-
-pub(crate) const SEQUENCE_METHODS: &[Primitive] = &[
-    builtin("(__add__ self other)", |vm, a| as_method(vm, Add, a)),
-    builtin("(__mul__ self times)", |vm, a| as_method(vm, Multiply, a)),
-];
 
 pub(crate) fn absolute(vm: &mut Vm, operand: &Value) -> Result<Value> {
     unary(vm, operand, "__abs__", |number| {
@@ -113,9 +138,15 @@ pub(crate) fn absolute(vm: &mut Vm, operand: &Value) -> Result<Value> {
 }
 
 /// The result of an operator's method, unless there is none or it gives `NotImplemented`.
-fn try_method(vm: &mut Vm, receiver: &Value, method: &str, other: &Value) -> Result<Option<Value>> {
+#[inline]
+pub(crate) fn try_operator_method(
+    vm: &mut Vm,
+    receiver: &Value,
+    method: &str,
+    other: &Value,
+) -> Result<Option<Value>> {
     let result = call_special(vm, receiver, method, std::slice::from_ref(other))?;
-    Ok(result.filter(|result| !result.same(&crate::python::NOT_IMPLEMENTED)))
+    Ok(result.filter(|result| !result.same(&NOT_IMPLEMENTED)))
 }
 
 #[inline]
@@ -134,64 +165,77 @@ pub(crate) fn binary(
 }
 
 fn dispatch(vm: &mut Vm, operator: Operator, left: &Value, right: &Value) -> Result<Value> {
-    let [symbol, method, reflected, _] = operator.names();
-    let formats = operator == Modulo && left.as_str().is_some();
-    if !formats && (class_of(left).is_some() || class_of(right).is_some()) {
-        let (left_class, right_class) = (type_of(left), type_of(right));
-        let mut attempts = vec![(left, method, right)];
-        if !left_class.same(&right_class) {
-            attempts.insert(
-                usize::from(!is_subclass(&right_class, &left_class)),
-                (right, reflected, left),
-            );
-        }
-        for (receiver, method, other) in attempts {
-            if let Some(result) = try_method(vm, receiver, method, other)? {
-                return Ok(result);
-            }
-        }
+    let is_formatting = operator == Modulo && left.as_str().is_some();
+    let has_instance = class_of(left).is_some() || class_of(right).is_some();
+    let mut result = None;
+    if has_instance && !is_formatting {
+        result = on_instances(vm, operator, left, right)?;
     }
-    let result = match (Number::of(plain(left)), Number::of(plain(right))) {
-        _ if operator == Modulo
-            && let Value::Str(text) = plain(left) =>
-        {
-            Some(percent::format(vm, &text.text(), right)?)
-        }
-        (Some(first), Some(second)) => {
-            numbers::operate(vm, operator, first, second)?.map(|result| {
-                let are_booleans =
-                    [left, right].iter().all(|side| matches!(side, Value::True | Value::False));
-                if are_booleans && matches!(operator, And | Or | Xor) {
-                    (!result.same(&Value::Int(0))).into()
-                } else {
-                    result
-                }
-            })
-        }
-        _ => on_containers(vm, operator, plain(left), plain(right))?,
-    };
-    result.map_or_else(
-        || {
-            fail!(
-                TypeError,
-                "unsupported operand type(s) for {symbol}: '{}' and '{}'",
-                type_name(left),
-                type_name(right)
-            )
-        },
-        Ok,
-    )
+    if result.is_none() {
+        result = on_builtins(vm, operator, left, right)?;
+    }
+    if let Some(result) = result {
+        return Ok(result);
+    }
+
+    let symbol = operator.names().symbol;
+    let left = type_name(left);
+    let right = type_name(right);
+    fail!(TypeError, "unsupported operand type(s) for {symbol}: '{left}' and '{right}'")
 }
 
-fn repeat(vm: &mut Vm, sequence: &Value, times: &Value) -> Result<Value> {
-    let times = count(vm, times)?;
-    match sequence {
-        Value::Vector(items) => lists::concatenate(vm, &[items], times).map(Value::new_vector),
-        Value::Tuple(items) => lists::concatenate(vm, &[items], times).map(tuple),
-        _ => {
-            let text = sequence.text()?;
-            allocate(vm, text.len().saturating_mul(times)).map(|()| text.repeat(times).into())
-        }
+/// The left operand is asked first, unless the right one's class is derived from its class.
+fn on_instances(
+    vm: &mut Vm,
+    operator: Operator,
+    left: &Value,
+    right: &Value,
+) -> Result<Option<Value>> {
+    let Names { method, reflected, .. } = operator.names();
+    let ask_left = |vm: &mut Vm| try_operator_method(vm, left, method, right);
+    let ask_right = |vm: &mut Vm| try_operator_method(vm, right, reflected, left);
+
+    let left_class = type_of(left);
+    let right_class = type_of(right);
+    if left_class.same(&right_class) {
+        ask_left(vm)
+    } else if is_subclass(&right_class, &left_class) {
+        let result = ask_right(vm)?;
+        if result.is_some() { Ok(result) } else { ask_left(vm) }
+    } else {
+        let result = ask_left(vm)?;
+        if result.is_some() { Ok(result) } else { ask_right(vm) }
+    }
+}
+
+#[inline]
+fn on_builtins(
+    vm: &mut Vm,
+    operator: Operator,
+    left: &Value,
+    right: &Value,
+) -> Result<Option<Value>> {
+    if let (Modulo, Value::Str(template)) = (operator, plain(left)) {
+        return format_percent(vm, &template.text(), right).map(Some);
+    }
+    if let (Value::True | Value::False, Value::True | Value::False) = (left, right)
+        && let Some(result) = on_booleans(operator, left.is_true(), right.is_true())
+    {
+        return Ok(Some(result.into()));
+    }
+    match (Number::of(plain(left)), Number::of(plain(right))) {
+        (Some(left), Some(right)) => left.operate(vm, operator, right),
+        _ => on_containers(vm, operator, plain(left), plain(right)),
+    }
+}
+
+/// For the operators that keep booleans as booleans.
+fn on_booleans(operator: Operator, left: bool, right: bool) -> Option<bool> {
+    match operator {
+        And => Some(left & right),
+        Or => Some(left | right),
+        Xor => Some(left ^ right),
+        _ => None,
     }
 }
 
@@ -201,19 +245,15 @@ fn on_containers(
     left: &Value,
     right: &Value,
 ) -> Result<Option<Value>> {
-    let is_view = |side: &Value| side.downcast::<View>().is_some() && sets::is_set_like(side);
-    let are_sets =
-        is_view(left) || is_view(right) || (sets::is_set_like(left) && sets::is_set_like(right));
+    let is_view = |side: &Value| is::<View>(side) && is_set_like(side);
+    let are_sets = is_view(left) || is_view(right) || (is_set_like(left) && is_set_like(right));
+
     Ok(Some(match (operator, left, right) {
-        (Add, Value::Str(_), Value::Str(_)) => {
-            crate::python::operations::repr::concatenate(vm, &[left.clone(), right.clone()])?
-        }
+        (Add, Value::Str(_), Value::Str(_)) => concatenate(vm, &[left.clone(), right.clone()])?,
         (Add, Value::Vector(left), Value::Vector(right)) => {
-            Value::new_vector(lists::concatenate(vm, &[left, right], 1)?)
+            Value::new_vector(join_items(vm, &[left, right], 1)?)
         }
-        (Add, Value::Tuple(left), Value::Tuple(right)) => {
-            tuple(lists::concatenate(vm, &[left, right], 1)?)
-        }
+        (Add, Value::Tuple(left), Value::Tuple(right)) => tuple(join_items(vm, &[left, right], 1)?),
         (Multiply, Value::Str(_) | Value::Vector(_) | Value::Tuple(_), _) => {
             repeat(vm, left, right)?
         }
@@ -221,41 +261,64 @@ fn on_containers(
             repeat(vm, right, left)?
         }
         (Or, Value::Map(left), Value::Map(_)) => {
-            allocate(vm, left.len() * size_of::<(Value, Value)>())?;
+            allocate(vm, left.len() * size_of::<Entry>())?;
             let merged = left.copy();
-            dicts::merge(vm, &merged, right).map(|()| Value::Map(merged))?
+            dicts::merge(vm, &merged, right)?;
+            Value::Map(merged)
         }
-        // A union of types serves `isinstance` as a tuple does.
-        (Or, _, _) if is_class(left) || is_class(right) => tuple(
-            [left, right]
-                .map(|side| if matches!(side, Value::Null) { type_of(side) } else { side.clone() }),
-        ),
+        (Or, _, _) if is_class(left) || is_class(right) => union_of_types(left, right),
         _ if are_sets && let Some(operation) = operator.on_sets() => {
-            sets::combine(vm, operation, &[left.clone(), right.clone()])?
+            sets::combine(vm, operation, left, std::slice::from_ref(right))?
         }
         _ => return Ok(None),
     }))
 }
 
-fn augmented(vm: &mut Vm, operator: Operator, a: &[Value]) -> Result<Value> {
-    let ([_, method, _, in_place], left, right) = (operator.names(), &a[0], &a[1]);
-    if let Some(result) = try_method(vm, left, in_place, right)? {
+/// A tuple, which serves `isinstance` as well.
+fn union_of_types(left: &Value, right: &Value) -> Value {
+    let as_class =
+        |side: &Value| if matches!(side, Value::Null) { type_of(side) } else { side.clone() };
+    tuple([as_class(left), as_class(right)])
+}
+
+fn repeat(vm: &mut Vm, sequence: &Value, times: &Value) -> Result<Value> {
+    let times = to_count(vm, times)?;
+    match sequence {
+        Value::Vector(items) => join_items(vm, &[items], times).map(Value::new_vector),
+        Value::Tuple(items) => join_items(vm, &[items], times).map(tuple),
+        _ => {
+            let text = sequence.text()?;
+            allocate(vm, text.len().saturating_mul(times))?;
+            Ok(text.repeat(times).into())
+        }
+    }
+}
+
+fn augmented(vm: &mut Vm, operator: Operator, left: &Value, right: &Value) -> Result<Value> {
+    let Names { method, in_place, .. } = operator.names();
+    if let Some(result) = try_operator_method(vm, left, in_place, right)? {
         return Ok(result);
     }
-    let is_mutable_set = plain(left).downcast::<Set>().is_some_and(|set| !set.is_frozen);
+    if special(left, method).is_some() {
+        return binary(vm, operator, left, right);
+    }
+
     match (operator, plain(left)) {
-        _ if special(left, method).is_some() => return binary(vm, operator, left, right),
-        (Add, Value::Vector(_)) => drop(lists::extend(vm, a)?),
+        (Add, Value::Vector(items)) => {
+            lists::extend(vm, List(items), right)?;
+        }
         (Multiply, Value::Vector(items)) => {
-            let times = count(vm, right)?;
-            lists::replace_items(left, lists::concatenate(vm, &[items], times)?)?;
+            let times = to_count(vm, right)?;
+            let repeated = join_items(vm, &[items], times)?;
+            *items.edit() = repeated;
         }
         (Or, Value::Map(map)) => dicts::merge(vm, map, right)?,
-        _ if is_mutable_set
-            && sets::is_set_like(plain(right))
-            && let Some(operation) = operator.on_sets() =>
+        (_, inner)
+            if let Some(Set { members, is_frozen: false }) = inner.downcast()
+                && is_set_like(plain(right))
+                && let Some(operation) = operator.on_sets() =>
         {
-            sets::update(vm, operation, a)?;
+            sets::update(vm, operation, Members(members.map()?), std::slice::from_ref(right))?;
         }
         _ => return binary(vm, operator, left, right),
     }

@@ -1,91 +1,91 @@
 //! `str()` and `repr()`, and inserting a value into the output.
 
-use crate::python::arguments::{allocate, builtin, string, text};
-use crate::python::fail;
-use crate::python::format::spec;
-use crate::python::operations::imports::Module;
-use crate::python::operations::subscripts::Slice;
+use super::iteration::collect;
+use crate::python::arguments::PyStr;
+use crate::python::charges::{allocate, nested};
+use crate::python::format::digits::shortest_text;
+use crate::python::format::spec::format_value;
 use crate::python::types::classes::{Class, call_special, class_of, plain};
 use crate::python::types::dicts::View;
-use crate::python::types::exceptions::nested;
-use crate::python::types::floats;
 use crate::python::types::functions::{Bound, Function};
-use crate::python::types::integers;
-use crate::python::types::iterators::collect;
+use crate::python::types::module::Module;
 use crate::python::types::ranges::Range;
 use crate::python::types::sets::Set;
+use crate::python::types::slices::Slice;
 use crate::python::types::strings::unicode;
-use crate::python::types::{as_type, type_name};
-use crate::runtime::{Inline, Primitive, Result, Str, Value, Vm};
+use crate::python::types::{as_type, integers, is, type_name};
+use crate::python::{ELLIPSIS, NOT_IMPLEMENTED, fail};
+use crate::runtime::{Inline, Primitive, Result, Str, Text, Value, Vm, primitive};
 use crate::source::Span;
 use compact_str::CompactString;
+use num_bigint::Sign;
+use rustc_hash::FxHashSet;
 use std::cell::RefCell;
 use std::rc::Rc;
 
 /// The containers being printed, so that a circular one prints as `[...]`.
 #[derive(Default)]
-struct Printing(RefCell<rustc_hash::FxHashSet<usize>>);
+struct Printing(RefCell<FxHashSet<usize>>);
 
 pub(crate) fn str_of(vm: &mut Vm, value: &Value) -> Result<Rc<Str>> {
-    match (call_special(vm, value, "__str__", &[])?, plain(value)) {
-        (Some(own), _) => string(&own).cloned(),
-        (None, Value::Str(text)) => Ok(text.clone()),
-        (None, _) => Ok(Str::new(repr(vm, value)?.into())),
+    if let Some(own) = call_special(vm, value, "__str__", &[])? {
+        return Ok(PyStr::of(&own)?.string.clone());
+    }
+    match plain(value) {
+        Value::Str(text) => Ok(text.clone()),
+        _ => Ok(Str::new(repr(vm, value)?.into())),
     }
 }
 
 pub(crate) fn repr(vm: &mut Vm, value: &Value) -> Result<String> {
     match call_special(vm, value, "__repr__", &[])? {
-        Some(own) => Ok(text(&own)?.to_owned()),
+        Some(own) => Ok(PyStr::of(&own)?.to_owned()),
         None => builtin_repr(vm, value),
     }
 }
 
 pub(crate) fn builtin_repr(vm: &mut Vm, value: &Value) -> Result<String> {
-    Ok(match plain(value) {
+    let inner = plain(value);
+    Ok(match inner {
         Value::Null | Value::Void => "None".to_owned(),
         Value::True => "True".to_owned(),
         Value::False => "False".to_owned(),
-        Value::Eof => "NotImplemented".to_owned(),
-        Value::Nil => "Ellipsis".to_owned(),
         Value::Int(number) => itoa::Buffer::new().format(*number).to_owned(),
         Value::Big(number) => {
-            (if number.sign() == num_bigint::Sign::Minus { "-" } else { "" }).to_owned()
-                + &integers::digits(number, 10)?
+            let sign = if number.sign() == Sign::Minus { "-" } else { "" };
+            format!("{sign}{}", integers::digits(number, 10)?)
         }
-        Value::Float(number) => floats::shortest(number.get()),
-        Value::Str(text) => allocate(vm, text.text().len()).map(|()| quote(&text.text()))?,
-        inner @ Value::Vector(_) => container(vm, inner, "[", "]")?,
-        inner @ Value::Tuple(items) => {
-            container(vm, inner, "(", if items.len() == 1 { ",)" } else { ")" })?
+        Value::Float(number) => shortest_text(number.get()),
+        Value::Str(text) => {
+            allocate(vm, text.text().len())?;
+            quote(&text.text())
         }
-        inner @ Value::Map(_) => container(vm, inner, "{", "}")?,
-        inner if let Some(set) = inner.downcast::<Set>() => {
-            match (type_name(value), set.members.map()?.len()) {
-                (name, 0) => name + "()",
-                (name, _) if name == "set" => container(vm, inner, "{", "}")?,
-                (name, _) => container(vm, inner, &(name + "({"), "})")?,
-            }
-        }
-        inner if inner.downcast::<View>().is_some() => {
-            container(vm, inner, &(type_name(inner) + "(["), "])")?
-        }
-        inner if let Some(slice) = inner.downcast::<Slice>() => {
+        Value::Vector(_) => container(vm, inner, "[", "]")?,
+        Value::Tuple(items) if items.len() == 1 => container(vm, inner, "(", ",)")?,
+        Value::Tuple(_) => container(vm, inner, "(", ")")?,
+        Value::Map(_) => container(vm, inner, "{", "}")?,
+        _ if let Some(set) = inner.downcast::<Set>() => match type_name(value) {
+            name if set.members.map()?.len() == 0 => name + "()",
+            name if name == "set" => container(vm, inner, "{", "}")?,
+            name => container(vm, inner, &(name + "({"), "})")?,
+        },
+        _ if is::<View>(inner) => container(vm, inner, &(type_name(inner) + "(["), "])")?,
+        _ if let Some(slice) = inner.downcast::<Slice>() => {
             container(vm, &slice.bounds(), "slice(", ")")?
         }
-        other => describe(other),
+        _ => describe(inner),
     })
 }
 
 /// Addresses are left out, so that output is the same on every run.
 fn describe(value: &Value) -> String {
     match value {
-        _ if let Some(Range { start, stop, step: 1 }) = value.downcast() => {
-            format!("range({start}, {stop})")
-        }
-        _ if let Some(Range { start, stop, step }) = value.downcast() => {
-            format!("range({start}, {stop}, {step})")
-        }
+        _ if value.same(&NOT_IMPLEMENTED) => "NotImplemented".to_owned(),
+        _ if value.same(&ELLIPSIS) => "Ellipsis".to_owned(),
+        _ if let Some(Range { start, stop, step }) = value.downcast() => match step {
+            1 => format!("range({start}, {stop})"),
+            _ => format!("range({start}, {stop}, {step})"),
+        },
         _ if let Some(class) = value.downcast::<Class>() => {
             format!("<class '{}'>", class.qualified_name())
         }
@@ -95,41 +95,44 @@ fn describe(value: &Value) -> String {
             format!("<function {}>", function.name())
         }
         _ if let Some(module) = value.downcast::<Module>() => format!("<module '{}'>", module.name),
-        _ if value.downcast::<Bound>().is_some() => "<bound method>".to_owned(),
-        _ if let Some(host) = value.as_host_object() => {
-            format!("<{}>", host.describe())
-        }
+        _ if is::<Bound>(value) => "<bound method>".to_owned(),
+        _ if let Some(host) = value.as_host_object() => format!("<{}>", host.describe()),
         Value::Primitive(function) => format!("<built-in function {}>", function.name),
         _ => format!("<{} object>", type_name(value)),
     }
 }
 
 fn container(vm: &mut Vm, value: &Value, opening: &str, closing: &str) -> Result<String> {
-    let (printing, id) = (vm.run_state::<Printing>(), value.container_id().unwrap_or(0));
-    if !printing.0.borrow_mut().insert(id) {
+    let Printing(printing) = &*vm.run_state();
+    let id = value.container_id().unwrap_or(0);
+    let is_new = printing.borrow_mut().insert(id);
+    if !is_new {
         return Ok(format!("{opening}...{}", closing.trim_start_matches(',')));
     }
-    let shown = nested(vm, |vm| {
-        let mut shown = opening.to_owned();
-        let parts = match value {
-            Value::Map(map) => map.entries().flat_map(<[Value; 2]>::from).collect(),
-            _ => collect(vm, value)?,
-        };
-        for (at, part) in parts.iter().enumerate() {
-            shown += if at == 0 {
-                ""
-            } else if at % 2 == 1 && value.as_map().is_some() {
-                ": "
-            } else {
-                ", "
-            };
-            shown += &repr(vm, part)?;
-            vm.reserve(2 * shown.len())?;
+
+    let shown = nested(vm, |vm| with_items(vm, opening, value));
+    printing.borrow_mut().remove(&id);
+    Ok(shown? + closing)
+}
+
+/// The opening bracket, and then the items or entries.
+fn with_items(vm: &mut Vm, opening: &str, container: &Value) -> Result<String> {
+    let is_dict = container.as_map().is_some();
+    let parts = match container {
+        Value::Map(map) => map.entries().flat_map(|(key, value)| [key, value]).collect(),
+        _ => collect(vm, container)?,
+    };
+
+    let mut shown = opening.to_owned();
+    for (at, part) in parts.iter().enumerate() {
+        if at > 0 {
+            shown += if is_dict && at % 2 == 1 { ": " } else { ", " };
         }
-        allocate(vm, shown.len()).map(|()| shown + closing)
-    });
-    printing.0.borrow_mut().remove(&id);
-    shown
+        shown += &repr(vm, part)?;
+        vm.reserve(2 * shown.len())?;
+    }
+    allocate(vm, shown.len())?;
+    Ok(shown)
 }
 
 fn push_escape(text: &mut String, character: char) {
@@ -157,18 +160,24 @@ pub(crate) fn quote(text: &str) -> String {
     quoted
 }
 
+fn ascii(vm: &mut Vm, value: &Value) -> Result<String> {
+    let mut ascii = String::new();
+    for character in repr(vm, value)?.chars() {
+        if character.is_ascii() {
+            ascii.push(character);
+        } else {
+            push_escape(&mut ascii, character);
+        }
+    }
+    Ok(ascii)
+}
+
 /// `!s`, `!r` or `!a`.
-pub(crate) fn convert(vm: &mut Vm, value: &Value, conversion: char) -> Result<Value> {
+pub(crate) fn convert_to_text(vm: &mut Vm, value: &Value, conversion: char) -> Result<Value> {
     match conversion {
         's' => str_of(vm, value).map(Value::Str),
         'r' => repr(vm, value).map(Value::from),
-        'a' => {
-            let mut ascii = String::new();
-            repr(vm, value)?.chars().for_each(|next| {
-                if next.is_ascii() { ascii.push(next) } else { push_escape(&mut ascii, next) }
-            });
-            Ok(ascii.into())
-        }
+        'a' => ascii(vm, value).map(Value::from),
         _ => fail!(ValueError, "Unknown conversion specifier {conversion}"),
     }
 }
@@ -176,18 +185,29 @@ pub(crate) fn convert(vm: &mut Vm, value: &Value, conversion: char) -> Result<Va
 pub(crate) fn concatenate(vm: &mut Vm, parts: &[Value]) -> Result<Value> {
     let length = parts.iter().filter_map(Value::as_str).map(|part| part.text().len()).sum();
     allocate(vm, length)?;
+
     let mut whole = CompactString::with_capacity(length);
-    parts.iter().try_for_each(|part| text(part).map(|part| whole.push_str(&part)))?;
+    for part in parts {
+        whole.push_str(&PyStr::of(part)?);
+    }
     Ok(whole.into())
 }
 
+fn insert(vm: &mut Vm, value: &Value) -> Result<()> {
+    let text = str_of(vm, value)?;
+    vm.insert_string(&text, &Span::NONE)
+}
+
 pub(crate) const PRIMITIVES: &[Primitive] = &[
-    builtin("(py:insert value)", |vm, a| {
-        let text = str_of(vm, &a[0])?;
-        vm.insert_string(&text, &Span::NONE).map(|()| Value::Void)
-    })
-    .inline(Inline::Insert),
-    builtin("(py:convert value conversion)", |vm, a| convert(vm, &a[0], a[1].char()?)),
-    builtin("(py:format value spec)", |vm, a| spec::format(vm, &a[0], &a[1].text()?)),
-    builtin("(py:concatenate text ...)", concatenate),
+    primitive!("(py:insert value)", "Writes `str(value)` to the output.", insert)
+        .inline(Inline::Insert),
+    primitive!(
+        "(py:convert value conversion)",
+        "The text that `!s`, `!r` or `!a` makes.",
+        convert_to_text
+    ),
+    primitive!("(py:format value spec)", "`format(value, spec)`", |vm, value, spec: Text| {
+        format_value(vm, value, &spec)
+    }),
+    primitive!("(py:concatenate text ...)", "The strings as one.", concatenate),
 ];

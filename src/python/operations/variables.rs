@@ -1,13 +1,14 @@
 //! Finding globals, and the errors for names that have no value.
 
+use super::repr::repr;
 use crate::error::did_you_mean;
-use crate::python::arguments::{builtin, text};
+use crate::python::arguments::PyStr;
 use crate::python::fail;
 use crate::python::modules::builtins;
-use crate::python::operations::repr;
 use crate::python::types::exceptions::{error, unsupported};
 use crate::render;
-use crate::runtime::{Fault, Inline, Opaque, Primitive, Result, Value, Vm};
+use crate::runtime::{Fault, Inline, Map, Opaque, Primitive, Result, Symbol, Value, Vm, primitive};
+use std::rc::Rc;
 
 /// CPython's built-ins that are left out on purpose.
 const OMITTED: &[&str] = &[
@@ -49,10 +50,10 @@ impl Opaque for Fresh {
 
     fn call(&self, vm: &mut Vm, arguments: &[Value]) -> Result<Value> {
         match arguments {
-            [hint] => render::fresh(vm, &self.0, &text(hint)?, None),
+            [hint] => render::fresh(vm, &self.0, &PyStr::of(hint)?, None),
             [hint, key] => {
-                let key = repr::repr(vm, key)?.into();
-                render::fresh(vm, &self.0, &text(hint)?, Some(&key))
+                let key = repr(vm, key)?.into();
+                render::fresh(vm, &self.0, &PyStr::of(hint)?, Some(&key))
             }
             _ => fail!(TypeError, "fresh() takes a hint and an optional key"),
         }
@@ -64,93 +65,130 @@ fn provided(vm: &mut Vm, name: &str) -> Result<Option<Value>> {
     Ok(render::template_function(vm, name)?.or_else(|| builtins::find(vm, name)))
 }
 
-fn global(vm: &mut Vm, a: &[Value]) -> Result<Value> {
-    let name = a[1].text()?;
-    let datum = match (&a[0], a[0].as_host_object()) {
-        (Value::Map(data), _) => data.get(&a[1]),
-        (_, Some(host)) => host.member(&name)?,
+/// `known` is the data or a module's globals.
+fn undefined(vm: &Vm, name: &str, known: &Value) -> Fault {
+    if OMITTED.contains(&name) {
+        return unsupported(&format!("the built-in `{name}`"));
+    }
+    let mut names = known.member_names();
+    names.extend(render::template_function_names(vm));
+    names.extend(builtins::names().map(str::to_owned));
+    let hint = did_you_mean(name, names);
+    error("NameError", format!("name '{name}' is not defined")).maybe_hint(hint)
+}
+
+fn template_global(
+    vm: &mut Vm,
+    data: &Value,
+    key: &Value,
+    default: Option<&Value>,
+) -> Result<Value> {
+    let name = key.text()?;
+    let datum = match data {
+        Value::Map(data) => data.get(key),
+        _ if let Some(host) = data.as_host_object() => host.member(&name)?,
         _ => None,
     };
-    match datum.or_else(|| a.get(2).cloned()) {
+    match datum.or_else(|| default.cloned()) {
         Some(value) => Ok(value),
         None => Ok(provided(vm, &name)?.unwrap_or(Value::Undefined)),
     }
 }
 
-fn undefined(vm: &Vm, name: &str, known: &Value) -> Fault {
-    if OMITTED.contains(&name) {
-        return unsupported(&format!("the built-in `{name}`"));
-    }
-    let mut names = known.as_map().map(|known| known.names()).unwrap_or_default();
-    names.extend(known.as_host_object().into_iter().flat_map(Opaque::member_names));
-    names.extend(
-        render::template_function_names(vm).into_iter().chain(builtins::names().map(str::to_owned)),
-    );
-    error("NameError", format!("name '{name}' is not defined"))
-        .maybe_hint(did_you_mean(name, names))
-}
-
-/// The Python name of a Lisp variable.
-fn python_name(variable: &Value) -> Result<&str> {
-    Ok(variable.symbol()?.name().trim_start_matches('$').split('.').next().unwrap_or(""))
-}
-
-fn module_global(vm: &mut Vm, a: &[Value]) -> Result<Value> {
-    let name = a[1].text()?;
-    match a[0].map()?.get(&a[1]).or_else(|| builtins::find(vm, &name)) {
+fn module_global(vm: &mut Vm, globals: &Value, key: &Value) -> Result<Value> {
+    let name = key.text()?;
+    match globals.map()?.get(key).or_else(|| builtins::find(vm, &name)) {
         Some(value) => Ok(value),
-        None => provided(vm, &name)?.ok_or_else(|| undefined(vm, &name, &a[0])),
+        None => provided(vm, &name)?.ok_or_else(|| undefined(vm, &name, globals)),
     }
 }
 
 /// The data is asked for anew, since it may have changed since a function was typed.
-fn prompt_global(vm: &mut Vm, a: &[Value]) -> Result<Value> {
-    let [globals, name, default, hint] = a else { return Ok(Value::Undefined) };
-    if let Some(value) = globals.map()?.get(name) {
+fn prompt_global(
+    vm: &mut Vm,
+    globals: &Rc<Map>,
+    key: &Value,
+    default: &Value,
+    hint: &Value,
+) -> Result<Value> {
+    if let Some(value) = globals.get(key) {
         return Ok(value);
     }
     let data = render::template_data(vm)?;
-    let mut arguments = vec![data.clone(), name.clone()];
-    if !matches!(default, Value::Undefined) {
-        arguments.push(default.clone());
+    let default = if matches!(default, Value::Undefined) { None } else { Some(default) };
+    let value = template_global(vm, &data, key, default)?;
+    if !matches!(value, Value::Undefined) {
+        return Ok(value);
     }
-    match global(vm, &arguments)? {
-        Value::Undefined => {
-            let name = name.text()?;
-            let near = did_you_mean(&name, globals.member_names());
-            let hint = hint.as_str().map(|hint| hint.text().to_owned());
-            Err(undefined(vm, &name, &data).maybe_hint(hint.or(near)))
-        }
-        value => Ok(value),
+
+    let name = key.text()?;
+    let hint = text_if_any(hint).or_else(|| did_you_mean(&name, globals.names()));
+    Err(undefined(vm, &name, &data).maybe_hint(hint))
+}
+
+fn text_if_any(value: &Value) -> Option<String> {
+    value.as_str().map(|text| text.text().to_owned())
+}
+
+fn lookup(namespace: &Rc<Map>, name: &Value) -> Result<Value> {
+    Ok(namespace.get(name).unwrap_or(Value::Undefined))
+}
+
+fn store(namespace: &Rc<Map>, name: &Value, value: &Value) -> Result<()> {
+    if matches!(value, Value::Undefined) {
+        namespace.remove(name);
+    } else {
+        namespace.insert(name.clone(), value.clone());
     }
+    Ok(())
+}
+
+/// The Python name of a Lisp variable.
+fn python_name(variable: &Symbol) -> &str {
+    variable.name().trim_start_matches('$').split('.').next().unwrap_or("")
+}
+
+fn unbound(vm: &mut Vm, variable: &Symbol, hint: Option<&Value>) -> Result<Value> {
+    let data = render::template_data(vm)?;
+    Err(undefined(vm, python_name(variable), &data).maybe_hint(hint.and_then(text_if_any)))
+}
+
+fn unbound_local(variable: &Symbol) -> Result<Value> {
+    let name = python_name(variable);
+    fail!(UnboundLocalError, "the local variable '{name}' is read before it has a value")
 }
 
 pub(crate) const PRIMITIVES: &[Primitive] = &[
-    builtin("(py:prompt-ref globals name default hint)", prompt_global).inline(Inline::Field),
-    builtin("(py:global data name [default])", global).inline(Inline::Field),
-    builtin("(py:module-ref globals name)", module_global).inline(Inline::Field),
-    builtin("(py:lookup namespace name)", |_, a| {
-        Ok(a[0].map()?.get(&a[1]).unwrap_or(Value::Undefined))
-    })
+    primitive!(
+        "(py:global data name [default])",
+        "What a template's global starts as: data, the default, a function, or `#!undefined`.",
+        template_global
+    )
     .inline(Inline::Field),
-    builtin("(py:store namespace name value)", |_, a| {
-        match &a[2] {
-            Value::Undefined => drop(a[0].map()?.remove(&a[1])),
-            value => a[0].map()?.insert(a[1].clone(), value.clone()),
-        }
-        Ok(Value::Void)
-    }),
-    builtin("(py:unbound variable [hint])", |vm, a| {
-        let hint = a.get(1).and_then(Value::as_str).map(|hint| hint.text().to_owned());
-        let data = render::template_data(vm)?;
-        Err(undefined(vm, python_name(&a[0])?, &data).maybe_hint(hint))
-    }),
-    builtin("(py:unbound-local variable)", |_, a| {
-        fail!(
-            UnboundLocalError,
-            "the local variable '{}' is read before it has a value",
-            python_name(&a[0])?
-        )
-    }),
-    builtin("(py:fresh activation)", |_, a| Ok(Value::object(Fresh(a[0].clone())))),
+    primitive!(
+        "(py:module-ref globals name)",
+        "A module's global, or a `NameError`.",
+        module_global
+    )
+    .inline(Inline::Field),
+    primitive!(
+        "(py:prompt-ref globals name default hint)",
+        "A global that was assigned at a prompt, else as `py:global`, else a `NameError`.",
+        prompt_global
+    )
+    .inline(Inline::Field),
+    primitive!("(py:lookup namespace name)", "A name's value in a map, or `#!undefined`.", lookup)
+        .inline(Inline::Field),
+    primitive!(
+        "(py:store namespace name value)",
+        "Sets a name in a map. `#!undefined` removes it.",
+        store
+    ),
+    primitive!("(py:unbound variable [hint])", "Raises the `NameError` for a global.", unbound),
+    primitive!("(py:unbound-local variable)", "Raises an `UnboundLocalError`.", unbound_local),
+    primitive!(
+        "(py:fresh activation)",
+        "The function `fresh` of an activation. `#f` is the template's own.",
+        |_, activation| Ok(Value::object(Fresh(activation.clone())))
+    ),
 ];

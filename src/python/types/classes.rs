@@ -1,25 +1,39 @@
-//! Classes and their instances.
+//! Classes and their instances, `type` and `super`.
 
-use crate::python::arguments::{builtin, dict, split_keywords, text};
-use crate::python::fail;
-use crate::python::opaque;
+use super::exceptions::unsupported;
+use super::objects::OBJECT;
+use super::{Type, as_type, is, type_name, type_of};
+use crate::python::arguments::{Dict, Given, Keyword, PyStr, builtin, dict_entries, wrong_type};
+use crate::python::charges::nested;
 use crate::python::operations::attributes::bind_member;
-use crate::python::tuple;
-use crate::python::types::exceptions::{nested, unsupported};
-use crate::python::types::functions::{call, call_with, prepend};
-use crate::python::types::iterators::collect;
-use crate::python::types::{self, Type, as_type, type_name, type_of};
-use crate::runtime::{Map, Primitive, Result, Value, Vm};
+use crate::python::operations::calls::{call, call_with, prepend};
+use crate::python::operations::iteration::collect;
+use crate::python::{fail, opaque, tuple};
+use crate::runtime::{Fault, Map, Primitive, Result, Value, Vm, primitive};
 use std::rc::Rc;
 
+pub(crate) static TYPE: Type =
+    Type::new(builtin!("(type object [bases] [members])", construct_type), &[]);
+
+pub(crate) static SUPER: Type = Type::new(builtin!("(super class object)", construct_super), &[]);
+
+/// Every look-up may walk the whole lineage.
+const MAX_ANCESTORS: usize = 200;
+
+/// Special methods that nothing here would ever call.
+const UNSUPPORTED_HOOKS: [&str; 4] =
+    ["__getattribute__", "__del__", "__class_getitem__", "__set_name__"];
+
+/// A class that a program has defined, or a built-in exception.
 pub(crate) struct Class {
     pub name: String,
     /// A class, a built-in type, or `None`.
     pub base: Value,
+    /// A map.
     pub members: Value,
     /// The built-in type at the root of its bases.
     pub root: &'static Type,
-    /// The only attributes that instances may have, where every class in the lineage has `__slots__`.
+    /// The only attributes that instances may have, if every class in the lineage has `__slots__`.
     slots: Option<Vec<String>>,
     is_exception: bool,
     /// Each render has its own built-in exceptions, which are told by name.
@@ -29,12 +43,11 @@ opaque!(Class, "class", base, members);
 
 impl Class {
     pub fn builtin_exception(name: &str, base: Value, members: Rc<Map>) -> Value {
-        let (name, members) = (name.to_owned(), Value::Map(members));
         Value::object(Class {
-            name,
+            name: name.to_owned(),
             base,
-            members,
-            root: &types::OBJECT,
+            members: Value::Map(members),
+            root: &OBJECT,
             slots: None,
             is_exception: true,
             is_builtin: true,
@@ -63,22 +76,44 @@ impl Class {
             _ => self.name.clone(),
         }
     }
+
+    fn is(&self, other: &Class) -> bool {
+        std::ptr::eq(self, other)
+            || (self.is_builtin && other.is_builtin && self.name == other.name)
+    }
+
+    /// An immutable built-in value is complete once it is made, so it needs no `__init__`.
+    fn initializer(&self) -> Option<Value> {
+        match self.member("__init__") {
+            None if self.root.is_mutable() => self.root.method("__init__").map(Value::Primitive),
+            own => own,
+        }
+    }
 }
 
+/// An instance of a [`Class`], or a bare `object()`.
 pub(crate) struct Instance {
     pub class: Value,
+    /// A map.
     pub attributes: Value,
-    /// The built-in value that an instance of a subclass of `dict` or the like is; otherwise `Nil`.
-    pub payload: Value,
+    /// For a subclass of `dict` or the like, the built-in value that it is. Otherwise `Nil`.
+    payload: Value,
 }
 opaque!(Instance, "Python object", class, attributes, payload);
 
 impl Instance {
-    pub fn create(class: &Value, payload: Value, arguments: &[Value]) -> Result<Value> {
-        let is_exception = class.downcast::<Class>().is_some_and(|class| class.is_exception);
-        let attributes =
-            Value::Map(Map::from_entries(is_exception.then(|| ("args".into(), tuple(arguments)))));
-        Ok(Value::object(Instance { class: class.clone(), attributes, payload }))
+    /// An exception keeps the arguments.
+    pub fn create(class: &Value, payload: Option<Value>, arguments: &[Value]) -> Value {
+        let attributes = if class.downcast::<Class>().is_some_and(|class| class.is_exception) {
+            Map::from_entries([("args".into(), tuple(arguments))])
+        } else {
+            Map::new()
+        };
+        Value::object(Instance {
+            class: class.clone(),
+            attributes: Value::Map(attributes),
+            payload: payload.unwrap_or(Value::Nil),
+        })
     }
 }
 
@@ -92,11 +127,10 @@ opaque!(Super, "super", base, receiver);
 /// The built-in value behind an instance of a built-in type's subclass, or else the value itself.
 #[inline]
 pub(crate) fn plain(value: &Value) -> &Value {
-    value
-        .downcast::<Instance>()
-        .map(|instance| &instance.payload)
-        .filter(|inner| !inner.is_nil())
-        .unwrap_or(value)
+    match value.downcast::<Instance>() {
+        Some(instance) if !instance.payload.is_nil() => &instance.payload,
+        _ => value,
+    }
 }
 
 #[inline]
@@ -110,6 +144,7 @@ pub(crate) fn special(value: &Value, name: &str) -> Option<Value> {
     class_of(value)?.member(name)
 }
 
+/// The result of a method such as `__len__`, if the value's class defines it.
 #[inline]
 pub(crate) fn call_special(
     vm: &mut Vm,
@@ -121,136 +156,136 @@ pub(crate) fn call_special(
     nested(vm, |vm| call(vm, &method, &prepend(value, arguments))).map(Some)
 }
 
+pub(crate) fn is_class(value: &Value) -> bool {
+    is::<Class>(value) || as_type(value).is_some()
+}
+
 pub(crate) fn is_subclass(class: &Value, ancestor: &Value) -> bool {
-    match (class.downcast::<Class>(), ancestor.downcast::<Class>(), as_type(ancestor)) {
-        (Some(class), Some(ancestor), _) => class.lineage().any(|class| {
-            std::ptr::eq(class, ancestor)
-                || (class.is_builtin && ancestor.is_builtin && class.name == ancestor.name)
-        }),
-        (Some(class), None, Some(ancestor)) => class.root.derives_from(ancestor),
-        (None, None, Some(ancestor)) => {
-            as_type(class).is_some_and(|class| class.derives_from(ancestor))
-        }
-        _ => false,
+    let own = class.downcast::<Class>();
+    if let Some(ancestor) = ancestor.downcast::<Class>() {
+        return own.is_some_and(|own| own.lineage().any(|class| class.is(ancestor)));
     }
+    let Some(ancestor) = as_type(ancestor) else { return false };
+    let root = own.map(|own| own.root).or_else(|| as_type(class));
+    root.is_some_and(|root| root.derives_from(ancestor))
 }
 
 /// `ancestors` is a class or a tuple of them.
 pub(crate) fn is_subclass_of_any(vm: &mut Vm, class: &Value, ancestors: &Value) -> Result<bool> {
-    match ancestors {
-        Value::Tuple(several) => several.items().iter().try_fold(false, |found, ancestor| {
-            Ok(found || nested(vm, |vm| is_subclass_of_any(vm, class, ancestor))?)
-        }),
-        _ if is_class(ancestors) => Ok(is_subclass(class, ancestors)),
-        _ => fail!(
-            TypeError,
-            "expected a class or a tuple of classes, not '{}'",
-            type_name(ancestors)
-        ),
+    if let Value::Tuple(several) = ancestors {
+        for ancestor in several.items().iter() {
+            if nested(vm, |vm| is_subclass_of_any(vm, class, ancestor))? {
+                return Ok(true);
+            }
+        }
+        return Ok(false);
     }
+    if !is_class(ancestors) {
+        return wrong_type("a class or a tuple of classes", ancestors);
+    }
+    Ok(is_subclass(class, ancestors))
 }
 
-pub(crate) fn is_class(value: &Value) -> bool {
-    value.downcast::<Class>().is_some() || as_type(value).is_some()
+pub(crate) fn is_instance(vm: &mut Vm, value: &Value, classes: &Value) -> Result<bool> {
+    is_subclass_of_any(vm, &type_of(value), classes)
 }
 
 /// `object.__new__`, and that of every built-in type.
-pub(crate) fn new_instance(vm: &mut Vm, a: &[Value]) -> Result<Value> {
-    let (arguments, keywords) = split_keywords(&a[1..]);
-    allocate(vm, &a[0], arguments, &keywords)
-}
-
-fn allocate(
+pub(crate) fn new_instance(
     vm: &mut Vm,
     class: &Value,
     arguments: &[Value],
-    keywords: &[(Value, Value)],
+    keywords: &[Keyword],
 ) -> Result<Value> {
     let Some(Class { root, .. }) = class.downcast() else {
         return call_with(vm, class, arguments, keywords);
     };
-    let payload = match root.name() {
-        "object" => Value::Nil,
-        _ if root.is_mutable() => call(vm, &root.value(), &[])?,
-        _ => call_with(vm, &root.value(), arguments, keywords)?,
+    let payload = if root.is(&OBJECT) {
+        None
+    } else if root.is_mutable() {
+        Some(call(vm, &root.value(), &[])?)
+    } else {
+        Some(call_with(vm, &root.value(), arguments, keywords)?)
     };
-    Instance::create(class, payload, arguments)
+    Ok(Instance::create(class, payload, arguments))
 }
 
+/// Calls a class, which `class_value` holds.
 pub(crate) fn instantiate(
     vm: &mut Vm,
+    class: &Class,
     class_value: &Value,
     arguments: &[Value],
-    keywords: &[(Value, Value)],
+    keywords: &[Keyword],
 ) -> Result<Value> {
-    let Some(class) = class_value.downcast::<Class>() else {
-        return fail!(TypeError, "expected a class");
-    };
     let constructor = class.member("__new__");
     let instance = match &constructor {
         Some(new) => {
             let new = bind_member(vm, new.clone(), None, class_value)?;
             call_with(vm, &new, &prepend(class_value, arguments), keywords)?
         }
-        None => allocate(vm, class_value, arguments, keywords)?,
+        None => new_instance(vm, class_value, arguments, keywords)?,
     };
-    let inherited =
-        || class.root.method("__init__").filter(|_| class.root.is_mutable()).map(Value::Primitive);
-    match class.member("__init__").or_else(inherited) {
-        Some(_) if !is_subclass(&type_of(&instance), class_value) => {}
-        Some(init) => drop(call_with(vm, &init, &prepend(&instance, arguments), keywords)?),
-        None if constructor.is_none()
-            && class.root.name() == "object"
-            && arguments.len() + keywords.len() > 0 =>
-        {
-            return fail!(TypeError, "{}() takes no arguments", class.name);
+
+    if let Some(initializer) = class.initializer() {
+        if is_subclass(&type_of(&instance), class_value) {
+            call_with(vm, &initializer, &prepend(&instance, arguments), keywords)?;
         }
-        None => {}
+        return Ok(instance);
+    }
+    let has_arguments = !arguments.is_empty() || !keywords.is_empty();
+    if has_arguments && constructor.is_none() && class.root.is(&OBJECT) {
+        return fail!(TypeError, "{}() takes no arguments", class.name);
     }
     Ok(instance)
 }
 
 fn slots(vm: &mut Vm, parent: Option<&Class>, members: &Map) -> Result<Option<Vec<String>>> {
     let inherited = parent.map_or(Some(Vec::new()), |parent| parent.slots.clone());
-    let (Some(mut slots), Some(own)) = (inherited, members.get_str("__slots__")) else {
-        return Ok(None);
+    let Some(mut slots) = inherited else { return Ok(None) };
+    let own = match members.get_str("__slots__") {
+        None => return Ok(None),
+        Some(only @ Value::Str(_)) => vec![only],
+        Some(several) => collect(vm, &several)?,
     };
-    for name in if own.as_str().is_some() { vec![own] } else { collect(vm, &own)? } {
-        slots.push(text(&name)?.to_owned());
+
+    for name in own {
+        slots.push(PyStr::of(&name)?.to_owned());
     }
-    Ok(Some(slots).filter(|slots| !slots.iter().any(|slot| slot == "__dict__")))
+    let has_dict = slots.iter().any(|slot| slot == "__dict__");
+    Ok(if has_dict { None } else { Some(slots) })
 }
 
-pub(crate) fn make_class(
-    vm: &mut Vm,
-    name: &Value,
-    base: &Value,
-    members: &Rc<Map>,
-) -> Result<Value> {
-    let parent = base.downcast::<Class>();
-    let root = match (parent, as_type(base), base) {
-        (Some(parent), ..) => parent.root,
-        (_, Some(root), _) if root.can_be_subclassed() => root,
-        (_, Some(root), _) => return Err(unsupported(&format!("subclasses of `{}`", root.name()))),
-        (.., Value::Null) => &types::OBJECT,
-        _ => return fail!(TypeError, "a base must be a class, not '{}'", type_name(base)),
-    };
-    // Every look-up may walk the whole lineage.
-    const MAX_ANCESTORS: usize = 200;
-    if parent.is_some_and(|parent| parent.lineage().count() > MAX_ANCESTORS) {
-        return Err(crate::runtime::Fault::limit(format!(
-            "depth limit: a class may have {MAX_ANCESTORS} ancestors"
-        )));
+/// The built-in type at the root of a class with this base.
+fn root_of(base: &Value) -> Result<&'static Type> {
+    if let Some(parent) = base.downcast::<Class>() {
+        if parent.lineage().count() > MAX_ANCESTORS {
+            let message = format!("depth limit: a class may have {MAX_ANCESTORS} ancestors");
+            return Err(Fault::limit(message));
+        }
+        return Ok(parent.root);
     }
-    let ignored = ["__getattribute__", "__del__", "__class_getitem__", "__set_name__"];
-    if let Some(hook) = ignored.into_iter().find(|hook| members.get_str(hook).is_some()) {
+    match as_type(base) {
+        Some(root) if root.can_be_subclassed() => Ok(root),
+        Some(root) => Err(unsupported(&format!("subclasses of `{}`", root.name()))),
+        None if matches!(base, Value::Null) => Ok(&OBJECT),
+        None => fail!(TypeError, "a base must be a class, not '{}'", type_name(base)),
+    }
+}
+
+fn make_class(vm: &mut Vm, name: &Value, base: &Value, Dict(members): Dict) -> Result<Value> {
+    let root = root_of(base)?;
+    let defines = |name: &str| members.get_str(name).is_some();
+    if let Some(hook) = UNSUPPORTED_HOOKS.into_iter().find(|hook| defines(hook)) {
         return Err(unsupported(&format!("`{hook}`")));
     }
-    if members.get_str("__eq__").is_some() && members.get_str("__hash__").is_none() {
+    if defines("__eq__") && !defines("__hash__") {
         members.insert("__hash__".into(), Value::Null);
     }
+
+    let parent = base.downcast::<Class>();
     let class = Value::object(Class {
-        name: text(name)?.to_owned(),
+        name: PyStr::of(name)?.to_owned(),
         base: base.clone(),
         members: Value::Map(members.clone()),
         root,
@@ -258,6 +293,7 @@ pub(crate) fn make_class(
         is_exception: parent.is_some_and(|parent| parent.is_exception),
         is_builtin: false,
     });
+
     if let Some(hook) = parent.and_then(|parent| parent.member("__init_subclass__")) {
         let hook = bind_member(vm, hook, Some(&class), &class)?;
         call(vm, &hook, &[])?;
@@ -265,11 +301,41 @@ pub(crate) fn make_class(
     Ok(class)
 }
 
+fn construct_type(
+    vm: &mut Vm,
+    object: &Value,
+    Given(bases): Given<&Value>,
+    Given(members): Given<&Value>,
+) -> Result<Value> {
+    match (bases, members) {
+        (None, None) => Ok(type_of(object)),
+        (Some(Value::Tuple(bases)), Some(members)) => {
+            if bases.len() > 1 {
+                return Err(unsupported("multiple inheritance"));
+            }
+            let base = bases.get(0).unwrap_or(Value::Null);
+            make_class(vm, object, &base, Dict(&dict_entries(members)?.copy()))
+        }
+        _ => fail!(TypeError, "type() takes one argument, or a name, a tuple of bases and a dict"),
+    }
+}
+
+fn construct_super(class: &Value, receiver: &Value) -> Result<Value> {
+    let Some(Class { base, .. }) = class.downcast() else {
+        return fail!(TypeError, "super() takes a class, not '{}'", type_name(class));
+    };
+    Ok(Value::object(Super { base: base.clone(), receiver: receiver.clone() }))
+}
+
 pub(crate) const PRIMITIVES: &[Primitive] = &[
-    builtin("(py:make-class name base namespace)", |vm, a| {
-        make_class(vm, &a[0], &a[1], dict(&a[2])?)
-    }),
-    builtin("(py:instance? value classes)", |vm, a| {
-        is_subclass_of_any(vm, &type_of(&a[0]), &a[1]).map(Value::from)
-    }),
+    primitive!(
+        "(py:make-class name base namespace)",
+        "A class whose members are the entries of the map `namespace`.",
+        make_class
+    ),
+    primitive!(
+        "(py:instance? value classes)",
+        "Whether the value is an instance of a class, or of any in a tuple.",
+        is_instance
+    ),
 ];

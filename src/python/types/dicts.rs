@@ -1,22 +1,38 @@
 //! Dicts: maps whose keys are compared as Python compares them.
 
+use super::classes::plain;
+use super::exceptions::error_with;
+use super::objects::{CONTAINER_METHODS, MUTABLE_METHODS};
+use super::{Type, sets};
 use crate::error::did_you_mean;
-use crate::python::arguments::{builtin, dict, given, scan, split_keywords, wrong_type};
-use crate::python::fail;
-use crate::python::opaque;
+use crate::python::arguments::{Dict, Given, Variadic, builtin, wrong_type};
+use crate::python::charges::scan;
 use crate::python::operations::attributes::optional_attribute;
-use crate::python::operations::compare::{equal, hash};
-use crate::python::operations::repr;
-use crate::python::operations::subscripts;
-use crate::python::tuple;
-use crate::python::types::classes::plain;
-use crate::python::types::exceptions::error_with;
-use crate::python::types::functions::call;
-use crate::python::types::iterators::collect;
-use crate::runtime::{Fault, Map, Primitive, Result, Value, Vm};
+use crate::python::operations::calls::call;
+use crate::python::operations::compare::equal;
+use crate::python::operations::hashing::hash_of;
+use crate::python::operations::iteration::collect;
+use crate::python::operations::repr::repr;
+use crate::python::operations::subscripts::get_item;
+use crate::python::{fail, opaque, tuple};
+use crate::runtime::{Fault, Map, Primitive, Result, Value, Vm, primitive};
 use smallvec::SmallVec;
 use std::rc::Rc;
 
+pub(crate) static DICT: Type = Type::new(
+    builtin!("(dict keywords ...)", construct),
+    &[CONTAINER_METHODS, MUTABLE_METHODS, METHODS],
+);
+pub(crate) static KEYS: Type =
+    Type::sealed("(dict_keys)", &[CONTAINER_METHODS, sets::VIEW_METHODS]);
+pub(crate) static VALUES: Type = Type::sealed("(dict_values)", &[CONTAINER_METHODS]);
+pub(crate) static ITEMS: Type =
+    Type::sealed("(dict_items)", &[CONTAINER_METHODS, sets::VIEW_METHODS]);
+
+/// A key and its value.
+pub(crate) type Entry = (Value, Value);
+
+/// What a view or an iterator shows of each entry.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Part {
     Keys,
@@ -25,7 +41,7 @@ pub(crate) enum Part {
 }
 
 impl Part {
-    pub fn of(self, (key, value): (Value, Value)) -> Value {
+    pub fn of(self, (key, value): Entry) -> Value {
         match self {
             Part::Keys => key,
             Part::Values => value,
@@ -34,187 +50,256 @@ impl Part {
     }
 }
 
+/// What `keys`, `values` and `items` give.
 pub(crate) struct View {
     pub dict: Value,
     pub part: Part,
 }
 opaque!(View, "dict view", dict);
 
-/// The hash of a key, and the equal key that the map already has or else the key itself. Comparing
-/// may run the user's code, so it happens here and the map is then searched by identity.
-fn resolve(vm: &mut Vm, map: &Map, key: &Value) -> Result<(u64, Value)> {
-    let own = hash(vm, key)?;
-    // Data hashes its booleans and floats by the core's rules.
-    let of_data = matches!(key, Value::True | Value::False | Value::Float(_)).then(|| key.hash());
-    for hash in std::iter::once(own).chain(of_data) {
-        let mut candidates = SmallVec::<[Value; 2]>::new();
-        map.get_by(hash, |candidate| {
-            candidates.push(candidate.clone());
-            false
-        });
-        scan(vm, candidates.len())?;
-        for candidate in candidates {
-            if equal(vm, &candidate, key)? {
-                return Ok((hash, candidate));
-            }
+impl View {
+    pub fn own_type(&self) -> &'static Type {
+        match self.part {
+            Part::Keys => &KEYS,
+            Part::Values => &VALUES,
+            Part::Items => &ITEMS,
         }
     }
-    Ok((own, key.clone()))
+}
+
+/// A key as a map has it, or would have it. The map is searched for it by identity.
+struct Resolved {
+    hash: u64,
+    key: Value,
+}
+
+/// Comparing keys may run the user's code, so it happens before the map is borrowed for a change.
+fn resolve(vm: &mut Vm, map: &Map, key: &Value) -> Result<Resolved> {
+    let hash = hash_of(vm, key)?;
+    if let Some(known) = find_equal(vm, map, hash, key)? {
+        return Ok(known);
+    }
+    // Data hashes its booleans and floats by the core's rules.
+    if matches!(key, Value::True | Value::False | Value::Float(_))
+        && let Some(known) = find_equal(vm, map, key.hash(), key)?
+    {
+        return Ok(known);
+    }
+    Ok(Resolved { hash, key: key.clone() })
+}
+
+#[inline]
+fn find_equal(vm: &mut Vm, map: &Map, hash: u64, key: &Value) -> Result<Option<Resolved>> {
+    let mut candidates = SmallVec::<[Value; 2]>::new();
+    map.get_by(hash, |candidate| {
+        candidates.push(candidate.clone());
+        false
+    });
+    scan(vm, candidates.len())?;
+
+    for candidate in candidates {
+        if equal(vm, &candidate, key)? {
+            return Ok(Some(Resolved { hash, key: candidate }));
+        }
+    }
+    Ok(None)
 }
 
 #[inline]
 pub(crate) fn get(vm: &mut Vm, map: &Map, key: &Value) -> Result<Option<Value>> {
     if let Value::Str(name) = key {
-        return Ok(map.get_by(name.hash(), |other| {
-            plain(other).as_str().is_some_and(|other| other.same_text(name))
-        }));
+        let is_key = |other: &Value| plain(other).as_str().is_some_and(|text| text.same_text(name));
+        return Ok(map.get_by(name.hash(), is_key));
     }
-    let (hash, key) = resolve(vm, map, key)?;
+    let Resolved { hash, key } = resolve(vm, map, key)?;
     Ok(map.get_by(hash, |other| other.same(&key)))
 }
 
 pub(crate) fn put(vm: &mut Vm, map: &Rc<Map>, key: &Value, value: Value) -> Result<()> {
-    let (hash, key) = resolve(vm, map, key)?;
+    let Resolved { hash, key } = resolve(vm, map, key)?;
     map.insert_by(hash, key, value, Value::same);
     Ok(())
 }
 
+fn put_all(vm: &mut Vm, map: &Rc<Map>, entries: Vec<Entry>) -> Result<()> {
+    for (key, value) in entries {
+        put(vm, map, &key, value)?;
+    }
+    Ok(())
+}
+
 pub(crate) fn remove(vm: &mut Vm, map: &Rc<Map>, key: &Value) -> Result<Option<Value>> {
-    let (hash, key) = resolve(vm, map, key)?;
+    let Resolved { hash, key } = resolve(vm, map, key)?;
     Ok(map.remove_by(hash, |other| other.same(&key)))
 }
 
 #[cold]
 pub(crate) fn missing_key(vm: &mut Vm, map: &Map, key: &Value) -> Fault {
     const MOST_SEARCHED: usize = 1_000;
-    let near = key
-        .as_str()
-        .filter(|_| map.len() <= MOST_SEARCHED)
-        .and_then(|name| did_you_mean(&name.text(), map.names()));
-    repr::repr(vm, key).map_or_else(
-        |fault| fault,
-        |shown| error_with("KeyError", &shown, key.clone()).maybe_hint(near),
-    )
+    let hint = match key {
+        Value::Str(name) if map.len() <= MOST_SEARCHED => did_you_mean(&name.text(), map.names()),
+        _ => None,
+    };
+    match repr(vm, key) {
+        Ok(shown) => error_with("KeyError", &shown, key.clone()).maybe_hint(hint),
+        Err(fault) => fault,
+    }
 }
 
-fn entries_if_mapping(vm: &mut Vm, source: &Value) -> Result<Option<Vec<(Value, Value)>>> {
+fn entries_if_mapping(vm: &mut Vm, source: &Value) -> Result<Option<Vec<Entry>>> {
     if let Value::Map(map) = plain(source) {
-        return scan(vm, map.len()).map(|()| Some(map.entries().collect()));
-    } else if let Some(host) = source.as_host_object() {
-        let entry =
-            |name: String| Ok((name.as_str().into(), host.member(&name)?.unwrap_or(Value::Null)));
-        return host.member_names().into_iter().map(entry).collect::<Result<_>>().map(Some);
+        scan(vm, map.len())?;
+        return Ok(Some(map.entries().collect()));
     }
-    let Some(keys) = optional_attribute(vm, source, &"keys".into())? else { return Ok(None) };
-    let keys = call(vm, &keys, &[]).and_then(|keys| collect(vm, &keys))?;
-    keys.into_iter()
-        .map(|key| subscripts::item(vm, source, &key).map(|value| (key, value)))
-        .collect::<Result<_>>()
-        .map(Some)
+
+    let mut entries = Vec::new();
+    if let Some(host) = source.as_host_object() {
+        for name in host.member_names() {
+            let value = host.member(&name)?.unwrap_or(Value::Null);
+            entries.push((name.into(), value));
+        }
+        return Ok(Some(entries));
+    }
+
+    let Some(method) = optional_attribute(vm, source, &"keys".into())? else { return Ok(None) };
+    let keys = call(vm, &method, &[])?;
+    for key in collect(vm, &keys)? {
+        let value = get_item(vm, source, &key)?;
+        entries.push((key, value));
+    }
+    Ok(Some(entries))
 }
 
 /// What `**source` stands for.
-pub(crate) fn mapping_entries(vm: &mut Vm, source: &Value) -> Result<Vec<(Value, Value)>> {
-    entries_if_mapping(vm, source)?.map_or_else(|| wrong_type("a mapping", source), Ok)
+pub(crate) fn mapping_entries(vm: &mut Vm, source: &Value) -> Result<Vec<Entry>> {
+    match entries_if_mapping(vm, source)? {
+        Some(entries) => Ok(entries),
+        None => wrong_type("a mapping", source),
+    }
 }
 
 /// Adds the entries of a mapping, or an iterable's pairs.
 pub(crate) fn merge(vm: &mut Vm, map: &Rc<Map>, source: &Value) -> Result<()> {
     if let Some(entries) = entries_if_mapping(vm, source)? {
-        return entries.into_iter().try_for_each(|(key, value)| put(vm, map, &key, value));
+        return put_all(vm, map, entries);
     }
-    collect(vm, source)?.iter().try_for_each(|pair| match &collect(vm, pair)?[..] {
-        [key, value] => put(vm, map, key, value.clone()),
-        other => {
-            fail!(
+    for pair in collect(vm, source)? {
+        let parts = collect(vm, &pair)?;
+        let [key, value] = &parts[..] else {
+            let length = parts.len();
+            return fail!(
                 ValueError,
-                "dictionary update sequence element has length {}; 2 is required",
-                other.len()
-            )
-        }
-    })
+                "dictionary update sequence element has length {length}; 2 is required"
+            );
+        };
+        put(vm, map, key, value.clone())?;
+    }
+    Ok(())
 }
 
-fn update(vm: &mut Vm, map: &Rc<Map>, arguments: &[Value]) -> Result<Value> {
-    let (sources, keywords) = split_keywords(arguments);
-    if sources.len() > 1 {
-        return fail!(TypeError, "expected at most 1 argument, got {}", sources.len());
+fn update(vm: &mut Vm, Dict(map): Dict, sources: Variadic) -> Result<Value> {
+    match sources.positional {
+        [] => {}
+        [source] => merge(vm, map, source)?,
+        several => return fail!(TypeError, "expected at most 1 argument, got {}", several.len()),
     }
-    sources.iter().try_for_each(|source| merge(vm, map, source))?;
-    keywords.into_iter().for_each(|(name, value)| map.insert(name, value));
+    for (name, value) in sources.keywords {
+        map.insert(name, value);
+    }
     Ok(Value::Null)
 }
 
-pub(crate) fn construct(vm: &mut Vm, a: &[Value]) -> Result<Value> {
+fn construct(vm: &mut Vm, sources: Variadic) -> Result<Value> {
     let map = Map::new();
-    update(vm, &map, a).map(|_| Value::Map(map))
+    update(vm, Dict(&map), sources)?;
+    Ok(Value::Map(map))
 }
 
-/// Takes out the newest entry.
-pub(crate) fn pop_last(vm: &mut Vm, map: &Rc<Map>) -> Result<Option<(Value, Value)>> {
-    let Some(entry) = map.last_entry() else { return Ok(None) };
-    remove(vm, map, &entry.0).map(|_| Some(entry))
+fn view(Dict(map): Dict, part: Part) -> Result<Value> {
+    Ok(Value::object(View { dict: Value::Map(map.clone()), part }))
 }
 
-fn view(a: &[Value], part: Part) -> Result<Value> {
-    Ok(Value::object(View { dict: Value::Map(dict(&a[0])?.clone()), part }))
+fn get_or(vm: &mut Vm, Dict(map): Dict, key: &Value, default: Given<&Value>) -> Result<Value> {
+    Ok(get(vm, map, key)?.unwrap_or_else(|| default.or_none()))
 }
 
-fn or_none(a: &[Value], at: usize) -> Value {
-    given(a, at).cloned().unwrap_or(Value::Null)
+fn set_default(vm: &mut Vm, Dict(map): Dict, key: &Value, default: Given<&Value>) -> Result<Value> {
+    if let Some(value) = get(vm, map, key)? {
+        return Ok(value);
+    }
+    put(vm, map, key, default.or_none())?;
+    Ok(default.or_none())
 }
 
-pub(crate) const METHODS: &[Primitive] = &[
-    builtin("(__init__ self keywords ...)", |vm, a| update(vm, dict(&a[0])?, &a[1..])),
-    builtin("(update self keywords ...)", |vm, a| update(vm, dict(&a[0])?, &a[1..])),
-    builtin("(keys self)", |_, a| view(a, Part::Keys)),
-    builtin("(values self)", |_, a| view(a, Part::Values)),
-    builtin("(items self)", |_, a| view(a, Part::Items)),
-    builtin("(get self key [default])", |vm, a| {
-        Ok(get(vm, dict(&a[0])?, &a[1])?.unwrap_or_else(|| or_none(a, 2)))
-    }),
-    builtin("(setdefault self key [default])", |vm, a| match get(vm, dict(&a[0])?, &a[1])? {
-        Some(value) => Ok(value),
-        None => put(vm, dict(&a[0])?, &a[1], or_none(a, 2)).map(|()| or_none(a, 2)),
-    }),
-    builtin("(pop self key [default])", |vm, a| {
-        let map = dict(&a[0])?;
-        remove(vm, map, &a[1])?
-            .or_else(|| given(a, 2).cloned())
-            .ok_or_else(|| missing_key(vm, map, &a[1]))
-    }),
-    builtin("(popitem self)", |vm, a| match pop_last(vm, dict(&a[0])?)? {
-        Some(entry) => Ok(Part::Items.of(entry)),
-        None => fail!(KeyError, "popitem(): dictionary is empty"),
-    }),
-    builtin("(copy self)", |vm, a| {
-        scan(vm, dict(&a[0])?.len()).and_then(|()| Ok(Value::Map(dict(&a[0])?.copy())))
-    }),
-    builtin("(clear self)", |_, a| dict(&a[0]).map(Map::clear).map(|()| Value::Null)),
-    builtin("(fromkeys iterable [value])", |vm, a| {
-        let map = Map::new();
-        collect(vm, &a[0])?.iter().try_for_each(|key| put(vm, &map, key, or_none(a, 1)))?;
-        Ok(Value::Map(map))
-    }),
+fn pop(vm: &mut Vm, Dict(map): Dict, key: &Value, Given(default): Given<&Value>) -> Result<Value> {
+    let removed = remove(vm, map, key)?;
+    removed.or_else(|| default.cloned()).ok_or_else(|| missing_key(vm, map, key))
+}
+
+fn pop_item(vm: &mut Vm, Dict(map): Dict) -> Result<Value> {
+    let Some((key, value)) = map.last_entry() else {
+        return fail!(KeyError, "popitem(): dictionary is empty");
+    };
+    remove(vm, map, &key)?;
+    Ok(tuple([key, value]))
+}
+
+fn copy(vm: &mut Vm, Dict(map): Dict) -> Result<Value> {
+    scan(vm, map.len())?;
+    Ok(Value::Map(map.copy()))
+}
+
+fn clear(Dict(map): Dict) -> Result<Value> {
+    map.clear();
+    Ok(Value::Null)
+}
+
+fn from_keys(vm: &mut Vm, keys: &Value, value: Given<&Value>) -> Result<Value> {
+    let map = Map::new();
+    for key in collect(vm, keys)? {
+        put(vm, &map, &key, value.or_none())?;
+    }
+    Ok(Value::Map(map))
+}
+
+const METHODS: &[Primitive] = &[
+    builtin!("(__init__ self keywords ...)", update),
+    builtin!("(update self keywords ...)", update),
+    builtin!("(keys self)", |_, dict: Dict| view(dict, Part::Keys)),
+    builtin!("(values self)", |_, dict: Dict| view(dict, Part::Values)),
+    builtin!("(items self)", |_, dict: Dict| view(dict, Part::Items)),
+    builtin!("(get self key [default])", get_or),
+    builtin!("(setdefault self key [default])", set_default),
+    builtin!("(pop self key [default])", pop),
+    builtin!("(popitem self)", pop_item),
+    builtin!("(copy self)", copy),
+    builtin!("(clear self)", clear),
+    builtin!("(fromkeys iterable [value])", from_keys),
 ];
 
-/// Keys and values in turn; a `Void` key stands for `**`.
-fn display(vm: &mut Vm, a: &[Value]) -> Result<Value> {
+fn display(vm: &mut Vm, parts: &[Value]) -> Result<Value> {
     let map = Map::new();
-    for pair in a.chunks_exact(2) {
-        match &pair[0] {
-            Value::Void => mapping_entries(vm, &pair[1])?
-                .into_iter()
-                .try_for_each(|(key, value)| put(vm, &map, &key, value))?,
-            key => put(vm, &map, key, pair[1].clone())?,
+    let (pairs, _) = parts.as_chunks();
+    for [key, value] in pairs {
+        if matches!(key, Value::Void) {
+            let entries = mapping_entries(vm, value)?;
+            put_all(vm, &map, entries)?;
+        } else {
+            put(vm, &map, key, value.clone())?;
         }
     }
     Ok(Value::Map(map))
 }
 
+fn put_entry(vm: &mut Vm, Dict(map): Dict, key: &Value, value: &Value) -> Result<()> {
+    put(vm, map, key, value.clone())
+}
+
 pub(crate) const PRIMITIVES: &[Primitive] = &[
-    builtin("(py:dict key-or-value ...)", display),
-    builtin("(py:put! dict key value)", |vm, a| {
-        put(vm, dict(&a[0])?, &a[1], a[2].clone()).map(|()| Value::Void)
-    }),
+    primitive!(
+        "(py:dict key-or-value ...)",
+        "A new dict of keys and values in turn. The key `#!void` stands for `**`.",
+        display
+    ),
+    primitive!("(py:put! dict key value)", "Sets an entry of a dict.", put_entry),
 ];

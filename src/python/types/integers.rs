@@ -1,19 +1,28 @@
-//! Integers of any size.
+//! Integers of any size, and booleans.
 
+use super::classes::{call_special, plain};
+use super::strings::unicode;
+use super::{Type, floats};
 use crate::builtins::afford_common_divisor;
-use crate::python::arguments::{builtin, given, index, integer, text, wrong_type};
-use crate::python::fail;
+use crate::python::arguments::{
+    Given, Index, PyStr, Truth, Whole, builtin, to_integer, wrong_type,
+};
+use crate::python::operations::operators::OPERATOR_METHODS;
 use crate::python::operations::operators::Operator::{self, *};
-use crate::python::operations::repr;
-use crate::python::tuple;
-use crate::python::types::classes::{call_special, plain};
-use crate::python::types::floats;
-use crate::python::types::numbers::Number;
-use crate::python::types::strings::unicode;
+use crate::python::operations::repr::quote;
+use crate::python::{fail, tuple};
 use crate::runtime::{Fault, Primitive, Result, Value, Vm};
 use num_bigint::BigInt;
 use num_integer::Integer;
 use num_traits::{Signed, ToPrimitive, Zero};
+
+pub(crate) static INT: Type =
+    Type::new(builtin!("(int [x] [base])", construct), &[OPERATOR_METHODS, METHODS]);
+
+pub(crate) static BOOL: Type = Type::new(
+    builtin!("(bool [x])", |_, value: Option<Truth>| Ok(matches!(value, Some(Truth(true))).into())),
+    &[OPERATOR_METHODS, METHODS],
+);
 
 /// One operation on larger integers would run for long, and cannot be interrupted.
 const MAX_BITS: u64 = 1 << 23;
@@ -24,9 +33,8 @@ const MAX_DIGITS: usize = 4300;
 /// Fails unless a result of this many bits may be made.
 pub(crate) fn allow_bits(vm: &mut Vm, bits: u64) -> Result<()> {
     if bits > MAX_BITS {
-        return Err(Fault::limit(format!(
-            "memory limit: an integer would have more than {MAX_BITS} bits"
-        )));
+        let message = format!("memory limit: an integer would have more than {MAX_BITS} bits");
+        return Err(Fault::limit(message));
     }
     vm.spend(bits as usize / 64)
 }
@@ -35,10 +43,6 @@ pub(crate) fn allow_bits(vm: &mut Vm, bits: u64) -> Result<()> {
 pub(crate) fn allow_products(vm: &mut Vm, bits: u64, times: usize) -> Result<()> {
     let words = bits as usize / 64;
     vm.spend(times * words * words.isqrt() / 8)
-}
-
-pub(crate) fn big(vm: &mut Vm, value: &Value) -> Result<BigInt> {
-    Ok(Number::of(&integer(vm, value)?).and_then(Number::big).unwrap_or_default())
 }
 
 /// `None` where 64 bits do not do, or the operation fails.
@@ -64,13 +68,8 @@ pub(crate) fn operate_small(operator: Operator, left: i64, right: i64) -> Option
     }))
 }
 
-/// The exponent of `Power` is not negative.
-pub(crate) fn operate(
-    vm: &mut Vm,
-    operator: Operator,
-    left: BigInt,
-    right: BigInt,
-) -> Result<Option<Value>> {
+/// Pays for an operation, and fails if its result would be too large.
+fn allow(vm: &mut Vm, operator: Operator, left: &BigInt, right: &BigInt) -> Result<()> {
     let amount = right.to_u64().unwrap_or(u64::MAX);
     let bits = match operator {
         Multiply => left.bits() + right.bits(),
@@ -79,51 +78,71 @@ pub(crate) fn operate(
         _ => left.bits().max(right.bits()),
     };
     allow_bits(vm, bits)?;
+
     match operator {
-        Power => allow_products(vm, bits, 1)?,
+        Power => allow_products(vm, bits, 1),
         Multiply | FloorDivide | Modulo | DivMod => {
-            allow_products(vm, left.bits().min(right.bits()), 2)?
+            allow_products(vm, left.bits().min(right.bits()), 2)
         }
-        _ => {}
+        _ => Ok(()),
     }
-    Ok(Some(Value::from(match operator {
-        Divide if right.is_zero() => return fail!(ZeroDivisionError, "division by zero"),
-        Modulo if right.is_zero() => return fail!(ZeroDivisionError, "integer modulo by zero"),
+}
+
+fn check_right_operand(operator: Operator, right: &BigInt) -> Result<()> {
+    match operator {
+        Divide if right.is_zero() => fail!(ZeroDivisionError, "division by zero"),
+        Modulo if right.is_zero() => fail!(ZeroDivisionError, "integer modulo by zero"),
         FloorDivide | DivMod if right.is_zero() => {
-            return fail!(ZeroDivisionError, "integer division or modulo by zero");
+            fail!(ZeroDivisionError, "integer division or modulo by zero")
         }
-        ShiftLeft | ShiftRight if right.is_negative() => {
-            return fail!(ValueError, "negative shift count");
-        }
+        ShiftLeft | ShiftRight if right.is_negative() => fail!(ValueError, "negative shift count"),
+        _ => Ok(()),
+    }
+}
+
+/// `None` if integers lack the operator. The exponent of `Power` is not negative.
+pub(crate) fn operate(
+    vm: &mut Vm,
+    operator: Operator,
+    left: BigInt,
+    right: BigInt,
+) -> Result<Option<Value>> {
+    allow(vm, operator, &left, &right)?;
+    check_right_operand(operator, &right)?;
+
+    let shift = right.to_u64().unwrap_or(u64::MAX);
+    let result = match operator {
         Add => left + right,
         Subtract => left - right,
         Multiply => left * right,
-        Divide => return divide(&left, &right).map(|quotient| Some(quotient.into())),
+        Divide => return Ok(Some(divide(&left, &right)?.into())),
         FloorDivide => left.div_floor(&right),
         Modulo => left.mod_floor(&right),
         DivMod => {
-            return Ok(Some(tuple(
-                <[BigInt; 2]>::from(left.div_mod_floor(&right)).map(Value::from),
-            )));
+            let (quotient, remainder) = left.div_mod_floor(&right);
+            return Ok(Some(tuple([quotient.into(), remainder.into()])));
         }
         // Only 0, 1 and -1 get here with a huge exponent, and for them its parity decides.
         Power => left.pow(right.to_u32().unwrap_or(2 + u32::from(right.is_odd()))),
         ShiftLeft if left.is_zero() => left,
-        ShiftLeft => left << amount,
-        ShiftRight => &left >> amount.min(left.bits()),
+        ShiftLeft => left << shift,
+        ShiftRight => &left >> shift.min(left.bits()),
         And => left & right,
         Or => left | right,
         Xor => left ^ right,
         MatrixMultiply => return Ok(None),
-    })))
+    };
+    Ok(Some(result.into()))
 }
 
 /// The quotient, rounded once. It is taken to 64 bits and more, with a last bit for any remainder.
 pub(crate) fn divide(left: &BigInt, right: &BigInt) -> Result<f64> {
     let shift = 66 - (left.bits() as i64 - right.bits() as i64);
-    let (quotient, remainder) =
-        (left.abs() << shift.max(0)).div_rem(&(right.abs() << (-shift).max(0)));
+    let dividend = left.abs() << shift.max(0);
+    let divisor = right.abs() << (-shift).max(0);
+    let (quotient, remainder) = dividend.div_rem(&divisor);
     let quotient = quotient | BigInt::from(u8::from(!remainder.is_zero()));
+
     let magnitude = floats::scale(quotient.to_f64().unwrap_or(f64::INFINITY), -shift);
     if magnitude.is_infinite() {
         return fail!(OverflowError, "integer division result too large for a float");
@@ -131,7 +150,8 @@ pub(crate) fn divide(left: &BigInt, right: &BigInt) -> Result<f64> {
     Ok(if left.is_negative() == right.is_negative() { magnitude } else { -magnitude })
 }
 
-/// To a negative number of digits, halves to even. `has_fraction`: the number is a little further from 0.
+/// To a negative number of digits, with halves to even. With `has_fraction`, the number is a little
+/// further from 0 than it says.
 pub(crate) fn round(number: &BigInt, digits: i64, has_fraction: bool) -> BigInt {
     if digits.unsigned_abs() > number.bits() / 3 + 1 {
         return BigInt::zero();
@@ -143,8 +163,12 @@ pub(crate) fn round(number: &BigInt, digits: i64, has_fraction: bool) -> BigInt 
     (units + u8::from(goes_up)) * unit * number.signum()
 }
 
-pub(crate) fn modular_power(vm: &mut Vm, a: &[Value]) -> Result<Value> {
-    let (mut base, exponent, modulus) = (big(vm, &a[0])?, big(vm, &a[1])?, big(vm, &a[2])?);
+pub(crate) fn modular_power(
+    vm: &mut Vm,
+    mut base: BigInt,
+    exponent: BigInt,
+    modulus: BigInt,
+) -> Result<BigInt> {
     if modulus.is_zero() {
         return fail!(ValueError, "pow() 3rd argument cannot be 0");
     }
@@ -153,14 +177,15 @@ pub(crate) fn modular_power(vm: &mut Vm, a: &[Value]) -> Result<Value> {
         return Err(Fault::limit("step limit: this modular power would take too long"));
     }
     vm.spend(work as usize / 16)?;
+
     if exponent.is_negative() {
         afford_common_divisor(vm, base.bits(), modulus.bits())?;
-        match base.modinv(&modulus.abs()) {
-            Some(inverse) => base = inverse,
-            None => return fail!(ValueError, "base is not invertible for the given modulus"),
-        }
+        let Some(inverse) = base.modinv(&modulus.abs()) else {
+            return fail!(ValueError, "base is not invertible for the given modulus");
+        };
+        base = inverse;
     }
-    Ok(base.modpow(&exponent.abs(), &modulus).into())
+    Ok(base.modpow(&exponent.abs(), &modulus))
 }
 
 fn too_many_digits<T>() -> Result<T> {
@@ -176,65 +201,97 @@ pub(crate) fn digits(number: &BigInt, radix: u32) -> Result<String> {
     if radix == 10 && digits.len() > MAX_DIGITS { too_many_digits() } else { Ok(digits) }
 }
 
+/// A number's text without its sign and prefix.
+struct Numeral<'t> {
+    digits: &'t str,
+    radix: u32,
+}
+
+impl Numeral<'_> {
+    /// The base 0 lets the prefix decide.
+    fn new(unsigned: &str, base: u32) -> Numeral<'_> {
+        for (prefix, radix) in [("0x", 16), ("0o", 8), ("0b", 2)] {
+            if (base == 0 || base == radix)
+                && let Some(digits) = unsigned.strip_prefix(prefix)
+            {
+                return Numeral { digits: digits.strip_prefix('_').unwrap_or(digits), radix };
+            }
+        }
+        Numeral { digits: unsigned, radix: if base == 0 { 10 } else { base } }
+    }
+
+    fn is_valid(&self) -> bool {
+        let is_digit = |digit: char| digit.is_digit(self.radix);
+        self.digits.split('_').all(|group| !group.is_empty() && group.chars().all(is_digit))
+    }
+
+    fn has_leading_zero(&self) -> bool {
+        self.digits.starts_with('0') && !self.digits.trim_matches(['0', '_']).is_empty()
+    }
+}
+
 /// As `int(text, base)`.
 pub(crate) fn parse_int(text: &str, base: u32) -> Result<Value> {
-    let lowered =
-        unicode::with_ascii_digits(text.trim_matches(unicode::is_space)).to_ascii_lowercase();
-    let unsigned = lowered.strip_prefix(['+', '-']).unwrap_or(&lowered);
-    let prefixes = [("0x", 16), ("0o", 8), ("0b", 2)].into_iter();
-    let (digits, radix) = match prefixes
-        .into_iter()
-        .find(|(prefix, radix)| unsigned.starts_with(prefix) && [0, *radix].contains(&base))
-    {
-        Some((_, radix)) => (unsigned[2..].strip_prefix('_').unwrap_or(&unsigned[2..]), radix),
-        None => (unsigned, if base == 0 { 10 } else { base }),
-    };
-    let is_octal_of_old = base == 0
-        && radix == 10
-        && digits.starts_with('0')
-        && !digits.trim_matches(['0', '_']).is_empty();
-    let is_valid = digits
-        .split('_')
-        .all(|group| !group.is_empty() && group.chars().all(|digit| digit.is_digit(radix)));
-    if is_valid && !radix.is_power_of_two() && digits.len() > MAX_DIGITS {
+    let invalid =
+        || fail!(ValueError, "invalid literal for int() with base {base}: {}", quote(text));
+    let trimmed = text.trim_matches(unicode::is_space);
+    let lowered = unicode::with_ascii_digits(trimmed).to_ascii_lowercase();
+    let numeral = Numeral::new(lowered.strip_prefix(['+', '-']).unwrap_or(&lowered), base);
+
+    if !numeral.is_valid() {
+        return invalid();
+    }
+    if !numeral.radix.is_power_of_two() && numeral.digits.len() > MAX_DIGITS {
         return too_many_digits();
     }
-    match (is_valid && !is_octal_of_old)
-        .then(|| BigInt::parse_bytes(digits.as_bytes(), radix))
-        .flatten()
-    {
-        Some(number) => Ok((if lowered.starts_with('-') { -number } else { number }).into()),
-        None => {
-            fail!(ValueError, "invalid literal for int() with base {base}: {}", repr::quote(text))
-        }
+    // Python 2 took these for octal.
+    if base == 0 && numeral.radix == 10 && numeral.has_leading_zero() {
+        return invalid();
+    }
+
+    match BigInt::parse_bytes(numeral.digits.as_bytes(), numeral.radix) {
+        Some(magnitude) if lowered.starts_with('-') => Ok((-magnitude).into()),
+        Some(magnitude) => Ok(magnitude.into()),
+        None => invalid(),
     }
 }
 
-pub(crate) fn construct(vm: &mut Vm, a: &[Value]) -> Result<Value> {
-    let value = given(a, 0).unwrap_or(&Value::Int(0));
-    if let Some(base) = given(a, 1) {
-        return match index(vm, base)? {
-            base @ (0 | 2..=36) => parse_int(&text(value)?, base as u32),
-            _ => fail!(ValueError, "int() base must be >= 2 and <= 36, or 0"),
-        };
+/// As `int(value)`.
+pub(crate) fn int_of(vm: &mut Vm, value: &Value) -> Result<Value> {
+    if let Some(own) = call_special(vm, value, "__int__", &[])? {
+        return to_integer(vm, &own);
     }
-    match (call_special(vm, value, "__int__", &[])?, plain(value)) {
-        (Some(own), _) => integer(vm, &own),
-        (None, Value::Str(text)) => parse_int(&text.text(), 10),
-        (None, Value::Float(real)) => floats::truncate(real.get()),
-        (None, Value::Null | Value::Vector(_) | Value::Map(_)) => {
-            wrong_type("a string or a number", value)
-        }
-        (None, _) => integer(vm, value),
+    match plain(value) {
+        Value::Str(text) => parse_int(&text.text(), 10),
+        Value::Float(real) => floats::truncate(real.get()),
+        Value::Null | Value::Vector(_) | Value::Map(_) => wrong_type("a string or a number", value),
+        _ => to_integer(vm, value),
     }
 }
 
-pub(crate) const METHODS: &[Primitive] = &[
-    builtin("(bit_length self)", |vm, a| Ok((big(vm, &a[0])?.bits() as usize).into())),
-    builtin("(bit_count self)", |vm, a| {
-        Ok((big(vm, &a[0])?.magnitude().count_ones() as usize).into())
+fn construct(vm: &mut Vm, Given(value): Given<&Value>, Given(base): Given<Index>) -> Result<Value> {
+    let value = value.unwrap_or(&Value::Int(0));
+    match base {
+        None => int_of(vm, value),
+        Some(Index(base @ (0 | 2..=36))) => parse_int(&PyStr::of(value)?, base as u32),
+        Some(_) => fail!(ValueError, "int() base must be >= 2 and <= 36, or 0"),
+    }
+}
+
+fn bit_length(Whole(number): Whole) -> Result<usize> {
+    Ok(number.bits() as usize)
+}
+
+fn bit_count(Whole(number): Whole) -> Result<usize> {
+    Ok(number.magnitude().count_ones() as usize)
+}
+
+const METHODS: &[Primitive] = &[
+    builtin!("(bit_length self)", bit_length),
+    builtin!("(bit_count self)", bit_count),
+    builtin!("(as_integer_ratio self)", |vm, number| {
+        Ok(tuple([to_integer(vm, number)?, Value::Int(1)]))
     }),
-    builtin("(as_integer_ratio self)", |vm, a| Ok(tuple([integer(vm, &a[0])?, Value::Int(1)]))),
-    builtin("(conjugate self)", |vm, a| integer(vm, &a[0])),
-    builtin("(__index__ self)", |vm, a| integer(vm, &a[0])),
+    builtin!("(conjugate self)", to_integer),
+    builtin!("(__index__ self)", to_integer),
 ];

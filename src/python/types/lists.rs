@@ -1,117 +1,108 @@
-//! The methods of lists and tuples, sorting, and unpacking.
+//! Lists, and sorting.
 
-use crate::python::arguments::{
-    allocate, builtin, index, index_or, list, scan, with_keywords, wrong_type,
-};
+use super::objects::{CONTAINER_METHODS, MUTABLE_METHODS};
+use super::tuples::join_items;
+use super::{Type, tuples};
+use crate::python::arguments::{Index, List, NotNone, Sequence, Variadic, builtin, list_items};
+use crate::python::charges::{scan, skim};
 use crate::python::fail;
-use crate::python::operations::compare::{Comparison, equal, test, truth};
-use crate::python::operations::repr;
-use crate::python::tuple;
-use crate::python::types::classes::plain;
-use crate::python::types::functions::call;
-use crate::python::types::iterators::{Cursor, collect};
-use crate::runtime::{Primitive, Result, Value, Vector, Vm};
-use std::rc::Rc;
+use crate::python::operations::calls::call;
+use crate::python::operations::compare::{Comparison, holds, truth};
+use crate::python::operations::iteration::{collect, collect_optional};
+use crate::python::operations::operators::SEQUENCE_OPERATORS;
+use crate::python::operations::subscripts::{clamp, within};
+use crate::runtime::{Primitive, Result, Value, Vm, primitive};
 
-fn sequence(value: &Value) -> Result<&Rc<Vector>> {
-    match plain(value) {
-        Value::Vector(items) | Value::Tuple(items) => Ok(items),
-        _ => wrong_type("a list or a tuple", value),
+pub(crate) static LIST: Type = Type::new(
+    builtin!("(list [iterable])", |vm, iterable: Option<&Value>| {
+        collect_optional(vm, iterable).map(Value::new_vector)
+    }),
+    &[CONTAINER_METHODS, MUTABLE_METHODS, SEQUENCE_OPERATORS, tuples::SEARCHES, METHODS],
+);
+
+fn initialize(vm: &mut Vm, list: List, iterable: Option<&Value>) -> Result<Value> {
+    match iterable {
+        Some(iterable) => extend(vm, list, iterable),
+        None => Ok(Value::Null),
     }
 }
 
-/// A position that counts from the end if it is negative, cut to fit.
-pub(crate) fn clamp(position: i64, length: usize) -> usize {
-    let distance = usize::try_from(position.unsigned_abs()).unwrap_or(usize::MAX);
-    if position < 0 { length.saturating_sub(distance) } else { distance.min(length) }
-}
-
-fn position(vm: &mut Vm, a: &[Value]) -> Result<usize> {
-    let items = sequence(&a[0])?;
-    let (start, stop) = (index_or(vm, a, 2, 0)?, index_or(vm, a, 3, i64::MAX)?);
-    for at in clamp(start, items.len())..clamp(stop, items.len()) {
-        vm.spend(1)?;
-        if let Some(item) = items.get(at)
-            && equal(vm, &item, &a[1])?
-        {
-            return Ok(at);
-        }
-    }
-    fail!(ValueError, "{} is not in list", repr::repr(vm, &a[1])?)
-}
-
-pub(crate) fn occurrences(vm: &mut Vm, a: &[Value]) -> Result<Value> {
-    let (mut items, mut found) = (Cursor::new(vm, plain(&a[0]))?, 0_usize);
-    while let Some(item) = items.next(vm)? {
-        found += usize::from(equal(vm, &item, &a[1])?);
-    }
-    Ok(found.into())
-}
-
-fn append(_: &mut Vm, a: &[Value]) -> Result<Value> {
-    list(&a[0])?.edit().push(a[1].clone());
+fn append(List(items): List, item: &Value) -> Result<Value> {
+    items.edit().push(item.clone());
     Ok(Value::Null)
 }
 
-pub(crate) fn extend(vm: &mut Vm, a: &[Value]) -> Result<Value> {
-    let more = collect(vm, &a[1])?;
-    list(&a[0])?.edit().extend(more);
+pub(crate) fn extend(vm: &mut Vm, List(items): List, iterable: &Value) -> Result<Value> {
+    let more = collect(vm, iterable)?;
+    items.edit().extend(more);
     Ok(Value::Null)
 }
 
-pub(crate) fn replace_items(target: &Value, items: Vec<Value>) -> Result<Value> {
-    *list(target)?.edit() = items;
+fn insert(vm: &mut Vm, List(items): List, Index(wanted): Index, item: &Value) -> Result<Value> {
+    let at = clamp(wanted, items.len());
+    items.edit().insert(at, item.clone());
+    skim(vm, items.len() - at)?;
     Ok(Value::Null)
 }
 
-fn pop(vm: &mut Vm, a: &[Value]) -> Result<Value> {
-    let (items, wanted) = (list(&a[0])?, index_or(vm, a, 1, -1)?);
-    match crate::python::operations::subscripts::within(wanted, items.len()) {
-        Some(at) => scan(vm, (items.len() - at) / 16).map(|()| items.edit().remove(at)),
-        None if items.len() == 0 => fail!(IndexError, "pop from empty list"),
-        None => fail!(IndexError, "pop index out of range"),
+fn pop(vm: &mut Vm, List(items): List, wanted: NotNone<Index>) -> Result<Value> {
+    if items.len() == 0 {
+        return fail!(IndexError, "pop from empty list");
     }
+    let Some(at) = within(wanted.or(-1), items.len()) else {
+        return fail!(IndexError, "pop index out of range");
+    };
+    skim(vm, items.len() - at)?;
+    Ok(items.edit().remove(at))
 }
 
-/// A stable merge sort, since a comparison may fail or contradict itself.
-fn merge_sort(vm: &mut Vm, keys: &[Value]) -> Result<Vec<usize>> {
-    let mut order: Vec<usize> = (0..keys.len()).collect();
-    let mut width = 1;
-    while width < keys.len() {
-        let mut merged = Vec::with_capacity(keys.len());
-        for pair in order.chunks(width * 2) {
-            vm.spend(pair.len())?;
-            let (mut left, mut right) = pair.split_at(width.min(pair.len()));
-            while let (Some(&first), Some(&second)) = (left.first(), right.first()) {
-                let side = if test(vm, Comparison::Less, &keys[second], &keys[first])? {
-                    &mut right
-                } else {
-                    &mut left
-                };
-                merged.extend(side.split_off_first());
-            }
-            merged.extend(left.iter().chain(right));
-        }
-        (order, width) = (merged, width * 2);
-    }
-    Ok(order)
+fn remove(vm: &mut Vm, List(items): List, value: &Value) -> Result<Value> {
+    let at = tuples::index_of(vm, Sequence(items), value, NotNone(None), NotNone(None))?;
+    pop(vm, List(items), NotNone(Some(Index(at as i64))))?;
+    Ok(Value::Null)
 }
 
-/// The items of the one positional argument, by the keywords `key` and `reverse`.
-pub(crate) fn sorted(vm: &mut Vm, function: &str, a: &[Value]) -> Result<Vec<Value>> {
-    let ([iterable], [key, reverse]) = with_keywords(function, a, ["key", "reverse"])? else {
+fn clear(List(items): List) -> Result<Value> {
+    *items.edit() = Vec::new();
+    Ok(Value::Null)
+}
+
+fn copy(vm: &mut Vm, List(items): List) -> Result<Value> {
+    join_items(vm, &[items], 1).map(Value::new_vector)
+}
+
+fn reverse(vm: &mut Vm, List(items): List) -> Result<Value> {
+    items.edit().reverse();
+    scan(vm, items.len())?;
+    Ok(Value::Null)
+}
+
+fn sort(vm: &mut Vm, list: &Value, options: Variadic) -> Result<Value> {
+    let sorted = sorted_items(vm, "sort", list, options)?;
+    *list_items(list)?.edit() = sorted;
+    Ok(Value::Null)
+}
+
+/// The items in order, by the keywords `key` and `reverse` that `function` was given.
+pub(crate) fn sorted_items(
+    vm: &mut Vm,
+    function: &str,
+    iterable: &Value,
+    options: Variadic,
+) -> Result<Vec<Value>> {
+    let [key, reverse] = options.named(function, ["key", "reverse"])?;
+    if !options.positional.is_empty() {
         return fail!(TypeError, "{function}() takes `key` and `reverse` only as keywords");
-    };
+    }
+
     let mut items = collect(vm, iterable)?;
-    let mut keys = match key.filter(|key| !matches!(key, Value::Null)) {
-        Some(key) => items
-            .iter()
-            .map(|item| call(vm, &key, std::slice::from_ref(item)))
-            .collect::<Result<_>>()?,
-        None => items.clone(),
-    };
-    let is_reversed = reverse.map_or(Ok(false), |reverse| truth(vm, &reverse))?;
+    let mut keys = Vec::with_capacity(items.len());
+    for item in &items {
+        keys.push(sort_key(vm, key, item)?);
+    }
+
     // Reversing before and after keeps equal items in their order.
+    let is_reversed = truth(vm, reverse.unwrap_or(&Value::False))?;
     if is_reversed {
         items.reverse();
         keys.reverse();
@@ -123,89 +114,58 @@ pub(crate) fn sorted(vm: &mut Vm, function: &str, a: &[Value]) -> Result<Vec<Val
     Ok(order.into_iter().map(|at| std::mem::take(&mut items[at])).collect())
 }
 
-/// A vector with one value for each of `count` targets, of which the one at `star` takes a list.
-fn unpack(vm: &mut Vm, a: &[Value]) -> Result<Value> {
-    let count = a[1].index()?;
-    let Some(star) = a.get(2).map(Value::index).transpose()? else {
-        let mut cursor = Cursor::new(vm, &a[0])?;
-        let items = std::iter::from_fn(|| cursor.next(vm).transpose()).take(count + 1);
-        let items = items.collect::<Result<Vec<_>>>()?;
-        return match items.len() {
-            found if found > count => {
-                fail!(ValueError, "too many values to unpack (expected {count})")
-            }
-            found if found < count => {
-                fail!(ValueError, "not enough values to unpack (expected {count}, got {found})")
-            }
-            _ => Ok(Value::new_vector(items)),
-        };
-    };
-    let mut items = collect(vm, &a[0])?;
-    let Some(spare) = (items.len() + 1).checked_sub(count).filter(|_| star < count) else {
-        let least = count.saturating_sub(1);
-        return fail!(
-            ValueError,
-            "not enough values to unpack (expected at least {least}, got {})",
-            items.len()
-        );
-    };
-    let starred = items.drain(star..star + spare).collect();
-    items.insert(star, Value::new_vector(starred));
-    Ok(Value::new_vector(items))
-}
-
-pub(crate) fn concatenate(vm: &mut Vm, parts: &[&Vector], times: usize) -> Result<Vec<Value>> {
-    let length = parts.iter().map(|part| part.len()).sum::<usize>().saturating_mul(times);
-    allocate(vm, length.saturating_mul(size_of::<Value>()))?;
-    let mut items = Vec::with_capacity(length);
-    while items.len() < length {
-        parts.iter().for_each(|part| items.extend_from_slice(&part.items()));
+/// What an item is ranked by, given the argument `key`.
+#[inline]
+pub(crate) fn sort_key(vm: &mut Vm, key: Option<&Value>, item: &Value) -> Result<Value> {
+    match key {
+        None | Some(Value::Null) => Ok(item.clone()),
+        Some(key) => call(vm, key, std::slice::from_ref(item)),
     }
-    Ok(items)
 }
 
-pub(crate) const SEARCHES: &[Primitive] = &[
-    builtin("(index self value [start] [stop])", |vm, a| position(vm, a).map(Value::from)),
-    builtin("(count self value)", occurrences),
-];
+/// The keys' positions in order. The standard sort would not do, since a comparison may fail or
+/// contradict itself.
+fn merge_sort(vm: &mut Vm, keys: &[Value]) -> Result<Vec<usize>> {
+    let mut order: Vec<usize> = (0..keys.len()).collect();
+    let mut width = 1;
+    while width < keys.len() {
+        let mut merged = Vec::with_capacity(keys.len());
+        for runs in order.chunks(width * 2) {
+            vm.spend(runs.len())?;
+            let (mut left, mut right) = runs.split_at(width.min(runs.len()));
+            while let ([first, after_first @ ..], [second, after_second @ ..]) = (left, right) {
+                if holds(vm, Comparison::Less, &keys[*second], &keys[*first])? {
+                    merged.push(*second);
+                    right = after_second;
+                } else {
+                    merged.push(*first);
+                    left = after_first;
+                }
+            }
+            merged.extend(left.iter().chain(right));
+        }
+        order = merged;
+        width *= 2;
+    }
+    Ok(order)
+}
 
-pub(crate) const METHODS: &[Primitive] = &[
-    builtin("(__init__ self [iterable])", |vm, a| {
-        if a.len() > 1 { extend(vm, a) } else { Ok(Value::Null) }
-    }),
-    builtin("(append self object)", append),
-    builtin("(extend self iterable)", extend),
-    builtin("(pop self [index])", pop),
-    builtin("(clear self)", |_, a| replace_items(&a[0], Vec::new())),
-    builtin("(copy self)", |vm, a| concatenate(vm, &[list(&a[0])?], 1).map(Value::new_vector)),
-    builtin("(sort self keywords ...)", |vm, a| replace_items(&a[0], sorted(vm, "sort", a)?)),
-    builtin("(reverse self)", |vm, a| {
-        list(&a[0])?.edit().reverse();
-        scan(vm, list(&a[0])?.len()).map(|()| Value::Null)
-    }),
-    builtin("(insert self index object)", |vm, a| {
-        let (items, wanted) = (list(&a[0])?, index(vm, &a[1])?);
-        let at = clamp(wanted, items.len());
-        items.edit().insert(at, a[2].clone());
-        scan(vm, (items.len() - at) / 16).map(|()| Value::Null)
-    }),
-    builtin("(remove self value)", |vm, a| {
-        let at = position(vm, a)?;
-        pop(vm, &[a[0].clone(), at.into()]).map(|_| Value::Null)
-    }),
+const METHODS: &[Primitive] = &[
+    builtin!("(__init__ self [iterable])", initialize),
+    builtin!("(append self object)", append),
+    builtin!("(extend self iterable)", extend),
+    builtin!("(pop self [index])", pop),
+    builtin!("(clear self)", clear),
+    builtin!("(copy self)", copy),
+    builtin!("(sort self keywords ...)", sort),
+    builtin!("(reverse self)", reverse),
+    builtin!("(insert self index object)", insert),
+    builtin!("(remove self value)", remove),
 ];
 
 pub(crate) const PRIMITIVES: &[Primitive] = &[
-    builtin("(py:list item ...)", |_, a| Ok(Value::new_vector(a.to_vec()))),
-    builtin("(py:tuple item ...)", |_, a| Ok(tuple(a))),
-    builtin("(py:append! list item)", append),
-    builtin("(py:unpack iterable count [star])", unpack),
-    builtin("(py:copy-items iterable)", |vm, a| collect(vm, &a[0]).map(tuple)),
-    builtin("(py:spread maker part ...)", |vm, a| {
-        let parts = a[1..]
-            .iter()
-            .map(|part| sequence(part).map(|part| &**part))
-            .collect::<Result<Vec<_>>>()?;
-        concatenate(vm, &parts, 1).and_then(|items| vm.call(&a[0], &items))
+    primitive!("(py:list item ...)", "A new list.", |_, items: &[Value]| {
+        Ok(Value::new_vector(items.to_vec()))
     }),
+    primitive!("(py:append! list item)", "Adds an item to the end of a list.", append),
 ];

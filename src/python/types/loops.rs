@@ -1,31 +1,38 @@
-//! What a template's `%for` loops over, and its `loop` variable.
+//! What a template's loop goes over, and the object that its body knows as `loop`.
 
-use crate::python::arguments::builtin;
-use crate::python::opaque;
+use super::Type;
+use super::changing::Changing;
+use super::exceptions::catch;
 use crate::python::operations::compare::truth;
-use crate::python::operations::subscripts;
-use crate::python::tuple;
-use crate::python::types::exceptions::catching;
-use crate::python::types::iterators;
-use crate::runtime::{Opaque, Primitive, Result, Value, Variable, Vm};
+use crate::python::operations::iteration::{items_of, next_item};
+use crate::python::operations::subscripts::optional_length;
+use crate::python::{opaque, tuple};
+use crate::runtime::{Opaque, Primitive, Result, Value, Vm, primitive};
+
+pub(crate) static LOOP: Type = Type::sealed("(loop)", &[]);
 
 /// An iterator that can tell whether another item follows.
 struct Lookahead {
     iterator: Value,
     length: Value,
-    /// A variable with the item fetched early: `Undefined` if there is none yet, `Void` at the end.
-    ahead: Value,
+    /// The item fetched early: `Undefined` if there is none yet, `Void` at the end.
+    ahead: Changing,
 }
 
 impl Lookahead {
-    fn fetch(&self, vm: &mut Vm, keeps: bool) -> Result<Option<Value>> {
-        let Value::Variable(ahead) = &self.ahead else { return Ok(None) };
-        let item = match ahead.get() {
-            Value::Undefined => iterators::next(vm, &self.iterator)?.unwrap_or(Value::Void),
-            fetched => fetched,
-        };
-        ahead.set(if keeps { item.clone() } else { Value::Undefined });
-        Ok(Some(item).filter(|item| !matches!(item, Value::Void)))
+    /// The next item, or `Void` at the end.
+    fn fetch(&self, vm: &mut Vm) -> Result<Value> {
+        match self.ahead.get() {
+            Value::Undefined => Ok(next_item(vm, &self.iterator)?.unwrap_or(Value::Void)),
+            fetched => Ok(fetched),
+        }
+    }
+
+    fn is_at_end(&self, vm: &mut Vm) -> Result<bool> {
+        let item = self.fetch(vm)?;
+        let is_at_end = matches!(item, Value::Void);
+        self.ahead.set(item);
+        Ok(is_at_end)
     }
 }
 
@@ -35,15 +42,18 @@ impl Opaque for Lookahead {
     }
 
     fn trace(&self, visit: &mut dyn FnMut(&Value)) {
-        [&self.iterator, &self.ahead].into_iter().for_each(visit);
+        visit(&self.iterator);
+        self.ahead.trace(visit);
     }
 
     fn next(&self, vm: &mut Vm) -> Result<Option<Value>> {
-        self.fetch(vm, false)
+        let item = self.fetch(vm)?;
+        self.ahead.set(Value::Undefined);
+        Ok(if matches!(item, Value::Void) { None } else { Some(item) })
     }
 }
 
-/// One turn of a loop. A `%while` has `#f` for its items.
+/// One turn of a loop. A loop that goes by a test has `#f` for its items.
 pub(crate) struct Loop {
     items: Value,
     index: usize,
@@ -59,7 +69,7 @@ impl Loop {
         Ok(Some(match name {
             "i" => self.index.into(),
             "first" => (self.index == 0).into(),
-            "last" => is_last(vm, &self.items, self.index)?,
+            "last" => is_last(vm, &self.items, self.index)?.into(),
             "value" => self.item.clone(),
             "length" => length(&self.items),
             "outer" | "loop" => self.outer.clone(),
@@ -68,12 +78,21 @@ impl Loop {
     }
 }
 
-fn is_last(vm: &mut Vm, items: &Value, index: usize) -> Result<Value> {
-    Ok(Value::from(match (items, items.downcast::<Lookahead>()) {
-        (Value::Vector(items) | Value::Tuple(items), _) => index + 1 >= items.len(),
-        (_, Some(iterator)) => iterator.fetch(vm, true)?.is_none(),
-        _ => false,
+fn new_loop(items: &Value, index: usize, item: &Value, outer: &Value) -> Result<Value> {
+    Ok(Value::object(Loop {
+        items: items.clone(),
+        index,
+        item: item.clone(),
+        outer: outer.clone(),
     }))
+}
+
+fn is_last(vm: &mut Vm, items: &Value, index: usize) -> Result<bool> {
+    match items {
+        Value::Vector(items) | Value::Tuple(items) => Ok(index + 1 >= items.len()),
+        _ if let Some(iterator) = items.downcast::<Lookahead>() => iterator.is_at_end(vm),
+        _ => Ok(false),
+    }
 }
 
 fn length(items: &Value) -> Value {
@@ -83,40 +102,43 @@ fn length(items: &Value) -> Value {
     }
 }
 
-/// A false value that is not iterable, such as `None`, has no items.
-fn items_or_none(vm: &mut Vm, a: &[Value]) -> Result<Value> {
-    match iterators::items(vm, &a[0]) {
-        Err(fault) if !truth(vm, &a[0])? => {
-            catching::<()>(vm, "TypeError", Err(fault)).map(|_| tuple([]))
-        }
-        items => items,
+fn items_or_none(vm: &mut Vm, iterable: &Value) -> Result<Value> {
+    let fault = match items_of(vm, iterable) {
+        Ok(items) => return Ok(items),
+        Err(fault) => fault,
+    };
+    if truth(vm, iterable)? {
+        return Err(fault);
     }
+    catch(vm, "TypeError", fault)?;
+    Ok(tuple([]))
 }
 
-fn loop_items(vm: &mut Vm, a: &[Value]) -> Result<Value> {
-    let iterator = items_or_none(vm, a)?;
+fn loop_items(vm: &mut Vm, iterable: &Value) -> Result<Value> {
+    let iterator = items_or_none(vm, iterable)?;
     if !matches!(iterator, Value::Object(_)) {
         return Ok(iterator);
     }
-    let length = subscripts::optional_length(vm, &a[0])?.unwrap_or(Value::Null);
-    Ok(Value::object(Lookahead {
-        iterator,
-        length,
-        ahead: Value::Variable(Variable::new(Value::Undefined)),
-    }))
+    let length = optional_length(vm, iterable)?.unwrap_or(Value::Null);
+    Ok(Value::object(Lookahead { iterator, length, ahead: Changing::new(Value::Undefined) }))
 }
 
 pub(crate) const PRIMITIVES: &[Primitive] = &[
-    builtin("(py:items-or-none iterable)", items_or_none),
-    builtin("(py:loop-items iterable)", loop_items),
-    builtin("(py:loop-last? items index)", |vm, a| is_last(vm, &a[0], a[1].index()?)),
-    builtin("(py:loop-length items)", |_, a| Ok(length(&a[0]))),
-    builtin("(py:loop items index item outer)", |_, a| {
-        Ok(Value::object(Loop {
-            items: a[0].clone(),
-            index: a[1].index()?,
-            item: a[2].clone(),
-            outer: a[3].clone(),
-        }))
-    }),
+    primitive!(
+        "(py:items-or-none iterable)",
+        "As `py:items`, but a false value that is not iterable, such as `None`, has no items.",
+        items_or_none
+    ),
+    primitive!(
+        "(py:loop-items iterable)",
+        "As `py:items-or-none`, for a loop that asks for its length or its last turn.",
+        loop_items
+    ),
+    primitive!("(py:loop-last? items index)", "Whether no item follows this one.", is_last),
+    primitive!(
+        "(py:loop-length items)",
+        "How many items there are, or `None` if that is not known.",
+        |_, items| Ok(length(items))
+    ),
+    primitive!("(py:loop items index item outer)", "The `loop` object of one turn.", new_loop),
 ];

@@ -1,16 +1,17 @@
 //! What integers, booleans and floats have in common.
 
-use crate::python::arguments::{index, not_none, wrong_type};
+use super::classes::{call_special, plain};
+use super::ranges::wide_value;
+use super::{floats, integers};
+use crate::python::arguments::{NotNone, to_index, wrong_type};
 use crate::python::fail;
 use crate::python::operations::operators::Operator;
-use crate::python::types::classes::{call_special, plain};
-use crate::python::types::floats;
-use crate::python::types::integers;
 use crate::runtime::{Result, Value, Vm};
 use num_bigint::BigInt;
 use num_traits::{FromPrimitive, Signed, ToPrimitive};
 use std::cmp::Ordering;
 
+/// A value as arithmetic sees it: a boolean is an integer.
 #[derive(Clone, Copy)]
 pub(crate) enum Number<'v> {
     Int(i64),
@@ -51,9 +52,15 @@ impl Number<'_> {
         match self {
             Number::Int(small) => Ok(small as f64),
             Number::Float(real) => Ok(real),
-            Number::Big(big) => (big.to_f64().filter(|real| real.is_finite()))
-                .map_or_else(|| fail!(OverflowError, "int too large to convert to float"), Ok),
+            Number::Big(big) => match big.to_f64() {
+                Some(real) if real.is_finite() => Ok(real),
+                _ => fail!(OverflowError, "int too large to convert to float"),
+            },
         }
+    }
+
+    pub fn is_float(self) -> bool {
+        matches!(self, Number::Float(_))
     }
 
     pub fn is_negative(self) -> bool {
@@ -66,17 +73,18 @@ impl Number<'_> {
 
     pub fn negated(self) -> Value {
         match self {
-            Number::Int(small) => crate::python::types::ranges::wide_value(-i128::from(small)),
+            Number::Int(small) => wide_value(-i128::from(small)),
             Number::Big(big) => (-big).into(),
             Number::Float(real) => (-real).into(),
         }
     }
 
+    /// `None` for a float.
     pub fn inverted(self) -> Option<Value> {
-        if let Number::Int(small) = self {
-            Some(Value::Int(!small))
-        } else {
-            self.big().map(|big| (!big).into())
+        match self {
+            Number::Int(small) => Some(Value::Int(!small)),
+            Number::Big(big) => Some((!big).into()),
+            Number::Float(_) => None,
         }
     }
 
@@ -89,53 +97,59 @@ impl Number<'_> {
             (Number::Int(left), Number::Float(right)) if left.unsigned_abs() < 1 << 53 => {
                 (left as f64).partial_cmp(&right)
             }
-            (_, Number::Float(right)) => match BigInt::from_f64(right.trunc()) {
-                Some(whole) => Some(self.big()?.cmp(&whole).then(0.0.partial_cmp(&right.fract())?)),
-                None => 0.0.partial_cmp(&right),
-            },
+            (_, Number::Float(right)) => {
+                let Some(whole) = BigInt::from_f64(right.trunc()) else {
+                    return 0.0.partial_cmp(&right);
+                };
+                let by_fraction = 0.0.partial_cmp(&right.fract())?;
+                Some(self.big()?.cmp(&whole).then(by_fraction))
+            }
             _ => Some(self.big()?.cmp(&other.big()?)),
+        }
+    }
+
+    /// `None` if the operator does not apply to these numbers.
+    pub fn operate(self, vm: &mut Vm, operator: Operator, right: Number) -> Result<Option<Value>> {
+        if let (Number::Int(left), Number::Int(right)) = (self, right)
+            && let Some(result) = integers::operate_small(operator, left, right)
+        {
+            return Ok(Some(result));
+        }
+        let is_reciprocal = operator == Operator::Power && right.is_negative();
+        if self.is_float() || right.is_float() || is_reciprocal {
+            return floats::operate(operator, self, right);
+        }
+
+        let left = self.big().unwrap_or_default();
+        let right = right.big().unwrap_or_default();
+        integers::operate(vm, operator, left, right)
+    }
+
+    /// The attributes that are not methods.
+    pub fn attribute(self, name: &str) -> Option<Value> {
+        match (name, self.is_float()) {
+            ("real", _) | ("numerator", false) => Some(self.value()),
+            ("denominator", false) => Some(Value::Int(1)),
+            ("imag", false) => Some(Value::Int(0)),
+            ("imag", true) => Some(0.0.into()),
+            _ => None,
         }
     }
 }
 
-/// The float that a number, or an object with `__float__`, stands for.
-pub(crate) fn real(vm: &mut Vm, value: &Value) -> Result<f64> {
-    let own = match call_special(vm, value, "__float__", &[])? {
-        None => call_special(vm, value, "__index__", &[])?,
-        converted => converted,
-    };
-    Number::of(plain(own.as_ref().unwrap_or(value)))
-        .map_or_else(|| wrong_type("a real number", value), Number::float)
-}
-
-/// `None` if the operator does not apply to these numbers.
-pub(crate) fn operate(
+/// The built-in `round`.
+pub(crate) fn round_number(
     vm: &mut Vm,
-    operator: Operator,
-    left: Number,
-    right: Number,
-) -> Result<Option<Value>> {
-    if let (Number::Int(left), Number::Int(right)) = (left, right)
-        && let Some(result) = integers::operate_small(operator, left, right)
-    {
-        return Ok(Some(result));
-    }
-    let is_real = matches!(left, Number::Float(_))
-        || matches!(right, Number::Float(_))
-        || (operator == Operator::Power && right.is_negative());
-    if is_real {
-        return floats::operate(operator, left, right);
-    }
-    integers::operate(vm, operator, left.big().unwrap_or_default(), right.big().unwrap_or_default())
-}
-
-pub(crate) fn round(vm: &mut Vm, a: &[Value]) -> Result<Value> {
-    let digits = not_none(a, 1);
-    if let Some(own) = call_special(vm, &a[0], "__round__", digits.cloned().as_slice())? {
+    value: &Value,
+    NotNone(digits): NotNone<&Value>,
+) -> Result<Value> {
+    if let Some(own) = call_special(vm, value, "__round__", digits.cloned().as_slice())? {
         return Ok(own);
     }
-    let Some(number) = Number::of(plain(&a[0])) else { return wrong_type("a number", &a[0]) };
-    match (number, digits.map(|digits| index(vm, digits)).transpose()?) {
+    let Some(number) = Number::of(plain(value)) else { return wrong_type("a number", value) };
+    let digits = digits.map(|digits| to_index(vm, digits)).transpose()?;
+
+    match (number, digits) {
         (Number::Float(real), None) => floats::truncate(real.round_ties_even()),
         (Number::Float(real), Some(digits)) => floats::round(real, digits),
         (_, Some(digits @ ..0)) => {

@@ -1,16 +1,33 @@
 //! Sets, which keep their items in the order in which they were added.
 
-use crate::python::arguments::{builtin, scan, wrong_type};
-use crate::python::fail;
-use crate::python::opaque;
+use super::classes::plain;
+use super::dicts::{Part, View, missing_key};
+use super::objects::CONTAINER_METHODS;
+use super::{Type, dicts, is};
+use crate::python::arguments::{builtin, wrong_type};
+use crate::python::charges::scan;
 use crate::python::operations::compare::contains;
-use crate::python::types::classes::plain;
-use crate::python::types::dicts::{self, Part, View};
-use crate::python::types::iterators::collect;
-use crate::runtime::{Map, Primitive, Result, Value, Vm};
+use crate::python::operations::iteration::{collect, collect_optional};
+use crate::python::operations::operators::OPERATOR_METHODS;
+use crate::python::operations::subscripts::length_of;
+use crate::python::{fail, opaque};
+use crate::runtime::{Argument, Map, Primitive, Result, Value, Vm, primitive};
 use std::cmp::Ordering;
 use std::rc::Rc;
 
+pub(crate) static SET: Type = Type::new(
+    builtin!("(set [iterable])", |vm, iterable: Option<&Value>| construct(vm, iterable, false)),
+    &[CONTAINER_METHODS, OPERATOR_METHODS, QUERIES, UPDATES],
+);
+
+pub(crate) static FROZENSET: Type = Type::new(
+    builtin!("(frozenset [iterable])", |vm, iterable: Option<&Value>| construct(
+        vm, iterable, true
+    )),
+    &[CONTAINER_METHODS, OPERATOR_METHODS, QUERIES],
+);
+
+/// A `set` or a `frozenset`.
 pub(crate) struct Set {
     /// A map, whose keys are the items.
     pub members: Value,
@@ -19,6 +36,10 @@ pub(crate) struct Set {
 opaque!(Set, "set", members);
 
 impl Set {
+    pub fn own_type(&self) -> &'static Type {
+        if self.is_frozen { &FROZENSET } else { &SET }
+    }
+
     pub fn items(&self) -> Result<Vec<Value>> {
         Ok(self.members.map()?.entries().map(|(item, _)| item).collect())
     }
@@ -28,14 +49,19 @@ impl Set {
     }
 }
 
-/// A set can be sought among frozensets, though it cannot be a member.
-fn frozen_if_set(item: &Value) -> Value {
-    item.downcast::<Set>().map_or_else(
-        || item.clone(),
-        |set| Value::object(Set { members: set.members.clone(), is_frozen: true }),
-    )
+/// A set as an argument.
+pub(crate) struct Members<'a>(pub &'a Rc<Map>);
+
+impl<'a> Argument<'a> for Members<'a> {
+    fn convert(_: &mut Vm, value: &'a Value) -> Result<Self> {
+        match plain(value).downcast::<Set>() {
+            Some(set) => set.members.map().map(Members),
+            None => wrong_type("a set", value),
+        }
+    }
 }
 
+/// What two sets are combined by.
 #[derive(Clone, Copy)]
 pub(crate) enum Operation {
     Union,
@@ -43,135 +69,214 @@ pub(crate) enum Operation {
     Difference,
     SymmetricDifference,
 }
-use Operation::*;
 
-fn set(value: &Value) -> Result<&Set> {
-    plain(value).downcast().map_or_else(|| wrong_type("a set", value), Ok)
+/// A set can be sought among frozensets, though it cannot be a member.
+fn frozen_if_set(item: &Value) -> Value {
+    match item.downcast::<Set>() {
+        Some(set) => Value::object(Set { members: set.members.clone(), is_frozen: true }),
+        None => item.clone(),
+    }
 }
 
-fn members(value: &Value) -> Result<&Rc<Map>> {
-    set(value)?.members.map()
+fn new_set(members: Rc<Map>, is_frozen: bool) -> Value {
+    Value::object(Set { members: Value::Map(members), is_frozen })
 }
 
 fn map_of(vm: &mut Vm, items: &[Value]) -> Result<Rc<Map>> {
     let map = Map::new();
-    items.iter().try_for_each(|item| dicts::put(vm, &map, item, Value::Null))?;
+    for item in items {
+        dicts::put(vm, &map, item, Value::Null)?;
+    }
     Ok(map)
 }
 
 fn map_of_iterable(vm: &mut Vm, iterable: &Value) -> Result<Rc<Map>> {
-    collect(vm, iterable).and_then(|items| map_of(vm, &items))
+    let items = collect(vm, iterable)?;
+    map_of(vm, &items)
 }
 
-pub(crate) fn new_set(vm: &mut Vm, items: Vec<Value>, is_frozen: bool) -> Result<Value> {
-    Ok(Value::object(Set { members: Value::Map(map_of(vm, &items)?), is_frozen }))
+fn construct(vm: &mut Vm, iterable: Option<&Value>, is_frozen: bool) -> Result<Value> {
+    let items = collect_optional(vm, iterable)?;
+    Ok(new_set(map_of(vm, &items)?, is_frozen))
 }
 
 pub(crate) fn is_set_like(value: &Value) -> bool {
-    value.downcast::<Set>().is_some()
-        || value.downcast::<View>().is_some_and(|view| view.part != Part::Values)
+    is::<Set>(value) || value.downcast::<View>().is_some_and(|view| view.part != Part::Values)
 }
 
-/// How many of `part`'s items `whole` has, and how many there are.
-fn overlap(vm: &mut Vm, part: &Value, whole: &Value) -> Result<(usize, usize)> {
+/// Of the items of one iterable: how many another has too, and how many there are.
+struct Overlap {
+    shared: usize,
+    all: usize,
+}
+
+fn overlap(vm: &mut Vm, part: &Value, whole: &Value) -> Result<Overlap> {
     let items = collect(vm, part)?;
-    let shared = items
-        .iter()
-        .try_fold(0, |sum, item| contains(vm, whole, item).map(|has| sum + usize::from(has)))?;
-    Ok((shared, items.len()))
+    let mut shared = 0;
+    for item in &items {
+        if contains(vm, whole, item)? {
+            shared += 1;
+        }
+    }
+    Ok(Overlap { shared, all: items.len() })
 }
 
 /// The order of two sets by inclusion.
 pub(crate) fn inclusion(vm: &mut Vm, left: &Value, right: &Value) -> Result<Option<Ordering>> {
-    let (shared, left_size) = overlap(vm, left, right)?;
-    let right_size = crate::python::operations::subscripts::length(vm, right)?.index()?;
-    Ok((shared == left_size.min(right_size)).then(|| left_size.cmp(&right_size)))
+    let Overlap { shared, all: left_size } = overlap(vm, left, right)?;
+    let right_size = length_of(vm, right)?.index()?;
+    let is_nested = shared == left_size.min(right_size);
+    Ok(if is_nested { Some(left_size.cmp(&right_size)) } else { None })
 }
 
 fn apply(vm: &mut Vm, operation: Operation, map: &Rc<Map>, other: &Value) -> Result<()> {
     let other = map_of_iterable(vm, other)?;
-    if let Intersection = operation {
-        scan(vm, map.len())?;
-        for (item, _) in map.copy().entries() {
-            if dicts::get(vm, &other, &item)?.is_none() {
+    match operation {
+        Operation::Union => {
+            for (item, _) in other.entries() {
+                dicts::put(vm, map, &item, Value::Null)?;
+            }
+        }
+        Operation::Intersection => {
+            scan(vm, map.len())?;
+            for (item, _) in map.copy().entries() {
+                if dicts::get(vm, &other, &item)?.is_none() {
+                    dicts::remove(vm, map, &item)?;
+                }
+            }
+        }
+        Operation::Difference => {
+            for (item, _) in other.entries() {
                 dicts::remove(vm, map, &item)?;
             }
         }
-        return Ok(());
-    }
-    for (item, _) in other.entries() {
-        let was_removed = !matches!(operation, Union) && dicts::remove(vm, map, &item)?.is_some();
-        if !was_removed && !matches!(operation, Difference) {
-            dicts::put(vm, map, &item, Value::Null)?;
+        Operation::SymmetricDifference => {
+            for (item, _) in other.entries() {
+                let removed = dicts::remove(vm, map, &item)?;
+                if removed.is_none() {
+                    dicts::put(vm, map, &item, Value::Null)?;
+                }
+            }
         }
     }
     Ok(())
 }
 
-/// A new set, from the first argument and each of the others in turn.
-pub(crate) fn combine(vm: &mut Vm, operation: Operation, a: &[Value]) -> Result<Value> {
-    let map = map_of_iterable(vm, plain(&a[0]))?;
-    a[1..].iter().try_for_each(|other| apply(vm, operation, &map, other))?;
-    let is_frozen = plain(&a[0]).downcast::<Set>().is_some_and(|set| set.is_frozen);
-    Ok(Value::object(Set { members: Value::Map(map), is_frozen }))
+/// Changes a set by each of the others in turn.
+pub(crate) fn update(
+    vm: &mut Vm,
+    operation: Operation,
+    Members(map): Members,
+    others: &[Value],
+) -> Result<Value> {
+    for other in others {
+        apply(vm, operation, map, other)?;
+    }
+    Ok(Value::Null)
 }
 
-pub(crate) fn update(vm: &mut Vm, operation: Operation, a: &[Value]) -> Result<Value> {
-    a[1..]
-        .iter()
-        .try_for_each(|other| apply(vm, operation, members(&a[0])?, other))
-        .map(|()| Value::Null)
+/// As [`update`], giving a new set.
+pub(crate) fn combine(
+    vm: &mut Vm,
+    operation: Operation,
+    first: &Value,
+    others: &[Value],
+) -> Result<Value> {
+    let map = map_of_iterable(vm, plain(first))?;
+    update(vm, operation, Members(&map), others)?;
+    let is_frozen = plain(first).downcast::<Set>().is_some_and(|set| set.is_frozen);
+    Ok(new_set(map, is_frozen))
 }
 
-fn add(vm: &mut Vm, a: &[Value]) -> Result<Value> {
-    dicts::put(vm, members(&a[0])?, &a[1], Value::Null).map(|()| Value::Null)
+fn is_disjoint(vm: &mut Vm, set: &Value, other: &Value) -> Result<bool> {
+    Ok(overlap(vm, other, set)?.shared == 0)
 }
 
-fn is_disjoint(vm: &mut Vm, a: &[Value]) -> Result<Value> {
-    Ok((overlap(vm, &a[1], &a[0])?.0 == 0).into())
+fn is_superset(vm: &mut Vm, set: &Value, other: &Value) -> Result<bool> {
+    let Overlap { shared, all } = overlap(vm, other, set)?;
+    Ok(shared == all)
 }
 
-pub(crate) const VIEW_METHODS: &[Primitive] = &[builtin("(isdisjoint self other)", is_disjoint)];
+fn is_subset(vm: &mut Vm, set: &Value, other: &Value) -> Result<bool> {
+    let other = Value::Map(map_of_iterable(vm, other)?);
+    is_superset(vm, &other, set)
+}
 
-pub(crate) const QUERIES: &[Primitive] = &[
-    builtin("(copy self)", |vm, a| combine(vm, Union, a)),
-    builtin("(union self other ...)", |vm, a| combine(vm, Union, a)),
-    builtin("(intersection self other ...)", |vm, a| combine(vm, Intersection, a)),
-    builtin("(difference self other ...)", |vm, a| combine(vm, Difference, a)),
-    builtin("(symmetric_difference self other)", |vm, a| combine(vm, SymmetricDifference, a)),
-    builtin("(isdisjoint self other)", is_disjoint),
-    builtin("(issuperset self other)", |vm, a| {
-        overlap(vm, &a[1], &a[0]).map(|(shared, all)| (shared == all).into())
+fn add(vm: &mut Vm, Members(map): Members, item: &Value) -> Result<Value> {
+    dicts::put(vm, map, item, Value::Null)?;
+    Ok(Value::Null)
+}
+
+fn clear(Members(map): Members) -> Result<Value> {
+    map.clear();
+    Ok(Value::Null)
+}
+
+fn discard(vm: &mut Vm, Members(map): Members, item: &Value) -> Result<Value> {
+    dicts::remove(vm, map, &frozen_if_set(item))?;
+    Ok(Value::Null)
+}
+
+fn remove(vm: &mut Vm, Members(map): Members, item: &Value) -> Result<Value> {
+    let removed = dicts::remove(vm, map, &frozen_if_set(item))?;
+    if removed.is_some() { Ok(Value::Null) } else { Err(missing_key(vm, map, item)) }
+}
+
+fn pop(vm: &mut Vm, Members(map): Members) -> Result<Value> {
+    let Some((item, _)) = map.next_entry(&mut 0) else {
+        return fail!(KeyError, "pop from an empty set");
+    };
+    dicts::remove(vm, map, &item)?;
+    Ok(item)
+}
+
+pub(crate) const VIEW_METHODS: &[Primitive] = &[builtin!("(isdisjoint self other)", is_disjoint)];
+
+const QUERIES: &[Primitive] = &[
+    builtin!("(copy self)", |vm, set| combine(vm, Operation::Union, set, &[])),
+    builtin!("(union self other ...)", |vm, set, others: &[Value]| {
+        combine(vm, Operation::Union, set, others)
     }),
-    builtin("(issubset self other)", |vm, a| {
-        let other = Value::Map(map_of_iterable(vm, &a[1])?);
-        overlap(vm, &a[0], &other).map(|(shared, all)| (shared == all).into())
+    builtin!("(intersection self other ...)", |vm, set, others: &[Value]| {
+        combine(vm, Operation::Intersection, set, others)
     }),
+    builtin!("(difference self other ...)", |vm, set, others: &[Value]| {
+        combine(vm, Operation::Difference, set, others)
+    }),
+    builtin!("(symmetric_difference self other)", |vm, set, others: &[Value]| {
+        combine(vm, Operation::SymmetricDifference, set, others)
+    }),
+    builtin!("(isdisjoint self other)", is_disjoint),
+    builtin!("(issuperset self other)", is_superset),
+    builtin!("(issubset self other)", is_subset),
 ];
 
-pub(crate) const UPDATES: &[Primitive] = &[
-    builtin("(__init__ self [iterable])", |vm, a| update(vm, Union, a)),
-    builtin("(update self other ...)", |vm, a| update(vm, Union, a)),
-    builtin("(intersection_update self other ...)", |vm, a| update(vm, Intersection, a)),
-    builtin("(difference_update self other ...)", |vm, a| update(vm, Difference, a)),
-    builtin("(symmetric_difference_update self other)", |vm, a| update(vm, SymmetricDifference, a)),
-    builtin("(add self item)", add),
-    builtin("(clear self)", |_, a| members(&a[0]).map(Map::clear).map(|()| Value::Null)),
-    builtin("(discard self item)", |vm, a| {
-        dicts::remove(vm, members(&a[0])?, &frozen_if_set(&a[1])).map(|_| Value::Null)
+const UPDATES: &[Primitive] = &[
+    builtin!("(__init__ self [iterable])", |vm, set: Members, others: &[Value]| {
+        update(vm, Operation::Union, set, others)
     }),
-    builtin("(remove self item)", |vm, a| {
-        let map = members(&a[0])?;
-        dicts::remove(vm, map, &frozen_if_set(&a[1]))?
-            .ok_or_else(|| dicts::missing_key(vm, map, &a[1]))
+    builtin!("(update self other ...)", |vm, set: Members, others: &[Value]| {
+        update(vm, Operation::Union, set, others)
     }),
-    builtin("(pop self)", |vm, a| match members(&a[0])?.next_entry(&mut 0) {
-        Some((item, _)) => dicts::remove(vm, members(&a[0])?, &item).map(|_| item),
-        None => fail!(KeyError, "pop from an empty set"),
+    builtin!("(intersection_update self other ...)", |vm, set: Members, others: &[Value]| {
+        update(vm, Operation::Intersection, set, others)
     }),
+    builtin!("(difference_update self other ...)", |vm, set: Members, others: &[Value]| {
+        update(vm, Operation::Difference, set, others)
+    }),
+    builtin!("(symmetric_difference_update self other)", |vm, set: Members, others: &[Value]| {
+        update(vm, Operation::SymmetricDifference, set, others)
+    }),
+    builtin!("(add self item)", add),
+    builtin!("(clear self)", clear),
+    builtin!("(discard self item)", discard),
+    builtin!("(remove self item)", remove),
+    builtin!("(pop self)", pop),
 ];
 
 pub(crate) const PRIMITIVES: &[Primitive] = &[
-    builtin("(py:set item ...)", |vm, a| new_set(vm, a.to_vec(), false)),
-    builtin("(py:add! set item)", add),
+    primitive!("(py:set item ...)", "A new set.", |vm, items: &[Value]| {
+        Ok(new_set(map_of(vm, items)?, false))
+    }),
+    primitive!("(py:add! set item)", "Adds an item to a set.", add),
 ];

@@ -1,114 +1,158 @@
 //! The methods that split and join strings.
 
-use crate::python::arguments::{allocate, builtin, given, index_or, not_none, text};
-use crate::python::fail;
-use crate::python::operations::compare::truth;
-use crate::python::tuple;
-use crate::python::types::iterators::collect;
-use crate::python::types::strings::receiver;
-use crate::python::types::strings::unicode::{is_line_break, is_space};
+use super::Side;
+use super::unicode::{is_line_break, is_space};
+use crate::python::arguments::{Given, Index, NotNone, PyStr, Scanned, Truth, builtin};
+use crate::python::charges::allocate;
+use crate::python::operations::iteration::collect;
+use crate::python::types::classes::plain;
 use crate::python::types::type_name;
+use crate::python::{fail, tuple};
 use crate::runtime::{Primitive, Result, Value, Vm};
-use std::cell::Ref;
 
+/// Pays a step for each.
 fn strings<'t>(vm: &mut Vm, parts: impl Iterator<Item = &'t str>) -> Result<Vec<Value>> {
-    parts.map(|part| vm.spend(1).map(|()| part.into())).collect()
+    let mut values = Vec::new();
+    for part in parts {
+        vm.spend(1)?;
+        values.push(part.into());
+    }
+    Ok(values)
 }
 
-fn separator(value: &Value) -> Result<Ref<'_, str>> {
-    let separator = text(value)?;
-    if separator.is_empty() { fail!(ValueError, "empty separator") } else { Ok(separator) }
+fn check_separator(separator: &str) -> Result<()> {
+    if separator.is_empty() { fail!(ValueError, "empty separator") } else { Ok(()) }
 }
 
-/// At most `most` words from one end, and then the rest.
-fn words(mut rest: &str, mut most: usize, from_end: bool) -> impl Iterator<Item = &str> {
-    std::iter::from_fn(move || {
-        rest = if from_end {
-            rest.trim_end_matches(is_space)
-        } else {
-            rest.trim_start_matches(is_space)
+/// The words of a text from one side. Once the cuts are used up, the rest is one word.
+struct Words<'t> {
+    rest: &'t str,
+    cuts: usize,
+    side: Side,
+}
+
+impl<'t> Iterator for Words<'t> {
+    type Item = &'t str;
+
+    fn next(&mut self) -> Option<&'t str> {
+        let text = match self.side {
+            Side::Left => self.rest.trim_start_matches(is_space),
+            Side::Right => self.rest.trim_end_matches(is_space),
         };
-        let cut = match most {
-            0 => None,
-            _ if from_end => rest.rsplit_once(is_space).map(|(before, word)| (word, before)),
-            _ => rest.split_once(is_space),
+        if text.is_empty() {
+            return None;
+        }
+
+        let cut = match self.side {
+            _ if self.cuts == 0 => None,
+            Side::Left => text.split_once(is_space),
+            Side::Right => text.rsplit_once(is_space).map(|(before, word)| (word, before)),
         };
-        let word;
-        (word, rest) = cut.unwrap_or((rest, ""));
-        most = most.saturating_sub(1);
-        Some(word).filter(|word| !word.is_empty())
-    })
+        let (word, rest) = cut.unwrap_or((text, ""));
+        self.rest = rest;
+        self.cuts = self.cuts.saturating_sub(1);
+        Some(word)
+    }
 }
 
-fn split(vm: &mut Vm, a: &[Value], from_end: bool) -> Result<Value> {
-    let whole = receiver(vm, a)?;
-    let most = usize::try_from(index_or(vm, a, 2, -1)?).unwrap_or(usize::MAX - 1);
-    let mut parts = match not_none(a, 1).map(separator).transpose()? {
-        None => strings(vm, words(&whole, most, from_end))?,
-        Some(separator) if from_end => strings(vm, whole.rsplitn(most + 1, &*separator))?,
-        Some(separator) => strings(vm, whole.splitn(most + 1, &*separator))?,
+fn split(
+    vm: &mut Vm,
+    text: Scanned,
+    NotNone(separator): NotNone<PyStr>,
+    most: NotNone<Index>,
+    side: Side,
+) -> Result<Value> {
+    let cuts = usize::try_from(most.or(-1)).unwrap_or(usize::MAX - 1);
+    let mut parts = match separator.as_deref() {
+        None => strings(vm, Words { rest: &text, cuts, side })?,
+        Some(separator) => {
+            check_separator(separator)?;
+            match side {
+                Side::Left => strings(vm, text.splitn(cuts + 1, separator))?,
+                Side::Right => strings(vm, text.rsplitn(cuts + 1, separator))?,
+            }
+        }
     };
-    if from_end {
+    if side == Side::Right {
         parts.reverse();
     }
     Ok(Value::new_vector(parts))
 }
 
-fn split_lines(vm: &mut Vm, a: &[Value]) -> Result<Value> {
-    let (whole, keeps_ends) = (receiver(vm, a)?, truth(vm, given(a, 1).unwrap_or(&Value::False))?);
-    let mut rest = &*whole;
-    let lines = std::iter::from_fn(|| {
+fn split_lines(vm: &mut Vm, text: Scanned, Given(keeps_ends): Given<Truth>) -> Result<Value> {
+    let keeps_ends = matches!(keeps_ends, Some(Truth(true)));
+    let mut lines = Vec::new();
+    let mut rest: &str = &text;
+    while !rest.is_empty() {
         let end = rest.find(is_line_break).unwrap_or(rest.len());
-        let ending = if rest[end..].starts_with("\r\n") {
-            2
+        let next = if rest[end..].starts_with("\r\n") {
+            end + 2
         } else {
-            rest[end..].chars().next().map_or(0, char::len_utf8)
+            end + rest[end..].chars().next().map_or(0, char::len_utf8)
         };
-        let line = (!rest.is_empty()).then(|| &rest[..if keeps_ends { end + ending } else { end }]);
-        rest = &rest[end + ending..];
-        line
-    });
-    strings(vm, lines).map(Value::new_vector)
+
+        vm.spend(1)?;
+        lines.push(rest[..if keeps_ends { next } else { end }].into());
+        rest = &rest[next..];
+    }
+    Ok(Value::new_vector(lines))
 }
 
-fn partition(vm: &mut Vm, a: &[Value], from_end: bool) -> Result<Value> {
-    let (whole, separator) = (receiver(vm, a)?, separator(&a[1])?);
-    let parts =
-        match if from_end { whole.rsplit_once(&*separator) } else { whole.split_once(&*separator) }
-        {
-            Some((before, after)) => [before, &separator, after],
-            None if from_end => ["", "", &whole],
-            None => [&whole, "", ""],
-        };
+fn partition(text: &str, separator: &str, side: Side) -> Result<Value> {
+    check_separator(separator)?;
+    let halves = match side {
+        Side::Left => text.split_once(separator),
+        Side::Right => text.rsplit_once(separator),
+    };
+    let parts = match (halves, side) {
+        (Some((before, after)), _) => [before, separator, after],
+        (None, Side::Left) => [text, "", ""],
+        (None, Side::Right) => ["", "", text],
+    };
     Ok(tuple(parts.map(Value::from)))
 }
 
-fn join(vm: &mut Vm, a: &[Value]) -> Result<Value> {
-    let (separator, items) = (text(&a[0])?, collect(vm, &a[1])?);
+fn join(vm: &mut Vm, separator: PyStr, iterable: &Value) -> Result<String> {
+    let items = collect(vm, iterable)?;
     let mut length = 0_usize;
     for (at, item) in items.iter().enumerate() {
-        let Ok(part) = text(item) else {
-            return fail!(
-                TypeError,
-                "sequence item {at}: expected str instance, {} found",
-                type_name(item)
-            );
+        let Value::Str(part) = plain(item) else {
+            let found = type_name(item);
+            return fail!(TypeError, "sequence item {at}: expected str instance, {found} found");
         };
-        length = length.saturating_add(part.len() + separator.len());
+        length = length.saturating_add(part.text().len() + separator.len());
     }
     allocate(vm, length)?;
+
     let mut joined = String::with_capacity(length);
     for (at, item) in items.iter().enumerate() {
-        joined.extend([if at == 0 { "" } else { &*separator }, &*text(item)?]);
+        if at > 0 {
+            joined.push_str(&separator);
+        }
+        joined.push_str(&PyStr::of(item)?);
     }
-    Ok(joined.into())
+    Ok(joined)
 }
 
-pub(crate) const METHODS: &[Primitive] = &[
-    builtin("(split self [sep] [maxsplit])", |vm, a| split(vm, a, false)),
-    builtin("(rsplit self [sep] [maxsplit])", |vm, a| split(vm, a, true)),
-    builtin("(splitlines self [keepends])", split_lines),
-    builtin("(partition self sep)", |vm, a| partition(vm, a, false)),
-    builtin("(rpartition self sep)", |vm, a| partition(vm, a, true)),
-    builtin("(join self iterable)", join),
+pub(super) const METHODS: &[Primitive] = &[
+    builtin!(
+        "(split self [sep] [maxsplit])",
+        |vm, text: Scanned, sep: NotNone<_>, most: NotNone<_>| {
+            split(vm, text, sep, most, Side::Left)
+        }
+    ),
+    builtin!(
+        "(rsplit self [sep] [maxsplit])",
+        |vm, text: Scanned, sep: NotNone<_>, most: NotNone<_>| {
+            split(vm, text, sep, most, Side::Right)
+        }
+    ),
+    builtin!("(splitlines self [keepends])", split_lines),
+    builtin!("(partition self sep)", |_, text: Scanned, separator: PyStr| {
+        partition(&text, &separator, Side::Left)
+    }),
+    builtin!("(rpartition self sep)", |_, text: Scanned, separator: PyStr| {
+        partition(&text, &separator, Side::Right)
+    }),
+    builtin!("(join self iterable)", join),
 ];

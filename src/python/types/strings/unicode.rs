@@ -12,8 +12,8 @@ macro_rules! classes {
             if character.is_ascii() {
                 return matches!(character, $ascii);
             }
-            let class = CLASS.get_or_init(|| Regex::new($class).ok()).as_ref();
-            class.is_some_and(|class| class.is_match(&*character.encode_utf8(&mut [0; 4])).unwrap_or(false))
+            let Some(class) = CLASS.get_or_init(|| Regex::new($class).ok()) else { return false };
+            class.is_match(&*character.encode_utf8(&mut [0; 4])).unwrap_or(false)
         }
     )*};
 }
@@ -60,7 +60,7 @@ pub(crate) fn push_title_case(text: &mut String, character: char) {
     }
 }
 
-/// Decimal digits come in runs of ten that start at zero, so a digit's value is its place in its run.
+/// Decimal digits come in runs of ten that start at zero, so a digit's place there is its value.
 pub(crate) fn with_ascii_digits(text: &str) -> Cow<'_, str> {
     if text.is_ascii() {
         return text.into();

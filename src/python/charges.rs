@@ -1,0 +1,60 @@
+//! What Python's operations pay towards the limits on steps, memory and depth.
+
+use super::types::exceptions::error;
+use crate::runtime::stack::grow;
+use crate::runtime::{Fault, Result, Vm};
+use std::cell::Cell;
+
+/// How deep Python calls, and operations on nested data, may go before a `RecursionError`.
+pub(crate) const MAX_RECURSION: usize = 5_000;
+
+/// Counts a pass over this many bytes or items against the step limit.
+#[inline]
+pub(crate) fn scan(vm: &mut Vm, size: usize) -> Result<()> {
+    vm.spend(size / 16)
+}
+
+/// Pays for work on bytes or items that the machine does in blocks, such as moving them.
+#[inline]
+pub(crate) fn skim(vm: &mut Vm, size: usize) -> Result<()> {
+    scan(vm, size / 16)
+}
+
+/// Fails unless a result of this many bytes may be made.
+#[inline]
+pub(crate) fn allocate(vm: &mut Vm, bytes: usize) -> Result<()> {
+    vm.reserve(bytes)?;
+    scan(vm, bytes)
+}
+
+#[cold]
+pub(crate) fn too_deep() -> Fault {
+    let message = format!("maximum recursion depth of {MAX_RECURSION} exceeded");
+    error("RecursionError", message).hint("look for a recursion that never ends")
+}
+
+thread_local! {
+    static DEPTH: Cell<usize> = const { Cell::new(0) };
+}
+
+/// Puts the depth back when a level ends, even by a panic.
+struct OuterDepth(usize);
+
+impl Drop for OuterDepth {
+    fn drop(&mut self) {
+        DEPTH.set(self.0);
+    }
+}
+
+/// Runs one level of an operation on data that may be deep or circular.
+pub(crate) fn nested<T>(vm: &mut Vm, level: impl FnOnce(&mut Vm) -> Result<T>) -> Result<T> {
+    let depth = DEPTH.get();
+    if depth >= MAX_RECURSION {
+        return Err(too_deep());
+    }
+    DEPTH.set(depth + 1);
+    let _outer = OuterDepth(depth);
+
+    vm.spend(1)?;
+    grow(|| level(vm))
+}

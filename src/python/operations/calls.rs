@@ -1,0 +1,227 @@
+//! Every way of calling.
+
+use super::iteration::collect;
+use crate::error::did_you_mean;
+use crate::python::arguments::{
+    Keyword, Keywords, List, missing_arguments, repeated_argument, unexpected_keyword,
+};
+use crate::python::charges::nested;
+use crate::python::fail;
+use crate::python::types::classes::{Class, instantiate, plain, special};
+use crate::python::types::dicts::mapping_entries;
+use crate::python::types::functions::{Bound, Function};
+use crate::python::types::{builtin_type, is, type_name};
+use crate::runtime::{Map, Opaque, Primitive, Result, Value, Vm, primitive};
+use rustc_hash::FxHashSet;
+use smallvec::SmallVec;
+
+/// The positional arguments of a call.
+pub(crate) type Arguments = SmallVec<[Value; 6]>;
+
+pub(crate) fn prepend(first: &Value, rest: &[Value]) -> Arguments {
+    std::iter::once(first).chain(rest).cloned().collect()
+}
+
+/// Lets the VM call anything that Python can.
+pub(crate) struct Dispatch {
+    pub function: Value,
+    /// How many arguments to drop: `py:invoke` passes a receiver that the function has already.
+    pub skipped: usize,
+}
+
+impl Opaque for Dispatch {
+    fn describe(&self) -> String {
+        "Python call".to_owned()
+    }
+
+    fn trace(&self, visit: &mut dyn FnMut(&Value)) {
+        visit(&self.function);
+    }
+
+    fn is_callable(&self) -> bool {
+        true
+    }
+
+    fn call(&self, vm: &mut Vm, arguments: &[Value]) -> Result<Value> {
+        call(vm, &self.function, arguments.get(self.skipped..).unwrap_or_default())
+    }
+}
+
+pub(crate) fn is_callable(value: &Value) -> bool {
+    value.is_procedure()
+        || is::<Bound>(value)
+        || is::<Class>(value)
+        || special(value, "__call__").is_some()
+}
+
+#[inline]
+pub(crate) fn call(vm: &mut Vm, function: &Value, arguments: &[Value]) -> Result<Value> {
+    call_with(vm, function, arguments, &[])
+}
+
+pub(crate) fn call_with(
+    vm: &mut Vm,
+    function: &Value,
+    arguments: &[Value],
+    keywords: &[Keyword],
+) -> Result<Value> {
+    if let Value::Primitive(primitive) = function {
+        call_builtin(vm, primitive, arguments, keywords)
+    } else if let Some(function) = function.downcast::<Function>() {
+        function.call_with(vm, arguments, keywords)
+    } else if let Some(Bound { function, receiver }) = function.downcast() {
+        nested(vm, |vm| call_with(vm, function, &prepend(receiver, arguments), keywords))
+    } else if let Some(class) = function.downcast::<Class>() {
+        nested(vm, |vm| instantiate(vm, class, function, arguments, keywords))
+    } else if let Some(method) = special(function, "__call__") {
+        nested(vm, |vm| call_with(vm, &method, &prepend(function, arguments), keywords))
+    } else if !function.is_procedure() {
+        fail!(TypeError, "'{}' object is not callable", type_name(function))
+    } else if keywords.is_empty() {
+        call_foreign(vm, function, arguments)
+    } else {
+        fail!(TypeError, "a function that is not Python's takes no keyword arguments")
+    }
+}
+
+/// The host and loaded scripts know only data, so ranges, sets and views reach them as lists.
+fn call_foreign(vm: &mut Vm, function: &Value, arguments: &[Value]) -> Result<Value> {
+    let mut data = Arguments::new();
+    for argument in arguments.iter().map(plain) {
+        let is_collection = matches!(argument, Value::Object(_))
+            && builtin_type(argument).method("__len__").is_some();
+        if is_collection {
+            data.push(Value::new_vector(collect(vm, argument)?));
+        } else {
+            data.push(argument.clone());
+        }
+    }
+
+    match vm.call(function, &data)? {
+        Value::Void => Ok(Value::Null),
+        result => Ok(result),
+    }
+}
+
+#[inline]
+pub(crate) fn accepts(primitive: &Primitive, count: usize) -> bool {
+    (primitive.min_arguments..=primitive.max_arguments).contains(&count)
+}
+
+fn call_builtin(
+    vm: &mut Vm,
+    builtin: &Primitive,
+    arguments: &[Value],
+    keywords: &[Keyword],
+) -> Result<Value> {
+    if keywords.is_empty() && accepts(builtin, arguments.len()) {
+        return (builtin.function)(vm, arguments);
+    }
+
+    let words = builtin.signature.split(' ').skip(1);
+    let names: Vec<_> = words.map(|word| word.trim_matches(['[', ']', ')'])).collect();
+    let mut values = arguments.to_vec();
+    values.resize(values.len().max(builtin.min_arguments), Value::Void);
+    if names.ends_with(&["keywords", "..."]) {
+        let keywords = Map::from_entries(keywords.iter().cloned());
+        values.push(Value::object(Keywords(Value::Map(keywords))));
+    } else {
+        place_keywords(builtin, &names, &mut values, keywords)?;
+    }
+
+    check_count(builtin, &names, &values)?;
+    (builtin.function)(vm, &values)
+}
+
+/// Puts each keyword's value where the signature has its name. Gaps are filled with `Void`.
+fn place_keywords(
+    builtin: &Primitive,
+    names: &[&str],
+    values: &mut Vec<Value>,
+    keywords: &[Keyword],
+) -> Result<()> {
+    let is_variadic = builtin.max_arguments == usize::MAX;
+    let nameable = if is_variadic { &names[..builtin.min_arguments] } else { names };
+    for (key, value) in keywords {
+        let name = key.text()?;
+        let Some(at) = nameable.iter().position(|known| **known == *name) else {
+            let hint = did_you_mean(&name, names.iter().copied());
+            return Err(unexpected_keyword(builtin.name, &name).maybe_hint(hint));
+        };
+        values.resize(values.len().max(at + 1), Value::Void);
+        if !matches!(values[at], Value::Void) {
+            return Err(repeated_argument(builtin.name, &name));
+        }
+        values[at] = value.clone();
+    }
+    Ok(())
+}
+
+fn check_count(builtin: &Primitive, names: &[&str], values: &[Value]) -> Result<()> {
+    let required = &values[..builtin.min_arguments];
+    if let Some(at) = required.iter().position(|value| matches!(value, Value::Void)) {
+        return Err(missing_arguments(builtin.name, &names[at..=at]));
+    }
+    if values.len() > builtin.max_arguments {
+        let receivers = usize::from(names.first() == Some(&"self"));
+        let most = builtin.max_arguments - receivers;
+        let given = values.len() - receivers;
+        return fail!(
+            TypeError,
+            "{}() takes at most {most} arguments but got {given}",
+            builtin.name
+        );
+    }
+    Ok(())
+}
+
+fn procedure(vm: &mut Vm, function: &Value, count: usize) -> Result<Value> {
+    let direct = match function {
+        Value::Primitive(builtin) if accepts(builtin, count) => Some(function.clone()),
+        _ => function.downcast::<Function>().and_then(|function| function.code_for(vm, count)),
+    };
+    Ok(direct.unwrap_or_else(|| Value::object(Dispatch { function: function.clone(), skipped: 0 })))
+}
+
+fn apply(vm: &mut Vm, function: &Value, List(positional): List, named: &[Value]) -> Result<Value> {
+    let mut keywords = Vec::new();
+    let mut has_mappings = false;
+    let (pairs, _) = named.as_chunks();
+    for [name, value] in pairs {
+        if name.is_true() {
+            keywords.push((name.clone(), value.clone()));
+        } else {
+            keywords.extend(mapping_entries(vm, value)?);
+            has_mappings = true;
+        }
+    }
+
+    // The parser has seen to it that the names which are written out differ.
+    let mut seen = FxHashSet::default();
+    for (name, _) in &keywords {
+        let Value::Str(name) = name else { return fail!(TypeError, "keywords must be strings") };
+        let name = name.text();
+        if seen.contains(&*name) {
+            return fail!(TypeError, "got multiple values for keyword argument '{name}'");
+        }
+        if has_mappings {
+            seen.insert(name.to_owned());
+        }
+    }
+
+    let arguments: Arguments = positional.items().iter().cloned().collect();
+    call_with(vm, function, &arguments, &keywords)
+}
+
+pub(crate) const PRIMITIVES: &[Primitive] = &[
+    primitive!(
+        "(py:procedure function count)",
+        "A procedure that calls the function with `count` positional arguments.",
+        procedure
+    ),
+    primitive!(
+        "(py:apply function arguments name-or-value ...)",
+        "Calls with a list of arguments, then keywords and their values. `#f` stands for `**`.",
+        apply
+    ),
+];

@@ -1,0 +1,61 @@
+//! Hashes. Equal values have equal ones, and strings and small integers have those of data.
+
+use crate::python::arguments::to_integer;
+use crate::python::charges::{nested, scan};
+use crate::python::fail;
+use crate::python::types::classes::{call_special, plain, special};
+use crate::python::types::functions::Bound;
+use crate::python::types::ranges::Range;
+use crate::python::types::sets::{Set, is_set_like};
+use crate::python::types::{floats, type_name};
+use crate::runtime::{Result, Value, Vm, hash_int};
+
+pub(crate) fn hash_of(vm: &mut Vm, value: &Value) -> Result<u64> {
+    match special(value, "__hash__") {
+        Some(Value::Null) => unhashable(value),
+        Some(_) => {
+            let own = call_special(vm, value, "__hash__", &[])?.unwrap_or_default();
+            Ok(to_integer(vm, &own)?.hash())
+        }
+        None => builtin_hash(vm, plain(value)),
+    }
+}
+
+pub(crate) fn builtin_hash(vm: &mut Vm, value: &Value) -> Result<u64> {
+    match value {
+        Value::True | Value::False => Ok(hash_int(value.is_true().into())),
+        Value::Float(number) if number.get().fract() == 0.0 => {
+            Ok(floats::truncate(number.get())?.hash())
+        }
+        Value::Tuple(items) => nested(vm, |vm| hash_in_order(vm, &items.items())),
+        Value::Vector(_) | Value::Map(_) => unhashable(value),
+        _ if let Some(set @ Set { is_frozen: true, .. }) = value.downcast() => {
+            nested(vm, |vm| hash_in_any_order(vm, &set.items()?))
+        }
+        _ if let Some(range) = value.downcast::<Range>() => Ok(hash_int(range.len() as i64)),
+        _ if let Some(method) = value.downcast::<Bound>() => Ok(method.function.hash()),
+        _ if is_set_like(value) => unhashable(value),
+        _ => Ok(value.hash()),
+    }
+}
+
+fn unhashable(value: &Value) -> Result<u64> {
+    fail!(TypeError, "unhashable type: '{}'", type_name(value))
+}
+
+fn hash_in_order(vm: &mut Vm, items: &[Value]) -> Result<u64> {
+    scan(vm, items.len())?;
+    let mut hash = 1;
+    for item in items {
+        hash = hash_int((hash ^ hash_of(vm, item)?) as i64);
+    }
+    Ok(hash)
+}
+
+fn hash_in_any_order(vm: &mut Vm, items: &[Value]) -> Result<u64> {
+    let mut hash = 0_u64;
+    for item in items {
+        hash = hash.wrapping_add(hash_of(vm, item)?);
+    }
+    Ok(hash)
+}

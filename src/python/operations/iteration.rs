@@ -1,0 +1,141 @@
+//! Taking the items of any iterable.
+
+use crate::python::arguments::Given;
+use crate::python::charges::nested;
+use crate::python::fail;
+use crate::python::types::classes::{call_special, plain, special};
+use crate::python::types::dicts::{Part, View};
+use crate::python::types::exceptions::{catching, error_with};
+use crate::python::types::iterators::{Feed, Iter, is_endless};
+use crate::python::types::ranges::Range;
+use crate::python::types::sets::Set;
+use crate::python::types::tuples::join_items;
+use crate::python::types::{is, type_name};
+use crate::runtime::{Fault, Opaque, Primitive, Result, Value, Vm, primitive};
+
+/// Python's `iter`: a built-in iterator, or an instance that has `__next__`.
+pub(crate) fn iter(vm: &mut Vm, value: &Value) -> Result<Value> {
+    if let Some(own) = call_special(vm, value, "__iter__", &[])? {
+        if !is::<Iter>(&own) && special(&own, "__next__").is_none() {
+            return fail!(TypeError, "iter() returned non-iterator of type '{}'", type_name(&own));
+        }
+        return Ok(own);
+    }
+
+    let inner = plain(value);
+    let feed = match inner {
+        Value::Vector(_) | Value::Tuple(_) => Feed::Sequence(inner.clone()),
+        Value::Str(text) => Feed::Text(text.clone()),
+        Value::Map(_) => entries(inner, Part::Keys)?,
+        _ if let Some(range) = inner.downcast::<Range>() => Feed::Range(*range),
+        _ if is::<Iter>(inner) => return Ok(inner.clone()),
+        _ if let Some(view) = inner.downcast::<View>() => entries(&view.dict, view.part)?,
+        _ if let Some(set) = inner.downcast::<Set>() => entries(&set.members, Part::Keys)?,
+        _ if inner.as_host_object().is_some() => Feed::Sequence(inner.keys()),
+        _ if special(value, "__getitem__").is_some() => Feed::Indexed(value.clone()),
+        _ => return fail!(TypeError, "'{}' object is not iterable", type_name(value)),
+    };
+    Ok(feed.into_iterator())
+}
+
+fn entries(map: &Value, part: Part) -> Result<Feed> {
+    Ok(Feed::Entries { map: map.clone(), length: map.map()?.len(), part })
+}
+
+/// The next item of what [`iter`] gave.
+pub(crate) fn next_item(vm: &mut Vm, iterator: &Value) -> Result<Option<Value>> {
+    if let Some(builtin) = iterator.downcast::<Iter>() {
+        return nested(vm, |vm| builtin.next(vm));
+    }
+    if special(iterator, "__next__").is_none() {
+        return fail!(TypeError, "'{}' object is not an iterator", type_name(iterator));
+    }
+    let item = call_special(vm, iterator, "__next__", &[]);
+    Ok(catching(vm, "StopIteration", item)?.flatten())
+}
+
+/// Python's `next`.
+pub(crate) fn next_or_stop(
+    vm: &mut Vm,
+    iterator: &Value,
+    Given(default): Given<&Value>,
+) -> Result<Value> {
+    let item = next_item(vm, iterator)?;
+    item.or_else(|| default.cloned()).ok_or_else(|| error_with("StopIteration", "", Value::Void))
+}
+
+/// Something that `for-items` can loop over.
+#[inline]
+pub(crate) fn items_of(vm: &mut Vm, value: &Value) -> Result<Value> {
+    if matches!(value, Value::Vector(_) | Value::Tuple(_)) {
+        return Ok(value.clone());
+    }
+    let iterator = iter(vm, value)?;
+    Ok(if is::<Iter>(&iterator) { iterator } else { Feed::Instance(iterator).into_iterator() })
+}
+
+/// A loop over an iterable from Rust, which counts its steps.
+pub(crate) struct Cursor {
+    /// A list, a tuple or an iterator.
+    source: Value,
+    position: usize,
+}
+
+impl Cursor {
+    pub fn new(vm: &mut Vm, iterable: &Value) -> Result<Cursor> {
+        let source = match iterable {
+            Value::Vector(_) | Value::Tuple(_) => iterable.clone(),
+            _ => iter(vm, iterable)?,
+        };
+        Ok(Cursor { source, position: 0 })
+    }
+
+    /// For a loop that is going to take every item.
+    pub fn to_the_end(vm: &mut Vm, iterable: &Value) -> Result<Cursor> {
+        let cursor = Cursor::new(vm, iterable)?;
+        if is_endless(&cursor.source) {
+            let message = "step limit: this takes every item of an iterator that never ends";
+            return Err(Fault::limit(message));
+        }
+        Ok(cursor)
+    }
+
+    #[inline]
+    pub fn next(&mut self, vm: &mut Vm) -> Result<Option<Value>> {
+        let (Value::Vector(items) | Value::Tuple(items)) = &self.source else {
+            return next_item(vm, &self.source);
+        };
+        vm.spend(1)?;
+        let item = items.get(self.position);
+        self.position += 1;
+        Ok(item)
+    }
+}
+
+pub(crate) fn collect(vm: &mut Vm, iterable: &Value) -> Result<Vec<Value>> {
+    if let Value::Vector(items) | Value::Tuple(items) = iterable {
+        return join_items(vm, &[items], 1);
+    }
+    if let Some(range) = iterable.downcast::<Range>() {
+        let length = usize::try_from(range.len()).unwrap_or(usize::MAX);
+        vm.reserve(length.saturating_mul(size_of::<Value>()))?;
+    }
+
+    let mut cursor = Cursor::to_the_end(vm, iterable)?;
+    let mut items = Vec::new();
+    while let Some(item) = cursor.next(vm)? {
+        if items.len() == items.capacity() {
+            vm.reserve(2 * size_of_val(&items[..]))?;
+        }
+        items.push(item);
+    }
+    Ok(items)
+}
+
+/// For a constructor, which makes an empty container if it is given nothing.
+pub(crate) fn collect_optional(vm: &mut Vm, iterable: Option<&Value>) -> Result<Vec<Value>> {
+    iterable.map_or(Ok(Vec::new()), |iterable| collect(vm, iterable))
+}
+
+pub(crate) const PRIMITIVES: &[Primitive] =
+    &[primitive!("(py:items iterable)", "Something that `for-items` can loop over.", items_of)];

@@ -1,0 +1,349 @@
+//! The lazy built-in iterators, generator expressions among them.
+
+mod position;
+
+use super::Type;
+use super::changing::Changing;
+use super::dicts::Part;
+use super::exceptions::catching;
+use super::ranges::Range;
+use crate::python::arguments::{builtin, sequence_items};
+use crate::python::operations::calls::{Arguments, call};
+use crate::python::operations::compare::{equal, truth};
+use crate::python::operations::iteration::{iter, next_item, next_or_stop};
+use crate::python::operations::operators::{Operator, binary};
+use crate::python::operations::subscripts::get_item;
+use crate::python::{fail, tuple};
+use crate::runtime::{Map, Opaque, Primitive, Result, Str, Value, Vm, primitive};
+use position::Position;
+use smallvec::SmallVec;
+use std::rc::Rc;
+
+pub(crate) static GENERATOR: Type = Type::sealed("(generator)", &[METHODS]);
+pub(crate) static ITERATOR: Type = Type::sealed("(iterator)", &[METHODS]);
+
+pub(crate) type Iterators = SmallVec<[Value; 2]>;
+
+/// Where an iterator's items come from. A field named `iterator` holds what [`iter`] gave.
+pub(crate) enum Feed {
+    /// A list or a tuple.
+    Sequence(Value),
+    /// The position counts bytes.
+    Text(Rc<Str>),
+    Range(Range),
+    /// Of a dict or a set, which must keep its length.
+    Entries {
+        map: Value,
+        length: usize,
+        part: Part,
+    },
+    /// An object's `__getitem__`, from 0 until it raises an `IndexError`.
+    Indexed(Value),
+    /// A sequence's items, from its end.
+    Reversed {
+        sequence: Value,
+        length: usize,
+    },
+    /// An instance that has `__next__`.
+    Instance(Value),
+    /// The built-in `zip`.
+    Zip {
+        iterators: Iterators,
+        is_strict: bool,
+    },
+    /// The built-in `map`.
+    Map {
+        function: Value,
+        iterators: Iterators,
+    },
+    /// The built-in `filter`.
+    Filter {
+        test: Value,
+        iterator: Value,
+    },
+    /// The built-in `enumerate`.
+    Enumerate {
+        start: Value,
+        iterator: Value,
+    },
+    /// `turn` is a closure that gives `Void` for an item that is left out.
+    Generator {
+        iterator: Value,
+        turn: Value,
+    },
+    /// The items of each item. `inner` is `#f` before the first.
+    Flatten {
+        iterator: Value,
+        inner: Changing,
+    },
+    /// A function's results, until one equals the sentinel.
+    UntilEqual {
+        function: Value,
+        sentinel: Value,
+    },
+    /// A function's results, until one is the very sentinel.
+    UntilSame {
+        function: Value,
+        sentinel: Value,
+    },
+    /// `itertools.count`
+    Count {
+        upcoming: Changing,
+        step: Value,
+    },
+    /// One item, again and again.
+    Forever(Value),
+}
+
+impl Feed {
+    pub fn into_iterator(self) -> Value {
+        Value::object(Iter { is_endless: self.is_endless(), feed: self, position: Position::new() })
+    }
+
+    fn is_endless(&self) -> bool {
+        match self {
+            Feed::Count { .. } | Feed::Forever(_) => true,
+            Feed::Zip { iterators, .. } | Feed::Map { iterators, .. } => {
+                !iterators.is_empty() && iterators.iter().all(is_endless)
+            }
+            Feed::Filter { iterator, .. }
+            | Feed::Enumerate { iterator, .. }
+            | Feed::Generator { iterator, .. }
+            | Feed::Flatten { iterator, .. } => is_endless(iterator),
+            _ => false,
+        }
+    }
+}
+
+/// Whether it is known never to end.
+pub(crate) fn is_endless(iterator: &Value) -> bool {
+    iterator.downcast::<Iter>().is_some_and(|iterator| iterator.is_endless)
+}
+
+/// Every built-in iterator. Once it has ended, it stays so.
+pub(crate) struct Iter {
+    feed: Feed,
+    position: Position,
+    is_endless: bool,
+}
+
+impl Opaque for Iter {
+    fn describe(&self) -> String {
+        "iterator".to_owned()
+    }
+
+    fn trace(&self, visit: &mut dyn FnMut(&Value)) {
+        match &self.feed {
+            Feed::Text(_) | Feed::Range(_) => {}
+            Feed::Sequence(only)
+            | Feed::Entries { map: only, .. }
+            | Feed::Indexed(only)
+            | Feed::Reversed { sequence: only, .. }
+            | Feed::Instance(only)
+            | Feed::Forever(only) => visit(only),
+            Feed::Zip { iterators, .. } => iterators.iter().for_each(visit),
+            Feed::Map { function, iterators } => {
+                visit(function);
+                iterators.iter().for_each(visit);
+            }
+            Feed::Filter { test: first, iterator: second }
+            | Feed::Enumerate { start: first, iterator: second }
+            | Feed::Generator { iterator: first, turn: second }
+            | Feed::UntilEqual { function: first, sentinel: second }
+            | Feed::UntilSame { function: first, sentinel: second } => {
+                visit(first);
+                visit(second);
+            }
+            Feed::Flatten { iterator: fixed, inner: changing }
+            | Feed::Count { step: fixed, upcoming: changing } => {
+                visit(fixed);
+                changing.trace(visit);
+            }
+        }
+    }
+
+    fn next(&self, vm: &mut Vm) -> Result<Option<Value>> {
+        if self.position.is_finished() {
+            return Ok(None);
+        }
+        let item = self.step(vm);
+        if matches!(item, Ok(None)) || (item.is_err() && self.is_generator()) {
+            self.position.finish();
+        }
+        item
+    }
+}
+
+impl Iter {
+    fn is_generator(&self) -> bool {
+        matches!(self.feed, Feed::Generator { .. } | Feed::Flatten { .. })
+    }
+
+    pub fn own_type(&self) -> &'static Type {
+        if self.is_generator() { &GENERATOR } else { &ITERATOR }
+    }
+
+    #[inline]
+    fn step(&self, vm: &mut Vm) -> Result<Option<Value>> {
+        let position = &self.position;
+        match &self.feed {
+            Feed::Sequence(sequence) => Ok(sequence_items(sequence)?.get(position.advance(1))),
+            Feed::Text(text) => Ok(next_character(&text.text(), position)),
+            Feed::Range(range) => Ok(range.get(position.advance(1))),
+            Feed::Entries { map, length, part } => next_entry(map.map()?, *length, *part, position),
+            Feed::Indexed(object) => item_if_any(vm, object, position.advance(1)),
+            Feed::Reversed { sequence, length } => {
+                let taken = position.advance(1) + 1;
+                let Some(at) = length.checked_sub(taken) else { return Ok(None) };
+                item_if_any(vm, sequence, at)
+            }
+            Feed::Instance(instance) => next_item(vm, instance),
+            Feed::Zip { iterators, is_strict } => next_zipped(vm, iterators, *is_strict),
+            Feed::Map { function, iterators } => next_mapped(vm, function, iterators),
+            Feed::Filter { test, iterator } => next_filtered(vm, test, iterator),
+            Feed::Enumerate { start, iterator } => {
+                let Some(item) = next_item(vm, iterator)? else { return Ok(None) };
+                let number = binary(vm, Operator::Add, start, &position.advance(1).into())?;
+                Ok(Some(tuple([number, item])))
+            }
+            Feed::Generator { iterator, turn } => next_generated(vm, iterator, turn),
+            Feed::Flatten { iterator, inner } => next_flattened(vm, iterator, inner),
+            Feed::UntilEqual { function, sentinel } => {
+                let item = call(vm, function, &[])?;
+                Ok(if equal(vm, &item, sentinel)? { None } else { Some(item) })
+            }
+            Feed::UntilSame { function, sentinel } => {
+                let item = call(vm, function, &[])?;
+                Ok(if item.same(sentinel) { None } else { Some(item) })
+            }
+            Feed::Count { upcoming, step } => {
+                let item = upcoming.get();
+                upcoming.set(binary(vm, Operator::Add, &item, step)?);
+                Ok(Some(item))
+            }
+            Feed::Forever(item) => Ok(Some(item.clone())),
+        }
+    }
+}
+
+fn next_character(text: &str, position: &Position) -> Option<Value> {
+    let character = text[position.get()..].chars().next()?;
+    position.advance(character.len_utf8());
+    Some((*character.encode_utf8(&mut [0; 4])).into())
+}
+
+fn next_entry(map: &Map, length: usize, part: Part, position: &Position) -> Result<Option<Value>> {
+    if map.len() != length {
+        return fail!(RuntimeError, "dictionary or set changed size during iteration");
+    }
+    let mut cursor = position.get();
+    let entry = map.next_entry(&mut cursor);
+    position.set(cursor);
+    Ok(entry.map(|entry| part.of(entry)))
+}
+
+fn item_if_any(vm: &mut Vm, sequence: &Value, at: usize) -> Result<Option<Value>> {
+    let item = get_item(vm, sequence, &at.into());
+    catching(vm, "IndexError", item)
+}
+
+/// One item of each iterator, up to the first that has none.
+fn next_of_each(vm: &mut Vm, iterators: &[Value]) -> Result<Arguments> {
+    let mut items = Arguments::new();
+    for iterator in iterators {
+        let Some(item) = next_item(vm, iterator)? else { break };
+        items.push(item);
+    }
+    Ok(items)
+}
+
+fn next_zipped(vm: &mut Vm, iterators: &[Value], is_strict: bool) -> Result<Option<Value>> {
+    let [_, others @ ..] = iterators else { return Ok(None) };
+    let items = next_of_each(vm, iterators)?;
+    if items.len() == iterators.len() {
+        return Ok(Some(tuple(&items[..])));
+    }
+    if !is_strict {
+        return Ok(None);
+    }
+
+    let uneven = || fail!(ValueError, "zip() arguments have different lengths");
+    if !items.is_empty() {
+        return uneven();
+    }
+    for other in others {
+        let surplus = next_item(vm, other)?;
+        if surplus.is_some() {
+            return uneven();
+        }
+    }
+    Ok(None)
+}
+
+fn next_mapped(vm: &mut Vm, function: &Value, iterators: &[Value]) -> Result<Option<Value>> {
+    let items = next_of_each(vm, iterators)?;
+    if items.len() < iterators.len() {
+        return Ok(None);
+    }
+    call(vm, function, &items).map(Some)
+}
+
+fn next_filtered(vm: &mut Vm, test: &Value, iterator: &Value) -> Result<Option<Value>> {
+    while let Some(item) = next_item(vm, iterator)? {
+        let verdict = match test {
+            Value::Null => item.clone(),
+            _ => call(vm, test, std::slice::from_ref(&item))?,
+        };
+        if truth(vm, &verdict)? {
+            return Ok(Some(item));
+        }
+    }
+    Ok(None)
+}
+
+fn next_generated(vm: &mut Vm, iterator: &Value, turn: &Value) -> Result<Option<Value>> {
+    while let Some(item) = next_item(vm, iterator)? {
+        let value = vm.call(turn, &[item])?;
+        if !matches!(value, Value::Void) {
+            return Ok(Some(value));
+        }
+    }
+    Ok(None)
+}
+
+fn next_flattened(vm: &mut Vm, outer: &Value, inner: &Changing) -> Result<Option<Value>> {
+    loop {
+        let current = inner.get();
+        if current.is_true() {
+            let item = next_item(vm, &current)?;
+            if item.is_some() {
+                return Ok(item);
+            }
+        }
+        let Some(iterable) = next_item(vm, outer)? else { return Ok(None) };
+        inner.set(iter(vm, &iterable)?);
+    }
+}
+
+const METHODS: &[Primitive] = &[
+    builtin!("(__next__ self)", next_or_stop),
+    builtin!("(__iter__ self)", |_, iterator| Ok(iterator.clone())),
+];
+
+fn generator(vm: &mut Vm, iterable: &Value, turn: &Value) -> Result<Value> {
+    Ok(Feed::Generator { iterator: iter(vm, iterable)?, turn: turn.clone() }.into_iterator())
+}
+
+fn flatten(iterator: &Value) -> Result<Value> {
+    let inner = Changing::new(Value::False);
+    Ok(Feed::Flatten { iterator: iterator.clone(), inner }.into_iterator())
+}
+
+pub(crate) const PRIMITIVES: &[Primitive] = &[
+    primitive!(
+        "(py:generator iterable turn)",
+        "A generator of what `turn` gives for each item, but for `#!void`.",
+        generator
+    ),
+    primitive!("(py:flatten iterator)", "A generator of the items of each item.", flatten),
+];

@@ -1,0 +1,80 @@
+//! `object` and `None`, and the special methods that several built-in types share.
+//!
+//! These methods look past a subclass's own, so that it can call them through `super()`.
+
+use super::Type;
+use super::classes::{Instance, new_instance, plain};
+use crate::python::NOT_IMPLEMENTED;
+use crate::python::arguments::{PyStr, Variadic, builtin};
+use crate::python::format::spec::format_builtin;
+use crate::python::operations::attributes::store_attribute;
+use crate::python::operations::compare::{Comparison, compare_builtin, contains};
+use crate::python::operations::hashing::builtin_hash;
+use crate::python::operations::iteration::iter;
+use crate::python::operations::repr::{builtin_repr, repr};
+use crate::python::operations::subscripts::{builtin_item, delete_item, length_of, set_item};
+use crate::runtime::{Primitive, Result, Value, Vm};
+
+pub(crate) static OBJECT: Type = Type::new(
+    builtin!("(object)", |_| Ok(Instance::create(&OBJECT.value(), None, &[]))),
+    &[METHODS],
+);
+
+pub(crate) static NONE: Type = Type::new(builtin!("(NoneType)", |_| Ok(Value::Null)), &[]);
+
+fn compare_plainly(
+    vm: &mut Vm,
+    comparison: Comparison,
+    left: &Value,
+    right: &Value,
+) -> Result<Value> {
+    let outcome = compare_builtin(vm, comparison, plain(left), plain(right))?;
+    Ok(outcome.map_or(NOT_IMPLEMENTED, Value::from))
+}
+
+fn to_str(vm: &mut Vm, object: &Value) -> Result<Value> {
+    match plain(object) {
+        text @ Value::Str(_) => Ok(text.clone()),
+        _ => Ok(repr(vm, object)?.into()),
+    }
+}
+
+const METHODS: &[Primitive] = &[
+    builtin!("(__new__ class keywords ...)", |vm, class, rest: Variadic| {
+        new_instance(vm, class, rest.positional, &rest.keywords)
+    }),
+    builtin!("(__init__ self)", |_, _object| Ok(Value::Null)),
+    builtin!("(__init_subclass__)", |_| Ok(Value::Null)),
+    builtin!("(__repr__ self)", builtin_repr),
+    builtin!("(__str__ self)", to_str),
+    builtin!("(__format__ self spec)", |vm, object, spec: PyStr| format_builtin(vm, object, &spec)),
+    builtin!("(__hash__ self)", |vm, object| {
+        Ok(Value::Int(builtin_hash(vm, plain(object))? as i64))
+    }),
+    builtin!("(__eq__ self other)", |vm, object, other| {
+        compare_plainly(vm, Comparison::Equal, object, other)
+    }),
+    builtin!("(__ne__ self other)", |vm, object, other| {
+        compare_plainly(vm, Comparison::NotEqual, object, other)
+    }),
+    builtin!("(__lt__ self other)", |vm, object, other| {
+        compare_plainly(vm, Comparison::Less, object, other)
+    }),
+    builtin!("(__setattr__ self name value)", store_attribute),
+];
+
+pub(crate) const CONTAINER_METHODS: &[Primitive] = &[
+    builtin!("(__len__ self)", |vm, container| length_of(vm, plain(container))),
+    builtin!("(__iter__ self)", |vm, container| iter(vm, plain(container))),
+    builtin!("(__contains__ self item)", |vm, container, item| {
+        Ok(contains(vm, plain(container), item)?.into())
+    }),
+    builtin!("(__getitem__ self key)", builtin_item),
+];
+
+pub(crate) const MUTABLE_METHODS: &[Primitive] = &[
+    builtin!("(__setitem__ self key value)", |vm, container, key, value| {
+        set_item(vm, plain(container), key, value)
+    }),
+    builtin!("(__delitem__ self key)", |vm, container, key| delete_item(vm, plain(container), key)),
+];
