@@ -16,7 +16,6 @@ use crate::runtime::{Fault, Result, Value};
 
 /// The depth of one more nested call, or the fault if `depth` has reached the limit.
 #[inline]
-fn next_depth(depth: &Value, limit: usize, too_deep: impl FnOnce() -> Fault) -> Result<Value> {
-    let depth = depth.index()?;
+fn next_depth(depth: usize, limit: usize, too_deep: impl FnOnce() -> Fault) -> Result<Value> {
     if depth < limit { Ok((depth + 1).into()) } else { Err(too_deep()) }
 }

@@ -9,6 +9,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use std::path::Path;
 use std::sync::Arc;
 
+/// A definition, by the position of its file in the program and its own in that file.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) struct DefinitionId {
     pub file: usize,
@@ -22,17 +23,20 @@ pub(super) enum Among {
     Values,
 }
 
+/// One file of a program.
 pub(super) struct Unit {
     pub file: File,
     /// Its package's names. The rendered template has only that of its file.
     pub package: Vec<String>,
     /// The unit of each import.
     imported: Vec<usize>,
-    /// The first definition of each name, for each [`Among`].
-    own: [FxHashMap<String, usize>; 2],
+    /// The position of the first definition of each name.
+    definitions: FxHashMap<String, usize>,
+    /// Likewise, among the values alone.
+    values: FxHashMap<String, usize>,
 }
 
-/// The rendered template comes first.
+/// A template and all that it imports. The template comes first.
 pub(super) struct Program {
     pub units: Vec<Unit>,
 }
@@ -40,17 +44,22 @@ pub(super) struct Program {
 impl Unit {
     fn new(source: &Arc<Source>, package: Vec<String>) -> Result<Unit> {
         let file = parse_file(source)?;
-        let first_of = |accept: fn(Sort) -> bool| {
-            let accepted = file
-                .definitions
-                .iter()
-                .enumerate()
-                .rev()
-                .filter(|(_, definition)| accept(definition.sort));
-            accepted.map(|(position, definition)| (definition.name.clone(), position)).collect()
-        };
-        let own = [first_of(|_| true), first_of(|sort| sort == Sort::Value)];
-        Ok(Unit { file, package, imported: Vec::new(), own })
+        let mut definitions = FxHashMap::default();
+        let mut values = FxHashMap::default();
+        for (position, Definition { name, sort, .. }) in file.definitions.iter().enumerate() {
+            definitions.entry(name.clone()).or_insert(position);
+            if *sort == Sort::Value {
+                values.entry(name.clone()).or_insert(position);
+            }
+        }
+        Ok(Unit { file, package, imported: Vec::new(), definitions, values })
+    }
+
+    fn own(&self, name: &str, among: Among) -> Option<usize> {
+        match among {
+            Among::All => self.definitions.get(name).copied(),
+            Among::Values => self.values.get(name).copied(),
+        }
     }
 
     fn package_of(&self, import: &Import) -> Vec<String> {
@@ -59,54 +68,53 @@ impl Unit {
     }
 }
 
+fn find_package(vm: &mut Vm, folder: &Path, package: &[String]) -> Result<Arc<Source>> {
+    let path = package.join("/") + ".ctp";
+    vm.files.find_near(folder, &path)?.ok_or_else(|| {
+        let message = format!("there is no file `{path}` for the package `{}`", package.join("."));
+        let hint = "it is sought in the rendered template's folder, then in each `-I` folder";
+        Fault::new(ErrorKind::NotFound, message).hint(hint)
+    })
+}
+
+/// A file in which a name is still to be sought.
+struct Search {
+    file: usize,
+    /// A named import goes on to the imports of its file, and `*` does not.
+    follows_imports: bool,
+}
+
 impl Program {
     pub fn load(vm: &mut Vm, main: &Arc<Source>) -> Result<Program> {
-        let stem =
-            Path::new(&main.name).file_stem().unwrap_or_default().to_string_lossy().into_owned();
-        let mut program = Program { units: vec![Unit::new(main, vec![stem])?] };
-        let mut loaded = FxHashMap::from_iter([(normalize(Path::new(&main.name)), 0)]);
+        let path = Path::new(&main.name);
+        let stem = path.file_stem().unwrap_or_default().to_string_lossy().into_owned();
+        let mut units = vec![Unit::new(main, vec![stem])?];
+        let mut by_path = FxHashMap::from_iter([(normalize(path), 0)]);
+
+        // The units grow as they are gone through.
         let mut importer = 0;
-        while let Some(unit) = program.units.get(importer) {
-            let wanted: Vec<_> = unit
-                .file
-                .imports
-                .iter()
-                .map(|import| (unit.package_of(import), import.span.clone()))
-                .collect();
-            for (package, span) in wanted {
-                let path = package.join("/") + ".ctp";
-                let missing = || {
-                    Fault::new(
-                        ErrorKind::NotFound,
-                        format!(
-                            "there is no file `{path}` for the package `{}`",
-                            package.join(".")
-                        ),
-                    )
-                    .hint(
-                        "it is sought in the rendered template's folder, then in each `-I` folder",
-                    )
-                };
-                let found = vm
-                    .files
-                    .find_near(main.folder(), &path)
-                    .map_err(Fault::from)
-                    .and_then(|found| found.ok_or_else(missing));
-                let source = found.map_err(|fault| fault.at(&span))?;
-                let unit = *loaded
-                    .entry(normalize(Path::new(&source.name)))
-                    .or_insert(program.units.len());
-                if unit == program.units.len() {
-                    program.units.push(
-                        Unit::new(&source, package)
-                            .map_err(|fault| fault.via("imported", &span))?,
-                    );
+        while importer < units.len() {
+            for position in 0..units[importer].file.imports.len() {
+                let import = &units[importer].file.imports[position];
+                let span = import.span.clone();
+                let package = units[importer].package_of(import);
+                let source =
+                    find_package(vm, main.folder(), &package).map_err(|fault| fault.at(&span))?;
+
+                let unit =
+                    *by_path.entry(normalize(Path::new(&source.name))).or_insert(units.len());
+                if unit == units.len() {
+                    let new = Unit::new(&source, package);
+                    units.push(new.map_err(|fault| fault.via("imported", &span))?);
                 }
-                program.units[importer].imported.push(unit);
+                units[importer].imported.push(unit);
             }
             importer += 1;
         }
-        program.check_named_imports(vm).map(|()| program)
+
+        let program = Program { units };
+        program.check_named_imports(vm)?;
+        Ok(program)
     }
 
     fn imports(&self, unit: usize) -> impl DoubleEndedIterator<Item = (&Import, usize)> {
@@ -140,19 +148,27 @@ impl Program {
         name: &str,
         among: Among,
     ) -> Result<Option<DefinitionId>> {
-        // A named import goes on to the imports of its file, and `*` does not.
-        let (mut pending, mut searched) = (vec![(file, true)], FxHashSet::default());
-        while let Some((file, follows_imports)) = pending.pop() {
+        let mut pending = vec![Search { file, follows_imports: true }];
+        let mut searched = FxHashSet::default();
+        while let Some(Search { file, follows_imports }) = pending.pop() {
             vm.spend(1)?;
-            if let Some(&position) = self.units[file].own[among as usize].get(name) {
+            if let Some(position) = self.units[file].own(name, among) {
                 return Ok(Some(DefinitionId { file, position }));
-            } else if follows_imports && searched.insert(file) {
-                vm.spend(self.units[file].imported.len())?;
-                let offering = self
-                    .imports(file)
-                    .rev()
-                    .filter(|(import, _)| import.name.as_deref().is_none_or(|only| only == name));
-                pending.extend(offering.map(|(import, unit)| (unit, import.name.is_some())));
+            }
+            if !follows_imports || searched.contains(&file) {
+                continue;
+            }
+
+            searched.insert(file);
+            vm.spend(self.units[file].imported.len())?;
+            for (import, file) in self.imports(file).rev() {
+                match &import.name {
+                    None => pending.push(Search { file, follows_imports: false }),
+                    Some(only) if only == name => {
+                        pending.push(Search { file, follows_imports: true })
+                    }
+                    Some(_) => {}
+                }
             }
         }
         Ok(None)
@@ -165,15 +181,17 @@ impl Program {
 
     /// Every name that means a definition in a file, once each.
     pub fn names(&self, file: usize) -> Vec<&str> {
-        let (mut names, mut whole_files) =
-            (Vec::from_iter(self.own_names(file)), FxHashSet::default());
+        let mut names = Vec::from_iter(self.own_names(file));
+        let mut whole_files = FxHashSet::default();
         for (import, unit) in self.imports(file) {
-            match &import.name {
-                Some(name) => names.push(name),
-                None if whole_files.insert(unit) => names.extend(self.own_names(unit)),
-                None => {}
+            if let Some(name) = &import.name {
+                names.push(name);
+            } else if !whole_files.contains(&unit) {
+                whole_files.insert(unit);
+                names.extend(self.own_names(unit));
             }
         }
+
         let mut seen = FxHashSet::default();
         names.retain(|name| seen.insert(*name));
         names

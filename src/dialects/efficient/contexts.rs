@@ -11,6 +11,7 @@ const TURN_FIELDS: [&str; 3] = ["index", "key", "value"];
 
 const COMPARISONS: [&str; 6] = ["eft:=", "eft:!=", "eft:<", "eft:<=", "eft:>", "eft:>="];
 
+/// One context, and what the code within it has asked for.
 #[derive(Default)]
 struct Frame {
     is_turn: bool,
@@ -20,6 +21,7 @@ struct Frame {
     uses_below: bool,
 }
 
+/// The contexts that are open within one procedure.
 pub(super) struct Contexts {
     /// The first is the context in which the procedure starts.
     frames: Vec<Frame>,
@@ -39,7 +41,23 @@ pub(super) fn empty_list() -> Value {
 /// `(let ((name value)) body…)`
 pub(super) fn bind(name: Value, value: Value, body: Vec<Value>, span: &Span) -> Value {
     let body = if body.is_empty() { vec![Value::Void] } else { body };
-    Value::form("let", std::iter::once(Value::list([Value::list([name, value])])).chain(body), span)
+    let bindings = Value::list([Value::list([name, value])]);
+    with_rest("let", [bindings], body, span)
+}
+
+/// `(head leading… rest…)`
+pub(super) fn with_rest<const N: usize>(
+    head: &str,
+    leading: [Value; N],
+    rest: Vec<Value>,
+    span: &Span,
+) -> Value {
+    Value::form(head, leading.into_iter().chain(rest), span)
+}
+
+/// Takes each name in turn from a value, by the primitive `head`.
+fn steps(head: &str, start: Value, names: &[&str], span: &Span) -> Value {
+    names.iter().fold(start, |owner, &name| Value::form(head, [owner, name.into()], span))
 }
 
 impl Contexts {
@@ -65,6 +83,7 @@ impl Contexts {
     pub fn pop(&mut self, mut body: Vec<Value>, span: &Span) -> Vec<Value> {
         let level = self.top();
         let frame = self.frames.pop().unwrap_or_default();
+
         if frame.uses_below {
             let below = Value::form("cons", [self.whole(level - 1), self.below(level - 1)], span);
             body = vec![bind(numbered("below", level), below, body, span)];
@@ -83,7 +102,8 @@ impl Contexts {
             return Value::sym("root");
         }
         let frame = &mut self.frames[level];
-        (frame.is_used_whole, frame.uses_key) = (true, true);
+        frame.is_used_whole = true;
+        frame.uses_key = true;
         numbered("context", level)
     }
 
@@ -94,20 +114,10 @@ impl Contexts {
     }
 
     /// The value that `names` lead to from `start`.
-    fn follow(&mut self, start: Start, mut names: &[&str], span: &Span) -> Value {
+    fn follow(&mut self, start: Start, names: &[&str], span: &Span) -> Value {
         let first = match start {
             Start::Below(count) if count <= self.top() => {
-                let level = self.top() - count;
-                match names.split_first() {
-                    Some((field, rest))
-                        if self.frames[level].is_turn && TURN_FIELDS.contains(field) =>
-                    {
-                        self.frames[level].uses_key |= *field == "key";
-                        names = rest;
-                        numbered(field, level)
-                    }
-                    _ => self.whole(level),
-                }
+                return self.follow_from(self.top() - count, names, span);
             }
             Start::Below(count) if !self.starts_at_root => {
                 let operands = [self.below(0), (count - self.top() - 1).into(), Value::sym("root")];
@@ -115,14 +125,21 @@ impl Contexts {
             }
             _ => Value::sym("root"),
         };
-        names.iter().fold(first, |owner, &name| Value::form("eft:step", [owner, name.into()], span))
+        steps("eft:step", first, names, span)
+    }
+
+    fn follow_from(&mut self, level: usize, names: &[&str], span: &Span) -> Value {
+        match names {
+            [field, rest @ ..] if self.frames[level].is_turn && TURN_FIELDS.contains(field) => {
+                self.frames[level].uses_key |= *field == "key";
+                steps("eft:step", numbered(field, level), rest, span)
+            }
+            _ => steps("eft:step", self.whole(level), names, span),
+        }
     }
 
     fn with_properties(&mut self, path: &Path, properties: &[&str], span: &Span) -> Value {
-        let owner = self.follow(path.start, &path.names, span);
-        properties
-            .iter()
-            .fold(owner, |owner, &name| Value::form("eft:property", [owner, name.into()], span))
+        steps("eft:property", self.follow(path.start, &path.names, span), properties, span)
     }
 
     pub fn path(&mut self, path: &Path, span: &Span) -> Value {
@@ -130,26 +147,24 @@ impl Contexts {
     }
 
     fn call(&mut self, path: &Path, arguments: Vec<Value>, span: &Span) -> Value {
-        let (head, callee) = match (path.properties.split_last(), path.start, &path.names[..]) {
-            (Some((&name, before)), ..) => {
-                ("eft:call-method", vec![self.with_properties(path, before, span), name.into()])
-            }
-            (None, Start::Root | Start::Below(0), &[name]) => {
-                let is_turn = path.start != Start::Root && self.frames[self.top()].is_turn;
-                let owner =
-                    if is_turn { Value::Undefined } else { self.follow(path.start, &[], span) };
-                self.mentions_fresh |= name == "fresh";
-                match name {
-                    "fresh" => ("eft:call-fresh", vec![owner, Value::sym("activation")]),
-                    _ => ("eft:call", vec![owner, name.into()]),
-                }
-            }
-            (None, start, names) => {
-                let (&name, before) = names.split_last().unwrap_or((&path.text, &[]));
-                ("eft:call-member", vec![self.follow(start, before, span), name.into()])
-            }
+        if let Some((&name, before)) = path.properties.split_last() {
+            let owner = self.with_properties(path, before, span);
+            return with_rest("eft:call-method", [owner, name.into()], arguments, span);
+        }
+        let (Start::Root | Start::Below(0), &[name]) = (path.start, &path.names[..]) else {
+            let (&name, before) = path.names.split_last().unwrap_or((&path.text, &[]));
+            let owner = self.follow(path.start, before, span);
+            return with_rest("eft:call-member", [owner, name.into()], arguments, span);
         };
-        Value::form(head, callee.into_iter().chain(arguments), span)
+
+        // A turn has no functions, so it need not be made.
+        let is_turn = path.start != Start::Root && self.frames[self.top()].is_turn;
+        let owner = if is_turn { Value::Undefined } else { self.follow(path.start, &[], span) };
+        if name == "fresh" {
+            self.mentions_fresh = true;
+            return with_rest("eft:call-fresh", [owner, Value::sym("activation")], arguments, span);
+        }
+        with_rest("eft:call", [owner, name.into()], arguments, span)
     }
 
     pub fn expression(&mut self, terms: &[Term], span: &Span) -> Value {
@@ -169,11 +184,14 @@ impl Contexts {
     }
 }
 
-fn binary(name: &str, mut operands: Vec<Value>, span: &Span) -> Value {
-    // The VM compares two integers exactly, which is right unless both are too large for a double.
+fn binary(name: &str, operands: Vec<Value>, span: &Span) -> Value {
     let is_computed = |operand: &Value| matches!(operand, Value::Pair(_) | Value::Symbol(_));
-    if COMPARISONS.contains(&name) && operands.iter().all(is_computed) {
-        operands[1] = Value::form("eft:double", [operands[1].clone()], span);
+    match &operands[..] {
+        // The VM compares integers exactly, which is right unless both are too large for a double.
+        [left, right] if COMPARISONS.contains(&name) && is_computed(left) && is_computed(right) => {
+            let right = Value::form("eft:double", [right.clone()], span);
+            Value::form(name, [left.clone(), right], span)
+        }
+        _ => Value::form(name, operands, span),
     }
-    Value::form(name, operands, span)
 }

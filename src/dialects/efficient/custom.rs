@@ -6,7 +6,7 @@ use super::paths::{call_loaded, call_own, outer, property, step};
 use crate::error::did_you_mean;
 use crate::render;
 use crate::runtime::{
-    Escape, Fault, Layout, Opaque, Primitive, Result, Value, Vm, to_data, to_lisp,
+    Escape, Fault, Layout, Opaque, Primitive, Result, Value, Vm, primitive, to_data, to_lisp,
     wrong_argument_count,
 };
 use crate::source::Span;
@@ -21,7 +21,8 @@ struct Stack {
 
 fn parse_path(text: &str) -> Option<Path<'_>> {
     let mut cursor = Cursor::new(text, 0);
-    cursor.path().filter(|_| cursor.rest().trim().is_empty())
+    let path = cursor.path()?;
+    if cursor.rest().trim().is_empty() { Some(path) } else { None }
 }
 
 impl Stack {
@@ -46,6 +47,7 @@ impl Stack {
                 return Ok(Some(result));
             }
         }
+
         let name = name.strip_prefix(['~', '.']).unwrap_or(name);
         // The prelude's `render` and `safe` are no segments.
         match render::template_function(vm, name)? {
@@ -75,13 +77,12 @@ impl Opaque for Stack {
         let text = text.text()?;
         let path =
             parse_path(&text).ok_or_else(|| Fault::runtime(format!("`{text}` is not a path")))?;
-        let owner = self.follow(vm, path.start, &path.names)?;
-        to_lisp(&exported(
-            &path
-                .properties
-                .iter()
-                .try_fold(owner, |owner, &name| property(vm, &owner, &name.into()))?,
-        ))
+
+        let mut value = self.follow(vm, path.start, &path.names)?;
+        for name in path.properties {
+            value = property(vm, &value, &name.into())?;
+        }
+        to_lisp(&exported(&value))
     }
 }
 
@@ -89,7 +90,8 @@ impl Opaque for Stack {
 struct Body {
     procedure: Value,
     stack: Stack,
-    /// A vector of the texts that the segment's bodies have given, if they must be told from the rest.
+    /// A vector of the texts that the segment's bodies have given, if the rest is to be escaped or
+    /// traced. Otherwise `#f`.
     rendered: Value,
 }
 
@@ -114,18 +116,25 @@ impl Opaque for Body {
             [pushed] => [to_data(pushed)?, Value::cons(context, below)],
             _ => return Err(wrong_argument_count("a segment's body", 0, 1, arguments.len())),
         };
+
         let layers = vm.out.depth();
         vm.out.open(Layout::Capture, None);
-        let text = vm.call(&self.procedure, &contexts).map(|_| vm.out.close());
+        if let Err(fault) = vm.call(&self.procedure, &contexts) {
+            vm.out.unwind(layers);
+            return Err(fault);
+        }
+        let text = vm.out.close();
         vm.out.unwind(layers);
-        if let (Ok(text), Some(rendered)) = (&text, self.rendered.as_vector()) {
+
+        if let Value::Vector(rendered) = &self.rendered {
             rendered.edit().push(text.clone());
         }
-        text
+        Ok(text)
     }
 }
 
-/// Inserts a function's result. Its bodies' texts within it are escaped already, and keep their origins.
+/// Inserts a function's result. Its bodies' texts within it are escaped already, and keep their
+/// origins.
 fn insert_around(vm: &mut Vm, result: &str, rendered: &[Value]) -> Result<()> {
     let mut rest = result;
     for body in rendered {
@@ -142,11 +151,17 @@ fn insert_around(vm: &mut Vm, result: &str, rendered: &[Value]) -> Result<()> {
     vm.insert_text(rest, &Span::NONE)
 }
 
-/// The segment's text, or `#f` if its name means no function.
-fn call_segment(vm: &mut Vm, a: &[Value]) -> Result<Value> {
-    let name = printed(vm, &a[0])?;
-    let (name, stack) =
-        (name.text()?, Stack { context: a[1].clone(), below: a[2].clone(), root: a[3].clone() });
+fn call_segment(
+    vm: &mut Vm,
+    name: &Value,
+    context: &Value,
+    below: &Value,
+    root: &Value,
+    procedures: &[Value],
+) -> Result<Value> {
+    let name = printed(vm, name)?;
+    let name = name.text()?;
+    let stack = Stack { context: context.clone(), below: below.clone(), root: root.clone() };
     let tells_apart = vm.settings.output.escape != Escape::None || vm.out.origins.is_some();
     let rendered = if tells_apart { Value::new_vector(Vec::new()) } else { Value::False };
     let body = |procedure: &Value| Body {
@@ -154,8 +169,10 @@ fn call_segment(vm: &mut Vm, a: &[Value]) -> Result<Value> {
         stack: stack.clone(),
         rendered: rendered.clone(),
     };
-    let bodies = Value::new_vector(a[4..].iter().map(body).map(Value::object).collect());
-    let Some(result) = stack.call_named(vm, &name, &[Value::object(stack.clone()), bodies])? else {
+    let bodies = Value::new_vector(procedures.iter().map(body).map(Value::object).collect());
+
+    let result = stack.call_named(vm, &name, &[Value::object(stack.clone()), bodies])?;
+    let Some(result) = result else {
         let functions = render::template_function_names(vm);
         vm.warn(&Span::NONE, || {
             Fault::runtime(format!("there is no function `{name}` for this segment"))
@@ -163,13 +180,18 @@ fn call_segment(vm: &mut Vm, a: &[Value]) -> Result<Value> {
         })?;
         return Ok(Value::False);
     };
+
     let text = printed(vm, &result)?;
-    let is_safe = text.str()?.is_safe();
-    let Some(rendered) = rendered.as_vector().filter(|_| !is_safe) else { return Ok(text) };
+    if !tells_apart || text.str()?.is_safe() {
+        return Ok(text);
+    }
     vm.out.open(Layout::Capture, None);
-    insert_around(vm, &text.text()?, &rendered.items())?;
+    insert_around(vm, &text.text()?, &rendered.vector()?.items())?;
     Ok(vm.out.close())
 }
 
-pub(super) static PRIMITIVES: &[Primitive] =
-    &[Primitive::new("(eft:call-segment name context below root body ...)", "", call_segment)];
+pub(super) static PRIMITIVES: &[Primitive] = &[primitive!(
+    "(eft:call-segment name context below root body ...)",
+    "The text of a custom segment, or `#f` if its name means no function.",
+    call_segment
+)];

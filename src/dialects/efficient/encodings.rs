@@ -49,10 +49,15 @@ pub(super) fn decode_uri(text: &str, kept: &str) -> Option<String> {
     let mut parts = text.split('%');
     let mut decoded = parts.next()?.as_bytes().to_vec();
     for part in parts {
-        let (digits, rest) = part.split_at_checked(2).filter(|_| !part.starts_with('+'))?;
+        // Rust would read a sign too.
+        if part.starts_with('+') {
+            return None;
+        }
+        let (digits, rest) = part.split_at_checked(2)?;
         let byte = u8::from_str_radix(digits, 16).ok()?;
         if kept.as_bytes().contains(&byte) {
-            decoded.extend([b'%'].iter().chain(digits.as_bytes()));
+            decoded.push(b'%');
+            decoded.extend(digits.bytes());
         } else {
             decoded.push(byte);
         }
@@ -67,7 +72,9 @@ fn encode(text: &str, name_of: impl Fn(char) -> Option<&'static str>) -> String 
         match name_of(character) {
             Some(name) => encoded.push_str(name),
             None if character.is_ascii() => encoded.push(character),
-            None => drop(write!(encoded, "&#x{:X};", u32::from(character))),
+            None => {
+                let _ = write!(encoded, "&#x{:X};", u32::from(character));
+            }
         }
     }
     encoded
@@ -75,7 +82,8 @@ fn encode(text: &str, name_of: impl Fn(char) -> Option<&'static str>) -> String 
 
 pub(super) fn encode_xml(text: &str) -> String {
     encode(text, |character| {
-        XML_ENTITIES.iter().find(|entity| entity.0 == character).map(|entity| entity.1)
+        let (_, name) = XML_ENTITIES.into_iter().find(|(escaped, _)| *escaped == character)?;
+        Some(name)
     })
 }
 
@@ -84,63 +92,89 @@ pub(super) fn encode_html(text: &str) -> String {
 }
 
 /// `reference` gets the text from an `&` on. If that starts a reference, it appends the meaning and
-/// gives the reference's length.
-fn decode(mut text: &str, reference: fn(&str, &mut String) -> Option<usize>) -> String {
+/// gives the text that follows.
+fn decode(
+    mut text: &str,
+    reference: for<'t> fn(&'t str, &mut String) -> Option<&'t str>,
+) -> String {
     let mut decoded = String::with_capacity(text.len());
     while let Some(at) = text.find('&') {
         decoded.push_str(&text[..at]);
-        let length = reference(&text[at..], &mut decoded).unwrap_or_else(|| {
-            decoded.push('&');
-            1
-        });
-        text = &text[at + length..];
+        match reference(&text[at..], &mut decoded) {
+            Some(rest) => text = rest,
+            None => {
+                decoded.push('&');
+                text = &text[at + 1..];
+            }
+        }
     }
     decoded + text
 }
 
-/// The number of a numeric reference, and its length up to any `;`.
-fn numeric(text: &str) -> Option<(u32, usize)> {
-    let decimal = text.strip_prefix("&#")?;
-    let (rest, radix) = decimal.strip_prefix(['x', 'X']).map_or((decimal, 10), |rest| (rest, 16));
-    let digits = rest.chars().take_while(|digit| digit.is_digit(radix)).count();
-    let code = u32::from_str_radix(&rest[..digits], radix).unwrap_or(u32::MAX);
-    (digits > 0).then_some((code, text.len() - rest.len() + digits))
+/// A numeric reference.
+struct Numeric<'t> {
+    code: u32,
+    /// What follows its digits.
+    rest: &'t str,
+}
+
+fn numeric(text: &str) -> Option<Numeric<'_>> {
+    let number = text.strip_prefix("&#")?;
+    match number.strip_prefix(['x', 'X']) {
+        Some(hexadecimal) => in_radix(hexadecimal, 16),
+        None => in_radix(number, 10),
+    }
+}
+
+fn in_radix(text: &str, radix: u32) -> Option<Numeric<'_>> {
+    let length = text.chars().take_while(|digit| digit.is_digit(radix)).count();
+    if length == 0 {
+        return None;
+    }
+    let (digits, rest) = text.split_at(length);
+    Some(Numeric { code: u32::from_str_radix(digits, radix).unwrap_or(u32::MAX), rest })
 }
 
 pub(super) fn decode_xml(text: &str) -> String {
     decode(text, |text, decoded| {
-        let (character, length) = match numeric(text) {
-            Some((code, length)) if text[length..].starts_with(';') => {
-                (char::from_u32(code)?, length + 1)
-            }
-            _ => XML_ENTITIES
-                .iter()
-                .find(|entity| text.starts_with(entity.1))
-                .map(|entity| (entity.0, entity.1.len()))?,
-        };
+        if let Some(Numeric { code, rest }) = numeric(text) {
+            let rest = rest.strip_prefix(';')?;
+            decoded.push(char::from_u32(code)?);
+            return Some(rest);
+        }
+        let (character, name) =
+            XML_ENTITIES.into_iter().find(|(_, name)| text.starts_with(name))?;
         decoded.push(character);
-        Some(length)
+        Some(&text[name.len()..])
     })
 }
 
 pub(super) fn decode_html(text: &str) -> String {
     decode(text, |text, decoded| {
-        let Some((code, length)) = numeric(text) else {
-            // The longest name wins, since a few old ones need no `;`.
-            let named = |length| Some((HTML_CHARACTERS.get(text.get(..length)?)?, length));
-            let (characters, length) = (2..=LONGEST_NAME).rev().find_map(named)?;
-            decoded.push_str(characters);
-            return Some(length);
-        };
+        let Some(Numeric { code, rest }) = numeric(text) else { return named_html(text, decoded) };
         match u8::try_from(code) {
+            Ok(0) => decoded.push(char::REPLACEMENT_CHARACTER),
             // HTML reads these control codes as Windows did.
             Ok(byte @ 0x80..=0x9F) => {
-                decoded.push_str(&encoding_rs::WINDOWS_1252.decode(&[byte]).0)
+                let bytes = [byte];
+                let (characters, ..) = encoding_rs::WINDOWS_1252.decode(&bytes);
+                decoded.push_str(&characters);
             }
-            _ => decoded.push(
-                char::from_u32(code).filter(|_| code > 0).unwrap_or(char::REPLACEMENT_CHARACTER),
-            ),
+            _ => decoded.push(char::from_u32(code).unwrap_or(char::REPLACEMENT_CHARACTER)),
         }
-        Some(length + usize::from(text[length..].starts_with(';')))
+        Some(rest.strip_prefix(';').unwrap_or(rest))
     })
+}
+
+/// The longest name wins, since a few old ones need no `;`.
+fn named_html<'t>(text: &'t str, decoded: &mut String) -> Option<&'t str> {
+    for length in (2..=LONGEST_NAME).rev() {
+        if let Some((name, rest)) = text.split_at_checked(length)
+            && let Some(characters) = HTML_CHARACTERS.get(name)
+        {
+            decoded.push_str(characters);
+            return Some(rest);
+        }
+    }
+    None
 }

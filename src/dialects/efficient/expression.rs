@@ -12,6 +12,7 @@ pub(super) enum Start {
     Below(usize),
 }
 
+/// `a.b:c`, after any `~` or dots.
 pub(super) struct Path<'a> {
     pub start: Start,
     pub names: Vec<&'a str>,
@@ -20,6 +21,7 @@ pub(super) struct Path<'a> {
     pub text: &'a str,
 }
 
+/// An operand, or what is done with the operands before it.
 pub(super) enum Term<'a> {
     Constant(Value),
     Path(Path<'a>),
@@ -38,27 +40,36 @@ pub(super) struct Modifier<'a> {
     pub arguments: Vec<Expression<'a>>,
 }
 
-/// Spelling, binding strength and meaning. An operator comes before any that is its prefix.
-const OPERATORS: [(&str, u8, &str); 17] = [
-    ("||", 1, "eft:or"),
-    ("&&", 2, "eft:and"),
-    ("|", 3, "eft:bit-or"),
-    ("^", 4, "eft:bit-xor"),
-    ("&", 5, "eft:bit-and"),
-    ("=", 6, "eft:="),
-    ("!=", 6, "eft:!="),
-    ("<>", 6, "eft:!="),
-    ("<=", 7, "eft:<="),
-    (">=", 7, "eft:>="),
-    ("<", 7, "eft:<"),
-    (">", 7, "eft:>"),
-    ("+", 8, "eft:+"),
-    ("-", 8, "eft:-"),
-    ("*", 9, "eft:*"),
-    ("/", 9, "eft:/"),
-    ("%", 9, "eft:%"),
+struct Operator {
+    spelling: &'static str,
+    /// The stronger binds tighter.
+    strength: u8,
+    /// Its name in the prelude.
+    name: &'static str,
+}
+
+/// An operator comes before any that is its prefix.
+const OPERATORS: [Operator; 17] = [
+    Operator { spelling: "||", strength: 1, name: "eft:or" },
+    Operator { spelling: "&&", strength: 2, name: "eft:and" },
+    Operator { spelling: "|", strength: 3, name: "eft:bit-or" },
+    Operator { spelling: "^", strength: 4, name: "eft:bit-xor" },
+    Operator { spelling: "&", strength: 5, name: "eft:bit-and" },
+    Operator { spelling: "=", strength: 6, name: "eft:=" },
+    Operator { spelling: "!=", strength: 6, name: "eft:!=" },
+    Operator { spelling: "<>", strength: 6, name: "eft:!=" },
+    Operator { spelling: "<=", strength: 7, name: "eft:<=" },
+    Operator { spelling: ">=", strength: 7, name: "eft:>=" },
+    Operator { spelling: "<", strength: 7, name: "eft:<" },
+    Operator { spelling: ">", strength: 7, name: "eft:>" },
+    Operator { spelling: "+", strength: 8, name: "eft:+" },
+    Operator { spelling: "-", strength: 8, name: "eft:-" },
+    Operator { spelling: "*", strength: 9, name: "eft:*" },
+    Operator { spelling: "/", strength: 9, name: "eft:/" },
+    Operator { spelling: "%", strength: 9, name: "eft:%" },
 ];
 
+/// Reads a segment from a position on.
 pub(super) struct Cursor<'a> {
     text: &'a str,
     pub at: usize,
@@ -94,12 +105,28 @@ impl<'a> Cursor<'a> {
         taken
     }
 
-    pub fn skip_space(&mut self) {
-        self.take_while(|byte| matches!(byte, b' ' | b'\n' | b'\t' | b'\r'));
+    /// What follows the space that comes next.
+    fn ahead(&self) -> &'a str {
+        self.rest().trim_start_matches([' ', '\n', '\t', '\r'])
+    }
+
+    fn skip_space(&mut self) {
+        self.at = self.text.len() - self.ahead().len();
+    }
+
+    /// Whether this text comes next, after any space. The space is passed over either way, so that
+    /// it counts among what a failed attempt has read.
+    pub fn sees(&mut self, text: &str) -> bool {
+        self.skip_space();
+        self.rest().starts_with(text)
     }
 
     pub fn exactly(&mut self, text: &str) -> Option<()> {
-        self.rest().starts_with(text).then(|| self.at += text.len())
+        if !self.rest().starts_with(text) {
+            return None;
+        }
+        self.at += text.len();
+        Some(())
     }
 
     pub fn token(&mut self, text: &str) -> Option<()> {
@@ -107,15 +134,22 @@ impl<'a> Cursor<'a> {
         self.exactly(text)
     }
 
+    fn is_at_name(&self) -> bool {
+        self.rest().starts_with(|first: char| first.is_ascii_alphabetic() || first == '_')
+    }
+
     fn name(&mut self) -> Option<&'a str> {
-        self.rest().bytes().next().filter(|first| first.is_ascii_alphabetic() || *first == b'_')?;
+        if !self.is_at_name() {
+            return None;
+        }
         Some(self.take_while(|byte| byte.is_ascii_alphanumeric() || byte == b'_'))
     }
 
-    /// Names between dots. There may be none.
+    /// One or more names between dots.
     fn names(&mut self) -> Option<Vec<&'a str>> {
-        let mut names = Vec::from_iter(self.name());
-        while !names.is_empty() && self.exactly(".").is_some() {
+        let mut names = vec![self.name()?];
+        while self.rest().starts_with('.') {
+            self.at += 1;
             names.push(self.name()?);
         }
         Some(names)
@@ -128,29 +162,30 @@ impl<'a> Cursor<'a> {
             Some(()) => Start::Root,
             None => Start::Below(self.take_while(|byte| byte == b'.').len().saturating_sub(1)),
         };
-        let names = self.names().filter(|_| self.at > from)?;
+        let needs_name = self.at == from;
+        let names = if needs_name || self.is_at_name() { self.names()? } else { Vec::new() };
         let properties = match self.exactly(":") {
-            Some(()) => self.names().filter(|names| !names.is_empty())?,
+            Some(()) => self.names()?,
             None => Vec::new(),
         };
         Some(Path { start, names, properties, text: &self.text[from..self.at] })
     }
 
-    /// The `path\` that may start a segment.
+    /// The `path\` that may start a segment. Without one, nothing is read.
     pub fn context(&mut self) -> Option<Path<'a>> {
-        let from = self.at;
-        let path =
-            self.path().filter(|path| path.properties.is_empty() && self.token("\\").is_some());
-        if path.is_none() {
-            self.at = from;
-        }
-        path
+        let mut attempt = Cursor::new(self.text, self.at);
+        let path = attempt.path().filter(|path| path.properties.is_empty())?;
+        attempt.token("\\")?;
+        self.at = attempt.at;
+        Some(path)
     }
 
+    /// In a string, a backslash escapes only its own quote.
     fn string(&mut self, quote: &str) -> Option<Value> {
+        self.exactly(quote)?;
         let mut text = String::new();
         loop {
-            let part = self.take_while(|byte| byte != quote.as_bytes()[0]);
+            let part = self.take_while(|byte| [byte] != quote.as_bytes());
             self.exactly(quote)?;
             match part.strip_suffix('\\') {
                 Some(before_escape) => text.extend([before_escape, quote]),
@@ -159,50 +194,64 @@ impl<'a> Cursor<'a> {
         }
     }
 
+    fn digits(&mut self) -> Option<()> {
+        let digits = self.take_while(|byte| byte.is_ascii_digit());
+        if digits.is_empty() { None } else { Some(()) }
+    }
+
     fn number(&mut self) -> Option<Value> {
         let from = self.at;
-        if self.exactly("-Infinity").is_some() {
+        if self.rest().starts_with("-Infinity") {
+            self.at += "-Infinity".len();
             return Some(f64::NEG_INFINITY.into());
         }
-        self.exactly("-").or_else(|| self.exactly("+"));
-        let digits =
-            |cursor: &mut Self| cursor.take_while(|byte| byte.is_ascii_digit()).bytes().next();
-        digits(self)?;
-        if self.exactly(".").is_some() {
-            digits(self)?;
+
+        if self.rest().starts_with(['-', '+']) {
+            self.at += 1;
+        }
+        self.digits()?;
+        if self.rest().starts_with('.') {
+            self.at += 1;
+            self.digits()?;
         }
         self.text[from..self.at].parse().ok().map(number)
     }
 
     pub fn expression(&mut self) -> Option<Expression<'a>> {
         let mut terms = Vec::new();
-        self.nested(&mut terms).map(|()| terms)
+        self.nested(&mut terms)?;
+        Some(terms)
     }
 
     fn nested(&mut self, terms: &mut Expression<'a>) -> Option<()> {
-        descend(|| Ok(self.operation(1, terms))).unwrap_or_else(|fault| {
-            self.fault = Some(fault);
-            None
-        })
+        match descend(|| Ok(self.operation(1, terms))) {
+            Ok(outcome) => outcome,
+            Err(fault) => {
+                self.fault = Some(fault);
+                None
+            }
+        }
     }
 
-    /// Whether the `/` that closes a segment comes next.
-    fn is_at_closer(&self) -> bool {
-        let mut ahead = Cursor::new(self.text, self.at);
-        ahead.exactly("/").and_then(|()| ahead.token("}")).is_some()
+    /// The operator that comes next. The `/` that closes a segment is none.
+    fn operator(&self) -> Option<&'static Operator> {
+        let is_closer = self.rest().starts_with('/')
+            && Cursor::new(self.text, self.at + 1).ahead().starts_with('}');
+        if is_closer {
+            return None;
+        }
+        OPERATORS.iter().find(|operator| self.rest().starts_with(operator.spelling))
     }
 
     fn operation(&mut self, weakest: u8, terms: &mut Expression<'a>) -> Option<()> {
         self.unary(terms)?;
         loop {
             self.skip_space();
-            match OPERATORS.iter().find(|operator| self.rest().starts_with(operator.0)) {
-                Some(&(spelling, strength, name))
-                    if strength >= weakest && !self.is_at_closer() =>
-                {
-                    self.at += spelling.len();
-                    self.operation(strength + 1, terms)?;
-                    terms.push(Term::Binary(name));
+            match self.operator() {
+                Some(operator) if operator.strength >= weakest => {
+                    self.at += operator.spelling.len();
+                    self.operation(operator.strength + 1, terms)?;
+                    terms.push(Term::Binary(operator.name));
                 }
                 _ => return Some(()),
             }
@@ -210,43 +259,51 @@ impl<'a> Cursor<'a> {
     }
 
     fn unary(&mut self, terms: &mut Expression<'a>) -> Option<()> {
-        let negations = std::iter::from_fn(|| self.token("!")).count();
-        if self.exactly("(").is_some() {
-            self.nested(terms)?;
-            self.token(")")?;
-        } else if let Some(quote) =
-            ["\"", "'"].into_iter().find(|quote| self.exactly(quote).is_some())
-        {
-            terms.push(Term::Constant(self.string(quote)?));
-        } else if self
-            .rest()
-            .starts_with(|first: char| first.is_ascii_digit() || matches!(first, '+' | '-'))
-        {
-            terms.push(Term::Constant(self.number()?));
-        } else {
-            let path = self.path()?;
-            let term = match reserved(path.text) {
-                Some(constant) => Term::Constant(constant),
-                None if self.token("(").is_some() => {
-                    Term::Call(path, self.arguments(|cursor| cursor.nested(terms))?.len())
-                }
-                None => Term::Path(path),
-            };
-            terms.push(term);
+        let mut negations = 0;
+        while self.sees("!") {
+            self.at += 1;
+            negations += 1;
+        }
+
+        match self.rest().bytes().next()? {
+            b'(' => {
+                self.at += 1;
+                self.nested(terms)?;
+                self.token(")")?;
+            }
+            b'"' => terms.push(Term::Constant(self.string("\"")?)),
+            b'\'' => terms.push(Term::Constant(self.string("'")?)),
+            b'0'..=b'9' | b'+' | b'-' => terms.push(Term::Constant(self.number()?)),
+            _ => self.path_or_call(terms)?,
         }
         terms.extend((0..negations).map(|_| Term::Not));
         Some(())
     }
 
-    /// What follows a `(`.
+    fn path_or_call(&mut self, terms: &mut Expression<'a>) -> Option<()> {
+        let path = self.path()?;
+        if let Some(constant) = reserved(path.text) {
+            terms.push(Term::Constant(constant));
+        } else if self.sees("(") {
+            let count = self.arguments(|cursor| cursor.nested(terms))?.len();
+            terms.push(Term::Call(path, count));
+        } else {
+            terms.push(Term::Path(path));
+        }
+        Some(())
+    }
+
+    /// A list in parentheses.
     fn arguments<T>(&mut self, mut argument: impl FnMut(&mut Self) -> Option<T>) -> Option<Vec<T>> {
+        self.token("(")?;
         let mut arguments = Vec::new();
-        while self.token(")").is_none() {
+        while !self.sees(")") {
             if !arguments.is_empty() {
                 self.token(",")?;
             }
             arguments.push(argument(self)?);
         }
+        self.token(")")?;
         Some(arguments)
     }
 
@@ -254,19 +311,17 @@ impl<'a> Cursor<'a> {
     pub fn modifiers(&mut self) -> Option<Vec<Modifier<'a>>> {
         self.token("}")?;
         let mut modifiers = Vec::new();
-        while self.token("}").is_none() {
+        while !self.sees("}") {
             if !modifiers.is_empty() {
                 self.token("|")?;
                 self.skip_space();
             }
             let name = self.name()?;
-            let arguments = if self.token("(").is_some() {
-                self.arguments(Cursor::expression)?
-            } else {
-                Vec::new()
-            };
+            let arguments =
+                if self.sees("(") { self.arguments(Cursor::expression)? } else { Vec::new() };
             modifiers.push(Modifier { name, arguments });
         }
+        self.token("}")?;
         Some(modifiers)
     }
 }

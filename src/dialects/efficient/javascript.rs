@@ -1,17 +1,27 @@
-//! JavaScript's conversions and operators.
+//! JavaScript's values, and the conversions between them.
 //!
 //! Every number is a double. A whole one that a double holds exactly is kept as an `Int`, which the
 //! VM prints and compares without a call.
 
-use crate::runtime::cost::scan_bytes;
+use super::paths::suggestion;
 use crate::runtime::stack::descend;
-use crate::runtime::{Fault, Inline, Primitive, Result, Value, Vm};
+use crate::runtime::{Fault, Inline, Parameter, Primitive, Result, Text, Value, Vm, primitive};
 use crate::source::Span;
 use num_bigint::BigInt;
 use num_traits::FromPrimitive;
-use std::cmp::Ordering;
 
 const EXACT_BELOW: f64 = (1u64 << 53) as f64;
+
+/// An argument that is undefined if it is left out.
+#[derive(Clone, Copy)]
+pub(super) struct Maybe<'a>(pub &'a Value);
+
+impl<'a> Parameter<'a> for Maybe<'a> {
+    #[inline]
+    fn take(_: &mut Vm, rest: &mut &'a [Value]) -> Result<Self> {
+        Ok(Maybe(rest.split_off_first().unwrap_or(&Value::Undefined)))
+    }
+}
 
 pub(super) fn number(double: f64) -> Value {
     let whole = double as i64;
@@ -59,7 +69,9 @@ pub(super) fn join(vm: &mut Vm, items: &[Value], separator: &str, out: &mut Stri
     for (at, item) in items.iter().enumerate() {
         vm.spend(1)?;
         vm.reserve(out.len())?;
-        out.push_str(if at > 0 { separator } else { "" });
+        if at > 0 {
+            out.push_str(separator);
+        }
         match item {
             Value::Vector(inner) => descend(|| join(vm, &inner.items(), ",", out))?,
             _ if is_nothing(item) => {}
@@ -85,21 +97,17 @@ pub(super) fn printed(vm: &mut Vm, value: &Value) -> Result<Value> {
             join(vm, &items.items(), ",", &mut text)?;
             text.into()
         }
-        _ => value
-            .as_f64()
-            .map_or_else(|| "[object Object]".into(), |double| format_number(double).into()),
+        _ if let Some(double) = value.as_f64() => format_number(double).into(),
+        _ => "[object Object]".into(),
     })
 }
 
-/// As [`printed`], with a warning where that is unlikely to be meant. `path` is what gave the value.
-pub(super) fn shown(vm: &mut Vm, value: &Value, path: Option<&Value>) -> Result<Value> {
-    let subject = || {
-        let path = path.and_then(Value::as_str);
-        path.map_or_else(|| "a value here".to_owned(), |path| format!("`{}`", path.text()))
-    };
+/// As [`printed`], with a warning where that is unlikely to be meant. `path` gave the value.
+pub(super) fn shown(vm: &mut Vm, value: &Value, path: Option<&str>) -> Result<Value> {
+    let subject = || path.map_or_else(|| "a value here".to_owned(), |path| format!("`{path}`"));
     match value {
         Value::Undefined => {
-            let nearest = super::paths::suggestion(vm, path);
+            let nearest = suggestion(vm, path);
             vm.warn(&Span::NONE, || {
                 Fault::runtime(format!("{} is undefined", subject())).maybe_hint(nearest())
             })?;
@@ -124,9 +132,13 @@ fn parse_number(text: &str) -> Option<f64> {
         _ if text.ends_with("Infinity") || !text.contains(['n', 'N']) => return text.parse().ok(),
         _ => return None,
     };
-    let add_digit =
-        |sum: f64, digit: char| Some(sum * f64::from(radix) + f64::from(digit.to_digit(radix)?));
-    text[2..].chars().try_fold(0.0, add_digit).filter(|_| text.len() > 2)
+
+    let digits = &text[2..];
+    let mut number = 0.0;
+    for digit in digits.chars() {
+        number = number * f64::from(radix) + f64::from(digit.to_digit(radix)?);
+    }
+    if digits.is_empty() { None } else { Some(number) }
 }
 
 #[inline]
@@ -141,10 +153,12 @@ pub(super) fn to_number(vm: &mut Vm, value: &Value) -> Result<f64> {
     })
 }
 
-/// An optional argument as a whole number, or `None` if it is missing or undefined.
-pub(super) fn to_integer(vm: &mut Vm, argument: Option<&Value>) -> Result<Option<i64>> {
-    let given = argument.filter(|argument| !matches!(argument, Value::Undefined));
-    given.map(|argument| Ok(to_number(vm, argument)? as i64)).transpose()
+/// An argument as a whole number, unless it is undefined.
+pub(super) fn to_integer(vm: &mut Vm, Maybe(argument): Maybe) -> Result<Option<i64>> {
+    match argument {
+        Value::Undefined => Ok(None),
+        _ => Ok(Some(to_number(vm, argument)? as i64)),
+    }
 }
 
 /// A position among `length` items. A negative one counts from the end.
@@ -161,84 +175,25 @@ fn is_truthy(value: &Value) -> bool {
     }
 }
 
-/// `===`
-pub(super) fn are_equal(left: &Value, right: &Value) -> bool {
-    match (left, right, left.as_f64().zip(right.as_f64())) {
-        (.., Some((left, right))) => left == right,
-        (Value::Str(left), Value::Str(right), _) => left.same_text(right),
-        _ => left.same(right),
-    }
-}
-
-fn converts_to_text(value: &Value) -> bool {
-    matches!(value, Value::Str(_) | Value::Vector(_) | Value::Map(_) | Value::Object(_))
-}
-
-fn is_ordered(vm: &mut Vm, a: &[Value], accept: fn(Ordering) -> bool) -> Result<Value> {
-    let order = if a.iter().all(converts_to_text) {
-        let (left, right) = (printed(vm, &a[0])?, printed(vm, &a[1])?);
-        Some(left.text()?.encode_utf16().cmp(right.text()?.encode_utf16()))
-    } else {
-        to_number(vm, &a[0])?.partial_cmp(&to_number(vm, &a[1])?)
-    };
-    Ok(order.is_some_and(accept).into())
-}
-
-#[inline]
-fn arithmetic(vm: &mut Vm, a: &[Value], operation: impl Fn(f64, f64) -> f64) -> Result<Value> {
-    Ok(number(operation(to_number(vm, &a[0])?, to_number(vm, &a[1])?)))
-}
-
-fn add(vm: &mut Vm, a: &[Value]) -> Result<Value> {
-    if !a.iter().any(converts_to_text) {
-        return arithmetic(vm, a, |left, right| left + right);
-    }
-    let (left, right) = (shown(vm, &a[0], None)?, shown(vm, &a[1], None)?);
-    let sum = [&*left.text()?, &*right.text()?].concat();
-    scan_bytes(vm, sum.len()).map(|()| sum.into())
-}
-
-fn bitwise(vm: &mut Vm, a: &[Value], operation: fn(i32, i32) -> i32) -> Result<Value> {
-    let wrapped = |double: f64| (double % (1u64 << 32) as f64) as i64 as i32;
-    arithmetic(vm, a, |left, right| operation(wrapped(left), wrapped(right)).into())
-}
-
-fn insert(vm: &mut Vm, a: &[Value]) -> Result<Value> {
-    let text = shown(vm, &a[0], a.get(1))?;
-    vm.insert_string(text.str()?, &Span::NONE).map(|()| Value::Void)
+fn insert(vm: &mut Vm, value: &Value, path: Option<Text>) -> Result<()> {
+    let text = shown(vm, value, path.as_deref())?;
+    vm.insert_string(text.str()?, &Span::NONE)
 }
 
 pub(super) static PRIMITIVES: &[Primitive] = &[
-    Primitive::new("(eft:insert value [path])", "", insert).inline(Inline::Insert),
-    Primitive::new("(eft:printed value)", "", |vm, a| printed(vm, &a[0])),
-    Primitive::new("(eft:true? value)", "", |_, a| Ok(is_truthy(&a[0]).into())),
-    Primitive::new("(eft:double value)", "", |_, a| {
-        Ok(a[0].as_f64().map_or_else(|| a[0].clone(), number))
+    primitive!(
+        "(eft:insert value [path])",
+        "Writes a value to the output. The path is for warnings.",
+        insert
+    )
+    .inline(Inline::Insert),
+    primitive!("(eft:printed value)", "JavaScript's `String(value)`.", printed),
+    primitive!("(eft:true? value)", "Whether the value is truthy.", |_, value| {
+        Ok(is_truthy(value).into())
     }),
-    Primitive::new("(eft:= left right)", "", |_, a| Ok(are_equal(&a[0], &a[1]).into()))
-        .inline(Inline::Equal),
-    Primitive::new("(eft:!= left right)", "", |_, a| Ok((!are_equal(&a[0], &a[1])).into()))
-        .inline(Inline::NotEqual),
-    Primitive::new("(eft:< left right)", "", |vm, a| is_ordered(vm, a, Ordering::is_lt))
-        .inline(Inline::Less),
-    Primitive::new("(eft:<= left right)", "", |vm, a| is_ordered(vm, a, Ordering::is_le))
-        .inline(Inline::LessOrEqual),
-    Primitive::new("(eft:> left right)", "", |vm, a| is_ordered(vm, a, Ordering::is_gt))
-        .inline(Inline::Greater),
-    Primitive::new("(eft:>= left right)", "", |vm, a| is_ordered(vm, a, Ordering::is_ge))
-        .inline(Inline::GreaterOrEqual),
-    Primitive::new("(eft:+ left right)", "", add),
-    Primitive::new("(eft:- left right)", "", |vm, a| arithmetic(vm, a, |left, right| left - right)),
-    Primitive::new("(eft:* left right)", "", |vm, a| arithmetic(vm, a, |left, right| left * right)),
-    Primitive::new("(eft:/ left right)", "", |vm, a| arithmetic(vm, a, |left, right| left / right)),
-    Primitive::new("(eft:% left right)", "", |vm, a| arithmetic(vm, a, |left, right| left % right)),
-    Primitive::new("(eft:bit-and left right)", "", |vm, a| {
-        bitwise(vm, a, |left, right| left & right)
-    }),
-    Primitive::new("(eft:bit-or left right)", "", |vm, a| {
-        bitwise(vm, a, |left, right| left | right)
-    }),
-    Primitive::new("(eft:bit-xor left right)", "", |vm, a| {
-        bitwise(vm, a, |left, right| left ^ right)
-    }),
+    primitive!(
+        "(eft:double value)",
+        "A number as a double holds it, or else the value.",
+        |_, value| { Ok(value.as_f64().map_or_else(|| value.clone(), number)) }
+    ),
 ];

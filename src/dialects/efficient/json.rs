@@ -1,12 +1,20 @@
 //! `JSON.stringify`.
 
-use super::javascript::{format_number, printed};
+use super::javascript::{Maybe, format_number, printed, shown};
+use crate::runtime::cost::scan_bytes;
 use crate::runtime::stack::descend;
 use crate::runtime::{Map, Result, Value, Vm};
 use std::rc::Rc;
 
 const MAX_INDENT: usize = 10;
 
+/// An array's item or an object's member.
+struct Part {
+    key: Option<Value>,
+    value: Value,
+}
+
+/// Writes one value, with the options of one call.
 struct Writer<'v> {
     vm: &'v mut Vm,
     /// The only keys to write, in this order.
@@ -19,27 +27,39 @@ fn is_omitted(value: &Value) -> bool {
     matches!(value, Value::Undefined | Value::Void) || value.is_procedure()
 }
 
-pub(super) fn stringify(vm: &mut Vm, a: &[Value]) -> Result<Value> {
-    if is_omitted(&a[0]) {
-        return super::javascript::shown(vm, &Value::Undefined, None);
+pub(super) fn stringify(
+    vm: &mut Vm,
+    value: &Value,
+    Maybe(keys): Maybe,
+    Maybe(indent): Maybe,
+) -> Result<Value> {
+    if is_omitted(value) {
+        return shown(vm, &Value::Undefined, None);
     }
-    let keys = a.get(1).and_then(Value::as_vector).map(|keys| {
-        let keys = keys.items();
-        let usable = keys.iter().filter(|key| key.as_str().is_some() || key.as_f64().is_some());
-        usable
-            .map(|key| Ok((printed(vm, key)?, Value::True)))
-            .collect::<Result<Vec<_>>>()
-            .map(Map::from_entries)
-    });
-    let indent = match a.get(2) {
-        Some(Value::Str(text)) => text.slice(0..MAX_INDENT).to_owned(),
-        width => " ".repeat(
-            width.and_then(Value::as_f64).map_or(0, |width| width as usize).min(MAX_INDENT),
-        ),
+    let keys = match keys {
+        Value::Vector(keys) => Some(key_set(vm, &keys.items())?),
+        _ => None,
     };
-    let mut writer = Writer { keys: keys.transpose()?, vm, indent, out: String::new() };
-    writer.value(&a[0], 0)?;
-    crate::runtime::cost::scan_bytes(writer.vm, writer.out.len()).map(|()| writer.out.into())
+    let indent = match indent {
+        Value::Str(text) => text.slice(0..MAX_INDENT).to_owned(),
+        width => " ".repeat((width.as_f64().unwrap_or(0.0) as usize).min(MAX_INDENT)),
+    };
+
+    let mut writer = Writer { vm, keys, indent, out: String::new() };
+    writer.value(value, 0)?;
+    scan_bytes(writer.vm, writer.out.len())?;
+    Ok(writer.out.into())
+}
+
+/// Only strings and numbers count.
+fn key_set(vm: &mut Vm, keys: &[Value]) -> Result<Rc<Map>> {
+    let set = Map::new();
+    for key in keys {
+        if key.as_str().is_some() || key.as_f64().is_some() {
+            set.insert(printed(vm, key)?, Value::True);
+        }
+    }
+    Ok(set)
 }
 
 impl Writer<'_> {
@@ -53,26 +73,31 @@ impl Writer<'_> {
             Value::True => self.out.push_str("true"),
             Value::False => self.out.push_str("false"),
             Value::Vector(items) => {
-                let items = items.items().iter().map(|item| (None, item.clone())).collect();
+                let items = items
+                    .items()
+                    .iter()
+                    .map(|item| Part { key: None, value: item.clone() })
+                    .collect();
                 self.container(['[', ']'], items, depth)?;
             }
             _ if value.as_map().is_some() || value.as_host_object().is_some() => {
                 let members = self.members(value)?;
                 self.container(['{', '}'], members, depth)?;
             }
-            _ => {
-                let finite = value.as_f64().filter(|double| double.is_finite());
-                self.out.push_str(&finite.map_or_else(|| "null".to_owned(), format_number));
-            }
+            _ => match value.as_f64() {
+                Some(double) if double.is_finite() => self.out.push_str(&format_number(double)),
+                _ => self.out.push_str("null"),
+            },
         }
         Ok(())
     }
 
-    fn members(&mut self, object: &Value) -> Result<Vec<(Option<Value>, Value)>> {
+    fn members(&mut self, object: &Value) -> Result<Vec<Part>> {
         let keys: Vec<Value> = match self.keys.as_ref().or(object.as_map()) {
             Some(map) => map.entries().map(|(key, _)| key).collect(),
             None => object.member_names().into_iter().map(Value::from).collect(),
         };
+
         let mut members = Vec::new();
         for key in keys {
             let value = match object.as_host_object() {
@@ -80,7 +105,7 @@ impl Writer<'_> {
                 None => object.map()?.get(&key),
             };
             if let Some(value) = value.filter(|value| !is_omitted(value)) {
-                members.push((Some(printed(self.vm, &key)?), value));
+                members.push(Part { key: Some(printed(self.vm, &key)?), value });
             }
         }
         Ok(members)
@@ -89,12 +114,14 @@ impl Writer<'_> {
     fn container(
         &mut self,
         [open, close]: [char; 2],
-        parts: Vec<(Option<Value>, Value)>,
+        parts: Vec<Part>,
         depth: usize,
     ) -> Result<()> {
         self.out.push(open);
-        for (at, (key, value)) in parts.iter().enumerate() {
-            self.out.extend((at > 0).then_some(','));
+        for (at, Part { key, value }) in parts.iter().enumerate() {
+            if at > 0 {
+                self.out.push(',');
+            }
             self.new_line(depth + 1);
             if let Some(key) = key {
                 self.value(key, depth)?;

@@ -9,7 +9,9 @@ mod javascript;
 mod json;
 mod methods;
 mod modifiers;
+mod operators;
 mod parser;
+mod partials;
 mod paths;
 mod scanner;
 mod segments;
@@ -27,8 +29,10 @@ static LIBRARY: Library = Library::new(
     "eft:",
     &[
         javascript::PRIMITIVES,
+        operators::PRIMITIVES,
         paths::PRIMITIVES,
         segments::PRIMITIVES,
+        partials::PRIMITIVES,
         custom::PRIMITIVES,
         modifiers::PRIMITIVES,
         modifiers::CORE,

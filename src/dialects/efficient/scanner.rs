@@ -16,99 +16,135 @@ pub(super) struct Head<'a> {
     pub context: Option<Path<'a>>,
     pub expression: Expression<'a>,
     pub modifiers: Vec<Modifier<'a>>,
+    /// Whether it ends in `/`, and so has no body.
+    pub is_closed: bool,
 }
 
+/// A stretch of text, or a tag. `kind` is the character that gives a segment its type.
 pub(super) enum Token<'a> {
     Text(&'a str),
     Output(Head<'a>),
-    Open { kind: char, head: Head<'a>, is_closed: bool },
+    Open { kind: char, head: Head<'a> },
     Next { kind: char, test: Option<Expression<'a>>, modifiers: Vec<Modifier<'a>> },
     Close { kind: char },
 }
 
-fn head<'a>(cursor: &mut Cursor<'a>, may_close: bool) -> Option<(Head<'a>, bool)> {
+/// A token, and where it stands.
+pub(super) struct Located<'a> {
+    pub token: Token<'a>,
+    pub span: Span,
+}
+
+fn head<'a>(cursor: &mut Cursor<'a>, may_close: bool) -> Option<Head<'a>> {
     let context = cursor.context();
     let expression = cursor.expression()?;
-    let is_closed = may_close && cursor.token("/").is_some();
-    Some((Head { context, expression, modifiers: cursor.modifiers()? }, is_closed))
+    let is_closed = may_close && cursor.sees("/");
+    if is_closed {
+        cursor.token("/")?;
+    }
+    Some(Head { context, expression, modifiers: cursor.modifiers()?, is_closed })
 }
 
 fn tag<'a>(cursor: &mut Cursor<'a>) -> Option<Token<'a>> {
     cursor.exactly("{")?;
     let types = cursor.take_while(|byte| TYPES.contains(&byte)).as_bytes();
     cursor.exactly("{")?;
-    let kind = match *types {
-        [] => return head(cursor, false).map(|(head, _)| Token::Output(head)),
-        [kind] => char::from(kind),
+    match *types {
+        [] => head(cursor, false).map(Token::Output),
+        [kind] => typed_tag(cursor, kind.into()),
         [first, second] if first == second => {
-            cursor.skip_space();
-            let test =
-                if cursor.rest().starts_with('}') { None } else { Some(cursor.expression()?) };
-            return Some(Token::Next { kind: first.into(), test, modifiers: cursor.modifiers()? });
+            let test = if cursor.sees("}") { None } else { Some(cursor.expression()?) };
+            Some(Token::Next { kind: first.into(), test, modifiers: cursor.modifiers()? })
         }
-        _ => return None,
-    };
-    let bare = if cursor.token("/").is_some() {
+        _ => None,
+    }
+}
+
+fn typed_tag<'a>(cursor: &mut Cursor<'a>, kind: char) -> Option<Token<'a>> {
+    let bare = if cursor.sees("/") {
         Token::Close { kind }
-    } else if cursor.token("|").is_some() {
+    } else if cursor.sees("|") {
         Token::Next { kind, test: None, modifiers: Vec::new() }
     } else {
-        return head(cursor, true).map(|(head, is_closed)| Token::Open { kind, head, is_closed });
+        return Some(Token::Open { kind, head: head(cursor, true)? });
     };
-    cursor.modifiers().filter(Vec::is_empty).map(|_| bare)
+    cursor.at += 1;
+    let modifiers = cursor.modifiers()?;
+    if modifiers.is_empty() { Some(bare) } else { None }
 }
 
-/// The stretch of a text that looks like a segment.
+/// The first stretch of a text that looks like a segment.
 fn suspicious(text: &str) -> Option<Range<usize>> {
-    let (start, inside) = text.match_indices('{').find_map(|(start, _)| {
-        let types = text[start + 1..]
-            .bytes()
-            .take(2)
-            .take_while(|byte| SUSPICIOUS_TYPES.contains(byte))
-            .count();
-        text[start + 1 + types..].starts_with('{').then_some((start, start + types + 2))
-    })?;
-    let after_one = inside + text[inside..].chars().next()?.len_utf8();
-    text[after_one..].match_indices('}').nth(1).map(|(end, _)| start..after_one + end + 1)
+    for (start, _) in text.match_indices('{') {
+        let after = &text[start + 1..];
+        let types =
+            after.bytes().take(2).take_while(|byte| SUSPICIOUS_TYPES.contains(byte)).count();
+        let Some(inside) = after[types..].strip_prefix('{') else { continue };
+
+        let content_end = text.len() - inside.len() + inside.chars().next()?.len_utf8();
+        let (second_closer, _) = text[content_end..].match_indices('}').nth(1)?;
+        return Some(start..content_end + second_closer + 1);
+    }
+    None
 }
 
-pub(super) fn scan(
-    source: &Arc<Source>,
-    ignore_suspicious: bool,
-) -> Result<Vec<(Token<'_>, Span)>> {
-    let text = source.text.as_str();
-    let mut tokens = Vec::new();
-    let add_text = |tokens: &mut Vec<_>, range: Range<usize>| {
-        if let Some(found) = suspicious(&text[range.clone()]).filter(|_| !ignore_suspicious) {
-            let span = source.span(range.start + found.start..range.start + found.end);
-            return Err(Fault::syntax("this looks like a segment, but is not a valid one", &span).hint(
-                "write `{{\"{{\"}}` for literal braces, or allow such text with `--ignore-suspicious`",
+/// Gathers the tokens of one source.
+struct Scanner<'a> {
+    source: &'a Arc<Source>,
+    ignores_suspicious: bool,
+    tokens: Vec<Located<'a>>,
+}
+
+impl Scanner<'_> {
+    fn add_text(&mut self, range: Range<usize>) -> Result<()> {
+        let text = &self.source.text[range.clone()];
+        if !self.ignores_suspicious
+            && let Some(found) = suspicious(text)
+        {
+            let span = self.source.span(range.start + found.start..range.start + found.end);
+            let fault = Fault::syntax("this looks like a segment, but is not a valid one", &span);
+            return Err(fault.hint(
+                "write `{{\"{{\"}}` for literal braces, \
+                 or allow such text with `--ignore-suspicious`",
             ));
         }
-        tokens.extend(
-            (!range.is_empty()).then(|| (Token::Text(&text[range.clone()]), source.span(range))),
-        );
+        if !text.is_empty() {
+            self.tokens.push(Located { token: Token::Text(text), span: self.source.span(range) });
+        }
         Ok(())
-    };
+    }
+}
+
+pub(super) fn scan(source: &Arc<Source>, ignores_suspicious: bool) -> Result<Vec<Located<'_>>> {
+    let text = source.text.as_str();
+    let mut scanner = Scanner { source, ignores_suspicious, tokens: Vec::new() };
     // Failed attempts are read again as text. Bounding their total keeps the time linear.
-    let mut rereading_left = 32 * text.len() + (1 << 20);
-    let (mut text_start, mut at) = (0, 0);
-    while let Some(start) = text[at..].find('{').map(|found| at + found) {
+    let most_reread = 32 * text.len() + (1 << 20);
+    let mut reread = 0;
+
+    let mut text_start = 0;
+    let mut at = 0;
+    while let Some(ahead) = text[at..].find('{') {
+        let start = at + ahead;
         let mut cursor = Cursor::new(text, start);
         if let Some(token) = tag(&mut cursor) {
-            add_text(&mut tokens, text_start..start)?;
-            tokens.push((token, source.span(start..cursor.at)));
-            (text_start, at) = (cursor.at, cursor.at);
+            scanner.add_text(text_start..start)?;
+            scanner.tokens.push(Located { token, span: source.span(start..cursor.at) });
+            text_start = cursor.at;
+            at = cursor.at;
             continue;
         }
-        let too_many = || Fault::limit("step limit: too many segments begin here and never end");
-        let left = rereading_left.checked_sub(cursor.at - start).ok_or_else(too_many);
-        rereading_left = cursor
-            .fault
-            .map_or(left, Err)
-            .map_err(|fault| fault.at(&source.span(start..start + 2)))?;
+
+        if let Some(fault) = cursor.fault {
+            return Err(fault.at(&source.span(start..start + 2)));
+        }
+        reread += cursor.at - start;
+        if reread > most_reread {
+            let fault = Fault::limit("step limit: too many segments begin here and never end");
+            return Err(fault.at(&source.span(start..start + 2)));
+        }
         at = start + 1;
     }
-    add_text(&mut tokens, text_start..text.len())?;
-    Ok(tokens)
+    scanner.add_text(text_start..text.len())?;
+    Ok(scanner.tokens)
 }

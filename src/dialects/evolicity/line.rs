@@ -7,6 +7,7 @@ use crate::source::{Source, Span};
 use num_bigint::BigInt;
 use std::sync::Arc;
 
+/// A line that is not text.
 pub(super) enum Directive<'a> {
     If(Value),
     ElseIf(Value),
@@ -17,6 +18,13 @@ pub(super) enum Directive<'a> {
     Insertion(Value),
 }
 
+/// A value to print, and the reference or call that it comes from.
+pub(super) struct Substitution<'a> {
+    pub value: Value,
+    pub reference: Reference<'a>,
+}
+
+/// Reads one line from a position on.
 pub(super) struct Line<'a, 'n> {
     pub source: &'a Arc<Source>,
     pub names: &'n mut Names<'a>,
@@ -30,6 +38,8 @@ pub(super) struct Line<'a, 'n> {
 fn is_name_part(byte: u8) -> bool {
     byte.is_ascii_alphanumeric() || byte == b'_'
 }
+
+const COMPARISONS: [&str; 6] = ["/=", "<=", ">=", "=", "<", ">"];
 
 impl<'a> Line<'a, '_> {
     pub fn rest(&self) -> &'a str {
@@ -51,8 +61,22 @@ impl<'a> Line<'a, '_> {
         self.take_while(|byte| matches!(byte, b' ' | b'\t'))
     }
 
+    /// What follows the blanks that come next.
+    fn ahead(&self) -> &'a str {
+        self.rest().trim_start_matches([' ', '\t'])
+    }
+
+    fn sees_keyword(&self, word: &str) -> bool {
+        let after = self.ahead().strip_prefix(word);
+        after.is_some_and(|after| !after.bytes().next().is_some_and(is_name_part))
+    }
+
     fn exactly(&mut self, text: &str) -> Option<()> {
-        self.rest().starts_with(text).then(|| self.at += text.len())
+        if !self.rest().starts_with(text) {
+            return None;
+        }
+        self.at += text.len();
+        Some(())
     }
 
     fn token(&mut self, text: &str) -> Option<()> {
@@ -61,9 +85,7 @@ impl<'a> Line<'a, '_> {
     }
 
     fn keyword(&mut self, word: &str) -> Option<()> {
-        self.blanks();
-        let after = self.rest().strip_prefix(word)?;
-        (!after.bytes().next().is_some_and(is_name_part)).then(|| self.at += word.len())
+        if self.sees_keyword(word) { self.token(word) } else { None }
     }
 
     /// Whether a dot comes next, and after it a byte of the given kind.
@@ -73,7 +95,9 @@ impl<'a> Line<'a, '_> {
 
     fn path(&mut self) -> Option<&'a str> {
         let start = self.at;
-        self.rest().bytes().next().filter(u8::is_ascii_alphabetic)?;
+        if !self.rest().starts_with(|first: char| first.is_ascii_alphabetic()) {
+            return None;
+        }
         self.take_while(is_name_part);
         while self.has_dot_before(u8::is_ascii_alphabetic) {
             self.at += 1;
@@ -82,54 +106,80 @@ impl<'a> Line<'a, '_> {
         Some(&self.source.text[start..self.at])
     }
 
-    pub fn reference(&mut self) -> Option<Reference<'a>> {
+    fn reference(&mut self) -> Option<Reference<'a>> {
         self.token("$")?;
         let start = self.at - 1;
-        let is_braced = self.exactly("{").is_some();
-        let path = self.path()?;
-        if is_braced {
-            self.exactly("}")?;
-        }
+        let path = if self.rest().starts_with('{') { self.braced_path()? } else { self.path()? };
         Some(Reference { path, span: self.span_from(start) })
     }
 
-    /// A call's form and its path.
-    pub fn call(&mut self) -> Option<(Value, Reference<'a>)> {
+    fn braced_path(&mut self) -> Option<&'a str> {
+        self.exactly("{")?;
+        let path = self.path()?;
+        self.exactly("}")?;
+        Some(path)
+    }
+
+    /// The `$` reference or `@` call that starts here.
+    pub fn substitution(&mut self) -> Option<Substitution<'a>> {
+        if self.rest().starts_with('@') {
+            return self.call();
+        }
+        let reference = self.reference()?;
+        Some(Substitution { value: self.names.value(&reference), reference })
+    }
+
+    fn call(&mut self) -> Option<Substitution<'a>> {
         let start = self.at;
         self.exactly("@")?;
         let path = self.path()?;
+
         self.token("(")?;
         let mut arguments = vec![self.argument()?];
-        while self.token(",").is_some() {
+        while self.ahead().starts_with(',') {
+            self.token(",")?;
             arguments.push(self.argument()?);
         }
         self.token(")")?;
+
         let reference = Reference { path, span: self.span_from(start) };
-        Some((self.names.call(&reference, &arguments), reference))
+        Some(Substitution { value: self.names.call(&reference, &arguments), reference })
+    }
+
+    fn variable(&mut self) -> Option<Value> {
+        let reference = self.reference()?;
+        Some(self.names.value(&reference))
     }
 
     fn argument(&mut self) -> Option<Value> {
         self.blanks();
         match self.rest().bytes().next()? {
-            b'$' => self.reference().map(|reference| self.names.value(&reference)),
+            b'$' => self.variable(),
             b'"' => self.string(),
             _ => self.number(),
         }
     }
 
+    /// In a string, `%` escapes a quote or itself.
     fn string(&mut self) -> Option<Value> {
         self.token("\"")?;
         let mut text = String::new();
         loop {
             text.push_str(self.take_while(|byte| !matches!(byte, b'"' | b'%')));
-            if self.exactly("\"").is_some() {
-                return Some(text.into());
+            match self.rest().as_bytes() {
+                [b'%', escaped @ (b'"' | b'%'), ..] => {
+                    text.push(char::from(*escaped));
+                    self.at += 2;
+                }
+                [b'%', ..] => {
+                    text.push('%');
+                    self.at += 1;
+                }
+                _ => break,
             }
-            self.exactly("%")?;
-            let escaped = self.rest().chars().next().filter(|next| matches!(next, '"' | '%'));
-            self.at += usize::from(escaped.is_some());
-            text.push(escaped.unwrap_or('%'));
         }
+        self.exactly("\"")?;
+        Some(text.into())
     }
 
     fn number(&mut self) -> Option<Value> {
@@ -143,6 +193,7 @@ impl<'a> Line<'a, '_> {
             self.at += 1;
             self.take_while(|byte| byte.is_ascii_digit());
         }
+
         let text = &self.source.text[start..self.at];
         if has_fraction || digits > MAX_DIGITS {
             text.parse::<f64>().ok().map(Value::from)
@@ -158,7 +209,8 @@ impl<'a> Line<'a, '_> {
     fn joined(&mut self, word: &str, part: fn(&mut Self) -> Option<Value>) -> Option<Value> {
         let start = self.at;
         let mut parts = vec![part(self)?];
-        while self.keyword(word).is_some() {
+        while self.sees_keyword(word) {
+            self.keyword(word)?;
             parts.push(part(self)?);
         }
         if parts.len() == 1 {
@@ -169,57 +221,58 @@ impl<'a> Line<'a, '_> {
     }
 
     fn nested(&mut self, part: fn(&mut Self) -> Option<Value>) -> Option<Value> {
-        descend(|| Ok(part(self))).unwrap_or_else(|fault| {
-            self.fault = Some(fault.at(&self.span_from(self.at)));
-            None
-        })
+        match descend(|| Ok(part(self))) {
+            Ok(form) => form,
+            Err(fault) => {
+                self.fault = Some(fault.at(&self.span_from(self.at)));
+                None
+            }
+        }
     }
 
     fn negation(&mut self) -> Option<Value> {
         self.blanks();
         let start = self.at;
-        if self.keyword("not").is_some() {
+        if self.sees_keyword("not") {
+            self.keyword("not")?;
             let negated = self.nested(Line::negation)?;
             return Some(Value::form("not", [negated], &self.span_from(start)));
-        } else if self.token("(").is_some() {
-            let inner = self.nested(Line::condition)?;
-            return self.token(")").map(|()| inner);
         }
+        if self.rest().starts_with('(') {
+            self.token("(")?;
+            let inner = self.nested(Line::condition)?;
+            self.token(")")?;
+            return Some(inner);
+        }
+        self.comparison()
+    }
+
+    /// Or a reference or call by itself. A constant is no condition.
+    fn comparison(&mut self) -> Option<Value> {
+        let start = self.at;
         let is_constant = !self.rest().starts_with(['$', '@']);
         let left = self.operand()?;
-        match ["/=", "<=", ">=", "=", "<", ">"]
-            .into_iter()
-            .find(|operator| self.token(operator).is_some())
-        {
+
+        match COMPARISONS.into_iter().find(|operator| self.ahead().starts_with(operator)) {
             Some(operator) => {
+                self.token(operator)?;
                 let right = self.operand()?;
-                Some(Value::form(
-                    &format!("evol:{operator}"),
-                    [left, right],
-                    &self.span_from(start),
-                ))
+                let head = format!("evol:{operator}");
+                Some(Value::form(&head, [left, right], &self.span_from(start)))
             }
-            None => {
-                (!is_constant).then(|| Value::form("evol:true?", [left], &self.span_from(start)))
-            }
+            None if is_constant => None,
+            None => Some(Value::form("evol:true?", [left], &self.span_from(start))),
         }
     }
 
     fn operand(&mut self) -> Option<Value> {
         self.blanks();
-        if self.rest().starts_with('@') {
-            self.call().map(|(form, _)| form)
-        } else {
-            self.argument()
-        }
+        if self.rest().starts_with('@') { Some(self.call()?.value) } else { self.argument() }
     }
 
     fn loop_variable(&mut self) -> Option<&'a str> {
-        Some(self.reference()?.path).filter(|name| !name.contains('.'))
-    }
-
-    fn sequence(&mut self) -> Option<Value> {
-        self.reference().map(|reference| self.names.value(&reference))
+        let path = self.reference()?.path;
+        if path.contains('.') { None } else { Some(path) }
     }
 
     /// The directive that the whole line is.
@@ -227,13 +280,12 @@ impl<'a> Line<'a, '_> {
         let indent = self.blanks();
         let start = self.at;
         self.exactly("#")?;
-        let span =
-            self.source.span(start..start + self.rest().trim_end_matches([' ', '\t']).len() + 1);
+        let end = self.at + self.rest().trim_end_matches([' ', '\t']).len();
+        let span = self.source.span(start..end);
+
         let directive = match self.take_while(is_name_part) {
-            "if" => Directive::If(self.condition().filter(|_| self.keyword("then").is_some())?),
-            "elseif" => {
-                Directive::ElseIf(self.condition().filter(|_| self.keyword("then").is_some())?)
-            }
+            "if" => Directive::If(self.test()?),
+            "elseif" => Directive::ElseIf(self.test()?),
             "else" => Directive::Else,
             "end" => Directive::End,
             "foreach" => self.foreach()?,
@@ -242,23 +294,34 @@ impl<'a> Line<'a, '_> {
             "include" => Directive::Insertion(self.include(indent, &span)?),
             _ => return None,
         };
-        self.blanks();
-        self.rest().is_empty().then_some((directive, span))
+        if self.ahead().is_empty() { Some((directive, span)) } else { None }
+    }
+
+    fn test(&mut self) -> Option<Value> {
+        let condition = self.condition()?;
+        self.keyword("then")?;
+        Some(condition)
     }
 
     fn foreach(&mut self) -> Option<Directive<'a>> {
         let item = self.loop_variable()?;
-        let key = if self.token(",").is_some() { Some(self.loop_variable()?) } else { None };
+        let mut key = None;
+        if self.ahead().starts_with(',') {
+            self.token(",")?;
+            key = Some(self.loop_variable()?);
+        }
         self.keyword("in")?;
-        let sequence = self.sequence()?;
-        self.keyword("loop").map(|()| Directive::Loop(Variables::Foreach { item, key }, sequence))
+        let sequence = self.variable()?;
+        self.keyword("loop")?;
+        Some(Directive::Loop(Variables::Foreach { item, key }, sequence))
     }
 
     fn across(&mut self) -> Option<Directive<'a>> {
-        let sequence = self.sequence()?;
+        let sequence = self.variable()?;
         self.keyword("as")?;
         let cursor = self.loop_variable()?;
-        self.keyword("loop").map(|()| Directive::Loop(Variables::Across { cursor }, sequence))
+        self.keyword("loop")?;
+        Some(Directive::Loop(Variables::Across { cursor }, sequence))
     }
 
     fn folder(&self) -> Value {
@@ -275,18 +338,25 @@ impl<'a> Line<'a, '_> {
         Some(vec![self.folder(), self.names.value(&reference), reference.path.into()])
     }
 
+    /// `{CLASS}.template`
+    fn class(&mut self) -> Option<&'a str> {
+        self.token("{")?;
+        let class = self.take_while(|byte| is_name_part(byte) && !byte.is_ascii_lowercase());
+        self.exactly("}.template")?;
+        if class.is_empty() { None } else { Some(class) }
+    }
+
     fn evaluate(&mut self, indent: &str, span: &Span) -> Option<Value> {
         self.token("(")?;
-        let template = if self.token("{").is_some() {
-            let class = self.take_while(|byte| is_name_part(byte) && !byte.is_ascii_lowercase());
-            self.exactly("}.template").filter(|()| !class.is_empty())?;
-            Value::form("evol:class-template", [self.folder(), class.into()], span)
+        let template = if self.ahead().starts_with('{') {
+            Value::form("evol:class-template", [self.folder(), self.class()?.into()], span)
         } else {
             Value::form("evol:template", self.file()?, span)
         };
         self.token(",")?;
         let reference = self.reference()?;
         self.token(")")?;
+
         let context = self.names.nested_context(&reference);
         let operands =
             [indent.into(), template, context, reference.path.into(), Value::sym("depth")];

@@ -18,6 +18,7 @@ pub(super) enum Variables<'a> {
     Across { cursor: &'a str },
 }
 
+/// What a loop has for each turn.
 #[derive(Clone, Copy)]
 enum Part {
     Item,
@@ -25,17 +26,28 @@ enum Part {
     Key,
 }
 
-/// Each part of a turn, under the name that an `#across` cursor has for it.
-const PARTS: [(Part, &str); 3] =
-    [(Part::Item, "item"), (Part::Index, "cursor_index"), (Part::Key, "key")];
+impl Part {
+    const ALL: [Part; 3] = [Part::Item, Part::Index, Part::Key];
+
+    /// The name that an `#across` cursor has for it.
+    fn field(self) -> &'static str {
+        match self {
+            Part::Item => "item",
+            Part::Index => "cursor_index",
+            Part::Key => "key",
+        }
+    }
+}
 
 /// A name that a loop binds: to one part of its turn, or to a cursor that has them all.
 struct Binding<'a> {
     name: &'a str,
     part: Option<Part>,
+    /// The depth of its loop.
     owner: usize,
 }
 
+/// The loop variables in scope at the line that is being read.
 pub(super) struct Names<'a> {
     template: &'a str,
     bindings: Vec<Binding<'a>>,
@@ -48,10 +60,6 @@ pub(super) struct Names<'a> {
 
 fn context() -> Value {
     Value::sym("context")
-}
-
-fn is_current(name: &str) -> bool {
-    matches!(name, "current" | "Current")
 }
 
 /// What is done with the last name of a path.
@@ -69,6 +77,7 @@ impl Ending<'_> {
                 None => start,
             };
         };
+
         let step = |owner, &name: &&str| Value::form("evol:step", [owner, name.into()], self.span);
         let member = [between.iter().fold(start, step), last.into()];
         match self.arguments {
@@ -84,8 +93,13 @@ impl Ending<'_> {
 
 impl<'a> Names<'a> {
     pub fn new(template: &'a str) -> Names<'a> {
-        let (bindings, by_name, loops) = Default::default();
-        Names { template, bindings, by_name, loops, mentions_fresh: false }
+        Names {
+            template,
+            bindings: Vec::new(),
+            by_name: FxHashMap::default(),
+            loops: Vec::new(),
+            mentions_fresh: false,
+        }
     }
 
     pub fn open_loop(&mut self, variables: Variables<'a>) {
@@ -93,7 +107,9 @@ impl<'a> Names<'a> {
             Variables::Across { cursor } => self.bind(cursor, None),
             Variables::Foreach { item, key } => {
                 self.bind("loop_index", Some(Part::Index));
-                key.into_iter().for_each(|key| self.bind(key, Some(Part::Key)));
+                if let Some(key) = key {
+                    self.bind(key, Some(Part::Key));
+                }
                 self.bind(item, Some(Part::Item));
             }
         }
@@ -108,9 +124,11 @@ impl<'a> Names<'a> {
     /// Gives the loop's `(item index key)`, with `#f` for each that is not used.
     pub fn close_loop(&mut self) -> Value {
         let parts = self.loops.pop().unwrap_or_default();
-        while let Some(binding) = self.bindings.pop_if(|binding| binding.owner == self.loops.len())
-        {
-            self.by_name.get_mut(binding.name).and_then(Vec::pop);
+        let outer = self.bindings.partition_point(|binding| binding.owner < self.loops.len());
+        for binding in self.bindings.drain(outer..) {
+            if let Some(positions) = self.by_name.get_mut(binding.name) {
+                positions.pop();
+            }
         }
         Value::list(parts.map(|variable| variable.unwrap_or(Value::False)))
     }
@@ -123,22 +141,21 @@ impl<'a> Names<'a> {
         self.loops[owner][part as usize].get_or_insert_with(|| Value::sym(&name)).clone()
     }
 
-    /// The value of a binding, and the steps that remain. A cursor is made only if it is used whole.
-    fn bound<'s>(
-        &mut self,
-        at: usize,
-        steps: &'s [&'s str],
-        span: &Span,
-    ) -> (Value, &'s [&'s str]) {
+    /// What a path gives that starts at a binding. A cursor is made only if it is used whole.
+    fn bound(&mut self, at: usize, steps: &[&str], ending: &Ending) -> Value {
         let Binding { name, part, owner } = self.bindings[at];
         if let Some(part) = part {
-            return (self.variable(owner, part, format!("${name}")), steps);
+            return ending.follow(self.variable(owner, part, format!("${name}")), steps);
         }
-        let mut field = |(part, field)| self.variable(owner, part, format!("${name}.{field}"));
-        match PARTS.into_iter().find(|(_, field)| steps.first() == Some(field)) {
-            Some(part) => (field(part), &steps[1..]),
-            None => (Value::form("evol:cursor", PARTS.map(field), span), steps),
+
+        let mut field =
+            |part: Part| self.variable(owner, part, format!("${name}.{}", part.field()));
+        if let [first, rest @ ..] = steps
+            && let Some(part) = Part::ALL.into_iter().find(|part| part.field() == *first)
+        {
+            return ending.follow(field(part), rest);
         }
+        ending.follow(Value::form("evol:cursor", Part::ALL.map(field), ending.span), steps)
     }
 
     pub fn value(&mut self, reference: &Reference) -> Value {
@@ -150,75 +167,88 @@ impl<'a> Names<'a> {
     }
 
     fn resolve(&mut self, reference: &Reference, arguments: Option<&[Value]>) -> Value {
-        let (all, span): (Vec<&str>, _) = (reference.path.split('.').collect(), &reference.span);
+        let span = &reference.span;
         let ending = Ending { arguments, span };
+        let all: Vec<&str> = reference.path.split('.').collect();
+
         // `$current.x` is `$x`, unless the context has a key of that name.
-        let (mut path, mut through_keys) = (&all[..], Vec::<(&str, Value)>::new());
-        while path.len() > 1 && is_current(path[0]) && self.innermost(path[0]).is_none() {
-            if through_keys.iter().all(|(name, _)| *name != path[0]) {
-                through_keys.push((path[0], ending.follow(context(), path)));
+        let mut path = &all[..];
+        let mut through_keys = Vec::<(&str, Value)>::new();
+        while let [first, _, ..] = path
+            && self.is_context(first)
+        {
+            if through_keys.iter().all(|(name, _)| name != first) {
+                through_keys.push((first, ending.follow(context(), path)));
             }
             path = &path[1..];
         }
-        let direct = self.resolve_directly(path, &ending, !through_keys.is_empty());
-        through_keys.into_iter().rfold(direct, |otherwise, (name, through_key)| {
+
+        let mut form = self.resolve_directly(path, &ending, !through_keys.is_empty());
+        for (name, through_key) in through_keys.into_iter().rev() {
             let has_key = Value::form("evol:has?", [context(), name.into()], span);
-            Value::form("if", [has_key, through_key, otherwise], span)
-        })
+            form = Value::form("if", [has_key, through_key, form], span);
+        }
+        form
+    }
+
+    /// Whether a name is `current`, and no loop has taken it for a variable.
+    fn is_context(&self, name: &str) -> bool {
+        matches!(name, "current" | "Current") && self.innermost(name).is_none()
+    }
+
+    /// The value that a name has unless the context has a key of that name.
+    fn standard_value(&self, name: &str) -> Option<Value> {
+        match name {
+            "encoding_name" => Some("UTF-8".into()),
+            "template_name" => Some(self.template.into()),
+            _ if self.is_context(name) => Some(context()),
+            _ => None,
+        }
     }
 
     fn resolve_directly(&mut self, path: &[&str], ending: &Ending, follows_current: bool) -> Value {
-        let (name, steps, span) = (path[0], &path[1..], ending.span);
+        let Some((&name, steps)) = path.split_first() else { return context() };
         if let Some(at) = self.innermost(name) {
-            let (start, steps) = self.bound(at, steps, span);
+            return self.bound(at, steps, ending);
+        }
+        if let Some(value) = self.standard_value(name) {
+            let start = Value::form("evol:standard", [context(), name.into(), value], ending.span);
             return ending.follow(start, steps);
         }
-        let standard = match name {
-            "encoding_name" => Some("UTF-8".into()),
-            "template_name" => Some(self.template.into()),
-            _ => is_current(name).then(context),
-        };
-        let start = match (standard, ending.arguments) {
-            (Some(standard), _) => {
-                Value::form("evol:standard", [context(), name.into(), standard], span)
-            }
-            (None, Some(arguments)) if steps.is_empty() && name == "fresh" => {
+
+        match (steps, ending.arguments) {
+            ([], Some(arguments)) if name == "fresh" => {
                 self.mentions_fresh = true;
-                return ending.call(
-                    "evol:call-fresh",
-                    [context(), Value::sym("activation")],
-                    arguments,
-                );
+                ending.call("evol:call-fresh", [context(), Value::sym("activation")], arguments)
             }
-            (None, Some(arguments)) if steps.is_empty() => {
-                return ending.call("evol:call", [context(), name.into()], arguments);
+            ([], Some(arguments)) => ending.call("evol:call", [context(), name.into()], arguments),
+            ([], None) if follows_current => {
+                Value::form("evol:of-current", [context(), name.into()], ending.span)
             }
-            (None, _) if follows_current && steps.is_empty() => {
-                Value::form("evol:of-current", [context(), name.into()], span)
+            _ => {
+                let start = Value::form("evol:variable", [context(), name.into()], ending.span);
+                ending.follow(start, steps)
             }
-            (None, _) => Value::form("evol:variable", [context(), name.into()], span),
-        };
-        ending.follow(start, steps)
+        }
     }
 
     /// The context that `#evaluate` passes on. `$current` takes the loop variables along.
     pub fn nested_context(&mut self, reference: &Reference) -> Value {
         let Reference { path, span } = reference;
-        if !is_current(path) || self.innermost(path).is_some() || self.bindings.is_empty() {
+        if !self.is_context(path) || self.bindings.is_empty() {
             return self.value(reference);
         }
+
         let mut arguments = vec![context()];
         for at in 0..self.bindings.len() {
             let name = self.bindings[at].name;
             if self.innermost(name) == Some(at) {
-                arguments.extend([name.into(), self.bound(at, &[], span).0]);
+                arguments.push(name.into());
+                arguments.push(self.bound(at, &[], &Ending { arguments: None, span }));
             }
         }
-        Value::form(
-            "evol:standard",
-            [context(), (*path).into(), Value::form("evol:extend", arguments, span)],
-            span,
-        )
+        let extended = Value::form("evol:extend", arguments, span);
+        Value::form("evol:standard", [context(), (*path).into(), extended], span)
     }
 
     pub fn bound_count(&self) -> usize {
@@ -228,7 +258,10 @@ impl<'a> Names<'a> {
     /// A hint for a path whose first name is nearly that of a loop variable.
     pub fn nearest_variable(&self, path: &str) -> Option<String> {
         const CONSIDERED: usize = 16;
-        let name = path.split('.').next().filter(|name| self.innermost(name).is_none())?;
+        let name = path.split('.').next()?;
+        if self.innermost(name).is_some() {
+            return None;
+        }
         did_you_mean(name, self.bindings.iter().rev().take(CONSIDERED).map(|binding| binding.name))
     }
 }

@@ -1,13 +1,14 @@
 //! Lines to forms: text with its substitutions, and the blocks that directives open and close.
 
-use super::line::{Directive, Line};
-use super::names::{Names, Reference};
+use super::line::{Directive, Line, Substitution};
+use super::names::Names;
 use crate::render::Role;
 use crate::runtime::{Fault, Result, Value, Vm};
 use crate::source::{Source, Span};
 use std::ops::Range;
 use std::sync::Arc;
 
+/// What has been read of an open block.
 enum Kind {
     /// The finished `cond` clauses, and the test of the open one: `None` after `#else`.
     If {
@@ -19,6 +20,7 @@ enum Kind {
     },
 }
 
+/// A block that waits for its `#end`.
 struct Block {
     kind: Kind,
     span: Span,
@@ -26,6 +28,7 @@ struct Block {
     outer: Vec<Value>,
 }
 
+/// Reads a template line by line.
 struct Parser<'a> {
     source: &'a Arc<Source>,
     names: Names<'a>,
@@ -47,24 +50,12 @@ pub(crate) fn parse(vm: &mut Vm, source: &Arc<Source>, role: Role) -> Result<Val
         text: String::new(),
         text_range: 0..0,
     };
+
     let mut start = 0;
     for line in source.text.split_inclusive('\n') {
         let content = line.strip_suffix("\r\n").or_else(|| line.strip_suffix('\n')).unwrap_or(line);
-        let (end, next) = (start + content.len(), start + line.len());
-        let mut line = parser.line(start, end);
-        match (line.directive(), line.fault) {
-            (_, Some(fault)) => return Err(fault),
-            (Some((directive, span)), _) => {
-                // Passing `$current` on mentions every loop variable.
-                let is_insertion = matches!(directive, Directive::Insertion(_));
-                vm.spend(if is_insertion { parser.names.bound_count() } else { 1 })?;
-                parser.directive(directive, span)?;
-            }
-            (None, _) => {
-                parser.substitutions(start, end);
-                parser.add_text(if next > end { "\n" } else { "" }, end..next);
-            }
-        }
+        let next = start + line.len();
+        parser.whole_line(vm, start..start + content.len(), next)?;
         start = next;
     }
     parser.finish(role)
@@ -80,6 +71,25 @@ impl<'a> Parser<'a> {
         Line { source: self.source, names: &mut self.names, at, end, fault: None }
     }
 
+    /// The line end lies between `content` and `next`.
+    fn whole_line(&mut self, vm: &mut Vm, content: Range<usize>, next: usize) -> Result<()> {
+        let mut line = self.line(content.start, content.end);
+        let directive = line.directive();
+        if let Some(fault) = line.fault {
+            return Err(fault);
+        }
+        let Some((directive, span)) = directive else {
+            self.substitutions(content.start, content.end);
+            self.add_text(if next > content.end { "\n" } else { "" }, content.end..next);
+            return Ok(());
+        };
+
+        // Passing `$current` on mentions every loop variable.
+        let is_insertion = matches!(directive, Directive::Insertion(_));
+        vm.spend(if is_insertion { self.names.bound_count() } else { 1 })?;
+        self.directive(directive, span)
+    }
+
     fn add_text(&mut self, text: &str, range: Range<usize>) {
         let start = if self.text.is_empty() { range.start } else { self.text_range.start };
         self.text_range = start..range.end;
@@ -88,8 +98,8 @@ impl<'a> Parser<'a> {
 
     fn end_text(&mut self) {
         if !self.text.is_empty() {
-            let (text, span) =
-                (std::mem::take(&mut self.text), self.source.span(self.text_range.clone()));
+            let text = std::mem::take(&mut self.text);
+            let span = self.source.span(self.text_range.clone());
             self.body.push(Value::form("write-text", [text.into()], &span));
         }
     }
@@ -99,28 +109,25 @@ impl<'a> Parser<'a> {
         while let Some(found) = text[at..end].find(['$', '@']) {
             let mark = at + found;
             self.add_text(&text[at..mark], at..mark);
+
             let mut line = self.line(mark, end);
-            let substitution = if line.rest().starts_with('@') {
-                line.call()
+            if let Some(substitution) = line.substitution() {
+                at = line.at;
+                self.insert(substitution);
             } else {
-                line.reference().map(|reference| (line.names.value(&reference), reference))
-            };
-            at = line.at;
-            match substitution {
-                Some((value, reference)) => self.insert(&reference, value),
-                None => {
-                    at = mark + if text[mark..end].starts_with("$$") { 2 } else { 1 };
-                    self.add_text(&text[mark..=mark], mark..at);
-                }
+                at = mark + if text[mark..end].starts_with("$$") { 2 } else { 1 };
+                self.add_text(&text[mark..=mark], mark..at);
             }
         }
         self.add_text(&text[at..end], at..end);
     }
 
-    fn insert(&mut self, reference: &Reference, value: Value) {
+    fn insert(&mut self, Substitution { value, reference }: Substitution) {
         self.end_text();
-        let hint = self.names.nearest_variable(reference.path).map(Value::from);
-        let operands = [value, reference.path.into()].into_iter().chain(hint);
+        let mut operands = vec![value, reference.path.into()];
+        if let Some(hint) = self.names.nearest_variable(reference.path) {
+            operands.push(hint.into());
+        }
         self.body.push(Value::form("evol:insert", operands, &reference.span));
     }
 
@@ -147,62 +154,69 @@ impl<'a> Parser<'a> {
     }
 
     fn branch(&mut self, word: &str, next: Option<Value>, span: &Span) -> Result<()> {
-        let problem = match self.blocks.last_mut() {
-            Some(Block { kind: Kind::If { clauses, test: test @ Some(_) }, .. }) => {
-                clauses.push(clause(std::mem::replace(test, next), std::mem::take(&mut self.body)));
+        let Some(block) = self.blocks.last_mut() else {
+            return Err(unmatched(word, "has no `#if`", span));
+        };
+        let problem = match &mut block.kind {
+            Kind::If { clauses, test: test @ Some(_) } => {
+                let finished = std::mem::replace(test, next);
+                clauses.push(clause(finished, std::mem::take(&mut self.body)));
                 return Ok(());
             }
-            Some(Block { kind: Kind::If { .. }, .. }) => "comes after the `#else` of its `#if`",
-            Some(_) => "stands directly in a loop",
-            None => return Err(unmatched(word, "has no `#if`", span)),
+            Kind::If { test: None, .. } => "comes after the `#else` of its `#if`",
+            Kind::Loop { .. } => "stands directly in a loop",
         };
-        let opening = self.blocks.last().map(|block| block.span.clone()).unwrap_or_default();
-        Err(Fault::syntax(format!("`{word}` {problem}"), span)
-            .related("the block opens here", &opening))
+        let fault = Fault::syntax(format!("`{word}` {problem}"), span);
+        Err(fault.related("the block opens here", &block.span))
     }
 
     fn close(&mut self, span: &Span) -> Result<()> {
-        let block =
-            self.blocks.pop().ok_or_else(|| unmatched("#end", "has no block to close", span))?;
+        let Some(block) = self.blocks.pop() else {
+            return Err(unmatched("#end", "has no block to close", span));
+        };
         let body = std::mem::replace(&mut self.body, block.outer);
-        self.body.push(match block.kind {
+
+        let form = match block.kind {
             Kind::If { mut clauses, test } => {
                 clauses.push(clause(test, body));
                 Value::form("cond", clauses, &block.span)
             }
-            Kind::Loop { sequence } => Value::form(
-                "evol:loop",
-                [self.names.close_loop(), sequence].into_iter().chain(body),
-                &block.span,
-            ),
-        });
+            Kind::Loop { sequence } => {
+                let head = [self.names.close_loop(), sequence];
+                Value::form("evol:loop", head.into_iter().chain(body), &block.span)
+            }
+        };
+        self.body.push(form);
         Ok(())
     }
 
     fn finish(mut self, role: Role) -> Result<Value> {
         if let Some(block) = self.blocks.last() {
             let word = if matches!(block.kind, Kind::If { .. }) { "`#if`" } else { "loop" };
-            return Err(Fault::incomplete(format!("this {word} is never closed"), &block.span)
-                .hint("close it with `#end` on a line of its own"));
+            let fault = Fault::incomplete(format!("this {word} is never closed"), &block.span);
+            return Err(fault.hint("close it with `#end` on a line of its own"));
         }
         self.end_text();
-        let (mut parameters, mut body) = (vec![Value::sym("context")], Vec::new());
+
         let define = |name, value| Value::form("define", [Value::sym(name), value], &Span::NONE);
-        match role {
-            Role::Main | Role::Typed => body.push(define("depth", Value::Int(0))),
-            Role::Nested => parameters.push(Value::sym("depth")),
-        }
+        let mut parts = match role {
+            Role::Main | Role::Typed => {
+                vec![Value::list([Value::sym("context")]), define("depth", Value::Int(0))]
+            }
+            Role::Nested => vec![Value::list([Value::sym("context"), Value::sym("depth")])],
+        };
         if self.names.mentions_fresh {
-            body.push(define("activation", Value::form("make-activation", [], &Span::NONE)));
+            parts.push(define("activation", Value::form("make-activation", [], &Span::NONE)));
         }
-        let parts =
-            [Value::list(parameters)].into_iter().chain(body).chain(self.body).chain([Value::Void]);
+        parts.extend(self.body);
+        parts.push(Value::Void);
         Ok(Value::form("lambda", parts, &Span::NONE))
     }
 }
 
 fn unmatched(word: &str, problem: &str, span: &Span) -> Fault {
     Fault::syntax(format!("`{word}` {problem}"), span).hint(format!(
-        "a directive above may be incomplete, which makes it text; to print `{word}`, put a comment after it"
+        "a directive above may be incomplete, which makes it text; \
+         to print `{word}`, put a comment after it"
     ))
 }

@@ -1,9 +1,10 @@
 //! Following a path at run time: variables, members, built-ins and calls.
 
+use super::values::kind;
 use crate::error::did_you_mean;
 use crate::render;
 use crate::runtime::{
-    Fault, Inline, Map, Opaque, Primitive, Result, Value, Vm, wrong_argument_count,
+    Fault, Inline, Map, Opaque, Primitive, Result, Value, Vm, primitive, wrong_argument_count,
 };
 use crate::source::Span;
 use std::cell::RefCell;
@@ -31,10 +32,12 @@ impl Opaque for Extended {
     }
 
     fn member(&self, name: &str) -> Result<Option<Value>> {
-        let own = |owner: &Value| owner.as_map().and_then(|map| map.get_str(name));
-        match (own(&self.variables), self.context.as_host_object()) {
-            (None, Some(object)) => object.member(name),
-            (variable, _) => Ok(variable.or_else(|| own(&self.context))),
+        if let Some(variable) = self.variables.map()?.get_str(name) {
+            return Ok(Some(variable));
+        }
+        match self.context.as_host_object() {
+            Some(object) => object.member(name),
+            None => Ok(self.context.as_map().and_then(|map| map.get_str(name))),
         }
     }
 
@@ -43,26 +46,35 @@ impl Opaque for Extended {
     }
 
     fn member_names(&self) -> Vec<String> {
-        let (mut names, mut added) = (self.context.member_names(), self.variables.member_names());
-        added.retain(|name| !names.contains(name));
-        names.append(&mut added);
+        let mut names = self.context.member_names();
+        for name in self.variables.member_names() {
+            if !names.contains(&name) {
+                names.push(name);
+            }
+        }
         names
     }
 }
 
-fn extend(_: &mut Vm, a: &[Value]) -> Result<Value> {
+fn extend(context: &Value, names_and_values: &[Value]) -> Result<Value> {
     const MOST_COPIED: usize = 64;
-    let added = a[1..].chunks_exact(2).map(|pair| (pair[0].clone(), pair[1].clone()));
-    let (earlier, context) = match (&a[0], a[0].downcast::<Extended>()) {
-        (Value::Map(map), _) if map.len() <= MOST_COPIED => {
-            return Ok(Value::Map(Map::from_entries(map.entries().chain(added))));
+    let (pairs, _) = names_and_values.as_chunks();
+    let added = pairs.iter().map(|[name, value]| (name.clone(), value.clone()));
+    if let Value::Map(map) = context
+        && map.len() <= MOST_COPIED
+    {
+        return Ok(Value::Map(Map::from_entries(map.entries().chain(added))));
+    }
+
+    Ok(Value::object(match context.downcast() {
+        Some(Extended { variables, context }) => Extended {
+            variables: Value::Map(Map::from_entries(variables.map()?.entries().chain(added))),
+            context: context.clone(),
+        },
+        None => {
+            Extended { variables: Value::Map(Map::from_entries(added)), context: context.clone() }
         }
-        (_, Some(extended)) => (extended.variables.as_map(), &extended.context),
-        (context, None) => (None, context),
-    };
-    let variables =
-        Map::from_entries(earlier.into_iter().flat_map(|map| map.entries()).chain(added));
-    Ok(Value::object(Extended { variables: Value::Map(variables), context: context.clone() }))
+    }))
 }
 
 pub(super) fn is_object(value: &Value) -> bool {
@@ -76,15 +88,13 @@ struct LastMiss(RefCell<Option<Miss>>);
 struct Miss {
     owner: Value,
     name: Value,
+    /// Whether it starts its path, and so might have been a function's.
     is_first: bool,
 }
 
 fn miss(vm: &mut Vm, owner: &Value, name: &Value, is_first: bool) -> Value {
-    vm.run_state::<LastMiss>().0.replace(Some(Miss {
-        owner: owner.clone(),
-        name: name.clone(),
-        is_first,
-    }));
+    let miss = Miss { owner: owner.clone(), name: name.clone(), is_first };
+    vm.run_state::<LastMiss>().0.replace(Some(miss));
     Value::Undefined
 }
 
@@ -103,21 +113,20 @@ pub(super) fn suggestion(vm: &mut Vm, path: &str) -> impl FnOnce() -> Option<Str
     }
 }
 
-fn in_call_of(name: &Value, fault: Fault) -> Fault {
-    fault.in_call_of(name.text().as_deref().unwrap_or(""))
-}
-
 /// An object's own member. A host's function is called with no arguments.
 fn member(owner: &Value, name: &Value) -> Result<Option<Value>> {
     let Some(object) = owner.as_host_object() else {
         return Ok(owner.as_map().and_then(|map| map.get(name)));
     };
-    let text = name.text()?;
-    let found =
-        object.member(&text).transpose().or_else(|| object.call_member(&text, &[]).transpose());
-    found.transpose().map_err(|fault| in_call_of(name, fault))
+    let name = name.text()?;
+    let found = match object.member(&name) {
+        Ok(None) => object.call_member(&name, &[]),
+        found => found,
+    };
+    found.map_err(|fault| fault.in_call_of(&name))
 }
 
+/// The members that every string, list and object has, at the end of a path.
 fn built_in(owner: &Value, name: &str) -> Option<Value> {
     let count = || match owner {
         Value::Str(text) => Some(text.count()),
@@ -128,36 +137,53 @@ fn built_in(owner: &Value, name: &str) -> Option<Value> {
     match name {
         "count" => count().map(Value::from),
         "is_empty" => count().map(|count| (count == 0).into()),
-        "lower" if !is_object(owner) => count().map(|_| Value::Int(1)),
-        "upper" if !is_object(owner) => count().map(Value::from),
+        _ if is_object(owner) => None,
+        "lower" if count().is_some() => Some(Value::Int(1)),
+        "upper" => count().map(Value::from),
         _ => None,
     }
 }
 
-fn step(vm: &mut Vm, owner: &Value, name: &Value, is_last: bool) -> Result<Value> {
-    let text = name.text()?;
-    if let Some(found) = member(owner, name)?.or_else(|| built_in(owner, &text).filter(|_| is_last))
-    {
-        return Ok(found);
+fn step(vm: &mut Vm, owner: &Value, name: &Value) -> Result<Value> {
+    match member(owner, name)? {
+        Some(found) => Ok(found),
+        None => without_member(vm, owner, name),
     }
+}
+
+fn last_step(vm: &mut Vm, owner: &Value, name: &Value) -> Result<Value> {
+    let text = name.text()?;
+    match member(owner, name)?.or_else(|| built_in(owner, &text)) {
+        Some(found) => Ok(found),
+        None => without_member(vm, owner, name),
+    }
+}
+
+/// What a step gives that finds nothing. A value that can have no members stands for itself.
+fn without_member(vm: &mut Vm, owner: &Value, name: &Value) -> Result<Value> {
     match owner {
         Value::Null | Value::Undefined => Ok(owner.clone()),
         Value::Vector(_) | Value::Map(_) | Value::Object(_) => Ok(miss(vm, owner, name, false)),
         _ => {
-            vm.warn(&Span::NONE, || {
-                Fault::runtime(format!("`.{text}` is dropped: {} has no members", super::values::kind(owner)))
-                    .hint(format!(
-                        "to print `.{text}` as text, end the path before it with braces: `${{name}}.{text}`"
-                    ))
-                    .maybe_hint(did_you_mean(&text, BUILT_INS))
-            })?;
+            let name = name.text()?;
+            vm.warn(&Span::NONE, || dropped_step(owner, &name))?;
             Ok(owner.clone())
         }
     }
 }
 
+fn dropped_step(owner: &Value, name: &str) -> Fault {
+    let hint = did_you_mean(name, BUILT_INS).unwrap_or_else(|| {
+        format!(
+            "to print `.{name}` as text, end the path before it with braces: `${{name}}.{name}`"
+        )
+    });
+    Fault::runtime(format!("`.{name}` is dropped: {} has no members", kind(owner))).hint(hint)
+}
+
 fn call_function(vm: &mut Vm, name: &Value, arguments: &[Value]) -> Result<Option<Value>> {
-    let Some(function) = render::template_function(vm, &name.text()?)? else { return Ok(None) };
+    let name = name.text()?;
+    let Some(function) = render::template_function(vm, &name)? else { return Ok(None) };
     match (&function, arguments) {
         // The prelude's functions all take arguments, so `$safe` and `$render` are ordinary names.
         (Value::Primitive(_), []) => Ok(None),
@@ -165,27 +191,48 @@ fn call_function(vm: &mut Vm, name: &Value, arguments: &[Value]) -> Result<Optio
         (Value::Primitive(safe), [value]) if safe.name == "safe" && value.as_str().is_none() => {
             Ok(Some(value.clone()))
         }
-        _ => vm.call(&function, arguments).map(Some).map_err(|fault| in_call_of(name, fault)),
+        _ => vm.call(&function, arguments).map(Some).map_err(|fault| fault.in_call_of(&name)),
     }
 }
 
-fn variable(vm: &mut Vm, context: &Value, name: &Value) -> Result<Option<Value>> {
-    member(context, name)?.map_or_else(|| call_function(vm, name, &[]), |found| Ok(Some(found)))
+fn find_variable(vm: &mut Vm, context: &Value, name: &Value) -> Result<Option<Value>> {
+    match member(context, name)? {
+        None => call_function(vm, name, &[]),
+        found => Ok(found),
+    }
 }
 
-/// Calls a value that a path has led to. Any but a function stands for itself.
-fn call_value(vm: &mut Vm, value: Value, arguments: &[Value]) -> Result<Value> {
+fn variable(vm: &mut Vm, context: &Value, name: &Value) -> Result<Value> {
+    let found = find_variable(vm, context, name)?;
+    Ok(found.unwrap_or_else(|| miss(vm, context, name, true)))
+}
+
+fn of_current(vm: &mut Vm, context: &Value, name: &Value) -> Result<Value> {
+    let found = match find_variable(vm, context, name)? {
+        None => built_in(context, &name.text()?),
+        found => found,
+    };
+    Ok(found.unwrap_or_else(|| miss(vm, context, name, true)))
+}
+
+fn standard(context: &Value, name: &Value, value: &Value) -> Result<Value> {
+    Ok(member(context, name)?.unwrap_or_else(|| value.clone()))
+}
+
+fn call_value(vm: &mut Vm, value: &Value, arguments: &[Value]) -> Result<Value> {
     if value.is_procedure() {
-        return vm.call(&value, arguments);
-    } else if !matches!(value, Value::Null | Value::Undefined) {
-        let kind = super::values::kind(&value);
+        return vm.call(value, arguments);
+    }
+    if !matches!(value, Value::Null | Value::Undefined) {
+        let kind = kind(value);
         vm.warn(&Span::NONE, || {
             Fault::runtime(format!("the arguments are dropped: this is {kind}, not a function"))
         })?;
     }
-    Ok(value)
+    Ok(value.clone())
 }
 
+/// Calls an object's own member, if it has one of this name.
 fn call_own(
     vm: &mut Vm,
     owner: &Value,
@@ -194,17 +241,17 @@ fn call_own(
 ) -> Result<Option<Value>> {
     let found = match owner.as_host_object() {
         Some(object) => {
-            match object
-                .call_member(&name.text()?, arguments)
-                .map_err(|fault| in_call_of(name, fault))?
-            {
-                Some(result) => return Ok(Some(result)),
-                None => object.member(&name.text()?)?,
+            let name = name.text()?;
+            let result = object.call_member(&name, arguments);
+            if let Some(result) = result.map_err(|fault| fault.in_call_of(&name))? {
+                return Ok(Some(result));
             }
+            object.member(&name)?
         }
         None => owner.as_map().and_then(|map| map.get(name)),
     };
-    found.map(|value| call_value(vm, value, arguments)).transpose()
+    let Some(member) = found else { return Ok(None) };
+    call_value(vm, &member, arguments).map(Some)
 }
 
 fn call_variable(
@@ -213,61 +260,101 @@ fn call_variable(
     name: &Value,
     arguments: &[Value],
 ) -> Result<Option<Value>> {
-    call_own(vm, context, name, arguments)?
-        .map_or_else(|| call_function(vm, name, arguments), |found| Ok(Some(found)))
+    match call_own(vm, context, name, arguments)? {
+        None => call_function(vm, name, arguments),
+        result => Ok(result),
+    }
 }
 
-fn call_member(vm: &mut Vm, a: &[Value]) -> Result<Value> {
-    if let Some(result) = call_own(vm, &a[0], &a[1], &a[2..])? {
+fn call(vm: &mut Vm, context: &Value, name: &Value, arguments: &[Value]) -> Result<Value> {
+    let result = call_variable(vm, context, name, arguments)?;
+    Ok(result.unwrap_or_else(|| miss(vm, context, name, true)))
+}
+
+fn call_member(vm: &mut Vm, owner: &Value, name: &Value, arguments: &[Value]) -> Result<Value> {
+    if let Some(result) = call_own(vm, owner, name, arguments)? {
         return Ok(result);
     }
-    let value = step(vm, &a[0], &a[1], true)?;
-    call_value(vm, value, &a[2..])
+    let value = last_step(vm, owner, name)?;
+    call_value(vm, &value, arguments)
 }
 
-fn call_fresh(vm: &mut Vm, a: &[Value]) -> Result<Value> {
-    match (call_variable(vm, &a[0], &"fresh".into(), &a[2..])?, &a[2..]) {
-        (Some(result), _) => Ok(result),
-        (None, [hint] | [hint, _]) => render::fresh(vm, &a[1], &hint.text()?, a.get(3)),
-        (None, arguments) => Err(wrong_argument_count("`fresh`", 1, 2, arguments.len())),
+fn call_fresh(
+    vm: &mut Vm,
+    context: &Value,
+    activation: &Value,
+    arguments: &[Value],
+) -> Result<Value> {
+    if let Some(result) = call_variable(vm, context, &"fresh".into(), arguments)? {
+        return Ok(result);
+    }
+    match arguments {
+        [hint] => render::fresh(vm, activation, &hint.text()?, None),
+        [hint, key] => render::fresh(vm, activation, &hint.text()?, Some(key)),
+        _ => Err(wrong_argument_count("`fresh`", 1, 2, arguments.len())),
     }
 }
 
-fn cursor(_: &mut Vm, a: &[Value]) -> Result<Value> {
-    let fields = ["item", "cursor_index", "key"].into_iter().zip(a);
-    let defined = fields.filter(|(_, value)| !matches!(value, Value::Undefined));
+fn cursor(item: &Value, index: &Value, key: &Value) -> Result<Value> {
+    let fields = [("item", item), ("cursor_index", index), ("key", key)];
+    let defined = fields.into_iter().filter(|(_, value)| !matches!(value, Value::Undefined));
     Ok(Value::Map(Map::from_entries(defined.map(|(name, value)| (name.into(), value.clone())))))
 }
 
 pub(super) static PRIMITIVES: &[Primitive] = &[
-    Primitive::new("(evol:variable context name)", "", |vm, a| {
-        Ok(variable(vm, &a[0], &a[1])?.unwrap_or_else(|| miss(vm, &a[0], &a[1], true)))
-    })
+    primitive!(
+        "(evol:variable context name)",
+        "`$name`: the context's member, or a function's result, or undefined.",
+        variable
+    )
     .inline(Inline::Field),
-    Primitive::new("(evol:of-current context name)", "", |vm, a| {
-        let (found, name) = (variable(vm, &a[0], &a[1])?, a[1].text()?);
-        Ok(found.or_else(|| built_in(&a[0], &name)).unwrap_or_else(|| miss(vm, &a[0], &a[1], true)))
-    })
+    primitive!(
+        "(evol:of-current context name)",
+        "`$current.name`: as `evol:variable`, or a built-in of the context.",
+        of_current
+    )
     .inline(Inline::Field),
-    Primitive::new("(evol:standard context name value)", "", |_, a| {
-        Ok(member(&a[0], &a[1])?.unwrap_or_else(|| a[2].clone()))
-    }),
-    Primitive::new("(evol:has? context name)", "", |_, a| {
-        Ok(member(&a[0], &a[1])?.is_some().into())
-    }),
-    Primitive::new("(evol:step owner name)", "", |vm, a| step(vm, &a[0], &a[1], false))
-        .inline(Inline::Field),
-    Primitive::new("(evol:last-step owner name)", "", |vm, a| step(vm, &a[0], &a[1], true))
-        .inline(Inline::Field),
-    Primitive::new("(evol:call context name argument ...)", "", |vm, a| {
-        Ok(call_variable(vm, &a[0], &a[1], &a[2..])?
-            .unwrap_or_else(|| miss(vm, &a[0], &a[1], true)))
-    }),
-    Primitive::new("(evol:call-member owner name argument ...)", "", call_member),
-    Primitive::new("(evol:call-value value argument ...)", "", |vm, a| {
-        call_value(vm, a[0].clone(), &a[1..])
-    }),
-    Primitive::new("(evol:call-fresh context activation argument ...)", "", call_fresh),
-    Primitive::new("(evol:cursor item index key)", "", cursor),
-    Primitive::new("(evol:extend context name-or-value ...)", "", extend),
+    primitive!(
+        "(evol:standard context name value)",
+        "The context's member, or else the value.",
+        standard
+    ),
+    primitive!(
+        "(evol:has? context name)",
+        "Whether the context has this member.",
+        |_, context, name| { Ok(member(context, name)?.is_some().into()) }
+    ),
+    primitive!("(evol:step owner name)", "One step within a path.", step).inline(Inline::Field),
+    primitive!(
+        "(evol:last-step owner name)",
+        "The last step of a path, which may be a built-in such as `count`.",
+        last_step
+    )
+    .inline(Inline::Field),
+    primitive!(
+        "(evol:call context name argument ...)",
+        "`@name (…)`: calls the context's member, or a function.",
+        call
+    ),
+    primitive!(
+        "(evol:call-member owner name argument ...)",
+        "Calls the last step of a path.",
+        call_member
+    ),
+    primitive!(
+        "(evol:call-value value argument ...)",
+        "Calls a function. Any other value stands for itself, with a warning.",
+        call_value
+    ),
+    primitive!(
+        "(evol:call-fresh context activation argument ...)",
+        "`@fresh (…)`: a fresh name, unless the context or the host has its own `fresh`.",
+        call_fresh
+    ),
+    primitive!("(evol:cursor item index key)", "The cursor of one turn of `#across`.", cursor),
+    primitive!(
+        "(evol:extend context name-or-value ...)",
+        "The context with more members, given as names and values in turn.",
+        extend
+    ),
 ];

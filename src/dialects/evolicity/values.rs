@@ -2,12 +2,15 @@
 
 use super::paths::{is_object, suggestion};
 use crate::error::ErrorKind;
-use crate::runtime::{Fault, Inline, Opaque, Primitive, Result, Value, Vm};
+use crate::runtime::{
+    Fault, Inline, Opaque, Primitive, Result, Str, Text, Value, Vector, Vm, primitive,
+};
 use crate::source::Span;
 use num_bigint::BigInt;
 use num_traits::FromPrimitive;
 use std::cell::RefCell;
 use std::cmp::Ordering;
+use std::rc::Rc;
 
 /// A value's type in Evolicity's words, with its article.
 pub(super) fn kind(value: &Value) -> &'static str {
@@ -23,10 +26,10 @@ pub(super) fn kind(value: &Value) -> &'static str {
     }
 }
 
-fn insert(vm: &mut Vm, a: &[Value]) -> Result<Value> {
-    let path = a[1].text()?;
-    let text = match &a[0] {
-        Value::Str(text) => return vm.insert_string(text, &Span::NONE).map(|()| Value::Void),
+/// `hint` names a loop variable that is like the path's first name.
+fn insert(vm: &mut Vm, value: &Value, path: Text, hint: Option<Text>) -> Result<()> {
+    let text = match value {
+        Value::Str(text) => return vm.insert_string(text, &Span::NONE),
         Value::True => "True".to_owned(),
         Value::False => "False".to_owned(),
         Value::Int(number) => number.to_string(),
@@ -40,20 +43,19 @@ fn insert(vm: &mut Vm, a: &[Value]) -> Result<Value> {
         }
         Value::Undefined => {
             let nearest = suggestion(vm, &path);
-            let of_loops = || a.get(2)?.text().ok().map(|hint| hint.to_owned());
             vm.warn(&Span::NONE, || {
-                Fault::runtime(format!("`${path}` is undefined"))
-                    .maybe_hint(of_loops().or_else(nearest))
+                let hint = hint.as_deref().map(str::to_owned).or_else(nearest);
+                Fault::runtime(format!("`${path}` is undefined")).maybe_hint(hint)
             })?;
             format!("(${path} undefined)")
         }
         other => {
             let message = format!("`${path}` is {}, which cannot be printed", kind(other));
-            return Err(Fault::new(ErrorKind::Type, message)
-                .hint("print its parts, or loop over it with `#foreach`"));
+            let hint = "print its parts, or loop over it with `#foreach`";
+            return Err(Fault::new(ErrorKind::Type, message).hint(hint));
         }
     };
-    vm.insert_text(&text, &Span::NONE).map(|()| Value::Void)
+    vm.insert_text(&text, &Span::NONE)
 }
 
 fn exact(value: &Value) -> Option<BigInt> {
@@ -69,22 +71,21 @@ fn compare(left: &Value, right: &Value) -> Option<Ordering> {
         (Value::Str(left), Value::Str(right)) => Some(left.text().cmp(&right.text())),
         (Value::Int(left), Value::Int(right)) => Some(left.cmp(right)),
         (Value::Float(left), Value::Float(right)) => left.get().partial_cmp(&right.get()),
-        // Large integers that differ may be the same double.
-        _ => Some(
-            left.as_f64()?
-                .partial_cmp(&right.as_f64()?)?
-                .then_with(|| exact(left).cmp(&exact(right))),
-        ),
+        _ => {
+            // Large integers that differ may be the same double.
+            let roughly = left.as_f64()?.partial_cmp(&right.as_f64()?)?;
+            Some(roughly.then_with(|| exact(left).cmp(&exact(right))))
+        }
     }
 }
 
-fn is_ordered(a: &[Value], accept: fn(Ordering) -> bool) -> Result<Value> {
-    Ok(compare(&a[0], &a[1]).is_some_and(accept).into())
+fn are_ordered(left: &Value, right: &Value, accept: fn(Ordering) -> bool) -> Result<Value> {
+    Ok(compare(left, right).is_some_and(accept).into())
 }
 
-fn are_equal(a: &[Value]) -> bool {
-    matches!(a, [Value::True, Value::True] | [Value::False, Value::False])
-        || compare(&a[0], &a[1]).is_some_and(Ordering::is_eq)
+fn are_equal(left: &Value, right: &Value) -> bool {
+    matches!((left, right), (Value::True, Value::True) | (Value::False, Value::False))
+        || compare(left, right).is_some_and(Ordering::is_eq)
 }
 
 /// The values of a host's object. Each getter runs when its turn comes.
@@ -103,29 +104,30 @@ impl Opaque for Members {
     }
 
     fn next(&self, _: &mut Vm) -> Result<Option<Value>> {
-        let Some((name, object)) = self.names.borrow_mut().next().zip(self.object.as_host_object())
-        else {
+        let name = self.names.borrow_mut().next();
+        let (Some(name), Some(object)) = (name, self.object.as_host_object()) else {
             return Ok(None);
         };
         Ok(Some(object.member(&name)?.unwrap_or(Value::Undefined)))
     }
 }
 
-fn items(vm: &mut Vm, a: &[Value]) -> Result<Value> {
+fn characters(vm: &mut Vm, text: &Str) -> Result<Value> {
     const BYTES_PER_STRING: usize = 100;
-    Ok(match &a[0] {
-        Value::Vector(_) | Value::Pair(_) => a[0].clone(),
+    vm.reserve(text.count() * BYTES_PER_STRING)?;
+    vm.spend(text.count())?;
+    let as_string = |character: char| (&*character.encode_utf8(&mut [0; 4])).into();
+    Ok(Value::new_vector(text.text().chars().map(as_string).collect()))
+}
+
+fn items(vm: &mut Vm, sequence: &Value) -> Result<Value> {
+    Ok(match sequence {
+        Value::Vector(_) | Value::Pair(_) => sequence.clone(),
         Value::Map(map) => {
             vm.spend(map.len())?;
             Value::new_vector(map.entries().map(|(_, value)| value).collect())
         }
-        Value::Str(text) => {
-            vm.reserve(text.count() * BYTES_PER_STRING)?;
-            vm.spend(text.count())?;
-            Value::new_vector(
-                text.text().chars().map(|one| (&*one.encode_utf8(&mut [0; 4])).into()).collect(),
-            )
-        }
+        Value::Str(text) => characters(vm, text)?,
         object if is_object(object) => Value::object(Members {
             object: object.clone(),
             names: object.member_names().into_iter().into(),
@@ -141,25 +143,57 @@ fn items(vm: &mut Vm, a: &[Value]) -> Result<Value> {
     })
 }
 
+fn key(keys: &Rc<Vector>, position: usize) -> Result<Value> {
+    Ok(keys.get(position).unwrap_or(Value::Undefined))
+}
+
 pub(super) static PRIMITIVES: &[Primitive] = &[
-    Primitive::new("(evol:insert value path [hint])", "", insert).inline(Inline::Insert),
-    Primitive::new("(evol:true? value)", "", |_, a| Ok(matches!(a[0], Value::True).into()))
-        .inline(Inline::Truth),
-    Primitive::new("(evol:= left right)", "", |_, a| Ok(are_equal(a).into())).inline(Inline::Equal),
-    Primitive::new("(evol:/= left right)", "", |_, a| Ok((!are_equal(a)).into()))
-        .inline(Inline::NotEqual),
-    Primitive::new("(evol:< left right)", "", |_, a| is_ordered(a, Ordering::is_lt))
-        .inline(Inline::Less),
-    Primitive::new("(evol:<= left right)", "", |_, a| is_ordered(a, Ordering::is_le))
-        .inline(Inline::LessOrEqual),
-    Primitive::new("(evol:> left right)", "", |_, a| is_ordered(a, Ordering::is_gt))
-        .inline(Inline::Greater),
-    Primitive::new("(evol:>= left right)", "", |_, a| is_ordered(a, Ordering::is_ge))
-        .inline(Inline::GreaterOrEqual),
-    Primitive::new("(evol:items sequence)", "", items),
-    Primitive::new("(evol:keys sequence)", "", |_, a| Ok(a[0].keys())),
-    Primitive::new("(evol:key keys position)", "", |_, a| {
-        Ok(a[0].vector()?.get(a[1].index()?).unwrap_or(Value::Undefined))
+    primitive!(
+        "(evol:insert value path [hint])",
+        "Writes a value to the output. The path and the hint are for warnings.",
+        insert
+    )
+    .inline(Inline::Insert),
+    primitive!("(evol:true? value)", "Whether the value is the boolean true.", |_, value| {
+        Ok(matches!(value, Value::True).into())
     })
-    .inline(Inline::Index),
+    .inline(Inline::Truth),
+    primitive!(
+        "(evol:= left right)",
+        "Whether two strings, numbers or booleans are equal.",
+        |_, left, right| Ok(are_equal(left, right).into())
+    )
+    .inline(Inline::Equal),
+    primitive!("(evol:/= left right)", "The opposite of `evol:=`.", |_, left, right| {
+        Ok((!are_equal(left, right)).into())
+    })
+    .inline(Inline::NotEqual),
+    primitive!("(evol:< left right)", "`<` of two strings or numbers.", |_, left, right| {
+        are_ordered(left, right, Ordering::is_lt)
+    })
+    .inline(Inline::Less),
+    primitive!("(evol:<= left right)", "`<=` of two strings or numbers.", |_, left, right| {
+        are_ordered(left, right, Ordering::is_le)
+    })
+    .inline(Inline::LessOrEqual),
+    primitive!("(evol:> left right)", "`>` of two strings or numbers.", |_, left, right| {
+        are_ordered(left, right, Ordering::is_gt)
+    })
+    .inline(Inline::Greater),
+    primitive!("(evol:>= left right)", "`>=` of two strings or numbers.", |_, left, right| {
+        are_ordered(left, right, Ordering::is_ge)
+    })
+    .inline(Inline::GreaterOrEqual),
+    primitive!(
+        "(evol:items sequence)",
+        "What a loop goes over: a list's items, an object's values or a string's characters.",
+        items
+    ),
+    primitive!(
+        "(evol:keys sequence)",
+        "The keys of an object. Other values have none.",
+        |_, sequence| Ok(sequence.keys())
+    ),
+    primitive!("(evol:key keys position)", "The key at a position, or undefined.", key)
+        .inline(Inline::Index),
 ];

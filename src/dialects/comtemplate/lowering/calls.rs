@@ -2,8 +2,9 @@
 
 use super::super::imports::{Among, DefinitionId};
 use super::super::syntax::{Argument, NodeId};
-use super::expressions::deliver;
-use super::{Lowering, Mode, Procedure, distinct, form, library, sym};
+use super::definitions::distinct;
+use super::expressions::{deliver, with_hint};
+use super::{Lowering, Mode, Procedure, form, library, sym, with_rest};
 use crate::error::did_you_mean;
 use crate::runtime::{Result, Value};
 use crate::source::Span;
@@ -17,21 +18,17 @@ pub(super) struct Bound {
 }
 
 pub(super) fn after(warning: Option<Value>, call: Value) -> Value {
-    warning.into_iter().fold(call, |call, warning| form("begin", [warning, call]))
+    match warning {
+        Some(warning) => form("begin", [warning, call]),
+        None => call,
+    }
 }
 
 impl<'a> Lowering<'a> {
-    pub(super) fn dropped(
-        &self,
-        argument: &Argument,
-        message: String,
-        hint: Option<String>,
-    ) -> Value {
-        Value::form(
-            "ctp:warn",
-            [message].into_iter().chain(hint).map(Value::from),
-            &self.node(argument.value).span,
-        )
+    /// The form that warns of an argument which nothing takes.
+    pub(super) fn dropped(&self, argument: &Argument, reason: &str, hint: Option<String>) -> Value {
+        let message = format!("this argument is dropped: {reason}");
+        with_hint("ctp:warn", message, hint, &self.node(argument.value).span)
     }
 
     pub(super) fn bind_arguments(
@@ -43,28 +40,32 @@ impl<'a> Lowering<'a> {
         let positions: FxHashMap<&str, usize> = parameters.iter().copied().zip(0..).collect();
         let mut bound = Bound { arguments: vec![None; parameters.len()], warning: None };
         for (position, argument) in arguments.iter().enumerate() {
-            let position = argument
-                .name
-                .as_deref()
-                .map_or(Some(position), |name| positions.get(name).copied());
-            let slot = position.and_then(|position| bound.arguments.get_mut(position));
-            let (problem, hint) = match (slot, &argument.name) {
-                (Some(slot @ None), _) => {
-                    *slot = Some(argument.value);
-                    continue;
-                }
-                _ if bound.warning.is_some() => continue,
-                (_, None) => (format!("`{callee}` has no parameter left for it"), None),
-                (Some(_), Some(name)) => (format!("`{name}` has an argument already"), None),
-                (None, Some(name)) => (
-                    format!("`{callee}` has no parameter `{name}`"),
-                    did_you_mean(name, parameters),
-                ),
+            let position = match &argument.name {
+                Some(name) => positions.get(name.as_str()).copied(),
+                None => Some(position),
             };
-            bound.warning =
-                Some(self.dropped(argument, format!("this argument is dropped: {problem}"), hint));
+            match position.and_then(|position| bound.arguments.get_mut(position)) {
+                Some(slot @ None) => *slot = Some(argument.value),
+                _ if bound.warning.is_some() => {}
+                _ => bound.warning = Some(self.unbound_argument(callee, parameters, argument)),
+            }
         }
         bound
+    }
+
+    fn unbound_argument(&self, callee: &str, parameters: &[&str], argument: &Argument) -> Value {
+        match argument.name.as_deref() {
+            None => {
+                self.dropped(argument, &format!("`{callee}` has no parameter left for it"), None)
+            }
+            Some(name) if parameters.contains(&name) => {
+                self.dropped(argument, &format!("`{name}` has an argument already"), None)
+            }
+            Some(name) => {
+                let reason = format!("`{callee}` has no parameter `{name}`");
+                self.dropped(argument, &reason, did_you_mean(name, parameters))
+            }
+        }
     }
 
     pub(super) fn invoke(
@@ -74,14 +75,10 @@ impl<'a> Lowering<'a> {
         mode: Mode,
         span: &Span,
     ) -> Value {
-        let operands = [self.scope(), Value::form("ctp:deeper", [sym("depth")], span)]
-            .into_iter()
-            .chain(arguments);
-        Value::cons_at(
-            self.request(Procedure::Definition(id, mode)),
-            Value::list(operands),
-            span.clone(),
-        )
+        let mut operands = vec![self.scope(), Value::form("ctp:deeper", [sym("depth")], span)];
+        operands.extend(arguments);
+        let callee = self.request(Procedure::Definition(id, mode));
+        Value::cons_at(callee, Value::list(operands), span.clone())
     }
 
     pub(super) fn call(
@@ -97,40 +94,38 @@ impl<'a> Lowering<'a> {
         let Some(id) = self.find(name, Among::All)? else {
             return Ok(deliver(self.function_call(name, arguments, span)?, mode, span));
         };
-        let parameters: Vec<&str> = distinct(self.program.definition(id))
-            .iter()
-            .map(|parameter| parameter.name.as_str())
-            .collect();
-        self.vm.spend(parameters.len())?;
-        let bound = self.bind_arguments(name, &parameters, arguments);
-        let values = bound
-            .arguments
-            .iter()
-            .map(|argument| argument.map_or(Ok(Value::Undefined), |id| self.argument(id)));
-        let values = values.collect::<Result<_>>()?;
+
+        let parameters = distinct(self.program.definition(id));
+        let names: Vec<&str> = parameters.iter().map(|parameter| parameter.name.as_str()).collect();
+        self.vm.spend(names.len())?;
+        let bound = self.bind_arguments(name, &names, arguments);
+
+        let mut values = Vec::new();
+        for argument in bound.arguments {
+            values.push(match argument {
+                Some(id) => self.argument(id)?,
+                None => Value::Undefined,
+            });
+        }
         Ok(after(bound.warning, self.invoke(id, values, mode, span)))
     }
 
     /// A call of the host's or a loaded function, which may turn out not to exist.
     fn function_call(&mut self, name: &str, arguments: &[Argument], span: &Span) -> Result<Value> {
-        let (positional, named) =
-            arguments.split_at(arguments.partition_point(|argument| argument.name.is_none()));
+        let first_named = arguments.partition_point(|argument| argument.name.is_none());
+        let (positional, named) = arguments.split_at(first_named);
         let values = self.give_all(positional.iter().map(|argument| argument.value))?;
         let warning = named.first().map(|argument| {
-            self.dropped(
-                argument,
-                format!(
-                    "this argument is dropped: `{name}` is no definition, so it takes none by name"
-                ),
-                None,
-            )
+            let reason = format!("`{name}` is no definition, so it takes none by name");
+            self.dropped(argument, &reason, None)
         });
+
         let call = if name == "fresh" {
             self.current.mentions_fresh = true;
-            Value::form("ctp:fresh", [sym("activation")].into_iter().chain(values), span)
+            with_rest("ctp:fresh", [sym("activation")], values, span)
         } else {
             let nearest = self.suggest(name, &library::NAMES).map_or(Value::False, Value::from);
-            Value::form("ctp:call", [name.into(), nearest].into_iter().chain(values), span)
+            with_rest("ctp:call", [name.into(), nearest], values, span)
         };
         Ok(after(warning, call))
     }

@@ -2,8 +2,8 @@
 
 use super::super::imports::Among;
 use super::super::runtime::plain_number;
-use super::super::syntax::{Kind, Node, NodeId, Part};
-use super::{Lowering, Mode, form, parameter_variable, sym};
+use super::super::syntax::{Entry, Kind, Node, NodeId, Part};
+use super::{Lowering, Mode, form, parameter_variable, sym, with_rest};
 use crate::error::did_you_mean;
 use crate::runtime::stack::descend;
 use crate::runtime::{Result, Value};
@@ -27,7 +27,15 @@ fn known(value: Value, name: &str, span: &Span) -> Value {
 }
 
 pub(super) fn unresolved(message: String, hint: Option<String>, span: &Span) -> Value {
-    Value::form("ctp:unresolved", [message].into_iter().chain(hint).map(Value::from), span)
+    with_hint("ctp:unresolved", message, hint, span)
+}
+
+/// `(head message [hint])`
+pub(super) fn with_hint(head: &str, message: String, hint: Option<String>, span: &Span) -> Value {
+    match hint {
+        Some(hint) => Value::form(head, [message.into(), hint.into()], span),
+        None => Value::form(head, [message.into()], span),
+    }
 }
 
 impl<'a> Lowering<'a> {
@@ -61,22 +69,17 @@ impl<'a> Lowering<'a> {
                 Value::form("ctp:list", self.give_all(items.iter().copied())?, span)
             }
             Kind::Map(entries) => {
-                let values = self.give_all(entries.iter().map(|entry| entry.1))?;
-                Value::form(
-                    "ctp:map",
-                    entries
-                        .iter()
-                        .zip(values)
-                        .flat_map(|(entry, value)| [entry.0.as_str().into(), value]),
-                    span,
-                )
+                let mut operands = Vec::new();
+                for Entry { key, value } in entries {
+                    operands.extend([key.as_str().into(), self.give(*value)?]);
+                }
+                Value::form("ctp:map", operands, span)
             }
             Kind::Attribute { base, name, arguments } => {
                 let head = if arguments.is_empty() { "ctp:attribute" } else { "ctp:function" };
-                let operands = [self.give(*base)?, name.as_str().into()]
-                    .into_iter()
-                    .chain(self.give_all(arguments.iter().copied())?);
-                known(Value::form(head, operands, span), name, span)
+                let owner = self.give(*base)?;
+                let arguments = self.give_all(arguments.iter().copied())?;
+                known(with_rest(head, [owner, name.as_str().into()], arguments, span), name, span)
             }
             Kind::Computed { base, name } => {
                 Value::form("ctp:computed", self.give_all([*base, *name])?, span)
@@ -96,30 +99,10 @@ impl<'a> Lowering<'a> {
         if let ([Part::Insertion(id, span)], Mode::Give) = (parts, mode) {
             return Ok(Value::form("ctp:as-text", [self.give(*id)?], span));
         }
+
         let mut forms = Vec::new();
         for part in parts {
-            forms.push(match (part, mode) {
-                (Part::Literal(text, span), Mode::Write) => {
-                    Value::form("write-text", [text.as_str().into()], span)
-                }
-                (Part::Literal(text, span), Mode::Give) => {
-                    Value::form("ctp:literal", [text.as_str().into()], span)
-                }
-                (Part::Insertion(id, span), Mode::Give) => {
-                    Value::form("ctp:inserted", [self.give(*id)?], span)
-                }
-                (Part::Insertion(id, span), Mode::Write) => {
-                    let written = self.lower(*id, mode)?;
-                    let is_one_value = written
-                        .as_pair()
-                        .is_some_and(|form| form.car().is_symbol_named("ctp:insert"));
-                    if is_one_value {
-                        written
-                    } else {
-                        Value::form("ctp:hanging", [sym("indents?"), written], span)
-                    }
-                }
-            });
+            forms.push(self.part(part, mode)?);
         }
         Ok(match mode {
             Mode::Give => Value::form("ctp:text", forms, span),
@@ -128,16 +111,37 @@ impl<'a> Lowering<'a> {
         })
     }
 
+    fn part(&mut self, part: &Part, mode: Mode) -> Result<Value> {
+        Ok(match (part, mode) {
+            (Part::Literal(text, span), Mode::Write) => {
+                Value::form("write-text", [text.as_str().into()], span)
+            }
+            (Part::Literal(text, span), Mode::Give) => {
+                Value::form("ctp:literal", [text.as_str().into()], span)
+            }
+            (Part::Insertion(id, span), Mode::Give) => {
+                Value::form("ctp:inserted", [self.give(*id)?], span)
+            }
+            (Part::Insertion(id, span), Mode::Write) => {
+                let written = self.lower(*id, mode)?;
+                let is_one_value =
+                    written.as_pair().is_some_and(|form| form.car().is_symbol_named("ctp:insert"));
+                if is_one_value {
+                    written
+                } else {
+                    Value::form("ctp:hanging", [sym("indents?"), written], span)
+                }
+            }
+        })
+    }
+
     pub(super) fn suggest(&mut self, name: &str, others: &[&'a str]) -> Option<String> {
-        self.suggestions_left = self.suggestions_left.checked_sub(1)?;
-        did_you_mean(
-            name,
-            self.program
-                .names(self.current.file)
-                .iter()
-                .chain(others)
-                .chain(&self.current.parameters),
-        )
+        if self.suggestions_left == 0 {
+            return None;
+        }
+        self.suggestions_left -= 1;
+        let definitions = self.program.names(self.current.file);
+        did_you_mean(name, definitions.iter().chain(others).chain(&self.current.parameters))
     }
 
     /// A name that is no parameter.
@@ -145,30 +149,27 @@ impl<'a> Lowering<'a> {
         if let Some(id) = self.find(name, Among::Values)? {
             return Ok(self.invoke(id, Vec::new(), mode, span));
         }
+
         let hint = if self.find(name, Among::All)?.is_some() {
             format!("call it: `{name}()`")
-        } else if self.current.variables.get(name).is_some_and(|bound| !bound.is_empty()) {
+        } else if self.enclosing(name).is_some() {
             format!("did you mean `@{name}`?")
         } else {
             self.suggest(name, &[]).unwrap_or_else(|| {
                 format!("for a key of the data or a caller's variable, write `@{name}`")
             })
         };
-        Ok(deliver(
-            unresolved(format!("`{name}` is neither a parameter nor a value"), Some(hint), span),
-            mode,
-            span,
-        ))
+        let message = format!("`{name}` is neither a parameter nor a value");
+        Ok(deliver(unresolved(message, Some(hint), span), mode, span))
     }
 
+    /// A parameter without an argument means the value of that name, if there is one.
     fn parameter(&mut self, name: &str, span: &Span) -> Result<Value> {
-        let if_unbound =
-            self.find(name, Among::Values)?.map(|id| self.invoke(id, Vec::new(), Mode::Give, span));
-        Ok(Value::form(
-            "ctp:read",
-            [parameter_variable(name), name.into(), self.scope()].into_iter().chain(if_unbound),
-            span,
-        ))
+        let mut operands = vec![parameter_variable(name), name.into(), self.scope()];
+        if let Some(id) = self.find(name, Among::Values)? {
+            operands.push(self.invoke(id, Vec::new(), Mode::Give, span));
+        }
+        Ok(Value::form("ctp:read", operands, span))
     }
 
     /// What the innermost `for` or `if` that binds `@name` binds it to, if any does.
@@ -189,12 +190,13 @@ impl<'a> Lowering<'a> {
             }
             _ => {}
         }
+
         self.sought.insert(name);
         let operands = [self.scope(), name.into()];
-        Ok(match self.dynamic.contains(name) {
-            true => Value::form("ctp:context", operands, span),
-            false => known(Value::form("ctp:data", operands, span), &spelled, span),
-        })
+        if self.dynamic.contains(name) {
+            return Ok(Value::form("ctp:context", operands, span));
+        }
+        Ok(known(Value::form("ctp:data", operands, span), &spelled, span))
     }
 
     pub(super) fn is_constant(&self, id: NodeId) -> bool {
@@ -205,7 +207,7 @@ impl<'a> Lowering<'a> {
         }
     }
 
-    /// For a variable and its attributes: a form that gives their value if no code need run for that.
+    /// For a variable and its attributes: a form that gives their value, if no code need run.
     fn peek(&self, mut id: NodeId) -> Option<Value> {
         let mut names = Vec::new();
         let start = loop {
@@ -221,11 +223,8 @@ impl<'a> Lowering<'a> {
                 _ => return None,
             }
         };
-        Some(
-            names
-                .into_iter()
-                .rfold(start, |base, name| form("ctp:peek", [base, name.as_str().into()])),
-        )
+        let step = |base, name: &String| form("ctp:peek", [base, name.as_str().into()]);
+        Some(names.into_iter().rfold(start, step))
     }
 
     /// An argument is lazy, unless nothing could tell the difference.

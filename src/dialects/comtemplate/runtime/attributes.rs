@@ -4,13 +4,12 @@ use super::collections::{List, is_map, member, member_names, to_map};
 use super::flat::Flat;
 use super::functions::{call_method, call_on};
 use super::indent::indent;
-use super::text::{Printer, Text, printed};
+use super::text::{Printer, Text, is_textual, origin, printed};
 use super::unresolved::{
     Attempt, Stop, carry, is_resolved, kind, null, require, unresolved, wrong_type,
 };
 use crate::error::{ErrorKind, did_you_mean};
-use crate::runtime::{Fault, Inline, Map, Primitive, Result, Str, Value, Vm};
-use crate::source::Span;
+use crate::runtime::{Fault, Inline, Map, Primitive, Result, Str, Value, Vm, primitive};
 
 const OF_LISTS: [&str; 8] =
     ["size", "first", "last", "rest", "trunc", "item", "strip", "separated"];
@@ -20,59 +19,60 @@ const OF_ALL: [&str; 5] = ["equals", "empty", "trim", "compress", "indent"];
 fn first_argument<'a>(vm: &Vm, name: &str, arguments: &'a [Value]) -> Attempt<&'a Value> {
     arguments.first().ok_or_else(|| {
         Stop::Unresolved(unresolved(vm, &name.into(), &Value::Nil, |_, name, _| {
-            Fault::new(ErrorKind::Type, format!("`{name}` needs an argument"))
+            Fault::new(ErrorKind::Type, format!("`{name}` needs an argument")).naming(name)
         }))
     })
 }
 
-/// The attributes of a list that take no time: `Some(None)` where it is too short to have one.
-fn end_of_list(list: &List, name: &str) -> Option<Option<Value>> {
-    Some(match name {
+/// The attributes of a list that take no time. `None` too where it is too short to have one.
+fn quick_attribute(list: &List, name: &str) -> Option<Value> {
+    match name {
         "size" => Some(list.len().into()),
         "first" => list.get(0),
-        "last" => list.len().checked_sub(1).and_then(|last| list.get(last)),
+        "last" => list.get(list.len().checked_sub(1)?),
         "rest" => list.without(1, 0),
         "trunc" => list.without(0, 1),
-        _ => return None,
+        _ => None,
+    }
+}
+
+fn too_short(vm: &Vm, list: &List, wanted: &str) -> Value {
+    unresolved(vm, &wanted.into(), &list.len().into(), |_, wanted, size| {
+        Fault::runtime(format!("a list of size {size:?} has no `{wanted}`"))
     })
 }
 
+fn item(vm: &Vm, list: &List, index: &Value) -> Value {
+    let &Value::Int(index) = index else { return wrong_type(vm, "`item` needs an integer", index) };
+    let item = usize::try_from(index).ok().and_then(|index| list.get(index));
+    item.unwrap_or_else(|| too_short(vm, list, &format!("item({index})")))
+}
+
+fn separated(vm: &mut Vm, list: &List, separator: &Value) -> Attempt<Value> {
+    require(vm, separator)?;
+    let span = origin(vm);
+    let mut flat = Flat::default();
+    for (at, item) in list.items().enumerate() {
+        if at > 0 {
+            flat.print(vm, separator, &span)?;
+        }
+        flat.print(vm, &item, &span)?;
+    }
+    Ok(flat.into_text())
+}
+
 fn of_list(vm: &mut Vm, list: &List, name: &str, arguments: &[Value]) -> Attempt<Option<Value>> {
-    let too_short = |vm: &Vm, wanted: &str| {
-        unresolved(vm, &wanted.into(), &list.len().into(), |_, wanted, size| {
-            Fault::runtime(format!("a list of size {size:?} has no `{wanted}`"))
-        })
-    };
     Ok(Some(match name {
-        "item" => match first_argument(vm, name, arguments)? {
-            &Value::Int(index) => {
-                let item = usize::try_from(index).ok().and_then(|index| list.get(index));
-                item.unwrap_or_else(|| too_short(vm, &format!("item({index})")))
-            }
-            other => wrong_type(vm, "`item` needs an integer", other),
-        },
+        "item" => item(vm, list, first_argument(vm, name, arguments)?),
         "strip" => {
             vm.spend(list.len())?;
             Value::new_vector(list.items().filter(is_resolved).collect())
         }
-        "separated" => {
-            let (separator, mut flat) = (first_argument(vm, name, arguments)?, Flat::default());
-            require(vm, separator)?;
-            let span = if vm.out.origins.is_some() { vm.current_span() } else { Span::NONE };
-            for (at, item) in list.items().enumerate() {
-                (at > 0)
-                    .then_some(separator)
-                    .into_iter()
-                    .chain([&item])
-                    .try_for_each(|value| flat.print(vm, value, &span))?;
-            }
-            flat.into_text()
+        "separated" => separated(vm, list, first_argument(vm, name, arguments)?)?,
+        "size" | "first" | "last" | "rest" | "trunc" => {
+            quick_attribute(list, name).unwrap_or_else(|| too_short(vm, list, name))
         }
-        _ => {
-            return Ok(
-                end_of_list(list, name).map(|found| found.unwrap_or_else(|| too_short(vm, name)))
-            );
-        }
+        _ => return Ok(None),
     }))
 }
 
@@ -93,7 +93,7 @@ fn size_of_map(owner: &Value) -> usize {
 }
 
 fn tidy(vm: &mut Vm, value: &Value, compresses: bool) -> Attempt<Value> {
-    if value.as_str().is_none() && value.downcast::<Text>().is_none() {
+    if !is_textual(value) {
         return Ok(value.clone());
     }
     let mut flat = Flat::of(vm, value)?;
@@ -130,7 +130,10 @@ fn built_in(vm: &mut Vm, value: &Value, name: &str, arguments: &[Value]) -> Atte
         }
         "empty" => is_empty(vm, value)?.into(),
         "trim" | "compress" => tidy(vm, value, name == "compress")?,
-        "indent" => value.downcast().map_or_else(|| Ok(value.clone()), |text| indent(vm, text))?,
+        "indent" => match value.downcast::<Text>() {
+            Some(text) => indent(vm, text)?,
+            None => value.clone(),
+        },
         "not" if matches!(value, Value::True | Value::False) => (!value.is_true()).into(),
         _ if is_map(value) => return Ok(of_map(vm, value, name)?),
         _ => return List::of(value).map_or(Ok(None), |list| of_list(vm, &list, name, arguments)),
@@ -144,36 +147,49 @@ fn no_attribute(_: &Vm, name: &str, owner: &Value) -> Fault {
         None => &[],
     };
     let keys = member_names(owner);
-    let nearest = did_you_mean(
-        name,
-        keys.iter().map(String::as_str).chain(own.iter().copied()).chain(OF_ALL),
-    );
-    Fault::new(ErrorKind::Unbound, format!("{} has no attribute `{name}`", kind(owner)))
-        .maybe_hint(nearest)
+    let known = keys.iter().map(String::as_str).chain(own.iter().copied()).chain(OF_ALL);
+    let message = format!("{} has no attribute `{name}`", kind(owner));
+    Fault::new(ErrorKind::Unbound, message).maybe_hint(did_you_mean(name, known))
+}
+
+/// An object's member or method. With arguments the method comes first.
+fn own(vm: &mut Vm, owner: &Value, name: &Value, arguments: &[Value]) -> Attempt<Option<Value>> {
+    if arguments.is_empty() {
+        match member(owner, name)? {
+            None => call_method(vm, owner, &name.text()?, arguments),
+            found => Ok(found),
+        }
+    } else {
+        match call_method(vm, owner, &name.text()?, arguments)? {
+            None => Ok(member(owner, name)?),
+            result => Ok(result),
+        }
+    }
 }
 
 /// It may give null, which the caller makes unresolved.
 fn attribute(vm: &mut Vm, owner: &Value, name: &Value, arguments: &[Value]) -> Attempt<Value> {
     require(vm, owner)?;
-    let text = name.text()?;
-    if !arguments.is_empty()
-        && let Some(result) = call_method(vm, owner, &text, arguments)?
-    {
-        return Ok(result);
+    if let Some(found) = own(vm, owner, name, arguments)? {
+        return Ok(found);
     }
-    if let Some(own) = member(owner, name)? {
-        return Ok(own);
+    if let Some(found) = built_in(vm, owner, &name.text()?, arguments)? {
+        return Ok(found);
     }
-    if arguments.is_empty()
-        && let Some(result) = call_method(vm, owner, &text, arguments)?
-    {
-        return Ok(result);
+    let result = call_on(vm, owner, name, arguments)?;
+    Ok(result.unwrap_or_else(|| unresolved(vm, name, owner, no_attribute)))
+}
+
+fn function(vm: &mut Vm, owner: &Value, name: &Value, arguments: &[Value]) -> Result<Value> {
+    match (owner, arguments) {
+        // The commonest call of all, since it is the language's only comparison.
+        (Value::Int(_), [other @ Value::Int(_)]) | (Value::Str(_), [other @ Value::Str(_)])
+            if &*name.text()? == "equals" =>
+        {
+            Ok(owner.equal(other).into())
+        }
+        _ => carry(attribute(vm, owner, name, arguments)),
     }
-    let found = match built_in(vm, owner, &text, arguments)? {
-        None => call_on(vm, owner, name, arguments)?,
-        found => found,
-    };
-    Ok(found.unwrap_or_else(|| unresolved(vm, name, owner, no_attribute)))
 }
 
 fn computed(vm: &mut Vm, owner: &Value, name: &Value) -> Attempt<Value> {
@@ -183,31 +199,27 @@ fn computed(vm: &mut Vm, owner: &Value, name: &Value) -> Attempt<Value> {
     Ok(if matches!(value, Value::Null) { null(vm, &name) } else { value })
 }
 
-/// An attribute that costs nothing and cannot fail, or else `Undefined`.
-fn peek(_: &mut Vm, a: &[Value]) -> Result<Value> {
-    let name = a[1].text()?;
-    let found = match List::of(&a[0]) {
-        Some(list) => end_of_list(&list, &name).flatten(),
-        None => a[0].as_map().and_then(|map| map.get(&a[1])),
+fn peek(owner: &Value, name: &Value) -> Result<Value> {
+    let found = match List::of(owner) {
+        Some(list) => quick_attribute(&list, &name.text()?),
+        None => owner.as_map().and_then(|map| map.get(name)),
     };
     Ok(found.unwrap_or(Value::Undefined))
 }
 
 pub(super) static PRIMITIVES: &[Primitive] = &[
-    Primitive::new("(ctp:attribute owner name)", "", |vm, a| {
-        carry(attribute(vm, &a[0], &a[1], &[]))
+    primitive!("(ctp:attribute owner name)", "`owner.name`", |vm, owner, name| {
+        carry(attribute(vm, owner, name, &[]))
     })
     .inline(Inline::Field),
-    Primitive::new("(ctp:function owner name argument ...)", "", |vm, a| match a {
-        // The commonest call of all, since it is the language's only comparison.
-        [owner @ Value::Int(_), name, other @ Value::Int(_)]
-        | [owner @ Value::Str(_), name, other @ Value::Str(_)]
-            if &*name.text()? == "equals" =>
-        {
-            Ok(owner.equal(other).into())
-        }
-        _ => carry(attribute(vm, &a[0], &a[1], &a[2..])),
+    primitive!("(ctp:function owner name argument ...)", "`owner.name(arguments)`", function),
+    primitive!("(ctp:computed owner name)", "`owner.(name)`", |vm, owner, name| {
+        carry(computed(vm, owner, name))
     }),
-    Primitive::new("(ctp:computed owner name)", "", |vm, a| carry(computed(vm, &a[0], &a[1]))),
-    Primitive::new("(ctp:peek owner name)", "", peek).inline(Inline::Field),
+    primitive!(
+        "(ctp:peek owner name)",
+        "An attribute that costs nothing and cannot fail, or else `#!undefined`.",
+        peek
+    )
+    .inline(Inline::Field),
 ];

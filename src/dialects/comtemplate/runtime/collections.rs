@@ -3,14 +3,15 @@
 use super::effects;
 use super::unresolved::{Stop, Unresolved, insist, is_resolved, kind, unresolved, wrong_type};
 use crate::error::ErrorKind;
-use crate::runtime::{Fault, Map, Opaque, Primitive, Result, Value, Vm};
+use crate::runtime::{Fault, Map, Opaque, Primitive, Result, Value, Vm, primitive};
 use std::ops::Range;
 use std::rc::Rc;
 
 const TYPE: &str = "_type";
 const SUPERTYPES: &str = "_supertypes";
 
-/// A stretch of a vector. As a value it lets `rest` share its items, so that recursion stays linear.
+/// A stretch of a vector. As a value it lets `rest` share its items, so that recursion stays
+/// linear.
 #[derive(Clone)]
 pub(super) struct List {
     vector: Value,
@@ -50,15 +51,19 @@ impl List {
 
     /// The list without some items at its start and at its end, if it has that many.
     pub fn without(&self, first: usize, last: usize) -> Option<Value> {
-        let range = || self.range.start + first..self.range.end - last;
-        (first + last <= self.len())
-            .then(|| Value::object(List { vector: self.vector.clone(), range: range() }))
+        if first + last > self.len() {
+            return None;
+        }
+        let range = self.range.start + first..self.range.end - last;
+        Some(Value::object(List { vector: self.vector.clone(), range }))
     }
 }
 
 /// The host's object that a value is, for asking it something.
 pub(super) fn host(value: &Value) -> Option<&dyn Opaque> {
-    value.as_host_object().inspect(|_| effects::note())
+    let object = value.as_host_object()?;
+    effects::note();
+    Some(object)
 }
 
 /// A map's key, or the member of a host's object.
@@ -81,51 +86,55 @@ pub(super) fn is_map(value: &Value) -> bool {
 /// A map, or all the members of a host's object as one.
 pub(super) fn to_map(value: &Value) -> Result<Option<Rc<Map>>> {
     let Some(object) = host(value) else { return Ok(value.as_map().cloned()) };
-    let entry =
-        |name: String| Ok((name.as_str().into(), object.member(&name)?.unwrap_or(Value::Null)));
-    object
-        .member_names()
-        .into_iter()
-        .map(entry)
-        .collect::<Result<Vec<_>>>()
-        .map(|entries| Some(Map::from_entries(entries)))
+    let map = Map::new();
+    for name in object.member_names() {
+        let value = object.member(&name)?.unwrap_or(Value::Null);
+        map.insert(name.into(), value);
+    }
+    Ok(Some(map))
 }
 
+/// An object's own type, and then its supertypes.
 fn types(value: &Value) -> Result<Vec<Value>> {
-    let supertypes = member(value, &SUPERTYPES.into())?.as_ref().and_then(List::of);
-    Ok(member(value, &TYPE.into())?
-        .into_iter()
-        .chain(supertypes.iter().flat_map(List::items))
-        .collect())
+    let supertypes = member(value, &SUPERTYPES.into())?;
+    let mut types = Vec::from_iter(member(value, &TYPE.into())?);
+    if let Some(list) = supertypes.as_ref().and_then(List::of) {
+        types.extend(list.items());
+    }
+    Ok(types)
 }
 
 fn is_key(key: &Value, name: &str) -> bool {
     key.as_str().is_some_and(|key| *key.text() == *name)
 }
 
-fn merge(vm: &mut Vm, a: &[Value], left: &Map, right: &Map) -> Result<Value> {
-    let types = [types(&a[0])?, types(&a[1])?].concat();
+/// `types` are those of both. Several become supertypes of a map that has no type of its own.
+fn merge(vm: &mut Vm, left: &Map, right: &Map, types: Vec<Value>) -> Result<Value> {
     vm.spend(left.len() + right.len() + types.len())?;
-    let is_mixed = types.len() >= 2;
-    let entries =
-        left.entries().chain(right.entries()).filter(|(key, _)| !(is_mixed && is_key(key, TYPE)));
-    Ok(Value::Map(Map::from_entries(
-        entries.chain(is_mixed.then(|| (SUPERTYPES.into(), Value::new_vector(types)))),
-    )))
+    let entries = left.entries().chain(right.entries());
+    if types.len() < 2 {
+        return Ok(Value::Map(Map::from_entries(entries)));
+    }
+    let untyped = entries.filter(|(key, _)| !is_key(key, TYPE));
+    let supertypes = (SUPERTYPES.into(), Value::new_vector(types));
+    Ok(Value::Map(Map::from_entries(untyped.chain([supertypes]))))
 }
 
-fn concatenate(vm: &mut Vm, a: &[Value]) -> Result<Value> {
-    if a.iter().all(is_map)
-        && let Some((left, right)) = to_map(&a[0])?.zip(to_map(&a[1])?)
+fn concatenate(vm: &mut Vm, left: &Value, right: &Value) -> Result<Value> {
+    if is_map(left)
+        && is_map(right)
+        && let (Some(left_map), Some(right_map)) = (to_map(left)?, to_map(right)?)
     {
-        return merge(vm, a, &left, &right);
+        return merge(vm, &left_map, &right_map, [types(left)?, types(right)?].concat());
     }
-    let lists = [List::of(&a[0]), List::of(&a[1])];
+
+    let lists = [List::of(left), List::of(right)];
     let length: usize = lists.iter().map(|list| list.as_ref().map_or(1, List::len)).sum();
     vm.spend(length)?;
     vm.reserve(length * size_of::<Value>())?;
+
     let mut items = Vec::with_capacity(length);
-    for (operand, list) in a.iter().zip(lists) {
+    for (operand, list) in [left, right].into_iter().zip(lists) {
         match list {
             Some(list) => items.extend(list.items()),
             None => items.push(operand.clone()),
@@ -134,84 +143,109 @@ fn concatenate(vm: &mut Vm, a: &[Value]) -> Result<Value> {
     Ok(Value::new_vector(items))
 }
 
-fn object(_: &mut Vm, a: &[Value]) -> Result<Value> {
-    let mut entries = vec![(TYPE.into(), a[0].clone())];
-    match to_map(&a[1])? {
-        None => entries.push(("_value".into(), a[1].clone())),
-        Some(map) => {
-            let supertypes = types(&a[1])?;
-            entries.extend(
-                (!supertypes.is_empty())
-                    .then(|| (SUPERTYPES.into(), Value::new_vector(supertypes))),
-            );
-            entries.extend(
-                map.entries().filter(|(key, _)| !is_key(key, TYPE) && !is_key(key, SUPERTYPES)),
-            );
+fn map(keys_and_values: &[Value]) -> Result<Value> {
+    let (pairs, _) = keys_and_values.as_chunks();
+    Ok(Value::Map(Map::from_entries(pairs.iter().map(|[key, value]| (key.clone(), value.clone())))))
+}
+
+fn object(own_type: &Value, value: &Value) -> Result<Value> {
+    let mut entries = vec![(TYPE.into(), own_type.clone())];
+    if let Some(map) = to_map(value)? {
+        let supertypes = types(value)?;
+        if !supertypes.is_empty() {
+            entries.push((SUPERTYPES.into(), Value::new_vector(supertypes)));
         }
+        let tells_type = |key: &Value| is_key(key, TYPE) || is_key(key, SUPERTYPES);
+        entries.extend(map.entries().filter(|(key, _)| !tells_type(key)));
+    } else {
+        entries.push(("_value".into(), value.clone()));
     }
     Ok(Value::Map(Map::from_entries(entries)))
 }
 
-fn check_type(vm: &mut Vm, a: &[Value]) -> Result<Value> {
-    if a[0].downcast::<Unresolved>().is_some() || types(&a[0])?.iter().any(|name| name.equal(&a[2]))
-    {
-        return Ok(a[0].clone());
+fn check_type(vm: &mut Vm, value: &Value, parameter: &Value, required: &Value) -> Result<Value> {
+    let is_unresolved = value.downcast::<Unresolved>().is_some();
+    if is_unresolved || types(value)?.iter().any(|name| name.equal(required)) {
+        return Ok(value.clone());
     }
-    let need = format!("the parameter `{}` needs the type `{}`", a[1].text()?, a[2].text()?);
-    Ok(unresolved(vm, &need.into(), &a[0], |_, need, found| {
-        let own = types(found)
-            .ok()
-            .and_then(|types| Some(format!("the type `{}`", types.first()?.text().ok()?)));
-        Fault::new(
-            ErrorKind::Type,
-            format!("{need}, but got {}", own.as_deref().unwrap_or(kind(found))),
-        )
-    }))
+    let need =
+        format!("the parameter `{}` needs the type `{}`", parameter.text()?, required.text()?);
+    Ok(unresolved(vm, &need.into(), value, mistyped))
 }
 
-/// The vector that `for` goes over, or an unresolved value.
-fn items(vm: &mut Vm, a: &[Value]) -> Result<Value> {
-    if a[0].as_vector().is_some() {
-        return Ok(a[0].clone());
+fn mistyped(_: &Vm, need: &str, found: &Value) -> Fault {
+    let message = match types(found).as_deref() {
+        Ok([Value::Str(own), ..]) => format!("{need}, but got the type `{}`", own.text()),
+        _ => format!("{need}, but got {}", kind(found)),
+    };
+    Fault::new(ErrorKind::Type, message)
+}
+
+fn items(vm: &mut Vm, list: &Value) -> Result<Value> {
+    if list.as_vector().is_some() {
+        return Ok(list.clone());
     }
-    let copy = List::of(&a[0]).map(|list| Value::new_vector(list.items().collect()));
-    Ok(copy.unwrap_or_else(|| wrong_type(vm, "`for` needs a list", &a[0])))
-}
-
-fn required_items(vm: &mut Vm, a: &[Value]) -> Result<Value> {
-    let items = items(vm, a)?;
-    if is_resolved(&items) { Ok(items) } else { insist(vm, Err(Stop::Unresolved(items))) }
-}
-
-/// `all` is true unless a condition is `#f`, and `any` false unless one is `#t`.
-fn quantify(vm: &mut Vm, conditions: &Value, need: &str, decisive: bool) -> Result<Value> {
-    let conditions = List::of(conditions)
-        .map_or_else(|| vec![conditions.clone()], |list| list.items().collect());
-    vm.spend(conditions.len())?;
-    Ok(match conditions.iter().find(|condition| !matches!(condition, Value::True | Value::False)) {
-        Some(other) => wrong_type(vm, need, other),
-        None => {
-            (conditions.iter().any(|condition| condition.is_true() == decisive) == decisive).into()
-        }
+    Ok(match List::of(list) {
+        Some(list) => Value::new_vector(list.items().collect()),
+        None => wrong_type(vm, "`for` needs a list", list),
     })
 }
 
+fn required_items(vm: &mut Vm, list: &Value) -> Result<Value> {
+    let items = items(vm, list)?;
+    if is_resolved(&items) { Ok(items) } else { insist(vm, Err(Stop::Unresolved(items))) }
+}
+
+/// `decisive` if any of the conditions is, and otherwise its opposite.
+fn quantify(vm: &mut Vm, conditions: &Value, need: &str, decisive: bool) -> Result<Value> {
+    let conditions = match List::of(conditions) {
+        Some(list) => list.items().collect(),
+        None => vec![conditions.clone()],
+    };
+    vm.spend(conditions.len())?;
+
+    let mut outcome = !decisive;
+    for condition in &conditions {
+        if !matches!(condition, Value::True | Value::False) {
+            return Ok(wrong_type(vm, need, condition));
+        }
+        if condition.is_true() == decisive {
+            outcome = decisive;
+        }
+    }
+    Ok(outcome.into())
+}
+
 pub(super) static PRIMITIVES: &[Primitive] = &[
-    Primitive::new("(ctp:list item ...)", "", |_, a| Ok(Value::new_vector(a.to_vec()))),
-    Primitive::new("(ctp:map key-or-value ...)", "", |_, a| {
-        Ok(Value::Map(Map::from_entries(
-            a.chunks_exact(2).map(|entry| (entry[0].clone(), entry[1].clone())),
-        )))
+    primitive!("(ctp:list item ...)", "A list.", |_, items: &[Value]| {
+        Ok(Value::new_vector(items.to_vec()))
     }),
-    Primitive::new("(ctp:concatenate left right)", "", concatenate),
-    Primitive::new("(ctp:object type value)", "", object),
-    Primitive::new("(ctp:check-type value parameter type)", "", check_type),
-    Primitive::new("(ctp:items list)", "", items),
-    Primitive::new("(ctp:required-items list)", "", required_items),
-    Primitive::new("(ctp:all conditions)", "", |vm, a| {
-        quantify(vm, &a[0], "`all` needs booleans", false)
+    primitive!("(ctp:map key-or-value ...)", "A map of keys and values in turn.", map),
+    primitive!(
+        "(ctp:concatenate left right)",
+        "`left ~ right`: two maps merged, or else a list.",
+        concatenate
+    ),
+    primitive!("(ctp:object type value)", "The value as an object of this type.", object),
+    primitive!(
+        "(ctp:check-type value parameter type)",
+        "The value if it has the type, or else an unresolved one.",
+        check_type
+    ),
+    primitive!(
+        "(ctp:items list)",
+        "The vector that `for` goes over, or an unresolved value.",
+        items
+    ),
+    primitive!(
+        "(ctp:required-items list)",
+        "The vector that `for` goes over, or an error.",
+        required_items
+    ),
+    primitive!("(ctp:all conditions)", "Whether every boolean is true.", |vm, conditions| {
+        quantify(vm, conditions, "`all` needs booleans", false)
     }),
-    Primitive::new("(ctp:any conditions)", "", |vm, a| {
-        quantify(vm, &a[0], "`any` needs booleans", true)
+    primitive!("(ctp:any conditions)", "Whether any boolean is true.", |vm, conditions| {
+        quantify(vm, conditions, "`any` needs booleans", true)
     }),
 ];

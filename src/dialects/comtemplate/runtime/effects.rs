@@ -4,7 +4,7 @@
 //! An argument that is evaluated without any keeps its value. Nothing can tell that from evaluating
 //! it at each read, and a recursion that passes arguments on then takes linear time.
 
-use crate::runtime::{Primitive, Value};
+use crate::runtime::{Primitive, Value, primitive};
 use std::cell::Cell;
 
 thread_local! {
@@ -15,5 +15,8 @@ pub(super) fn note() {
     COUNT.set(COUNT.get().wrapping_add(1));
 }
 
-pub(super) static PRIMITIVES: &[Primitive] =
-    &[Primitive::new("(ctp:effects)", "", |_, _| Ok(Value::Int(COUNT.get())))];
+pub(super) static PRIMITIVES: &[Primitive] = &[primitive!(
+    "(ctp:effects)",
+    "A count that changes with each step whose outcome might differ another time.",
+    |_| Ok(Value::Int(COUNT.get()))
+)];

@@ -2,9 +2,11 @@
 
 use super::text::{Part, Printer, Text};
 use super::unresolved::Attempt;
+use crate::runtime::cost::scan_bytes;
 use crate::runtime::{Escape, Result, Value, Vm};
 use crate::source::Span;
 
+/// Where a piece comes from, which decides whether it is escaped.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Source {
     Literal,
@@ -29,6 +31,7 @@ pub(super) struct Piece {
     pub span: Span,
 }
 
+/// Text that has lost its structure.
 #[derive(Default)]
 pub(super) struct Flat {
     pub pieces: Vec<Piece>,
@@ -53,7 +56,8 @@ impl Printer for Flat {
 impl Flat {
     pub fn of(vm: &mut Vm, value: &Value) -> Attempt<Flat> {
         let mut flat = Flat::default();
-        flat.print(vm, value, &Span::NONE).map(|()| flat)
+        flat.print(vm, value, &Span::NONE)?;
+        Ok(flat)
     }
 
     pub fn push(&mut self, vm: &mut Vm, text: &str, source: Source, span: &Span) -> Result<()> {
@@ -61,14 +65,12 @@ impl Flat {
         let source = if tells_apart { source } else { Source::Literal };
         self.bytes += text.len();
         vm.reserve(self.bytes + self.pieces.len() * size_of::<Piece>())?;
-        crate::runtime::cost::scan_bytes(vm, text.len())?;
+        scan_bytes(vm, text.len())?;
+
+        let is_unplaced = |span: &Span| span.place().is_none();
         match self.pieces.last_mut() {
             _ if text.is_empty() => {}
-            Some(last)
-                if last.source == source
-                    && last.span.place().is_none()
-                    && span.place().is_none() =>
-            {
+            Some(last) if last.source == source && is_unplaced(&last.span) && is_unplaced(span) => {
                 last.text.push_str(text)
             }
             _ => self.pieces.push(Piece { text: text.to_owned(), source, span: span.clone() }),
@@ -79,17 +81,17 @@ impl Flat {
     pub fn trim(&mut self) {
         for piece in &mut self.pieces {
             let blank = piece.text.len() - piece.text.trim_start_matches(is_space).len();
-            for _ in piece
-                .text
-                .drain(..blank)
-                .filter(|&dropped| dropped == '\n' && piece.source == Source::Literal)
-            {
-                piece.span = next_line(&piece.span);
+            if piece.source == Source::Literal {
+                for _ in piece.text[..blank].matches('\n') {
+                    piece.span = next_line(&piece.span);
+                }
             }
+            piece.text.drain(..blank);
             if !piece.text.is_empty() {
                 break;
             }
         }
+
         for piece in self.pieces.iter_mut().rev() {
             piece.text.truncate(piece.text.trim_end_matches(is_space).len());
             if !piece.text.is_empty() {
@@ -102,12 +104,16 @@ impl Flat {
     pub fn compress(&mut self) {
         let mut follows_space = false;
         for piece in &mut self.pieces {
-            let kept = piece.text.chars().filter_map(|character| {
-                let is_repeated =
-                    std::mem::replace(&mut follows_space, is_space(character)) && follows_space;
-                (!is_repeated).then_some(if follows_space { ' ' } else { character })
-            });
-            piece.text = kept.collect();
+            let mut kept = String::new();
+            for character in piece.text.chars() {
+                if !is_space(character) {
+                    kept.push(character);
+                } else if !follows_space {
+                    kept.push(' ');
+                }
+                follows_space = is_space(character);
+            }
+            piece.text = kept;
         }
     }
 

@@ -3,12 +3,16 @@
 use super::collections::{List, host, is_map};
 use super::effects;
 use super::number::{self, Written};
-use super::text::{Text, printed};
+use super::text::{Text, is_textual, printed};
 use super::unresolved::{Attempt, Stop, carry, deeper, null, require, unresolved, wrong_type};
 use crate::error::{ErrorKind, did_you_mean};
 use crate::render;
-use crate::runtime::{Condition, Fault, Map, Primitive, Result, Value, Vm, wrong_argument_count};
+use crate::runtime::{
+    Condition, Fault, Map, Primitive, Result, Str, Symbol, Value, Vm, primitive,
+    wrong_argument_count,
+};
 use smallvec::SmallVec;
+use std::rc::Rc;
 
 /// A value as functions know it: text is a string. Within a collection, null stays null.
 fn exported(vm: &mut Vm, value: &Value) -> Attempt<Value> {
@@ -23,9 +27,10 @@ fn exported(vm: &mut Vm, value: &Value) -> Attempt<Value> {
                 map.entries().map(|(key, value)| Ok((key, deeper(|| exported(vm, &value))?)));
             Value::Map(Map::from_entries(entries.collect::<Attempt<Vec<_>>>()?))
         }
-        _ if let Some(list) = List::of(value) => Value::new_vector(
-            list.items().map(|item| deeper(|| exported(vm, &item))).collect::<Attempt<_>>()?,
-        ),
+        _ if let Some(list) = List::of(value) => {
+            let items = list.items().map(|item| deeper(|| exported(vm, &item)));
+            Value::new_vector(items.collect::<Attempt<_>>()?)
+        }
         _ if let Some(Written(digits)) = value.downcast() => number::parse(&digits.text()?),
         _ if value.downcast::<Text>().is_some() => printed(vm, value)?,
         _ => value.clone(),
@@ -46,13 +51,15 @@ fn call(vm: &mut Vm, function: &Value, name: &Value, arguments: &[Value]) -> Att
     let arguments = match (function, arguments) {
         // The prelude's `safe` would print its argument as Lisp does.
         (Value::Primitive(_), [value]) if *text == *"safe" => {
-            [printed(vm, value)?].into_iter().collect()
+            SmallVec::from_iter([printed(vm, value)?])
         }
         _ => all_exported(vm, arguments)?,
     };
-    match vm.call(function, &arguments).map_err(|fault| fault.in_call_of(&text))? {
+
+    let result = vm.call(function, &arguments).map_err(|fault| fault.in_call_of(&text))?;
+    match result {
         Value::Null | Value::Undefined | Value::Void => Ok(null(vm, name)),
-        result => Ok(result),
+        _ => Ok(result),
     }
 }
 
@@ -64,35 +71,39 @@ pub(super) fn call_method(
     arguments: &[Value],
 ) -> Attempt<Option<Value>> {
     let Some(object) = host(owner) else { return Ok(None) };
-    Ok(object
-        .call_member(name, &all_exported(vm, arguments)?)
-        .map_err(|fault| fault.in_call_of(name))?)
+    let arguments = all_exported(vm, arguments)?;
+    Ok(object.call_member(name, &arguments).map_err(|fault| fault.in_call_of(name))?)
 }
 
-/// Calls a function as an attribute, if there is one. Like a built-in, it is unresolved on a wrong type.
+/// Calls a function as an attribute, if there is one. Like a built-in, it is unresolved on a wrong
+/// type.
 pub(super) fn call_on(
     vm: &mut Vm,
     owner: &Value,
     name: &Value,
     arguments: &[Value],
 ) -> Attempt<Option<Value>> {
+    let Some(function) = render::template_function(vm, &name.text()?)? else { return Ok(None) };
     // On a map, `safe` and `render` are keys that it lacks.
-    let applies = |function: &Value| !(matches!(function, Value::Primitive(_)) && is_map(owner));
-    let Some(function) = render::template_function(vm, &name.text()?)?.filter(applies) else {
+    if matches!(function, Value::Primitive(_)) && is_map(owner) {
         return Ok(None);
-    };
+    }
+
     let arguments: SmallVec<[Value; 4]> = [owner].into_iter().chain(arguments).cloned().collect();
     let layers = vm.out.depth();
     match call(vm, &function, name, &arguments) {
         Err(Stop::Failed(fault)) if fault.kind() == ErrorKind::Type => {
             vm.out.unwind(layers);
-            Ok(Some(unresolved(vm, name, &Value::object(Condition(fault)), |_, name, failure| {
-                failure
-                    .downcast::<Condition>()
-                    .map_or_else(|| Fault::runtime(name), |failure| failure.0.clone())
-            })))
+            Ok(Some(unresolved(vm, name, &Value::object(Condition(fault)), kept_failure)))
         }
         result => result.map(Some),
+    }
+}
+
+fn kept_failure(_: &Vm, name: &str, failure: &Value) -> Fault {
+    match failure.downcast() {
+        Some(Condition(fault)) => fault.clone(),
+        None => Fault::runtime(name),
     }
 }
 
@@ -109,23 +120,24 @@ fn fresh(vm: &mut Vm, activation: &Value, arguments: &[Value]) -> Attempt<Value>
     effects::note();
     let arguments = all_exported(vm, arguments)?;
     match &arguments[..] {
-        [hint] | [hint, _] => Ok(render::fresh(vm, activation, &hint.text()?, arguments.get(1))?),
+        [hint] => Ok(render::fresh(vm, activation, &hint.text()?, None)?),
+        [hint, key] => Ok(render::fresh(vm, activation, &hint.text()?, Some(key))?),
         _ => Err(wrong_argument_count("`fresh`", 1, 2, arguments.len()).into()),
     }
 }
 
-/// The symbol of the name that `apply` is to call.
 fn applied_name(vm: &mut Vm, name: &Value, arguments: &Value) -> Attempt<Value> {
-    if name.as_str().is_none() && name.downcast::<Text>().is_none() {
+    if !is_textual(name) {
         return Ok(wrong_type(vm, "`apply` needs a string or text as the name", name));
-    } else if !is_map(arguments) {
+    }
+    if !is_map(arguments) {
         return Ok(wrong_type(vm, "`apply` needs a map of arguments", arguments));
     }
     Ok(Value::sym(&printed(vm, name)?.text()?))
 }
 
-fn not_applied(vm: &mut Vm, a: &[Value]) -> Result<Value> {
-    Ok(unresolved(vm, &a[0].symbol()?.name().into(), &Value::Nil, |_, name, _| {
+fn not_applied(vm: &mut Vm, name: &Symbol) -> Result<Value> {
+    Ok(unresolved(vm, &name.name().into(), &Value::Nil, |_, name, _| {
         Fault::new(ErrorKind::Unbound, format!("`apply` finds no definition `{name}`"))
     }))
 }
@@ -134,33 +146,62 @@ fn entry(vm: &Vm) -> &str {
     render::choices(vm).text(crate::dialects::comtemplate::ENTRY).unwrap_or("main")
 }
 
-fn no_entry(vm: &mut Vm, a: &[Value]) -> Result<Value> {
-    let mut names =
-        a[1..].iter().map(|name| Ok(name.text()?.to_owned())).collect::<Result<Vec<_>>>()?;
+fn no_entry(vm: &mut Vm, file: String, definitions: &[Value]) -> Result<Value> {
+    let mut names = Vec::new();
+    for name in definitions {
+        names.push(name.text()?.to_owned());
+    }
     names.dedup();
-    let message = format!("{} has no definition `{}`", a[0].text()?, entry(vm));
-    let choice =
-        (!names.is_empty()).then(|| format!("choose one with `--entry`: {}", names.join(", ")));
-    Err(Fault::new(ErrorKind::NotFound, message).maybe_hint(choice))
+
+    let message = format!("{file} has no definition `{}`", entry(vm));
+    let mut fault = Fault::new(ErrorKind::NotFound, message);
+    if !names.is_empty() {
+        fault = fault.hint(format!("choose one with `--entry`: {}", names.join(", ")));
+    }
+    Err(fault)
+}
+
+fn find_function(vm: &mut Vm, name: &Rc<Str>) -> Result<Value> {
+    Ok(render::template_function(vm, &name.text())?.unwrap_or(Value::False))
 }
 
 pub(super) static PRIMITIVES: &[Primitive] = &[
-    Primitive::new("(ctp:find-function name)", "", |vm, a| {
-        Ok(render::template_function(vm, &a[0].text()?)?.unwrap_or(Value::False))
-    }),
-    Primitive::new("(ctp:call-function function name argument ...)", "", |vm, a| {
-        carry(call(vm, &a[0], &a[1], &a[2..]))
-    }),
-    Primitive::new("(ctp:no-template name nearest)", "", |vm, a| {
-        Ok(unresolved(vm, &a[0], &a[1], no_template))
-    }),
-    Primitive::new("(ctp:fresh activation argument ...)", "", |vm, a| {
-        carry(fresh(vm, &a[0], &a[1..]))
-    }),
-    Primitive::new("(ctp:applied-name name arguments)", "", |vm, a| {
-        carry(applied_name(vm, &a[0], &a[1]))
-    }),
-    Primitive::new("(ctp:not-applied name)", "", not_applied),
-    Primitive::new("(ctp:entry)", "", |vm, _| Ok(Value::sym(entry(vm)))),
-    Primitive::new("(ctp:no-entry file name ...)", "", no_entry),
+    primitive!(
+        "(ctp:find-function name)",
+        "The host's or a loaded function of this name, or `#f`.",
+        find_function
+    ),
+    primitive!(
+        "(ctp:call-function function name argument ...)",
+        "Calls such a function, with text as strings.",
+        |vm, function, name, arguments: &[Value]| carry(call(vm, function, name, arguments))
+    ),
+    primitive!(
+        "(ctp:no-template name nearest)",
+        "The unresolved value of a call of nothing. `nearest` is a hint, or `#f`.",
+        |vm, name, nearest| Ok(unresolved(vm, name, nearest, no_template))
+    ),
+    primitive!(
+        "(ctp:fresh activation argument ...)",
+        "A fresh name, unless the host has its own `fresh`.",
+        |vm, activation, arguments: &[Value]| carry(fresh(vm, activation, arguments))
+    ),
+    primitive!(
+        "(ctp:applied-name name arguments)",
+        "The symbol of the name that `apply` is to call, or an unresolved value.",
+        |vm, name, arguments| carry(applied_name(vm, name, arguments))
+    ),
+    primitive!(
+        "(ctp:not-applied name)",
+        "The unresolved value of an `apply` that finds no definition.",
+        not_applied
+    ),
+    primitive!("(ctp:entry)", "The name of the definition to render.", |vm| Ok(Value::sym(entry(
+        vm
+    )))),
+    primitive!(
+        "(ctp:no-entry file name ...)",
+        "Fails, since the file has only these definitions and not the entry.",
+        no_entry
+    ),
 ];

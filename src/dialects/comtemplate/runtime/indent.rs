@@ -8,6 +8,7 @@ use crate::source::Span;
 
 const LINE_BREAKS: [char; 2] = ['\n', '\r'];
 
+/// Lays text out into flat text.
 struct Layout<'v> {
     vm: &'v mut Vm,
     out: Flat,
@@ -23,23 +24,37 @@ pub(super) fn indent(vm: &mut Vm, text: &Text) -> Attempt<Value> {
 
 /// The fewest leading spaces among a body's lines that hold anything.
 fn margin(body: &Text, starts_a_line: bool) -> Result<usize> {
-    let (mut fewest, mut leading) = (None, starts_a_line.then_some(0));
-    let mut end_leading =
-        |leading: &mut Option<usize>| fewest = leading.take().into_iter().chain(fewest).min();
+    let mut margin = Margin { fewest: None, leading: if starts_a_line { Some(0) } else { None } };
     for part in body.parts() {
         if !part.is_literal {
-            end_leading(&mut leading);
+            margin.end_leading();
             continue;
         }
         for byte in part.value.text()?.bytes() {
             match byte {
-                b' ' => leading = leading.map(|spaces| spaces + 1),
-                b'\n' | b'\r' => leading = Some(0),
-                _ => end_leading(&mut leading),
+                b' ' => margin.leading = margin.leading.map(|spaces| spaces + 1),
+                b'\n' | b'\r' => margin.leading = Some(0),
+                _ => margin.end_leading(),
             }
         }
     }
-    Ok(fewest.unwrap_or(0))
+    Ok(margin.fewest.unwrap_or(0))
+}
+
+/// A margin that is being measured.
+struct Margin {
+    fewest: Option<usize>,
+    /// The spaces on the present line, while it has nothing else.
+    leading: Option<usize>,
+}
+
+impl Margin {
+    fn end_leading(&mut self) {
+        if let Some(spaces) = self.leading {
+            self.fewest = Some(self.fewest.map_or(spaces, |fewest| fewest.min(spaces)));
+            self.leading = None;
+        }
+    }
 }
 
 /// Splits off the first line with its line break, if it has one.
@@ -50,11 +65,15 @@ fn first_line(text: &str) -> Option<(&str, &str)> {
 
 impl Layout<'_> {
     fn write(&mut self, text: &str, source: Source, span: &Span) -> Result<()> {
-        let (before, line) =
-            text.rsplit_once(LINE_BREAKS).map_or((self.blank, text), |(_, line)| (Some(0), line));
-        self.blank = before
-            .filter(|_| line.bytes().all(|byte| byte == b' '))
-            .map(|spaces| spaces + line.len());
+        let mut line = text;
+        if let Some((_, last)) = text.rsplit_once(LINE_BREAKS) {
+            self.blank = Some(0);
+            line = last;
+        }
+        self.blank = match self.blank {
+            Some(spaces) if line.bytes().all(|byte| byte == b' ') => Some(spaces + line.len()),
+            _ => None,
+        };
         self.out.push(self.vm, text, source, span)
     }
 
@@ -63,6 +82,7 @@ impl Layout<'_> {
         let margin = if text.is_flat { 0 } else { margin(text, self.blank.is_some())? };
         // How many more spaces the present line of this body loses.
         let mut to_drop = if self.blank.is_some() { margin } else { 0 };
+
         for part in text.parts() {
             self.vm.spend(1)?;
             let mut span = part.span.or(span).clone();
@@ -71,19 +91,23 @@ impl Layout<'_> {
                 self.inserted(&part.value, prefix, &span)?;
                 continue;
             }
-            let (string, source) = (part.value.text()?, Source::of(&part.value, part.is_literal));
+
+            let string = part.value.text()?;
+            let source = Source::of(&part.value, part.is_literal);
             let mut rest = &*string;
             loop {
                 let dropped = rest.bytes().take(to_drop).take_while(|&byte| byte == b' ').count();
                 rest = &rest[dropped..];
                 to_drop = if rest.is_empty() { to_drop - dropped } else { 0 };
+
                 let Some((line, after)) = first_line(rest) else { break };
                 self.write(line, source, &span)?;
                 if part.is_literal {
                     span = next_line(&span);
                 }
                 self.write(&" ".repeat(prefix), source, &span)?;
-                (rest, to_drop) = (after, margin);
+                rest = after;
+                to_drop = margin;
             }
             self.write(rest, source, &span)?;
         }
@@ -93,7 +117,8 @@ impl Layout<'_> {
     fn inserted(&mut self, value: &Value, prefix: usize, span: &Span) -> Attempt<()> {
         if let Some(text) = value.downcast::<Text>() {
             return deeper(|| self.text(text, prefix, span));
-        } else if let Some(string) = value.as_str() {
+        }
+        if let Some(string) = value.as_str() {
             return Ok(self.write(&string.text(), Source::of(value, false), span)?);
         }
         for Piece { text, source, span: own } in Flat::of(self.vm, value)?.pieces {

@@ -1,7 +1,8 @@
 //! Numbers, which print as they were written.
 
 use crate::runtime::notation::{Style, print_at_most};
-use crate::runtime::{Opaque, Primitive, Value};
+use crate::runtime::{Opaque, Primitive, Str, Value, primitive};
+use std::rc::Rc;
 
 /// A number whose value would print otherwise, such as `1.50`.
 pub(super) struct Written(pub Value);
@@ -25,18 +26,22 @@ pub(super) fn digits(value: &Value) -> Option<String> {
 pub(super) fn parse(text: &str) -> Value {
     /// Longer integers are read as decimals, since reading them exactly takes quadratic time.
     const MAX_DIGITS: usize = 1_000;
-    let exact = Some(text)
-        .filter(|text| text.len() <= MAX_DIGITS)
-        .and_then(|text| text.parse::<num_bigint::BigInt>().ok());
-    exact.map_or_else(|| text.parse().unwrap_or(f64::NAN).into(), Value::from)
+    if text.len() <= MAX_DIGITS
+        && let Ok(exact) = text.parse::<num_bigint::BigInt>()
+    {
+        return exact.into();
+    }
+    text.parse().unwrap_or(f64::NAN).into()
 }
 
 /// The value of a literal, if it prints as that literal.
 pub(crate) fn plain_number(text: &str) -> Option<Value> {
-    Some(parse(text)).filter(|number| digits(number).is_some_and(|digits| digits == text))
+    let number = parse(text);
+    if digits(&number)? == text { Some(number) } else { None }
 }
 
-pub(super) static PRIMITIVES: &[Primitive] =
-    &[Primitive::new("(ctp:number digits)", "", |_, a| {
-        Ok(Value::object(Written(Value::Str(a[0].str()?.clone()))))
-    })];
+pub(super) static PRIMITIVES: &[Primitive] = &[primitive!(
+    "(ctp:number digits)",
+    "A number that prints with exactly these digits.",
+    |_, digits: &Rc<Str>| Ok(Value::object(Written(Value::Str(digits.clone()))))
+)];

@@ -1,19 +1,20 @@
 //! The dynamic scope that `@name` searches.
 //!
-//! A scope is a chain of links that ends in the data. A lazy argument is a procedure of the scope in
-//! which it is read, and of itself.
+//! A scope is a chain of links that ends in the data. A lazy argument is a procedure of the scope
+//! in which it is read, and of itself.
 
 use super::collections::{member, member_names};
 use super::effects;
 use super::unresolved::unresolved;
 use crate::dialects::next_depth;
 use crate::error::{ErrorKind, did_you_mean};
-use crate::runtime::{Fault, Inline, Opaque, Primitive, Result, Value, Vm};
+use crate::runtime::{Fault, Inline, Opaque, Primitive, Result, Value, Vm, primitive};
 use smallvec::SmallVec;
 
 /// How many calls may be in progress. Real recursion goes over data, which is far less deep.
 const MAX_CALL_DEPTH: usize = 25_000;
 
+/// One step of the chain.
 struct Link {
     /// The scope that was open before this link.
     previous: Value,
@@ -59,18 +60,23 @@ fn open_links(scope: &Value) -> impl Iterator<Item = (&Value, &Link)> {
 }
 
 impl Link {
-    fn bindings(&self) -> impl Iterator<Item = &[Value]> {
+    /// The names that have a value in its frame, each with that value.
+    fn bindings(&self) -> impl Iterator<Item = &[Value; 2]> {
         let bindings = if let LinkKind::Frame(bindings) = &self.kind { &bindings[..] } else { &[] };
-        bindings.chunks_exact(2).filter(|binding| !matches!(binding[1], Value::Undefined))
+        let (pairs, _) = bindings.as_chunks();
+        pairs.iter().filter(|[_, value]| !matches!(value, Value::Undefined))
     }
 
-    /// Its value for a name, unless that is an argument which `scope` is in the middle of evaluating.
+    fn evaluates(&self, value: &Value) -> bool {
+        matches!(&self.kind, LinkKind::Argument { argument, .. } if argument.same(value))
+    }
+
+    /// Its value for a name, unless that is an argument which `scope` is busy evaluating.
     fn offer(&self, name: &Value, scope: &Value) -> Option<Value> {
-        let value = &self.bindings().find(|binding| binding[0].equal(name))?[1];
-        let mut above =
-            open_links(scope).map(|(_, link)| link).take_while(|link| !std::ptr::eq(*link, self));
-        let evaluates_it = |link: &Link| matches!(&link.kind, LinkKind::Argument { argument, .. } if argument.same(value));
-        if matches!(value, Value::Closure(_)) && above.any(evaluates_it) {
+        let [_, value] = self.bindings().find(|[bound, _]| bound.equal(name))?;
+        let links = open_links(scope).map(|(_, link)| link);
+        let mut above = links.take_while(|link| !std::ptr::eq(*link, self));
+        if matches!(value, Value::Closure(_)) && above.any(|link| link.evaluates(value)) {
             effects::note();
             return None;
         }
@@ -78,96 +84,112 @@ impl Link {
     }
 }
 
+/// The links that lie between where an argument is read and where it was written.
+struct PassedOver<'s> {
+    reader: &'s Value,
+    call: &'s Value,
+}
+
 /// Searches as though each argument were evaluated at its call, and then the frames which that
 /// has passed over: those of the outermost argument first.
-fn search(vm: &mut Vm, scope: &Value, name: &Value) -> Result<Option<Value>> {
-    let (mut at, mut passed_over) = (scope, SmallVec::<[(&Value, &Value); 4]>::new());
+fn search(vm: &mut Vm, scope: &Value, name: &Value) -> Result<Value> {
+    let mut at = scope;
+    let mut passed_over = SmallVec::<[PassedOver; 4]>::new();
     while let Some(link) = at.downcast::<Link>() {
         vm.spend(1)?;
         at = &link.previous;
         if let LinkKind::Argument { call, .. } = &link.kind {
-            passed_over.push((at, call));
+            passed_over.push(PassedOver { reader: at, call });
             at = call;
         } else if let Some(value) = link.offer(name, scope) {
-            return Ok(Some(value));
+            return Ok(value);
         }
     }
     if let Some(value) = member(at, name)? {
-        return Ok(Some(value));
+        return Ok(value);
     }
+
     effects::note();
-    for (reader, call) in passed_over.into_iter().rev() {
+    for PassedOver { reader, call } in passed_over.into_iter().rev() {
         for (_, link) in open_links(reader).take_while(|(start, _)| !start.same(call)) {
             vm.spend(1)?;
             if let Some(value) = link.offer(name, scope) {
-                return Ok(Some(value));
+                return Ok(value);
             }
         }
     }
-    Ok(None)
+    Ok(unresolved(vm, name, scope, unknown))
 }
 
-fn unknown(vm: &Vm, scope: &Value, name: &Value) -> Value {
-    unresolved(vm, name, scope, |_, name, scope| {
-        let bound = open_links(scope)
-            .flat_map(|(_, link)| link.bindings())
-            .filter_map(|binding| Some(binding[0].text().ok()?.to_owned()));
-        let usual = ["item", "i0", "cond"].map(str::to_owned);
-        let nearest = did_you_mean(name, bound.chain(member_names(data(scope))).chain(usual));
-        Fault::new(ErrorKind::Unbound, format!("`@{name}` is not set here"))
-            .hint(format!(
-                "pass it as an argument or in the data, or give it a default: `@{name} ?: ''`"
-            ))
-            .maybe_hint(nearest.map(|hint| hint.replacen('`', "`@", 1)))
-    })
+fn search_data(vm: &mut Vm, scope: &Value, name: &Value) -> Result<Value> {
+    Ok(member(data(scope), name)?.unwrap_or_else(|| unresolved(vm, name, scope, unknown)))
 }
 
-fn enter_argument(call: &Value, reader: &Value, argument: &Value) -> Value {
+fn unknown(_: &Vm, name: &str, scope: &Value) -> Fault {
+    let bindings = open_links(scope).flat_map(|(_, link)| link.bindings());
+    let bound = bindings.filter_map(|[name, _]| Some(name.text().ok()?.to_owned()));
+    let usual = ["item", "i0", "cond"].map(str::to_owned);
+    let hint = match did_you_mean(name, bound.chain(member_names(data(scope))).chain(usual)) {
+        Some(nearest) => nearest.replacen('`', "`@", 1),
+        None => {
+            format!("pass it as an argument or in the data, or give it a default: `@{name} ?: ''`")
+        }
+    };
+    Fault::new(ErrorKind::Unbound, format!("`@{name}` is not set here")).hint(hint)
+}
+
+fn enter_argument(call: &Value, reader: &Value, argument: &Value) -> Result<Value> {
     if call.same(reader) {
-        return call.clone();
+        return Ok(call.clone());
     }
-    extend(reader, LinkKind::Argument { call: call.clone(), argument: argument.clone() })
+    Ok(extend(reader, LinkKind::Argument { call: call.clone(), argument: argument.clone() }))
 }
 
 /// A default is made before the frame that holds it, so it finds that frame by the scope below.
-fn enter_default(_: &mut Vm, a: &[Value]) -> Result<Value> {
-    let frame = open_links(&a[1])
-        .find(|(_, link)| link.previous.same(&a[0]))
-        .map_or(&a[0], |(start, _)| start);
-    Ok(extend(&a[1], LinkKind::Argument { call: frame.clone(), argument: a[2].clone() }))
+fn enter_default(below: &Value, reader: &Value, argument: &Value) -> Result<Value> {
+    let frame = open_links(reader).find(|(_, link)| link.previous.same(below));
+    let call = frame.map_or(below, |(start, _)| start);
+    Ok(extend(reader, LinkKind::Argument { call: call.clone(), argument: argument.clone() }))
 }
 
-fn deeper(_: &mut Vm, a: &[Value]) -> Result<Value> {
-    next_depth(&a[0], MAX_CALL_DEPTH, || {
-        Fault::limit(format!(
-            "depth limit: more than {MAX_CALL_DEPTH} definitions are being evaluated"
-        ))
-        .hint("look for a recursion that never ends")
+fn is_ready(argument: &Value) -> Result<bool> {
+    Ok(!matches!(argument, Value::Closure(_) | Value::Undefined | Value::Null))
+}
+
+fn deeper(depth: usize) -> Result<Value> {
+    next_depth(depth, MAX_CALL_DEPTH, || {
+        let message =
+            format!("depth limit: more than {MAX_CALL_DEPTH} definitions are being evaluated");
+        Fault::limit(message).hint("look for a recursion that never ends")
     })
 }
 
 pub(super) static PRIMITIVES: &[Primitive] = &[
-    Primitive::new("(ctp:frame scope name-or-value ...)", "", |_, a| {
-        Ok(extend(&a[0], LinkKind::Frame(a[1..].into())))
-    }),
-    Primitive::new("(ctp:enter-argument call reader argument)", "", |_, a| {
-        Ok(enter_argument(&a[0], &a[1], &a[2]))
-    }),
-    Primitive::new("(ctp:enter-default below reader argument)", "", enter_default),
-    Primitive::new("(ctp:search scope name)", "", |vm, a| {
-        Ok(search(vm, &a[0], &a[1])?.unwrap_or_else(|| unknown(vm, &a[0], &a[1])))
-    }),
-    Primitive::new("(ctp:data scope name)", "", |vm, a| {
-        Ok(member(data(&a[0]), &a[1])?.unwrap_or_else(|| unknown(vm, &a[0], &a[1])))
-    })
+    primitive!(
+        "(ctp:frame scope name-or-value ...)",
+        "The scope with a frame of names and values in turn.",
+        |_, scope, bindings: &[Value]| Ok(extend(scope, LinkKind::Frame(bindings.into())))
+    ),
+    primitive!(
+        "(ctp:enter-argument call reader argument)",
+        "The scope of a lazy argument that was written in `call` and is read in `reader`.",
+        enter_argument
+    ),
+    primitive!(
+        "(ctp:enter-default below reader argument)",
+        "As `ctp:enter-argument`, for a default. It sees its own definition's frame.",
+        enter_default
+    ),
+    primitive!("(ctp:search scope name)", "What the frames or the data hold for `@name`.", search),
+    primitive!("(ctp:data scope name)", "What the data holds for `@name`.", search_data)
+        .inline(Inline::Field),
+    primitive!(
+        "(ctp:argument arguments name)",
+        "A parameter's argument in a map, or `#!undefined`.",
+        |_, arguments, name| Ok(member(arguments, name)?.unwrap_or(Value::Undefined))
+    )
     .inline(Inline::Field),
-    Primitive::new("(ctp:argument arguments name)", "", |_, a| {
-        Ok(member(&a[0], &a[1])?.unwrap_or(Value::Undefined))
-    })
-    .inline(Inline::Field),
-    Primitive::new("(ctp:ready? argument)", "", |_, a| {
-        Ok((!matches!(a[0], Value::Closure(_) | Value::Undefined | Value::Null)).into())
-    })
-    .inline(Inline::Ordinary),
-    Primitive::new("(ctp:deeper depth)", "", deeper),
+    primitive!("(ctp:ready? argument)", "Whether an argument is a value as it stands.", is_ready)
+        .inline(Inline::Ordinary),
+    primitive!("(ctp:deeper depth)", "The depth of one more call, within the limit.", deeper),
 ];

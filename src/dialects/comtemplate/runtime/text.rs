@@ -4,12 +4,13 @@ use super::collections::{List, to_map};
 use super::flat::Flat;
 use super::number::digits;
 use super::unresolved::{Attempt, Stop, deeper, insist, null, require};
-use crate::runtime::{Fault, Inline, Opaque, Primitive, Result, Value, Vm};
+use crate::runtime::{Fault, Inline, Map, Opaque, Primitive, Result, Value, Vm, primitive};
 use crate::source::Span;
 
+/// What a `{…}` body gives: its literal parts and what was inserted between them.
 pub(super) struct Text {
-    /// A vector. A pair in it holds a value and whether that is literal, and has its place as a span.
-    /// Anything else in it is an inserted value.
+    /// A vector. A pair in it holds a value and whether that is literal, and has its place as a
+    /// span. Anything else in it is an inserted value.
     parts: Value,
     /// Flat text has only strings, and no margin.
     pub is_flat: bool,
@@ -25,6 +26,7 @@ impl Opaque for Text {
     }
 }
 
+/// One part of a text.
 pub(super) struct Part {
     pub value: Value,
     pub is_literal: bool,
@@ -59,6 +61,16 @@ impl Text {
     }
 }
 
+/// Whether a value is a string or text.
+pub(super) fn is_textual(value: &Value) -> bool {
+    value.as_str().is_some() || value.downcast::<Text>().is_some()
+}
+
+/// The running place, if the output's origins are being recorded.
+pub(super) fn origin(vm: &Vm) -> Span {
+    if vm.out.origins.is_some() { vm.current_span() } else { Span::NONE }
+}
+
 /// Where printed text goes.
 pub(super) trait Printer {
     /// Takes a string: the template's own text, or data, which `--escape` applies to.
@@ -69,10 +81,14 @@ pub(super) trait Printer {
     }
 
     fn parts(&mut self, vm: &mut Vm, text: &Text, span: &Span) -> Attempt<()> {
-        text.parts().try_for_each(|part| match part.is_literal {
-            true => Ok(self.string(vm, &part.value, true, &part.span)?),
-            false => self.print(vm, &part.value, part.span.or(span)),
-        })
+        for part in text.parts() {
+            if part.is_literal {
+                self.string(vm, &part.value, true, &part.span)?;
+            } else {
+                self.print(vm, &part.value, part.span.or(span))?;
+            }
+        }
+        Ok(())
     }
 
     fn print(&mut self, vm: &mut Vm, value: &Value, span: &Span) -> Attempt<()> {
@@ -92,26 +108,44 @@ pub(super) trait Printer {
 
     fn collection(&mut self, vm: &mut Vm, value: &Value, span: &Span) -> Attempt<()> {
         require(vm, value)?;
-        let entries: Vec<(Option<Value>, Value)> = match (List::of(value), to_map(value)?) {
-            (Some(list), _) => list.items().map(|item| (None, item)).collect(),
-            (_, Some(map)) => map.entries().map(|(key, value)| (Some(key), value)).collect(),
-            _ => return Err(Fault::runtime(format!("{value:?} cannot be printed")).into()),
-        };
+        if let Some(list) = List::of(value) {
+            return self.list(vm, &list, span);
+        }
+        match to_map(value)? {
+            Some(map) => self.map(vm, &map, span),
+            None => Err(Fault::runtime(format!("{value:?} cannot be printed")).into()),
+        }
+    }
+
+    fn list(&mut self, vm: &mut Vm, list: &List, span: &Span) -> Attempt<()> {
         self.print(vm, &"[".into(), span)?;
-        for (at, (key, value)) in entries.into_iter().enumerate() {
-            if let (Some(key), Value::Null) = (&key, &value) {
-                return Err(Stop::Unresolved(null(vm, key)));
+        for (at, item) in list.items().enumerate() {
+            if at > 0 {
+                self.print(vm, &", ".into(), span)?;
             }
-            let before = (at > 0)
-                .then(|| ", ".into())
-                .into_iter()
-                .chain(key.into_iter().flat_map(|key| [key, "=".into()]));
-            before.chain([value]).try_for_each(|piece| self.print(vm, &piece, span))?;
+            self.print(vm, &item, span)?;
+        }
+        self.print(vm, &"]".into(), span)
+    }
+
+    fn map(&mut self, vm: &mut Vm, map: &Map, span: &Span) -> Attempt<()> {
+        self.print(vm, &"[".into(), span)?;
+        for (at, (key, value)) in map.entries().enumerate() {
+            if matches!(value, Value::Null) {
+                return Err(Stop::Unresolved(null(vm, &key)));
+            }
+            if at > 0 {
+                self.print(vm, &", ".into(), span)?;
+            }
+            self.print(vm, &key, span)?;
+            self.print(vm, &"=".into(), span)?;
+            self.print(vm, &value, span)?;
         }
         self.print(vm, &"]".into(), span)
     }
 }
 
+/// Prints to the render's output.
 struct Output;
 
 impl Printer for Output {
@@ -146,40 +180,55 @@ pub(super) fn printed(vm: &mut Vm, value: &Value) -> Attempt<Value> {
     Ok(Flat::of(vm, value)?.into_string().into())
 }
 
-fn insert(vm: &mut Vm, a: &[Value]) -> Result<Value> {
-    let attempt = match a {
-        [Value::Null, name] => Err(Stop::Unresolved(null(vm, name))),
-        _ => Output.print(vm, &a[0], &Span::NONE),
+fn insert(vm: &mut Vm, value: &Value, name: Option<&Value>) -> Result<()> {
+    let attempt = match (value, name) {
+        (Value::Null, Some(name)) => Err(Stop::Unresolved(null(vm, name))),
+        _ => Output.print(vm, value, &Span::NONE),
     };
-    insist(vm, attempt).map(|()| Value::Void)
+    insist(vm, attempt)
 }
 
 fn part(vm: &Vm, value: &Value, is_literal: bool) -> Value {
-    let span = if vm.out.origins.is_some() { vm.current_span() } else { Span::NONE };
-    Part { value: value.clone(), is_literal, span }.into_value()
+    Part { value: value.clone(), is_literal, span: origin(vm) }.into_value()
 }
 
 /// Text with one insertion lays out just as that insertion does, so text needs no wrapping.
-fn as_text(vm: &mut Vm, a: &[Value]) -> Result<Value> {
-    Ok(if a[0].downcast::<Text>().is_some() {
-        a[0].clone()
-    } else {
-        Text::value(vec![part(vm, &a[0], false)], false)
-    })
+fn as_text(vm: &mut Vm, value: &Value) -> Result<Value> {
+    if value.downcast::<Text>().is_some() {
+        return Ok(value.clone());
+    }
+    Ok(Text::value(vec![part(vm, value, false)], false))
 }
 
-fn turns(_: &mut Vm, a: &[Value]) -> Result<Value> {
-    let mut parts = a[0].to_vec()?;
+fn turns(last_first: &Value) -> Result<Value> {
+    let mut parts = last_first.to_vec()?;
     parts.reverse();
     Ok(Text::value(parts, false))
 }
 
 pub(super) static PRIMITIVES: &[Primitive] = &[
-    Primitive::new("(ctp:insert value [name])", "", insert).inline(Inline::Insert),
-    Primitive::new("(ctp:text part ...)", "", |_, a| Ok(Text::value(a.to_vec(), false))),
-    Primitive::new("(ctp:literal string)", "", |vm, a| Ok(part(vm, &a[0], true))),
-    Primitive::new("(ctp:inserted value)", "", |vm, a| Ok(part(vm, &a[0], false))),
-    Primitive::new("(ctp:as-text value)", "", as_text),
-    Primitive::new("(ctp:turns parts-last-first)", "", turns),
-    Primitive::new("(ctp:indents?)", "", |vm, _| Ok(vm.settings.output.indents.into())),
+    primitive!(
+        "(ctp:insert value [name])",
+        "Writes a value to the output. The name is for the error if it is null.",
+        insert
+    )
+    .inline(Inline::Insert),
+    primitive!("(ctp:text part ...)", "Text of these parts.", |_, parts: &[Value]| {
+        Ok(Text::value(parts.to_vec(), false))
+    }),
+    primitive!("(ctp:literal string)", "A part that is the template's own text.", |vm, string| {
+        Ok(part(vm, string, true))
+    }),
+    primitive!("(ctp:inserted value)", "A part that is an inserted value.", |vm, value| {
+        Ok(part(vm, value, false))
+    }),
+    primitive!("(ctp:as-text value)", "Text that has only this value in it.", as_text),
+    primitive!(
+        "(ctp:turns parts-last-first)",
+        "The text of a loop, from a list of its parts.",
+        turns
+    ),
+    primitive!("(ctp:indents?)", "Whether `--indent` is on.", |vm| {
+        Ok(vm.settings.output.indents.into())
+    }),
 ];

@@ -1,13 +1,19 @@
 //! Unresolved values: failures that are carried along, and become errors only in the output.
 
+use super::collections::List;
+use super::number::digits;
+use super::text::Text;
 use crate::error::ErrorKind;
 use crate::runtime::stack::descend;
-use crate::runtime::{Fault, Opaque, Primitive, Result, Value, Vm};
+use crate::runtime::{Fault, Opaque, Primitive, Result, Str, Value, Vm, primitive};
 use crate::source::Span;
+use std::rc::Rc;
 
-/// Words the error from a name and the value in which it was sought. Most are guarded, and never worded.
+/// Words the error from a name and the value in which it was sought. Most are guarded, and never
+/// worded.
 pub(super) type Explanation = fn(&Vm, &str, &Value) -> Fault;
 
+/// A failure as a value, with what it takes to word it.
 pub(super) struct Unresolved {
     span: Span,
     name: Value,
@@ -71,9 +77,9 @@ pub(super) fn kind(value: &Value) -> &'static str {
         Value::True | Value::False => "a boolean",
         Value::Map(_) => "a map",
         _ if !is_resolved(value) => "null",
-        _ if super::collections::List::of(value).is_some() => "a list",
-        _ if value.downcast::<super::text::Text>().is_some() => "text",
-        _ if super::number::digits(value).is_some() => "a number",
+        _ if List::of(value).is_some() => "a list",
+        _ if value.downcast::<Text>().is_some() => "text",
+        _ if digits(value).is_some() => "a number",
         _ => "an object",
     }
 }
@@ -115,15 +121,15 @@ pub(super) fn carry(attempt: Attempt<Value>) -> Result<Value> {
 
 /// An attempt's result in the output, where an unresolved value is an error.
 pub(super) fn insist<T>(vm: &Vm, attempt: Attempt<T>) -> Result<T> {
-    attempt.map_err(|stop| match stop {
-        Stop::Failed(fault) => fault,
-        Stop::Unresolved(value) => match value.downcast::<Unresolved>() {
-            Some(Unresolved { span, name, subject, explanation }) => name
-                .text()
-                .map_or_else(|fault| fault, |name| explanation(vm, &name, subject).at(span)),
-            None => Fault::runtime("this value is unresolved"),
-        },
-    })
+    let value = match attempt {
+        Ok(result) => return Ok(result),
+        Err(Stop::Failed(fault)) => return Err(fault),
+        Err(Stop::Unresolved(value)) => value,
+    };
+    let Some(Unresolved { span, name, subject, explanation }) = value.downcast() else {
+        return Err(Fault::runtime("this value is unresolved"));
+    };
+    Err(explanation(vm, &name.text()?, subject).at(span))
 }
 
 /// A message with the hint that the compiler has prepared, if it has one.
@@ -138,22 +144,34 @@ fn unbound(_: &Vm, name: &str, _: &Value) -> Fault {
     )
 }
 
-fn warn(vm: &mut Vm, a: &[Value]) -> Result<Value> {
-    let warning = prepared(vm, &a[0].text()?, a.get(1).unwrap_or(&Value::False));
-    vm.warn(&Span::NONE, || warning).map(|()| Value::Void)
+fn with_message(vm: &mut Vm, message: &Value, hint: Option<&Value>) -> Result<Value> {
+    Ok(unresolved(vm, message, hint.unwrap_or(&Value::False), prepared))
+}
+
+fn warn(vm: &mut Vm, message: &Rc<Str>, hint: Option<&Value>) -> Result<()> {
+    let warning = prepared(vm, &message.text(), hint.unwrap_or(&Value::False));
+    vm.warn(&Span::NONE, || warning)
 }
 
 pub(super) static PRIMITIVES: &[Primitive] = &[
-    Primitive::new("(ctp:unresolved message [hint])", "", |vm, a| {
-        Ok(unresolved(vm, &a[0], a.get(1).unwrap_or(&Value::False), prepared))
-    }),
-    Primitive::new("(ctp:unbound name)", "", |vm, a| {
-        Ok(unresolved(vm, &a[0], &Value::Nil, unbound))
-    }),
-    Primitive::new("(ctp:null name)", "", |vm, a| Ok(null(vm, &a[0]))),
-    Primitive::new("(ctp:wrong-type need found)", "", |vm, a| {
-        Ok(wrong_type(vm, &a[0].text()?, &a[1]))
-    }),
-    Primitive::new("(ctp:resolved? value)", "", |_, a| Ok(is_resolved(&a[0]).into())),
-    Primitive::new("(ctp:warn message [hint])", "", warn),
+    primitive!(
+        "(ctp:unresolved message [hint])",
+        "An unresolved value with this error.",
+        with_message
+    ),
+    primitive!(
+        "(ctp:unbound name)",
+        "The value of a parameter without an argument.",
+        |vm, name| { Ok(unresolved(vm, name, &Value::Nil, unbound)) }
+    ),
+    primitive!("(ctp:null name)", "The value of a null in the data.", |vm, name| Ok(null(
+        vm, name
+    ))),
+    primitive!(
+        "(ctp:wrong-type need found)",
+        "The value of an operation that needed another type.",
+        |vm, need: &Rc<Str>, found| Ok(wrong_type(vm, &need.text(), found))
+    ),
+    primitive!("(ctp:resolved? value)", "`value?`", |_, value| Ok(is_resolved(value).into())),
+    primitive!("(ctp:warn message [hint])", "Gives a warning at the running place.", warn),
 ];

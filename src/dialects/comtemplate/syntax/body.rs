@@ -2,9 +2,11 @@
 
 use super::Part;
 use crate::source::Source;
+use std::ops::Range;
 use std::sync::Arc;
 
 /// A position in the decoded text, and the source position that it came from.
+#[derive(Clone, Copy)]
 struct Mark {
     decoded: usize,
     source: usize,
@@ -49,28 +51,38 @@ impl Literal {
         self.marks.push(Mark { decoded: self.text.len(), source: next, follows_gap: true });
     }
 
-    /// Appends its pieces, in each of which the lines are those of the source. `end` is its source position.
-    pub fn finish(self, source: &Arc<Source>, end: usize, is_last: bool, parts: &mut Vec<Part>) {
-        let is_first = parts.is_empty();
+    /// The stretch of the text without a line break that opens or closes the body.
+    fn kept(&self, is_first: bool, is_last: bool) -> Range<usize> {
         let mut kept = self.text.as_str();
-        kept = line_break_after(kept.trim_start_matches(' ')).filter(|_| is_first).unwrap_or(kept);
+        if is_first {
+            kept = line_break_after(kept.trim_start_matches(' ')).unwrap_or(kept);
+        }
         let start = self.text.len() - kept.len();
-        kept = line_break_before(kept.trim_end_matches(' ')).filter(|_| is_last).unwrap_or(kept);
-        let stop = start + kept.len();
+        if is_last {
+            kept = line_break_before(kept.trim_end_matches(' ')).unwrap_or(kept);
+        }
+        start..start + kept.len()
+    }
 
-        let first =
-            self.marks.iter().rfind(|mark| mark.decoded <= start).map_or(end, |mark| mark.source);
-        let gaps = self
-            .marks
-            .iter()
-            .filter(|mark| mark.follows_gap && (start..stop).contains(&mark.decoded));
-        let mut from = (start, first);
-        for to in gaps.map(|mark| (mark.decoded, mark.source)).chain([(stop, end)]) {
-            if from.0 < to.0 {
-                parts.push(Part::Literal(
-                    self.text[from.0..to.0].to_owned(),
-                    source.span(from.1..to.1),
-                ));
+    /// Appends its pieces, in each of which the lines are those of the source. It ends at the
+    /// source position `end`.
+    pub fn finish(self, source: &Arc<Source>, end: usize, is_last: bool, parts: &mut Vec<Part>) {
+        let kept = self.kept(parts.is_empty(), is_last);
+        let before = self.marks.iter().rfind(|mark| mark.decoded <= kept.start);
+        let first = Mark {
+            decoded: kept.start,
+            source: before.map_or(end, |mark| mark.source),
+            follows_gap: false,
+        };
+        let gaps =
+            self.marks.iter().filter(|mark| mark.follows_gap && kept.contains(&mark.decoded));
+        let last = Mark { decoded: kept.end, source: end, follows_gap: false };
+
+        let mut from = first;
+        for &to in gaps.chain([&last]) {
+            let text = &self.text[from.decoded..to.decoded];
+            if !text.is_empty() {
+                parts.push(Part::Literal(text.to_owned(), source.span(from.source..to.source)));
             }
             from = to;
         }

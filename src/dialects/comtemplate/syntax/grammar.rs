@@ -2,12 +2,13 @@
 
 use super::body::Literal;
 use super::lexer::Lexer;
-use super::{Argument, Definition, File, Import, Kind, Node, NodeId, Parameter, Part, Sort};
+use super::{Argument, Definition, Entry, File, Import, Kind, Node, NodeId, Parameter, Part, Sort};
 use crate::runtime::stack::descend;
 use crate::runtime::{Fault, Result, Value};
-use crate::source::Source;
+use crate::source::{Source, Span};
 use std::sync::Arc;
 
+/// Reads one file by recursive descent.
 struct Parser<'a> {
     lexer: Lexer<'a>,
     nodes: Vec<Node>,
@@ -15,19 +16,13 @@ struct Parser<'a> {
 
 pub(crate) fn parse_file(source: &Arc<Source>) -> Result<File> {
     let mut parser = Parser { lexer: Lexer::new(source), nodes: Vec::new() };
-    let (mut imports, mut definitions) = (Vec::new(), Vec::new());
+    let mut imports = Vec::new();
+    while parser.lexer.word() == "import" {
+        imports.push(parser.import()?);
+    }
+    let mut definitions = Vec::new();
     while parser.lexer.start() < source.text.len() {
-        let start = parser.lexer.at;
-        if !parser.lexer.takes_keyword("import") {
-            definitions.push(parser.definition()?);
-        } else if definitions.is_empty() {
-            imports.push(parser.import(start)?);
-        } else {
-            return Err(Fault::syntax(
-                "imports come before all definitions",
-                &parser.lexer.span_from(start),
-            ));
-        }
+        definitions.push(parser.definition()?);
     }
     Ok(File { source: source.clone(), imports, definitions, nodes: parser.nodes })
 }
@@ -38,16 +33,20 @@ impl Parser<'_> {
         self.nodes.len() - 1
     }
 
-    fn import(&mut self, start: usize) -> Result<Import> {
-        let is_relative = self.lexer.takes(".");
+    fn import(&mut self) -> Result<Import> {
+        let start = self.lexer.start();
+        self.lexer.expect("import")?;
+        let is_relative = self.lexer.take(&["."]).is_some();
         let mut package = vec![self.lexer.name("the name of a package")?];
-        self.lexer.expect(".")?;
+
         let name = loop {
-            if self.lexer.takes("*") {
+            self.lexer.expect(".")?;
+            if self.lexer.sees("*") {
+                self.lexer.expect("*")?;
                 break None;
             }
             let name = self.lexer.name("a name or `*`")?;
-            if !self.lexer.takes(".") {
+            if !self.lexer.sees(".") {
                 break Some(name);
             }
             package.push(name);
@@ -55,35 +54,52 @@ impl Parser<'_> {
         Ok(Import { is_relative, package, name, span: self.lexer.span_from(start) })
     }
 
-    /// Items between commas, up to the closing bracket.
+    /// Items between commas, and the closing bracket.
     fn items<T>(
         &mut self,
         closer: &str,
         mut item: impl FnMut(&mut Self) -> Result<T>,
     ) -> Result<Vec<T>> {
         let mut items = Vec::new();
-        while !self.lexer.takes(closer) {
-            if !items.is_empty() && !self.lexer.takes(",") {
-                return Err(self.lexer.unexpected(&format!("`,` or `{closer}`")));
+        while !self.lexer.sees(closer) {
+            if !items.is_empty() {
+                let comma = self.lexer.take(&[","]);
+                if comma.is_none() {
+                    return Err(self.lexer.unexpected(&format!("`,` or `{closer}`")));
+                }
             }
             items.push(item(self)?);
         }
+        self.lexer.expect(closer)?;
         Ok(items)
+    }
+
+    fn parenthesized<T>(&mut self, item: impl FnMut(&mut Self) -> Result<T>) -> Result<Vec<T>> {
+        self.lexer.expect("(")?;
+        self.items(")", item)
     }
 
     fn definition(&mut self) -> Result<Definition> {
         let start = self.lexer.start();
-        let is_object = self.lexer.takes("@");
+        if self.lexer.word() == "import" {
+            self.lexer.expect("import")?;
+            let span = self.lexer.span_from(start);
+            return Err(Fault::syntax("imports come before all definitions", &span));
+        }
+        let is_object = self.lexer.take(&["@"]).is_some();
         let name = self.lexer.name("a definition")?;
         let span = self.lexer.span_from(start);
-        let (sort, parameters) = if is_object || self.lexer.sees("(") {
-            self.lexer.expect("(")?;
-            (
-                if is_object { Sort::Object } else { Sort::Template },
-                self.items(")", Parser::parameter)?,
-            )
+
+        let sort = if is_object {
+            Sort::Object
+        } else if self.lexer.sees("(") {
+            Sort::Template
         } else {
-            (Sort::Value, Vec::new())
+            Sort::Value
+        };
+        let parameters = match sort {
+            Sort::Object | Sort::Template => self.parenthesized(Parser::parameter)?,
+            Sort::Value => Vec::new(),
         };
         self.lexer.expect("::=")?;
         Ok(Definition { name, sort, parameters, body: self.expression()?, span })
@@ -92,9 +108,15 @@ impl Parser<'_> {
     fn parameter(&mut self) -> Result<Parameter> {
         let start = self.lexer.start();
         let name = self.lexer.name("a parameter")?;
-        let required_type = self.lexer.takes(":").then(|| self.lexer.name("a type")).transpose()?;
+        let required_type = match self.lexer.take(&[":"]) {
+            Some(_) => Some(self.lexer.name("a type")?),
+            None => None,
+        };
         let span = self.lexer.span_from(start);
-        let default = self.lexer.takes("=").then(|| self.expression()).transpose()?;
+        let default = match self.lexer.take(&["="]) {
+            Some(_) => Some(self.expression()?),
+            None => None,
+        };
         Ok(Parameter { name, required_type, default, span })
     }
 
@@ -102,12 +124,10 @@ impl Parser<'_> {
         let start = self.lexer.start();
         let parsed = descend(|| {
             let left = self.postfix()?;
-            let kind = if self.lexer.takes("~") {
-                Kind::Concatenation(left, self.expression()?)
-            } else if self.lexer.takes("?:") {
-                Kind::Fallback(left, self.expression()?)
-            } else {
-                return Ok(left);
+            let kind = match self.lexer.take(&["~", "?:"]) {
+                None => return Ok(left),
+                Some("~") => Kind::Concatenation(left, self.expression()?),
+                Some(_) => Kind::Fallback(left, self.expression()?),
             };
             Ok(self.node(kind, start))
         });
@@ -117,34 +137,39 @@ impl Parser<'_> {
     fn postfix(&mut self) -> Result<NodeId> {
         let start = self.lexer.start();
         let mut base = self.primary()?;
-        loop {
-            base = if self.lexer.takes(".") {
-                self.attribute(base)?
-            } else if !self.lexer.sees("?:") && self.lexer.takes("?") {
-                self.node(Kind::Exists(base), start)
-            } else if self.lexer.takes("!") {
-                let fallback = self.node(Kind::Constant(Value::False), start);
-                self.node(Kind::Fallback(base, fallback), start)
-            } else {
-                return Ok(base);
+        while !self.lexer.sees("?:") {
+            base = match self.lexer.take(&[".", "?", "!"]) {
+                None => break,
+                Some(".") => self.attribute(base)?,
+                Some("?") => self.node(Kind::Exists(base), start),
+                Some(_) => {
+                    let fallback = self.node(Kind::Constant(Value::False), start);
+                    self.node(Kind::Fallback(base, fallback), start)
+                }
             };
         }
+        Ok(base)
     }
 
     fn attribute(&mut self, base: NodeId) -> Result<NodeId> {
         let start = self.lexer.start();
-        if self.lexer.takes("(") {
+        if self.lexer.sees("(") {
+            self.lexer.expect("(")?;
             let name = self.reference()?;
             self.lexer.expect(")")?;
             return Ok(self.node(Kind::Computed { base, name }, start));
         }
+
         let name = self.lexer.name("an attribute")?;
-        let unnamed =
-            |parser: &mut Self| parser.unnamed("a function after `.` takes no named arguments");
-        let arguments = if self.lexer.takes("(") { self.items(")", unnamed)? } else { Vec::new() };
+        let mut arguments = Vec::new();
+        if self.lexer.sees("(") {
+            let rule = "a function after `.` takes no named arguments";
+            arguments = self.parenthesized(|parser| parser.unnamed(rule))?;
+        }
         Ok(self.node(Kind::Attribute { base, name, arguments }, start))
     }
 
+    /// An expression without a label. `rule` is the message for one that has a label.
     fn unnamed(&mut self, rule: &str) -> Result<NodeId> {
         let start = self.lexer.start();
         match self.lexer.label() {
@@ -160,37 +185,42 @@ impl Parser<'_> {
             Some(b'[') => self.collection()?,
             Some(b'"' | b'\'') => Kind::Constant(self.lexer.strings()?.into()),
             Some(b'0'..=b'9' | b'+' | b'-') => Kind::Number(self.lexer.number()?),
-            _ if self.lexer.takes_keyword("true") => Kind::Constant(Value::True),
-            _ if self.lexer.takes_keyword("false") => Kind::Constant(Value::False),
-            _ => return self.reference(),
+            _ => match self.lexer.word() {
+                word @ ("true" | "false") => {
+                    self.lexer.expect(word)?;
+                    Kind::Constant((word == "true").into())
+                }
+                _ => return self.reference(),
+            },
         };
         Ok(self.node(kind, start))
     }
 
     fn collection(&mut self) -> Result<Kind> {
-        self.lexer.advance(1);
-        let Some(first) = self.lexer.label() else {
-            return self
-                .items("]", |parser| {
-                    parser.unnamed("a list has no keys; a map has one for every value")
-                })
-                .map(Kind::List);
+        self.lexer.expect("[")?;
+        let Some(key) = self.lexer.label() else {
+            let rule = "a list has no keys; a map has one for every value";
+            return self.items("]", |parser| parser.unnamed(rule)).map(Kind::List);
         };
-        let mut entries = vec![(first, self.expression()?)];
-        while self.lexer.takes(",") {
+
+        let mut entries = vec![Entry { key, value: self.expression()? }];
+        while self.lexer.sees(",") {
+            self.lexer.expect(",")?;
             let key = self.lexer.label().ok_or_else(|| self.lexer.unexpected("`key=value`"))?;
-            entries.push((key, self.expression()?));
+            entries.push(Entry { key, value: self.expression()? });
         }
-        self.lexer.expect("]").map(|()| Kind::Map(entries))
+        self.lexer.expect("]")?;
+        Ok(Kind::Map(entries))
     }
 
     fn reference(&mut self) -> Result<NodeId> {
         let start = self.lexer.start();
-        let kind = if self.lexer.takes("@") {
+        let kind = if self.lexer.sees("@") {
+            self.lexer.expect("@")?;
             Kind::Context(self.lexer.name("a name")?)
         } else {
             let name = self.lexer.name("an expression")?;
-            if self.lexer.takes("(") {
+            if self.lexer.sees("(") {
                 Kind::Call(name, self.arguments()?)
             } else {
                 Kind::Local(name)
@@ -201,61 +231,61 @@ impl Parser<'_> {
 
     fn arguments(&mut self) -> Result<Vec<Argument>> {
         let mut has_named = false;
-        self.items(")", |parser| {
+        self.parenthesized(|parser| {
             let name = parser.lexer.label();
             if has_named && name.is_none() {
-                return Err(parser
-                    .lexer
-                    .unexpected("a named argument")
-                    .hint("positional arguments come first"));
+                let fault = parser.lexer.unexpected("a named argument");
+                return Err(fault.hint("positional arguments come first"));
             }
             has_named = name.is_some();
             Ok(Argument { name, value: parser.expression()? })
         })
     }
 
+    fn insertion(&mut self) -> Result<Part> {
+        let start = self.lexer.at;
+        self.lexer.expect("<<")?;
+        let inserted = self.expression()?;
+        self.lexer.expect(">>")?;
+        Ok(Part::Insertion(inserted, self.lexer.span_from(start)))
+    }
+
     fn body(&mut self) -> Result<Vec<Part>> {
-        let (source, opening) = (self.lexer.source, self.lexer.at);
+        let source = self.lexer.source;
+        let opening = self.lexer.at;
+        let unclosed =
+            || Fault::incomplete("this `{` is never closed", &source.span(opening..opening + 1));
         self.lexer.advance(1);
-        let (mut parts, mut literal) = (Vec::new(), Literal::new(self.lexer.at));
-        loop {
+
+        let mut parts = Vec::new();
+        let mut literal = Literal::new(self.lexer.at);
+        while !self.lexer.rest().starts_with('}') {
             let at = self.lexer.at;
             if self.lexer.rest().starts_with("<<") {
                 literal.finish(source, at, false, &mut parts);
-                self.lexer.advance(2);
-                let inserted = self.expression()?;
-                self.lexer.expect(">>")?;
-                parts.push(Part::Insertion(inserted, self.lexer.span_from(at)));
+                parts.push(self.insertion()?);
                 literal = Literal::new(self.lexer.at);
-                continue;
             } else if let Some(comment) = self.lexer.comment() {
                 if comment.contains('\n') {
                     literal.skip_lines(self.lexer.at);
                 }
-                continue;
+            } else {
+                let character = match self.lexer.next_char() {
+                    Some('{') => return Err(unescaped_brace(&source.span(at..at + 1))),
+                    Some('\\') => self.lexer.escape(),
+                    other => other,
+                };
+                literal.push(character.ok_or_else(unclosed)?, self.lexer.at);
             }
-            let character = match self.lexer.next_char() {
-                Some('}') => {
-                    self.lexer.advance(0);
-                    literal.finish(source, at, true, &mut parts);
-                    return Ok(parts);
-                }
-                Some('{') => {
-                    return Err(Fault::syntax(
-                        "a `{` in text must be escaped",
-                        &source.span(at..at + 1),
-                    )
-                    .hint(
-                        "write `\\{` and `\\}` for braces, or close the body before this with `}`",
-                    ));
-                }
-                Some('\\') => self.lexer.escape(),
-                other => other,
-            };
-            let unclosed = || {
-                Fault::incomplete("this `{` is never closed", &source.span(opening..opening + 1))
-            };
-            literal.push(character.ok_or_else(unclosed)?, self.lexer.at);
         }
+
+        literal.finish(source, self.lexer.at, true, &mut parts);
+        self.lexer.advance(1);
+        Ok(parts)
     }
+}
+
+fn unescaped_brace(span: &Span) -> Fault {
+    Fault::syntax("a `{` in text must be escaped", span)
+        .hint("write `\\{` and `\\}` for braces, or close the body before this with `}`")
 }

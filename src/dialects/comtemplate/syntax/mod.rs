@@ -1,4 +1,5 @@
-//! A file as it was written. Expressions refer to each other by position, so none is dropped recursively.
+//! A file as it was written. Expressions refer to each other by position, so none is dropped
+//! recursively.
 
 mod body;
 mod grammar;
@@ -10,8 +11,10 @@ use crate::runtime::Value;
 use crate::source::{Source, Span};
 use std::sync::Arc;
 
+/// A position among a file's nodes.
 pub(super) type NodeId = usize;
 
+/// An expression.
 pub(super) struct Node {
     pub kind: Kind,
     pub span: Span,
@@ -24,7 +27,7 @@ pub(super) enum Kind {
     Number(String),
     Body(Vec<Part>),
     List(Vec<NodeId>),
-    Map(Vec<(String, NodeId)>),
+    Map(Vec<Entry>),
     /// `name`
     Local(String),
     /// `@name`
@@ -49,6 +52,13 @@ pub(super) enum Kind {
     Concatenation(NodeId, NodeId),
 }
 
+/// `key=value`
+pub(super) struct Entry {
+    pub key: String,
+    pub value: NodeId,
+}
+
+/// A part of a `{…}` body.
 pub(super) enum Part {
     Literal(String, Span),
     Insertion(NodeId, Span),
@@ -66,6 +76,7 @@ pub(super) struct Parameter {
     pub span: Span,
 }
 
+/// `name`, `@name(…)` or `name(…)`.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Sort {
     Value,
@@ -73,6 +84,7 @@ pub(super) enum Sort {
     Template,
 }
 
+/// `head ::= body`
 pub(super) struct Definition {
     pub name: String,
     pub sort: Sort,
@@ -90,6 +102,7 @@ pub(super) struct Import {
     pub span: Span,
 }
 
+/// A parsed file, with the nodes that its definitions refer to.
 pub(super) struct File {
     pub source: Arc<Source>,
     pub imports: Vec<Import>,
