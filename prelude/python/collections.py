@@ -106,7 +106,10 @@ class Counter(dict):
             if sign > 0 and not self and isinstance(source, dict):
                 super().update(source)
                 continue
-            pairs = source.items() if isinstance(source, dict) else ((item, 1) for item in source or ())
+            if isinstance(source, dict):
+                pairs = source.items()
+            else:
+                pairs = ((item, 1) for item in source or ())
             for item, count in pairs:
                 self[item] = self.get(item, 0) + sign * count
 
@@ -174,14 +177,19 @@ class Counter(dict):
         return f"{type(self).__name__}({dict(self.most_common()) if self else ''})"
 
 
-_KEYWORDS = """False None True and as assert async await break class continue def del elif else except finally
-for from global if import in is lambda nonlocal not or pass raise return try while with yield""".split()
+_KEYWORDS = """False None True and as assert async await break class continue def del elif else
+except finally for from global if import in is lambda nonlocal not or pass raise return try while
+with yield""".split()
 
 
 def _field_names(typename, names, rename):
-    names = names.replace(",", " ").split() if isinstance(names, str) else [str(name) for name in names]
+    if isinstance(names, str):
+        names = names.replace(",", " ").split()
+    else:
+        names = [str(name) for name in names]
     for at, name in enumerate(names):
-        if not name.isidentifier() or name in _KEYWORDS or name.startswith("_") or name in names[:at]:
+        if (not name.isidentifier() or name in _KEYWORDS
+                or name.startswith("_") or name in names[:at]):
             if not rename:
                 raise ValueError(f"{name!r} cannot name a field of {typename}")
             names[at] = f"_{at}"
@@ -211,13 +219,15 @@ def namedtuple(typename, field_names, *, rename=False, defaults=None, module=Non
         return tuple.__new__(cls, values)
 
     def replace(self, /, **changes):
-        result = tuple.__new__(type(self), [changes.pop(name, old) for name, old in zip(fields, self)])
+        values = [changes.pop(name, old) for name, old in zip(fields, self)]
+        result = tuple.__new__(type(self), values)
         if changes:
             raise ValueError(f"Got unexpected field names: {list(changes)!r}")
         return result
 
     def show(self):
-        return f"{type(self).__name__}({', '.join(f'{name}={value!r}' for name, value in zip(fields, self))})"
+        shown = ", ".join(f"{name}={value!r}" for name, value in zip(fields, self))
+        return f"{type(self).__name__}({shown})"
 
     members = {name: property(lambda self, at=at: self[at]) for at, name in enumerate(fields)}
     members.update(

@@ -32,4 +32,5 @@ def deepcopy(x, memo=None):
     if id(x) in memo:
         return memo[id(x)][0]
     # The original is kept too, so that its id is not reused.
-    return _rebuild(x, lambda part: deepcopy(part, memo), lambda new: memo.setdefault(id(x), (new, x))[0])
+    return _rebuild(x, lambda part: deepcopy(part, memo),
+                    lambda new: memo.setdefault(id(x), (new, x))[0])

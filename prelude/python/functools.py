@@ -21,7 +21,8 @@ class partial:
 
 def wraps(wrapped):
     def decorate(wrapper):
-        wrapper.__name__, wrapper.__wrapped__ = getattr(wrapped, "__name__", wrapper.__name__), wrapped
+        wrapper.__name__ = getattr(wrapped, "__name__", wrapper.__name__)
+        wrapper.__wrapped__ = wrapped
         wrapper.__doc__ = getattr(wrapped, "__doc__", None)
         return wrapper
     return decorate
@@ -37,7 +38,8 @@ def lru_cache(maxsize=128, typed=False):
         @wraps(function)
         def cached(*args, **keywords):
             key = args, tuple(keywords.items()), typed and tuple(map(type, args))
-            result = results[key] = results.pop(key) if key in results else function(*args, **keywords)
+            result = results.pop(key) if key in results else function(*args, **keywords)
+            results[key] = result
             if maxsize is not None and len(results) > maxsize:
                 del results[next(iter(results))]
             return result

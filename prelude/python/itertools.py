@@ -62,7 +62,8 @@ def dropwhile(predicate, iterable):
 def islice(iterable, *bounds):
     bounds = slice(*bounds)
     start, stop, step = bounds.start or 0, bounds.stop, 1 if bounds.step is None else bounds.step
-    if not all(isinstance(bound, int) and bound >= 0 for bound in (start, stop or 0, step)) or step == 0:
+    bounds = (start, stop or 0, step)
+    if not all(isinstance(bound, int) and bound >= 0 for bound in bounds) or step == 0:
         raise ValueError("Indices for islice() must be None or integers that are not negative")
     places = count() if stop is None else range(max(start, stop))
     return (item for at, item in zip(places, iterable) if at >= start and (at - start) % step == 0)
@@ -158,7 +159,8 @@ def permutations(iterable, r=None):
 
 def combinations(iterable, r):
     pool = tuple(iterable)
-    return _select(pool, r, lambda row: range(row[-1] + 1 if row else 0, len(pool) - r + len(row) + 1))
+    return _select(pool, r,
+                   lambda row: range(row[-1] + 1 if row else 0, len(pool) - r + len(row) + 1))
 
 
 def combinations_with_replacement(iterable, r):

@@ -21,8 +21,8 @@ def _spell(character, ensure_ascii):
     return f"\\u{code:04x}"
 
 
-def dumps(obj, *, skipkeys=False, ensure_ascii=True, check_circular=True, allow_nan=True, indent=None,
-          separators=None, default=None, sort_keys=False):
+def dumps(obj, *, skipkeys=False, ensure_ascii=True, check_circular=True, allow_nan=True,
+          indent=None, separators=None, default=None, sort_keys=False):
     comma, colon = separators or (", " if indent is None else ",", ": ")
     step = " " * indent if isinstance(indent, int) else indent
     open_containers = set()
@@ -50,7 +50,8 @@ def dumps(obj, *, skipkeys=False, ensure_ascii=True, check_circular=True, allow_
             if name is not None:
                 parts.append(quote(name) + colon + encode(value, margin))
             elif not skipkeys:
-                raise TypeError(f"keys must be str, int, float, bool or None, not {type(key).__name__}")
+                found = type(key).__name__
+                raise TypeError(f"keys must be str, int, float, bool or None, not {found}")
         return parts
 
     def container(value, margin):
@@ -81,7 +82,9 @@ def dumps(obj, *, skipkeys=False, ensure_ascii=True, check_circular=True, allow_
 class _Reader:
     def __init__(self, text, make_object, parse_float, parse_int, parse_constant, strict):
         self.text, self.at, self.make_object, self.strict = text, 0, make_object, strict
-        self.parse_float, self.parse_int, self.parse_constant = parse_float, parse_int, parse_constant
+        self.parse_float = parse_float
+        self.parse_int = parse_int
+        self.parse_constant = parse_constant
 
     def fail(self, message, at=None):
         raise JSONDecodeError(message, self.text, self.at if at is None else at)
@@ -145,7 +148,8 @@ class _Reader:
             before = self.at
             if not (any(map(self.eat, marks)) and self.skip(digits)):
                 self.at = before
-        return (self.parse_int if self.at == whole_end else self.parse_float)(self.text[start:self.at])
+        parse = self.parse_int if self.at == whole_end else self.parse_float
+        return parse(self.text[start:self.at])
 
     def code_unit(self):
         digits = self.text[self.at:self.at + 4]
@@ -182,8 +186,11 @@ def loads(s, *, object_hook=None, parse_float=None, parse_int=None, parse_consta
           object_pairs_hook=None, strict=True):
     if not isinstance(s, str):
         raise TypeError(f"the JSON object must be str, not {type(s).__name__}")
-    make_object = object_pairs_hook or (object_hook and (lambda pairs: object_hook(dict(pairs)))) or dict
-    reader = _Reader(s, make_object, parse_float or float, parse_int or int, parse_constant or float, strict)
+    make_object = (object_pairs_hook
+                   or (object_hook and (lambda pairs: object_hook(dict(pairs))))
+                   or dict)
+    reader = _Reader(s, make_object, parse_float or float, parse_int or int,
+                     parse_constant or float, strict)
     value = reader.value()
     reader.skip(" \t\n\r")
     if reader.at < len(s):

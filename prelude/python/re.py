@@ -69,7 +69,7 @@ class Match:
 
 
 def _read_escape(pattern, rest):
-    """What a replacement's escape stands for, as text or a group's number, and the text after it."""
+    """What a replacement's escape stands for, as text or a group's number, and what follows."""
     octal = len(rest[:3]) - len(rest[:3].lstrip("01234567"))
     if rest.startswith("g<") and ">" in rest:
         name, rest = rest[2:].split(">", 1)
@@ -101,7 +101,8 @@ def _replacer(pattern, rest):
     if not parts:
         return lambda match: rest
     parts.append(rest)
-    return lambda match: "".join([match._text(part, "") if type(part) is int else part for part in parts])
+    return lambda match: "".join([match._text(part, "") if type(part) is int else part
+                                  for part in parts])
 
 
 class Pattern:
@@ -145,7 +146,8 @@ class Pattern:
 
     def findall(self, string, pos=0, endpos=None):
         matches = self.finditer(string, pos, endpos)
-        return [match.groups("") if self.groups > 1 else match._text(self.groups, "") for match in matches]
+        return [match.groups("") if self.groups > 1 else match._text(self.groups, "")
+                for match in matches]
 
     def _cut(self, string, most, between):
         """The text around at most `most` matches, with the items that `between` gives for each."""
@@ -194,10 +196,14 @@ def match(pattern, string, flags=0): return compile(pattern, flags).match(string
 def fullmatch(pattern, string, flags=0): return compile(pattern, flags).fullmatch(string)
 def finditer(pattern, string, flags=0): return compile(pattern, flags).finditer(string)
 def findall(pattern, string, flags=0): return compile(pattern, flags).findall(string)
-def split(pattern, string, maxsplit=0, flags=0): return compile(pattern, flags).split(string, maxsplit)
-def sub(pattern, repl, string, count=0, flags=0): return compile(pattern, flags).sub(repl, string, count)
-def subn(pattern, repl, string, count=0, flags=0): return compile(pattern, flags).subn(repl, string, count)
+def split(pattern, string, maxsplit=0, flags=0):
+    return compile(pattern, flags).split(string, maxsplit)
+def sub(pattern, repl, string, count=0, flags=0):
+    return compile(pattern, flags).sub(repl, string, count)
+def subn(pattern, repl, string, count=0, flags=0):
+    return compile(pattern, flags).subn(repl, string, count)
 
 
 def escape(pattern):
-    return "".join(["\\" + next if next in "()[]{}?*+-|^$\\.&~# \t\n\r\v\f" else next for next in pattern])
+    return "".join(["\\" + next if next in "()[]{}?*+-|^$\\.&~# \t\n\r\v\f" else next
+                    for next in pattern])

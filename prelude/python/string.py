@@ -21,7 +21,8 @@ class Template:
         self.template = template
 
     def _pattern(self):
-        """Its groups are a doubled delimiter, a name, and a name in braces. A stray delimiter has none."""
+        """Its groups are a doubled delimiter, a name, and a name in braces. A stray delimiter has
+        none."""
         import re
         mark, name = re.escape(self.delimiter), self.idpattern
         choices = f"(?P<escaped>{mark})|(?P<named>{name})|\\{{(?P<braced>{name})\\}}"
@@ -34,7 +35,8 @@ class Template:
                 return self.delimiter
             if not name and not is_safe:
                 lines = self.template[:match.end()].splitlines()
-                raise ValueError(f"Invalid placeholder in string: line {len(lines)}, col {len(lines[-1])}")
+                place = f"line {len(lines)}, col {len(lines[-1])}"
+                raise ValueError(f"Invalid placeholder in string: {place}")
             try:
                 return str(named[name] if name in named else mapping[name]) if name else match[0]
             except KeyError:
@@ -53,7 +55,8 @@ class Template:
         return all(match.lastindex for match in self._pattern().finditer(self.template))
 
     def get_identifiers(self):
-        names = [match["named"] or match["braced"] for match in self._pattern().finditer(self.template)]
+        matches = self._pattern().finditer(self.template)
+        names = [match["named"] or match["braced"] for match in matches]
         return list(dict.fromkeys(filter(None, names)))
 
 

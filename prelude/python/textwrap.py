@@ -49,8 +49,12 @@ class TextWrapper:
                  replace_whitespace=True, fix_sentence_endings=False, break_long_words=True,
                  drop_whitespace=True, break_on_hyphens=True, tabsize=8, *, max_lines=None,
                  placeholder=" [...]"):
-        self.width, self.initial_indent, self.subsequent_indent = width, initial_indent, subsequent_indent
-        self.expand_tabs, self.tabsize, self.replace_whitespace = expand_tabs, tabsize, replace_whitespace
+        self.width = width
+        self.initial_indent = initial_indent
+        self.subsequent_indent = subsequent_indent
+        self.expand_tabs = expand_tabs
+        self.tabsize = tabsize
+        self.replace_whitespace = replace_whitespace
         self.fix_sentence_endings, self.drop_whitespace = fix_sentence_endings, drop_whitespace
         self.break_long_words, self.break_on_hyphens = break_long_words, break_on_hyphens
         self.max_lines, self.placeholder = max_lines, placeholder
@@ -80,7 +84,8 @@ class TextWrapper:
             word, cut = pending[-1], room - used if room > 0 else 1
             if self.break_long_words:
                 hyphen = word.rfind("-", 0, cut)
-                if self.break_on_hyphens and len(word) > cut and hyphen > 0 and word[:hyphen].strip("-"):
+                if (self.break_on_hyphens and len(word) > cut
+                        and hyphen > 0 and word[:hyphen].strip("-")):
                     cut = hyphen + 1
                 line.append(word[:cut])
                 pending[-1] = word[cut:]
@@ -119,7 +124,8 @@ class TextWrapper:
                 continue
             text = indent + "".join(line)
             if self.max_lines is not None and len(lines) + 1 >= self.max_lines:
-                is_space_left = self.drop_whitespace and len(pending) == 1 and not pending[0].strip()
+                is_space_left = (self.drop_whitespace
+                                 and len(pending) == 1 and not pending[0].strip())
                 if (pending and not is_space_left) or len(text) > self.width:
                     return self._end_early(lines, line, indent)
             lines.append(text)

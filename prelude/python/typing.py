@@ -6,8 +6,8 @@ class _Hint:
         return self
 
 
-Any = Callable = ClassVar = Dict = Final = FrozenSet = Iterable = Iterator = List = Literal = _Hint()
-Mapping = Optional = Sequence = Set = Tuple = Type = Union = Any
+Any = Callable = ClassVar = Dict = Final = FrozenSet = Iterable = Iterator = List = _Hint()
+Literal = Mapping = Optional = Sequence = Set = Tuple = Type = Union = Any
 TYPE_CHECKING = False
 
 
