@@ -115,7 +115,7 @@ fn justify(
 
     // `center` puts an odd space on the left when the width is odd.
     let length = text.string.count();
-    if align == '^' && width > length && width % 2 == 1 && length % 2 == 0 {
+    if align == '^' && width > length && width % 2 == 1 && length.is_multiple_of(2) {
         return Ok(spec.text(&format!("{fill}{}", &*text)).into());
     }
     scan(vm, text.len())?;
