@@ -333,3 +333,22 @@ impl Engine {
         std::mem::take(&mut self.renderer.vm.diagnostics.warnings)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::runtime::{Coroutine, Fault, Resumed};
+
+    #[test]
+    fn a_coroutine_can_be_resumed_with_a_fault_that_it_catches() {
+        let mut engine = Engine::new();
+        let code = "(lambda (first) (%try (%suspend first) error (error-object-message error)))";
+        let coroutine = Coroutine::new(engine.eval(code).unwrap().0, vec![internal::Value::Int(1)]);
+
+        let vm = &mut engine.renderer.vm;
+        let first = vm.resume(&coroutine, Ok(internal::Value::Void));
+        assert!(matches!(first, Ok(Resumed::Suspended(internal::Value::Int(1)))));
+        let second = vm.resume(&coroutine, Err(Fault::runtime("thrown")));
+        assert!(matches!(second, Ok(Resumed::Returned(text)) if text.equal(&"thrown".into())));
+    }
+}

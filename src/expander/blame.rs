@@ -40,7 +40,7 @@ fn is_inside(inner: &Span, outer: &Span) -> bool {
 /// How many items come before the body, for the prelude's macros that are of no use without one.
 fn header_length(name: &str) -> Option<usize> {
     match name {
-        "when" | "unless" | "let*" | "let-values" | "let*-values" | "parameterize"
+        "when" | "unless" | "let*" | "let-values" | "let*-values" | "parameterize" | "while"
         | "with-syntax" => Some(2),
         "receive" => Some(3),
         _ => None,
@@ -138,7 +138,7 @@ impl Expander<'_> {
 
     #[cold]
     fn warn_of_empty_body(&mut self, form: &Value) -> Result<()> {
-        // The forms that dialects and the prelude make have no written keyword.
+        // `{ }` has no written keyword, nor have the forms that dialects and the prelude make.
         let Some(Value::Symbol(keyword)) = form.items().next() else { return Ok(()) };
         let (Some(_), Some(place)) = (keyword.span().user_place(), form.span().user_place()) else {
             return Ok(());

@@ -179,7 +179,7 @@ impl Expander<'_> {
         let mut last_definition = 0;
         while let Some((form, context)) = pending.pop() {
             self.context = context;
-            let (form, head) = self.expand_head(form)?;
+            let (form, head) = self.expand_statement(form)?;
             let item = match head {
                 Head::Core(core) if core.splices() => {
                     let forms = self.spliced_forms(core, &form)?;

@@ -73,10 +73,7 @@ impl Expander<'_> {
                 self.named_let(name, bindings, body)?
             }
             (Core::Let, [bindings, body @ ..]) => {
-                // `{ }` reads as `(let ())`, and is how to do nothing.
-                if !bindings.is_nil() {
-                    self.check_body_given(body, form)?;
-                }
+                self.check_body_given(body, form)?;
                 return self.plain_let(bindings, body);
             }
             (Core::Letrec, [bindings, body @ ..]) => return self.letrec(bindings, body),

@@ -4,6 +4,7 @@ use super::import::{Names, Renaming};
 use super::keywords::Core;
 use super::modules::{Exports, Module};
 use super::program::Unit;
+use super::r6rs::single_exports;
 use super::scope::Meaning;
 use super::{Binding, Expander};
 use crate::error::ErrorKind;
@@ -70,24 +71,6 @@ fn is_standard(path: &str) -> bool {
 /// Whether the prelude stands in for a library, if only with a part of it.
 fn is_importable(path: &str) -> bool {
     is_standard(path) || path == "scheme/complex" || path.split('/').next() == Some("rnrs")
-}
-
-/// Whether a form is `(library name (export …) …)`. The word is no keyword anywhere else.
-pub(super) fn is_r6rs_library(form: &Value) -> bool {
-    let starts_with =
-        |form: &Value, word| form.items().next().is_some_and(|head| head.is_symbol_named(word));
-    starts_with(form, "library")
-        && form.items().nth(2).is_some_and(|exports| starts_with(&exports, "export"))
-}
-
-/// R6RS writes `(rename (old new) …)` for what R7RS writes `(rename old new) …`.
-fn single_exports(export: &Value) -> Vec<Value> {
-    let Value::Pair(pair) = export else { return vec![export.clone()] };
-    if pair.cdr().items().any(|part| part.as_pair().is_none()) {
-        return vec![export.clone()];
-    }
-    let single = |names: Value| Value::cons_at(pair.car(), names, export.span().clone());
-    pair.cdr().items().map(single).collect()
 }
 
 /// The head's name and the operands of a declaration or requirement.
@@ -218,7 +201,11 @@ impl Expander<'_> {
             Some(None) => {
                 Err(self.error(format!("the library {} imports itself", brief(name)), name))
             }
-            None if is_importable(&path) => Ok(Names::Prelude),
+            None if is_importable(&path) => {
+                let module = self.module;
+                self.modules_mut().module_mut(module).follows_r6rs |= path.starts_with("rnrs");
+                Ok(Names::Prelude)
+            }
             None => {
                 let fault =
                     Fault::new(ErrorKind::NotFound, format!("there is no library {}", brief(name)));
@@ -287,20 +274,7 @@ impl Expander<'_> {
         self.add_library(name, declarations)
     }
 
-    pub(super) fn define_r6rs_library(&mut self, form: &Value) -> Result<()> {
-        self.note_dynamic()?;
-        let parts = form.to_vec().unwrap_or_default();
-        let [_, name, exports, imports, body @ ..] = parts.as_slice() else {
-            let fault = self.error("malformed `library`", form);
-            return Err(
-                fault.hint("it is written (library name (export ...) (import ...) body ...)")
-            );
-        };
-        let body = Value::form("begin", body.iter().cloned(), form.span());
-        self.add_library(name, &[exports.clone(), imports.clone(), body])
-    }
-
-    fn add_library(&mut self, name: &Value, declarations: &[Value]) -> Result<()> {
+    pub(super) fn add_library(&mut self, name: &Value, declarations: &[Value]) -> Result<()> {
         let path = self.library_path(name)?;
         let module = self.modules_mut().add();
         let mut declared = Declared::default();

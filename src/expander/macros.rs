@@ -125,6 +125,7 @@ impl Expander<'_> {
             return Err(self.malformed(core, form));
         };
         let name = self.identifier(&call.car())?.clone();
+        self.note_label(&name);
         let is_hygienic = core == Core::DefineHygienicTemplate;
         let transformer = self.template(&name, &call.cdr(), body, is_hygienic)?;
         Ok(Keyword::of_macro(&name, self.env(), transformer, Some(docstring(header, body))))
@@ -137,6 +138,7 @@ impl Expander<'_> {
         written: &Value,
         env: Env,
     ) -> Result<Keyword> {
+        self.note_label(name);
         self.nested(|this| {
             let (form, head) = this.expand_head(written.clone())?;
             if let Head::Core(Core::SyntaxRules) = head {
@@ -239,7 +241,7 @@ impl Expander<'_> {
             self.check_body(definition.name.name(), form)?;
         }
         if let Some(log) = &mut self.modules_mut().step_log {
-            log.note_step(definition, form, &result, number);
+            log.note_step(definition, keyword, form, &result, number);
         }
         self.count_step(self.work - work_before, keyword)?;
         Ok(result)

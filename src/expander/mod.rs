@@ -18,6 +18,7 @@ pub(crate) mod prelude;
 mod procedural;
 mod program;
 mod quasiquote;
+mod r6rs;
 mod renamer;
 mod scope;
 mod shape;
@@ -46,7 +47,7 @@ pub(crate) use snapshot::{Snapshot, changed_since, restore, snapshot};
 pub(crate) use step_log::{Step, StepLog, Use};
 pub(crate) use syntax_rules::{SyntaxPatterns, SyntaxTemplate};
 pub(crate) use toplevel::{compile_expression, evaluate, evaluate_streaming};
-pub(crate) use unparse::{names_under, outline, unparse, unprintable};
+pub(crate) use unparse::{import_of, names_under, outline, unparse, unprintable};
 
 use crate::compiler::{Kind, NodeId, Tree, VarId, compile};
 use crate::error::ErrorKind;

@@ -53,6 +53,8 @@ pub(super) struct Module {
     slots: PersistentMap<usize, Slot>,
     /// The name of the library whose top level this is.
     pub library: Option<Value>,
+    /// Whether it has imported one of R6RS's libraries.
+    pub follows_r6rs: bool,
 }
 
 /// A library's exports: each name, and what it is bound to.

@@ -142,6 +142,23 @@ impl Expander<'_> {
         Err(fault.hint("a macro gets assignments only through `make-variable-transformer`"))
     }
 
+    /// As `expand_head`, where a definition may stand, since a bare name may expand to one.
+    #[inline]
+    pub(super) fn expand_statement(&mut self, form: Value) -> Result<(Value, Head)> {
+        let (mut form, mut head) = self.expand_head(form)?;
+        while form.as_symbol().is_some_and(Symbol::was_ever_bound) {
+            let Some((definition, keyword)) = self.macro_used_by(&form)? else { break };
+            let result = self.apply_macro(&definition, &keyword, &form)?;
+            (form, head) = self.expand_head(result)?;
+        }
+        match head {
+            Head::Core(core @ (Core::LetSyntax | Core::LetrecSyntax)) if self.follows_r6rs() => {
+                Ok((self.spliced_let_syntax(core, &form)?, Head::Core(Core::Begin)))
+            }
+            _ => Ok((form, head)),
+        }
+    }
+
     /// The macro of which a form is a use, in any of the three ways, and its name there.
     pub(super) fn macro_used_by(&mut self, form: &Value) -> Result<Option<(Rc<Macro>, Symbol)>> {
         let mut items = form.items();
@@ -190,7 +207,7 @@ impl Expander<'_> {
         let mut changes = Vec::new();
         for LetBinding { name, value } in self.binding_list(Core::SyntaxParameterize, bindings)? {
             let parameter = self.parameter_named(&name)?;
-            let (other, _) = self.parameter_value(self.identifier(&name)?, &value)?;
+            let (other, _) = self.parameter_value(&parameter.name, &value)?;
             changes.push((parameter, RefCell::new(other)));
         }
 

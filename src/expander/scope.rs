@@ -36,6 +36,19 @@ pub(super) enum Meaning {
     Free(Symbol, ModuleId),
 }
 
+impl Meaning {
+    pub fn is_same(&self, other: &Meaning) -> bool {
+        match (self, other) {
+            (Meaning::Local(a), Meaning::Local(b)) => a == b,
+            (Meaning::Global(a), Meaning::Global(b)) => a == b,
+            (Meaning::Macro(a), Meaning::Macro(b)) => Rc::ptr_eq(a, b),
+            (Meaning::Core(a), Meaning::Core(b)) => a == b,
+            (Meaning::Free(a, _), Meaning::Free(b, _)) => a == b,
+            _ => false,
+        }
+    }
+}
+
 /// What a scope has bound a name to.
 pub(super) struct Local {
     /// The depth of that scope.
@@ -166,14 +179,7 @@ impl Expander<'_> {
     }
 
     fn resolve_alike(&self, name: &Symbol, literal: &Symbol, env: Env) -> bool {
-        match (self.resolve(name, self.env()), self.resolve(literal, env)) {
-            (Meaning::Local(a), Meaning::Local(b)) => a == b,
-            (Meaning::Global(a), Meaning::Global(b)) => a == b,
-            (Meaning::Macro(a), Meaning::Macro(b)) => Rc::ptr_eq(&a, &b),
-            (Meaning::Core(a), Meaning::Core(b)) => a == b,
-            (Meaning::Free(a, _), Meaning::Free(b, _)) => a == b,
-            _ => false,
-        }
+        self.resolve(name, self.env()).is_same(&self.resolve(literal, env))
     }
 
     /// Whether a form is the standard keyword `word`, and not a variable of that name.

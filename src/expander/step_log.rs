@@ -27,7 +27,7 @@ const MAX_USES: usize = 2_000_000;
 pub(crate) struct StepLog {
     keeps: Box<dyn FnMut(&Step) -> bool>,
     pub steps: Vec<Step>,
-    /// Of local variables, and of top-level ones that a macro introduced.
+    /// Of local variables, and of the other names that a macro introduced and bound.
     pub uses: Vec<Use>,
 }
 
@@ -40,10 +40,14 @@ impl StepLog {
     pub(super) fn note_step(
         &mut self,
         definition: &Rc<Macro>,
+        keyword: &Symbol,
         before: &Value,
         after: &Value,
         number: u32,
     ) {
+        if definition.name.marks().is_some() && *keyword == definition.name {
+            self.note_use(keyword, &definition.name);
+        }
         let step = Step {
             definition: definition.clone(),
             before: before.clone(),
@@ -65,6 +69,13 @@ impl StepLog {
 }
 
 impl Expander<'_> {
+    /// Notes a name that is bound, but as no variable: a macro's, or a pattern variable.
+    pub(super) fn note_label(&mut self, name: &Symbol) {
+        if let (Some(_), Some(log)) = (name.marks(), &mut self.modules_mut().step_log) {
+            log.note_use(name, name);
+        }
+    }
+
     #[cold]
     pub(super) fn note_use(&mut self, name: &Symbol, meaning: &Meaning) {
         let globals = &self.vm.globals.info;

@@ -1,4 +1,4 @@
-//! `syntax-case`, `syntax` and `quasisyntax`: the patterns and templates of `syntax-rules`, in code.
+//! `syntax-case`, `syntax` and `quasisyntax`: rules' patterns and templates, for running code.
 //!
 //! A syntax object is a plain form, whose symbols carry their marks. A pattern variable is a local
 //! variable that only templates may read.
@@ -108,7 +108,7 @@ impl Expander<'_> {
         Ok(self.node(Kind::Let(vec![(shared.subject, subject), (shared.tests, tests)], block)))
     }
 
-    /// The pattern variables that a fender plainly wants to be identifiers, for the error to say so.
+    /// The pattern variables that a fender plainly wants to be identifiers, for error messages.
     fn wanted_names(&self, fender: &Value) -> Vec<Symbol> {
         let is_conjunction =
             fender.items().next().is_some_and(|head| self.is_keyword(&head, "and"));

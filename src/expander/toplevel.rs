@@ -2,10 +2,10 @@
 
 use super::body::Definition;
 use super::keywords::Core;
-use super::library::is_r6rs_library;
 use super::macros::Keyword;
 use super::modules::{declare_global, free_variable};
 use super::program::Unit;
+use super::r6rs::is_r6rs_library;
 use super::scope::Meaning;
 use super::{Binding, Context, Expander, Head, MAIN, PRELUDE, Transformer, Upcoming, modules_mut};
 use crate::compiler::{Kind, NodeId};
@@ -111,7 +111,7 @@ impl Expander<'_> {
         let mut value = Value::Void;
         while let Some((form, context)) = unread.pop() {
             self.context = context;
-            let (form, head) = self.expand_head(form)?;
+            let (form, head) = self.expand_statement(form)?;
             match head {
                 Head::Core(core) if core.splices() => {
                     let forms = self.spliced_forms(core, &form)?;

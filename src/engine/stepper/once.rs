@@ -52,7 +52,7 @@ pub(super) fn expand(vm: &mut Vm, subject: &Subject, macros: Macros) -> Result<V
         }
     }
     let forms = with_uses_replaced(&forms, &steps, |step| step.after.clone())?;
-    let forms = with_distinct_names(&forms, &uses)?;
+    let forms = with_distinct_names(vm, &forms, &uses)?;
 
     if let Some(program) = program
         && is_whole

@@ -1,19 +1,20 @@
 //! Giving forms that are only partly expanded names that say what their marks said.
 //!
 //! Text has no marks. So a variable that a macro introduced becomes `name/N`, and so does one of
-//! the user's that would capture a macro's name.
+//! the user's that would capture a macro's name, and a name that a macro has brought from a
+//! library.
 
-use crate::expander::{Use, names_under};
-use crate::runtime::{IdentifierKey, Result, Symbol, Value};
+use crate::expander::{Use, import_of, names_under};
+use crate::runtime::{IdentifierKey, Result, Symbol, Value, Vm};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-/// The forms whose names are copied when a later step uses them, so that the log has only copies.
-const TEMPLATES: [&str; 3] = ["syntax-rules", "syntax", "quasisyntax"];
+/// The forms whose names may be used only by code that is evaluated as the script runs.
+const TEMPLATES: [&str; 4] = ["syntax-rules", "define-syntax-rule", "syntax", "quasisyntax"];
 
 /// The binder of each occurrence of a variable, by `Symbol::occurrence_id`.
 type Binders<'a> = FxHashMap<usize, &'a Symbol>;
 
-pub(super) fn with_distinct_names(forms: &[Value], uses: &[Use]) -> Result<Vec<Value>> {
+pub(super) fn with_distinct_names(vm: &Vm, forms: &[Value], uses: &[Use]) -> Result<Vec<Value>> {
     let all = Value::list(forms.iter().cloned());
     let mut names = Names::default();
     let mut occurrences = FxHashSet::default();
@@ -36,6 +37,8 @@ pub(super) fn with_distinct_names(forms: &[Value], uses: &[Use]) -> Result<Vec<V
         }
     }
 
+    bind_originals(&all, uses, &mut binders)?;
+
     let quoted: FxHashSet<_> =
         names_under(&all, &["quote"]).iter().map(Symbol::occurrence_id).collect();
     for name in names_under(&all, &TEMPLATES) {
@@ -45,7 +48,58 @@ pub(super) fn with_distinct_names(forms: &[Value], uses: &[Use]) -> Result<Vec<V
             binders.entry(name.occurrence_id()).or_insert(binder);
         }
     }
-    forms.iter().map(|form| renamed(form, &binders, &mut names)).collect()
+
+    let variables: FxHashSet<_> =
+        uses.iter().map(|found| found.occurrence.occurrence_id()).collect();
+    let is_free = |name: &Symbol| {
+        let id = name.occurrence_id();
+        !variables.contains(&id) && !binders.contains_key(&id) && !quoted.contains(&id)
+    };
+    let mut results = Vec::new();
+    let mut imported = FxHashSet::default();
+    for form in forms {
+        let form = form.map_symbols(&mut |name| {
+            if name.marks().is_none() || !is_free(name) {
+                return None;
+            }
+            let import = import_of(vm, name, || names.of(name))?;
+            let is_new = imported.insert(name.identifier_key());
+            if is_new {
+                results.push(import);
+            }
+            Some(names.of(name))
+        })?;
+        results.push(renamed(&form, &binders, &mut names)?);
+    }
+    Ok(results)
+}
+
+/// A name in a macro's template is used as a copy, which has the same place and more marks. This
+/// gives the original its copy's binder, unless the binder came with those marks.
+fn bind_originals<'a>(forms: &Value, uses: &'a [Use], binders: &mut Binders<'a>) -> Result<()> {
+    let place_of = |name: &Symbol| name.span().place().map(std::ptr::from_ref);
+    let mut originals = FxHashMap::default();
+    for Use { occurrence, binder } in uses {
+        let marks = std::iter::successors(occurrence.marks(), |mark| mark.previous.as_ref());
+        let keys: Vec<_> =
+            marks.map(|mark| occurrence.key_with_marks(mark.previous.as_ref())).collect();
+        let Some(last) = keys.iter().position(|key| *key == binder.identifier_key()) else {
+            continue;
+        };
+        if let Some(place) = place_of(occurrence)
+            && binders.contains_key(&occurrence.occurrence_id())
+        {
+            originals.extend(keys[..=last].iter().map(|key| ((place, *key), binder)));
+        }
+    }
+
+    forms.visit_symbols(|name| {
+        let binder =
+            place_of(name).and_then(|place| originals.get(&(place, name.identifier_key())));
+        if let Some(binder) = binder {
+            binders.entry(name.occurrence_id()).or_insert(binder);
+        }
+    })
 }
 
 fn renamed(form: &Value, binders: &Binders, names: &mut Names) -> Result<Value> {

@@ -167,19 +167,32 @@ impl Expander<'_> {
         Ok(WrittenRules { ellipsis, literals: literals.clone(), text, rules })
     }
 
-    pub(super) fn syntax_rules(&self, name: &Symbol, form: &Value) -> Result<(Rules, Option<Doc>)> {
+    pub(super) fn syntax_rules(
+        &mut self,
+        name: &Symbol,
+        form: &Value,
+    ) -> Result<(Rules, Option<Doc>)> {
         let written = self.written_rules(form)?;
         let literals = self.literals(Core::SyntaxRules, &written.literals)?;
 
         let mut rules = Vec::new();
         let mut slots = 0;
-        for (operands, template) in written.rules {
+        for (operands, written_template) in written.rules {
             let mut compiling = Compiling::new(self, written.ellipsis.as_ref(), &literals);
             let pattern = compiling.pattern(&operands, 0)?;
-            let template = compiling.template(&template, &mut Vec::new(), true)?;
+            let template = compiling.template(&written_template, &mut Vec::new(), true)?;
+            let Compiling { variables, slots: own_slots, .. } = compiling;
+            if self.modules().step_log.is_some() {
+                Value::list([operands.clone(), written_template]).visit_symbols(|name| {
+                    if variables.contains_key(&name.identifier_key()) {
+                        self.note_label(name);
+                    }
+                })?;
+            }
+
             let written = Value::cons(name.clone().into(), operands);
             rules.push(Rule { pattern, template, written });
-            slots = slots.max(compiling.slots);
+            slots = slots.max(own_slots);
         }
 
         let text = written.text;

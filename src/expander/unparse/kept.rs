@@ -61,6 +61,42 @@ pub(crate) fn names_under(form: &Value, heads: &[&str]) -> Vec<Symbol> {
     names
 }
 
+fn at_top_level(vm: &Vm, name: &Symbol) -> Meaning {
+    Locals::default().resolve(modules(vm), name, Env { module: MAIN, depth: 0 })
+}
+
+/// The import that gives `name`, from inside a library or else from the prelude, another name.
+fn import_set(library: Option<Value>, name: &Symbol, new_name: Value) -> Value {
+    let form = |head, operands: Vec<Value>| Value::form(head, operands, &Span::NONE);
+    let source = match library {
+        Some(library) => form("%inside", vec![library]),
+        None => form("sigla", Vec::new()),
+    };
+    let name = Value::from(name.with_marks(None));
+    let only = form("only", vec![source, name.clone()]);
+    form("rename", vec![only, Value::list([name, new_name])])
+}
+
+/// If a macro's free name means something that the plain name does not mean to the script: the
+/// `import` that gives that thing a new name.
+pub(crate) fn import_of(vm: &Vm, name: &Symbol, new_name: impl FnOnce() -> Value) -> Option<Value> {
+    let meaning = at_top_level(vm, name);
+    if meaning.is_same(&at_top_level(vm, &name.with_marks(None))) {
+        return None;
+    }
+    let library_of = |module| modules(vm).module(module).library.clone();
+    let (library, own_name) = match &meaning {
+        Meaning::Global(slot) => {
+            let global = &vm.globals.info[*slot as usize];
+            (Some(library_of(global.module)?), &global.name)
+        }
+        Meaning::Macro(used) => (Some(library_of(used.env.module)?), &used.name),
+        Meaning::Free(free, _) if modules(vm).prelude.has(free) => (None, free),
+        _ => return None,
+    };
+    Some(Value::form("import", [import_set(library, own_name, new_name())], &Span::NONE))
+}
+
 impl Unparser<'_> {
     /// Notes that `thing` is the name that `module` has defined.
     pub(super) fn note_borrowed(&mut self, module: ModuleId, name: &Symbol, thing: ThingId) {
@@ -73,15 +109,13 @@ impl Unparser<'_> {
     /// The imports that the form in hand needs.
     pub(super) fn take_imports(&mut self) -> Result<Vec<Value>> {
         let Some(kept) = &mut self.kept else { return Ok(Vec::new()) };
-        let form = |head, operands: Vec<Value>| Value::form(head, operands, &Span::NONE);
         let mut imports = Vec::new();
         for Borrowed { library, name, thing } in std::mem::take(&mut kept.borrowed) {
             if name.marks().is_some() || name.is_gensym() {
                 return Err(unnameable(&name));
             }
-            let only = form("only", vec![form("%inside", vec![library]), name.clone().into()]);
-            let renaming = Value::list([name.into(), self.refer(thing)]);
-            imports.push(self.keyword("import", [form("rename", vec![only, renaming])]));
+            let set = import_set(Some(library), &name, self.refer(thing));
+            imports.push(self.keyword("import", [set]));
         }
         Ok(imports)
     }
@@ -107,7 +141,7 @@ impl Unparser<'_> {
     /// The printed name of what a name means at top level, if it means anything.
     fn top_level_name(&mut self, name: &Symbol) -> Option<Value> {
         let state = modules(self.vm);
-        match Locals::default().resolve(state, name, Env { module: MAIN, depth: 0 }) {
+        match at_top_level(self.vm, name) {
             Meaning::Global(slot) => Some(self.global(slot)),
             Meaning::Macro(definition) => Some(self.kept_macro(&definition)),
             Meaning::Free(free, _) if AUXILIARY.contains(&free.name()) => {

@@ -9,7 +9,7 @@
 mod kept;
 mod names;
 
-pub(crate) use kept::names_under;
+pub(crate) use kept::{import_of, names_under};
 
 use super::program::Unit;
 use super::{MAIN, PRELUDE, Program, SyntaxPatterns, SyntaxTemplate, modules};
@@ -66,6 +66,13 @@ pub(crate) fn unparse(vm: &Vm, program: &Program) -> Result<Vec<Value>> {
 pub(crate) fn outline(vm: &Vm, program: &Program) -> Result<Value> {
     let mut unparser = Unparser::new(vm);
     let forms = Value::list(unparser.units(program)?);
+
+    // It is the same procedure, whichever module has inherited it.
+    for (&slot, &thing) in &unparser.globals {
+        let global = &vm.globals.info[slot as usize];
+        unparser.things[thing].is_prelude =
+            !global.is_written && modules(vm).prelude.has(&global.name);
+    }
 
     let quoted: FxHashMap<_, _> = (unparser.gensyms.iter())
         .map(|(gensym, thing)| (unparser.things[*thing].stand_in.name_id(), gensym.clone()))

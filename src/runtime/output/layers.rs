@@ -28,7 +28,9 @@ pub(super) struct Effect {
 
 pub(super) struct Layer {
     pub layout: Layout,
-    prefix: Option<Rc<Str>>,
+    pub prefix: Option<Rc<Str>>,
+    /// Tells it from every other layer of this sink.
+    pub serial: u64,
     /// The position in the whole output at which it was opened.
     pub start: u64,
     outer: Effect,
@@ -37,8 +39,9 @@ pub(super) struct Layer {
 /// The open layers, outermost first.
 #[derive(Default)]
 pub(super) struct Layers {
-    open: Vec<Layer>,
+    pub open: Vec<Layer>,
     pub effect: Effect,
+    last_serial: u64,
 }
 
 impl Layers {
@@ -52,7 +55,8 @@ impl Layers {
         } else if prefix.is_some() {
             self.effect.prefixes += 1;
         }
-        self.open.push(Layer { layout, prefix, start: position, outer });
+        self.last_serial += 1;
+        self.open.push(Layer { layout, prefix, serial: self.last_serial, start: position, outer });
     }
 
     /// Drops the innermost layer. If that was a capture, gives where it starts in the buffer.

@@ -7,6 +7,7 @@ mod mixed;
 mod newline;
 mod origins;
 mod stream;
+mod unfinished;
 
 pub use escape::Escape;
 pub use newline::Newline;
@@ -15,6 +16,8 @@ pub(crate) use layers::Layout;
 pub(crate) use origins::{Origin, Origins, Piece};
 
 use super::{Fault, OutputSettings, Result, Settings, Str, Value};
+pub(crate) use unfinished::Unfinished;
+
 use buffer::Buffer;
 use compact_str::CompactString;
 use layers::Layers;

@@ -201,7 +201,7 @@ pub(crate) struct Code {
     pub required: u32,
     pub has_rest: bool,
     pub registers: u32,
-    /// Whether it assigns a variable that lives in a register, so that its frames must not be copied.
+    /// Whether it assigns a variable that lives in a register, which a copy would split.
     pub assigns_registers: bool,
     pub constants: Box<[Value]>,
     /// All the literal text that it writes, then `LITERAL_PADDING` spare bytes.

@@ -9,15 +9,15 @@
 use super::calls::{Run, RunKind};
 use super::control::Catch;
 use super::{Frame, Vm};
-use crate::runtime::{Fault, Opaque, Result, Signal, Value, heap};
+use crate::runtime::{Fault, Opaque, Result, Signal, Unfinished, Value, heap};
 use std::cell::{Cell, OnceCell};
 use std::rc::{Rc, Weak};
 
 /// The token of an escape whose value is a pair of a closed continuation and the value for it.
 pub(super) const RE_ENTRY: i64 = -1;
 
-/// Copying so many registers counts as one step.
-const REGISTERS_PER_STEP: usize = 8;
+/// Copying so many bytes counts as one step.
+const BYTES_PER_STEP: usize = 128;
 
 struct Continuation {
     /// That of its catch.
@@ -37,6 +37,9 @@ struct Segment {
     registers: Vec<Value>,
     /// The last is the continuation's own.
     catches: Vec<Catch>,
+    /// All the texts that it lies in.
+    texts: Vec<Unfinished>,
+    bytes: usize,
     _charge: heap::Charge,
 }
 
@@ -126,6 +129,36 @@ fn clear_stale(stack: &mut [Value], first: usize) {
     }
 }
 
+/// Two coroutines that pass their continuations back and forth would otherwise keep them all,
+/// each in a frame of the next. `frames` start at `first_frame`, and `registers` with theirs.
+fn forget_used_continuations(
+    frames: &[Frame],
+    catches: &[Catch],
+    first_frame: usize,
+    registers: &mut [Value],
+) {
+    let is_continuation = |value: &Value| value.downcast::<Continuation>().is_some();
+    let first_register = frames.first().map_or(0, Frame::base);
+    for (index, (frame, callee)) in frames.iter().zip(frames.iter().skip(1)).enumerate() {
+        let own = &mut registers[frame.base() - first_register..callee.base() - first_register];
+        let Some((result, variables)) = own.split_last_mut() else { continue };
+        *result = Value::Nil;
+
+        let has_catch = || {
+            catches.binary_search_by_key(&(first_frame + index + 1), |catch| catch.frames).is_ok()
+        };
+        for (register, value) in (0..).zip(variables) {
+            if let Value::Closure(closure) = value
+                && closure.captures.iter().any(is_continuation)
+                && !has_catch()
+                && !frame.closure.code.may_read(frame.pc(), register)
+            {
+                *value = Value::Nil;
+            }
+        }
+    }
+}
+
 impl Vm {
     /// Makes the innermost escape point a continuation, and gives that.
     pub fn open_continuation(&mut self) -> Result<Value> {
@@ -182,13 +215,14 @@ impl Vm {
         let frames: Vec<_> = self.frames.range(first_frame..own.frames).cloned().collect();
         let first_register = frames.first().map_or(top, Frame::base);
         let mut registers = run.stack[first_register..top].to_vec();
-        // A register that waits for a call's result may still hold an older continuation.
-        for frame in frames.iter().skip(1) {
-            registers[frame.base() - 1 - first_register] = Value::Nil;
-        }
+        forget_used_continuations(&frames, &catches, first_frame - floor, &mut registers);
 
-        self.budget.fuel -= (registers.len() / REGISTERS_PER_STEP) as i64;
-        let bytes = size_of_val(&*frames) + size_of_val(&*registers) + size_of_val(&*catches);
+        let texts = self.out.unfinished(own.output_depth);
+        let bytes = size_of_val(&*frames)
+            + size_of_val(&*registers)
+            + size_of_val(&*catches)
+            + texts.iter().map(|layer| size_of_val(layer) + layer.text.len()).sum::<usize>();
+        self.budget.fuel -= (bytes / BYTES_PER_STEP) as i64;
         Segment {
             below,
             first_frame: first_frame - floor,
@@ -196,6 +230,8 @@ impl Vm {
             first_register,
             registers,
             catches,
+            texts,
+            bytes,
             _charge: heap::Charge::new(bytes),
         }
     }
@@ -217,9 +253,6 @@ impl Vm {
         }
 
         for (value, segment) in chain {
-            if segment.catches.iter().any(|catch| catch.output_depth > self.out.depth()) {
-                return Err(cannot_enter("it lies in a text that has been finished"));
-            }
             let assigning =
                 segment.frames.iter().find(|frame| frame.closure.code.assigns_registers);
             if let Some(frame) = assigning
@@ -266,6 +299,9 @@ impl Vm {
         };
 
         self.leave_catches(run, kept_catches);
+        if let Some((_, innermost)) = chain.first() {
+            self.out.return_to(&innermost.texts);
+        }
         for (value, segment) in chain.into_iter().rev() {
             self.put_back(run, value, segment)?;
         }
@@ -275,7 +311,7 @@ impl Vm {
 
     fn put_back(&mut self, run: &mut Run, value: &Value, segment: &Segment) -> Result<()> {
         let top = segment.first_register + segment.registers.len();
-        self.spend(1 + segment.registers.len() / REGISTERS_PER_STEP)?;
+        self.spend(1 + segment.bytes / BYTES_PER_STEP)?;
         self.grow_stack(&mut run.stack, top + self.widest_frame as usize)?;
         run.stack[segment.first_register..top].clone_from_slice(&segment.registers);
 

@@ -11,6 +11,7 @@ mod frames;
 mod general;
 mod globals;
 mod interpret;
+mod liveness;
 mod nesting;
 mod trace;
 mod upward;
