@@ -1,7 +1,7 @@
 //! Laws that hold for generated forms and programs. Each case's seed is in its failure message.
 
 use fastrand::Rng;
-use sigla::{Dialect, Engine, Template, Value, lexpr};
+use sigla::{Dialect, Engine, Macros, Template, Value, lexpr};
 
 fn for_seeds(count: u64, check: impl Fn(&mut Rng, u64)) {
     (0..count).for_each(|seed| check(&mut Rng::with_seed(seed), seed));
@@ -77,17 +77,7 @@ fn the_reader_agrees_with_lexpr() {
     });
 }
 
-const MACROS: &str = "
-(define (helper n) (* 3 n))
-(define-syntax either (syntax-rules () ((_ a b) (let ((t a)) (if (odd? t) t (helper b))))))
-(define-syntax sum-of (syntax-rules () ((_) 0) ((_ a more ...) (let ((t a)) (+ t (sum-of more ...))))))
-(define-syntax with (syntax-rules () ((_ name value body) ((lambda (t) (let ((name t)) (+ t body))) value))))
-(define-syntax bump! (syntax-rules () ((_ name) (begin (set! name (+ name 1)) name))))
-(define-syntax inner (syntax-rules () ((_ name value body) (let () (define t value) (define (name) t) body))))
-(define-syntax local (syntax-rules () ((_ a b) (let-syntax ((m (syntax-rules () ((_ t) (- t a))))) (m b)))))
-(define-hygienic-template (times n body) `(do ((i 0 (+ i 1)) (t 0 (+ t ,body))) ((= i ,n) t)))
-(define-hygienic-template (pick a b) #T{ case (modulo $a 2) ((0) (car (list $b))) (else (guard (t (#t t)) (raise $b))) })
-";
+const MACROS: &str = include_str!("properties.sgl");
 
 /// An expression over variables 0 to `bound`, spelled by `names`.
 fn expression(rng: &mut Rng, names: &[&str], bound: usize, depth: u32) -> String {
@@ -98,7 +88,7 @@ fn expression(rng: &mut Rng, names: &[&str], bound: usize, depth: u32) -> String
             rng.u8(..10).to_string()
         };
     }
-    let (choice, variable) = (rng.u8(..8), rng.usize(..bound.max(1)));
+    let (choice, variable) = (rng.u8(..18), rng.usize(..bound.max(1)));
     let mut inner = |bound| expression(rng, names, bound, depth - 1);
     match choice {
         0 => format!("(either {} {})", inner(bound), inner(bound)),
@@ -108,6 +98,15 @@ fn expression(rng: &mut Rng, names: &[&str], bound: usize, depth: u32) -> String
         4 => format!("(pick {} {})", inner(bound), inner(bound)),
         5 if bound > 0 => format!("(bump! {})", names[variable]),
         6 => format!("(inner get {} (sum-of (get) {}))", inner(bound), inner(bound)),
+        7 => format!("(case-either {} {})", inner(bound), inner(bound)),
+        8 => format!("(all-of {} {})", inner(bound), inner(bound)),
+        9 => format!("(twice {} {})", inner(bound), inner(bound)),
+        10 => format!("(er-with {} {} {})", names[bound], inner(bound), inner(bound + 1)),
+        11 => format!("(alias {} {} {})", names[bound], inner(bound), inner(bound + 1)),
+        12 => format!("(with-this {} (sum-of this {}))", inner(bound), inner(bound)),
+        13 => format!("(via-getter {} {})", inner(bound), inner(bound)),
+        14 => format!("(early {})", inner(bound)),
+        15 => format!("(verbatim {} {})", inner(bound), inner(bound)),
         _ => format!("(with {} {} {})", names[bound], inner(bound), inner(bound + 1)),
     }
 }
@@ -116,7 +115,7 @@ fn expression(rng: &mut Rng, names: &[&str], bound: usize, depth: u32) -> String
 fn hostile_names(rng: &mut Rng) -> Vec<&'static str> {
     let mut names = vec![
         "t", "i", "m", "if", "let", "lambda", "+", "list", "helper", "loop", "value", "else",
-        "t/1", "t/2", "set!", "define", "quote",
+        "t/1", "t/2", "set!", "define", "quote", "get-m", "syntax", "x",
     ];
     rng.shuffle(&mut names);
     names
@@ -156,6 +155,18 @@ fn a_program_and_its_printed_expansion_agree() {
             .map(|form| form.pretty(width) + "\n")
             .collect();
         assert!(!printed.contains("sum-of"), "seed {seed}");
+        assert_eq!(run(&program), run(&printed), "seed {seed}: {printed}");
+    });
+}
+
+#[test]
+fn a_program_and_its_first_steps_agree() {
+    for_seeds(200, |rng, seed| {
+        let names = hostile_names(rng);
+        let program = format!("{MACROS}{}", expression(rng, &names, 0, 3));
+        let forms = Engine::new().expand_outermost(&program, Macros::Own);
+        let forms = forms.unwrap_or_else(|error| panic!("seed {seed}: {error:?}\n{program}"));
+        let printed: String = forms.iter().map(|form| form.pretty(80) + "\n").collect();
         assert_eq!(run(&program), run(&printed), "seed {seed}: {printed}");
     });
 }
