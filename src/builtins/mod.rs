@@ -6,6 +6,7 @@ mod characters;
 mod control;
 mod errors;
 mod expansion;
+mod fields;
 mod format;
 mod input;
 mod integers;
@@ -16,6 +17,8 @@ mod output;
 mod parameters;
 mod ports;
 mod records;
+#[cfg(feature = "regex")]
+mod regex;
 mod srfi;
 mod strings;
 mod syntax;
@@ -26,7 +29,7 @@ mod vectors;
 pub(crate) use arithmetic::afford_common_divisor;
 pub(crate) use input::{mark_input, rewind_input};
 pub(crate) use output::finish_files;
-pub(crate) use ports::Ports;
+pub(crate) use ports::{Ports, is_port};
 
 use crate::expander::NameFilter;
 use crate::expander::prelude::{Library, prelude_file};
@@ -39,6 +42,7 @@ pub(crate) static LIBRARY: Library = Library::with_core_forms(
         control::PRIMITIVES,
         errors::PRIMITIVES,
         expansion::PRIMITIVES,
+        fields::PRIMITIVES,
         format::PRIMITIVES,
         input::PRIMITIVES,
         integers::PRIMITIVES,
@@ -50,6 +54,8 @@ pub(crate) static LIBRARY: Library = Library::with_core_forms(
         parameters::PRIMITIVES,
         ports::PRIMITIVES,
         records::PRIMITIVES,
+        #[cfg(feature = "regex")]
+        regex::PRIMITIVES,
         strings::COMPARISONS,
         strings::PRIMITIVES,
         system::PRIMITIVES,
@@ -115,7 +121,9 @@ static TOPICS: &[Topic] = &[
         primitives: &[vectors::PRIMITIVES],
         words: &["vector"],
     },
-    Topic { title: "Maps", primitives: &[maps::PRIMITIVES], words: &["map-"] },
+    #[cfg(feature = "regex")]
+    Topic { title: "Regular expressions", primitives: &[regex::PRIMITIVES], words: &[] },
+    Topic { title: "Maps", primitives: &[maps::PRIMITIVES, fields::PRIMITIVES], words: &["map-"] },
     Topic {
         title: "Macros and evaluation",
         primitives: &[expansion::PRIMITIVES, syntax::PRIMITIVES],

@@ -22,8 +22,8 @@ pub(super) fn ports(vm: &mut Vm) -> &mut Ports {
     vm.states.get_mut()
 }
 
-fn is_port(value: &Value) -> Result<bool> {
-    Ok(input::is_port(value) || output::is_port(value))
+pub(crate) fn is_port(value: &Value) -> bool {
+    input::is_port(value) || output::is_port(value)
 }
 
 fn close(vm: &mut Vm, port: &Value) -> Result<()> {
@@ -38,8 +38,12 @@ fn close(vm: &mut Vm, port: &Value) -> Result<()> {
 
 pub(super) static PRIMITIVES: &[Primitive] = &[
     primitive!("(close-port port)", "Closes a port.", close),
-    primitive!("(port? value)", "Whether the value is a port.", is_port),
-    primitive!("(textual-port? value)", "The same as `port?`.", is_port),
+    primitive!("(port? value)", "Whether the value is a port.", |_, value| Ok(
+        is_port(value).into()
+    )),
+    primitive!("(textual-port? value)", "The same as `port?`.", |_, value| Ok(
+        is_port(value).into()
+    )),
     primitive!("(binary-port? value)", "Always `#f`: there are no binary ports.", |_, _| {
         Ok(Value::False)
     }),

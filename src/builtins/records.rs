@@ -10,7 +10,7 @@ const TYPE_POSITION: usize = 0;
 
 struct RecordType {
     name: String,
-    field_count: usize,
+    fields: Vec<String>,
 }
 
 impl Opaque for RecordType {
@@ -54,7 +54,7 @@ impl RecordProcedure {
 
     fn make(&self, positions: &[usize], values: &[Value]) -> Value {
         let record_type = self.record_type.downcast::<RecordType>();
-        let field_count = record_type.map_or(0, |record_type| record_type.field_count);
+        let field_count = record_type.map_or(0, |record_type| record_type.fields.len());
 
         let mut items = vec![Value::False; 1 + field_count];
         items[TYPE_POSITION] = self.record_type.clone();
@@ -109,7 +109,19 @@ impl Opaque for RecordProcedure {
 
 fn new_type(name: &Symbol, fields: &Value) -> Result<Value> {
     let name = name.name().trim_matches(['<', '>']).to_owned();
-    Ok(Value::object(RecordType { name, field_count: fields.to_vec()?.len() }))
+    let fields = fields.to_vec()?.into_iter().map(|field| Ok(field.symbol()?.name().to_owned()));
+    Ok(Value::object(RecordType { name, fields: fields.collect::<Result<_>>()? }))
+}
+
+pub(super) fn field_names(record: &Vector) -> Vec<String> {
+    let record_type = record.get(TYPE_POSITION).unwrap_or_default();
+    record_type.downcast::<RecordType>().map(|own| own.fields.clone()).unwrap_or_default()
+}
+
+pub(super) fn field(record: &Vector, name: &str) -> Option<Value> {
+    let record_type = record.get(TYPE_POSITION)?;
+    let index = record_type.downcast::<RecordType>()?.fields.iter().position(|own| own == name)?;
+    record.get(1 + index)
 }
 
 fn as_type(value: &Value) -> Result<&RecordType> {
@@ -118,7 +130,7 @@ fn as_type(value: &Value) -> Result<&RecordType> {
 
 /// Where a record keeps the field of this index.
 fn position(record_type: &Value, index: &Value) -> Result<usize> {
-    Ok(1 + checked_index(index.int()?, as_type(record_type)?.field_count)?)
+    Ok(1 + checked_index(index.int()?, as_type(record_type)?.fields.len())?)
 }
 
 fn procedure(record_type: &Value, name: &Symbol, operation: Operation) -> Result<Value> {

@@ -4,7 +4,8 @@ use super::dialect_flags::DialectFlags;
 use super::folder::Ignore;
 use super::regen::Markers;
 use clap::{Args, Parser, Subcommand, ValueEnum};
-use sigla::Dialect;
+use sigla::unstable::{self, CsvOptions};
+use sigla::{Dialect, Format};
 use std::path::PathBuf;
 
 #[derive(Parser)]
@@ -135,6 +136,9 @@ pub struct Expand {
 pub struct Check {
     #[arg(required = true, value_name = "FILE")]
     pub files: Vec<PathBuf>,
+    /// List the keys of the data that the files read by name
+    #[arg(long)]
+    pub keys: bool,
     #[command(flatten)]
     pub common: Common,
 }
@@ -239,9 +243,12 @@ pub enum Newline {
 
 #[derive(Args, Default)]
 pub struct Common {
-    /// Read data: .json, .yaml, .toml, .sexp, or - for JSON on standard input; later keys win
-    #[arg(long, value_name = "FILE", help_heading = "Input")]
+    /// Read JSON, YAML, TOML, XML, CSV and more, or - for standard input; without a name, later keys win
+    #[arg(long, value_name = "[NAME=]FILE", help_heading = "Input")]
     pub data: Vec<PathBuf>,
+    /// The format of data whose extension does not tell it [default for -: json]
+    #[arg(long, value_name = "FORMAT", value_parser = data_format, help_heading = "Input")]
+    pub data_format: Option<Format>,
     /// Set a key of the data, as in a.b=1; the value is JSON if it reads as that, else a string
     #[arg(long, value_name = "KEY=VALUE", value_parser = assignment, help_heading = "Input")]
     pub set: Vec<(String, String)>,
@@ -263,6 +270,19 @@ pub struct Common {
     #[arg(long, help_heading = "Input")]
     pub strict: bool,
 
+    /// What parts the cells, such as ; or tab [default: detected]
+    #[arg(long, value_name = "CHAR", value_parser = CsvOptions::mark, help_heading = "Tables")]
+    pub csv_separator: Option<u8>,
+    /// Skip the lines that start with this character
+    #[arg(long, value_name = "CHAR", value_parser = CsvOptions::mark, help_heading = "Tables")]
+    pub csv_comment: Option<u8>,
+    /// Skip so many lines above the table
+    #[arg(long, value_name = "N", help_heading = "Tables")]
+    pub csv_skip: Option<usize>,
+    /// Read every row as a list of its cells
+    #[arg(long, help_heading = "Tables")]
+    pub csv_no_header: bool,
+
     /// Put emitted files under this folder [default: that of -o, else the working directory]
     #[arg(long, value_name = "DIR", help_heading = "Output")]
     pub out_dir: Option<PathBuf>,
@@ -275,7 +295,7 @@ pub struct Common {
     /// Set the output's line ends
     #[arg(long, value_name = "KIND", help_heading = "Output")]
     pub newline: Option<Newline>,
-    /// The language in which fresh names must be legal [default: by extension]
+    /// The language of fresh names, literals and comments [default: by extension]
     #[arg(long, value_name = "LANGUAGE", help_heading = "Output")]
     pub target: Option<String>,
 
@@ -303,11 +323,16 @@ pub struct Common {
 }
 
 pub fn dialect_names() -> Vec<String> {
-    sigla::unstable::all_dialects().map(|dialect| dialect.to_string()).collect()
+    unstable::all_dialects().map(|dialect| dialect.to_string()).collect()
 }
 
 fn dialect_help() -> String {
     format!("One of {} [default: by extension]", dialect_names().join(", "))
+}
+
+fn data_format(name: &str) -> Result<Format, String> {
+    unstable::format_named(name)
+        .ok_or_else(|| format!("expected one of {}", unstable::format_names()))
 }
 
 pub fn assignment(text: &str) -> Result<(String, String), &'static str> {

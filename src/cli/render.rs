@@ -17,7 +17,8 @@ pub fn run(arguments: &Render) -> Outcome {
     if is_folder && arguments.source_map.is_some() {
         return Err(Failure::Usage("`--source-map` is for one template, not a folder".to_owned()));
     }
-    if arguments.watch && common.data.iter().chain([template]).any(|path| is_stdin(path)) {
+    let reads_stdin = is_stdin(template) || common.data_files().any(|file| is_stdin(file.path));
+    if arguments.watch && reads_stdin {
         return Err(Failure::Usage("`--watch` cannot read standard input again".to_owned()));
     }
 
@@ -33,10 +34,10 @@ pub fn run(arguments: &Render) -> Outcome {
 }
 
 /// Compiles a template, and reads its data.
-pub fn prepare(common: &Common, options: Options, path: &Path) -> Outcome<(Template, Value)> {
+pub fn prepare(common: &Common, mut options: Options, path: &Path) -> Outcome<(Template, Value)> {
     let dialect = common.dialect_of(path)?;
     let (name, text) = read(&options, path)?;
-    let data = common.read_data(&options)?;
+    let data = common.read_data(&mut options)?;
     let options = common.equip(options.arguments([&name]), dialect, folder_of(path))?;
     Ok((Templates::with_options(options).compile(dialect, &name, text)?, data))
 }

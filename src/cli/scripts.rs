@@ -7,6 +7,7 @@ use super::setup::{folder_of, read};
 use super::stepper::Stepper;
 use super::style::{DEFAULT_WIDTH, Style};
 use sigla::{Dialect, Engine, Error, ErrorKind, Forms, Macros, Options, Value, unstable};
+use std::collections::BTreeSet;
 use std::mem::ManuallyDrop;
 use std::path::Path;
 
@@ -58,9 +59,9 @@ pub struct Expandable {
 impl Expandable {
     pub fn open(common: &Common, path: &Path) -> Outcome<Expandable> {
         let dialect = common.dialect_of(path).unwrap_or(Dialect::Sigla);
-        let options = unstable::hold_writes(common.options()?, true);
+        let mut options = unstable::hold_writes(common.options()?, true);
         let (name, text) = read(&options, path)?;
-        let data = common.read_data(&options)?;
+        let data = common.read_data(&mut options)?;
         let mut engine = Engine::with_options(common.equip(options, dialect, folder_of(path))?);
         engine.set_data(&data)?;
         engine.print_to(std::io::stderr());
@@ -90,9 +91,15 @@ pub fn expand(arguments: &Expand) -> Outcome {
 }
 
 pub fn check(arguments: &Check) -> Outcome {
+    let mut keys = BTreeSet::new();
     report::for_all(&arguments.files, |path| {
         let Expandable { mut engine, dialect, name, text } =
             Expandable::open(&arguments.common, path)?;
+        if arguments.keys {
+            keys.extend(unstable::keys_read(&mut engine, dialect, &name, &text)?);
+            return Ok(());
+        }
         Ok(engine.check(dialect, &name, text)?)
-    })
+    })?;
+    report::print(&keys.into_iter().map(|key| key + "\n").collect::<String>())
 }

@@ -3,6 +3,7 @@
 use super::arguments::{Common, Escape, Newline};
 use super::outputs::Stdout;
 use super::report::{self, Failure, Outcome};
+use sigla::unstable::CsvOptions;
 use sigla::{Dialect, Engine, Error, Limits, Options, unstable};
 use std::io::IsTerminal;
 use std::path::Path;
@@ -62,6 +63,13 @@ impl Common {
             options = options.add_folder(folder);
         }
         options = self.dialect_flags.apply(options);
+        let csv = CsvOptions {
+            has_no_header: self.csv_no_header,
+            separator: self.csv_separator,
+            comment: self.csv_comment,
+            skip: self.csv_skip.unwrap_or(0),
+        };
+        options = unstable::read_tables_as(options, csv);
         if let Some(folder) = &self.cache_dir {
             options = options.cache_folder(folder);
         }
@@ -140,8 +148,8 @@ impl Common {
     }
 
     /// An engine for scripts, which has the data and prints to standard output.
-    pub fn engine(&self, options: Options) -> Outcome<Engine> {
-        let data = self.read_data(&options)?;
+    pub fn engine(&self, mut options: Options) -> Outcome<Engine> {
+        let data = self.read_data(&mut options)?;
         let options = self.equip(options, Dialect::Sigla, Path::new("."))?;
         let mut engine = Engine::with_options(unstable::protect_inputs(options));
         engine.set_data(&data)?;

@@ -70,7 +70,10 @@ fn own_paths(arguments: &Render, outputs: &[PathBuf]) -> BTreeSet<PathBuf> {
 /// Does the job now, and again whenever a file that it read or sought has changed.
 pub fn repeat(arguments: &Render, job: impl Fn(&mut Run) -> Outcome) -> Outcome {
     let common = &arguments.common;
-    let named = || common.data.iter().chain(&common.load).chain([&arguments.template]).cloned();
+    let named = || {
+        let data = common.data_files().map(|file| file.path.to_owned());
+        data.chain(common.load.iter().chain([&arguments.template]).cloned())
+    };
     let mut watched: BTreeMap<PathBuf, Stamp> =
         named().map(|path| (path, Stamp::Unknown)).collect();
     loop {

@@ -4,7 +4,7 @@ use super::dialects;
 use super::function::{Function, erase};
 use crate::dialects::{comtemplate, efficient, veer};
 use crate::error::{Error, ErrorKind};
-use crate::files::{FileAccess, FileSettings, Files, portable_name};
+use crate::files::{FileAccess, FileSettings, Files, Purpose, encoding_named, portable_name};
 use crate::render::{Choice, Configuration, RenderSettings, Target};
 use crate::runtime::{Escape, Interrupt, Limits, Newline, Settings};
 use crate::source::Source;
@@ -135,9 +135,7 @@ impl Options {
 
     /// Names the encoding of files that have no byte-order mark, by its WHATWG label.
     pub fn encoding(mut self, label: &str) -> Result<Options, Error> {
-        let usual_label = label.replace("latin-", "latin");
-        self.files.encoding =
-            encoding_rs::Encoding::for_label_no_replacement(usual_label.as_bytes());
+        self.files.encoding = encoding_named(label);
         if self.files.encoding.is_none() {
             return Err(Error::of_kind(
                 ErrorKind::Encoding,
@@ -264,7 +262,10 @@ impl Options {
 
     /// As [`read_file`](Options::read_file), from a stream that errors call `name`.
     pub fn read_stream(&self, name: &str, input: impl Read) -> Result<String, Error> {
-        Ok(Files::new(Arc::new(self.files.clone())).read_from(name, input)?.text.clone())
+        Ok(Files::new(Arc::new(self.files.clone()))
+            .read_from(name, input, Purpose::Code)?
+            .text
+            .clone())
     }
 
     /// The files that have been read under these options or their clones: what a build depends on.

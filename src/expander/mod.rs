@@ -7,6 +7,7 @@ mod body;
 mod capture;
 mod core;
 mod effort;
+mod fields;
 mod import;
 mod keywords;
 mod library;
@@ -312,6 +313,12 @@ impl<'a> Expander<'a> {
     }
 
     fn reference(&mut self, name: &Symbol, meaning: Meaning) -> Result<NodeId> {
+        if matches!(meaning, Meaning::Free(..))
+            && name.name().contains('.')
+            && let Some(node) = self.field_reference(name, &meaning)?
+        {
+            return Ok(node);
+        }
         let kind = self.variable_kind(name, meaning)?;
         let Provenance { span, expansion } = &self.context.provenance;
         // Only reading a global or an early variable can fail.

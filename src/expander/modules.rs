@@ -198,6 +198,12 @@ pub(super) fn free_variable(vm: &mut Vm, name: &Symbol, module: ModuleId) -> Slo
     slot
 }
 
+/// Whether the program is known to define or assign a name that `module` has not bound yet.
+pub(super) fn is_written(vm: &Vm, name: &Symbol, module: ModuleId) -> bool {
+    let slot = modules(vm).module(module).slots.get(&name.name_id());
+    slot.is_some_and(|&slot| vm.globals.info[slot as usize].is_written)
+}
+
 /// Binds a name to a variable of `module`: the one that earlier code refers to, if any does.
 pub(super) fn declare_global(
     vm: &mut Vm,
@@ -254,6 +260,11 @@ pub(super) fn unbound(vm: &Vm, slot: Slot) -> Fault {
 
 /// A hint for a name that means nothing in `module`.
 fn suggest_name(vm: &Vm, module: ModuleId, name: &str) -> Option<String> {
+    if let Some((variable, _)) = name.split_once('.').filter(|(start, _)| !start.is_empty()) {
+        let lack = format!("nor is there a variable `{variable}` to read a field of");
+        let nearest = suggest_name(vm, module, variable).filter(|_| variable.len() > 3);
+        return Some(nearest.map_or(lack.clone(), |nearest| format!("{lack}; {nearest}")));
+    }
     let state = modules(vm);
     let own = state.definitions(module).into_iter().map(|definition| definition.name.0.name());
     let nearest =

@@ -79,6 +79,9 @@ impl Expander<'_> {
 
     /// Notes the names that these forms are going to define.
     pub(super) fn note_upcoming(&mut self, forms: &[Value]) {
+        for form in forms {
+            self.note_dotted_definitions(form);
+        }
         for upcoming in forms.iter().flat_map(upcoming_names) {
             let name = &upcoming.name;
             if name.marks().is_some() {

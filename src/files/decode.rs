@@ -15,13 +15,60 @@ pub(crate) fn encoding_of(name: &str, bytes: &[u8]) -> Result<Option<(&'static E
     Ok(Encoding::for_bom(bytes).or_else(|| Some((unmarked_utf16(bytes)?, 0))))
 }
 
-/// Decodes a file. A byte-order mark wins, then UTF-16's zero bytes, then `fallback`, then UTF-8.
+/// What a file is read for.
+#[derive(Clone, Copy)]
+pub(crate) enum Purpose {
+    Code,
+    /// Data often comes from other programs than the templates do, so it may be in another encoding.
+    Data,
+}
+
+/// What an XML declaration says, as far as it can be right for bytes that start as ASCII does.
+fn declared_encoding(name: &str, bytes: &[u8]) -> Result<Option<&'static Encoding>> {
+    let Some(rest) = bytes.strip_prefix(b"<?xml ") else { return Ok(None) };
+    let length = rest.iter().take_while(|&&byte| byte != b'>').count();
+    let declaration = String::from_utf8_lossy(&rest[..length]);
+    let after_key = declaration.split_once("encoding").map(|(_, after)| after);
+    let Some(label) = after_key.and_then(|after| after.split(['"', '\'']).nth(1)) else {
+        return Ok(None);
+    };
+    let encoding = super::encoding_named(label).ok_or_else(|| {
+        let shown = Source::new(name, format!("<?xml {declaration}>"));
+        Error::of_kind(ErrorKind::Encoding, format!("`{label}` is not an encoding"))
+            .with_place(Place::new(&shown, 0..shown.text.len()))
+    })?;
+    Ok(Some(encoding).filter(|encoding| encoding.output_encoding() != UTF_8))
+}
+
+/// The encoding of a data file that has no mark, if its content tells.
+fn encoding_of_data(name: &str, bytes: &[u8]) -> Result<Option<&'static Encoding>> {
+    if let Some(declared) = declared_encoding(name, bytes)? {
+        return Ok(Some(declared));
+    }
+    // Text in another encoding is hardly ever valid UTF-8 by chance.
+    let is_utf8 = !bytes.is_ascii() && std::str::from_utf8(bytes).is_ok();
+    Ok(if is_utf8 { Some(UTF_8) } else { None })
+}
+
+/// Decodes a file. A byte-order mark wins, then UTF-16's zero bytes, then what data tells of
+/// itself, then `fallback`, then UTF-8.
 pub(crate) fn decode(
     name: &str,
     bytes: &[u8],
     fallback: Option<&'static Encoding>,
+    purpose: Purpose,
 ) -> Result<Arc<Source>> {
-    let (encoding, mark) = encoding_of(name, bytes)?.unwrap_or((fallback.unwrap_or(UTF_8), 0));
+    let (encoding, mark) = match (encoding_of(name, bytes)?, purpose) {
+        (Some(evident), _) => evident,
+        (None, Purpose::Code) => (fallback.unwrap_or(UTF_8), 0),
+        (None, Purpose::Data) => {
+            // ASCII is UTF-8 too, whatever UTF-16 would make of it.
+            let fallback = fallback.filter(|named| {
+                !bytes.is_ascii() || ![UTF_16LE, UTF_16BE].contains(named) || bytes.contains(&0)
+            });
+            (encoding_of_data(name, bytes)?.or(fallback).unwrap_or(UTF_8), 0)
+        }
+    };
     let bytes = &bytes[mark..];
 
     let mut decoder = encoding.new_decoder_without_bom_handling();
@@ -69,7 +116,7 @@ mod tests {
     use super::*;
 
     fn text(bytes: &[u8]) -> String {
-        decode("t", bytes, None).unwrap().text.clone()
+        decode("t", bytes, None, Purpose::Code).unwrap().text.clone()
     }
 
     #[test]
@@ -88,10 +135,11 @@ mod tests {
 
     #[test]
     fn a_code_page_must_be_named() {
-        let error = decode("t", b"a\ncaf\xE9!", None).err().unwrap();
+        let error = decode("t", b"a\ncaf\xE9!", None, Purpose::Code).err().unwrap();
         assert_eq!(error.place().unwrap().to_string(), "t:2:4");
         assert!(error.report().contains("--encoding"));
-        let named = decode("t", b"caf\xE9", Some(encoding_rs::WINDOWS_1252)).unwrap();
+        let named =
+            decode("t", b"caf\xE9", Some(encoding_rs::WINDOWS_1252), Purpose::Code).unwrap();
         assert_eq!(named.text, "café");
     }
 }

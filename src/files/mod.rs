@@ -4,6 +4,7 @@
 
 mod decode;
 mod destination;
+mod encodings;
 mod paths;
 mod ports;
 mod replace;
@@ -17,7 +18,8 @@ pub use replace::Replacement;
 pub use spool::{Content, Spool};
 pub use system::Uninterrupted;
 
-pub(crate) use decode::encoding_of;
+pub(crate) use decode::{Purpose, encoding_of};
+pub(crate) use encodings::encoding_named;
 pub(crate) use paths::{normalize, portable_name};
 pub(crate) use ports::Change;
 pub(crate) use replace::write_atomically;
@@ -64,7 +66,7 @@ impl Files {
         let found = match self.known.get(&*name) {
             Some(found) => found.clone(),
             None => {
-                let found = self.fetch(path)?;
+                let found = self.fetch(path, Purpose::Code)?;
                 if found.is_some() || self.known.len() < MAX_REMEMBERED {
                     self.known.insert(name.to_string(), found.clone());
                 }
@@ -105,17 +107,21 @@ impl Files {
 
     /// Reads a whole file, with no check of access and no caching.
     pub fn read(&self, path: &Path) -> Result<Arc<Source>> {
+        self.read_as(path, Purpose::Code)
+    }
+
+    pub fn read_as(&self, path: &Path, purpose: Purpose) -> Result<Arc<Source>> {
         let name = path.to_string_lossy();
         if let Some(content) = self.foreseen(path) {
             self.settings.log.note_read(path);
-            return self.read_from(&name, content);
+            return self.read_from(&name, content, purpose);
         }
         let file = std::fs::File::open(path).map_err(|error| {
             self.settings.log.note_miss(path);
             Error::io(&name, &error)
         })?;
         self.settings.log.note_read(path);
-        self.read_from(&name, file)
+        self.read_from(&name, file, purpose)
     }
 
     fn foreseen(&self, path: &Path) -> Option<&[u8]> {
@@ -125,8 +131,8 @@ impl Files {
         self.settings.foreseen.get(&real_path(path).ok()?).map(Vec::as_slice)
     }
 
-    pub fn read_from(&self, name: &str, input: impl Read) -> Result<Arc<Source>> {
-        decode::decode(name, &self.read_bytes(name, input)?, self.settings.encoding)
+    pub fn read_from(&self, name: &str, input: impl Read, purpose: Purpose) -> Result<Arc<Source>> {
+        decode::decode(name, &self.read_bytes(name, input)?, self.settings.encoding, purpose)
     }
 
     pub fn read_bytes(&self, name: &str, input: impl Read) -> Result<Vec<u8>> {
@@ -150,9 +156,10 @@ impl Files {
         Ok(())
     }
 
-    fn fetch(&self, path: &Path) -> Result<Option<Arc<Source>>> {
+    /// As [`find`](Files::find), but the file is read afresh, and is not kept.
+    pub fn fetch(&self, path: &Path, purpose: Purpose) -> Result<Option<Arc<Source>>> {
         let Some(source) = self.fetch_from_host(&portable_name(path))? else {
-            return self.fetch_from_disk(path);
+            return self.fetch_from_disk(path, purpose);
         };
         self.check_size(&source.name, source.text.len())?;
         Ok(Some(source))
@@ -166,7 +173,7 @@ impl Files {
         Ok(loader(name)?.map(|text| Source::new(name, text)))
     }
 
-    fn fetch_from_disk(&self, path: &Path) -> Result<Option<Arc<Source>>> {
+    fn fetch_from_disk(&self, path: &Path, purpose: Purpose) -> Result<Option<Arc<Source>>> {
         let roots = match &self.settings.access {
             FileAccess::Under(roots) if roots.is_empty() => return Ok(None),
             FileAccess::Under(roots) => Some(roots),
@@ -181,7 +188,7 @@ impl Files {
         }
         match roots {
             Some(roots) if !is_under(path, roots) => refuse(path, roots).map(|()| None),
-            _ => self.read(path).map(Some),
+            _ => self.read_as(path, purpose).map(Some),
         }
     }
 }

@@ -17,6 +17,8 @@ pub(crate) mod syntax;
 pub(crate) mod translate;
 mod types;
 
+pub(crate) use operations::variables::is_provided;
+
 use crate::expander::prelude::{Library, prelude_file};
 use crate::render::{Dialect, Language, Role, Typing};
 use crate::runtime::{Primitive, Result, Value, Vector, Vm};
@@ -57,6 +59,7 @@ static MODULE_DIALECT: Dialect = Dialect {
         libraries: &[&LIBRARY],
         parse: parse_module,
         typing: Typing::LINES,
+        key_readers: &[],
     }),
     ..Dialect::new("python", &[".py"])
 };

@@ -36,7 +36,7 @@ impl Baseline {
         expander::restore(vm, &self.bindings);
         vm.gensyms = self.gensyms;
         let rendering = rendering_mut(vm);
-        rendering.functions.clear();
+        rendering.functions = Default::default();
         rendering.templates.forget_scripts();
     }
 

@@ -1,5 +1,6 @@
 //! A dialect as a value: all that the rest of sigla knows of a template language.
 
+use super::keys::KeyReader;
 use super::{DialectOption, Typing, rendering};
 use crate::error::ErrorKind;
 use crate::expander::prelude::Library;
@@ -42,6 +43,7 @@ pub(crate) struct Language {
     /// Gives the one expression that a source stands for. It must print and read back.
     pub parse: fn(&mut Vm, &Arc<Source>, Role) -> Result<Value>,
     pub typing: Typing,
+    pub key_readers: &'static [KeyReader],
 }
 
 /// A script as a template: it runs, and its last value is the text.

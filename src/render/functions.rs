@@ -1,6 +1,6 @@
 //! The functions that templates of every dialect can call: the host's, and those of loaded scripts.
 
-use super::{HostFunction, data, fresh, rendering, rendering_mut};
+use super::{HostFunction, data, fresh, rendering, rendering_mut, tools};
 use crate::expander::{Binding, MAIN, define_global, evaluate, modules, modules_mut, prelude};
 use crate::runtime::notation::brief;
 use crate::runtime::{Opaque, Result, Spelling, Symbol, Value, Vm, to_data, to_lisp};
@@ -10,12 +10,15 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 use std::sync::Arc;
 
-/// The prelude's procedures that templates may call, unless the user has defined the name. The
-/// prelude has hyphens in place of the underscores.
-const SHARED: [&str; 3] = ["emit_file", "render", "safe"];
+/// The prelude's procedures that templates see, unless the user has defined the name.
+const SHARED: [&str; 2] = ["render", "safe"];
 
 /// The functions that have been looked up, by the name that templates use.
-pub(super) type Known = FxHashMap<CompactString, Value>;
+#[derive(Default)]
+pub(super) struct Known {
+    anywhere: FxHashMap<CompactString, Value>,
+    in_calls: FxHashMap<CompactString, Value>,
+}
 
 /// A host's function.
 struct Host {
@@ -91,22 +94,44 @@ pub(crate) fn define_host_function(vm: &mut Vm, name: &str, function: Arc<HostFu
 /// The function that templates know as `name`, to be given to `call` with a dialect's values.
 #[inline]
 pub(crate) fn template_function(vm: &mut Vm, name: &str) -> Result<Option<Value>> {
-    match rendering(vm).functions.get(name) {
+    match rendering(vm).functions.anywhere.get(name) {
         Some(known) => Ok(Some(known.clone())),
         None => find_template_function(vm, name),
     }
 }
 
 fn find_template_function(vm: &mut Vm, name: &str) -> Result<Option<Value>> {
-    let definition = modules(vm).definition(MAIN, Symbol::new(name).identifier_key());
-    let procedure = definition.and_then(|definition| procedure_of(vm, &definition.binding));
-    let function = match procedure {
-        Some(procedure) => for_templates(name, procedure),
-        None if SHARED.contains(&name) => prelude::value(vm, &name.replace('_', "-"))?,
+    let function = match users_function(vm, name) {
+        Some(function) => function,
+        None if SHARED.contains(&name) => prelude::value(vm, name)?,
         None => return Ok(None),
     };
-    rendering_mut(vm).functions.insert(name.into(), function.clone());
+    rendering_mut(vm).functions.anywhere.insert(name.into(), function.clone());
     Ok(Some(function))
+}
+
+/// As [`template_function`], where a name that means nothing would be an error, as in a call. Only
+/// there can it be a tool, or stand for a name with hyphens: a template may count on `wrap` being
+/// undefined when its data lacks it.
+pub(crate) fn template_callable(vm: &mut Vm, name: &str) -> Result<Option<Value>> {
+    if let Some(known) = rendering(vm).functions.in_calls.get(name) {
+        return Ok(Some(known.clone()));
+    }
+    let users =
+        template_function(vm, name)?.or_else(|| users_function(vm, &name.replace('_', "-")));
+    let tool = tools::FOR_TEMPLATES.iter().find(|(known, _)| *known == name);
+    let function = match (users, tool) {
+        (Some(function), _) => function,
+        (None, Some((_, in_prelude))) => prelude::value(vm, in_prelude)?,
+        (None, None) => return Ok(None),
+    };
+    rendering_mut(vm).functions.in_calls.insert(name.into(), function.clone());
+    Ok(Some(function))
+}
+
+fn users_function(vm: &Vm, name: &str) -> Option<Value> {
+    let definition = modules(vm).definition(MAIN, Symbol::new(name).identifier_key())?;
+    Some(for_templates(name, procedure_of(vm, &definition.binding)?))
 }
 
 fn procedure_of<'a>(vm: &'a Vm, binding: &Binding) -> Option<&'a Value> {
@@ -126,10 +151,11 @@ fn for_templates(name: &str, procedure: &Value) -> Value {
     }
 }
 
-/// Every name for which [`template_function`] finds something, and `fresh`.
+/// Every name for which [`template_callable`] finds something, and `fresh`.
 pub(crate) fn template_function_names(vm: &Vm) -> Vec<String> {
     let definitions = modules(vm).definitions(MAIN).into_iter();
     let functions = definitions.filter(|found| procedure_of(vm, &found.binding).is_some());
-    let names = functions.map(|definition| definition.name.0.name());
-    names.chain(SHARED).chain(["fresh"]).map(str::to_owned).collect()
+    let own = functions.map(|definition| definition.name.0.name().replace('-', "_"));
+    let tools = tools::FOR_TEMPLATES.iter().map(|(name, _)| *name);
+    own.chain(SHARED.into_iter().chain(["fresh"]).chain(tools).map(str::to_owned)).collect()
 }

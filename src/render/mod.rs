@@ -10,6 +10,7 @@ mod escaping;
 mod fresh;
 mod functions;
 mod image;
+pub(crate) mod keys;
 mod loader;
 mod options;
 mod outputs;
@@ -18,6 +19,7 @@ mod renderer;
 mod script;
 mod settings;
 mod targets;
+mod tools;
 mod typing;
 
 pub(crate) use baseline::Baseline;
@@ -25,7 +27,9 @@ pub(crate) use cache::ImageCache;
 pub(crate) use data::{Data, define_data, set_data, template_data};
 pub(crate) use dialect::{Dialect, Language, Role, SCRIPT, dialect_of_file, dialect_of_path};
 pub(crate) use fresh::{Names, fresh, note_text, with_own_activation};
-pub(crate) use functions::{define_host_function, template_function, template_function_names};
+pub(crate) use functions::{
+    define_host_function, template_callable, template_function, template_function_names,
+};
 pub(crate) use image::Image;
 pub(crate) use loader::{Loaded, load, load_procedure, template_form};
 pub(crate) use options::{Choice, Choices, choices};
@@ -42,8 +46,11 @@ use crate::runtime::{Layer, LayerState, Vm};
 use std::sync::Arc;
 
 /// `#S`, and the forms and primitives that every dialect writes through.
-pub(crate) static LIBRARY: Library =
-    Library::new("", &[primitives::PRIMITIVES], &[prelude_file!("text.sgl")]);
+pub(crate) static LIBRARY: Library = Library::new(
+    "",
+    &[primitives::PRIMITIVES, tools::PRIMITIVES, tools::INPUTS, tools::XML],
+    &[prelude_file!("text.sgl")],
+);
 
 /// This layer's state in a VM.
 struct Rendering {
@@ -54,6 +61,7 @@ struct Rendering {
     templates: loader::Templates,
     functions: functions::Known,
     fresh: fresh::Fresh,
+    languages: tools::language::Languages,
     outputs: outputs::Outputs,
     /// Set when a script has left definitions behind, so that the VM is not kept for another render.
     is_spent: bool,

@@ -107,6 +107,7 @@ pub(super) fn emit_file(vm: &mut Vm, path: String, text: &Rc<Str>) -> Result<Val
             .related("first emitted here", &outputs.files[earlier].span));
     }
 
+    super::tools::language::note_file(vm, &path)?;
     let pieces = pieces_of(vm, text);
     let text = if text.is_safe() {
         text.text().to_owned()

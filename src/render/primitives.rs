@@ -1,14 +1,15 @@
 //! The text layer that `#S` and every dialect write through.
 
 use super::{Loaded, data, fresh, loader, outputs, rendering_mut};
+use crate::builtins::is_port;
 use crate::runtime::notation::{Style, print};
-use crate::runtime::primitive;
+use crate::runtime::{Fault, primitive};
 use crate::runtime::{Inline, Layout, Map, Primitive, Result, Spelling, Str, Text, Value, Vm};
 use crate::source::Span;
 use std::rc::Rc;
 
 /// The text that `#S` gives a value.
-fn text_of(vm: &mut Vm, value: &Value) -> Result<Value> {
+pub(super) fn text_of(vm: &mut Vm, value: &Value) -> Result<Value> {
     match value {
         Value::Str(_) => Ok(value.clone()),
         Value::Void | Value::Null => Ok("".into()),
@@ -43,10 +44,25 @@ pub(super) fn insert_value(vm: &mut Vm, value: &Value) -> Result<()> {
         Value::Str(text) => vm.insert_string(text, &Span::NONE),
         Value::Void => Ok(()),
         _ => {
+            warn_if_no_text(vm, value)?;
             let text = text_of(vm, value)?;
             insert_value(vm, &text)
         }
     }
+}
+
+/// These have a printed form, but it is hardly what was meant.
+fn warn_if_no_text(vm: &mut Vm, value: &Value) -> Result<()> {
+    let (kind, hint) = if value.is_procedure() {
+        ("procedure", "to call it with no arguments, write `${(name)}`")
+    } else if is_port(value) {
+        ("port", "insert its text, as `get-output-string` or `read-string` gives it")
+    } else if value.as_map().is_some() {
+        ("map", "insert one of its fields, or loop over it with `text-for`")
+    } else {
+        return Ok(());
+    };
+    vm.warn(&Span::NONE, || Fault::runtime(format!("a {kind} is inserted into text")).hint(hint))
 }
 
 fn write_text(vm: &mut Vm, text: Text) -> Result<()> {

@@ -4,9 +4,11 @@
 //! change its case. So a render that asks for one takes two passes: the first hands out
 //! placeholders and holds everything back, and the second hands out the names. Between them all is
 //! put back: objects by the journal, variables and the gensym count by the baseline, and input by
-//! what was kept of it. A render that asks for no name takes one pass, and streams.
+//! what was kept of it. A render that asks for no name takes one pass, and streams. Another pass
+//! may come first, to find the [`language`] of each `to-literal`.
 
 use super::fresh::{self, Names};
+use super::tools::language::{self, Languages};
 use super::{Baseline, Configuration, ImageCache, Rendering};
 use super::{escaping, functions, loader, rendering, rendering_mut};
 use crate::builtins::{self, Ports};
@@ -54,6 +56,7 @@ impl Renderer {
             templates: loader::Templates::new(images),
             functions: Default::default(),
             fresh: Default::default(),
+            languages: Default::default(),
             outputs: Default::default(),
             is_spent: false,
         });
@@ -79,7 +82,7 @@ impl Renderer {
     /// Makes the next run look for files and functions afresh.
     pub fn forget_lookups(&mut self) {
         self.vm.files.forget();
-        rendering_mut(&mut self.vm).functions.clear();
+        rendering_mut(&mut self.vm).functions = Default::default();
     }
 
     /// Does work that is never repeated, within the limits. A fresh name is spelled at once.
@@ -136,6 +139,7 @@ struct Passes<'a> {
     diagnostics_start: u64,
     earlier_files: usize,
     outer_names: fresh::Outer,
+    outer_languages: Languages,
     /// Of the latest pass.
     journal: Option<Journal>,
 }
@@ -157,6 +161,7 @@ impl<'a> Passes<'a> {
             diagnostics_start: vm.diagnostics.position(),
             earlier_files: rendering(vm).outputs.files.len(),
             outer_names: fresh::begin(vm, job.names),
+            outer_languages: language::begin(vm),
             journal: None,
         }
     }
@@ -164,6 +169,9 @@ impl<'a> Passes<'a> {
     #[inline]
     fn run<T>(mut self, vm: &mut Vm, pass: &mut impl FnMut(&mut Vm) -> Result<T>) -> Result<T> {
         let mut result = self.take_pass(vm, pass);
+        if matches!(rendering(vm).languages, Languages::Doubted | Languages::Traced(_)) {
+            result = self.find_languages_and_repeat(vm, pass, result);
+        }
         if fresh::has_placeholders(vm) {
             result = self.spell_and_repeat(vm, pass, result);
             vm.out.set_held(false);
@@ -173,6 +181,7 @@ impl<'a> Passes<'a> {
             Changes::Kept => self.keep(),
         }
         fresh::end(vm, self.outer_names);
+        language::end(vm, self.outer_languages);
         result
     }
 
@@ -188,6 +197,30 @@ impl<'a> Passes<'a> {
         builtins::finish_files(vm, result)
     }
 
+    /// Gives the result of a first pass in which every tool has known its language.
+    #[cold]
+    fn find_languages_and_repeat<T>(
+        &mut self,
+        vm: &mut Vm,
+        pass: &mut impl FnMut(&mut Vm) -> Result<T>,
+        mut traced: Result<T>,
+    ) -> Result<T> {
+        if matches!(rendering(vm).languages, Languages::Doubted) && can_be_repeated(&traced) {
+            self.start_again(vm);
+            language::start_tracing(vm);
+            traced = self.take_pass(vm, pass);
+        }
+        language::conclude(vm);
+        self.start_again(vm);
+        vm.out.set_held(false);
+        if can_be_repeated(&traced) { self.take_pass(vm, pass) } else { traced }
+    }
+
+    fn start_again(&mut self, vm: &mut Vm) {
+        self.rewind(vm);
+        fresh::restart_first_pass(vm, &self.outer_names);
+    }
+
     /// A failure is repeated too, so that its message has real names.
     #[cold]
     fn spell_and_repeat<T>(
@@ -198,8 +231,7 @@ impl<'a> Passes<'a> {
     ) -> Result<T> {
         // Text that left before the first name was asked for is needed too.
         if vm.out.flushed() > self.output_start && can_be_repeated(&first) {
-            self.rewind(vm);
-            fresh::restart_first_pass(vm, &self.outer_names);
+            self.start_again(vm);
             first = self.take_pass(vm, pass);
         }
         if !can_be_repeated(&first) {
@@ -229,6 +261,7 @@ impl<'a> Passes<'a> {
         vm.files.ports.rewind();
         rendering_mut(vm).outputs.truncate(self.earlier_files);
         builtins::rewind_input(vm);
+        language::rewind(vm);
     }
 
     fn keep(&mut self) {

@@ -40,7 +40,7 @@ fn new_module(vm: &mut Vm) -> (ModuleId, Slot) {
 
 fn is_text(form: &Value) -> bool {
     let Some(head) = form.items().next() else { return false };
-    head.is_symbol_named("text-template") || head.is_symbol_named("text-for")
+    ["text-template", "text-for", "text-join"].iter().any(|name| head.is_symbol_named(name))
 }
 
 impl Script {
@@ -98,7 +98,7 @@ pub(crate) fn write_at_top_level(vm: &mut Vm, source: &Arc<Source>) -> Result<()
     modules_mut(vm).script_folder = Some(source.folder().to_owned());
     let layers = vm.out.depth();
     let last = expander::evaluate(vm, MAIN, forms);
-    rendering_mut(vm).functions.clear();
+    rendering_mut(vm).functions = Default::default();
     match last {
         Ok(last) => write_value(vm, &last, &markup),
         Err(fault) => loader::end_at_exit(vm, fault, layers),

@@ -24,6 +24,8 @@ pub(crate) struct RenderSettings {
     /// Text around the output, whose identifiers are avoided too.
     pub surroundings: String,
     pub choices: Choices,
+    #[cfg(feature = "data-formats")]
+    pub csv: crate::data::formats::CsvOptions,
 }
 
 /// All that a [`Renderer`](super::Renderer) is made from. Threads share it.

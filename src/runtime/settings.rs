@@ -9,6 +9,8 @@ type Reporter = dyn Fn(&Error) + Send + Sync;
 #[derive(Clone, Default)]
 pub(crate) struct Settings {
     pub limits: Limits,
+    /// The bytes of data that was read beforehand, and counts towards the memory limit.
+    pub data_size: usize,
     pub interrupt: Interrupt,
     pub process: ProcessSettings,
     pub warnings: WarningSettings,

@@ -68,6 +68,7 @@ fn header_length(head: &str, first_argument: &Value) -> Option<usize> {
     match word {
         "let" if matches!(first_argument, Value::Symbol(_)) => Some(2),
         "do" | "for-items" | "text-for" | "syntax-case" => Some(2),
+        "text-join" => Some(3),
         "let" | "loop" | "each" if is_dialects => Some(2),
         "run" | "declare" | "delay" | "def" | "class" if is_dialects => Some(1),
         "begin" | "capture-text" | "case-lambda" | "text-template" => Some(0),

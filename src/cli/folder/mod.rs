@@ -90,10 +90,8 @@ impl Folder<'_> {
                 }
             }
         };
-        let work_apart = || {
-            let quiet = self.options.clone().on_warning(|_| {});
-            common.read_data(&quiet).map(|data| work(&data)).unwrap_or_default()
-        };
+        let work_apart =
+            || common.read_data_again(&self.options).map(|data| work(&data)).unwrap_or_default();
 
         let templates = jobs.iter().filter(|&&job| self.files[job].dialect.is_some()).count();
         let cores = std::thread::available_parallelism().map_or(1, usize::from);
@@ -155,9 +153,9 @@ pub fn render(arguments: &Render, options: &Options, run: &mut Run) -> Outcome {
     run.inputs = others;
     run.inputs.extend(files.iter().map(|file| file.input.clone()));
 
-    let data = common.read_data(options)?;
-    let folder =
-        Folder { arguments, options: common.with_libraries(options.clone())?, files: &files };
+    let mut with_data = options.clone();
+    let data = common.read_data(&mut with_data)?;
+    let folder = Folder { arguments, options: common.with_libraries(with_data)?, files: &files };
     let Settled { attempts, is_idle, mut inputs } = settle(
         files.len(),
         |jobs, foreseen| folder.attempt_all(jobs, foreseen, &data),

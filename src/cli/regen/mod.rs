@@ -153,8 +153,8 @@ fn outputs(arguments: &Regen, path: &Path, options: Options, data: &Value) -> Ou
 
 pub fn run(arguments: &Regen) -> Outcome {
     let common = &arguments.common;
-    let options = unstable::hold_writes(common.options()?, arguments.check);
-    let data = common.read_data(&options)?;
+    let mut options = unstable::hold_writes(common.options()?, arguments.check);
+    let data = common.read_data(&mut options)?;
     let options = common.with_libraries(options)?;
     let mut seen = HashSet::new();
     let mut files: Vec<&PathBuf> = arguments.files.iter().collect();

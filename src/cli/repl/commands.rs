@@ -4,12 +4,12 @@ use super::documentation;
 use super::session::{NAME, Session};
 use super::typed_text::Mode;
 use crate::cli::arguments::dialect_names;
-use crate::cli::data::read_data_file;
+use crate::cli::data::DataFile;
 use crate::cli::report::{Failure, Outcome};
 use crate::cli::setup::is_stdin;
 use crate::cli::stepper::Stepper;
 use crate::cli::style::BOLD;
-use sigla::{Dialect, Format, Forms, Macros};
+use sigla::{Dialect, Format, Forms, Macros, Value, unstable};
 use std::path::Path;
 use std::time::Instant;
 
@@ -65,7 +65,12 @@ pub static COMMANDS: &[Command] = &[
     command(":env", Operand::Nothing, documentation::environment, "list your definitions"),
     command(":undo", Operand::Nothing, undo, "take back the last change to the bindings"),
     command(":time FORM", Operand::Input, time, "evaluate, and show how long that took"),
-    command(":data [FILE]", Operand::Path, data, "add the keys of a file, or of JSON, to the data"),
+    command(
+        ":data [[NAME=]FILE]",
+        Operand::Path,
+        data,
+        "add the keys of a file, or of JSON, to the data",
+    ),
     command(
         ":dialect [NAME]",
         Operand::Dialect,
@@ -245,19 +250,14 @@ fn data(session: &mut Session, file: &str) -> Outcome {
         return Err(Failure::Usage("standard input is the REPL's own; name a file".to_owned()));
     }
     let is_json = file.starts_with(['{', '[']) && !path.exists();
-    let part = if is_json {
-        Format::Json.parse(NAME, file)?
-    } else {
-        read_data_file(&session.options, &path)?
-    };
+    let part = if is_json { Format::Json.parse(NAME, file)? } else { read_data(session, file)? };
     let (data, summary) = match part.entries() {
         Some(entries) => {
-            let mut data = session.data.clone();
-            let mut keys = Vec::new();
-            for (key, value) in entries {
-                let key = key.as_string().unwrap_or_else(|| key.to_string());
-                data.insert(&key, value);
-                keys.push(key);
+            let shown = |key: &Value| key.as_string().unwrap_or_else(|| key.to_string());
+            let keys: Vec<String> = entries.iter().map(|(key, _)| shown(key)).collect();
+            let data = Value::map::<&str>([]);
+            for (key, value) in session.data.entries().into_iter().flatten().chain(entries) {
+                unstable::put(&data, key, value);
             }
             (data, keys.join(", "))
         }
@@ -265,6 +265,19 @@ fn data(session: &mut Session, file: &str) -> Outcome {
     };
     session.changing(|session| session.set_data(data))?;
     Ok(session.screen.say(&session.screen.style().clip(&format!("data: {summary}")))?)
+}
+
+fn read_data(session: &mut Session, argument: &str) -> Outcome<Value> {
+    let whole = session.path(argument);
+    let named = DataFile::of(Path::new(argument));
+    let name = named.name.filter(|_| !whole.exists());
+    let path = if name.is_some() { session.path(&named.path.to_string_lossy()) } else { whole };
+    let (data, warnings) =
+        DataFile { name, path: &path }.read(&mut session.options.clone(), None)?;
+    for warning in warnings {
+        session.screen.report(&unstable::as_warning(warning, false));
+    }
+    Ok(data)
 }
 
 fn dialect(session: &mut Session, name: &str) -> Outcome {

@@ -62,9 +62,9 @@ impl Session {
         folder: &Path,
     ) -> Outcome<Session> {
         let reporter = screen.clone();
-        let options =
+        let mut options =
             options.arguments(["sigla"]).on_warning(move |warning| reporter.report(warning));
-        let data = common.read_data(&options)?;
+        let data = common.read_data(&mut options)?;
         let mut engine =
             Engine::with_options(common.equip(options.clone(), Dialect::Sigla, Path::new("."))?);
         engine.set_data(&data)?;

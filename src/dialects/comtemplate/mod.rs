@@ -12,12 +12,17 @@ mod typing;
 pub(crate) use definition::*;
 
 use crate::expander::prelude::{Library, prelude_file};
+use crate::render::keys::KeyReader;
 use crate::render::{Language, Role};
 use crate::runtime::{Result, Value, Vm};
 use crate::source::Source;
 use std::sync::Arc;
 
-static LANGUAGE: Language = Language { libraries: &[&LIBRARY], parse, typing: typing::TYPING };
+static LANGUAGE: Language =
+    Language { libraries: &[&LIBRARY], parse, typing: typing::TYPING, key_readers: KEY_READERS };
+
+static KEY_READERS: &[KeyReader] =
+    &[KeyReader::new("ctp:argument", "data"), KeyReader::new("ctp:data", "scope")];
 
 static LIBRARY: Library =
     Library::new("ctp:", runtime::PRIMITIVES, &[prelude_file!("comtemplate.sgl")]);

@@ -49,8 +49,8 @@ impl Stack {
         }
 
         let name = name.strip_prefix(['~', '.']).unwrap_or(name);
-        // The prelude's `render` and `safe` are no segments.
-        match render::template_function(vm, name)? {
+        // The prelude's functions are no segments.
+        match render::template_callable(vm, name)? {
             Some(Value::Primitive(_)) => Ok(None),
             _ => call_loaded(vm, name, arguments),
         }

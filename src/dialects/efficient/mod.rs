@@ -21,9 +21,17 @@ pub(crate) use definition::*;
 
 use crate::expander::prelude::{Library, prelude_file};
 use crate::render::Language;
+use crate::render::keys::KeyReader;
 
-static LANGUAGE: Language =
-    Language { libraries: &[&LIBRARY], parse: parser::parse, typing: typing::TYPING };
+static LANGUAGE: Language = Language {
+    libraries: &[&LIBRARY],
+    parse: parser::parse,
+    typing: typing::TYPING,
+    key_readers: KEY_READERS,
+};
+
+static KEY_READERS: &[KeyReader] =
+    &[KeyReader::new("eft:step", "root"), KeyReader::new("eft:property", "root")];
 
 static LIBRARY: Library = Library::new(
     "eft:",

@@ -201,7 +201,7 @@ fn modify(vm: &mut Vm, name: Text, value_and_arguments: &[Value]) -> Result<Valu
 }
 
 fn require_modifier(vm: &mut Vm, name: Text) -> Result<Value> {
-    render::template_function(vm, &name)?.ok_or_else(|| unknown(vm, &name))
+    render::template_callable(vm, &name)?.ok_or_else(|| unknown(vm, &name))
 }
 
 /// The data in a run was escaped when it was inserted, and its own text never is.

@@ -129,7 +129,7 @@ pub(super) fn call_own(
 
 /// Calls the host's or a loaded function, if there is one of that name.
 pub(super) fn call_loaded(vm: &mut Vm, name: &str, arguments: &[Value]) -> Result<Option<Value>> {
-    let Some(function) = render::template_function(vm, name)? else { return Ok(None) };
+    let Some(function) = render::template_callable(vm, name)? else { return Ok(None) };
     let arguments = match (&function, arguments) {
         // The prelude's `safe` would print its argument as Lisp does.
         (Value::Primitive(_), [value]) if name == "safe" => {

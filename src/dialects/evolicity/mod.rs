@@ -11,10 +11,18 @@ mod values;
 pub(crate) use definition::*;
 
 use crate::expander::prelude::{Library, prelude_file};
+use crate::render::keys::KeyReader;
 use crate::render::{Language, Typing};
 
-static LANGUAGE: Language =
-    Language { libraries: &[&LIBRARY], parse: parser::parse, typing: Typing::LINES };
+static LANGUAGE: Language = Language {
+    libraries: &[&LIBRARY],
+    parse: parser::parse,
+    typing: Typing::LINES,
+    key_readers: KEY_READERS,
+};
+
+static KEY_READERS: &[KeyReader] =
+    &[KeyReader::new("evol:variable", "context"), KeyReader::new("evol:of-current", "context")];
 
 static LIBRARY: Library = Library::new(
     "evol:",

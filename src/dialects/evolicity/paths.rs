@@ -181,9 +181,13 @@ fn dropped_step(owner: &Value, name: &str) -> Fault {
     Fault::runtime(format!("`.{name}` is dropped: {} has no members", kind(owner))).hint(hint)
 }
 
-fn call_function(vm: &mut Vm, name: &Value, arguments: &[Value]) -> Result<Option<Value>> {
-    let name = name.text()?;
-    let Some(function) = render::template_function(vm, &name)? else { return Ok(None) };
+fn call_function(
+    vm: &mut Vm,
+    function: Option<Value>,
+    name: &Value,
+    arguments: &[Value],
+) -> Result<Option<Value>> {
+    let Some(function) = function else { return Ok(None) };
     match (&function, arguments) {
         // The prelude's functions all take arguments, so `$safe` and `$render` are ordinary names.
         (Value::Primitive(_), []) => Ok(None),
@@ -196,10 +200,11 @@ fn call_function(vm: &mut Vm, name: &Value, arguments: &[Value]) -> Result<Optio
 }
 
 fn find_variable(vm: &mut Vm, context: &Value, name: &Value) -> Result<Option<Value>> {
-    match member(context, name)? {
-        None => call_function(vm, name, &[]),
-        found => Ok(found),
+    if let Some(found) = member(context, name)? {
+        return Ok(Some(found));
     }
+    let function = render::template_function(vm, &name.text()?)?;
+    call_function(vm, function, name, &[])
 }
 
 fn variable(vm: &mut Vm, context: &Value, name: &Value) -> Result<Value> {
@@ -260,10 +265,11 @@ fn call_variable(
     name: &Value,
     arguments: &[Value],
 ) -> Result<Option<Value>> {
-    match call_own(vm, context, name, arguments)? {
-        None => call_function(vm, name, arguments),
-        result => Ok(result),
+    if let Some(result) = call_own(vm, context, name, arguments)? {
+        return Ok(Some(result));
     }
+    let function = render::template_callable(vm, &name.text()?)?;
+    call_function(vm, function, name, arguments)
 }
 
 fn call(vm: &mut Vm, context: &Value, name: &Value, arguments: &[Value]) -> Result<Value> {

@@ -12,13 +12,23 @@ mod typing;
 pub(crate) use definition::*;
 
 use crate::python;
+use crate::render::keys::KeyReader;
 use crate::render::{Language, Role};
 use crate::runtime::{Result, Value, Vm};
 use crate::source::Source;
 use std::sync::Arc;
 
-static LANGUAGE: Language =
-    Language { libraries: &[&python::LIBRARY], parse, typing: typing::TYPING };
+static LANGUAGE: Language = Language {
+    libraries: &[&python::LIBRARY],
+    parse,
+    typing: typing::TYPING,
+    key_readers: KEY_READERS,
+};
+
+static KEY_READERS: &[KeyReader] = &[
+    KeyReader { head: "py:global", data: "data", is_provided: python::is_provided },
+    KeyReader::new("py:probed-global", "data"),
+];
 
 /// Includes are resolved while scanning, so no source is nested.
 fn parse(vm: &mut Vm, source: &Arc<Source>, role: Role) -> Result<Value> {

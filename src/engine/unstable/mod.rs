@@ -1,5 +1,7 @@
 //! What the `sigla` command needs beyond the API. It may change in any release.
 
+#[cfg(feature = "data-formats")]
+mod data;
 mod making;
 mod regions;
 mod typed_text;
@@ -11,13 +13,16 @@ pub use crate::render::{DialectOption, Takes};
 pub use making::*;
 pub use regions::{Region, render_regions};
 pub use typed_text::TypedText;
+#[cfg(feature = "data-formats")]
+pub use {crate::data::formats::CsvOptions, data::*};
 
 use super::{Dialect, Engine, Forms, Options, Value, dialects};
 use crate::error::{Error, ErrorKind, report};
 use crate::files::{Files, encoding_of};
-use crate::render::Names;
+use crate::render::{Names, keys};
 use crate::source::Place;
 use encoding_rs::Encoding;
+use std::collections::BTreeSet;
 use std::path::Path;
 use std::sync::Arc;
 
@@ -106,6 +111,20 @@ pub fn chosen_encoding(options: &Options) -> Option<&'static Encoding> {
 /// The lines of an error's report, each with what it is for.
 pub fn report_lines(error: &Error) -> Vec<(LineRole, String)> {
     report::lines(&error.0)
+}
+
+/// The keys of the data that a template reads by name, in alphabetical order.
+pub fn keys_read(
+    engine: &mut Engine,
+    dialect: Dialect,
+    name: &str,
+    text: &str,
+) -> Result<BTreeSet<String>, Error> {
+    let forms =
+        engine.expand_template(dialect, name, text)?.into_iter().map(|form| form.0).collect();
+    let language = dialect.definition().language;
+    let readers = language.map_or(keys::OF_SCRIPTS, |language| language.key_readers);
+    engine.run(|vm| keys::keys_read(vm, forms, readers))
 }
 
 /// Runs a form as one input of a session. Its fresh names clash neither with what it prints nor

@@ -62,6 +62,19 @@ impl Opaque for Fresh {
 
 /// What a name means when neither the data nor the program has it.
 fn provided(vm: &mut Vm, name: &str) -> Result<Option<Value>> {
+    match (language_name(vm, name)?, name) {
+        (None, "data") => render::template_data(vm).map(Some),
+        (None, _) => render::template_callable(vm, name),
+        (found, _) => Ok(found),
+    }
+}
+
+pub(crate) fn is_provided(vm: &mut Vm, name: &str) -> Result<bool> {
+    Ok(name == "fresh" || provided(vm, name)?.is_some())
+}
+
+/// As [`provided`], less what a template may take to be undefined: the tools, and `data`.
+fn language_name(vm: &mut Vm, name: &str) -> Result<Option<Value>> {
     Ok(render::template_function(vm, name)?.or_else(|| builtins::find(vm, name)))
 }
 
@@ -75,6 +88,11 @@ fn undefined(vm: &Vm, name: &str, known: &Value) -> Fault {
     names.extend(builtins::names().map(str::to_owned));
     let hint = did_you_mean(name, names);
     error("NameError", format!("name '{name}' is not defined")).maybe_hint(hint)
+}
+
+fn probed_global(vm: &mut Vm, data: &Value, name: &Value) -> Result<Value> {
+    let default = language_name(vm, &name.text()?)?.unwrap_or(Value::Undefined);
+    template_global(vm, data, name, Some(&default))
 }
 
 fn template_global(
@@ -165,6 +183,11 @@ pub(crate) const PRIMITIVES: &[Primitive] = &[
         template_global
     )
     .inline(Inline::Field),
+    primitive!(
+        "(py:probed-global data name)",
+        "As `py:global`, for a name that the template expects to be undefined at times.",
+        probed_global
+    ),
     primitive!(
         "(py:module-ref globals name)",
         "A module's global, or a `NameError`.",

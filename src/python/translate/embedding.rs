@@ -57,6 +57,9 @@ impl Translator {
             let initial = match self.globals.defaults.get(name) {
                 _ if !global.may_be_read_first => Value::Undefined,
                 Some(default) => form!["py:global", sym("data"), name, default.clone()],
+                None if self.globals.probed.contains(name) => {
+                    form!["py:probed-global", sym("data"), name]
+                }
                 None => form!["py:global", sym("data"), name],
             };
             bindings.push((sym(&variable_name(name, 0)), initial));

@@ -2,6 +2,7 @@
 
 use super::control::Control;
 use super::forms::{Case, bind, block, choice, form, quoted, sequence, sym};
+use super::probes::probed_names;
 use super::{Jump, Translator};
 use crate::runtime::stack::descend;
 use crate::runtime::{Result, Value};
@@ -38,6 +39,7 @@ impl Translator {
     }
 
     fn try_except(&mut self, attempt: &ast::StmtTry) -> Result<Value> {
+        self.globals.probed.extend(probed_names(attempt));
         let body = self.maybe(|this| this.body(&attempt.body))?;
         if attempt.handlers.is_empty() {
             return Ok(body);

@@ -17,6 +17,7 @@ mod expressions;
 pub(crate) mod forms;
 mod imports;
 mod loop_variable;
+mod probes;
 mod scope;
 mod statements;
 mod strings;

@@ -6,7 +6,7 @@ use super::scope::{Kind, Scope, variable_name};
 use crate::error::did_you_mean;
 use crate::runtime::Value;
 use crate::source::Span;
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 /// What is known of a template's globals.
 #[derive(Default)]
@@ -15,6 +15,8 @@ pub(super) struct Globals {
     pub variables: BTreeMap<String, Global>,
     /// The values of those that the data may lack.
     pub defaults: BTreeMap<&'static str, Value>,
+    /// The names that a `try` tests for being undefined.
+    pub probed: BTreeSet<String>,
     /// For a name that the template never binds, the hint that names a similar global.
     hints: BTreeMap<String, Option<String>>,
 }

@@ -129,7 +129,7 @@ fn new_name(vm: &mut Vm, hint: String) -> Result<String> {
 }
 
 /// While placeholders are about, nothing may leave the VM.
-fn hold_everything(vm: &mut Vm) {
+pub(super) fn hold_everything(vm: &mut Vm) {
     vm.out.set_held(true);
     vm.files.ports.is_tentative = true;
     let earlier = vm.diagnostics.replace_held(None);
@@ -160,6 +160,17 @@ fn texts(vm: &Vm) -> Vec<Text<'_>> {
     let own = std::iter::once(vm.out.text()).chain(others).map(|content| Text { content, target });
     let files = rendering.outputs.files.iter();
     own.chain(files.map(|file| text_of_file(&file.path, &file.text, target))).collect()
+}
+
+/// The same, and then what has been written through ports.
+pub(super) fn all_texts(vm: &Vm) -> Vec<Text<'_>> {
+    let mut all = texts(vm);
+    for (path, change) in vm.files.ports.held() {
+        if let Change::Written(content) = change {
+            all.push(text_of_file(&path.to_string_lossy(), content, output_target(vm)));
+        }
+    }
+    all
 }
 
 fn text_of_file<'a>(path: &str, content: &'a str, usual: Option<&'static Target>) -> Text<'a> {
@@ -245,13 +256,8 @@ pub(super) fn spell_all(vm: &mut Vm) -> Forecast {
         _ => Vec::new(),
     };
     let target = output_target(vm);
-    let mut all_texts = texts(vm);
-    let reviewed = all_texts.len();
-    for (path, change) in vm.files.ports.held() {
-        if let Change::Written(content) = change {
-            all_texts.push(text_of_file(&path.to_string_lossy(), content, target));
-        }
-    }
+    let all_texts = all_texts(vm);
+    let reviewed = texts(vm).len();
 
     let names = speller.spell_all(requests, &all_texts, target);
     let filled = |text: &Text| fill(text.content, |number| Some(&names.get(number)?.name));

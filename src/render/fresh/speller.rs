@@ -20,7 +20,7 @@ pub(super) fn one_word(hint: &str) -> String {
 
 /// A text that a render makes, and the language that it is in.
 #[derive(Clone, Copy)]
-pub(super) struct Text<'a> {
+pub(in crate::render) struct Text<'a> {
     pub content: &'a str,
     pub target: Option<&'static Target>,
 }

@@ -140,3 +140,10 @@ pub(super) const SQL: &str = "\
     truncate uescape union unique unknown unnest update upper user using value value_of values \
     var_pop var_samp varbinary varchar variadic varying verbose versioning view when whenever \
     where width_bucket window with within without year";
+
+/// With the variables that mean something to the shell itself.
+pub(super) const SHELL: &str = "\
+    CDPATH ENV HOME IFS LANG LC_ALL LC_COLLATE LC_CTYPE LC_MESSAGES LINENO NLSPATH OLDPWD OPTARG \
+    OPTIND PATH PPID PS1 PS2 PS4 PWD _ break case continue do done elif else esac eval exec exit \
+    export fi for function if in readonly return select set shift then time times trap unset \
+    until while";

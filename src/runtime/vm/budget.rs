@@ -18,20 +18,20 @@ pub(super) struct Budget {
     pub max_depth: usize,
     /// The thread's count of live bytes above which this VM is over its limit.
     pub ceiling: usize,
-    /// What this VM's earlier runs left alive.
+    /// What this VM's earlier runs left alive, and its data.
     retained: usize,
     limits: Limits,
 }
 
 impl Budget {
-    pub fn new(limits: &Limits) -> Budget {
+    pub fn new(limits: &Limits, data_size: usize) -> Budget {
         let mut budget = Budget {
             fuel: 0,
             granted: 0,
             cap: u64::MAX,
             max_depth: limits.depth,
             ceiling: 0,
-            retained: 0,
+            retained: data_size,
             limits: *limits,
         };
         budget.start();
@@ -115,6 +115,12 @@ impl Vm {
     #[inline]
     pub fn reserve(&mut self, bytes: usize) -> Result<()> {
         if self.fits(bytes) { Ok(()) } else { self.make_room(bytes) }
+    }
+
+    /// How many more bytes would fit the memory limit.
+    #[cfg(feature = "data-formats")]
+    pub fn spare_memory(&self) -> usize {
+        self.budget.ceiling.saturating_sub(heap::live() + self.out.buffered())
     }
 
     #[inline]

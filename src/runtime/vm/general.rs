@@ -2,6 +2,7 @@
 
 use super::calls::Run;
 use super::interpret::Stop;
+use super::map_walk::MapWalk;
 use super::{Fallback, Frame, Op, Operand, Outcome, Vm};
 use crate::error::ErrorKind;
 use crate::runtime::cost::afford_text;
@@ -10,6 +11,24 @@ use smallvec::SmallVec;
 use std::rc::Rc;
 
 impl Vm {
+    /// The next index and item of a loop over a map or an object. `state` starts with the sequence
+    /// and the last index.
+    fn next_item(&mut self, state: &mut [Value]) -> Result<Option<(Value, Value)>> {
+        let [sequence, index, ..] = state else { return Ok(None) };
+        if let Value::Map(map) = sequence {
+            self.spend(map.len())?;
+            *sequence = Value::object(MapWalk::new(map));
+        }
+        if let Some(walk) = sequence.downcast::<MapWalk>() {
+            return Ok(walk.next_entry());
+        }
+        let Value::Object(iterator) = sequence else {
+            return Err(Fault::expected("a list, a vector or a map to loop over", sequence));
+        };
+        let next_index = Value::Int(index.int()? + 1);
+        Ok(iterator.next(self)?.map(|item| (next_index, item)))
+    }
+
     /// Runs the top frame until the run's first frame returns, or until a fault.
     #[inline]
     pub(super) fn execute(&mut self, run: &mut Run) -> Result<Value> {
@@ -70,15 +89,9 @@ impl Vm {
                 ));
             }
             Op::Next { state, target } => {
-                let Value::Object(iterator) = &run.stack[at(state)] else {
-                    return Err(Fault::expected(
-                        "a list or a vector to loop over",
-                        &run.stack[at(state)],
-                    ));
-                };
-                let next = iterator.next(self)?;
-                if let Some(item) = next {
-                    run.stack[at(state + 1)] = Value::Int(run.stack[at(state + 1)].int()? + 1);
+                let next = self.next_item(&mut run.stack[at(state)..])?;
+                if let Some((index, item)) = next {
+                    run.stack[at(state + 1)] = index;
                     run.stack[at(state + 2)] = item;
                     self.jump(target);
                 }

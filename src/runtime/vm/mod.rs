@@ -12,6 +12,7 @@ mod general;
 mod globals;
 mod interpret;
 mod liveness;
+mod map_walk;
 mod nesting;
 mod trace;
 mod upward;
@@ -93,7 +94,7 @@ impl Vm {
             catches: Vec::new(),
             escapes: 0,
             stacks: Vec::new(),
-            budget: budget::Budget::new(&settings.limits),
+            budget: budget::Budget::new(&settings.limits, settings.data_size),
             file_depth: 0,
             run_state: Vec::new(),
             settings,

@@ -1,26 +1,41 @@
 //! Running one file from within another.
 
 use super::Vm;
-use crate::error::ErrorKind;
+use crate::error::{Error, ErrorKind};
+use crate::files::{Files, Purpose};
 use crate::runtime::{Fault, Result};
 use crate::source::Source;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 /// How deep templates may render, include or evaluate each other.
 pub(crate) const MAX_TEMPLATE_DEPTH: usize = 1_000;
 
+type Finder = fn(&mut Files, &Path) -> std::result::Result<Option<Arc<Source>>, Error>;
+
 impl Vm {
     /// The file that a running script or template means by `path`: beside it, in a search folder,
     /// or in the working directory.
     pub fn find_from_here(&mut self, path: &str) -> Result<Arc<Source>> {
+        self.seek_from_here(path, Files::find)
+    }
+
+    /// As [`find_from_here`](Vm::find_from_here), for a file of data.
+    pub fn find_data_from_here(&mut self, path: &str) -> Result<Arc<Source>> {
+        self.seek_from_here(path, |files, path| files.fetch(path, Purpose::Data))
+    }
+
+    fn seek_from_here(&mut self, path: &str, find: Finder) -> Result<Arc<Source>> {
         let span = self.current_span();
         let beside = span.place().map_or(Path::new(""), |place| place.source.folder());
-        let mut source = self.files.find_near(beside, path)?;
-        if source.is_none() {
-            source = self.files.find(Path::new(path))?;
+        let settings = self.files.settings.clone();
+        let searched = settings.folders.iter().map(PathBuf::as_path);
+        for folder in [beside].into_iter().chain(searched).chain([Path::new("")]) {
+            if let Some(source) = find(&mut self.files, &folder.join(path))? {
+                return Ok(source);
+            }
         }
-        source.ok_or_else(|| Fault::new(ErrorKind::NotFound, format!("there is no file `{path}`")))
+        Err(Fault::new(ErrorKind::NotFound, format!("there is no file `{path}`")))
     }
 
     /// Runs the file `name` from within another, unless too many are running.

@@ -83,12 +83,16 @@ pub(super) fn call_on(
     name: &Value,
     arguments: &[Value],
 ) -> Attempt<Option<Value>> {
-    let Some(function) = render::template_function(vm, &name.text()?)? else { return Ok(None) };
     // On a map, `safe` and `render` are keys that it lacks.
-    if matches!(function, Value::Primitive(_)) && is_map(owner) {
-        return Ok(None);
-    }
-
+    let applies = |function: &Value| !(matches!(function, Value::Primitive(_)) && is_map(owner));
+    let text = name.text()?.to_owned();
+    // `x.align` may be meant to be unresolved, unlike `x.align(y)` or `text.snake_case`.
+    let is_a_call = !arguments.is_empty() || (text.contains('_') && !is_map(owner));
+    let function = match render::template_function(vm, &text)? {
+        None if is_a_call => render::template_callable(vm, &text)?,
+        found => found.filter(applies),
+    };
+    let Some(function) = function else { return Ok(None) };
     let arguments: SmallVec<[Value; 4]> = [owner].into_iter().chain(arguments).cloned().collect();
     let layers = vm.out.depth();
     match call(vm, &function, name, &arguments) {

@@ -61,7 +61,13 @@ impl<'s> Scanner<'s, '_> {
         let Some(Open { keyword, span, .. }) = self.open.last() else { return Ok(()) };
         let sigil = self.shared.sigil;
         let closer = if *keyword == "do" { "while" } else { "end" };
-        Err(Fault::incomplete(format!("this `{sigil}{keyword}` has no `{sigil}{closer}`"), span))
+        let fault =
+            Fault::incomplete(format!("this `{sigil}{keyword}` has no `{sigil}{closer}`"), span);
+        let lookalike = format!("{sigil}end{keyword}");
+        if self.text.contains(&lookalike) {
+            return Err(fault.hint(format!("write `{sigil}{closer}`: `{lookalike}` is text")));
+        }
+        Err(fault)
     }
 
     fn misplaced(&self, keyword: &str, problem: &str, span: &Span) -> Fault {
@@ -71,6 +77,33 @@ impl<'s> Scanner<'s, '_> {
 
     /// Reads on from the end of a keyword, whose sigil is at `start`.
     pub(super) fn keyword_statement(&mut self, keyword: &'static str, start: usize) -> Result<()> {
+        let sigil = self.shared.sigil;
+        let hint = || format!("`{sigil}{keyword}` takes no colon");
+        let head = self.rest();
+        self.open_or_close(keyword, start).map_err(|fault| {
+            let has_colon = head.lines().next().is_some_and(|line| line.trim_end().ends_with(':'));
+            let has_test = matches!(keyword, "if" | "elif" | "for" | "while");
+            if has_colon && has_test { fault.hint(hint()) } else { fault }
+        })?;
+
+        if matches!(keyword, "else" | "do" | "function" | "block") && self.is_at_lone_colon(start) {
+            let span = self.source.span(self.at..self.at + 1);
+            let warning =
+                || Fault::syntax("this colon is text, and is printed", &span).hint(hint());
+            self.shared.vm.warn(&span, warning)?;
+        }
+        Ok(())
+    }
+
+    /// Whether a colon is all that is left of a line that the statement at `start` began.
+    fn is_at_lone_colon(&self, start: usize) -> bool {
+        let before = self.text[..start].trim_end_matches(BLANKS);
+        let after = self.rest().strip_prefix(':').map(|rest| rest.trim_start_matches(BLANKS));
+        (before.is_empty() || before.ends_with('\n'))
+            && after.is_some_and(|rest| rest.starts_with(['\n', '\r']))
+    }
+
+    fn open_or_close(&mut self, keyword: &'static str, start: usize) -> Result<()> {
         let span = self.source.span(start..self.at);
         if matches!(keyword, "include" | "function" | "block") && !self.open.is_empty() {
             let problem = "can stand only at the top level of a file";

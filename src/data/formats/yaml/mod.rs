@@ -1,13 +1,15 @@
 //! YAML 1.2, with merge keys, binary integers, and underscores between digits.
 
+mod surrogates;
+
+use super::Reading;
 use crate::error::ErrorKind;
 use crate::runtime::notation::{brief, parse_number};
 use crate::runtime::stack::descend;
 use crate::runtime::{Fault, Map, Result, Value};
-use crate::source::{Source, Span};
+use crate::source::Span;
 use rustc_hash::FxHashMap;
 use saphyr_parser::{Event, Marker, Parser, ScalarStyle, StrInput, Tag};
-use std::sync::Arc;
 
 /// Aliases may repeat this many bytes' worth of values, and a hundred times the file's own size.
 const MAX_REPEATED: usize = 64 << 20;
@@ -15,7 +17,7 @@ const NODE_SIZE: usize = size_of::<Value>();
 
 /// Builds values from the parser's events.
 struct Builder<'a> {
-    source: &'a Arc<Source>,
+    reading: &'a Reading<'a>,
     events: Parser<'a, StrInput<'a>>,
     /// Where the latest event starts.
     at: Marker,
@@ -38,41 +40,36 @@ struct Entry {
     at: Option<Marker>,
 }
 
-pub(super) fn parse(source: &Arc<Source>) -> Result<Value> {
-    let events = Parser::new_from_str(&source.text);
+/// Several documents are a list. An empty one counts for nothing.
+pub(super) fn parse(reading: &Reading) -> Result<Value> {
+    let text = surrogates::joined(&reading.source.text);
+    let events = Parser::new_from_str(&text);
     let mut builder =
-        Builder { source, events, at: Marker::default(), anchors: FxHashMap::default(), size: 0 };
+        Builder { reading, events, at: Marker::default(), anchors: FxHashMap::default(), size: 0 };
 
-    let mut data = None;
+    let mut documents = Vec::new();
     loop {
         match builder.next()? {
-            Event::StreamEnd => return Ok(data.unwrap_or_else(|| Value::Map(Map::new()))),
+            Event::StreamEnd => break,
             Event::DocumentStart(_) => {}
             _ => continue,
         }
-        let start = builder.span();
         let event = builder.next()?;
         let document = builder.node(event).map_err(|fault| fault.at(&builder.span()))?;
-
-        if matches!(document, Value::Null) {
-            continue;
+        if !matches!(document, Value::Null) {
+            documents.push(document);
         }
-        if data.is_some() {
-            return Err(Fault::syntax("a data file holds one YAML document", &start)
-                .hint("give each to `--data` in a file of its own"));
-        }
-        data = Some(document);
     }
+    Ok(match documents.as_slice() {
+        [] => Value::Map(Map::new()),
+        [only] => only.clone(),
+        _ => Value::new_vector(documents),
+    })
 }
 
 impl<'a> Builder<'a> {
     fn span_at(&self, at: Marker) -> Span {
-        let text = &self.source.text;
-        let earlier_lines = text.split_inclusive('\n').take(at.line().saturating_sub(1));
-        let line_start: usize = earlier_lines.map(str::len).sum();
-        let earlier_characters = text[line_start..].chars().take(at.col());
-        let offset = line_start + earlier_characters.map(char::len_utf8).sum::<usize>();
-        self.source.span(offset..offset + 1)
+        self.reading.span_at(self.reading.offset_of(at.line().saturating_sub(1), at.col()))
     }
 
     fn span(&self) -> Span {
@@ -113,6 +110,7 @@ impl<'a> Builder<'a> {
             _ => return Err(Fault::new(ErrorKind::Syntax, "invalid YAML: a value is missing")),
         };
 
+        self.reading.check_memory()?;
         if anchor != 0 {
             let size = self.size - size_before;
             self.anchors.insert(anchor, Anchored { value: value.clone(), size });
@@ -125,7 +123,7 @@ impl<'a> Builder<'a> {
             Fault::new(ErrorKind::Syntax, "this alias stands within its own anchor")
         })?;
 
-        let most = MAX_REPEATED + 100 * self.source.text.len();
+        let most = MAX_REPEATED + 100 * self.reading.source.text.len();
         self.size += size;
         if self.size > most {
             return Err(Fault::limit(format!(
@@ -153,8 +151,7 @@ impl<'a> Builder<'a> {
                 return self.map_of(entries);
             }
             let at = self.at;
-            let is_merge =
-                matches!(&event, Event::Scalar(text, ScalarStyle::Plain, ..) if text == "<<");
+            let is_merge = is_merge_key(&event);
             let key = self.node(event)?;
             let event = self.next()?;
             let value = self.node(event)?;
@@ -201,6 +198,19 @@ impl<'a> Builder<'a> {
     }
 }
 
+fn is_merge_key(event: &Event) -> bool {
+    match event {
+        Event::Scalar(_, _, _, Some(tag)) => written(tag) == "!!merge",
+        Event::Scalar(text, style, _, None) => text == "<<" && *style == ScalarStyle::Plain,
+        _ => false,
+    }
+}
+
+/// A tag in its short form.
+fn written(tag: &Tag) -> String {
+    format!("{}{}", tag.handle, tag.suffix).replacen("tag:yaml.org,2002:", "!!", 1)
+}
+
 /// Adds the entries of what follows `<<`: a map, or a sequence of maps.
 fn merge(source: &Value, entries: &mut Vec<Entry>) -> Result<()> {
     let maps = match source {
@@ -217,8 +227,7 @@ fn merge(source: &Value, entries: &mut Vec<Entry>) -> Result<()> {
 /// Any other tag stands for something that this reader would not do, such as `!include`.
 fn kind_of(tag: Option<&Tag>, kinds: &[&'static str]) -> Result<Option<&'static str>> {
     let Some(tag) = tag else { return Ok(None) };
-    let handle = if tag.is_yaml_core_schema() { "!!" } else { &tag.handle };
-    let written = format!("{handle}{}", tag.suffix);
+    let written = written(tag);
     match kinds.iter().find(|&&kind| written == "!" || written.strip_prefix("!!") == Some(kind)) {
         Some(kind) => Ok(Some(kind)),
         None => {
@@ -229,9 +238,11 @@ fn kind_of(tag: Option<&Tag>, kinds: &[&'static str]) -> Result<Option<&'static 
 }
 
 fn scalar(text: &str, style: ScalarStyle, tag: Option<&Tag>) -> Result<Value> {
-    let kind = kind_of(tag, &["str", "timestamp", "int", "float", "bool", "null"])?;
+    const KINDS: [&str; 9] =
+        ["str", "timestamp", "binary", "merge", "value", "int", "float", "bool", "null"];
+    let kind = kind_of(tag, &KINDS)?;
     let is_text = match kind {
-        Some(kind) => kind == "str" || kind == "timestamp",
+        Some(kind) => !matches!(kind, "int" | "float" | "bool" | "null"),
         None => style != ScalarStyle::Plain,
     };
     if is_text {
@@ -274,10 +285,17 @@ fn number(text: &str) -> Result<Option<Value>> {
         _ => (magnitude, 10),
     };
     let could_be_number = digits.starts_with(|first: char| first.is_digit(radix) || first == '.')
-        && !digits.ends_with('_')
-        && !digits.contains('/');
+        && digits.chars().all(|next| next.is_digit(radix) || "._eE+-".contains(next))
+        && has_underscores_only_between_digits(digits, radix);
     if !could_be_number {
         return Ok(None);
     }
     parse_number(&format!("{sign}{}", digits.replace('_', "")), radix)
+}
+
+fn has_underscores_only_between_digits(digits: &str, radix: u32) -> bool {
+    let is_digit = |next: char| next.is_digit(radix) || next == '_';
+    let is_between_digits =
+        |at: usize| digits[..at].ends_with(is_digit) && digits[at + 1..].starts_with(is_digit);
+    digits.match_indices('_').all(|(at, _)| is_between_digits(at))
 }
