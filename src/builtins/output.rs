@@ -7,7 +7,7 @@ use crate::error::ErrorKind;
 use crate::runtime::cost::made;
 use crate::runtime::notation::{Style, print};
 use crate::runtime::{
-    Epoch, Fault, Opaque, Primitive, Result, Str, Text, Tracked, Value, Vm, heap, primitive,
+    Epoch, Escape, Fault, Opaque, Primitive, Result, Str, Text, Tracked, Value, Vm, heap, primitive,
 };
 use crate::source::Span;
 use std::path::{Path, PathBuf};
@@ -97,14 +97,14 @@ pub(super) fn write(vm: &mut Vm, port: Option<&Value>, text: &str) -> Result<Val
 
 /// Writes a part of a string. Data is escaped on its way to the output, however it gets there.
 fn write_part(vm: &mut Vm, port: Option<&Value>, string: &Rc<Str>, part: &str) -> Result<Value> {
-    if !vm.is_unescaped_data(string)? {
+    if vm.settings.output.escape == Escape::None {
         return write(vm, port, part);
     }
     let port = given_or_current(vm, port)?;
-    let text = match open_port(&port)?.destination {
-        Destination::Output => vm.escaped_string(string, part, &Span::NONE)?,
-        _ => part.into(),
-    };
+    let is_output = matches!(open_port(&port)?.destination, Destination::Output);
+    let must_escape = is_output && vm.is_unescaped_data(string)?;
+    let text =
+        if must_escape { vm.escaped_string(string, part, &Span::NONE)? } else { part.into() };
     write(vm, Some(&port), &text)
 }
 
@@ -112,6 +112,10 @@ fn write_value(vm: &mut Vm, value: &Value, port: Option<&Value>, style: Style) -
     match value {
         Value::Str(text) if style == Style::Display => write_part(vm, port, text, &text.text()),
         Value::Int(number) => write(vm, port, itoa::Buffer::new().format(*number)),
+        Value::Str(_) | Value::Pair(_) | Value::Vector(_) | Value::Map(_) => {
+            let text = Str::new(print(vm, value, style)?.into());
+            write_part(vm, port, &text, &text.text())
+        }
         _ => {
             let text = print(vm, value, style)?;
             write(vm, port, &text)

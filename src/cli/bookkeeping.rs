@@ -41,10 +41,12 @@ impl Run {
         let mut own = Vec::new();
         let mut spare_folders = Vec::new();
         if let Some(mut manifest) = manifest {
-            manifest.record(manifest.entries_of(&mut last)?);
+            let entries = manifest.entries_of(&mut last)?;
+            warnings = manifest.edits_lost_by(&entries);
+            manifest.record(entries);
             let update = manifest.update(&plan, is_complete);
             own = update.outputs;
-            warnings = update.warnings;
+            warnings.extend(update.warnings);
             spare_folders = update.spare_folders;
         }
         if let Some(path) = &arguments.depfile

@@ -97,6 +97,9 @@ fn render_file(arguments: &Render, options: &Options, run: &mut Run) -> Outcome 
 
     run.inputs = options.files_read();
     let mut plan = Plan::new(&run.inputs).avoiding(&options.files_missed());
+    if arguments.output_file().is_none() && !arguments.check {
+        plan = plan.printing();
+    }
     let batch = plan.admit(outputs)?;
     run.note(&batch);
     run.finish(arguments, plan, batch, manifest, true)

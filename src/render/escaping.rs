@@ -49,32 +49,98 @@ fn data_strings(vm: &mut Vm) -> Result<Rc<DataStrings>> {
     Ok(rendering_mut(vm).data.strings_to_escape().insert(Rc::new(strings)).clone())
 }
 
-/// Whether a string that needs escaping is one of the data's own.
-pub(super) fn is_data(vm: &mut Vm, text: &Rc<Str>) -> Result<bool> {
-    Ok(data_strings(vm)?.contains_key(&(Rc::as_ptr(text) as usize)))
+/// The state of `--escape` in a render.
+#[derive(Default)]
+pub(super) struct Escaping {
+    /// Of the script that is being rendered.
+    own_markup: Option<Rc<OwnMarkup>>,
+    /// The bytes that have been searched for data.
+    searched: usize,
+}
+
+/// Runs a script that may have written this markup.
+#[inline]
+pub(super) fn with_own_markup<T>(
+    vm: &mut Vm,
+    markup: &Option<Rc<OwnMarkup>>,
+    run: impl FnOnce(&mut Vm) -> T,
+) -> T {
+    let inner = Escaping { own_markup: markup.clone(), searched: 0 };
+    let outer = std::mem::replace(&mut rendering_mut(vm).escaping, inner);
+    let result = run(vm);
+    rendering_mut(vm).escaping = outer;
+    result
+}
+
+/// Whether the markup in a string that a script prints must have come from data. If only some of it
+/// may have, that is a warning.
+pub(super) fn is_data(vm: &mut Vm, string: &Rc<Str>) -> Result<bool> {
+    let strings = data_strings(vm)?;
+    let own = rendering(vm).escaping.own_markup.as_ref();
+    let is_foreign = own.is_some_and(|own| !string.text().contains(|next| own.0.contains(&next)));
+    if is_foreign || strings.contains_key(&(Rc::as_ptr(string) as usize)) {
+        return Ok(true);
+    }
+    warn_of_data_in(vm, &string.text())?;
+    Ok(false)
+}
+
+/// For text that a script prints, and that is left as it is.
+fn warn_of_data_in(vm: &mut Vm, text: &str) -> Result<()> {
+    /// The search is given up after so many bytes, which keeps a long script from slowing down.
+    const MAX_SEARCHED: usize = 64 << 20;
+    let strings = data_strings(vm)?;
+    let searched = &mut rendering_mut(vm).escaping.searched;
+    *searched = searched.saturating_add(strings.len().saturating_mul(16 + text.len()));
+    if *searched > MAX_SEARCHED || !strings.values().any(|data| text.contains(&*data.text())) {
+        return Ok(());
+    }
+    vm.warn(&Span::NONE, || {
+        Fault::runtime("the script's text has data in it that is not escaped")
+            .hint("put the text together with `#S{ }`, or mark it with `safe`")
+    })
 }
 
 /// The characters of markup that a script may have written itself.
 pub(super) struct OwnMarkup(BTreeSet<char>);
 
 impl OwnMarkup {
-    pub fn of(vm: &Vm, forms: &[Value]) -> Result<OwnMarkup> {
-        let mut own = OwnMarkup(BTreeSet::new());
+    /// `None` if nothing is escaped.
+    pub fn of(vm: &Vm, forms: &[Value]) -> Result<Option<Rc<OwnMarkup>>> {
         if vm.settings.output.escape == Escape::None {
-            return Ok(own);
+            return Ok(None);
         }
+        let mut own = OwnMarkup(BTreeSet::new());
         own.add(forms);
         for library in &rendering(vm).settings.libraries {
             own.add(&read_script(library)?);
         }
-        Ok(own)
+        Ok(Some(Rc::new(own)))
     }
 
     fn add(&mut self, forms: &[Value]) {
         /// With these, text can come from code that is not seen here, or be made with markup in it.
-        const UNKNOWN: [&str; 7] =
-            ["include", "include-ci", "import", "load", "render", "write", "form->string"];
+        const UNKNOWN: [&str; 12] = [
+            "call-with-input-file",
+            "form->string",
+            "import",
+            "include",
+            "include-ci",
+            "integer->char",
+            "load",
+            "open-input-file",
+            "read-text",
+            "render",
+            "with-input-from-file",
+            "write",
+        ];
+        let is_tag = |name: &str| {
+            name.len() > 2 && name.starts_with(['<', '&']) && name.ends_with(['>', ';'])
+        };
         visit_atoms(&Value::list(forms.iter().cloned()), |atom| match atom {
+            Value::Symbol(name) if is_tag(name.name()) => {
+                self.0.extend(name.name().chars().filter(is_markup))
+            }
             Value::Str(text) => self.0.extend(text.text().chars().filter(is_markup)),
             Value::Char(character) if is_markup(&character.get()) => {
                 self.0.insert(character.get());
@@ -83,29 +149,16 @@ impl OwnMarkup {
             _ => {}
         });
     }
+}
 
-    /// Writes the string that a script has given as its value, which is not marked safe.
-    pub fn write(&self, vm: &mut Vm, string: &Rc<Str>) -> Result<()> {
-        let text = string.text();
-        if vm.settings.output.escape == Escape::None || !text.contains(Escape::MARKUP) {
-            return vm.print(&text);
-        }
-        let may_be_own = text.chars().any(|character| self.0.contains(&character));
-        if !may_be_own || is_data(vm, string)? {
-            let escaped = vm.escaped_string(string, &text, &Span::NONE)?;
-            return vm.print(&escaped);
-        }
-
-        let strings = data_strings(vm)?;
-        vm.spend(strings.len().saturating_mul(1 + text.len() / 1024))?;
-        if strings.values().any(|data| text.contains(&*data.text())) {
-            vm.warn(&Span::NONE, || {
-                Fault::runtime("the script's value has data in it that is not escaped")
-                    .hint("put the text together with `#S{ }`, or mark it with `safe`")
-            })?;
-        }
-        vm.print(&text)
+/// Writes the string that a script has given as its value, which is not marked safe.
+pub(super) fn write_last_value(vm: &mut Vm, string: &Rc<Str>) -> Result<()> {
+    let text = string.text();
+    if !vm.is_unescaped_data(string)? {
+        return vm.print(&text);
     }
+    let escaped = vm.escaped_string(string, &text, &Span::NONE)?;
+    vm.print(&escaped)
 }
 
 fn is_markup(character: &char) -> bool {

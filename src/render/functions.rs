@@ -80,7 +80,7 @@ pub(super) fn load_libraries(vm: &mut Vm) -> Result<()> {
     }
     for library in &settings.libraries {
         let outer = modules_mut(vm).script_folder.replace(library.folder().to_owned());
-        evaluate(vm, MAIN, read_script(library)?)?;
+        fresh::too_early(vm, |vm| evaluate(vm, MAIN, read_script(library)?))?;
         modules_mut(vm).script_folder = outer;
     }
     Ok(())

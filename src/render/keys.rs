@@ -39,6 +39,18 @@ pub(crate) static OF_SCRIPTS: &[KeyReader] = &[
     KeyReader::new("map-ref", "data"),
 ];
 
+/// Whether an expanded form gives `data` another meaning.
+fn hides_data(form: &Value) -> bool {
+    let mut items = form.items();
+    let (Some(head), Some(names)) = (items.next(), items.next()) else { return false };
+    let is_data = |name: Value| name.is_symbol_named("data");
+    if head.is_symbol_named("let") {
+        return names.items().filter_map(|binding| binding.items().next()).any(is_data);
+    }
+    let has_parameters = head.is_symbol_named("lambda") || head.is_symbol_named("define");
+    has_parameters && names.items().any(is_data)
+}
+
 pub(crate) fn keys_read(
     vm: &mut Vm,
     forms: Vec<Value>,
@@ -47,7 +59,11 @@ pub(crate) fn keys_read(
     let data = super::template_data(vm)?;
     let mut keys = BTreeSet::new();
     let mut pending = forms;
+    let is_script = std::ptr::eq(readers, OF_SCRIPTS);
     while let Some(form) = pending.pop() {
+        if is_script && hides_data(&form) {
+            continue;
+        }
         for reader in readers {
             let Some(key) = reader.key_in(&form) else { continue };
             let is_in_data = data.as_map().is_some_and(|data| data.get_str(&key).is_some());

@@ -39,6 +39,7 @@ pub(crate) use renderer::{Changes, Job, Renderer};
 pub(crate) use script::write_at_top_level;
 pub(crate) use settings::{Configuration, HostFunction, RenderSettings};
 pub(crate) use targets::Target;
+pub(crate) use tools::is_tool;
 pub(crate) use typing::{Composed, Earlier, Typing};
 
 use crate::expander::prelude::{Library, prelude_file};
@@ -59,6 +60,7 @@ struct Rendering {
     dialects: &'static [&'static Dialect],
     data: data::Spellings,
     templates: loader::Templates,
+    escaping: escaping::Escaping,
     functions: functions::Known,
     fresh: fresh::Fresh,
     languages: tools::language::Languages,

@@ -54,6 +54,7 @@ impl Renderer {
             dialects: configuration.dialects,
             data: Default::default(),
             templates: loader::Templates::new(images),
+            escaping: Default::default(),
             functions: Default::default(),
             fresh: Default::default(),
             languages: Default::default(),

@@ -1,6 +1,6 @@
 //! A script as a template: it runs, and its last value is the text.
 
-use super::escaping::OwnMarkup;
+use super::escaping::{OwnMarkup, with_own_markup, write_last_value};
 use super::primitives::insert_value;
 use super::{Baseline, data, define_data, loader, rendering_mut};
 use crate::expander::{self, MAIN, Program, modules_mut, prelude};
@@ -8,11 +8,12 @@ use crate::runtime::{Journal, ModuleId, Result, Slot, Value, Vm};
 use crate::source::Source;
 use crate::syntax::read_script;
 use std::io::Write;
+use std::rc::Rc;
 use std::sync::Arc;
 
 pub(crate) struct Script {
     code: Code,
-    markup: OwnMarkup,
+    markup: Option<Rc<OwnMarkup>>,
 }
 
 enum Code {
@@ -74,19 +75,21 @@ impl Script {
     }
 
     pub(super) fn write(&self, vm: &mut Vm, writer: Option<&mut (dyn Write + '_)>) -> Result<()> {
-        let last = match &self.code {
-            Code::Compiled(compiled) => compiled.run(vm, writer)?,
-            Code::Dynamic(forms) => run_dynamic(vm, forms, writer)?,
-        };
-        write_value(vm, &last, &self.markup)
+        with_own_markup(vm, &self.markup, |vm| {
+            let last = match &self.code {
+                Code::Compiled(compiled) => compiled.run(vm, writer)?,
+                Code::Dynamic(forms) => run_dynamic(vm, forms, writer)?,
+            };
+            write_value(vm, &last)
+        })
     }
 }
 
 #[inline]
-fn write_value(vm: &mut Vm, last: &Value, markup: &OwnMarkup) -> Result<()> {
+fn write_value(vm: &mut Vm, last: &Value) -> Result<()> {
     match last {
         Value::Void => Ok(()),
-        Value::Str(text) if !text.is_safe() => markup.write(vm, text),
+        Value::Str(text) if !text.is_safe() => write_last_value(vm, text),
         _ => insert_value(vm, last),
     }
 }
@@ -97,12 +100,14 @@ pub(crate) fn write_at_top_level(vm: &mut Vm, source: &Arc<Source>) -> Result<()
     let markup = OwnMarkup::of(vm, &forms)?;
     modules_mut(vm).script_folder = Some(source.folder().to_owned());
     let layers = vm.out.depth();
-    let last = expander::evaluate(vm, MAIN, forms);
-    rendering_mut(vm).functions = Default::default();
-    match last {
-        Ok(last) => write_value(vm, &last, &markup),
-        Err(fault) => loader::end_at_exit(vm, fault, layers),
-    }
+    with_own_markup(vm, &markup, |vm| {
+        let last = expander::evaluate(vm, MAIN, forms);
+        rendering_mut(vm).functions = Default::default();
+        match last {
+            Ok(last) => write_value(vm, &last),
+            Err(fault) => loader::end_at_exit(vm, fault, layers),
+        }
+    })
 }
 
 impl Compiled {

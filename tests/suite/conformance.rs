@@ -59,8 +59,11 @@ impl Trial<'_> {
 
     /// There is one evaluator: the printed forms give the same bytes.
     fn by_printed_forms(&self) -> Checked {
-        self.folder.write("expanded.sgl", self.output(&["expand", self.file])?);
-        self.compare("the printed forms", &self.output(&["run", "expanded.sgl"])?)
+        // Beside the template, from where its files are sought.
+        let script = std::path::Path::new(self.file).with_file_name("expanded.sgl");
+        let script = script.to_str().unwrap();
+        self.folder.write(script, self.output(&["expand", self.file])?);
+        self.compare("the printed forms", &self.output(&["run", script])?)
     }
 
     fn by_repl(&self) -> Checked {
@@ -258,4 +261,12 @@ fn all_scripts_pass(topic: &str) {
 #[cfg(all(target_os = "linux", feature = "default"))]
 fn files() {
     all_scripts_pass("files");
+}
+
+#[test]
+#[cfg(feature = "default")]
+fn inputs() {
+    all_pass("inputs");
+    #[cfg(target_os = "linux")]
+    all_scripts_pass("inputs");
 }

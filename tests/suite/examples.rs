@@ -33,6 +33,27 @@ fn the_message_encoders_compile_and_encode() {
     }
 }
 
+#[test]
+#[cfg(feature = "xml")]
+fn the_headers_of_the_peripherals_compile() {
+    let main = r#"
+        #include "sys_timer.h"
+        #include "uart0.h"
+        #include "uart1.h"
+        #include <stdio.h>
+        int main(void) {
+            printf("%s %x %x %x", UART1_NAME, UART1_DATA, UART0_CTRL_STOP_BITS_MASK, SYS_TIMER_LOAD);
+        }"#;
+    let folder = Folder::with(&[("main.c", main)]);
+    let [script, chip] = ["peripherals.sgl", "chip.svd"]
+        .map(|name| root().join("docs/examples/sigla").join(name).to_str().unwrap().to_owned());
+    assert_eq!(folder.sigla(&["render", &script, "--data", &chip, "--strict"]).ok(), "");
+    if has_tool("gcc") {
+        let printed = folder.shell("gcc -Wall -Werror main.c && ./a.out").ok();
+        assert_eq!(printed, "UART1 40002004 30 40008010");
+    }
+}
+
 /// The crate is built outside the checkout, as a user's is, with this checkout's versions.
 #[test]
 fn a_hosts_crate_builds_without_the_default_features() {

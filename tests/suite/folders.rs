@@ -103,7 +103,7 @@ fn a_template_fails_alone_with_all_that_it_emits() {
     folder.shell("ln -s . s/round").ok();
     let error = folder.sigla(&["render", "s", "-o", "o"]).failed();
     assert!(error.contains("both make o/same") && error.contains("s/round"), "{error}");
-    assert_eq!(listing(&folder, "o"), "a:a\nc:c\nsame:a\n");
+    assert_eq!(listing(&folder, "o"), "c:c\n");
 }
 
 #[test]
@@ -245,4 +245,27 @@ fn no_input_changes_and_a_check_passes_after_any_successful_run() {
         succeeded += 1;
     }
     assert!(succeeded > 50 && refused > 50, "{succeeded} and {refused}");
+}
+
+#[test]
+fn a_failing_template_does_not_turn_its_include_into_an_output() {
+    for main in ["{{a b}}{>{'part.eft' /}}", "{{nope()}}{>{'part' /}}"] {
+        let folder = Folder::with(&[("s/part.eft", "P"), ("s/part", "mine"), ("s/main.eft", main)]);
+        assert!(folder.shell("sigla render s").failed().contains("s/part.eft is not rendered"));
+        assert_eq!(folder.read("s/part"), "mine");
+    }
+}
+
+#[test]
+fn a_file_that_two_templates_make_is_left_alone() {
+    let folder = Folder::with(&[("s/a.vtl", "1"), ("s/a.evol", "2"), ("s/a", "mine")]);
+    assert!(folder.shell("sigla render s").failed().contains("both make"));
+    assert_eq!(folder.read("s/a"), "mine");
+}
+
+#[test]
+fn reading_a_stale_copy_of_an_output_is_a_warning() {
+    let folder =
+        Folder::with(&[("s/a.vtl", "new"), ("s/a", "old"), ("s/b.evol", "#include (\"a\")")]);
+    assert!(folder.shell("sigla render s -o o").err.contains("read o/a instead"));
 }

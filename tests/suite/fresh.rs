@@ -153,3 +153,9 @@ fn a_name_may_be_the_hint_of_another() {
     let (text, warnings) = render("t.c.vtl", text, &serde_json::json!({}));
     assert_eq!((&*text, warnings.len()), ("buf buf_1 BUF_1_LEN_1 BUF_1_LEN", 0));
 }
+
+#[test]
+fn a_name_that_a_library_makes_as_it_loads_is_a_warning() {
+    let folder = Folder::with(&[("l.sgl", "n := fresh \"t\""), ("t.vtl", "t")]);
+    assert!(folder.shell("sigla render t.vtl --load l.sgl").err.contains("l.sgl:1:"));
+}

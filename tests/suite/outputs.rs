@@ -455,3 +455,37 @@ fn an_output_is_not_put_where_the_next_run_would_read_it() {
     assert!(ran.status == Some(2) && ran.err.contains("out is looked for as an input"), "{ran:?}");
     assert_eq!(files(&folder, "."), "t.evol");
 }
+
+#[test]
+fn an_output_does_not_replace_the_file_that_was_printed_to() {
+    let folder = Folder::with(&[("t.sgl", "display 1\nemit-file \"a\" \"2\"")]);
+    for command in ["render", "run"] {
+        assert!(folder.shell(&format!("sigla {command} t.sgl > a")).failed().contains("both make"));
+        assert_eq!(folder.read("a"), "1");
+    }
+}
+
+#[test]
+fn a_manifest_tells_of_an_edit_that_a_run_replaces() {
+    let folder = Folder::with(&[("t.vtl", HEADERS)]);
+    with_manifest(&folder, r#"["a"]"#, "").ok();
+    folder.write("gen/a.h", "mine");
+    assert!(with_manifest(&folder, r#"["a"]"#, "--strict").failed().contains("has been edited"));
+    assert_eq!(folder.read("gen/a.h"), "mine");
+}
+
+#[test]
+fn data_that_a_script_has_worked_on_is_escaped_or_warned_of() {
+    for script in
+        ["(string-append \"Hi \" data.v)", "(string-upcase data.v)", "(list data.v)", "data"]
+    {
+        let folder = Folder::with(&[("t.sgl", &format!("(display {script})"))]);
+        let text = folder.shell("sigla render t.sgl --set 'v=<' --escape html --strict").ok();
+        assert!(text.contains("&lt;") && !text.contains('<'), "{script}: {text}");
+    }
+    for script in ["display (string-append \"<p>\" data.v)", "write data.v"] {
+        let folder = Folder::with(&[("t.sgl", script)]);
+        let error = folder.shell("sigla render t.sgl --set 'v=a<' --escape html --strict").failed();
+        assert!(error.contains("not escaped"), "{script}: {error}");
+    }
+}

@@ -128,6 +128,10 @@ fn regions_share_definitions_only_on_request() {
     for (first, second) in [
         ("\n(define n 20) (define (f) (set! n (+ n 1)) n) (void (f))", "\n(f)"),
         ("\n(define (f) 22)", "veer\n%{f()}"),
+        (
+            "veer\n%% xs = [1]\n%function f()\n%{20 + len(xs)}\n%end",
+            "veer\n%% xs.append(2)\n%{f()}",
+        ),
         ("efficient\n{#{\"f\"}}22{#{/}}", "efficient\n{+{\"f\"/}}"),
         ("comtemplate\nf ::= {22}", "comtemplate\nmain ::= {<<f>>}"),
     ] {
@@ -153,4 +157,13 @@ fn one_run_is_enough_for_files_that_read_each_other() {
     folder.sigla(&["regen", "a", "b", "./a"]).ok();
     assert!(folder.read("a").contains("\n7\n"));
     folder.sigla(&["regen", "a", "b", "--check"]).ok();
+}
+
+#[test]
+fn a_shared_region_runs_once() {
+    let regions =
+        ["%% n = fresh('t'); xs.append(1)", "%% m = 2\nint %{n};", "%{n} = %{m + len(xs)};"];
+    let text = regions.map(|code| format!("[[[sigla veer\n{code}\n]]]\n[[[end]]]\n")).concat();
+    let made = regenerated("a.c", &text, &["--share", "--set", "xs=[]"]);
+    assert!(made.contains("\nint t;\n") && made.contains("\nt = 3;\n"), "{made}");
 }

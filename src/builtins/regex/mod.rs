@@ -2,9 +2,9 @@
 
 mod engine;
 
-use engine::Pattern;
 use crate::runtime::cost::afford_list;
 use crate::runtime::{Fault, Primitive, Result, Value, Vm, primitive};
+use engine::Pattern;
 use fancy_regex::Captures;
 use rustc_hash::FxHashMap;
 use std::cell::RefCell;

@@ -2,6 +2,7 @@
 //!
 //! Each file is a batch of its own, with all that it emits, so one that fails fails alone.
 
+mod roles;
 mod walk;
 
 pub use walk::Ignore;
@@ -12,9 +13,9 @@ use super::outputs::{Batch, Body, Maker, Manifest, Output, Plan};
 use super::report::{self, Failure, Outcome};
 use super::settle::{Attempt, Foreseen, Settled, settle};
 use super::setup::read;
-use sigla::unstable::{self, FileId, folder_rules, real_path};
+use sigla::unstable::{self, FileId, folder_rules};
 use sigla::{Dialect, Error, Options, Templates, Value};
-use std::collections::{HashMap, HashSet};
+use std::collections::HashSet;
 use std::io::IsTerminal;
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicUsize, Ordering};
@@ -111,38 +112,6 @@ impl Folder<'_> {
         attempts.sort_by_key(|&(at, _)| at);
         attempts.into_iter().map(|(_, attempt)| attempt).collect()
     }
-
-    /// The files that make nothing: includes, and stale copies of a template's output.
-    ///
-    /// Unless its dialect marks includes by extension, a template is one if another has read it
-    /// that it does not read itself.
-    fn find_idle(&self, attempts: &[Attempt]) -> Vec<bool> {
-        let real_inputs: Vec<PathBuf> =
-            self.files.iter().map(|file| real_path(&file.input).unwrap_or_default()).collect();
-        let mut readers: HashMap<&Path, Vec<usize>> = HashMap::new();
-        for (at, attempt) in attempts.iter().enumerate() {
-            for (_, real) in &attempt.read {
-                readers.entry(real).or_default().push(at);
-            }
-        }
-        let readers_of = |at: usize| readers.get(&*real_inputs[at]).map_or(&[][..], Vec::as_slice);
-
-        let mut rendered = HashSet::new();
-        let mut is_idle = Vec::new();
-        for (at, file) in self.files.iter().enumerate() {
-            let Some(dialect) = file.dialect else {
-                is_idle.push(rendered.contains(&file.output));
-                continue;
-            };
-            let is_include = folder_rules(dialect).include_extension.is_none()
-                && readers_of(at).iter().any(|&other| !readers_of(other).contains(&at));
-            if !is_include {
-                rendered.insert(&file.output);
-            }
-            is_idle.push(is_include);
-        }
-        is_idle
-    }
 }
 
 pub fn render(arguments: &Render, options: &Options, run: &mut Run) -> Outcome {
@@ -159,7 +128,7 @@ pub fn render(arguments: &Render, options: &Options, run: &mut Run) -> Outcome {
     let Settled { attempts, is_idle, mut inputs } = settle(
         files.len(),
         |jobs, foreseen| folder.attempt_all(jobs, foreseen, &data),
-        |attempts| folder.find_idle(attempts),
+        |attempts| roles::find_idle(&files, attempts),
     );
     inputs.extend(options.files_read());
     run.inputs.extend(inputs.iter().cloned());
@@ -169,12 +138,22 @@ pub fn render(arguments: &Render, options: &Options, run: &mut Run) -> Outcome {
     let mut plan = Plan::new(inputs.iter().chain(sources)).avoiding(&run.missed);
     check_own_paths(arguments, &plan, &attempts)?;
     let mut outcome = report::for_all(failures, |failure| Err(failure.into()));
+    let warnings = roles::warnings(&files, &attempts, &is_idle);
+    outcome = outcome.and(report::for_all(warnings, |warning| common.warn(warning)));
+
+    let contested = roles::contested(&attempts, &is_idle);
     let active = files.iter().zip(attempts).zip(is_idle).filter(|(_, is_idle)| !is_idle);
     let mut batches = Vec::new();
     outcome = outcome.and(report::for_all(active, |((file, attempt), _)| {
         let outputs = attempt.finish().map_err(|failure| in_file(failure, &file.input))?;
         check_are_no_sources(&outputs, &tree)?;
-        batches.push(plan.admit(outputs)?);
+        // The second claim is the error, and the first has no better right.
+        let is_contested =
+            outputs.iter().any(|output| contested.contains(&FileId::of(&output.path)));
+        let batch = plan.admit(outputs)?;
+        if !is_contested {
+            batches.push(batch);
+        }
         Ok(())
     }));
 
@@ -184,6 +163,9 @@ pub fn render(arguments: &Render, options: &Options, run: &mut Run) -> Outcome {
         run.note(&batch);
         let entries =
             manifest.as_ref().map(|manifest| manifest.entries_of(&mut batch)).transpose()?;
+        if let (Some(manifest), Some(entries)) = (&manifest, &entries) {
+            manifest.edits_lost_by(entries).into_iter().try_for_each(|edit| common.warn(edit))?;
+        }
         let delivered = batch.deliver(arguments.check);
         if let (Some(manifest), Some(entries)) = (&mut manifest, entries)
             && (delivered.is_ok() || arguments.check)

@@ -195,6 +195,20 @@ impl Manifest {
         Ok(entries)
     }
 
+    /// Warnings for the files that a batch would change, and that have been edited since the last run.
+    pub fn edits_lost_by(&self, entries: &Entries) -> Vec<Error> {
+        let warning = |(name, new): (&String, &String)| {
+            let (recorded, path) = (self.old.files.get(name)?, self.path_of(name)?);
+            let now = std::fs::File::open(&path).and_then(|file| digest(name, file)).ok()?;
+            if now == *recorded || now == *new {
+                return None;
+            }
+            let error = Error::new(format!("{} has been edited since it was made", path.display()));
+            Some(detailed(error, None, Some("a run replaces it, unless `--strict` is given")))
+        };
+        entries.files.iter().filter_map(warning).collect()
+    }
+
     pub fn record(&mut self, mut entries: Entries) {
         self.new.files.append(&mut entries.files);
         self.new.folders.append(&mut entries.folders);

@@ -42,6 +42,8 @@ pub enum Maker {
     Call { place: Option<Place>, folder: PathBuf },
     /// A script's file port.
     Port,
+    /// Standard output.
+    Printing,
 }
 
 pub struct Output {
@@ -91,7 +93,7 @@ pub fn write_emitted(engine: &mut Engine, folder: Option<&Path>, options: &Optio
         return Ok(());
     }
     let outputs = Output::of_render(made, folder.unwrap_or(Path::new(".")));
-    Plan::new(options.files_read()).admit(outputs)?.deliver(false)
+    Plan::new(options.files_read()).printing().admit(outputs)?.deliver(false)
 }
 
 impl Body {
@@ -130,6 +132,7 @@ impl std::fmt::Display for Maker {
             Maker::File(path) => write!(f, "{}", path.display()),
             Maker::Call { place: Some(place), .. } => write!(f, "the call at {place}"),
             Maker::Call { place: None, .. } => write!(f, "a call of `emit-file`"),
+            Maker::Printing => write!(f, "the printed text"),
             Maker::Port => write!(f, "a script's file port"),
         }
     }

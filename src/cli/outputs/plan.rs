@@ -37,26 +37,26 @@ fn refusal(maker: &Maker, message: String) -> Failure {
     match maker {
         Maker::Flag(_) => Failure::Usage(message),
         Maker::Call { place, .. } => detailed(Error::new(message), place.as_ref(), None).into(),
-        Maker::File(_) | Maker::Port => Error::new(message).into(),
+        Maker::File(_) | Maker::Port | Maker::Printing => Error::new(message).into(),
     }
 }
 
-/// The file behind standard input, which `-` may have read.
-fn standard_input() -> Option<FileId> {
-    cfg_select! {
-        unix => {
-            use std::os::fd::AsFd;
-            let file = std::fs::File::from(std::io::stdin().as_fd().try_clone_to_owned().ok()?);
-            FileId::of_existing(&file.metadata().ok()?)
-        }
-        _ => None
-    }
+/// The file that a standard stream has been redirected to.
+#[cfg(unix)]
+fn file_behind(stream: impl std::os::fd::AsFd) -> Option<FileId> {
+    let file = std::fs::File::from(stream.as_fd().try_clone_to_owned().ok()?);
+    FileId::of_existing(&file.metadata().ok()?)
+}
+
+#[cfg(not(unix))]
+fn file_behind<S>(_: S) -> Option<FileId> {
+    None
 }
 
 impl Plan {
     pub fn new<P: AsRef<Path>>(inputs: impl IntoIterator<Item = P>) -> Plan {
         let inputs = inputs.into_iter().map(|path| FileId::of(path.as_ref()));
-        let inputs = inputs.chain(standard_input()).collect();
+        let inputs = inputs.chain(file_behind(std::io::stdin())).collect();
         Plan { inputs, sought: HashSet::new(), claims: Claims::default() }
     }
 
@@ -64,6 +64,13 @@ impl Plan {
     pub fn avoiding<'a>(mut self, missed: impl IntoIterator<Item = &'a PathBuf>) -> Plan {
         let missed: HashSet<&PathBuf> = missed.into_iter().collect();
         self.sought.extend(missed.into_iter().map(|path| FileId::of(path)));
+        self
+    }
+
+    /// Also keeps outputs from replacing the file that the run has printed to.
+    pub fn printing(mut self) -> Plan {
+        let claim = Claim { path: "standard output".into(), maker: Maker::Printing, text: None };
+        self.claims.files.extend(file_behind(std::io::stdout()).map(|id| (id, claim)));
         self
     }
 
@@ -123,7 +130,11 @@ impl Plan {
             if text.is_some() && other.text == text {
                 return Ok(false);
             }
-            return Err(collision(other, output, &format!("both make {shown}")));
+            let mut problem = format!("both make {shown}");
+            if other.path != *path {
+                problem += &format!(", which is also {}", other.path.display());
+            }
+            return Err(collision(other, output, &problem));
         }
         if let Some(other) = self.claims.new_folders.get(&id).or(own.new_folders.get(&id)) {
             let problem =

@@ -1,6 +1,7 @@
 //! The syntax within one line. What does not match is text, so a mismatch is `None` and no error.
 
 use super::names::{Names, Reference, Variables};
+use crate::render::is_tool;
 use crate::runtime::stack::descend;
 use crate::runtime::{Fault, Value};
 use crate::source::{Source, Span};
@@ -33,6 +34,8 @@ pub(super) struct Line<'a, 'n> {
     pub end: usize,
     /// Set when a condition nests too deeply to tell whether the line is a directive.
     pub fault: Option<Fault>,
+    /// How many calls are around the argument that is being read.
+    pub open_calls: usize,
 }
 
 fn is_name_part(byte: u8) -> bool {
@@ -135,10 +138,12 @@ impl<'a> Line<'a, '_> {
         let path = self.path()?;
 
         self.token("(")?;
-        let mut arguments = vec![self.argument()?];
+        // In other functions a call is no argument, and makes the whole of it text.
+        let argument = if is_tool(path) { Line::nested_operand } else { Line::argument };
+        let mut arguments = vec![argument(self)?];
         while self.ahead().starts_with(',') {
             self.token(",")?;
-            arguments.push(self.argument()?);
+            arguments.push(argument(self)?);
         }
         self.token(")")?;
 
@@ -263,6 +268,18 @@ impl<'a> Line<'a, '_> {
             None if is_constant => None,
             None => Some(Value::form("evol:true?", [left], &self.span_from(start))),
         }
+    }
+
+    fn nested_operand(&mut self) -> Option<Value> {
+        /// Each `@` that turns out to be text has been read as a call, with those within it.
+        const MAX_DEPTH: usize = 16;
+        if self.open_calls == MAX_DEPTH {
+            return None;
+        }
+        self.open_calls += 1;
+        let operand = self.operand();
+        self.open_calls -= 1;
+        operand
     }
 
     fn operand(&mut self) -> Option<Value> {

@@ -68,7 +68,7 @@ fn clause(test: Option<Value>, body: Vec<Value>) -> Value {
 
 impl<'a> Parser<'a> {
     fn line(&mut self, at: usize, end: usize) -> Line<'a, '_> {
-        Line { source: self.source, names: &mut self.names, at, end, fault: None }
+        Line { source: self.source, names: &mut self.names, at, end, fault: None, open_calls: 0 }
     }
 
     /// The line end lies between `content` and `next`.

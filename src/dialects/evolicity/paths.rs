@@ -188,6 +188,7 @@ fn call_function(
     arguments: &[Value],
 ) -> Result<Option<Value>> {
     let Some(function) = function else { return Ok(None) };
+    let name = name.text()?;
     match (&function, arguments) {
         // The prelude's functions all take arguments, so `$safe` and `$render` are ordinary names.
         (Value::Primitive(_), []) => Ok(None),

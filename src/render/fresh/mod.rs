@@ -29,6 +29,8 @@ enum Pass {
     /// Outside a render, a name is spelled at once against the text so far.
     #[default]
     Immediate,
+    /// The same while a library loads, when nothing is known of the text or its language.
+    TooEarly,
     /// The request for each placeholder.
     First(Vec<Request>),
     Second {
@@ -112,11 +114,15 @@ fn new_name(vm: &mut Vm, hint: String) -> Result<String> {
                 return Ok(next.name.clone());
             }
         }
+        Pass::TooEarly => vm.warn(&span, || {
+            Fault::runtime("this name is made before any text, so it may clash")
+                .hint("call `fresh` in a function that the template calls")
+        })?,
         Pass::Immediate => {}
     }
 
     let mut speller = take_speller(vm);
-    if matches!(state(vm).pass, Pass::Immediate) {
+    if matches!(state(vm).pass, Pass::Immediate | Pass::TooEarly) {
         speller.avoid(vm.out.text());
     }
     let name = speller.spell(&hint, output_target(vm).as_slice(), |_| Vec::new());
@@ -175,6 +181,14 @@ pub(super) fn all_texts(vm: &Vm) -> Vec<Text<'_>> {
 
 fn text_of_file<'a>(path: &str, content: &'a str, usual: Option<&'static Target>) -> Text<'a> {
     Text { content, target: Target::of_file(path).or(usual) }
+}
+
+/// Runs a library as it loads.
+pub(super) fn too_early<T>(vm: &mut Vm, work: impl FnOnce(&mut Vm) -> T) -> T {
+    let outer = std::mem::replace(&mut state(vm).pass, Pass::TooEarly);
+    let result = work(vm);
+    state(vm).pass = outer;
+    result
 }
 
 /// Runs `work` as a new activation of a template.

@@ -7,7 +7,8 @@ pub(super) const C: &str = "\
     break case char const constexpr continue default do double else enum extern false float for \
     goto if inline int long nullptr register restrict return short signed sizeof static \
     static_assert struct switch thread_local true typedef typeof typeof_unqual union unsigned \
-    void volatile while";
+    void volatile while \
+    linux unix";
 
 /// C++26, beyond C.
 pub(super) const CPP: &str = "\

@@ -35,6 +35,10 @@ pub(super) const FOR_TEMPLATES: [(&str, &str); 17] = [
     ("xml_find_text", "xml-find-text"),
 ];
 
+pub(crate) fn is_tool(name: &str) -> bool {
+    FOR_TEMPLATES.iter().any(|(known, _)| *known == name)
+}
+
 pub(super) use inputs::PRIMITIVES as INPUTS;
 pub(super) use xml::PRIMITIVES as XML;
 

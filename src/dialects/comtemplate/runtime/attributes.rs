@@ -194,6 +194,11 @@ fn function(vm: &mut Vm, owner: &Value, name: &Value, arguments: &[Value]) -> Re
 
 fn computed(vm: &mut Vm, owner: &Value, name: &Value) -> Attempt<Value> {
     require(vm, owner)?;
+    if let Value::Int(_) = name
+        && let Some(found) = owner.as_map().and_then(|map| map.get(name))
+    {
+        return Ok(if matches!(found, Value::Null) { null(vm, name) } else { found });
+    }
     let name = printed(vm, name)?;
     let value = attribute(vm, owner, &name, &[])?;
     Ok(if matches!(value, Value::Null) { null(vm, &name) } else { value })

@@ -166,7 +166,7 @@ fn no_entry(vm: &mut Vm, file: String, definitions: &[Value]) -> Result<Value> {
 }
 
 fn find_function(vm: &mut Vm, name: &Rc<Str>) -> Result<Value> {
-    Ok(render::template_function(vm, &name.text())?.unwrap_or(Value::False))
+    Ok(render::template_callable(vm, &name.text())?.unwrap_or(Value::False))
 }
 
 pub(super) static PRIMITIVES: &[Primitive] = &[
