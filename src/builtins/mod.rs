@@ -58,6 +58,7 @@ pub(crate) static LIBRARY: Library = Library::with_core_forms(
         regex::PRIMITIVES,
         strings::COMPARISONS,
         strings::PRIMITIVES,
+        syntax::VIOLATION,
         system::PRIMITIVES,
         vectors::PRIMITIVES,
     ],
@@ -126,7 +127,7 @@ static TOPICS: &[Topic] = &[
     Topic { title: "Maps", primitives: &[maps::PRIMITIVES, fields::PRIMITIVES], words: &["map-"] },
     Topic {
         title: "Macros and evaluation",
-        primitives: &[expansion::PRIMITIVES, syntax::PRIMITIVES],
+        primitives: &[expansion::PRIMITIVES, syntax::PRIMITIVES, syntax::VIOLATION],
         words: &[],
     },
     Topic { title: "The system", primitives: &[system::PRIMITIVES], words: &["exit"] },

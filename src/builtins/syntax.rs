@@ -2,11 +2,12 @@
 
 use crate::error::ErrorKind;
 use crate::expander::{
-    SyntaxPatterns, SyntaxTemplate, VariableTransformer, modules, site, span_within, strip_marks,
+    SyntaxPatterns, SyntaxTemplate, VariableTransformer, modules, site, span_within,
 };
 use crate::runtime::cost::afford_list;
 use crate::runtime::notation::{Style, brief, print_at_most};
 use crate::runtime::{Fault, Primitive, Result, Signal, Symbol, Value, Vm, primitive};
+use rustc_hash::FxHashSet;
 
 /// A message is cut at this many bytes.
 const MAX_MESSAGE: usize = 2000;
@@ -38,12 +39,31 @@ fn datum_to_syntax(vm: &mut Vm, context: &Value, datum: &Value) -> Result<Value>
     let keyword = || Some(modules(vm).renamer.as_ref()?.keyword.clone());
     let Some(context) = first_name(context).or_else(keyword) else { return Ok(datum.clone()) };
     let context = site::awake_name(vm, &context);
-    // A name with marks is syntax already.
-    map_names(
-        vm,
-        datum,
-        |name| if name.marks().is_none() { Some(name.beside(&context)) } else { None },
-    )
+    let callers =
+        if context.marks().is_some() { callers_names(vm, datum)? } else { Default::default() };
+
+    map_names(vm, datum, |name| {
+        let is_syntax = name.marks().is_some() || callers.contains(&name.occurrence_id());
+        if is_syntax { None } else { Some(name.beside(&context)) }
+    })
+}
+
+/// The names of the use in progress, by `Symbol::occurrence_id`, if `datum` may hold any of them.
+fn callers_names(vm: &mut Vm, datum: &Value) -> Result<FxHashSet<usize>> {
+    let mut names = FxHashSet::default();
+    // A lone name is nearly always a new one, and the use may be large.
+    if let (Value::Pair(_) | Value::Vector(_), Some(form)) = (datum, site::form(vm)) {
+        form.visit_symbols(|name| {
+            names.insert(name.occurrence_id());
+        })?;
+    }
+    vm.spend(names.len())?;
+    Ok(names)
+}
+
+/// Even a name that has no marks is copied, so that `datum->syntax` can tell it from the caller's.
+fn syntax_to_datum(vm: &mut Vm, form: &Value) -> Result<Value> {
+    map_names(vm, form, |name| Some(name.with_marks(None)))
 }
 
 fn are_bound_alike(vm: &mut Vm, a: &Value, b: &Value) -> Result<bool> {
@@ -109,7 +129,11 @@ pub(super) const PRIMITIVES: &[Primitive] = &[
     primitive!("(identifier? form)", "Whether the form is a name.", |_, form| {
         Ok(form.as_symbol().is_some().into())
     }),
-    primitive!("(syntax->datum form)", "The same as `strip-syntax`.", strip_marks),
+    primitive!(
+        "(syntax->datum form)",
+        "The form, with plain symbols for all its names.",
+        syntax_to_datum
+    ),
     primitive!(
         "(datum->syntax identifier datum)",
         "The datum, with its names as if they were written beside the identifier.",
@@ -129,12 +153,6 @@ pub(super) const PRIMITIVES: &[Primitive] = &[
         "(generate-temporaries list)",
         "A list of new names, one for each item.",
         temporaries
-    ),
-    primitive!(
-        "(syntax-violation who message form [part])",
-        "Raises an error that points at the part, or else at the form. If `who` is `#f`, the \
-         form's first name stands for it.",
-        violation
     ),
     primitive!(
         "(make-variable-transformer procedure)",
@@ -159,3 +177,11 @@ pub(super) const PRIMITIVES: &[Primitive] = &[
         fill
     ),
 ];
+
+/// It stands apart because the common macros of the prelude use it.
+pub(super) const VIOLATION: &[Primitive] = &[primitive!(
+    "(syntax-violation who message form [part])",
+    "Raises an error that points at the part, or else at the form. If `who` is `#f`, the \
+         form's first name stands for it.",
+    violation
+)];

@@ -315,7 +315,7 @@ impl Expander<'_> {
     ) -> Result<Value> {
         let keyword = renamer.keyword.clone();
         let steps_before = self.vm.steps_taken();
-        let result = self.lending_site(renamer, |vm| {
+        let result = self.lending_site(renamer, form, |vm| {
             let result = vm.with_step_cap(MAX_TEMPLATE_STEPS, |vm| {
                 vm.without_handlers(|vm| vm.call(procedure, arguments))
             });

@@ -10,8 +10,9 @@ use crate::runtime::{Env, ModuleId, Provenance, Result, Symbol, Value, Vm};
 use crate::source::Span;
 use std::mem;
 
-/// The scopes around the use of the macro that is running now.
+/// The use of the macro that is running now, and the scopes around it.
 pub(super) struct Site {
+    form: Value,
     module: ModuleId,
     locals: Locals,
     /// It has the variables that `locals` refers to.
@@ -20,19 +21,20 @@ pub(super) struct Site {
 }
 
 impl Expander<'_> {
-    fn take_site(&mut self, provenance: Provenance) -> Site {
+    fn take_site(&mut self, form: Value, provenance: Provenance) -> Site {
         let locals = mem::take(&mut self.locals);
         let tree = mem::take(&mut self.tree);
-        Site { module: self.module, locals, tree, provenance }
+        Site { form, module: self.module, locals, tree, provenance }
     }
 
-    /// Runs a macro's code for the use at which the expander stands.
+    /// Runs a macro's code for the use `form`, at which the expander stands.
     pub(super) fn lending_site<T>(
         &mut self,
         renamer: Renamer,
+        form: &Value,
         run: impl FnOnce(&mut Vm) -> T,
     ) -> T {
-        let site = self.take_site(self.context.provenance.clone());
+        let site = self.take_site(form.clone(), self.context.provenance.clone());
         let outer_site = self.modules_mut().site.replace(site);
         let outer_renamer = self.modules_mut().renamer.replace(renamer);
 
@@ -49,7 +51,7 @@ impl Expander<'_> {
 
 /// Runs `work` with an expander that stands at the use in progress, or else at top level.
 pub(super) fn visit<T>(vm: &mut Vm, work: impl FnOnce(&mut Expander) -> T) -> T {
-    let Some(Site { module, locals, tree, provenance }) = modules_mut(vm).site.take() else {
+    let Some(Site { form, module, locals, tree, provenance }) = modules_mut(vm).site.take() else {
         return work(&mut Expander::new(vm, modules(vm).interaction));
     };
     let mut expander = Expander { locals, tree, ..Expander::new(vm, module) };
@@ -57,9 +59,14 @@ pub(super) fn visit<T>(vm: &mut Vm, work: impl FnOnce(&mut Expander) -> T) -> T 
 
     let result = work(&mut expander);
 
-    let site = expander.take_site(provenance);
+    let site = expander.take_site(form, provenance);
     modules_mut(vm).site = Some(site);
     result
+}
+
+/// The use in progress.
+pub(crate) fn form(vm: &Vm) -> Option<Value> {
+    Some(modules(vm).site.as_ref()?.form.clone())
 }
 
 /// The nearest place to the use in progress that the user wrote.

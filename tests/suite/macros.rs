@@ -179,6 +179,15 @@ fn transformers_may_be_computed_and_bare_names_may_define() {
 }
 
 #[test]
+fn the_callers_names_within_a_datum_stay_the_callers() {
+    let code = "(define y 5)
+                (define-syntax (m x)
+                  (datum->syntax #'here `(let ((y 1)) (list ,(cadr x) ,(syntax->datum (cadr x))))))
+                (m y)";
+    assert_eq!(run(code), "(5 1)");
+}
+
+#[test]
 fn r6rs_libraries_are_understood() {
     let code = "#!r6rs
         (library (pairs (1 0))
@@ -190,6 +199,17 @@ fn r6rs_libraries_are_understood() {
         (import (pairs))
         (list one (both 2))";
     assert_eq!(run(code), "((def . def) (2 . 2))");
+
+    let records = "(define-record-type point (fields x (mutable y)))
+                   (define-record-type (cell box box?)
+                     (fields (immutable item unbox))
+                     (protocol (lambda (new) (lambda (n) (new (- n))))))
+                   (define p (make-point 1 2))
+                   (point-y-set! p (div -7 2))
+                   (define table (make-eqv-hashtable))
+                   (hashtable-update! table p - (mod -7 2))
+                   (list (point-x p) (point-y p) (box? p) (unbox (box 3)) (hashtable-ref table p 0))";
+    assert_eq!(run(records), "(1 -4 #f -3 -1)");
 }
 
 #[test]
