@@ -50,7 +50,7 @@ fn note_labels(vm: &mut Vm, names: &Value) -> Result<()> {
     let Some(log) = &mut modules_mut(vm).step_log else { return Ok(()) };
     names.visit_symbols(|name| {
         if name.marks().is_some() {
-            log.note_use(name, name);
+            log.note_label(name, name);
         }
     })
 }

@@ -48,7 +48,7 @@ pub(crate) use snapshot::{Snapshot, changed_since, restore, snapshot};
 pub(crate) use step_log::{Step, StepLog, Use};
 pub(crate) use syntax_rules::{SyntaxPatterns, SyntaxTemplate};
 pub(crate) use toplevel::{compile_expression, evaluate, evaluate_streaming};
-pub(crate) use unparse::{import_of, names_under, outline, unparse, unprintable};
+pub(crate) use unparse::{Outline, import_of, names_under, unparse, unprintable};
 
 use crate::compiler::{Kind, NodeId, Tree, VarId, compile};
 use crate::error::ErrorKind;

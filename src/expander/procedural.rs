@@ -142,11 +142,12 @@ impl Expander<'_> {
         Err(fault.hint("a macro gets assignments only through `make-variable-transformer`"))
     }
 
-    /// As `expand_head`, where a definition may stand, since a bare name may expand to one.
+    /// As `expand_head`, where a definition may stand, since a bare name or an assignment may
+    /// expand to one.
     #[inline]
     pub(super) fn expand_statement(&mut self, form: Value) -> Result<(Value, Head)> {
         let (mut form, mut head) = self.expand_head(form)?;
-        while form.as_symbol().is_some_and(Symbol::was_ever_bound) {
+        while form.as_symbol().is_some() || matches!(head, Head::Core(Core::Set)) {
             let Some((definition, keyword)) = self.macro_used_by(&form)? else { break };
             let result = self.apply_macro(&definition, &keyword, &form)?;
             (form, head) = self.expand_head(result)?;

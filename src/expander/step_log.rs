@@ -1,7 +1,7 @@
 //! What the expander tells the stepper.
 
 use super::scope::Meaning;
-use super::{Expander, Macro, Modules};
+use super::{Expander, MAIN, Macro, Modules};
 use crate::runtime::{Symbol, Value};
 use std::rc::Rc;
 
@@ -27,13 +27,15 @@ const MAX_USES: usize = 2_000_000;
 pub(crate) struct StepLog {
     keeps: Box<dyn FnMut(&Step) -> bool>,
     pub steps: Vec<Step>,
-    /// Of local variables, and of the other names that a macro introduced and bound.
+    /// Of local variables, and of top-level ones that a macro introduced.
     pub uses: Vec<Use>,
+    /// Of names that are bound, but as no variables: macros, pattern variables and record fields.
+    pub labels: Vec<Use>,
 }
 
 impl StepLog {
     pub fn new(keeps: impl FnMut(&Step) -> bool + 'static) -> StepLog {
-        StepLog { keeps: Box::new(keeps), steps: Vec::new(), uses: Vec::new() }
+        StepLog { keeps: Box::new(keeps), steps: Vec::new(), uses: Vec::new(), labels: Vec::new() }
     }
 
     #[cold]
@@ -45,8 +47,8 @@ impl StepLog {
         after: &Value,
         number: u32,
     ) {
-        if definition.name.marks().is_some() && *keyword == definition.name {
-            self.note_use(keyword, &definition.name);
+        if definition.env.module == MAIN && *keyword == definition.name {
+            self.note_label(keyword, &definition.name);
         }
         let step = Step {
             definition: definition.clone(),
@@ -61,7 +63,14 @@ impl StepLog {
     }
 
     #[cold]
-    pub fn note_use(&mut self, occurrence: &Symbol, binder: &Symbol) {
+    pub fn note_label(&mut self, occurrence: &Symbol, binder: &Symbol) {
+        if self.labels.len() < MAX_USES {
+            self.labels.push(Use { occurrence: occurrence.clone(), binder: binder.clone() });
+        }
+    }
+
+    #[cold]
+    pub(super) fn note_use(&mut self, occurrence: &Symbol, binder: &Symbol) {
         if self.uses.len() < MAX_USES {
             self.uses.push(Use { occurrence: occurrence.clone(), binder: binder.clone() });
         }
@@ -69,10 +78,12 @@ impl StepLog {
 }
 
 impl Expander<'_> {
-    /// Notes a name that is bound, but as no variable: a macro's, or a pattern variable.
+    /// Notes a name that is being bound, but as no variable.
     pub(super) fn note_label(&mut self, name: &Symbol) {
-        if let (Some(_), Some(log)) = (name.marks(), &mut self.modules_mut().step_log) {
-            log.note_use(name, name);
+        if self.module == MAIN
+            && let Some(log) = &mut self.modules_mut().step_log
+        {
+            log.note_label(name, name);
         }
     }
 

@@ -246,6 +246,12 @@ fn printed_expansions_run_the_same() {
                   (define-syntax-rule (name x y) (inner (+ x y)))))
          (def g y) (define k 5) (eval '(g 2 k))"
             .to_owned(),
+        "(define-syntax-rule (shown e) (let ((n 0)) (list 'e `(e ,e) n)))
+         (let ((n 5)) (shown (+ n 1)))"
+            .to_owned(),
+        "(define-syntax-rule (wrap e) (list 'outer e))
+         (let-syntax ((wrap (syntax-rules () ((_ e) (list 'inner (wrap e)))))) (wrap 0))"
+            .to_owned(),
         "(define (build e) #`(let ((t 1)) (+ t #,e)))
          (define-syntax (m x) (build (cadr x)))
          (eval '(let ((t 2)) (m t)))"

@@ -3,11 +3,11 @@
 //! The whole program is expanded, since only that tells which lists are uses and which names bind
 //! which. Then the first steps are put into the forms as they were written.
 
-use super::renaming::with_distinct_names;
+use super::renaming::{with_distinct_names, with_quotations_apart};
 use super::view::{use_id, visit_parts};
 use super::{Macros, Subject};
 use crate::error::{Error, ErrorKind};
-use crate::expander::{self, MAIN, Program, Step, StepLog};
+use crate::expander::{self, MAIN, Outline, Step, StepLog};
 use crate::runtime::stack::descend;
 use crate::runtime::{Fault, Layout, Result, Value, Vm};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -23,10 +23,12 @@ pub(super) fn expand(vm: &mut Vm, subject: &Subject, macros: Macros) -> Result<V
     let start = expander::snapshot(vm);
     let mut set_aside = Vec::new();
     let mut uses = Vec::new();
+    let mut labels = Vec::new();
     let (mut steps, program) = loop {
         let rest = with_uses_replaced(&forms, &set_aside, |_| Value::Void)?;
         let (mut log, outcome) = subject.expand(vm, &rest, outermost_log(&rest, macros));
         uses.append(&mut log.uses);
+        labels.append(&mut log.labels);
         let fault = match outcome {
             Ok(program) => break (log.steps, program),
             Err(fault) => fault,
@@ -52,44 +54,46 @@ pub(super) fn expand(vm: &mut Vm, subject: &Subject, macros: Macros) -> Result<V
         }
     }
     let forms = with_uses_replaced(&forms, &steps, |step| step.after.clone())?;
-    let forms = with_distinct_names(vm, &forms, &uses)?;
-
-    if let Some(program) = program
-        && is_whole
-        && !steps.is_empty()
-    {
-        check_meaning(vm, &program, &start, &forms)?;
-    }
-    Ok(forms)
-}
-
-/// Fails unless the forms expand to the code of `program`. A later step may make a name from one
-/// that has been renamed, or give a name a meaning that no spelling can.
-fn check_meaning(
-    vm: &mut Vm,
-    program: &Program,
-    start: &expander::Snapshot,
-    forms: &[Value],
-) -> Result<()> {
-    if let Some(fault) = &program.lost_state {
-        return Err(fault.clone());
+    let plain = with_distinct_names(vm, &forms, &uses)?;
+    let program = match program {
+        Some(program) if is_whole && !steps.is_empty() => program,
+        _ => return Ok(plain),
+    };
+    if let Some(fault) = program.lost_state {
+        return Err(fault);
     }
     // What later steps put in the code need not be printable.
-    let Ok(wanted) = expander::outline(vm, program) else { return Ok(()) };
-    expander::restore(vm, start);
-    let again = silently(vm, |vm| expander::prepare(vm, MAIN, forms.to_vec()));
-    let found = match again.and_then(|again| expander::outline(vm, &again)) {
-        Ok(found) => found,
-        Err(fault) if fault.is_catchable() => Value::Nil,
-        Err(fault) => return Err(fault),
-    };
-    if found.equal(&wanted) {
-        return Ok(());
+    let Ok(wanted) = Outline::of(vm, &program) else { return Ok(plain) };
+
+    // Renaming only variables is easier to read, and mostly enough.
+    let forms = with_quotations_apart(&forms, &labels)?;
+    uses.append(&mut labels);
+    let thorough = with_distinct_names(vm, &forms, &uses)?;
+    for candidate in [plain, thorough] {
+        expander::restore(vm, &start);
+        let is_right = expands_to(vm, &candidate, &wanted)?;
+        if is_right {
+            return Ok(candidate);
+        }
     }
+    Err(cannot_print())
+}
+
+fn expands_to(vm: &mut Vm, forms: &[Value], wanted: &Outline) -> Result<bool> {
+    let program = silently(vm, |vm| expander::prepare(vm, MAIN, forms.to_vec()));
+    match program.and_then(|program| Outline::of(vm, &program)) {
+        Ok(found) => Ok(wanted.is_kept_by(&found)),
+        Err(fault) if fault.is_catchable() => Ok(false),
+        Err(fault) => Err(fault),
+    }
+}
+
+/// A later step may make a name from one that has been renamed, or ask where a name came from.
+fn cannot_print() -> Fault {
     let message = "after one step this script cannot be printed so that it runs the same: \
-                   its later steps depend on more than the text of the first";
-    Err(Fault::new(ErrorKind::Expansion, message)
-        .hint("leave out `--once`, or look at the steps with `--step`"))
+                   a later step depends on which macro wrote a name, and text cannot show that";
+    Fault::new(ErrorKind::Expansion, message)
+        .hint("leave out `--once`, or look at the steps with `--step`")
 }
 
 /// Runs `work`, and drops what it prints and warns of.

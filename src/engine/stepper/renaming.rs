@@ -5,6 +5,7 @@
 //! library.
 
 use crate::expander::{Use, import_of, names_under};
+use crate::runtime::stack::descend;
 use crate::runtime::{IdentifierKey, Result, Symbol, Value, Vm};
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -72,6 +73,50 @@ pub(super) fn with_distinct_names(vm: &Vm, forms: &[Value], uses: &[Use]) -> Res
         results.push(renamed(&form, &binders, &mut names)?);
     }
     Ok(results)
+}
+
+/// A macro may both quote an argument and evaluate it. So that only the variable is renamed, this
+/// gives the forms with copies of their quoted names, except where those are `labels`.
+pub(super) fn with_quotations_apart(forms: &[Value], labels: &[Use]) -> Result<Vec<Value>> {
+    let labels = labels.iter().map(|label| label.occurrence.occurrence_id()).collect();
+    let mut quotations = Quotations { labels, done: FxHashMap::default() };
+    forms.iter().map(|form| quotations.copied(form, false)).collect()
+}
+
+struct Quotations {
+    labels: FxHashSet<usize>,
+    /// What each list has become, as code and as data. It also cuts cycles short.
+    done: FxHashMap<(Option<usize>, bool), Value>,
+}
+
+impl Quotations {
+    fn copied(&mut self, form: &Value, is_quoted: bool) -> Result<Value> {
+        let head = match form {
+            Value::Symbol(name) if is_quoted && !self.labels.contains(&name.occurrence_id()) => {
+                return Ok(name.with_marks(name.marks().cloned()).into());
+            }
+            Value::Pair(pair) => pair.car(),
+            _ => return Ok(form.clone()),
+        };
+        let key = (form.container_id(), is_quoted);
+        if let Some(known) = self.done.get(&key) {
+            return Ok(known.clone());
+        }
+        self.done.insert(key, form.clone());
+
+        let is_any = |words: [&str; 2]| words.iter().any(|word| head.is_symbol_named(word));
+        let quotes = is_any(["quote", "quasiquote"]);
+        let unquotes = is_any(["unquote", "unquote-splicing"]);
+        let mut walk = form.items();
+        let mut items = Vec::new();
+        for (at, item) in walk.by_ref().enumerate() {
+            let is_quoted = if at == 0 { is_quoted } else { (is_quoted || quotes) && !unquotes };
+            items.push(descend(|| self.copied(&item, is_quoted))?);
+        }
+        let copy = Value::list_with(items, walk.rest, form.span());
+        self.done.insert(key, copy.clone());
+        Ok(copy)
+    }
 }
 
 /// A name in a macro's template is used as a copy, which has the same place and more marks. This

@@ -184,7 +184,7 @@ impl Expander<'_> {
             let Compiling { variables, slots: own_slots, .. } = compiling;
             if self.modules().step_log.is_some() {
                 Value::list([operands.clone(), written_template]).visit_symbols(|name| {
-                    if variables.contains_key(&name.identifier_key()) {
+                    if name.marks().is_some() && variables.contains_key(&name.identifier_key()) {
                         self.note_label(name);
                     }
                 })?;

@@ -8,8 +8,10 @@
 
 mod kept;
 mod names;
+mod outline;
 
 pub(crate) use kept::{import_of, names_under};
+pub(crate) use outline::Outline;
 
 use super::program::Unit;
 use super::{MAIN, PRELUDE, Program, SyntaxPatterns, SyntaxTemplate, modules};
@@ -19,7 +21,7 @@ use crate::runtime::notation::brief;
 use crate::runtime::stack::{descend, grow};
 use crate::runtime::{Fault, Result, Slot, Symbol, Value, Vm};
 use crate::source::Span;
-use names::{with_names, with_numbers};
+use names::with_names;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 /// Something that needs a name. Until it has one, a gensym stands for it.
@@ -60,26 +62,6 @@ pub(crate) fn unparse(vm: &Vm, program: &Program) -> Result<Vec<Value>> {
     let mut forms = unparser.gensym_definitions();
     forms.extend(units);
     with_names(&Value::list(forms), &unparser.things)
-}
-
-/// A form that is `equal?` for programs whose code differs only in the names of its variables.
-pub(crate) fn outline(vm: &Vm, program: &Program) -> Result<Value> {
-    let mut unparser = Unparser::new(vm);
-    let forms = Value::list(unparser.units(program)?);
-
-    // It is the same procedure, whichever module has inherited it.
-    for (&slot, &thing) in &unparser.globals {
-        let global = &vm.globals.info[slot as usize];
-        unparser.things[thing].is_prelude =
-            !global.is_written && modules(vm).prelude.has(&global.name);
-    }
-
-    let quoted: FxHashMap<_, _> = (unparser.gensyms.iter())
-        .map(|(gensym, thing)| (unparser.things[*thing].stand_in.name_id(), gensym.clone()))
-        .collect();
-    let quote = |gensym: &Symbol| Value::form("quote", [gensym.clone().into()], &Span::NONE);
-    let forms = forms.map_symbols(&mut |name| quoted.get(&name.name_id()).map(quote))?;
-    with_numbers(&forms, &unparser.things)
 }
 
 /// The fault for a form that holds a value which does not read back, if it holds one.

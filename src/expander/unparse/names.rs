@@ -1,7 +1,7 @@
 //! Choosing the names that a printed expansion has for its stand-ins.
 
 use super::{Thing, with_body};
-use crate::runtime::{Result, Symbol, Value};
+use crate::runtime::{Result, Value};
 use crate::source::Span;
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -80,24 +80,17 @@ pub(super) fn with_names(forms: &Value, things: &[Thing]) -> Result<Vec<Value>> 
     Ok(forms)
 }
 
-/// A name without the number that a printed expansion may have given it.
-fn stem(name: &Symbol) -> &str {
-    name.name().trim_end_matches(|last: char| last == '/' || last.is_ascii_digit())
-}
-
-/// The forms with a number for each variable, and with the stems of all other names.
+/// The forms with a number for each variable.
 pub(super) fn with_numbers(forms: &Value, things: &[Thing]) -> Result<Value> {
     let things: FxHashMap<_, _> =
         things.iter().map(|thing| (thing.stand_in.name_id(), thing)).collect();
     let mut numbers = FxHashMap::default();
     forms.map_symbols(&mut |name| {
-        Some(match things.get(&name.name_id()) {
-            Some(thing) if thing.is_prelude => Value::sym(&thing.wanted),
-            Some(_) => {
-                let next = numbers.len();
-                Value::from(*numbers.entry(name.name_id()).or_insert(next))
-            }
-            None => Value::sym(stem(name)),
-        })
+        let thing = things.get(&name.name_id())?;
+        if thing.is_prelude {
+            return Some(Value::sym(&thing.wanted));
+        }
+        let next = numbers.len();
+        Some(Value::from(*numbers.entry(name.name_id()).or_insert(next)))
     })
 }
