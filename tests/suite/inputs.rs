@@ -221,7 +221,10 @@ fn every_dialect_reaches_data_of_any_type_and_reads_files() {
     for (name, text) in [
         ("t.sgl", "#S{${cadr data} ${cadr (read-data \"d.json\")} ${read-text \"x\"}}"),
         ("t.vtl", "%{data[1]} %{read_data('d.json')[1]} %{read_text('x')}"),
-        ("t.eft", "{{~length}} {{read_data('two.json')}} {{read_text('x')}}"),
+        (
+            "t.eft",
+            "{@{~}}{?{index}}{{value}}{?{/}}{@{/}} {{read_data('two.json')}} {{read_text('x')}}",
+        ),
         ("t.ctp", "main() ::= {<<data().last>> <<read_data('d.json').last>> <<read_text('x')>>}"),
         ("t.evol", "$Current.count @snake_case (@read_data (\"two.json\")) @read_text (\"x\")"),
     ] {

@@ -7,18 +7,22 @@ use serde::de::{self, DeserializeSeed, Deserializer, MapAccess, SeqAccess, Visit
 
 type Built<E> = std::result::Result<Value, E>;
 
+/// On the way out of an error the parser scans the text again at each level, so these are few.
+const MAX_DEPTH: usize = 1_000;
+
 struct Builder<'a, 'b> {
     reading: &'a mut Reading<'b>,
     text: &'b str,
     /// serde tells no places. This is the end of the last string that was borrowed from the text.
     reached: usize,
+    depth: usize,
     /// A fault of sigla's own, which serde's error cannot carry.
     fault: Option<Fault>,
 }
 
 pub(super) fn parse(reading: &mut Reading) -> Result<Value> {
     let text = reading.source.text.as_str();
-    let mut builder = Builder { reading, text, reached: 0, fault: None };
+    let mut builder = Builder { reading, text, reached: 0, depth: 0, fault: None };
     let mut parser = json5::Deserializer::from_str(text);
     let data = builder.deserialize(&mut parser).map_err(|error| builder.explain(&error))?;
     match parser.deserialize_any(End) {
@@ -62,7 +66,14 @@ impl Builder<'_, '_> {
 
     /// Reads a container one level deeper.
     fn nested<E: de::Error>(&mut self, read: impl FnOnce(&mut Self) -> Built<E>) -> Built<E> {
-        descend(|| Ok(read(self))).map_err(|fault| self.fail(fault))?
+        if self.depth == MAX_DEPTH {
+            let message = format!("depth limit: JSON5 nests deeper than {MAX_DEPTH} levels");
+            return Err(self.fail(Fault::limit(message)));
+        }
+        self.depth += 1;
+        let built = descend(|| Ok(read(self)));
+        self.depth -= 1;
+        built.map_err(|fault| self.fail(fault))?
     }
 
     /// The parser rounds an integer beyond 64 bits, so its digits are sought in the text.

@@ -1,6 +1,6 @@
 //! Loading a template with all that it imports, and finding the definition that a name means.
 
-use super::syntax::{Definition, File, Import, Sort, parse_file};
+use super::syntax::{Definition, File, Import, Sort, parse_file, parse_main_file};
 use crate::error::{ErrorKind, did_you_mean};
 use crate::files::normalize;
 use crate::runtime::{Fault, Result, Vm};
@@ -42,8 +42,7 @@ pub(super) struct Program {
 }
 
 impl Unit {
-    fn new(source: &Arc<Source>, package: Vec<String>) -> Result<Unit> {
-        let file = parse_file(source)?;
+    fn new(file: File, package: Vec<String>) -> Unit {
         let mut definitions = FxHashMap::default();
         let mut values = FxHashMap::default();
         for (position, Definition { name, sort, .. }) in file.definitions.iter().enumerate() {
@@ -52,7 +51,7 @@ impl Unit {
                 values.entry(name.clone()).or_insert(position);
             }
         }
-        Ok(Unit { file, package, imported: Vec::new(), definitions, values })
+        Unit { file, package, imported: Vec::new(), definitions, values }
     }
 
     fn own(&self, name: &str, among: Among) -> Option<usize> {
@@ -88,7 +87,7 @@ impl Program {
     pub fn load(vm: &mut Vm, main: &Arc<Source>) -> Result<Program> {
         let path = Path::new(&main.name);
         let stem = path.file_stem().unwrap_or_default().to_string_lossy().into_owned();
-        let mut units = vec![Unit::new(main, vec![stem])?];
+        let mut units = vec![Unit::new(parse_main_file(main)?, vec![stem])];
         let mut by_path = FxHashMap::from_iter([(normalize(path), 0)]);
 
         // The units grow as they are gone through.
@@ -104,8 +103,8 @@ impl Program {
                 let unit =
                     *by_path.entry(normalize(Path::new(&source.name))).or_insert(units.len());
                 if unit == units.len() {
-                    let new = Unit::new(&source, package);
-                    units.push(new.map_err(|fault| fault.via("imported", &span))?);
+                    let file = parse_file(&source).map_err(|fault| fault.via("imported", &span))?;
+                    units.push(Unit::new(file, package));
                 }
                 units[importer].imported.push(unit);
             }

@@ -20,6 +20,13 @@ pub(super) struct Literal {
     marks: Vec<Mark>,
 }
 
+/// The ends of a text that are a body's too, and so lose a line break.
+#[derive(Clone, Copy)]
+pub(super) struct Trims {
+    pub start: bool,
+    pub end: bool,
+}
+
 fn line_break_before(text: &str) -> Option<&str> {
     text.strip_suffix("\r\n").or_else(|| text.strip_suffix(['\n', '\r']))
 }
@@ -52,13 +59,13 @@ impl Literal {
     }
 
     /// The stretch of the text without a line break that opens or closes the body.
-    fn kept(&self, is_first: bool, is_last: bool) -> Range<usize> {
+    fn kept(&self, trims: Trims) -> Range<usize> {
         let mut kept = self.text.as_str();
-        if is_first {
+        if trims.start {
             kept = line_break_after(kept.trim_start_matches(' ')).unwrap_or(kept);
         }
         let start = self.text.len() - kept.len();
-        if is_last {
+        if trims.end {
             kept = line_break_before(kept.trim_end_matches(' ')).unwrap_or(kept);
         }
         start..start + kept.len()
@@ -66,8 +73,8 @@ impl Literal {
 
     /// Appends its pieces, in each of which the lines are those of the source. It ends at the
     /// source position `end`.
-    pub fn finish(self, source: &Arc<Source>, end: usize, is_last: bool, parts: &mut Vec<Part>) {
-        let kept = self.kept(parts.is_empty(), is_last);
+    pub fn finish(self, source: &Arc<Source>, end: usize, trims: Trims, parts: &mut Vec<Part>) {
+        let kept = self.kept(trims);
         let before = self.marks.iter().rfind(|mark| mark.decoded <= kept.start);
         let first = Mark {
             decoded: kept.start,

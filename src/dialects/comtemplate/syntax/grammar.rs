@@ -1,11 +1,12 @@
 //! Imports, definitions and expressions.
 
-use super::body::Literal;
+use super::body::{Literal, Trims};
 use super::lexer::Lexer;
 use super::{Argument, Definition, Entry, File, Import, Kind, Node, NodeId, Parameter, Part, Sort};
 use crate::runtime::stack::descend;
 use crate::runtime::{Fault, Result, Value};
 use crate::source::{Source, Span};
+use rustc_hash::FxHashSet;
 use std::sync::Arc;
 
 /// Reads one file by recursive descent.
@@ -25,6 +26,55 @@ pub(crate) fn parse_file(source: &Arc<Source>) -> Result<File> {
         definitions.push(parser.definition()?);
     }
     Ok(File { source: source.clone(), imports, definitions, nodes: parser.nodes })
+}
+
+/// The file that is rendered. If it has no definition, it is the body of `main`.
+pub(crate) fn parse_main_file(source: &Arc<Source>) -> Result<File> {
+    let parsed = parse_file(source);
+    let only_imports = parsed.as_ref().is_ok_and(|file| !file.imports.is_empty());
+    if only_imports || source.text.contains("::=") {
+        return parsed;
+    }
+
+    let mut parser = Parser { lexer: Lexer::new(source), nodes: Vec::new() };
+    let parts = parser.parts(Extent::File)?;
+    let body = parser.node(Kind::Body(parts), 0);
+    let main = Definition {
+        name: "main".to_owned(),
+        sort: Sort::Template,
+        parameters: names_as_parameters(&parser.nodes),
+        body,
+        span: source.span(0..0),
+    };
+    Ok(File {
+        source: source.clone(),
+        imports: Vec::new(),
+        definitions: vec![main],
+        nodes: parser.nodes,
+    })
+}
+
+/// A parameter for each plain name, so that the data's keys give them their values.
+fn names_as_parameters(nodes: &[Node]) -> Vec<Parameter> {
+    let mut seen = FxHashSet::default();
+    let mut parameters = Vec::new();
+    for Node { kind, span } in nodes {
+        let Kind::Local(name) = kind else { continue };
+        let is_new = seen.insert(name);
+        if is_new {
+            let (name, span) = (name.clone(), span.clone());
+            parameters.push(Parameter { name, required_type: None, default: None, span });
+        }
+    }
+    parameters
+}
+
+/// How far a body goes.
+#[derive(Clone, Copy, PartialEq)]
+enum Extent {
+    Braces,
+    /// Its braces are text, and it keeps the line breaks at its ends.
+    File,
 }
 
 impl Parser<'_> {
@@ -251,18 +301,30 @@ impl Parser<'_> {
     }
 
     fn body(&mut self) -> Result<Vec<Part>> {
-        let source = self.lexer.source;
         let opening = self.lexer.at;
-        let unclosed =
-            || Fault::incomplete("this `{` is never closed", &source.span(opening..opening + 1));
         self.lexer.advance(1);
+        let parts = self.parts(Extent::Braces)?;
+        if self.lexer.rest().is_empty() {
+            let span = self.lexer.source.span(opening..opening + 1);
+            return Err(Fault::incomplete("this `{` is never closed", &span));
+        }
+        self.lexer.advance(1);
+        Ok(parts)
+    }
+
+    /// Text and insertions, up to the end of the body or of the file.
+    fn parts(&mut self, extent: Extent) -> Result<Vec<Part>> {
+        let source = self.lexer.source;
+        let is_braced = extent == Extent::Braces;
+        let ends = |rest: &str| rest.is_empty() || (is_braced && rest.starts_with('}'));
 
         let mut parts = Vec::new();
         let mut literal = Literal::new(self.lexer.at);
-        while !self.lexer.rest().starts_with('}') {
+        while !ends(self.lexer.rest()) {
             let at = self.lexer.at;
             if self.lexer.rest().starts_with("<<") {
-                literal.finish(source, at, false, &mut parts);
+                let trims = Trims { start: is_braced && parts.is_empty(), end: false };
+                literal.finish(source, at, trims, &mut parts);
                 parts.push(self.insertion()?);
                 literal = Literal::new(self.lexer.at);
             } else if let Some(comment) = self.lexer.comment() {
@@ -271,16 +333,18 @@ impl Parser<'_> {
                 }
             } else {
                 let character = match self.lexer.next_char() {
-                    Some('{') => return Err(unescaped_brace(&source.span(at..at + 1))),
+                    Some('{') if is_braced => {
+                        return Err(unescaped_brace(&source.span(at..at + 1)));
+                    }
                     Some('\\') => self.lexer.escape(),
                     other => other,
                 };
-                literal.push(character.ok_or_else(unclosed)?, self.lexer.at);
+                literal.push(character.unwrap_or('\\'), self.lexer.at);
             }
         }
 
-        literal.finish(source, self.lexer.at, true, &mut parts);
-        self.lexer.advance(1);
+        let trims = Trims { start: is_braced && parts.is_empty(), end: is_braced };
+        literal.finish(source, self.lexer.at, trims, &mut parts);
         Ok(parts)
     }
 }

@@ -5,7 +5,7 @@ mod body;
 mod grammar;
 mod lexer;
 
-pub(super) use grammar::parse_file;
+pub(super) use grammar::{parse_file, parse_main_file};
 
 use crate::runtime::Value;
 use crate::source::{Source, Span};
