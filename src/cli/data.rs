@@ -41,6 +41,17 @@ impl DataFile<'_> {
         })
     }
 
+    /// A later file is meant to replace some keys, but hardly the whole of an earlier file.
+    fn warning_if_it_replaces(&self, earlier: &Value) -> Option<Error> {
+        let is_xml = Format::from_path(self.path) == Some(Format::Xml);
+        let key = self.name.or(if is_xml { Some("children") } else { None })?;
+        earlier.get(key)?;
+        let shown = self.path.display();
+        let warning = Error::new(format!("{shown} replaces the `{key}` of earlier data"));
+        let hint = "give each file a name of its own, with `--data NAME=FILE`";
+        Some(unstable::detailed(warning, None, Some(hint)))
+    }
+
     /// Its data, under its name if it has one. `fallback` is for an unknown extension.
     pub fn read(&self, options: &mut Options, fallback: Option<Format>) -> Outcome<Warned> {
         let format = self.format(fallback)?;
@@ -88,6 +99,7 @@ impl Common {
             if self.data.len() == 1 {
                 data = part;
             } else {
+                warnings.extend(file.warning_if_it_replaces(&data));
                 merge(&data, &part, file.path)?;
             }
         }

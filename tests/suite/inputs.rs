@@ -57,6 +57,8 @@ fn a_table_is_the_same_however_it_was_saved() {
 fn a_doubtful_table_is_refused_with_its_cause() {
     refused("d.csv", "Pins\na,b\n1,2\n", &["d.csv:1:1", "title", "--csv-skip"]);
     refused("d.csv", "Pins;;\na;b;c\n1;2;3\n", &["d.csv:1:1", "title"]);
+    refused("d.csv", "# pins, rev B\nname,number\n", &["d.csv:1:1", "--csv-comment"]);
+    refused("d.csv", "a,b\n1, \"x, y\"\n", &["d.csv:2:1", "no blank"]);
     refused("d.csv", "a,b,a\n1,2,3\n", &["d.csv:1:1", "\"a\" twice"]);
     refused("d.csv", "a,b\n1,2\n\n1,2,3\n", &["d.csv:4:1", "3 cells"]);
     refused("d.csv", "a,b\n1,2\n3\n", &["d.csv:3:1", "1 of 2 cells"]);
@@ -284,4 +286,26 @@ fn check_lists_the_keys_that_are_read() {
     ] {
         assert_eq!(Folder::with(&[(name, text)]).sigla(&["check", name, "--keys"]).ok(), "a\nb\n");
     }
+}
+
+#[test]
+fn likely_slips_are_named() {
+    refused("d.yaml", "a:\u{a0}1\nb: 2\n", &["no-break space"]);
+    let folder = Folder::with(&[("a.xml", "<a/>"), ("t.csv", "1,2\n")]);
+    for (command, part) in [
+        ("eval 1 --data x=a.xml --data x=t.csv", "replaces the `x`"),
+        ("eval 1 --data a.xml --data a.xml", "NAME=FILE"),
+        ("eval '#S{${text-for p (list 1) p}}'", "`text-for`"),
+        ("eval '(sort-by \"n\" (list 1))'", "a procedure such as"),
+        ("eval '(align (list (list 1 #t)))'", "to_literal"),
+    ] {
+        assert!(
+            folder.shell(&format!("sigla {command} --strict")).failed().contains(part),
+            "{part}"
+        );
+    }
+    assert_eq!(
+        folder.shell("sigla eval 'read-data \"t.csv\" \"csv\" #f'").ok(),
+        "((\"1\" \"2\"))\n"
+    );
 }

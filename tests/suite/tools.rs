@@ -85,6 +85,7 @@ fn wrap_and_align_count_columns() {
         (r"align([['日本', 1, 'x'], ['e\u0301', 22, '']])", "日本 1  x\ne\u{301}    22"),
         (r"align([('a', 'b'), ('ccc', 'd')], ' | ')", "a   | b\nccc | d"),
         (r"align('\ta\t1\n// a long line\n\tbbb\t2\n')", "\ta   1\n// a long line\n\tbbb 2\n"),
+        (r"align(['x += 3', 'abcd = 1', 'y <= 2'], '=')", "x    += 3\nabcd = 1\ny    <= 2"),
         (r"align(['a = b = 1', 'ccc= 2'], '=')", "a   = b = 1\nccc = 2"),
     ] {
         assert_eq!(render("t.vtl", &format!("%{{{call}}}"), &[]).ok(), text);

@@ -109,7 +109,7 @@ impl Format {
             _ => Err(self.missing_feature()),
         };
         let data = data.and_then(|data| reading.check_memory().map(|()| data));
-        data.map_err(|fault| fault.at(&reading.source.span(0..0)))
+        data.map_err(|fault| with_invisible_cause(fault.at(&reading.source.span(0..0))))
     }
 
     fn missing_feature(self) -> Fault {
@@ -125,4 +125,17 @@ impl Format {
 fn number(digits: &str, radix: u32) -> Result<Value> {
     parse_number(digits, radix)?
         .ok_or_else(|| Fault::new(ErrorKind::Syntax, format!("`{digits}` is not a number")))
+}
+
+/// Points out a no-break space on the line of a syntax error, or on the one before it.
+fn with_invisible_cause(fault: Fault) -> Fault {
+    let Some(place) = fault.place().filter(|_| fault.kind() == ErrorKind::Syntax).cloned() else {
+        return fault;
+    };
+    let (text, at) = (&place.source.text, place.start as usize);
+    let start = text[..at].rmatch_indices('\n').nth(1).map_or(0, |(newline, _)| newline + 1);
+    let end = text[at..].find('\n').map_or(text.len(), |ahead| at + ahead);
+    let Some(ahead) = text[start..end].find('\u{a0}') else { return fault };
+    let span = place.source.span(start + ahead..start + ahead + '\u{a0}'.len_utf8());
+    fault.related("this is a no-break space, which is no blank", &span)
 }

@@ -1,7 +1,6 @@
 //! `wrap` and `align`, which measure text in the columns that it takes on a screen.
 
 use super::{items_of, word};
-use crate::render::primitives::text_of;
 use crate::runtime::cost::afford_text;
 use crate::runtime::{Fault, Result, Value, Vm};
 use unicode_width::UnicodeWidthStr;
@@ -73,17 +72,35 @@ pub(super) fn align(vm: &mut Vm, rows: &Value, separator: Option<&Value>) -> Res
             continue;
         };
         has_lists = true;
-        let texts = cells.iter().map(|cell| Ok(text_of(vm, cell)?.text()?.to_owned()));
+        let texts = cells.iter().map(|cell| cell_text(vm, cell));
         all_cells.push(texts.collect::<Result<_>>()?);
     }
     let between = separator.as_deref().filter(|_| has_lists).unwrap_or(" ");
     table(vm, &all_cells, between).map(Value::from)
 }
 
+/// Each language has its own way to write a boolean or a list, so those are not guessed at.
+fn cell_text(vm: &mut Vm, cell: &Value) -> Result<String> {
+    match cell {
+        Value::Null | Value::Void => Ok(String::new()),
+        _ => word(vm, cell).map_err(|fault| fault.hint("`to_literal` makes text of any value")),
+    }
+}
+
+/// Where the operator starts whose last part is at `at`, so that `+=` is not split at its `=`.
+fn start_of_operator(line: &str, at: usize) -> usize {
+    if !line[at..].starts_with('=') {
+        return at;
+    }
+    let is_operator = |character: char| "+-*/%&|^<>=!:?~".contains(character);
+    line[..at].trim_end_matches(is_operator).len()
+}
+
 /// A line's indentation belongs to its first cell, and a separator to the cell after it.
 fn cells_of_line(line: &str, separator: Option<&str>) -> Vec<String> {
     let (margin, content) = line.split_at(line.len() - line.trim_ascii_start().len());
-    let mut cells: Vec<String> = match separator.map(|separator| content.find(separator)) {
+    let find = |separator| Some(start_of_operator(content, content.find(separator)?));
+    let mut cells: Vec<String> = match separator.map(find) {
         None => content.split('\t').map(str::to_owned).collect(),
         Some(None | Some(0)) => vec![content.to_owned()],
         Some(Some(at)) => vec![content[..at].trim_ascii_end().to_owned(), content[at..].to_owned()],

@@ -29,6 +29,7 @@ pub(super) fn parse(reading: &mut Reading, usual_separator: u8) -> Result<Value>
         } else if let Some(header) = &header {
             records.push(record(header, &row, records.is_empty(), reading)?);
         } else {
+            warn_of_comment(&row, reading);
             header = Some(Header::new(row, reading)?);
         }
         reading.check_memory()?;
@@ -38,6 +39,17 @@ pub(super) fn parse(reading: &mut Reading, usual_separator: u8) -> Result<Value>
 
 fn fault_in(row: &Row, message: String, reading: &Reading) -> Fault {
     Fault::syntax(message, &reading.source.span(row.range.clone()))
+}
+
+/// A comment with as many separators as the header has would otherwise pass for it.
+fn warn_of_comment(header: &Row, reading: &mut Reading) {
+    let first = header.cells.get(0).unwrap_or_default();
+    if header.cells.len() > 1 && (first.starts_with("# ") || first.starts_with("// ")) {
+        reading.warn(|reading| {
+            let message = "this line looks like a comment, but is taken for the header".to_owned();
+            fault_in(header, message, reading).hint("skip comments with `--csv-comment CHAR`")
+        });
+    }
 }
 
 /// The parser knows no blanks before a quote, so such a cell still has its quotes.
@@ -95,9 +107,13 @@ impl Header {
         } else {
             format!("this row has {} cells, but the header has {width}", row.cells.len())
         };
-        fault_in(row, message, reading)
-            .related("the header", &reading.source.span(self.row.range.clone()))
-            .hint("put quotes around a cell that holds the separator; skip a title with `--csv-skip N`")
+        let hint = if row.cells.iter().any(|cell| cell.starts_with(" \"")) {
+            "a quote protects a separator only if no blank comes before it"
+        } else {
+            "put quotes around a cell that holds the separator; skip a title with `--csv-skip N`"
+        };
+        let header = reading.source.span(self.row.range.clone());
+        fault_in(row, message, reading).related("the header", &header).hint(hint)
     }
 }
 
