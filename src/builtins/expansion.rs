@@ -1,7 +1,7 @@
 //! What templates use, and the expander and evaluator as procedures.
 
 use super::lists::append;
-use crate::expander::{evaluate, features, modules, modules_mut, strip_marks, walk};
+use crate::expander::{evaluate, features, modules, modules_mut, renamed, strip_marks, walk};
 use crate::runtime::cost::afford_list;
 use crate::runtime::notation::{Style, print};
 use crate::runtime::{Fault, ModuleId, Opaque, Primitive, Result, Symbol, Value, Vm, primitive};
@@ -40,10 +40,7 @@ fn is_same_identifier(a: &Value, b: &Value) -> Result<bool> {
 }
 
 fn rename(vm: &mut Vm, name: &Symbol) -> Result<Symbol> {
-    Ok(match &mut modules_mut(vm).renamer {
-        Some(renamer) => renamer.rename(name),
-        None => name.clone(),
-    })
+    Ok(renamed(vm, name))
 }
 
 fn note_labels(vm: &mut Vm, names: &Value) -> Result<()> {

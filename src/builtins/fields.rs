@@ -5,7 +5,7 @@ use crate::error::did_you_mean;
 use crate::runtime::notation::brief;
 use crate::runtime::{Fault, Inline, Primitive, Result, Value, primitive, to_lisp};
 
-fn lookup(owner: &Value, name: &str) -> Result<Option<Value>> {
+pub(crate) fn field(owner: &Value, name: &str) -> Result<Option<Value>> {
     let number = name.parse::<i64>().ok();
     let index = name.parse::<usize>().ok();
     Ok(match (owner, index) {
@@ -28,12 +28,15 @@ fn field_ref(owner: &Value, name: &Value) -> Result<Value> {
         Value::Symbol(name) => name.name().to_owned(),
         _ => name.text()?.to_owned(),
     };
-    lookup(owner, &name)?.ok_or_else(|| {
+    field(owner, &name)?.ok_or_else(|| {
         let names = match owner {
             Value::Record(record) => records::field_names(record),
             _ => owner.member_names(),
         };
         let hint = did_you_mean(&name, &names).or_else(|| match names.as_slice() {
+            [] if owner.as_pair().is_some() => Some(
+                "a list's items have numbers; `--data NAME=FILE` names a whole file".to_owned(),
+            ),
             [] => None,
             _ => Some(format!("it has {}", names[..names.len().min(20)].join(", "))),
         });

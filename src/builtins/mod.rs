@@ -27,6 +27,7 @@ mod vectors;
 
 #[cfg(feature = "veer")]
 pub(crate) use arithmetic::afford_common_divisor;
+pub(crate) use fields::field;
 pub(crate) use input::{mark_input, rewind_input};
 pub(crate) use output::finish_files;
 pub(crate) use ports::{Ports, is_port};

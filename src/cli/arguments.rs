@@ -4,8 +4,9 @@ use super::dialect_flags::DialectFlags;
 use super::folder::Ignore;
 use super::regen::Markers;
 use clap::{Args, Parser, Subcommand, ValueEnum};
+use sigla::Format;
+use sigla::unstable::Dialects;
 use sigla::unstable::{self, CsvOptions};
-use sigla::{Dialect, Format};
 use std::path::PathBuf;
 
 #[derive(Parser)]
@@ -259,7 +260,7 @@ pub struct Common {
     #[arg(short = 'I', long = "include-dir", value_name = "DIR", help_heading = "Input")]
     pub folders: Vec<PathBuf>,
     #[arg(long, value_name = "NAME", help = dialect_help(), help_heading = "Input")]
-    pub dialect: Option<Dialect>,
+    pub dialect: Option<String>,
     /// The encoding of files without a byte-order mark, such as windows-1252 [default: utf-8]
     #[arg(long, value_name = "NAME", help_heading = "Input")]
     pub encoding: Option<String>,
@@ -322,12 +323,9 @@ pub struct Common {
     pub sandbox: bool,
 }
 
-pub fn dialect_names() -> Vec<String> {
-    unstable::all_dialects().map(|dialect| dialect.to_string()).collect()
-}
-
 fn dialect_help() -> String {
-    format!("One of {} [default: by extension]", dialect_names().join(", "))
+    let names = Dialects::built_in().names().join(", ");
+    format!("One of {names}, or one that `--load` defines [default: by extension]")
 }
 
 fn data_format(name: &str) -> Result<Format, String> {

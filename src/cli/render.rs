@@ -35,11 +35,12 @@ pub fn run(arguments: &Render) -> Outcome {
 
 /// Compiles a template, and reads its data.
 pub fn prepare(common: &Common, mut options: Options, path: &Path) -> Outcome<(Template, Value)> {
-    let dialect = common.dialect_of(path)?;
+    options = common.with_libraries(options)?;
+    let dialect = common.dialect_of(&options, path)?;
     let (name, text) = read(&options, path)?;
     let data = common.read_data(&mut options)?;
-    let options = common.equip(options.arguments([&name]), dialect, folder_of(path))?;
-    Ok((Templates::with_options(options).compile(dialect, &name, text)?, data))
+    let options = common.with_access(options.arguments([&name]), &dialect, folder_of(path));
+    Ok((dialect.compile(&Templates::with_options(options), &name, text)?, data))
 }
 
 /// The map at `path`, of the text that goes to `output`.

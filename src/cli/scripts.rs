@@ -6,6 +6,7 @@ use super::report::{self, Failure, Outcome};
 use super::setup::{folder_of, read};
 use super::stepper::Stepper;
 use super::style::{DEFAULT_WIDTH, Style};
+use sigla::unstable::{AnyDialect, Dialects};
 use sigla::{Dialect, Engine, Error, ErrorKind, Forms, Macros, Options, Value, unstable};
 use std::collections::BTreeSet;
 use std::mem::ManuallyDrop;
@@ -13,11 +14,9 @@ use std::path::Path;
 
 pub fn run(arguments: &Run) -> Outcome {
     let Run { file, arguments: words, common } = arguments;
-    if common
-        .dialect
-        .or_else(|| Dialect::from_path(file))
-        .is_some_and(|dialect| dialect != Dialect::Sigla)
-    {
+    let built_in = Dialects::built_in();
+    let dialect = common.chosen_dialect(&built_in)?.or_else(|| built_in.of_file(file).ok());
+    if dialect.is_some_and(|dialect| !dialect.is_script()) {
         return Err(Failure::Usage(format!(
             "{0} is a text template; use `sigla render {0}`",
             file.display()
@@ -51,18 +50,22 @@ fn run_script(common: &Common, options: Options, script: Forms) -> Outcome<Value
 /// A file to expand, and an engine for it. What its expanders print goes to standard error.
 pub struct Expandable {
     pub engine: Engine,
-    pub dialect: Dialect,
+    pub dialect: AnyDialect,
     pub name: String,
     pub text: String,
 }
 
 impl Expandable {
     pub fn open(common: &Common, path: &Path) -> Outcome<Expandable> {
-        let dialect = common.dialect_of(path).unwrap_or(Dialect::Sigla);
-        let mut options = unstable::hold_writes(common.options()?, true);
+        let mut options = common.with_libraries(unstable::hold_writes(common.options()?, true))?;
+        let dialect = match common.dialect_of(&options, path) {
+            Err(_) if common.dialect.is_none() => Dialect::Sigla.into(),
+            found => found?,
+        };
         let (name, text) = read(&options, path)?;
         let data = common.read_data(&mut options)?;
-        let mut engine = Engine::with_options(common.equip(options, dialect, folder_of(path))?);
+        let mut engine =
+            Engine::with_options(common.with_access(options, &dialect, folder_of(path)));
         engine.set_data(&data)?;
         engine.print_to(std::io::stderr());
         Ok(Expandable { engine, dialect, name, text })
@@ -79,12 +82,12 @@ pub fn expand(arguments: &Expand) -> Outcome {
             macros,
             style: Style { width: arguments.width.unwrap_or(style.width), ..style },
         };
-        return stepper.show_file(&mut engine, dialect, &name, &text, &mut Stdout::default());
+        return stepper.show_file(&mut engine, &dialect, &name, &text, &mut Stdout::default());
     }
     let forms = if arguments.once {
-        engine.expand_template_outermost(dialect, &name, text, macros)?
+        dialect.outermost(&mut engine, &name, &text, macros)?
     } else {
-        engine.expand_template(dialect, &name, text)?
+        dialect.expand(&mut engine, &name, &text)?
     };
     let width = arguments.width.unwrap_or(DEFAULT_WIDTH);
     report::print(&forms.iter().map(|form| form.pretty(width) + "\n").collect::<String>())
@@ -96,10 +99,10 @@ pub fn check(arguments: &Check) -> Outcome {
         let Expandable { mut engine, dialect, name, text } =
             Expandable::open(&arguments.common, path)?;
         if arguments.keys {
-            keys.extend(unstable::keys_read(&mut engine, dialect, &name, &text)?);
+            keys.extend(dialect.keys_read(&mut engine, &name, &text)?);
             return Ok(());
         }
-        Ok(engine.check(dialect, &name, text)?)
+        Ok(dialect.check(&mut engine, &name, &text)?)
     })?;
     report::print(&keys.into_iter().map(|key| key + "\n").collect::<String>())
 }

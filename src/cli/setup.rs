@@ -3,7 +3,7 @@
 use super::arguments::{Common, Escape, Newline};
 use super::outputs::Stdout;
 use super::report::{self, Failure, Outcome};
-use sigla::unstable::CsvOptions;
+use sigla::unstable::{AnyDialect, CsvOptions, Dialects};
 use sigla::{Dialect, Engine, Error, Limits, Options, unstable};
 use std::io::IsTerminal;
 use std::path::Path;
@@ -33,6 +33,14 @@ fn usage(error: Error) -> Failure {
     )
 }
 
+/// Why a dialect is unknown: the libraries have failed, or else the usage is wrong.
+fn unknown(dialects: &Dialects, error: Error) -> Failure {
+    match dialects.failure() {
+        Some(failure) => failure.clone().into(),
+        None => usage(error),
+    }
+}
+
 impl Common {
     fn limits(&self) -> Limits {
         let mut limits = Limits::default();
@@ -54,6 +62,9 @@ impl Common {
 
     /// What the flags ask for, before any file is read. Nothing may be read yet but under `-I`.
     pub fn options(&self) -> Outcome<Options> {
+        if self.load.is_empty() {
+            self.chosen_dialect(&Dialects::built_in())?;
+        }
         let mut options = unstable::end_templates_at_exit(Options::new())
             .limits(self.limits())
             .strict(self.strict)
@@ -88,15 +99,17 @@ impl Common {
             Some(Newline::Crlf) => options.newline(sigla::Newline::CrLf),
         };
         Ok(match self.escape {
-            None | Some(Escape::None) => options,
+            None => options,
+            Some(Escape::None) => options.escape(sigla::Escape::None),
             Some(Escape::Html) => options.escape(sigla::Escape::Html),
             Some(Escape::Xml) => options.escape(sigla::Escape::Xml),
         })
     }
 
-    /// Adds the `--load` scripts, and what a file of this dialect in `folder` may read.
-    pub fn equip(&self, options: Options, dialect: Dialect, folder: &Path) -> Outcome<Options> {
-        Ok(self.with_access(self.with_libraries(options)?, dialect, folder))
+    /// Adds the `--load` scripts, and what a script may read.
+    pub fn for_scripts(&self, options: Options) -> Outcome<Options> {
+        let options = self.with_libraries(options)?;
+        Ok(self.with_access(options, &Dialect::Sigla.into(), Path::new(".")))
     }
 
     pub fn with_libraries(&self, mut options: Options) -> Outcome<Options> {
@@ -108,14 +121,19 @@ impl Common {
     }
 
     /// Allows what a file of this dialect in `folder` may read.
-    pub fn with_access(&self, mut options: Options, dialect: Dialect, folder: &Path) -> Options {
+    pub fn with_access(
+        &self,
+        mut options: Options,
+        dialect: &AnyDialect,
+        folder: &Path,
+    ) -> Options {
         if !self.sandbox && !self.load.is_empty() {
             options = options.allow_file_ports();
         }
-        match dialect {
-            Dialect::Sigla if self.sandbox => options,
-            Dialect::Sigla => options.allow_files(),
-            _ => options.allow_reading(".").allow_reading(folder),
+        match dialect.is_script() {
+            true if self.sandbox => options,
+            true => options.allow_files(),
+            false => options.allow_reading(".").allow_reading(folder),
         }
     }
 
@@ -139,18 +157,35 @@ impl Common {
         Ok(())
     }
 
-    /// The dialect of a template: `--dialect`, else by its extension.
-    pub fn dialect_of(&self, path: &Path) -> Outcome<Dialect> {
-        match self.dialect {
-            Some(dialect) => Ok(dialect),
-            None => unstable::dialect_of_file(path).map_err(usage),
+    /// The dialects for templates in `folder`, with those that the options' libraries define.
+    pub fn dialects(&self, options: &Options, folder: &Path) -> Dialects {
+        let mut options = options.clone().allow_reading(".").allow_reading(folder);
+        if !self.sandbox {
+            options = options.allow_file_ports();
         }
+        Dialects::of_libraries(options)
+    }
+
+    /// What `--dialect` names.
+    pub fn chosen_dialect(&self, dialects: &Dialects) -> Outcome<Option<AnyDialect>> {
+        let chosen = self.dialect.as_ref().map(|name| dialects.named(name));
+        chosen.transpose().map_err(|error| unknown(dialects, error))
+    }
+
+    /// The dialect of a template: `--dialect`, else by its extension. The options' libraries are
+    /// asked only if it is no built-in one.
+    pub fn dialect_of(&self, options: &Options, path: &Path) -> Outcome<AnyDialect> {
+        let among = |dialects: Dialects| match self.chosen_dialect(&dialects)? {
+            Some(dialect) => Ok(dialect),
+            None => dialects.of_file(path).map_err(|error| unknown(&dialects, error)),
+        };
+        among(Dialects::built_in()).or_else(|_| among(self.dialects(options, folder_of(path))))
     }
 
     /// An engine for scripts, which has the data and prints to standard output.
     pub fn engine(&self, mut options: Options) -> Outcome<Engine> {
         let data = self.read_data(&mut options)?;
-        let options = self.equip(options, Dialect::Sigla, Path::new("."))?;
+        let options = self.for_scripts(options)?;
         let mut engine = Engine::with_options(unstable::protect_inputs(options));
         engine.set_data(&data)?;
         engine.print_to(Stdout::default());

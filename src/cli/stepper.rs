@@ -3,7 +3,8 @@
 use super::report::Outcome;
 use super::style::{BOLD, FAINT, Style};
 use console::{Key, Term};
-use sigla::{Dialect, Engine, Expansion, Macros};
+use sigla::unstable::AnyDialect;
+use sigla::{Engine, Expansion, Macros};
 use std::io::Write;
 
 /// Steps are printed in a row until they have taken so many bytes.
@@ -21,20 +22,20 @@ impl Stepper {
     pub fn show_file(
         &self,
         engine: &mut Engine,
-        dialect: Dialect,
+        dialect: &AnyDialect,
         name: &str,
         text: &str,
         out: &mut dyn Write,
     ) -> Outcome {
-        if dialect != Dialect::Sigla {
-            let forms = engine.expand_template(dialect, name, text)?;
+        if !dialect.is_script() {
+            let forms = dialect.parse(engine, name, text)?;
             writeln!(out, "{}", self.style.paint(BOLD, &format!("{dialect} compiles {name} to")))?;
             for form in forms {
                 let text = form.pretty(self.style.width.saturating_sub(2));
                 writeln!(out, "  {}\n", text.replace('\n', "\n  "))?;
             }
         }
-        self.show(engine.expand_template_steps(dialect, name, text, self.macros), out)
+        self.show(dialect.steps(engine, name, text, self.macros), out)
     }
 
     /// After an error, all the steps that led there are printed, and the error is the outcome.

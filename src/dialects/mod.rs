@@ -9,6 +9,7 @@ pub(crate) mod comtemplate;
 pub(crate) mod efficient;
 #[cfg_attr(not(feature = "evolicity"), path = "evolicity/definition.rs")]
 pub(crate) mod evolicity;
+pub(crate) mod mustache;
 #[cfg_attr(not(feature = "veer"), path = "veer/definition.rs")]
 pub(crate) mod veer;
 

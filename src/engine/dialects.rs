@@ -1,9 +1,10 @@
 //! The one list of the built-in dialects.
 
-use crate::dialects::{comtemplate, efficient, evolicity, veer};
-use crate::error::{Error, ErrorKind};
+use crate::builtins;
+use crate::dialects::{comtemplate, efficient, evolicity, mustache, veer};
+use crate::error::Error;
 use crate::expander::prelude::{Library, Prelude};
-use crate::{builtins, render};
+use crate::render::{self, DialectRef, defined};
 use std::path::Path;
 use std::sync::LazyLock;
 
@@ -28,15 +29,18 @@ pub enum Dialect {
     Comtemplate,
     /// `.vtl`, `.vti`
     Veer,
+    /// `.mustache`
+    Mustache,
 }
 
 /// In the order of the variants.
-pub(super) static ALL: [(Dialect, &render::Dialect); 5] = [
+static ALL: [(Dialect, &render::Dialect); 6] = [
     (Dialect::Sigla, &render::SCRIPT),
     (Dialect::Evolicity, &evolicity::DIALECT),
     (Dialect::Efficient, &efficient::DIALECT),
     (Dialect::Comtemplate, &comtemplate::DIALECT),
     (Dialect::Veer, &veer::DIALECT),
+    (Dialect::Mustache, &mustache::DIALECT),
 ];
 
 pub(super) fn definitions() -> &'static [&'static render::Dialect] {
@@ -45,12 +49,17 @@ pub(super) fn definitions() -> &'static [&'static render::Dialect] {
     &DEFINITIONS
 }
 
+pub(super) fn built_in() -> render::Dialects {
+    render::Dialects { built_in: definitions(), defined: Vec::new() }
+}
+
 /// The language's own libraries, and those of its dialects.
 pub(super) fn prelude() -> Prelude {
     static LIBRARIES: LazyLock<Vec<&Library>> = LazyLock::new(|| {
         let languages = definitions().iter().filter_map(|dialect| dialect.language);
         let of_dialects = languages.flat_map(|language| language.libraries.iter().copied());
-        of_dialects.chain([&builtins::LIBRARY, &render::LIBRARY, &builtins::EXTRAS]).collect()
+        let own = [&builtins::LIBRARY, &render::LIBRARY, &builtins::EXTRAS, &defined::LIBRARY];
+        of_dialects.chain(own).collect()
     });
     Prelude(&LIBRARIES)
 }
@@ -58,21 +67,23 @@ pub(super) fn prelude() -> Prelude {
 impl Dialect {
     /// The dialect that a file's extension stands for, in any letter case.
     pub fn from_path(path: impl AsRef<Path>) -> Option<Dialect> {
-        Dialect::of_file(path.as_ref()).ok()
+        built_in().of_path(path.as_ref()).ok().map(|found| Dialect::of(&found))
     }
 
-    pub(super) fn of_file(path: &Path) -> Result<Dialect, Error> {
-        render::dialect_of_path(definitions(), path)?.name.parse()
+    /// The variant for one of [`built_in`].
+    fn of(found: &DialectRef) -> Dialect {
+        let entry = ALL.iter().find(|(_, known)| known.name == found.name());
+        entry.map_or(Dialect::Sigla, |&(dialect, _)| dialect)
     }
 
-    pub(super) fn definition(self) -> &'static render::Dialect {
-        ALL[self as usize].1
+    pub(super) fn reference(self) -> DialectRef {
+        DialectRef::BuiltIn(ALL[self as usize].1)
     }
 }
 
 impl std::fmt::Display for Dialect {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        f.write_str(self.definition().name)
+        f.write_str(self.reference().name())
     }
 }
 
@@ -81,15 +92,7 @@ impl std::str::FromStr for Dialect {
     type Err = Error;
 
     fn from_str(name: &str) -> Result<Dialect, Error> {
-        let named = ALL.iter().find(|(_, known)| known.name.eq_ignore_ascii_case(name));
-        if let Some(&(dialect, _)) = named {
-            return Ok(dialect);
-        }
-        Dialect::from_path(format!("x.{name}")).ok_or_else(|| {
-            let known = ALL.map(|(_, known)| known.name).join(", ");
-            let message = format!("`{name}` is not one of the dialects: {known}");
-            Error::of_kind(ErrorKind::NotFound, message)
-        })
+        Ok(Dialect::of(&built_in().named(name)?))
     }
 }
 

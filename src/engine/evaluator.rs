@@ -5,7 +5,7 @@ use super::function::{Function, erase};
 use super::{Data, Dialect, Forms, Options, Value};
 use crate::error::Error;
 use crate::expander::{self, MAIN, Shape, modules_mut, walk};
-use crate::render::{self, Changes, Job, Names, Renderer, Role};
+use crate::render::{self, Changes, DialectRef, Job, Names, Renderer, Role};
 use crate::runtime::{self as internal, Spelling, Vm, to_lisp};
 use crate::source::Source;
 use std::io::Write;
@@ -229,15 +229,26 @@ impl Engine {
         name: &str,
         text: impl Into<String>,
     ) -> Result<Vec<Value>> {
-        if dialect == Dialect::Sigla {
+        self.expand_in(&dialect.reference(), name, text.into())
+    }
+
+    pub(super) fn expand_in(
+        &mut self,
+        dialect: &DialectRef,
+        name: &str,
+        text: String,
+    ) -> Result<Vec<Value>> {
+        if dialect.is_script() {
             return self.expand_script(Forms::named(name, text));
         }
         let source = Source::new(name, text);
-        let form = self.run(|vm| {
-            let form = render::template_form(vm, dialect.definition(), &source)?;
-            expander::compile_expression(vm, &form).map(|_| form)
-        });
-        Ok(vec![Value(form?)])
+        let form = self.run(|vm| render::template_form(vm, dialect, &source))?;
+        // A defined dialect's forms have its own macros and hygienic names, as a script's do.
+        if let DialectRef::Defined(_) = dialect {
+            return self.expand_script(Value(form));
+        }
+        self.run(|vm| expander::compile_expression(vm, &form))?;
+        Ok(vec![Value(form)])
     }
 
     /// Renders a text with this engine's data and functions, to where scripts print.
@@ -247,9 +258,18 @@ impl Engine {
         name: &str,
         text: impl Into<String>,
     ) -> Result<()> {
+        self.print_in(&dialect.reference(), name, text.into())
+    }
+
+    pub(super) fn print_in(
+        &mut self,
+        dialect: &DialectRef,
+        name: &str,
+        text: String,
+    ) -> Result<()> {
         let source = Source::new(name, text);
         let outcome = self.render(name, Names::Own, |vm| {
-            render::load(vm, dialect.definition(), &source, Role::Main, None)?.write(vm, None)
+            render::load(vm, dialect, &source, Role::Main, None)?.write(vm, None)
         });
         source.release();
         outcome
@@ -258,10 +278,23 @@ impl Engine {
     /// Reads, expands and compiles a script or template without running it. A script's names that
     /// nothing defines are warnings.
     pub fn check(&mut self, dialect: Dialect, name: &str, text: impl Into<String>) -> Result<()> {
-        if dialect != Dialect::Sigla {
-            return self.expand_template(dialect, name, text).map(drop);
-        }
-        let code = Forms::named(name, text);
+        self.check_in(&dialect.reference(), name, text.into())
+    }
+
+    pub(super) fn check_in(
+        &mut self,
+        dialect: &DialectRef,
+        name: &str,
+        text: String,
+    ) -> Result<()> {
+        let code = match dialect {
+            _ if dialect.is_script() => Forms::named(name, text),
+            DialectRef::BuiltIn(_) => return self.expand_in(dialect, name, text).map(drop),
+            DialectRef::Defined(_) => {
+                let source = Source::new(name, text);
+                Value(self.run(|vm| render::template_form(vm, dialect, &source))?).into()
+            }
+        };
         self.without_keeping(&code, |vm| {
             expander::prepare(vm, MAIN, code.read(vm)?)?.warn_of_unbound_names(vm)
         })

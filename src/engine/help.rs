@@ -50,6 +50,8 @@ fn topic(name: &str) -> &'static str {
         "Dialects"
     } else if library.is_some_and(|library| std::ptr::eq(library, &render::LIBRARY)) {
         "Generating text"
+    } else if library.is_some_and(|library| std::ptr::eq(library, &render::defined::LIBRARY)) {
+        "Defining dialects"
     } else {
         builtins::topic(name, prelude().place(name).as_ref().map(Place::file))
     }

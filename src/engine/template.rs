@@ -7,7 +7,7 @@ use super::data::{Data, convert};
 use super::instances::{Instance, Shared};
 use super::{Dialect, Options};
 use crate::error::{Error, ErrorKind};
-use crate::render::{self, Changes, Image, Job, Loaded, Names, Role};
+use crate::render::{self, Changes, DialectRef, Image, Job, Loaded, Names, Role};
 use crate::runtime::{self, Vm};
 use crate::source::Source;
 use std::collections::HashMap;
@@ -58,8 +58,8 @@ impl Templates {
         let missing =
             || Error::of_kind(ErrorKind::NotFound, format!("there is no template `{name}`"));
         let source = found.ok_or_else(missing)?;
-        let dialect = Dialect::of_file(Path::new(name))?;
-        let template = self.compile(dialect, &source.name, source.text.clone())?;
+        let dialect = self.dialects()?.of_path(Path::new(name))?;
+        let template = self.compile_source(dialect, Source::new(&source.name, &source.text))?;
         Ok(known().entry(name.to_owned()).or_insert(template).clone())
     }
 
@@ -70,7 +70,31 @@ impl Templates {
         name: &str,
         text: impl Into<String>,
     ) -> Result<Template> {
-        self.compile_source(dialect, Source::new(name, text))
+        self.compile_source(dialect.reference(), Source::new(name, text))
+    }
+
+    /// As [`compile`](Templates::compile), in the dialect of this name, which one of the options'
+    /// libraries may define.
+    ///
+    /// ```
+    /// use sigla::{Options, Templates};
+    /// let shout = r#"(define-dialect (shout source) (".shout")
+    ///                  (list #T{ write-text $(string-upcase (source-text source)) }))"#;
+    /// let templates = Templates::with_options(Options::new().add_library("shout.sgl", shout));
+    /// assert_eq!(templates.compile_in("shout", "t", "hello")?.render(&())?, "HELLO");
+    /// # Ok::<(), sigla::Error>(())
+    /// ```
+    pub fn compile_in(
+        &self,
+        dialect: &str,
+        name: &str,
+        text: impl Into<String>,
+    ) -> Result<Template> {
+        self.compile_source(self.dialects()?.named(dialect)?, Source::new(name, text))
+    }
+
+    fn dialects(&self) -> runtime::Result<render::Dialects> {
+        self.shared.with_instance(|Instance { renderer, .. }| Ok(render::dialects(&renderer.vm)))
     }
 
     /// Compiles a text that has been cut out of the file `name`, so that places are the file's:
@@ -83,14 +107,17 @@ impl Templates {
         line: usize,
         column: usize,
     ) -> Result<Template> {
-        self.compile_source(dialect, Source::excerpt(name, text.into(), line, column))
+        self.compile_source(dialect.reference(), Source::excerpt(name, text.into(), line, column))
     }
 
-    fn compile_source(&self, dialect: Dialect, source: Arc<Source>) -> Result<Template> {
+    pub(super) fn compile_source(
+        &self,
+        dialect: DialectRef,
+        source: Arc<Source>,
+    ) -> Result<Template> {
         let (image, warnings) = self.shared.with_instance(|Instance { renderer, .. }| {
-            let definition = dialect.definition();
             let loaded =
-                renderer.evaluate(|vm| render::load(vm, definition, &source, Role::Main, None));
+                renderer.evaluate(|vm| render::load(vm, &dialect, &source, Role::Main, None));
             let warnings = std::mem::take(&mut renderer.vm.diagnostics.warnings);
             Ok((loaded?.image(), warnings))
         })?;
@@ -108,7 +135,7 @@ impl Templates {
 
 struct Compiled {
     shared: Arc<Shared>,
-    dialect: Dialect,
+    dialect: DialectRef,
     source: Arc<Source>,
     /// Scripts have none: each thread compiles them for itself.
     image: Option<Arc<Image>>,
@@ -137,7 +164,11 @@ pub struct Template(Arc<Compiled>);
 
 impl std::fmt::Debug for Template {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        write!(f, "Template({:?}, {:?})", self.0.dialect, self.0.source.name)
+        let Compiled { dialect, source, .. } = &*self.0;
+        match dialect.name().parse::<Dialect>() {
+            Ok(built_in) => write!(f, "Template({built_in:?}, {:?})", source.name),
+            Err(_) => write!(f, "Template({}, {:?})", dialect.name(), source.name),
+        }
     }
 }
 
@@ -188,8 +219,7 @@ impl Template {
             let job =
                 Job { name: &source.name, changes: Changes::Undone(baseline), names: Names::Own };
             let begin = |vm: &mut Vm| {
-                let template =
-                    render::load(vm, dialect.definition(), source, Role::Main, image.as_ref())?;
+                let template = render::load(vm, dialect, source, Role::Main, image.as_ref())?;
                 let data = vm.uncounted(|| convert(data, template.spelling()))?;
                 render::set_data(vm, Some(data));
                 let writer = match output {

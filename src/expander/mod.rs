@@ -37,6 +37,7 @@ pub(crate) use library::{AUXILIARY, features};
 pub(crate) use macros::{Macro, Transformer};
 pub(crate) use modules::{
     Binding, Doc, MAIN, Modules, PRELUDE, define_global, modules, modules_mut, set_free_variable,
+    variable_named,
 };
 pub(crate) use name_filter::NameFilter;
 pub(crate) use procedural::VariableTransformer;
@@ -44,10 +45,11 @@ pub(crate) use program::{Program, prepare, prepare_unless_dynamic};
 pub(crate) use renamer::Renamer;
 pub(crate) use scope::strip_marks;
 pub(crate) use shape::Shape;
+pub(crate) use site::{as_macro_use, renamed};
 pub(crate) use snapshot::{Snapshot, changed_since, restore, snapshot};
 pub(crate) use step_log::{Step, StepLog, Use};
 pub(crate) use syntax_rules::{SyntaxPatterns, SyntaxTemplate};
-pub(crate) use toplevel::{compile_expression, evaluate, evaluate_streaming};
+pub(crate) use toplevel::{compile_expression, compile_in, evaluate, evaluate_streaming};
 pub(crate) use unparse::{Outline, import_of, names_under, unparse, unprintable};
 
 use crate::compiler::{Kind, NodeId, Tree, VarId, compile};

@@ -139,6 +139,10 @@ impl Modules {
         self.module(module).definitions.is_empty()
     }
 
+    pub fn is_library(&self, module: ModuleId) -> bool {
+        self.module(module).library.is_some()
+    }
+
     /// A new module that starts with another's bindings.
     pub fn add_heir_of(&mut self, other: ModuleId) -> ModuleId {
         let heir = self.add();
@@ -196,6 +200,15 @@ pub(super) fn free_variable(vm: &mut Vm, name: &Symbol, module: ModuleId) -> Slo
     let slot = vm.globals.add(&name.with_marks(None), module, value, lazy);
     modules_mut(vm).module_mut(module).slots.insert(name.name_id(), slot);
     slot
+}
+
+/// The variable that a plain name stands for in a module, if this VM has that module.
+pub(crate) fn variable_named(vm: &mut Vm, module: ModuleId, name: &Symbol) -> Option<Slot> {
+    modules(vm).modules.get(module.0 as usize)?;
+    match modules(vm).binding(module, name.identifier_key()) {
+        Some(&Binding::Variable(slot)) => Some(slot),
+        _ => Some(free_variable(vm, name, module)),
+    }
 }
 
 /// Whether the program is known to define or assign a name that `module` has not bound yet.

@@ -2,7 +2,7 @@
 //!
 //! Nothing is read until it is needed. A macro is read when it is first used, and a procedure when
 //! it is first called. So in a prelude file each definition starts at the left edge and stands
-//! alone: `(define …)`, `(define-syntax …)` or `(define-hygienic-template …)`. The `;;` lines
+//! alone: `define`, `define-syntax`, `define-hygienic-template` or `define-dialect`. The `;;` lines
 //! directly above it are its documentation; for a macro or a value, the first shows its use.
 //!
 //! A name with `%` in front is internal. One with a prefix such as `py:` is a dialect's.
@@ -176,7 +176,7 @@ fn definitions_in(
         let offset = newline + 1;
         let (kind, rest) = text[offset..].strip_prefix("(define")?.split_once(' ')?;
         let name = rest.trim_start_matches('(').split([' ', ')', '\n', '\r']).next()?;
-        Some((name, Written { file, offset, is_macro: !kind.is_empty() }))
+        Some((name, Written { file, offset, is_macro: !matches!(kind, "" | "-dialect") }))
     })
 }
 

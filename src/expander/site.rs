@@ -69,6 +69,30 @@ pub(crate) fn form(vm: &Vm) -> Option<Value> {
     Some(modules(vm).site.as_ref()?.form.clone())
 }
 
+/// Makes a form as a macro's code would for a use at the top level of `module`.
+pub(crate) fn as_macro_use(
+    vm: &mut Vm,
+    module: ModuleId,
+    keyword: &Symbol,
+    make: impl FnOnce(&mut Vm) -> Result<Value>,
+) -> Result<Value> {
+    let state = modules_mut(vm);
+    state.steps = state.steps.wrapping_add(1);
+    let renamer = Renamer::new(Env { module, depth: 0 }, state.steps, keyword);
+    Expander::new(vm, module).lending_site(renamer, &keyword.clone().into(), |vm| {
+        let form = make(vm)?;
+        awake(vm, &form)
+    })
+}
+
+/// The name with the mark of the use in progress, if there is one.
+pub(crate) fn renamed(vm: &mut Vm, name: &Symbol) -> Symbol {
+    match &mut modules_mut(vm).renamer {
+        Some(renamer) => renamer.rename(name),
+        None => name.clone(),
+    }
+}
+
 /// The nearest place to the use in progress that the user wrote.
 pub(crate) fn span(vm: &Vm) -> Span {
     modules(vm).site.as_ref().map_or(Span::NONE, |site| site.provenance.span.clone())

@@ -31,7 +31,12 @@ pub(crate) fn evaluate_streaming(
 
 /// Compiles an expression whose free names are all the prelude's, to a procedure of no arguments.
 pub(crate) fn compile_expression(vm: &mut Vm, form: &Value) -> Result<Value> {
-    let mut expander = Expander::new(vm, PRELUDE);
+    compile_in(vm, PRELUDE, form)
+}
+
+/// As [`compile_expression`], for an expression whose free names are a module's.
+pub(crate) fn compile_in(vm: &mut Vm, module: ModuleId, form: &Value) -> Result<Value> {
+    let mut expander = Expander::new(vm, module);
     let node = expander.expression(form)?;
     expander.compile(node)
 }
@@ -265,7 +270,8 @@ impl Expander<'_> {
 
     /// The value that a `define` in a prelude file gives.
     pub(super) fn prelude_value(&mut self, form: &Value) -> Result<Value> {
-        let node = self.defined_value(&self.parse_definition(Core::Define, form)?, None)?;
+        let (form, _) = self.expand_head(form.clone())?;
+        let node = self.defined_value(&self.parse_definition(Core::Define, &form)?, None)?;
         let procedure = self.compile(node)?;
         self.vm.call(&procedure, &[])
     }

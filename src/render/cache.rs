@@ -4,9 +4,9 @@
 //! It is only ever a copy: one that is stale, foreign or damaged is replaced from the source.
 
 use super::image::{Bytecode, Image, sources_of};
-use super::{Dialect, Role, choices, rendering};
+use super::{DialectRef, Role, choices, defined, rendering};
 use crate::error::Error;
-use crate::expander::compile_expression;
+use crate::expander::compile_in;
 use crate::files::{Lookup, Writing, write_atomically};
 use crate::runtime::{Fault, Result, Value, Vm};
 use crate::source::{Source, Span};
@@ -21,7 +21,7 @@ const MAGIC: &[u8] = b"sigla evc 1\n";
 type Digest = [u8; 32];
 
 /// A file's name, and its dialect's.
-type Key = (String, &'static str);
+type Key = (String, String);
 
 /// The images of what one set of templates includes. A template that the host holds has its own.
 #[derive(Default)]
@@ -70,11 +70,11 @@ fn build_digest() -> &'static Digest {
 /// The procedure that gives a template's value, and its image if anything will share it.
 pub(super) fn compile(
     vm: &mut Vm,
-    dialect: &'static Dialect,
+    dialect: &DialectRef,
     source: &Arc<Source>,
     role: Role,
 ) -> Result<(Value, Option<Arc<Image>>)> {
-    let key = (source.name.clone(), dialect.name);
+    let key = (source.name.clone(), dialect.name().to_owned());
     let images = rendering(vm).templates.images.clone();
     let shared = if role == Role::Nested { images.as_deref() } else { None };
     let file = CacheFile::of(vm, dialect, source, role);
@@ -93,7 +93,7 @@ pub(super) fn compile(
         Some(image) => image.instantiate(vm)?,
         None => {
             let (maker, lookups) = compile_text(vm, dialect, source, role)?;
-            if images.is_some() || file.is_some() {
+            if (images.is_some() || file.is_some()) && is_portable(vm, dialect) {
                 image = Image::capture(vm, &maker, source, lookups).map(Arc::new);
             }
             if let (Some(file), Some(image)) = (&file, &image) {
@@ -111,14 +111,38 @@ pub(super) fn compile(
 /// The procedure, and the files that the parser asked for.
 fn compile_text(
     vm: &mut Vm,
-    dialect: &Dialect,
+    dialect: &DialectRef,
     source: &Arc<Source>,
     role: Role,
 ) -> Result<(Value, Vec<Lookup>)> {
     let outer = vm.files.recorded.replace(Vec::new());
-    let form = dialect.parse(vm, source, role);
+    let parsed = dialect.parse(vm, source, role);
     let lookups = std::mem::replace(&mut vm.files.recorded, outer).unwrap_or_default();
-    Ok((compile_expression(vm, &form?)?, lookups))
+    let (form, module) = parsed?;
+    Ok((compile_in(vm, module, &form)?, lookups))
+}
+
+/// Whether a dialect's code means the same in another VM with the same options. A defined one's
+/// does if the libraries alone have made it, and nothing has been defined beside them since.
+fn is_portable(vm: &Vm, dialect: &DialectRef) -> bool {
+    let DialectRef::Defined(declaration) = dialect else { return true };
+    let state = rendering(vm);
+    let definition = defined::definition(vm, &declaration.name);
+    definition.is_ok_and(|definition| definition.is_from_libraries)
+        && state.templates.images.is_some()
+        && !state.defined.has_read_data
+}
+
+/// Stands for all that a defined dialect is made of.
+fn libraries_digest(vm: &Vm, dialect: &DialectRef) -> Digest {
+    if dialect.built_in().is_some() {
+        return Digest::default();
+    }
+    let state = rendering(vm);
+    let sources =
+        state.settings.libraries.iter().chain(state.defined.library_files.iter().flatten());
+    let texts = sources.map(|source| source.text.as_bytes());
+    digest(texts.chain(state.settings.functions.keys().map(String::as_bytes)))
 }
 
 fn is_current(vm: &mut Vm, image: &Image, source: &Source) -> bool {
@@ -139,23 +163,29 @@ struct CacheFile {
 
 impl CacheFile {
     /// The file for a template, if the host wants it cached.
-    fn of(vm: &Vm, dialect: &Dialect, source: &Source, role: Role) -> Option<CacheFile> {
+    fn of(vm: &Vm, dialect: &DialectRef, source: &Source, role: Role) -> Option<CacheFile> {
         let folder = rendering(vm).settings.cache_folder.as_ref()?;
-        if source.is_prelude {
+        if source.is_prelude || !is_portable(vm, dialect) {
             return None;
         }
         let absolute = std::path::absolute(&source.name).unwrap_or_default();
         let folders = &vm.files.settings.folders;
         let options =
-            format!("{absolute:?} {} {role:?} {:?} {folders:?}", dialect.name, choices(vm));
+            format!("{absolute:?} {} {role:?} {:?} {folders:?}", dialect.name(), choices(vm));
 
         let tag = &digest([options.as_bytes()])[..8];
         let tag: String = tag.iter().map(|byte| format!("{byte:02x}")).collect();
         let name = absolute.file_name().unwrap_or_default().to_string_lossy();
         let name: String = name.chars().take(50).collect();
+        let libraries = libraries_digest(vm, dialect);
         Some(CacheFile {
             path: folder.join(format!("{name}-{tag}.evc")),
-            inputs: digest([build_digest(), options.as_bytes(), &source_digest(source)]),
+            inputs: digest([
+                build_digest(),
+                &libraries,
+                options.as_bytes(),
+                &source_digest(source),
+            ]),
         })
     }
 

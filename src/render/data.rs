@@ -97,7 +97,7 @@ pub(super) fn ready_lisp_data(vm: &Vm) -> Option<Value> {
 }
 
 /// The data as scripts see it.
-fn lisp_data(vm: &mut Vm) -> Result<Value> {
+pub(super) fn lisp_data(vm: &mut Vm) -> Result<Value> {
     if let Some(ready) = ready_lisp_data(vm) {
         return Ok(ready);
     }

@@ -1,12 +1,11 @@
 //! A dialect as a value: all that the rest of sigla knows of a template language.
 
 use super::keys::KeyReader;
-use super::{DialectOption, Typing, rendering};
+use super::{DialectOption, Typing};
 use crate::error::ErrorKind;
 use crate::expander::prelude::Library;
 use crate::runtime::{Fault, Result, Value, Vm};
 use crate::source::Source;
-use std::path::Path;
 use std::sync::Arc;
 
 /// What a source is compiled for.
@@ -31,6 +30,11 @@ pub(crate) struct Dialect {
     pub include_extension: Option<&'static str>,
     /// The key under which a folder render tells a template the path of its output.
     pub output_path_key: Option<&'static str>,
+    /// Whether a folder render copies its files unless it is asked for, as it did before the
+    /// dialect existed.
+    pub is_opt_in: bool,
+    /// Whether its templates take any value for their data, as those of a defined dialect do.
+    pub is_written_in_sigla: bool,
     pub options: &'static [DialectOption],
     /// `None` for scripts, and where the build lacks the dialect's feature.
     pub language: Option<&'static Language>,
@@ -57,6 +61,8 @@ impl Dialect {
             extensions,
             include_extension: None,
             output_path_key: None,
+            is_opt_in: false,
+            is_written_in_sigla: false,
             options: &[],
             language: None,
         }
@@ -78,25 +84,4 @@ impl Dialect {
         };
         (language.parse)(vm, source, role)
     }
-}
-
-/// The dialect that a file's extension stands for, in any letter case, or the error that says so.
-pub(crate) fn dialect_of_path(
-    dialects: &[&'static Dialect],
-    path: &Path,
-) -> Result<&'static Dialect> {
-    let name = path.file_name().unwrap_or_default().to_string_lossy().to_lowercase();
-    let claims = |dialect: &Dialect| dialect.extensions.iter().any(|own| name.ends_with(own));
-    if let Some(dialect) = dialects.iter().find(|dialect| claims(dialect)) {
-        return Ok(dialect);
-    }
-    let usual: Vec<&str> = dialects.iter().map(|dialect| dialect.extensions[0]).collect();
-    let (last, others) = usual.split_last().unwrap_or((&"", &[]));
-    let message = format!("the extension of `{}` does not tell its dialect", path.display());
-    let hint = format!("use {} or {last}, or name the dialect with `--dialect`", others.join(", "));
-    Err(Fault::new(ErrorKind::NotFound, message).hint(hint))
-}
-
-pub(crate) fn dialect_of_file(vm: &Vm, name: &str) -> Result<&'static Dialect> {
-    dialect_of_path(rendering(vm).dialects, Path::new(name))
 }

@@ -117,8 +117,7 @@ pub(crate) fn template_callable(vm: &mut Vm, name: &str) -> Result<Option<Value>
     if let Some(known) = rendering(vm).functions.in_calls.get(name) {
         return Ok(Some(known.clone()));
     }
-    let users =
-        template_function(vm, name)?.or_else(|| users_function(vm, &name.replace('_', "-")));
+    let users = template_function(vm, name)?.or_else(|| users_callable(vm, name));
     let tool = tools::FOR_TEMPLATES.iter().find(|(known, _)| *known == name);
     let function = match (users, tool) {
         (Some(function), _) => function,
@@ -127,6 +126,11 @@ pub(crate) fn template_callable(vm: &mut Vm, name: &str) -> Result<Option<Value>
     };
     rendering_mut(vm).functions.in_calls.insert(name.into(), function.clone());
     Ok(Some(function))
+}
+
+/// The host's or a library's function of this name, or of the name with hyphens.
+pub(super) fn users_callable(vm: &Vm, name: &str) -> Option<Value> {
+    users_function(vm, name).or_else(|| users_function(vm, &name.replace('_', "-")))
 }
 
 fn users_function(vm: &Vm, name: &str) -> Option<Value> {

@@ -1,11 +1,11 @@
 //! Compiled code apart from any VM: what threads share, and what `.evc` files hold.
 
-use crate::expander::prelude;
+use crate::expander::variable_named;
 use crate::files::Lookup;
 use crate::runtime::stack::grow;
 use crate::runtime::{
-    Capture, Closure, Code, Expansion, ExpansionKind, Fallback, Fault, Map, Op, Operand, Outcome,
-    Provenance, Result, Site, Slot, Symbol, Value, Vector, Vm,
+    Capture, Closure, Code, Expansion, ExpansionKind, Fallback, Fault, Map, ModuleId, Op, Operand,
+    Outcome, Provenance, Result, Site, Slot, Symbol, Value, Vector, Vm,
 };
 use crate::source::{Source, Span};
 use num_bigint::BigInt;
@@ -87,8 +87,8 @@ struct Procedure {
 pub(super) struct Bytecode {
     /// Children first.
     procedures: Vec<Procedure>,
-    /// Names in the prelude.
-    globals: Vec<String>,
+    /// Each by its module and its name. Only a defined dialect's code leaves the prelude.
+    globals: Vec<(u32, String)>,
 }
 
 /// A template's bytecode, with the sources that its places are in.
@@ -128,14 +128,18 @@ impl Writer<'_> {
             outcome: call.outcome,
         });
         let innermost = site.provenance.expansion.as_deref();
-        let includes = std::iter::successors(innermost, |inner| inner.outer.as_deref());
+        let chain = || std::iter::successors(innermost, |inner| inner.outer.as_deref());
+        let includes = chain().filter(|link| matches!(link.kind, ExpansionKind::Include));
         let includes = includes.map(|include| self.range(&include.call)).collect();
-        SavedSite { place: self.range(&site.provenance.span), includes, fallback }
+        // What a dialect's own macro has written stands at that macro's use.
+        let used_at = || chain().find_map(|link| self.range(&link.call));
+        SavedSite { place: self.range(&site.provenance.span).or_else(used_at), includes, fallback }
     }
 
     fn slot(&mut self, slot: Slot) -> Slot {
         *self.slots.entry(slot).or_insert_with(|| {
-            self.bytecode.globals.push(self.vm.globals.info[slot as usize].name.name().to_owned());
+            let global = &self.vm.globals.info[slot as usize];
+            self.bytecode.globals.push((global.module.0, global.name.name().to_owned()));
             self.bytecode.globals.len() as Slot - 1
         })
     }
@@ -157,6 +161,7 @@ impl Writer<'_> {
             Value::Float(number) => Datum::Float(number.get()),
             Value::Char(character) => Datum::Char(character.get()),
             Value::Str(text) => Datum::Str(text.text().to_owned()),
+            Value::Symbol(symbol) if symbol.is_gensym() => return None,
             Value::Symbol(symbol) => Datum::Symbol(symbol.name().to_owned()),
             Value::Bytes(bytes) => Datum::Bytes(bytes.get().to_vec()),
             Value::Pair(_) => {
@@ -201,7 +206,7 @@ impl Writer<'_> {
 }
 
 impl Image {
-    /// `None` if the code holds a constant that cannot leave its VM.
+    /// `None` if the code holds a constant or a variable that cannot leave its VM.
     pub(super) fn capture(
         vm: &Vm,
         maker: &Value,
@@ -222,17 +227,24 @@ impl Image {
             bytecode: Bytecode::default(),
         };
         writer.procedure(&closure.code)?;
+        let has_plain_name = |slot: &Slot| {
+            let name = &vm.globals.info[*slot as usize].name;
+            name.marks().is_none() && !name.is_gensym()
+        };
+        if !writer.slots.keys().all(has_plain_name) {
+            return None;
+        }
         Some(Image { bytecode: writer.bytecode, sources, lookups })
     }
 
     /// The procedure that was captured, made anew in this VM.
     pub(super) fn instantiate(&self, vm: &mut Vm) -> Result<Value> {
-        let slots: Vec<Slot> = self
-            .bytecode
-            .globals
-            .iter()
-            .map(|name| prelude::variable(vm, &Symbol::new(name)))
-            .collect();
+        let mut slots = Vec::new();
+        for (module, name) in &self.bytecode.globals {
+            let lost =
+                || Fault::runtime(format!("the library that defined `{name}` is not loaded"));
+            slots.push(variable_named(vm, ModuleId(*module), &Symbol::new(name)).ok_or_else(lost)?);
+        }
         let mut built: Vec<Rc<Code>> = Vec::new();
         for procedure in &self.bytecode.procedures {
             let mut ops = procedure.ops.clone();

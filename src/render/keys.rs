@@ -39,6 +39,14 @@ pub(crate) static OF_SCRIPTS: &[KeyReader] = &[
     KeyReader::new("map-ref", "data"),
 ];
 
+/// Their templates' forms bind `data` themselves.
+pub(crate) static OF_DEFINED: &[KeyReader] = &[
+    KeyReader::new("field-get", "data"),
+    KeyReader::new("field-ref", "data"),
+    KeyReader::new("map-get", "data"),
+    KeyReader::new("map-ref", "data"),
+];
+
 /// Whether an expanded form gives `data` another meaning.
 fn hides_data(form: &Value) -> bool {
     let mut items = form.items();

@@ -1,7 +1,8 @@
 //! The one way from a source to something that a VM can run.
 
+use super::defined::{self, Declaration};
 use super::script::Script;
-use super::{Dialect, Image, ImageCache, Role};
+use super::{Dialect, DialectRef, Image, ImageCache, Role};
 use super::{cache, data, dialect_of_file, fresh, rendering, rendering_mut};
 use crate::error::ErrorKind;
 use crate::runtime::{Fault, Result, Spelling, Value, Vm};
@@ -9,13 +10,15 @@ use crate::source::{Source, Span};
 use rustc_hash::FxHashMap;
 use std::io::Write;
 use std::rc::Rc;
-use std::sync::Arc;
+use std::sync::{Arc, Weak};
 
 /// A template that one VM can run.
 #[derive(Clone)]
 pub(crate) enum Loaded {
     /// With its image, if that is shared with other threads or processes.
     Procedure(Value, Option<Arc<Image>>),
+    /// The same for a defined dialect, whose data has lists.
+    Defined(Value, Option<Arc<Image>>),
     Script(Rc<Script>),
 }
 
@@ -27,9 +30,23 @@ struct Key {
     role: Role,
 }
 
+struct Entry {
+    source: Arc<Source>,
+    /// Of a defined dialect. It too keeps an address from being reused.
+    declaration: Option<Weak<Declaration>>,
+    loaded: Loaded,
+}
+
+impl Entry {
+    fn is_wanted(&self) -> bool {
+        let is_redefined = self.declaration.as_ref().is_some_and(|old| old.strong_count() == 0);
+        !self.source.is_released() && !is_redefined
+    }
+}
+
 /// What one VM has loaded.
 pub(super) struct Templates {
-    loaded: FxHashMap<Key, (Arc<Source>, Loaded)>,
+    loaded: FxHashMap<Key, Entry>,
     /// Compiled templates that other threads can use too.
     pub images: Option<Arc<ImageCache>>,
 }
@@ -39,17 +56,18 @@ impl Templates {
         Templates { loaded: FxHashMap::default(), images }
     }
 
-    fn remember(&mut self, key: Key, source: &Arc<Source>, loaded: Loaded) {
+    fn remember(&mut self, key: Key, entry: Entry) {
         if self.loaded.len() == self.loaded.capacity() {
-            self.loaded.retain(|_, (source, _)| !source.is_released());
+            self.loaded.retain(|_, entry| entry.is_wanted());
             self.loaded.reserve(self.loaded.len());
         }
-        self.loaded.insert(key, (source.clone(), loaded));
+        self.loaded.insert(key, entry);
     }
 
-    /// A script is bound to the top level as it was when the script was loaded.
+    /// A script is bound to the top level as it was when the script was loaded. So is a template
+    /// of a defined dialect.
     pub fn forget_scripts(&mut self) {
-        self.loaded.retain(|_, (_, loaded)| !matches!(loaded, Loaded::Script(_)));
+        self.loaded.retain(|_, entry| matches!(entry.loaded, Loaded::Procedure(..)));
     }
 }
 
@@ -57,24 +75,32 @@ impl Templates {
 #[inline]
 pub(crate) fn load(
     vm: &mut Vm,
-    dialect: &'static Dialect,
+    dialect: &DialectRef,
     source: &Arc<Source>,
     role: Role,
     image: Option<&Arc<Image>>,
 ) -> Result<Loaded> {
-    let key = Key { source: Arc::as_ptr(source) as usize, dialect: dialect.address(), role };
-    if let Some((_, loaded)) = rendering(vm).templates.loaded.get(&key) {
-        return Ok(loaded.clone());
+    let (address, declaration) = match dialect {
+        DialectRef::BuiltIn(dialect) => (dialect.address(), None),
+        DialectRef::Defined(named) => {
+            let present = defined::definition(vm, &named.name)?.declaration;
+            (Arc::as_ptr(&present).addr(), Some(Arc::downgrade(&present)))
+        }
+    };
+    let key = Key { source: Arc::as_ptr(source) as usize, dialect: address, role };
+    if let Some(entry) = rendering(vm).templates.loaded.get(&key) {
+        return Ok(entry.loaded.clone());
     }
     let loaded = load_anew(vm, dialect, source, role, image)?;
-    rendering_mut(vm).templates.remember(key, source, loaded.clone());
+    let entry = Entry { source: source.clone(), declaration, loaded: loaded.clone() };
+    rendering_mut(vm).templates.remember(key, entry);
     Ok(loaded)
 }
 
 #[cold]
 fn load_anew(
     vm: &mut Vm,
-    dialect: &'static Dialect,
+    dialect: &DialectRef,
     source: &Arc<Source>,
     role: Role,
     image: Option<&Arc<Image>>,
@@ -87,7 +113,15 @@ fn load_anew(
         Some(image) => (image.instantiate(vm)?, Some(image.clone())),
         None => vm.apart(|vm| cache::compile(vm, dialect, source, role))?,
     };
-    Ok(Loaded::Procedure(vm.call(&maker, &[])?, image))
+    let procedure = vm.call(&maker, &[])?;
+    Ok(match dialect {
+        DialectRef::BuiltIn(_) => Loaded::Procedure(procedure, image),
+        DialectRef::Defined(_) => {
+            // A cache may have spared it the parser, which notes this too.
+            source.note_in_defined_dialect();
+            Loaded::Defined(procedure, image)
+        }
+    })
 }
 
 fn check_size(vm: &Vm, source: &Source) -> Result<()> {
@@ -104,17 +138,22 @@ pub(crate) fn load_procedure(
     source: &Arc<Source>,
     role: Role,
 ) -> Result<Value> {
-    match load(vm, dialect, source, role, None)? {
-        Loaded::Procedure(procedure, _) => Ok(procedure),
-        Loaded::Script(_) => Err(Fault::runtime("a script cannot be nested in this way")),
-    }
+    load(vm, &DialectRef::BuiltIn(dialect), source, role, None)?.into_procedure()
 }
 
 /// The form that renders a template, as `sigla expand` prints it.
-pub(crate) fn template_form(vm: &mut Vm, dialect: &Dialect, source: &Arc<Source>) -> Result<Value> {
+pub(crate) fn template_form(
+    vm: &mut Vm,
+    dialect: &DialectRef,
+    source: &Arc<Source>,
+) -> Result<Value> {
     check_size(vm, source)?;
-    let procedure = dialect.parse(vm, source, Role::Main)?;
-    Ok(Value::form("render-template", [source.name.as_str().into(), procedure], &Span::NONE))
+    let (procedure, _) = dialect.parse(vm, source, Role::Main)?;
+    let mut operands = vec![source.name.as_str().into(), procedure];
+    if let DialectRef::Defined(_) = dialect {
+        operands.push(Value::True);
+    }
+    Ok(Value::form("render-template", operands, &Span::NONE))
 }
 
 impl Loaded {
@@ -123,13 +162,21 @@ impl Loaded {
     pub fn spelling(&self) -> Spelling {
         match self {
             Loaded::Script(script) if !script.may_render() => Spelling::Lists,
+            Loaded::Defined(..) => Spelling::Lists,
             _ => Spelling::Vectors,
+        }
+    }
+
+    pub fn into_procedure(self) -> Result<Value> {
+        match self {
+            Loaded::Procedure(procedure, _) | Loaded::Defined(procedure, _) => Ok(procedure),
+            Loaded::Script(_) => Err(Fault::runtime("a script cannot be nested in this way")),
         }
     }
 
     pub fn image(&self) -> Option<Arc<Image>> {
         match self {
-            Loaded::Procedure(_, image) => image.clone(),
+            Loaded::Procedure(_, image) | Loaded::Defined(_, image) => image.clone(),
             Loaded::Script(_) => None,
         }
     }
@@ -141,6 +188,10 @@ impl Loaded {
         let written = vm.apart(|vm| match self {
             Loaded::Procedure(procedure, _) => {
                 let data = data::template_data(vm)?;
+                vm.call_streaming(procedure, &[data], writer).map(drop)
+            }
+            Loaded::Defined(procedure, _) => {
+                let data = data::lisp_data(vm)?;
                 vm.call_streaming(procedure, &[data], writer).map(drop)
             }
             Loaded::Script(script) => script.write(vm, writer),
@@ -162,7 +213,8 @@ pub(super) fn end_at_exit(vm: &mut Vm, fault: Fault, layers: usize) -> Result<()
 /// The text of the template at `path`, in any dialect.
 pub(super) fn render_file(vm: &mut Vm, path: &str, data: Value) -> Result<Value> {
     let source = vm.find_from_here(path)?;
-    let template = load(vm, dialect_of_file(vm, &source.name)?, &source, Role::Main, None)?;
+    let dialect = dialect_of_file(vm, &source.name)?;
+    let template = load(vm, &dialect, &source, Role::Main, None)?;
     let text = |vm: &mut Vm| vm.capture(|vm| template.write(vm, None));
     vm.within_file(path, |vm| data::with_data(vm, data, |vm| fresh::with_own_activation(vm, text)))
 }

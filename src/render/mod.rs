@@ -5,6 +5,7 @@
 mod baseline;
 mod cache;
 mod data;
+pub(crate) mod defined;
 mod dialect;
 mod escaping;
 mod fresh;
@@ -15,6 +16,7 @@ mod loader;
 mod options;
 mod outputs;
 mod primitives;
+mod registry;
 mod renderer;
 mod script;
 mod settings;
@@ -25,7 +27,7 @@ mod typing;
 pub(crate) use baseline::Baseline;
 pub(crate) use cache::ImageCache;
 pub(crate) use data::{Data, define_data, set_data, template_data};
-pub(crate) use dialect::{Dialect, Language, Role, SCRIPT, dialect_of_file, dialect_of_path};
+pub(crate) use dialect::{Dialect, Language, Role, SCRIPT};
 pub(crate) use fresh::{Names, fresh, note_text, with_own_activation};
 pub(crate) use functions::{
     define_host_function, template_callable, template_function, template_function_names,
@@ -35,6 +37,7 @@ pub(crate) use loader::{Loaded, load, load_procedure, template_form};
 pub(crate) use options::{Choice, Choices, choices};
 pub use options::{DialectOption, Takes};
 pub(crate) use outputs::{Emitted, take_files, want_files};
+pub(crate) use registry::{DialectRef, Dialects, dialect_of_file, dialects};
 pub(crate) use renderer::{Changes, Job, Renderer};
 pub(crate) use script::write_at_top_level;
 pub(crate) use settings::{Configuration, HostFunction, RenderSettings};
@@ -56,8 +59,9 @@ pub(crate) static LIBRARY: Library = Library::new(
 /// This layer's state in a VM.
 struct Rendering {
     settings: Arc<RenderSettings>,
-    /// The dialects that a file's extension can stand for.
+    /// The built-in ones.
     dialects: &'static [&'static Dialect],
+    defined: defined::Registry,
     data: data::Spellings,
     templates: loader::Templates,
     escaping: escaping::Escaping,

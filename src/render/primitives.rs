@@ -52,7 +52,7 @@ pub(super) fn insert_value(vm: &mut Vm, value: &Value) -> Result<()> {
 }
 
 /// These have a printed form, but it is hardly what was meant.
-fn warn_if_no_text(vm: &mut Vm, value: &Value) -> Result<()> {
+pub(super) fn warn_if_no_text(vm: &mut Vm, value: &Value) -> Result<()> {
     let (kind, hint) = if value.is_procedure() {
         ("procedure", "to call it with no arguments, write `${(name)}`")
     } else if is_port(value) {
@@ -92,9 +92,17 @@ fn render(vm: &mut Vm, path: String, given: Option<&Value>) -> Result<Value> {
     loader::render_file(vm, &path, data)
 }
 
-fn render_template(vm: &mut Vm, name: String, procedure: &Value) -> Result<()> {
+fn render_template(
+    vm: &mut Vm,
+    name: String,
+    procedure: &Value,
+    lists: Option<&Value>,
+) -> Result<()> {
     rendering_mut(vm).outputs.template = name.into();
-    Loaded::Procedure(procedure.clone(), None).write(vm, None)
+    match lists {
+        Some(Value::True) => Loaded::Defined(procedure.clone(), None).write(vm, None),
+        _ => Loaded::Procedure(procedure.clone(), None).write(vm, None),
+    }
 }
 
 fn fresh_identifier(
@@ -144,7 +152,7 @@ pub(super) static PRIMITIVES: &[Primitive] = &[
         outputs::emit_file,
     ),
     primitive!(
-        "(render-template name procedure)",
+        "(render-template name procedure [lists?])",
         "Calls a template's procedure with the data. `sigla expand` prints templates in this form.",
         render_template,
     ),

@@ -10,7 +10,7 @@
 use super::fresh::{self, Names};
 use super::tools::language::{self, Languages};
 use super::{Baseline, Configuration, ImageCache, Rendering};
-use super::{escaping, functions, loader, rendering, rendering_mut};
+use super::{defined, escaping, functions, loader, rendering, rendering_mut};
 use crate::builtins::{self, Ports};
 use crate::error::ErrorKind;
 use crate::expander::{self, Modules};
@@ -52,6 +52,7 @@ impl Renderer {
         vm.states.install(Rendering {
             settings: configuration.render.clone(),
             dialects: configuration.dialects,
+            defined: Default::default(),
             data: Default::default(),
             templates: loader::Templates::new(images),
             escaping: Default::default(),
@@ -117,7 +118,7 @@ impl Renderer {
         self.vm.run(|vm| {
             let mut loaded = Ok(());
             if !self.has_loaded_libraries {
-                loaded = functions::load_libraries(vm);
+                loaded = defined::noting_libraries(vm, functions::load_libraries);
                 self.has_loaded_libraries = loaded.is_ok();
             }
             let earlier_files = rendering(vm).outputs.files.len();

@@ -106,11 +106,15 @@ impl Fault {
     pub fn add_link(&mut self, label: String, place: &Place) {
         const MAX_LINKS: usize = 24;
         let details = &mut self.0.details;
-        if details.place.is_none() {
+        let Some(first) = &details.place else {
             details.place = Some(place.clone());
-        } else if details.place.as_ref() != Some(place)
-            && !details.chain.iter().any(|link| link.1 == *place)
-        {
+            return;
+        };
+        let is_known = first == place || details.chain.iter().any(|link| link.1 == *place);
+        if first.gives_way_to(place) {
+            details.chain = vec![("raised by the dialect".to_owned(), first.clone())];
+            details.place = Some(place.clone());
+        } else if !is_known && !place.gives_way_to(first) {
             details.chain.truncate(MAX_LINKS - 1);
             details.chain.push((label, place.clone()));
         }

@@ -25,6 +25,8 @@ pub(crate) struct Source {
     margins: Margins,
     line_starts: OnceLock<Vec<u32>>,
     is_released: AtomicBool,
+    defines_dialect: AtomicBool,
+    is_in_defined_dialect: AtomicBool,
 }
 
 impl Source {
@@ -63,6 +65,8 @@ impl Source {
             margins,
             line_starts: OnceLock::new(),
             is_released: false.into(),
+            defines_dialect: false.into(),
+            is_in_defined_dialect: false.into(),
         })
     }
 
@@ -73,6 +77,24 @@ impl Source {
 
     pub fn is_released(&self) -> bool {
         self.is_released.load(Ordering::Relaxed)
+    }
+
+    /// From now on its places give way to those of templates: see [`Place::gives_way_to`].
+    pub fn note_defines_dialect(&self) {
+        self.defines_dialect.store(true, Ordering::Relaxed);
+    }
+
+    pub fn defines_dialect(&self) -> bool {
+        self.defines_dialect.load(Ordering::Relaxed)
+    }
+
+    pub fn note_in_defined_dialect(&self) {
+        self.is_in_defined_dialect.store(true, Ordering::Relaxed);
+    }
+
+    /// Whether it is a template in a dialect that is written in sigla.
+    pub fn is_in_defined_dialect(&self) -> bool {
+        self.is_in_defined_dialect.load(Ordering::Relaxed)
     }
 
     /// The folder against which this source's relative paths are resolved.
@@ -161,6 +183,12 @@ impl Place {
             let length = line.trim().len();
             if length == 0 { None } else { Some(Place::new(&self.source, start..start + length)) }
         })
+    }
+
+    /// Whether this is in a dialect's own code, and the other in a template that such code serves.
+    /// The template's author did not write the former.
+    pub(crate) fn gives_way_to(&self, other: &Place) -> bool {
+        self.source.defines_dialect() && other.source.is_in_defined_dialect()
     }
 
     pub(crate) fn contains(&self, other: &Place) -> bool {

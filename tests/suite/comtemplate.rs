@@ -271,3 +271,17 @@ fn the_example_machine_compiles_and_runs() {
         );
     }
 }
+
+#[test]
+fn a_file_with_no_definition_is_the_body_of_main() {
+    let data = serde_json::json!({"name": "A", "xs": [1, 2]});
+    for (text, wanted) in [
+        ("Hello <<name>>", "Hello A"),
+        ("\nclass <<name>> { <<for(xs, {<<@item>>;})>> }<! c !>\n", "\nclass A { 1;2; }\n"),
+        ("import java.util.*;\n<<other ?: 'none'>>", "import java.util.*;\nnone"),
+        ("", ""),
+    ] {
+        let template = sigla::Template::new(sigla::Dialect::Comtemplate, text).unwrap();
+        assert_eq!(template.render(&data).unwrap(), wanted);
+    }
+}

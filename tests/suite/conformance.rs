@@ -231,6 +231,12 @@ fn comtemplate() {
 }
 
 #[test]
+#[cfg(feature = "mustache")]
+fn mustache() {
+    all_pass("mustache");
+}
+
+#[test]
 #[cfg(feature = "veer")]
 fn veer() {
     all_pass("veer");

@@ -13,8 +13,8 @@ use super::outputs::{Batch, Body, Maker, Manifest, Output, Plan};
 use super::report::{self, Failure, Outcome};
 use super::settle::{Attempt, Foreseen, Settled, settle};
 use super::setup::read;
-use sigla::unstable::{self, FileId, folder_rules};
-use sigla::{Dialect, Error, Options, Templates, Value};
+use sigla::unstable::{self, AnyDialect, FileId};
+use sigla::{Error, Options, Templates, Value};
 use std::collections::HashSet;
 use std::io::IsTerminal;
 use std::path::{Path, PathBuf};
@@ -42,7 +42,7 @@ impl Folder<'_> {
     fn render(
         &self,
         file: &File,
-        dialect: Dialect,
+        dialect: &AnyDialect,
         options: Options,
         data: &Value,
     ) -> Outcome<Vec<Output>> {
@@ -50,10 +50,10 @@ impl Folder<'_> {
         // Its own options log only what it includes.
         let (name, text) = read(&unstable::log_apart(options.clone()), &file.input)?;
         let options = common.with_access(common.aimed_at(options, &file.output), dialect, root);
-        let template = Templates::with_options(options).compile(dialect, &name, text)?;
+        let template = dialect.compile(&Templates::with_options(options), &name, text)?;
 
         let mut data = data.clone();
-        if let Some(key) = folder_rules(dialect).output_path_key
+        if let Some(key) = dialect.output_path_key()
             && data.get(key).is_none()
             && data.entries().is_some()
         {
@@ -69,7 +69,7 @@ impl Folder<'_> {
     }
 
     fn attempt(&self, file: &File, foreseen: &Foreseen, data: &Value) -> Attempt {
-        Attempt::of(&self.options, foreseen, |options| match file.dialect {
+        Attempt::of(&self.options, foreseen, |options| match &file.dialect {
             Some(dialect) => self.render(file, dialect, options, data),
             None => Ok(vec![self.output(file, Body::CopyOf(file.input.clone()))]),
         })
@@ -117,14 +117,14 @@ impl Folder<'_> {
 pub fn render(arguments: &Render, options: &Options, run: &mut Run) -> Outcome {
     let common = &arguments.common;
     let mut manifest = arguments.manifest.as_deref().map(Manifest::open).transpose()?;
-    let tree = Tree::new(arguments)?;
+    let mut with_data = common.with_libraries(options.clone())?;
+    let tree = Tree::new(arguments, common.dialects(&with_data, &arguments.template))?;
     let Listing { files, others, failures } = tree.list();
     run.inputs = others;
     run.inputs.extend(files.iter().map(|file| file.input.clone()));
 
-    let mut with_data = options.clone();
     let data = common.read_data(&mut with_data)?;
-    let folder = Folder { arguments, options: common.with_libraries(with_data)?, files: &files };
+    let folder = Folder { arguments, options: with_data, files: &files };
     let Settled { attempts, is_idle, mut inputs } = settle(
         files.len(),
         |jobs, foreseen| folder.attempt_all(jobs, foreseen, &data),

@@ -4,7 +4,7 @@ use super::walk::File;
 use crate::cli::outputs::Maker;
 use crate::cli::settle::Attempt;
 use sigla::Error;
-use sigla::unstable::{FileId, detailed, folder_rules, real_path};
+use sigla::unstable::{FileId, detailed, real_path};
 use std::collections::{HashMap, HashSet};
 use std::path::{Path, PathBuf};
 
@@ -34,7 +34,7 @@ impl Readers {
 
 /// Whether a template could be an include, since its dialect does not mark those by extension.
 fn may_be_include(file: &File) -> bool {
-    file.dialect.is_some_and(|dialect| folder_rules(dialect).include_extension.is_none())
+    file.dialect.as_ref().is_some_and(|dialect| dialect.include_extension().is_none())
 }
 
 /// The text of each template that has failed. It may have stopped before one of its includes.
@@ -90,7 +90,7 @@ pub(super) fn warnings(files: &[File], attempts: &[Attempt], is_idle: &[bool]) -
     for (at, file) in files.iter().enumerate().filter(|&(at, _)| is_idle[at]) {
         let shown = file.input.display();
         let other_reader = readers.0[at].iter().find(|&&other| files[other].output != file.output);
-        match (file.dialect, other_reader, failed_includer(file, &failed)) {
+        match (&file.dialect, other_reader, failed_includer(file, &failed)) {
             (Some(_), None, Some(includer)) => warnings.push(Error::new(format!(
                 "{shown} is not rendered, since it may be an include of {}",
                 includer.display()

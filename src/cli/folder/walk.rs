@@ -4,8 +4,8 @@ use crate::cli::arguments::Render;
 use crate::cli::outputs::{Manifest, depfile};
 use crate::cli::report::{Failure, Outcome};
 use globset::{Glob, GlobSet};
-use sigla::unstable::{folder_rules, io_error, real_path};
-use sigla::{Dialect, Error};
+use sigla::Error;
+use sigla::unstable::{AnyDialect, Dialects, io_error, real_path};
 use std::path::{Path, PathBuf};
 use walkdir::WalkDir;
 
@@ -14,7 +14,7 @@ pub struct File {
     pub input: PathBuf,
     pub output: PathBuf,
     /// `None` for a file to copy.
-    pub dialect: Option<Dialect>,
+    pub dialect: Option<AnyDialect>,
 }
 
 #[derive(Default)]
@@ -51,6 +51,9 @@ impl std::str::FromStr for Ignore {
 /// A folder, and the rules for what is in it.
 pub struct Tree<'a> {
     arguments: &'a Render,
+    dialects: Dialects,
+    /// What `--dialect` names.
+    asked_for: Option<AnyDialect>,
     target: &'a Path,
     real_root: PathBuf,
     is_in_place: bool,
@@ -69,23 +72,9 @@ fn ends_with(path: &Path, extension: &str) -> bool {
     path.to_string_lossy().to_lowercase().ends_with(extension)
 }
 
-/// A script is a template only if its name says what it makes, as `table.c.sgl` does.
-fn dialect_of(path: &Path) -> Option<Dialect> {
-    let dialect = Dialect::from_path(path)?;
-    let has_inner_extension = path.with_extension("").extension().is_some();
-    let is_plain_script =
-        dialect == Dialect::Sigla && !(has_inner_extension && ends_with(path, ".sgl"));
-    if is_plain_script { None } else { Some(dialect) }
-}
-
-fn is_marked_as_include(path: &Path) -> bool {
-    let extension = dialect_of(path).and_then(|dialect| folder_rules(dialect).include_extension);
-    extension.is_some_and(|own| ends_with(path, own))
-}
-
 /// `x.c` for `x.c.vtl`, and `x.html` for `x.eft.html`.
-fn rendered_name(path: &Path, dialect: Dialect) -> PathBuf {
-    let own = folder_rules(dialect).extensions.iter().find(|own| ends_with(path, own));
+fn rendered_name(path: &Path, dialect: &AnyDialect) -> PathBuf {
+    let own = dialect.extensions().into_iter().find(|own| ends_with(path, own));
     let stem = path.with_extension("");
     match own.and_then(|own| own[1..].split_once('.')) {
         Some((_, kept)) => stem.with_extension(kept),
@@ -94,7 +83,7 @@ fn rendered_name(path: &Path, dialect: Dialect) -> PathBuf {
 }
 
 impl<'a> Tree<'a> {
-    pub fn new(arguments: &'a Render) -> Outcome<Tree<'a>> {
+    pub fn new(arguments: &'a Render, dialects: Dialects) -> Outcome<Tree<'a>> {
         let Render { template: root, common, .. } = arguments;
         let real_root = real_path(root)?;
         let target = arguments.output.as_deref().unwrap_or(root);
@@ -109,12 +98,29 @@ impl<'a> Tree<'a> {
         let globs = GlobSet::new(arguments.ignore.iter().map(|ignore| &ignore.glob));
         Ok(Tree {
             arguments,
+            asked_for: common.chosen_dialect(&dialects)?,
+            dialects,
             target,
             is_in_place: real_path(target)? == real_root,
             globs: globs.map_err(|error| Failure::Usage(error.to_string()))?,
             own: own.filter(|path| *path != real_root).collect(),
             real_root,
         })
+    }
+
+    /// A script is a template only if its name says what it makes, as `table.c.sgl` does.
+    fn dialect_of(&self, path: &Path) -> Option<AnyDialect> {
+        let dialect = self.dialects.of_file(path).ok()?;
+        let has_inner_extension = path.with_extension("").extension().is_some();
+        let is_plain_script =
+            dialect.is_script() && !(has_inner_extension && ends_with(path, ".sgl"));
+        let is_unwanted = dialect.is_opt_in() && self.asked_for.as_ref() != Some(&dialect);
+        if is_plain_script || is_unwanted { None } else { Some(dialect) }
+    }
+
+    fn is_marked_as_include(&self, path: &Path) -> bool {
+        let extension = self.dialect_of(path).and_then(|dialect| dialect.include_extension());
+        extension.is_some_and(|own| ends_with(path, own))
     }
 
     fn relative<'p>(&self, path: &'p Path) -> &'p Path {
@@ -143,7 +149,7 @@ impl<'a> Tree<'a> {
 
     /// Whether a file that is not skipped is rendered or copied.
     fn is_source(&self, path: &Path) -> bool {
-        !is_marked_as_include(path) && (!self.is_in_place || dialect_of(path).is_some())
+        !self.is_marked_as_include(path) && (!self.is_in_place || self.dialect_of(path).is_some())
     }
 
     /// Whether the next run would render or copy a file that was written to this path.
@@ -176,12 +182,12 @@ impl<'a> Tree<'a> {
     fn add(&self, entry: walkdir::DirEntry, listing: &mut Listing) {
         let kind = entry.file_type();
         let input = entry.into_path();
-        if kind.is_dir() || is_marked_as_include(&input) {
+        if kind.is_dir() || self.is_marked_as_include(&input) {
             listing.others.push(input);
         } else if kind.is_file() && self.is_source(&input) {
-            let dialect = dialect_of(&input);
+            let dialect = self.dialect_of(&input);
             let mirrored = self.target.join(self.relative(&input));
-            let output = match dialect {
+            let output = match &dialect {
                 Some(dialect) => rendered_name(&mirrored, dialect),
                 None => mirrored,
             };

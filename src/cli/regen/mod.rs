@@ -23,7 +23,7 @@ use super::setup::folder_of;
 use checksum::Recorded;
 use document::Document;
 use regions::{Region, Scanner};
-use sigla::unstable::{self, FileId, Made, detailed};
+use sigla::unstable::{self, Dialects, FileId, Made, detailed};
 use sigla::{Dialect, Error, Options, Value};
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};
@@ -34,6 +34,7 @@ struct Job<'a> {
     path: &'a Path,
     document: &'a Document,
     scanner: Scanner<'a>,
+    dialects: &'a Dialects,
 }
 
 impl Job<'_> {
@@ -44,12 +45,13 @@ impl Job<'_> {
         data: &Value,
     ) -> Outcome<(Vec<String>, Made)> {
         let common = &self.arguments.common;
+        let usual = common.chosen_dialect(self.dialects)?.unwrap_or(Dialect::Sigla.into());
         let mut generators = Vec::new();
         for region in regions {
             let regions::Generator { dialect, code, line, column } =
-                self.scanner.generator(region)?;
-            let dialect = dialect.or(common.dialect).unwrap_or(Dialect::Sigla);
-            let access = common.with_access(options.clone(), dialect, folder_of(self.path));
+                self.scanner.generator(region, self.dialects)?;
+            let dialect = dialect.unwrap_or_else(|| usual.clone());
+            let access = common.with_access(options.clone(), &dialect, folder_of(self.path));
             generators.push(unstable::Region { dialect, code, line, column, access });
         }
         let Some(first) = generators.first() else { return Ok(Default::default()) };
@@ -128,7 +130,13 @@ impl Job<'_> {
     }
 }
 
-fn outputs(arguments: &Regen, path: &Path, options: Options, data: &Value) -> Outcome<Vec<Output>> {
+fn outputs(
+    arguments: &Regen,
+    dialects: &Dialects,
+    path: &Path,
+    options: Options,
+    data: &Value,
+) -> Outcome<Vec<Output>> {
     let name = path.to_string_lossy();
     if path.exists() && !path.is_file() {
         return Err(Error::new(format!("{name} is not a file, so it cannot be rewritten")).into());
@@ -136,8 +144,8 @@ fn outputs(arguments: &Regen, path: &Path, options: Options, data: &Value) -> Ou
     let original = unstable::read_bytes(&options, path)?;
     let mut document = Document::new(&name, &original, &options)?;
     let scanner = Scanner::new(&name, &document, &arguments.markers);
-    let (lines, made) =
-        Job { arguments, path, document: &document, scanner }.regenerate(options, data)?;
+    let (lines, made) = Job { arguments, path, document: &document, scanner, dialects }
+        .regenerate(options, data)?;
     document.lines = lines;
 
     let mut own = Output::new(path, Body::Bytes(document.to_bytes()), Maker::File(path.to_owned()));
@@ -156,6 +164,8 @@ pub fn run(arguments: &Regen) -> Outcome {
     let mut options = unstable::hold_writes(common.options()?, arguments.check);
     let data = common.read_data(&mut options)?;
     let options = common.with_libraries(options)?;
+    let dialects = common.dialects(&options, Path::new("."));
+    common.chosen_dialect(&dialects)?;
     let mut seen = HashSet::new();
     let mut files: Vec<&PathBuf> = arguments.files.iter().collect();
     files.retain(|path| seen.insert(FileId::of(path)));
@@ -165,7 +175,7 @@ pub fn run(arguments: &Regen) -> Outcome {
         |jobs, foreseen| {
             let attempt = |&job: &usize| {
                 Attempt::of(&options, foreseen, |options| {
-                    outputs(arguments, files[job], options, &data)
+                    outputs(arguments, &dialects, files[job], options, &data)
                 })
             };
             jobs.iter().map(attempt).collect()

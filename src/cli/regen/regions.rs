@@ -3,7 +3,8 @@
 use super::checksum::Recorded;
 use super::document::Document;
 use super::markers::{Marked, Markers, has_words};
-use sigla::{Dialect, Error};
+use sigla::Error;
+use sigla::unstable::{AnyDialect, Dialects};
 use std::ops::Range;
 
 /// Its lines are counted from 0.
@@ -26,7 +27,7 @@ impl Region {
 
 pub struct Generator {
     /// `None` if its marker names none.
-    pub dialect: Option<Dialect>,
+    pub dialect: Option<AnyDialect>,
     pub code: String,
     /// Where the code starts in the file, from 1.
     pub line: usize,
@@ -196,7 +197,7 @@ impl<'a> Scanner<'a> {
         parts.join("\n")
     }
 
-    pub fn generator(&self, region: &Region) -> Result<Generator, Error> {
+    pub fn generator(&self, region: &Region, dialects: &Dialects) -> Result<Generator, Error> {
         let &Region { open, close, .. } = region;
         if let Some(invalid) = (open..=close).find(|&at| !self.document.text(at).1) {
             let message = "this line of the generator is not valid in the file's encoding: \
@@ -205,15 +206,18 @@ impl<'a> Scanner<'a> {
         }
         let (before, after) = self.lines[open].split_once(&self.markers.open).unwrap_or_default();
         if open == close {
-            return Ok(self.one_line_generator(open, after));
+            return Ok(self.one_line_generator(open, after, dialects));
         }
 
         // Where each line is a comment of its own, the marker's line shows how they end.
         let after = after.trim();
         let suffix = after.rsplit(' ').next().filter(|last| !has_words(last)).unwrap_or("");
         let words: Vec<&str> = after[..after.len() - suffix.len()].split_whitespace().collect();
-        let named = words.first().map(|word| word.parse::<Dialect>()).transpose();
-        let dialect = named.map_err(|unknown| self.error(open, unknown.message()))?;
+        let named = words.first().map(|word| dialects.named(word)).transpose();
+        let dialect = named.map_err(|unknown| match dialects.failure() {
+            Some(failure) => failure.clone(),
+            None => self.error(open, unknown.message()),
+        })?;
         if words.len() > 1 {
             let message = "a generator of several lines starts on the line after its marker";
             return Err(self.error(open, message));
@@ -246,10 +250,10 @@ impl<'a> Scanner<'a> {
         })
     }
 
-    fn one_line_generator(&self, at: usize, after: &str) -> Generator {
+    fn one_line_generator(&self, at: usize, after: &str, dialects: &Dialects) -> Generator {
         let all = after.rsplit_once(&self.markers.close).map_or(after, |(code, _)| code);
         let (word, rest) = all.trim_start().split_once(' ').unwrap_or((all.trim(), ""));
-        let dialect = word.parse::<Dialect>().ok();
+        let dialect = dialects.starting_line(word);
         let code = if dialect.is_some() { rest } else { all.trim_start() };
 
         let line = &self.lines[at];

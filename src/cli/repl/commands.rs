@@ -3,13 +3,12 @@
 use super::documentation;
 use super::session::{NAME, Session};
 use super::typed_text::Mode;
-use crate::cli::arguments::dialect_names;
 use crate::cli::data::DataFile;
 use crate::cli::report::{Failure, Outcome};
 use crate::cli::setup::is_stdin;
 use crate::cli::stepper::Stepper;
 use crate::cli::style::BOLD;
-use sigla::{Dialect, Format, Forms, Macros, Value, unstable};
+use sigla::{Format, Forms, Macros, Value, unstable};
 use std::path::Path;
 use std::time::Instant;
 
@@ -184,7 +183,7 @@ fn step(session: &mut Session, operand: &str) -> Outcome {
         .ok_or_else(|| Failure::Usage("usage: :step [--prelude] FORM".to_owned()))?;
     let stepper = Stepper { macros, style: session.screen.style() };
     match session.mode.dialect() {
-        Dialect::Sigla => {
+        dialect if dialect.is_script() => {
             let expansion = session.engine.expand_steps(session.code(&typed), macros);
             session.screen.end_line()?;
             stepper.show(expansion, &mut session.screen)
@@ -218,14 +217,14 @@ fn reload(session: &mut Session, file: &str) -> Outcome {
 fn run_file(session: &mut Session, path: &Path) -> Outcome {
     let name = path.to_string_lossy();
     let text = session.options.read_file(path)?;
-    match Dialect::from_path(path) {
-        None | Some(Dialect::Sigla) => {
+    match session.dialects().of_file(path).ok().filter(|dialect| !dialect.is_script()) {
+        None => {
             sigla::unstable::run_input(&mut session.engine, Forms::named(&name, text))?;
             Ok(session
                 .screen
                 .say(&format!("loaded {}", path.file_name().unwrap_or_default().display()))?)
         }
-        Some(dialect) => Ok(session.engine.print_template(dialect, &name, text)?),
+        Some(dialect) => Ok(dialect.print(&mut session.engine, &name, &text)?),
     }
 }
 
@@ -285,12 +284,12 @@ fn dialect(session: &mut Session, name: &str) -> Outcome {
         return Ok(session.screen.say(&format!(
             "{} (of {})",
             session.mode.dialect(),
-            dialect_names().join(", ")
+            session.dialects().names().join(", ")
         ))?);
     }
-    let dialect =
-        if ["off", "none", "lisp"].contains(&name) { Dialect::Sigla } else { name.parse()? };
-    if dialect != session.mode.dialect() {
+    let name = if ["off", "none", "lisp"].contains(&name) { "sigla" } else { name };
+    let dialect = session.dialects().named(name)?;
+    if dialect != *session.mode.dialect() {
         session.mode = Mode::new(dialect);
     }
     Ok(())

@@ -4,7 +4,6 @@ use super::commands::{self, COMMANDS, Operand};
 use super::documentation::all_names;
 use super::highlight::{self, Kind};
 use super::session::Session;
-use crate::cli::arguments::dialect_names;
 use rustyline::completion::{FilenameCompleter, Pair};
 
 /// Where the word before the cursor starts, and what may stand for it.
@@ -25,7 +24,7 @@ pub fn complete(session: &Session, before: &str) -> rustyline::Result<Completion
             COMMANDS.iter().map(|command| command.name().to_owned()).collect()
         }
         Some(Operand::Nothing) => Vec::new(),
-        Some(Operand::Dialect) => dialect_names(),
+        Some(Operand::Dialect) => session.dialects().names(),
         Some(Operand::Input) if word.starts_with("--") => vec!["--prelude".to_owned()],
         Some(Operand::Path) => return paths(),
         None | Some(Operand::Input) if !session.mode.is_lisp() => {

@@ -6,16 +6,27 @@
 
 use super::screen::Screen;
 use super::session::{CONTINUATION_PROMPT, Session};
-use crate::cli::arguments::{Common, dialect_names};
+use crate::cli::arguments::Common;
 use crate::cli::report::{self, Outcome};
 use crate::cli::setup::{folder_of, read};
 use sigla::Error;
+use sigla::unstable::Dialects;
 use std::path::Path;
 
+/// The names that a prompt can have: those of the built-in dialects, and of any other that an
+/// input chooses.
+fn prompt_names(common: &Common, lines: &[&str]) -> Vec<String> {
+    let mut names = Dialects::built_in().names();
+    names.extend(common.dialect.clone());
+    let choices = lines.iter().filter_map(|line| line.split_once("> :dialect "));
+    names.extend(choices.map(|(_, name)| name.trim().to_owned()));
+    names
+}
+
 /// What was typed on this line, if it starts with a prompt.
-fn typed(line: &str) -> Option<&str> {
+fn typed<'a>(line: &'a str, names: &[String]) -> Option<&'a str> {
     let (name, rest) = line.split_once('>')?;
-    let is_prompt = dialect_names().iter().any(|known| known == name)
+    let is_prompt = names.iter().any(|known| known == name)
         || CONTINUATION_PROMPT.strip_suffix("> ") == Some(name);
     match rest {
         _ if !is_prompt => None,
@@ -72,7 +83,9 @@ pub fn run(common: &Common, path: &Path) -> Outcome {
     let options = common.options()?;
     let (name, text) = read(&options, path)?;
     let lines: Vec<&str> = text.lines().collect();
-    let inputs: Vec<usize> = (0..lines.len()).filter(|&at| typed(lines[at]).is_some()).collect();
+    let names = prompt_names(common, &lines);
+    let inputs: Vec<usize> =
+        (0..lines.len()).filter(|&at| typed(lines[at], &names).is_some()).collect();
     let Some(&first) = inputs.first() else {
         let message = format!("{name} has no input: no line starts with `sigla> `");
         return Err(Error::new(message).into());
@@ -84,7 +97,7 @@ pub fn run(common: &Common, path: &Path) -> Outcome {
     session.engine.set_unbuffered(true);
     let mut replayed = with_remarks(&screen.take_record(), &lines[..first]);
     for (&at, end) in inputs.iter().zip(inputs[1..].iter().copied().chain([lines.len()])) {
-        let input = typed(lines[at]).unwrap_or_default();
+        let input = typed(lines[at], &names).unwrap_or_default();
         replayed += &joined(&[&(session.prompt() + input)]);
         let mut flow = session.take_line(input);
         if flow.is_continue() && end == lines.len() {

@@ -7,6 +7,7 @@ use super::typed_text::Mode;
 use crate::cli::arguments::Common;
 use crate::cli::outputs::write_emitted;
 use crate::cli::report::{self, Failure, Outcome};
+use sigla::unstable::Dialects;
 use sigla::{Dialect, Engine, Error, ErrorKind, Forms, Options, Snapshot, Value};
 use std::collections::VecDeque;
 use std::ops::ControlFlow;
@@ -65,19 +66,19 @@ impl Session {
         let mut options =
             options.arguments(["sigla"]).on_warning(move |warning| reporter.report(warning));
         let data = common.read_data(&mut options)?;
-        let mut engine =
-            Engine::with_options(common.equip(options.clone(), Dialect::Sigla, Path::new("."))?);
+        let mut engine = Engine::with_options(common.for_scripts(options.clone())?);
         engine.set_data(&data)?;
         engine.print_to(screen.clone());
         engine.set_unbuffered(screen.style().is_interactive);
         // This runs the `--load` scripts.
         engine.eval("")?;
+        let dialect = common.chosen_dialect(&Dialects::of_engine(&engine))?;
         Ok(Session {
             engine,
             options,
             screen,
             data,
-            mode: Mode::new(common.dialect.unwrap_or(Dialect::Sigla)),
+            mode: Mode::new(dialect.unwrap_or(Dialect::Sigla.into())),
             loaded: common.load.clone(),
             has_quit: false,
             folder: folder.to_owned(),
@@ -89,6 +90,10 @@ impl Session {
             lines_taken: 0,
             first_line: 1,
         })
+    }
+
+    pub fn dialects(&self) -> Dialects {
+        Dialects::of_engine(&self.engine)
     }
 
     pub fn prompt(&self) -> String {

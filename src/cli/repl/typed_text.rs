@@ -2,8 +2,7 @@
 
 use super::session::{NAME, Session};
 use crate::cli::report::Outcome;
-use sigla::Dialect;
-use sigla::unstable::TypedText;
+use sigla::unstable::{AnyDialect, TypedText};
 
 /// The dialect that inputs are in, and what they have left.
 pub struct Mode {
@@ -15,16 +14,16 @@ pub struct Mode {
 }
 
 impl Mode {
-    pub fn new(dialect: Dialect) -> Mode {
+    pub fn new(dialect: AnyDialect) -> Mode {
         Mode { text: TypedText::new(dialect, NAME), last: None, awaits_forms: false }
     }
 
-    pub fn dialect(&self) -> Dialect {
+    pub fn dialect(&self) -> &AnyDialect {
         self.text.dialect()
     }
 
     pub fn is_lisp(&self) -> bool {
-        self.dialect() == Dialect::Sigla
+        self.dialect().is_script()
     }
 }
 
@@ -75,9 +74,9 @@ impl Session {
 
     /// Shows what a template compiles to. For sigla, that is what it reads as.
     pub fn show_forms(&mut self, template: &str) -> Outcome {
-        let forms = match self.mode.dialect() {
-            Dialect::Sigla => self.engine.read(self.code(template))?,
-            dialect => self.engine.expand_template(dialect, NAME, template)?,
+        let forms = match self.mode.is_lisp() {
+            true => self.engine.read(self.code(template))?,
+            false => self.mode.dialect().parse(&mut self.engine, NAME, template)?,
         };
         forms.iter().try_for_each(|form| self.show(form))
     }

@@ -9,7 +9,7 @@ use super::dialects::prelude;
 use super::{Dialect, Engine, Forms, Value};
 use crate::error::{Error, ErrorKind};
 use crate::expander::{self, MAIN, Macro, StepLog, modules_mut};
-use crate::render;
+use crate::render::{self, DialectRef};
 use crate::runtime::{self as internal, Result, Vm};
 use crate::source::{Place, Span};
 use crate::syntax::pretty_with;
@@ -132,16 +132,15 @@ impl Step {
 /// What is to be expanded.
 enum Subject {
     Script(Forms),
-    Template(Dialect, Forms),
+    Template(DialectRef, Forms),
 }
 
 impl Subject {
-    fn new(dialect: Dialect, name: &str, text: String) -> Subject {
-        let code = Forms::named(name, text);
-        if dialect == Dialect::Sigla {
+    fn new(dialect: &DialectRef, code: Forms) -> Subject {
+        if dialect.is_script() {
             Subject::Script(code)
         } else {
-            Subject::Template(dialect, code)
+            Subject::Template(dialect.clone(), code)
         }
     }
 
@@ -153,7 +152,7 @@ impl Subject {
     fn read(&self, vm: &mut Vm) -> Result<Vec<internal::Value>> {
         match (self, self.code().source()) {
             (Subject::Template(dialect, _), Some(source)) => {
-                Ok(vec![render::template_form(vm, dialect.definition(), source)?])
+                Ok(vec![render::template_form(vm, dialect, source)?])
             }
             _ => self.code().read(vm),
         }
@@ -174,9 +173,9 @@ impl Subject {
         }
     }
 
-    /// Gives the program, for a script.
+    /// Gives the program, unless the forms are a built-in dialect's.
     fn compile(&self, vm: &mut Vm, forms: &[internal::Value]) -> Result<Option<expander::Program>> {
-        if let Subject::Script(_) = self {
+        if let Subject::Script(_) | Subject::Template(DialectRef::Defined(_), _) = self {
             return expander::prepare(vm, MAIN, forms.to_vec()).map(Some);
         }
         for form in forms {
@@ -212,7 +211,16 @@ impl Engine {
         text: impl Into<String>,
         macros: Macros,
     ) -> Expansion {
-        self.steps_of(&Subject::new(dialect, name, text.into()), macros)
+        self.steps_in(&dialect.reference(), Forms::named(name, text), macros)
+    }
+
+    pub(super) fn steps_in(
+        &mut self,
+        dialect: &DialectRef,
+        code: Forms,
+        macros: Macros,
+    ) -> Expansion {
+        self.steps_of(&Subject::new(dialect, code), macros)
     }
 
     /// The forms of a script, with only the outermost uses of macros expanded, by one step each.
@@ -233,7 +241,16 @@ impl Engine {
         text: impl Into<String>,
         macros: Macros,
     ) -> std::result::Result<Vec<Value>, Error> {
-        self.outermost_of(&Subject::new(dialect, name, text.into()), macros)
+        self.outermost_in(&dialect.reference(), Forms::named(name, text), macros)
+    }
+
+    pub(super) fn outermost_in(
+        &mut self,
+        dialect: &DialectRef,
+        code: Forms,
+        macros: Macros,
+    ) -> std::result::Result<Vec<Value>, Error> {
+        self.outermost_of(&Subject::new(dialect, code), macros)
     }
 
     fn outermost_of(

@@ -2,6 +2,7 @@
 
 #[cfg(feature = "data-formats")]
 mod data;
+mod dialects;
 mod making;
 mod regions;
 mod typed_text;
@@ -10,55 +11,25 @@ pub use crate::error::report::LineRole;
 pub use crate::files::{Content, Destination, FileId, Spool, Staged, Staging, Uninterrupted};
 pub use crate::files::{real_path, relative_path};
 pub use crate::render::{DialectOption, Takes};
+pub use dialects::{AnyDialect, Dialects};
 pub use making::*;
 pub use regions::{Region, render_regions};
 pub use typed_text::TypedText;
 #[cfg(feature = "data-formats")]
 pub use {crate::data::formats::CsvOptions, data::*};
 
-use super::{Dialect, Engine, Forms, Options, Value, dialects};
+use super::{Engine, Forms, Options, Value};
 use crate::error::{Error, ErrorKind, report};
 use crate::files::{Files, encoding_of};
-use crate::render::{Names, keys};
+use crate::render::Names;
 use crate::source::Place;
 use encoding_rs::Encoding;
-use std::collections::BTreeSet;
 use std::path::Path;
 use std::sync::Arc;
 
-/// Every dialect, scripts first.
-pub fn all_dialects() -> impl Iterator<Item = Dialect> {
-    dialects::ALL.iter().map(|&(dialect, _)| dialect)
-}
-
-/// The dialect that a file's extension stands for, or the error that lists the extensions.
-pub fn dialect_of_file(path: &Path) -> Result<Dialect, Error> {
-    Dialect::of_file(path)
-}
-
-/// What a folder render needs to know of a dialect.
-pub struct FolderRules {
-    /// With their dots.
-    pub extensions: &'static [&'static str],
-    /// The extension that marks an include, if the dialect has one.
-    pub include_extension: Option<&'static str>,
-    /// The key under which a template is told the path of its output.
-    pub output_path_key: Option<&'static str>,
-}
-
-/// The rules for one dialect's files.
-pub fn folder_rules(dialect: Dialect) -> FolderRules {
-    let definition = dialect.definition();
-    FolderRules {
-        extensions: definition.extensions,
-        include_extension: definition.include_extension,
-        output_path_key: definition.output_path_key,
-    }
-}
-
 /// The options of all dialects.
 pub fn dialect_options() -> impl Iterator<Item = &'static DialectOption> {
-    dialects::definitions().iter().flat_map(|dialect| dialect.options)
+    super::dialects::definitions().iter().flat_map(|dialect| dialect.options)
 }
 
 /// Sets a dialect's option from what followed its flag.
@@ -111,20 +82,6 @@ pub fn chosen_encoding(options: &Options) -> Option<&'static Encoding> {
 /// The lines of an error's report, each with what it is for.
 pub fn report_lines(error: &Error) -> Vec<(LineRole, String)> {
     report::lines(&error.0)
-}
-
-/// The keys of the data that a template reads by name, in alphabetical order.
-pub fn keys_read(
-    engine: &mut Engine,
-    dialect: Dialect,
-    name: &str,
-    text: &str,
-) -> Result<BTreeSet<String>, Error> {
-    let forms =
-        engine.expand_template(dialect, name, text)?.into_iter().map(|form| form.0).collect();
-    let language = dialect.definition().language;
-    let readers = language.map_or(keys::OF_SCRIPTS, |language| language.key_readers);
-    engine.run(|vm| keys::keys_read(vm, forms, readers))
 }
 
 /// Runs a form as one input of a session. Its fresh names clash neither with what it prints nor

@@ -1,8 +1,8 @@
 //! The regions of one file, as one render.
 
-use super::{Made, TypedText};
+use super::{AnyDialect, Made, TypedText};
 use crate::engine::data::convert;
-use crate::engine::{Dialect, Options, Value};
+use crate::engine::{Options, Value};
 use crate::error::Error;
 use crate::expander::MAIN;
 use crate::files::FileSettings;
@@ -15,7 +15,7 @@ use std::sync::Arc;
 /// A generator that has been cut out of a file.
 pub struct Region {
     /// Its language.
-    pub dialect: Dialect,
+    pub dialect: AnyDialect,
     /// Its text, without comment marks.
     pub code: String,
     /// Where that starts in the file, from 1.
@@ -28,23 +28,24 @@ pub struct Region {
 
 /// A region that is ready to run.
 struct Generator {
-    dialect: Dialect,
+    dialect: AnyDialect,
     source: Arc<Source>,
     files: Arc<FileSettings>,
 }
 
 impl Generator {
     fn write_alone(&self, vm: &mut Vm) -> Result<()> {
-        render::load(vm, self.dialect.definition(), &self.source, Role::Main, None)?.write(vm, None)
+        render::load(vm, &self.dialect.0, &self.source, Role::Main, None)?.write(vm, None)
     }
 
     /// A script runs at the top level, so that every later region can call its functions.
-    fn write_sharing(&self, vm: &mut Vm, shared: &mut HashMap<Dialect, TypedText>) -> Result<()> {
-        if self.dialect == Dialect::Sigla {
+    fn write_sharing(&self, vm: &mut Vm, shared: &mut HashMap<String, TypedText>) -> Result<()> {
+        if self.dialect.is_script() {
             return render::write_at_top_level(vm, &self.source);
         }
-        let earlier =
-            shared.entry(self.dialect).or_insert_with(|| TypedText::new(self.dialect, ""));
+        let earlier = shared
+            .entry(self.dialect.to_string())
+            .or_insert_with(|| TypedText::new(self.dialect.clone(), ""));
         earlier.write_region(vm, &self.source)
     }
 }
@@ -55,7 +56,7 @@ fn texts(vm: &mut Vm, generators: &[Generator], alone: Option<&Baseline>) -> Res
     let mut previous = None;
     for generator in generators {
         // What was found for one dialect, another may not be allowed to read.
-        let earlier = previous.replace(generator.dialect);
+        let earlier = previous.replace(&generator.dialect);
         if earlier != previous {
             vm.files.forget();
         }

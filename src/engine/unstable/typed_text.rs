@@ -1,6 +1,7 @@
 //! Text that is typed in the REPL after `:dialect`. The dialect says how it becomes a template.
 
-use crate::engine::{Dialect, Engine};
+use super::AnyDialect;
+use crate::engine::Engine;
 use crate::error::{Error, ErrorKind};
 use crate::render::{self, Composed, Earlier, Names, Role, Typing};
 use crate::runtime::{self, Map, RunState, Value, Vm};
@@ -9,7 +10,7 @@ use std::sync::Arc;
 
 /// What the inputs in one dialect have left for the later ones.
 pub struct TypedText {
-    dialect: Dialect,
+    dialect: AnyDialect,
     typing: Typing,
     /// What errors call an input.
     name: &'static str,
@@ -20,8 +21,8 @@ pub struct TypedText {
 
 impl TypedText {
     /// Errors will call an input `name`.
-    pub fn new(dialect: Dialect, name: &'static str) -> TypedText {
-        let language = dialect.definition().language;
+    pub fn new(dialect: AnyDialect, name: &'static str) -> TypedText {
+        let language = dialect.0.built_in().and_then(|dialect| dialect.language);
         TypedText {
             dialect,
             typing: language.map_or(Typing::LINES, |language| language.typing),
@@ -33,8 +34,8 @@ impl TypedText {
     }
 
     /// The dialect of the inputs.
-    pub fn dialect(&self) -> Dialect {
-        self.dialect
+    pub fn dialect(&self) -> &AnyDialect {
+        &self.dialect
     }
 
     fn compose(&self, typed: &str, data_keys: &[String]) -> Composed {
@@ -54,7 +55,7 @@ impl TypedText {
         }
         let composed = self.compose(typed, data_keys);
         let text = composed.own_part.unwrap_or(composed.template);
-        let checked = engine.check(self.dialect, self.name, text);
+        let checked = self.dialect.check(engine, self.name, &text);
         checked.is_err_and(|error| error.kind() == ErrorKind::Incomplete)
     }
 
@@ -67,11 +68,11 @@ impl TypedText {
     ) -> Result<(), Error> {
         let Composed { template, is_silent, definitions, .. } = self.compose(typed, data_keys);
         if is_silent {
-            engine.check(self.dialect, self.name, template)?;
+            self.dialect.check(engine, self.name, &template)?;
         } else if self.typing.keeps_variables {
             self.print_with_variables(engine, template)?;
         } else {
-            engine.print_template(self.dialect, self.name, template)?;
+            self.dialect.print(engine, self.name, &template)?;
         }
         if let Some(definitions) = definitions {
             self.definitions = definitions;
@@ -93,7 +94,7 @@ impl TypedText {
         }
         let Composed { template, is_silent, definitions, .. } = self.compose(&source.text, &[]);
         let source = source.with_text(template);
-        let definition = self.dialect.definition();
+        let definition = &self.dialect.0;
         if is_silent {
             render::template_form(vm, definition, &source)?;
         } else {
@@ -111,7 +112,8 @@ impl TypedText {
         source: &Arc<Source>,
         state: &mut RunState,
     ) -> runtime::Result<()> {
-        let procedure = render::load_procedure(vm, self.dialect.definition(), source, Role::Typed)?;
+        let procedure =
+            render::load(vm, &self.dialect.0, source, Role::Typed, None)?.into_procedure()?;
         let arguments = [render::template_data(vm)?, self.variables.clone()];
         vm.apart_with(state, |vm| vm.call(&procedure, &arguments).map(drop))
     }

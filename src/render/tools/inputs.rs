@@ -1,10 +1,18 @@
 //! `read-text` and `read-data`. Each call reads its file afresh, so a host sees changes.
 
+use crate::render::rendering_mut;
 use crate::runtime::cost::afford_text;
 use crate::runtime::{Primitive, Result, Value, Vm, primitive, to_lisp};
+use crate::source::Source;
+use std::sync::Arc;
+
+fn find(vm: &mut Vm, path: &str) -> Result<Arc<Source>> {
+    rendering_mut(vm).defined.has_read_data = true;
+    vm.find_data_from_here(path)
+}
 
 fn read_text(vm: &mut Vm, path: String) -> Result<Value> {
-    let source = vm.find_data_from_here(&path)?;
+    let source = find(vm, &path)?;
     afford_text(vm, source.text.len())?;
     Ok(source.text.as_str().into())
 }
@@ -80,7 +88,7 @@ mod parsed {
                 .hint(format!("name one of {} as a second argument", Format::names()))
         })?;
 
-        let source = vm.find_data_from_here(&path)?;
+        let source = super::find(vm, &path)?;
         vm.spend(source.text.len() / 4)?;
         let mut reading = Reading::new(&source, vm.spare_memory());
         reading.csv = options.csv;
@@ -99,9 +107,9 @@ pub(in crate::render) static PRIMITIVES: &[Primitive] = &[
         read_text
     ),
     primitive!(
-        "(read-data path [options])",
-        "The data in a file, which is sought as by `render`. The options are the name of a format, \
-         or a map of `format`, `header`, `separator`, `comment` and `skip`.",
+        "(read-data path option ...)",
+        "The data in a file, which is sought as by `render`. The options are `format`, `header`, \
+         `separator`, `comment` and `skip`, in that order or as one map.",
         |vm, path: String, options: &[Value]| to_lisp(&read_data(vm, path, options)?),
     ),
     primitive!(

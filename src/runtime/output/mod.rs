@@ -195,7 +195,7 @@ impl Sink {
     }
 
     #[inline]
-    fn is_at_line_start(&self) -> bool {
+    pub fn is_at_line_start(&self) -> bool {
         match self.visible_text().last() {
             Some(&last) => last == b'\n',
             None => self.layers.effect.capture.is_some() || self.flushed.last_line.is_empty(),

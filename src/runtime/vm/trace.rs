@@ -56,10 +56,25 @@ impl Vm {
     /// The innermost place that the user wrote and that is running now.
     pub fn current_span(&self) -> Span {
         let mut frames = self.frames.range(0..self.frames.len()).rev().take(INNER_FRAMES);
-        frames
-            .find_map(Frame::provenance)
-            .map(|provenance| provenance.span.clone())
-            .unwrap_or_default()
+        let Some(Provenance { span, .. }) = frames.find_map(Frame::provenance) else {
+            return Span::NONE;
+        };
+        match span.place() {
+            Some(place) if place.source.defines_dialect() => self.place_served_by(place).into(),
+            _ => span.clone(),
+        }
+    }
+
+    /// The place of the template that a dialect's code is running for, or else that code's own.
+    #[cold]
+    fn place_served_by(&self, code: &Place) -> Place {
+        let mut found = code.clone();
+        self.visit_chain(&mut |_, place| {
+            if found.gives_way_to(place) {
+                found = place.clone();
+            }
+        });
+        found
     }
 
     /// Visits the running place, then the expansions and calls that led to it.

@@ -141,9 +141,10 @@ impl Vm {
     pub fn origin(&self, span: &Span, is_literal: bool) -> Origin {
         let mut chain = Vec::new();
         self.visit_chain(&mut |label, place| chain.push((label, place.clone())));
-        let running = chain.first().map(|(_, place)| place);
-        let place = span.user_place().or(running).cloned();
-        chain.retain(|(_, link)| Some(link) != place.as_ref());
+        let place = span.or(&self.current_span()).user_place().cloned();
+        if let Some(place) = &place {
+            chain.retain(|(_, link)| link != place && !link.gives_way_to(place));
+        }
         Origin { place, chain: chain.into(), is_literal }
     }
 
@@ -155,7 +156,7 @@ impl Vm {
     }
 
     #[inline]
-    fn tend_if_needed(&mut self) -> Result<()> {
+    pub fn tend_if_needed(&mut self) -> Result<()> {
         if !self.out.needs_tending() {
             return Ok(());
         }

@@ -59,6 +59,12 @@ impl<'a> Reader<'a> {
         }
     }
 
+    /// Makes it take the byte `end` for the end of the text.
+    pub fn ending_at(mut self, end: usize) -> Reader<'a> {
+        self.text = &self.text[..end];
+        self
+    }
+
     pub fn script(&mut self) -> Result<Vec<Value>> {
         if self.text.starts_with("#!/") || self.text.starts_with("#! ") {
             self.skip_line();

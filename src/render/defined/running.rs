@@ -1,0 +1,116 @@
+//! What the forms of a defined dialect call as they run.
+
+use crate::builtins::field;
+use crate::expander::{MAIN, modules};
+use crate::render::primitives::{insert_value, text_of, warn_if_no_text};
+use crate::render::{DialectRef, Role};
+use crate::render::{dialect_of_file, functions, load, rendering, template_callable};
+use crate::runtime::{Escape, Fault, Inline, Primitive, Result, Str, Value, Vm, primitive};
+use crate::source::{Source, Span};
+use compact_str::CompactString;
+use rustc_hash::FxHashMap;
+use std::cell::RefCell;
+use std::path::{Path, PathBuf};
+use std::rc::Rc;
+use std::sync::Arc;
+
+/// Data can name any number of templates.
+const MAX_REMEMBERED: usize = 1_000;
+
+/// What `find-template` has given in this render, by the address of the asking source and the path.
+#[derive(Default)]
+struct Found(RefCell<FxHashMap<(usize, CompactString), Value>>);
+
+fn insert_html(vm: &mut Vm, value: &Value) -> Result<()> {
+    let is_markup_free = matches!(value, Value::Int(_)) && vm.out.try_insert(value, false);
+    match value {
+        _ if is_markup_free => vm.tend_if_needed(),
+        _ if rendering(vm).settings.has_chosen_escape => insert_value(vm, value),
+        Value::Str(text) => vm.insert_text(&Escape::Html.apply(&text.text()), &Span::NONE),
+        _ => {
+            warn_if_no_text(vm, value)?;
+            let text = text_of(vm, value)?;
+            insert_html(vm, &text)
+        }
+    }
+}
+
+fn seek_template(vm: &mut Vm, asker: Option<&Arc<Source>>, path: &str) -> Result<Value> {
+    let outermost = Path::new(rendering(vm).outputs.template.as_str()).parent();
+    let near = asker.map(|source| source.folder()).into_iter().chain(outermost);
+    let searched = vm.files.settings.folders.iter().map(PathBuf::as_path);
+    let candidates: Vec<PathBuf> = near.chain(searched).map(|folder| folder.join(path)).collect();
+    let Some(source) = vm.files.find_first(candidates)? else { return Ok(Value::False) };
+
+    let dialect = dialect_of_file(vm, &source.name)?;
+    let is_callable = match &dialect {
+        DialectRef::BuiltIn(built_in) => built_in.is_written_in_sigla,
+        DialectRef::Defined(_) => true,
+    };
+    if is_callable {
+        return load(vm, &dialect, &source, Role::Main, None)?.into_procedure();
+    }
+    let message = format!("`{path}` is in {}, which is not written in sigla", dialect.name());
+    Err(Fault::runtime(message).hint("include it with `render`"))
+}
+
+fn find_template(vm: &mut Vm, path: &Rc<Str>) -> Result<Value> {
+    let span = vm.current_span();
+    let asker = span.place().map(|place| &place.source);
+    let key = (asker.map_or(0, |source| Arc::as_ptr(source).addr()), (*path.text()).into());
+    let found = vm.run_state::<Found>();
+    if let Some(known) = found.0.borrow().get(&key) {
+        return Ok(known.clone());
+    }
+
+    let template = seek_template(vm, asker, &key.1)?;
+    let mut found = found.0.borrow_mut();
+    if found.len() < MAX_REMEMBERED {
+        found.insert(key, template.clone());
+    }
+    Ok(template)
+}
+
+fn loaded_function(vm: &mut Vm, name: &Rc<Str>) -> Result<Value> {
+    if modules(vm).is_empty(MAIN) {
+        return Ok(Value::False);
+    }
+    Ok(functions::users_callable(vm, &name.text()).unwrap_or(Value::False))
+}
+
+fn field_get(owner: &Value, name: &Rc<Str>, default: &Value) -> Result<Value> {
+    Ok(field(owner, &name.text())?.unwrap_or_else(|| default.clone()))
+}
+
+pub(super) const PRIMITIVES: &[Primitive] = &[
+    primitive!(
+        "(insert-html value)",
+        "As `insert-value`, but it escapes HTML unless `--escape` has chosen otherwise.",
+        insert_html
+    ),
+    primitive!("(at-line-start?)", "Whether the output is at the start of a line.", |vm| {
+        Ok(vm.out.is_at_line_start().into())
+    }),
+    primitive!(
+        "(find-template path)",
+        "A template in a defined dialect, as a procedure that takes any `data` and writes its \
+         text; or `#f`. It is sought beside this template, the outermost one, and under `-I`.",
+        find_template
+    ),
+    primitive!(
+        "(template-function name)",
+        "The function that other dialects call by this name, a loaded one or a tool; or `#f`.",
+        |vm, name: String| Ok(template_callable(vm, &name)?.unwrap_or(Value::False))
+    ),
+    primitive!(
+        "(loaded-function name)",
+        "As `template-function`, for the host's and the loaded functions alone.",
+        loaded_function
+    ),
+    primitive!(
+        "(field-get owner name default)",
+        "As `field-ref` with a string, or the default if the owner has no such field.",
+        field_get
+    )
+    .inline(Inline::Key),
+];
