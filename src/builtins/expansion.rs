@@ -172,6 +172,6 @@ pub(super) static PRIMITIVES: &[Primitive] = &[
         load,
     ),
     primitive!("(features)", "The list of features that `cond-expand` knows.", |_| {
-        Ok(Value::list(features().map(Value::sym)))
+        Ok(Value::list(features().map(|feature| Value::sym(&feature))))
     }),
 ];

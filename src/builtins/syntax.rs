@@ -2,11 +2,13 @@
 
 use crate::error::ErrorKind;
 use crate::expander::{
-    SyntaxPatterns, SyntaxTemplate, VariableTransformer, modules, site, span_within,
+    SyntaxPatterns, SyntaxTemplate, VariableTransformer, foreign, modules, site, span_within,
 };
 use crate::runtime::cost::afford_list;
 use crate::runtime::notation::{Style, brief, print_at_most};
 use crate::runtime::{Fault, Primitive, Result, Signal, Symbol, Value, Vm, primitive};
+use crate::source::Span;
+use crate::syntax::read_script;
 use rustc_hash::FxHashSet;
 
 /// A message is cut at this many bytes.
@@ -104,7 +106,25 @@ fn violation(
     let irritants = Value::list(std::iter::once(form).chain(part).cloned());
     let fault = Fault::new(ErrorKind::Expansion, words.join(": "))
         .with_signal(Signal::Irritants(message.clone(), irritants));
-    Err(fault.at(culprit.span()).at(&culprit_span.unwrap_or_default()).at(form.span()).at(&nearest))
+    let fault = fault.at(culprit.span()).at(&span_of_literal(form, culprit));
+    Err(fault.at(&culprit_span.unwrap_or_default()).at(form.span()).at(&nearest))
+}
+
+/// In the result of `expand-foreign`, a pair after the first has the place of its literal.
+fn span_of_literal(list: &Value, literal: &Value) -> Span {
+    let mut walk = list.items();
+    let mut pairs = std::iter::from_fn(|| walk.next_pair()).skip(1);
+    let holder = pairs.find(|pair| pair.car().same(literal));
+    let is_literal = !matches!(literal, Value::Pair(_) | Value::Symbol(_));
+    match holder {
+        // After a dot, a pair has the place of the list that was written there.
+        Some(pair) if is_literal && !is_list_text(&pair.span) => pair.span.clone(),
+        _ => Span::NONE,
+    }
+}
+
+fn is_list_text(span: &Span) -> bool {
+    span.place().is_some_and(|place| place.text().starts_with(['(', '[']))
 }
 
 fn variable_transformer(procedure: &Value) -> Result<Value> {
@@ -125,7 +145,32 @@ fn fill(vm: &mut Vm, template: &Value, values: &[Value]) -> Result<Value> {
     }
 }
 
+fn declare_binding_forms(vm: &mut Vm, shapes: &Value) -> Result<()> {
+    foreign::declare(vm, &shapes.to_vec()?)
+}
+
+fn expand_foreign_file(vm: &mut Vm, path: String) -> Result<Value> {
+    let source = vm.find_from_here(&path)?;
+    let tree = foreign::expand_program(vm, &read_script(&source)?, Some(&source))?;
+    Ok(Value::list(tree.forms()))
+}
+
 pub(super) const PRIMITIVES: &[Primitive] = &[
+    primitive!(
+        "(%declare-binding-forms shapes)",
+        "Adds to the language that `expand-foreign` expands.",
+        declare_binding_forms
+    ),
+    primitive!(
+        "(expand-foreign form)",
+        "Expands the script's macros in a form of the language of `declare-binding-forms`.",
+        foreign::expand_form
+    ),
+    primitive!(
+        "(expand-foreign-file path)",
+        "The list of the expanded forms of a program in that language. It is sought as by `load`.",
+        expand_foreign_file
+    ),
     primitive!("(identifier? form)", "Whether the form is a name.", |_, form| {
         Ok(form.as_symbol().is_some().into())
     }),

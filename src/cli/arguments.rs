@@ -126,6 +126,9 @@ pub struct Expand {
     /// With --once or --step, take the prelude's macros too
     #[arg(long, alias = "all", requires = "partly")]
     pub prelude: bool,
+    /// The file is in a language of your own, whose binding forms and macros this script has
+    #[arg(long, value_name = "SCRIPT", conflicts_with_all = ["once", "prelude", "dialect"])]
+    pub language: Option<PathBuf>,
     /// Lay the forms out to so many columns [default: 80, or for --step the terminal's]
     #[arg(long, value_name = "N")]
     pub width: Option<usize>,

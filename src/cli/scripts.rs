@@ -7,7 +7,7 @@ use super::setup::{folder_of, read};
 use super::stepper::Stepper;
 use super::style::{DEFAULT_WIDTH, Style};
 use sigla::unstable::{AnyDialect, Dialects};
-use sigla::{Dialect, Engine, Error, ErrorKind, Forms, Macros, Options, Value, unstable};
+use sigla::{Dialect, Engine, Error, ErrorKind, Forms, Macros, Options, Syntax, Value, unstable};
 use std::collections::BTreeSet;
 use std::mem::ManuallyDrop;
 use std::path::Path;
@@ -57,11 +57,20 @@ pub struct Expandable {
 
 impl Expandable {
     pub fn open(common: &Common, path: &Path) -> Outcome<Expandable> {
-        let mut options = common.with_libraries(unstable::hold_writes(common.options()?, true))?;
+        let options = common.with_libraries(unstable::hold_writes(common.options()?, true))?;
         let dialect = match common.dialect_of(&options, path) {
             Err(_) if common.dialect.is_none() => Dialect::Sigla.into(),
             found => found?,
         };
+        Expandable::with_options(common, options, path, dialect)
+    }
+
+    fn with_options(
+        common: &Common,
+        mut options: Options,
+        path: &Path,
+        dialect: AnyDialect,
+    ) -> Outcome<Expandable> {
         let (name, text) = read(&options, path)?;
         let data = common.read_data(&mut options)?;
         let mut engine =
@@ -73,24 +82,52 @@ impl Expandable {
 }
 
 pub fn expand(arguments: &Expand) -> Outcome {
+    if let Some(language) = &arguments.language {
+        return expand_foreign(arguments, language);
+    }
     let Expandable { mut engine, dialect, name, text } =
         Expandable::open(&arguments.common, &arguments.file)?;
-    let macros = if arguments.prelude { Macros::All } else { Macros::Own };
+    let stepper = stepper_for(arguments);
     if arguments.step {
-        let style = Style::of_standard_output();
-        let stepper = Stepper {
-            macros,
-            style: Style { width: arguments.width.unwrap_or(style.width), ..style },
-        };
         return stepper.show_file(&mut engine, &dialect, &name, &text, &mut Stdout::default());
     }
     let forms = if arguments.once {
-        dialect.outermost(&mut engine, &name, &text, macros)?
+        dialect.outermost(&mut engine, &name, &text, stepper.macros)?
     } else {
         dialect.expand(&mut engine, &name, &text)?
     };
+    print_forms(&forms, arguments)
+}
+
+/// Runs the script `language`, and then expands the file as a program in that language.
+fn expand_foreign(arguments: &Expand, language: &Path) -> Outcome {
+    let common = &arguments.common;
+    let options = common.with_libraries(unstable::hold_writes(common.options()?, true))?;
+    let options = options.arguments([language.to_string_lossy()]);
+    let Expandable { mut engine, name, text, .. } =
+        Expandable::with_options(common, options.clone(), language, Dialect::Sigla.into())?;
+    engine.run_script(Forms::named(&name, text))?;
+
+    let (name, text) = read(&options, &arguments.file)?;
+    let program = Forms::named(&name, text);
+    if arguments.step {
+        // No macro is hidden, since the prelude's are no part of the language.
+        let stepper = Stepper { macros: Macros::All, ..stepper_for(arguments) };
+        return stepper.show(engine.expand_program_steps(program), &mut Stdout::default());
+    }
+    let forms = engine.expand_program(program)?;
+    print_forms(forms.iter().map(Syntax::value), arguments)
+}
+
+fn stepper_for(arguments: &Expand) -> Stepper {
+    let macros = if arguments.prelude { Macros::All } else { Macros::Own };
+    let style = Style::of_standard_output();
+    Stepper { macros, style: Style { width: arguments.width.unwrap_or(style.width), ..style } }
+}
+
+fn print_forms<'a>(forms: impl IntoIterator<Item = &'a Value>, arguments: &Expand) -> Outcome {
     let width = arguments.width.unwrap_or(DEFAULT_WIDTH);
-    report::print(&forms.iter().map(|form| form.pretty(width) + "\n").collect::<String>())
+    report::print(&forms.into_iter().map(|form| form.pretty(width) + "\n").collect::<String>())
 }
 
 pub fn check(arguments: &Check) -> Outcome {

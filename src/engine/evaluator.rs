@@ -4,7 +4,7 @@ use super::data::convert;
 use super::function::{Function, erase};
 use super::{Data, Dialect, Forms, Options, Value};
 use crate::error::Error;
-use crate::expander::{self, MAIN, Shape, modules_mut, walk};
+use crate::expander::{self, MAIN, modules_mut, walk};
 use crate::render::{self, Changes, DialectRef, Job, Names, Renderer, Role};
 use crate::runtime::{self as internal, Spelling, Vm, to_lisp};
 use crate::source::Source;
@@ -29,7 +29,6 @@ pub struct Engine {
     pub(super) renderer: Renderer,
     /// What scripts have printed, if the host has given them nowhere else to print.
     printed: String,
-    shapes: Vec<Shape>,
     /// Tells this engine's snapshots from others'.
     identity: Rc<()>,
 }
@@ -69,7 +68,7 @@ impl Engine {
         let mut renderer = Renderer::new(&options.into_configuration(), None);
         render::define_data(&mut renderer.vm, MAIN);
         render::want_files(&mut renderer.vm, true);
-        Engine { renderer, printed: String::new(), shapes: Vec::new(), identity: Rc::new(()) }
+        Engine { renderer, printed: String::new(), identity: Rc::new(()) }
     }
 
     /// Does one piece of work within the limits.
@@ -300,33 +299,6 @@ impl Engine {
         })
     }
 
-    /// Tells [`expand_foreign`](Engine::expand_foreign) how forms of the host's own language bind names.
-    ///
-    /// A shape is a keyword and a role for each operand, with `...` for repetition:
-    /// `bind` is a name that the form binds, `body` is code that sees those names, `expr` is code
-    /// that does not, `define` is a name bound in the scope around the form, and `data` is left alone.
-    ///
-    /// ```
-    /// let mut engine = sigla::Engine::new();
-    /// engine.declare_binding_forms("(block body ...) (var define expr)")?;
-    /// engine.eval("(define-syntax swap (syntax-rules () ((_ a b) (block (var t a) (set a b) (set b t)))))")?;
-    /// let expanded = engine.expand_foreign("(block (var t 1) (swap t u))")?;
-    /// assert_eq!(expanded.to_string(), "(block (var t 1) (block (var t_1 t) (set t u) (set u t_1)))");
-    /// # Ok::<(), sigla::Error>(())
-    /// ```
-    pub fn declare_binding_forms(&mut self, shapes: &str) -> Result<()> {
-        self.shapes.extend(Shape::read_all(shapes)?);
-        Ok(())
-    }
-
-    /// Expands this engine's own macros in a form of the host's language, and evaluates nothing else.
-    /// Variables get plain names that capture nothing: the caller's keep theirs wherever they can.
-    pub fn expand_foreign(&mut self, code: impl Into<Forms>) -> Result<Value> {
-        let code = code.into();
-        let shapes = self.shapes.clone();
-        self.run(|vm| walk::expand_foreign(vm, &code.read_one(vm)?, &shapes)).map(Value)
-    }
-
     /// Notes the present bindings. It copies one word for each variable.
     pub fn snapshot(&self) -> Snapshot {
         Snapshot {
@@ -341,7 +313,11 @@ impl Engine {
         if !Rc::ptr_eq(&snapshot.engine, &self.identity) {
             return Err(Error::new("the snapshot is another engine's"));
         }
-        expander::restore(&mut self.renderer.vm, &snapshot.bindings);
+        let vm = &mut self.renderer.vm;
+        // The binding forms are the host's declarations, and no bindings.
+        let language = modules_mut(vm).language.clone();
+        expander::restore(vm, &snapshot.bindings);
+        modules_mut(vm).language = language;
         self.renderer.has_loaded_libraries = snapshot.has_loaded_libraries;
         Ok(())
     }

@@ -17,6 +17,7 @@ mod options;
 mod outputs;
 mod source_map;
 mod stepper;
+mod syntax;
 mod template;
 #[cfg(feature = "cli")]
 #[doc(hidden)]
@@ -35,5 +36,6 @@ pub use names::Names;
 pub use options::Options;
 pub use outputs::{OutputFile, Rendered};
 pub use stepper::{Expansion, Macros, Step};
+pub use syntax::Syntax;
 pub use template::{Template, Templates};
 pub use value::{Object, Value};

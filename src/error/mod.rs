@@ -81,6 +81,15 @@ pub(crate) struct Details {
     pub cause: Option<Cause>,
 }
 
+impl Details {
+    pub fn set_place(&mut self, place: Place) {
+        for (name, call) in place.expansions().filter(|(_, call)| **call != place) {
+            self.chain.push((format!("in the expansion of `{name}`"), call.clone()));
+        }
+        self.place = Some(place);
+    }
+}
+
 /// The system's error behind one of ours, shared so that errors can be cloned.
 #[derive(Clone, Debug)]
 pub(crate) struct Cause(Arc<std::io::Error>);
@@ -125,13 +134,17 @@ impl Error {
         error
     }
 
-    pub(crate) fn with_hint(mut self, hint: impl Into<String>) -> Error {
+    /// Adds something to try.
+    #[must_use]
+    pub fn with_hint(mut self, hint: impl Into<String>) -> Error {
         self.0.hint = Some(hint.into());
         self
     }
 
-    pub(crate) fn with_place(mut self, place: Place) -> Error {
-        self.0.place = Some(place);
+    /// Blames a place. The report shows its text, and the expansions behind it.
+    #[must_use]
+    pub fn with_place(mut self, place: Place) -> Error {
+        self.0.set_place(place);
         self
     }
 

@@ -42,8 +42,10 @@ const SRFI_LIBRARIES: [&str; 18] = [
 pub(crate) const AUXILIARY: [&str; 8] =
     ["else", "=>", "_", "...", "unquote", "unquote-splicing", "unsyntax", "unsyntax-splicing"];
 
-pub(crate) fn features() -> [&'static str; 6] {
-    ["r7rs", "sigla", "full-unicode", "ieee-float", std::env::consts::FAMILY, std::env::consts::OS]
+pub(crate) fn features() -> impl Iterator<Item = String> {
+    use std::env::consts::{FAMILY, OS};
+    let own = ["r7rs", "sigla", "full-unicode", "ieee-float", FAMILY, OS].map(str::to_owned);
+    own.into_iter().chain(SRFI_LIBRARIES.iter().map(|number| format!("srfi-{number}")))
 }
 
 /// What the declarations of a library come to.
@@ -163,7 +165,7 @@ impl Expander<'_> {
 
     fn is_fulfilled(&mut self, requirement: &Value) -> Result<bool> {
         if let Value::Symbol(feature) = requirement {
-            return Ok(feature.name() == "else" || features().contains(&feature.name()));
+            return Ok(feature.name() == "else" || features().any(|own| own == feature.name()));
         }
         let (head, parts) =
             clause(requirement).ok_or_else(|| self.malformed(Core::CondExpand, requirement))?;

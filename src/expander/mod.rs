@@ -8,6 +8,7 @@ mod capture;
 mod core;
 mod effort;
 mod fields;
+pub(crate) mod foreign;
 mod import;
 mod keywords;
 mod library;
@@ -22,7 +23,6 @@ mod quasiquote;
 mod r6rs;
 mod renamer;
 mod scope;
-mod shape;
 pub(crate) mod site;
 mod snapshot;
 mod step_log;
@@ -44,7 +44,6 @@ pub(crate) use procedural::VariableTransformer;
 pub(crate) use program::{Program, prepare, prepare_unless_dynamic};
 pub(crate) use renamer::Renamer;
 pub(crate) use scope::strip_marks;
-pub(crate) use shape::Shape;
 pub(crate) use site::{as_macro_use, renamed};
 pub(crate) use snapshot::{Snapshot, changed_since, restore, snapshot};
 pub(crate) use step_log::{Step, StepLog, Use};
@@ -182,11 +181,14 @@ impl<'a> Expander<'a> {
 
     /// Compiles a node to a procedure of no arguments.
     fn compile(&mut self, node: NodeId) -> Result<Value> {
-        // A script is read before any of it is compiled, so by now its names exist.
-        self.tree.may_be_re_entered = self.module != PRELUDE
-            && !self.tree.vars.is_empty()
-            && (Symbol::exists("call/cc") || Symbol::exists("call-with-current-continuation"));
+        self.tree.may_be_re_entered = !self.tree.vars.is_empty() && self.may_be_re_entered();
         compile(self.vm, &self.tree, node)
+    }
+
+    /// A script is read before any of it is compiled, so by now its names exist.
+    fn may_be_re_entered(&self) -> bool {
+        self.module != PRELUDE
+            && (Symbol::exists("call/cc") || Symbol::exists("call-with-current-continuation"))
     }
 
     /// As [`compile`](Self::compile), for the code of a macro.

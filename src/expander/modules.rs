@@ -1,5 +1,6 @@
 //! Top-level environments: the script's, each library's, and the prelude's.
 
+use super::foreign::{Language, WrittenSources};
 use super::prelude::{self, Loaded, Prelude};
 use super::site::Site;
 use super::{Macro, Renamer, StepLog};
@@ -86,6 +87,9 @@ pub(crate) struct Modules {
     pub script_folder: Option<PathBuf>,
     /// While it is set, each macro step is added to it.
     pub step_log: Option<Box<StepLog>>,
+    /// What has been declared of the language that `expand-foreign` expands.
+    pub language: Rc<Language>,
+    pub(super) written_sources: WrittenSources,
 }
 
 #[inline(always)]
@@ -117,6 +121,8 @@ impl Modules {
             interaction: MAIN,
             script_folder: None,
             step_log: None,
+            language: Rc::default(),
+            written_sources: WrittenSources::default(),
         }
     }
 

@@ -6,8 +6,9 @@ use crate::compiler::{Kind, NodeId, Tree};
 use crate::runtime::{Fault, Lazy, ModuleId, Result, Slot, Value, Vm};
 use std::mem;
 
-/// The procedures by which running code can define what later forms use.
-pub(super) const EVALUATORS: [&str; 2] = ["eval", "load"];
+/// The procedures by which running code can define what later forms use, or use the macros.
+pub(super) const EVALUATORS: [&str; 5] =
+    ["eval", "load", "%declare-binding-forms", "expand-foreign", "expand-foreign-file"];
 
 /// A script that has been expanded and compiled, but has not run.
 #[derive(Default)]

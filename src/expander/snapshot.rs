@@ -1,14 +1,17 @@
 //! Going back to earlier bindings: after a trial expansion, and between renders.
 
+use super::foreign::Language;
 use super::modules::{Libraries, Module};
 use super::{MAIN, modules, modules_mut};
 use crate::runtime::{Globals, Value, Vm};
+use std::rc::Rc;
 
 /// The bindings of an engine at one moment.
 #[derive(Clone)]
 pub(crate) struct Snapshot {
     modules: Vec<Module>,
     libraries: Libraries,
+    language: Rc<Language>,
     /// By slot.
     values: Vec<Value>,
 }
@@ -38,6 +41,7 @@ pub(crate) fn snapshot(vm: &Vm) -> Snapshot {
     Snapshot {
         modules: state.modules.clone(),
         libraries: state.libraries.clone(),
+        language: state.language.clone(),
         values: vm.globals.values.clone(),
     }
 }
@@ -50,6 +54,7 @@ pub(crate) fn restore(vm: &mut Vm, snapshot: &Snapshot) {
     state.modules.clone_from(&snapshot.modules);
     state.modules.resize_with(count, Module::default);
     state.libraries.clone_from(&snapshot.libraries);
+    state.language.clone_from(&snapshot.language);
 
     for (slot, (value, global)) in vm.globals.values.iter_mut().zip(&vm.globals.info).enumerate() {
         if global.is_written {

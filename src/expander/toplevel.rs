@@ -4,7 +4,7 @@ use super::body::Definition;
 use super::keywords::Core;
 use super::macros::Keyword;
 use super::modules::{declare_global, free_variable};
-use super::program::Unit;
+use super::program::{EVALUATORS, Unit};
 use super::r6rs::is_r6rs_library;
 use super::scope::Meaning;
 use super::{Binding, Context, Expander, Head, MAIN, PRELUDE, Transformer, Upcoming, modules_mut};
@@ -235,6 +235,9 @@ impl Expander<'_> {
     }
 
     fn run_pending(&mut self, pending: &mut Vec<(Pending, Context)>) -> Result<Value> {
+        if pending.len() > 1 && self.may_be_re_entered() && self.are_plain_expressions(pending)? {
+            return self.run_as_one(pending);
+        }
         let outer = self.context.clone();
         let is_alone = pending.len() == 1;
         let mut value = Value::Void;
@@ -256,6 +259,34 @@ impl Expander<'_> {
         }
         self.context = outer;
         Ok(value)
+    }
+
+    /// Whether none of them can define anything, or change what a later one means.
+    fn are_plain_expressions(&mut self, pending: &[(Pending, Context)]) -> Result<bool> {
+        for (item, _) in pending {
+            let Pending::Expression(form, _) = item else { return Ok(false) };
+            let Some(Value::Symbol(head)) = form.items().next() else { continue };
+            let has_become_macro = matches!(self.meaning(&head)?, Meaning::Macro(_));
+            if has_become_macro || EVALUATORS.contains(&head.name()) {
+                return Ok(false);
+            }
+        }
+        Ok(true)
+    }
+
+    /// A continuation that is taken in one expression of a `begin` goes on with the others.
+    fn run_as_one(&mut self, pending: &mut Vec<(Pending, Context)>) -> Result<Value> {
+        let outer = self.context.clone();
+        let mut nodes = Vec::new();
+        for (item, context) in pending.drain(..) {
+            self.context = context;
+            if let Pending::Expression(form, head) = item {
+                nodes.push(self.expression_with_head(&form, head)?);
+            }
+        }
+        self.context = outer;
+        let root = self.node(Kind::Sequence(nodes));
+        self.run_node(root)
     }
 
     fn run_node(&mut self, root: NodeId) -> Result<Value> {

@@ -71,8 +71,8 @@ impl Fault {
 
     /// Sets the place, unless there is one already or the span is not the user's.
     pub fn at(mut self, span: &Span) -> Fault {
-        if self.0.details.place.is_none() {
-            self.0.details.place = span.user_place().cloned();
+        if let (None, Some(place)) = (self.place(), span.user_place()) {
+            self.0.details.set_place(place.clone());
         }
         self
     }

@@ -133,13 +133,34 @@ pub struct Place {
     pub(crate) source: Arc<Source>,
     pub(crate) start: u32,
     pub(crate) end: u32,
+    expansions: Option<Expansions>,
 }
+
+/// The name of each macro that has moved a form from its place, and its use, innermost first.
+pub(crate) type Expansions = Arc<Vec<(String, Place)>>;
 
 impl Place {
     pub(crate) fn new(source: &Arc<Source>, range: Range<usize>) -> Place {
         let start = source.text.floor_char_boundary(range.start);
         let end = source.text.floor_char_boundary(range.end).max(start);
-        Place { source: source.clone(), start: start as u32, end: end as u32 }
+        Place { source: source.clone(), start: start as u32, end: end as u32, expansions: None }
+    }
+
+    pub(crate) fn with_expansions(&self, expansions: Expansions) -> Place {
+        Place { expansions: Some(expansions), ..self.clone() }
+    }
+
+    /// Its bytes in the text that was given, less a byte-order mark.
+    pub fn range(&self) -> Range<usize> {
+        self.start as usize..self.end as usize
+    }
+
+    /// For a part of a [foreign program](crate::Engine::expand_program) that a macro has written:
+    /// the name of each macro on its way there and the place of that use, innermost first. Of a
+    /// long chain it has the innermost, and the nine outermost.
+    pub fn expansions(&self) -> impl Iterator<Item = (&str, &Place)> {
+        let links = self.expansions.iter().flat_map(|links| links.iter());
+        links.map(|(name, call)| (name.as_str(), call))
     }
 
     /// The file's path, or the name under which the text was given.

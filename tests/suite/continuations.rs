@@ -21,6 +21,18 @@ fn in_small_limits(code: &str) -> Result<String, Error> {
 }
 
 #[test]
+fn a_top_level_begin_goes_on_after_the_expression_that_is_entered_again() {
+    let again = "(set! seen (cons (call/cc (lambda (c) (set! k c) 0)) seen))
+                 (when (< (car seen) 2) (k (+ (car seen) 1)))";
+    for keyword in ["begin", "let ()"] {
+        let code = format!("k := #f\nseen := '()\n({keyword} {again})\nseen");
+        gives(&code, "(2 1 0)");
+        let printed = Engine::new().expand_script(&code).unwrap();
+        gives(&printed.iter().map(|form| format!("{form}\n")).collect::<String>(), "(2 1 0)");
+    }
+}
+
+#[test]
 fn a_later_top_level_form_finishes_an_earlier_one() {
     gives(
         "k := #f

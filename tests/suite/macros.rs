@@ -20,6 +20,15 @@ fn blames(marked: &str, message: &str) {
 }
 
 #[test]
+fn cond_expand_claims_the_srfis_that_are_whole() {
+    let has = |feature| run(&format!("(cond-expand ({feature} #t) (else #f))"));
+    assert_eq!(
+        ["srfi-1", "srfi-151", "srfi-13", "(library (srfi 13))"].map(has),
+        ["#t", "#t", "#f", "#f"]
+    );
+}
+
+#[test]
 fn the_furthest_match_is_blamed() {
     let rules = "((_ x in (item ...) body) 1) ((_ x from 0 #(a b) body) 2)";
     let by_rules = format!("(define-syntax for (syntax-rules (in from) {rules}))\n");

@@ -13,6 +13,7 @@ mod embedding;
 mod evolicity;
 mod examples;
 mod folders;
+mod foreign;
 mod fresh;
 mod guile;
 mod inputs;

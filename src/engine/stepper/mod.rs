@@ -8,7 +8,7 @@ mod view;
 use super::dialects::prelude;
 use super::{Dialect, Engine, Forms, Value};
 use crate::error::{Error, ErrorKind};
-use crate::expander::{self, MAIN, Macro, StepLog, modules_mut};
+use crate::expander::{self, MAIN, Macro, StepLog, foreign, modules_mut};
 use crate::render::{self, DialectRef};
 use crate::runtime::{self as internal, Result, Vm};
 use crate::source::{Place, Span};
@@ -133,6 +133,7 @@ impl Step {
 enum Subject {
     Script(Forms),
     Template(DialectRef, Forms),
+    Foreign(Forms),
 }
 
 impl Subject {
@@ -145,7 +146,7 @@ impl Subject {
     }
 
     fn code(&self) -> &Forms {
-        let (Subject::Script(code) | Subject::Template(_, code)) = self;
+        let (Subject::Script(code) | Subject::Template(_, code) | Subject::Foreign(code)) = self;
         code
     }
 
@@ -175,11 +176,18 @@ impl Subject {
 
     /// Gives the program, unless the forms are a built-in dialect's.
     fn compile(&self, vm: &mut Vm, forms: &[internal::Value]) -> Result<Option<expander::Program>> {
-        if let Subject::Script(_) | Subject::Template(DialectRef::Defined(_), _) = self {
-            return expander::prepare(vm, MAIN, forms.to_vec()).map(Some);
-        }
-        for form in forms {
-            expander::compile_expression(vm, form)?;
+        match self {
+            Subject::Script(_) | Subject::Template(DialectRef::Defined(_), _) => {
+                return expander::prepare(vm, MAIN, forms.to_vec()).map(Some);
+            }
+            Subject::Foreign(code) => {
+                foreign::expand_program(vm, forms, code.source())?;
+            }
+            Subject::Template(..) => {
+                for form in forms {
+                    expander::compile_expression(vm, form)?;
+                }
+            }
         }
         Ok(None)
     }
@@ -221,6 +229,11 @@ impl Engine {
         macros: Macros,
     ) -> Expansion {
         self.steps_of(&Subject::new(dialect, code), macros)
+    }
+
+    /// Expands as [`expand_program`](Engine::expand_program) does, and tells each step.
+    pub fn expand_program_steps(&mut self, code: impl Into<Forms>) -> Expansion {
+        self.steps_of(&Subject::Foreign(code.into()), Macros::Own)
     }
 
     /// The forms of a script, with only the outermost uses of macros expanded, by one step each.
@@ -275,7 +288,8 @@ impl Engine {
             expansion.is_cut_short = log.steps.len() > most;
             log.steps.truncate(most);
 
-            let spelling = Rc::new(Spelling::new(vm, &forms, &log));
+            let is_foreign = matches!(subject, Subject::Foreign(_));
+            let spelling = Rc::new(Spelling::new(vm, &forms, &log, is_foreign));
             let mut program = Program::new(forms);
             for step in log.steps {
                 let call = step.before.span().clone();

@@ -21,6 +21,8 @@ pub(super) struct Spelling {
     defined: FxHashSet<String>,
     /// By identifier. Holding the symbol keeps its addresses taken.
     binders: FxHashMap<IdentifierKey, Symbol>,
+    /// In another language, any name may be a top-level one.
+    is_foreign: bool,
 }
 
 struct Gensym {
@@ -69,7 +71,7 @@ fn unlike(taken: &FxHashSet<String>, mut name: String) -> Symbol {
 }
 
 impl Spelling {
-    pub fn new(vm: &Vm, forms: &[Value], log: &StepLog) -> Spelling {
+    pub fn new(vm: &Vm, forms: &[Value], log: &StepLog, is_foreign: bool) -> Spelling {
         let mut names = NumberedNames::default();
         let mut numbered = FxHashSet::default();
         for name in forms.iter().flat_map(|form| names.first_met_in(form)) {
@@ -100,7 +102,7 @@ impl Spelling {
         let defined = definitions.map(|found| found.name.0.name().to_owned()).collect();
         let by_key = |Use { binder, .. }: &Use| (binder.identifier_key(), binder.clone());
         let binders = log.uses.iter().map(by_key).collect();
-        Spelling { numbers, gensyms, numbered, defined, binders }
+        Spelling { numbers, gensyms, numbered, defined, binders, is_foreign }
     }
 
     /// The steps that marked a name, latest first.
@@ -111,7 +113,8 @@ impl Spelling {
 
     /// Whether the bare name says what it means: a top-level name that no variable here shares.
     fn is_plain(&self, name: &Symbol) -> bool {
-        let is_known = prelude().has(name)
+        let is_known = self.is_foreign
+            || prelude().has(name)
             || AUXILIARY.contains(&name.name())
             || self.defined.contains(name.name());
         let is_bound = |key| self.binders.contains_key(&key);

@@ -14,7 +14,14 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use std::rc::Rc;
 
 /// A script that uses one of these needs its macros when it runs.
-const USE_MACROS: [&str; 4] = ["eval", "load", "template-expand", "template-expand-1"];
+const USE_MACROS: [&str; 6] = [
+    "eval",
+    "load",
+    "template-expand",
+    "template-expand-1",
+    "expand-foreign",
+    "expand-foreign-file",
+];
 
 #[derive(Default)]
 pub(super) struct Kept {

@@ -44,6 +44,11 @@ impl Pair {
         copy_of(&self.cdr)
     }
 
+    /// Whether it was there when the journal opened, and is as it was then.
+    pub fn is_old(&self) -> bool {
+        self.epoch.is_old()
+    }
+
     pub fn set_car(self: &Rc<Self>, value: Value) {
         self.before_storing(&value);
         self.car.set(value);
@@ -207,6 +212,16 @@ impl Value {
     /// The elements of a list. It ends on a circular list too: see [`Items::rest`].
     pub fn items(&self) -> Items {
         Items { rest: self.clone(), taken: 0, milestone: 0 }
+    }
+
+    /// The items and the tail of a list or a vector. Anything else is all tail.
+    pub fn items_and_tail(&self) -> (Vec<Value>, Value) {
+        if let Value::Vector(vector) = self {
+            return (vector.items().to_vec(), Value::Nil);
+        }
+        let mut walk = self.items();
+        let items = walk.by_ref().collect();
+        (items, walk.rest)
     }
 
     /// The elements of a proper list, or a type error.

@@ -1,8 +1,9 @@
 //! Saying where the VM is, for errors, warnings and the origins of output.
 
-use super::{ExpansionKind, Frame, Provenance, Vm};
+use super::{Expansion, ExpansionKind, Frame, Provenance, Vm};
 use crate::runtime::Fault;
 use crate::source::{Place, Span};
+use std::rc::Rc;
 
 /// A chain is drawn from this many of the innermost frames, and this many of the outermost.
 const INNER_FRAMES: usize = 200;
@@ -15,33 +16,29 @@ impl Provenance {
     }
 
     fn visit_expansions(&self, visit: &mut dyn FnMut(String, &Place)) {
-        let chain = || {
-            std::iter::successors(self.expansion.as_deref(), |expansion| expansion.outer.as_deref())
-        };
-        // Code that stands within a call is the caller's own, whatever the macro did with it.
-        let is_around = |call: &Span| {
-            call.place().zip(self.span.place()).is_some_and(|(call, own)| call.contains(own))
-        };
-        let explained = chain()
-            .enumerate()
-            .filter(|(_, expansion)| is_around(&expansion.call))
-            .last()
-            .map_or(0, |(at, _)| at + 1);
-        let mut inner = None;
-        for expansion in chain().skip(explained) {
-            if let Some(call) = expansion
-                .call
-                .user_place()
-                .filter(|call| !inner.is_some_and(|inner| call.contains(inner)))
-            {
-                let label = match expansion.kind {
-                    ExpansionKind::Include => "included".to_owned(),
-                    _ => format!("in the expansion of `{}`", expansion.name.name()),
-                };
-                visit(label, call);
-                inner = Some(call);
+        for (expansion, call) in self.uses() {
+            let label = match expansion.kind {
+                ExpansionKind::Include => "included".to_owned(),
+                _ => format!("in the expansion of `{}`", expansion.name.name()),
+            };
+            visit(label, call);
+        }
+    }
+
+    /// The expansions that have brought this code here, each with its use, innermost first.
+    pub fn uses(&self) -> Vec<(&Rc<Expansion>, &Place)> {
+        let chain = std::iter::successors(self.expansion.as_ref(), |inner| inner.outer.as_ref());
+        let mut uses: Vec<(&Rc<Expansion>, &Place)> = Vec::new();
+        for expansion in chain {
+            let Some(call) = expansion.call.user_place() else { continue };
+            if self.span.place().is_some_and(|own| call.contains(own)) {
+                // Code that stands within a call is the caller's own, whatever the macro did with it.
+                uses.clear();
+            } else if !uses.last().is_some_and(|(_, inner)| call.contains(inner)) {
+                uses.push((expansion, call));
             }
         }
+        uses
     }
 }
 

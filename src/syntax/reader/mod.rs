@@ -2,10 +2,12 @@
 
 mod atoms;
 mod lines;
+mod literals;
 mod places;
 mod sigils;
 mod text_template;
 
+pub(crate) use literals::{PlacedLiteral, WrittenLiterals};
 pub(crate) use places::{span_of_item, span_of_only};
 
 use crate::error::ErrorKind;
@@ -41,6 +43,8 @@ pub(crate) struct Reader<'a> {
     pub fold_case: bool,
     /// Whether forms get spans. Data that a script reads needs none, nor does the prelude.
     pub with_spans: bool,
+    /// Whether each literal is read as a [`PlacedLiteral`].
+    boxes_literals: bool,
     sigils: Sigils,
     /// What each `#N=` of the current top-level datum stands for.
     labels: FxHashMap<u64, Value>,
@@ -54,6 +58,7 @@ impl<'a> Reader<'a> {
             at,
             fold_case: false,
             with_spans: !source.is_prelude,
+            boxes_literals: false,
             sigils: Sigils::default(),
             labels: FxHashMap::default(),
         }
@@ -187,7 +192,21 @@ impl<'a> Reader<'a> {
     }
 
     /// Reads the item that starts here.
+    #[inline]
     fn item(&mut self) -> Result<Value> {
+        if self.boxes_literals { self.boxed_item() } else { self.plain_item() }
+    }
+
+    #[cold]
+    fn boxed_item(&mut self) -> Result<Value> {
+        let start = self.at;
+        let value = self.plain_item()?;
+        let is_placed = matches!(value, Value::Pair(_) | Value::Symbol(_) | Value::Object(_));
+        let span = self.span_from(start);
+        Ok(if is_placed { value } else { Value::object(PlacedLiteral { value, span }) })
+    }
+
+    fn plain_item(&mut self) -> Result<Value> {
         let start = self.at;
         let first = self.peek().unwrap_or(' ');
         if !is_delimiter(first) && first != '#' && first != '`' && !self.sigils.starts_with(first) {
@@ -306,7 +325,8 @@ impl<'a> Reader<'a> {
     fn bytevector(&mut self, start: usize) -> Result<Value> {
         let mut bytes = Vec::new();
         for item in self.sequence(start)? {
-            let Value::Int(byte @ 0..=255) = item else {
+            let item = item.downcast::<PlacedLiteral>().map_or(&item, |literal| &literal.value);
+            let &Value::Int(byte @ 0..=255) = item else {
                 return Err(self.error("a bytevector holds integers from 0 to 255", start));
             };
             bytes.push(byte as u8);

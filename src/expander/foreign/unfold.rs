@@ -1,0 +1,503 @@
+//! Expanding the macros of a program, and noting what binds and what refers.
+//!
+//! The scopes are followed here too, but only because a variable hides a macro or a keyword.
+
+use super::fit::{Fit, Found, Misfit, fit};
+use super::language::{Language, ListPattern, Role, Space};
+use super::literals::Literals;
+use super::plan::{Planner, Task};
+use super::scopes::Scopes;
+use super::tree::{Node, NodeId, Tree};
+use crate::error::ErrorKind;
+use crate::expander::effort::NODE_WORK;
+use crate::expander::macros::Keyword;
+use crate::expander::scope::{Locals, Meaning};
+use crate::expander::{Expander, Head, Macro};
+use crate::runtime::notation::brief;
+use crate::runtime::stack::descend;
+use crate::runtime::{Env, Fault, Journal, Result, Symbol, Value};
+use crate::source::{Source, Span};
+use std::ops::Range;
+use std::rc::Rc;
+use std::sync::Arc;
+
+/// The forms by which a program defines macros of its own.
+const MACRO_DEFINERS: [&str; 4] =
+    ["define-syntax", "define-syntax-rule", "define-template", "define-hygienic-template"];
+
+/// What is being expanded.
+#[derive(Clone, Copy, PartialEq)]
+pub(in crate::expander) enum Mode {
+    /// Sigla's own code, in which the prelude's macros count too, and a vector is a constant.
+    Scheme,
+    /// A form of another language.
+    Form,
+    /// A program of another language. It can define macros, and its top-level names hide them.
+    Program,
+}
+
+/// What bears on the meaning of names, in the order of the scopes.
+pub(super) enum Action {
+    /// An index into [`Unfolded::hoisted`].
+    Open(usize),
+    Close,
+    Bind(NodeId, Role, Space),
+    Refer(NodeId, Space),
+    /// A name that has been taken for a keyword, and stays in the program.
+    Keyword(Symbol, Space),
+    MacroUse(Symbol, Space),
+    MacroDefinition(Symbol),
+    /// A call of a variable that is spelt like a keyword.
+    Lookalike(Symbol, Space),
+}
+
+/// A program without macros, whose names still have their marks.
+pub(in crate::expander) struct Unfolded {
+    pub tree: Tree,
+    pub(super) actions: Vec<Action>,
+    /// For each scope, the names that are bound in the whole of it.
+    pub(super) hoisted: Vec<Vec<(Symbol, Space)>>,
+}
+
+struct OpenScope {
+    /// An index into [`Unfolded::hoisted`].
+    index: usize,
+    /// The index of the nearest frame.
+    frame: usize,
+}
+
+struct Unfolder<'a, 'b> {
+    expander: &'a mut Expander<'b>,
+    language: &'a Language,
+    mode: Mode,
+    result: Unfolded,
+    open_scopes: Vec<OpenScope>,
+    /// The variables of the other namespaces. The expander has the ordinary ones.
+    others: Scopes,
+    literals: Literals,
+}
+
+/// What the name at the head of a list makes of it.
+enum Kind {
+    MacroUse(Rc<Macro>, Symbol),
+    MacroDefinition,
+    Shaped(Symbol),
+    Call,
+}
+
+/// `source` is the text whose top-level forms these are, if that is known.
+pub(in crate::expander) fn unfold(
+    expander: &mut Expander,
+    language: &Language,
+    mode: Mode,
+    forms: &[Value],
+    source: Option<&Arc<Source>>,
+) -> Result<Unfolded> {
+    let depth = expander.locals.depth();
+    let program = Value::list(forms.iter().cloned());
+    let mut literals = Literals::default();
+    if mode != Mode::Scheme {
+        literals.note_program(expander.vm, &program, source)?;
+    }
+    let tree = Tree { nodes: vec![Node::new(program, Span::NONE)] };
+    let mut unfolder = Unfolder {
+        expander,
+        language,
+        mode,
+        result: Unfolded { tree, actions: Vec::new(), hoisted: Vec::new() },
+        open_scopes: Vec::new(),
+        others: Scopes::new(language.space_count()),
+        literals,
+    };
+
+    let outcome = unfolder.program();
+
+    let Unfolder { expander, result, .. } = unfolder;
+    while expander.locals.depth() > depth {
+        expander.locals.close();
+    }
+    outcome.map(|()| result)
+}
+
+impl Unfolder<'_, '_> {
+    fn form(&self, node: NodeId) -> Value {
+        self.result.tree.nodes[node].form.clone()
+    }
+
+    fn program(&mut self) -> Result<()> {
+        let forms = self.split(Tree::ROOT, usize::MAX)?;
+        self.open(true);
+        for form in forms.clone() {
+            self.foresee(form)?;
+        }
+        for form in forms {
+            self.code(form, Space::ORDINARY)?;
+        }
+        Ok(())
+    }
+
+    /// Gives nodes to the first `count` items of a list or a vector, and one to the rest, if any.
+    fn split(&mut self, node: NodeId, count: usize) -> Result<Range<NodeId>> {
+        let form = self.form(node);
+        let (mut parts, mut tail) = form.items_and_tail();
+        let mut spans = self.spans_within(node, &parts, &tail);
+        if count < parts.len() {
+            let mut walk = form.items();
+            walk.by_ref().take(count).for_each(drop);
+            tail = walk.rest;
+            parts.truncate(count);
+            spans[count] = self.result.tree.nodes[node].span.clone();
+        } else if tail.as_pair().is_some() {
+            return Err(self.expander.error("this list never ends", &form));
+        }
+        let has_tail = !tail.is_nil();
+        if has_tail {
+            parts.push(tail);
+        }
+
+        let first = self.result.tree.nodes.len();
+        for (part, span) in parts.into_iter().zip(spans) {
+            let span = self.placed(&span);
+            self.result.tree.nodes.push(Node::new(part, span));
+        }
+        let end = self.result.tree.nodes.len();
+        self.result.tree.nodes[node].parts = Some(first..end);
+        self.result.tree.nodes[node].has_tail = has_tail;
+
+        self.expander.vm.spend(end - first)?;
+        self.expander.vm.reserve(end * 2 * size_of::<Node>())?;
+        Ok(first..end)
+    }
+
+    /// Where each item was written, and then the tail.
+    fn spans_within(&mut self, node: NodeId, items: &[Value], tail: &Value) -> Vec<Span> {
+        if self.mode == Mode::Scheme {
+            return items.iter().chain([tail]).map(|part| part.span().clone()).collect();
+        }
+        let Node { form, span, .. } = &self.result.tree.nodes[node];
+        self.literals.spans_within(self.expander.vm, form, span)
+    }
+
+    /// The place of a part, with the expansions that have put it here.
+    fn placed(&mut self, own: &Span) -> Span {
+        if self.mode == Mode::Scheme {
+            return own.clone();
+        }
+        self.literals.with_expansions(own, &self.expander.context.provenance)
+    }
+
+    fn nested(&mut self, unfold: impl FnOnce(&mut Self) -> Result<()>) -> Result<()> {
+        let outer = self.expander.context.clone();
+        let result = descend(|| unfold(self)).map_err(|fault| self.expander.blame_nesting(fault));
+        self.expander.context = outer;
+        result
+    }
+
+    fn data(&mut self, node: NodeId) -> Result<()> {
+        let is_compound = match self.form(node) {
+            Value::Vector(_) => true,
+            list @ Value::Pair(_) => list.items_and_tail().1.as_pair().is_none(),
+            _ => false,
+        };
+        if !is_compound || self.mode == Mode::Scheme {
+            return Ok(());
+        }
+        self.nested(|this| this.split(node, usize::MAX)?.try_for_each(|part| this.data(part)))
+    }
+
+    fn code(&mut self, node: NodeId, space: Space) -> Result<()> {
+        self.nested(|this| {
+            let kind = this.expand_head(node, space)?;
+            this.expanded_code(node, kind, space)
+        })
+    }
+
+    /// Takes steps until the node is no macro's use.
+    fn expand_head(&mut self, node: NodeId, space: Space) -> Result<Kind> {
+        loop {
+            let form = self.form(node);
+            self.expander.arrive_at(&form);
+            self.expander.work += NODE_WORK;
+            match self.kind_of(&form, space)? {
+                Kind::MacroUse(definition, keyword) => {
+                    self.step(node, &definition, &keyword)?;
+                    if self.language.has_hoists {
+                        let heads = self.language.head_space(space);
+                        self.result.actions.push(Action::MacroUse(keyword, heads));
+                    }
+                }
+                kind => return Ok(kind),
+            }
+        }
+    }
+
+    fn step(&mut self, node: NodeId, definition: &Rc<Macro>, keyword: &Symbol) -> Result<()> {
+        let form = self.form(node);
+        if self.mode == Mode::Scheme {
+            let result = self.expander.apply_macro(definition, keyword, &form)?;
+            self.result.tree.nodes[node] = Node::new(result.clone(), result.span().clone());
+            return Ok(());
+        }
+
+        // The journal tells the pairs that this step makes from those that it only passes on.
+        let journal = Journal::counting();
+        let result = self.expander.apply_macro(definition, keyword, &form)?;
+        let span = self.literals.note_step(self.expander, definition, &form, &result)?;
+        drop(journal);
+        self.result.tree.nodes[node] = Node::new(result, self.placed(&span));
+        Ok(())
+    }
+
+    fn kind_of(&mut self, form: &Value, space: Space) -> Result<Kind> {
+        if self.mode == Mode::Scheme {
+            return self.kind_in_scheme(form);
+        }
+        let Some(Value::Symbol(head)) = form.items().next() else { return Ok(Kind::Call) };
+        let env = self.expander.env();
+        let mut meaning = self.expander.resolve(&head, env);
+
+        let heads = self.language.head_space(space);
+        if heads != Space::ORDINARY {
+            let in_own_space = self.others[heads].resolve(self.expander.modules(), &head, env);
+            meaning = match (in_own_space, meaning) {
+                (variable @ Meaning::Local(_), _) => variable,
+                (_, Meaning::Local(_)) => self.expander.resolve(&head, Env { depth: 0, ..env }),
+                (_, other) => other,
+            };
+        }
+
+        Ok(match meaning {
+            Meaning::Local(_) => Kind::Call,
+            Meaning::Macro(definition) => Kind::MacroUse(definition, head),
+            _ if !self.language.shapes_of(&head).is_empty() => Kind::Shaped(head),
+            _ if self.mode == Mode::Program && MACRO_DEFINERS.contains(&head.name()) => {
+                Kind::MacroDefinition
+            }
+            _ => Kind::Call,
+        })
+    }
+
+    fn kind_in_scheme(&mut self, form: &Value) -> Result<Kind> {
+        if let Some((definition, keyword)) = self.expander.macro_used_by(form)? {
+            return Ok(Kind::MacroUse(definition, keyword));
+        }
+        let Some(Value::Symbol(head)) = form.items().next() else { return Ok(Kind::Call) };
+        let is_core = matches!(self.expander.meaning(&head)?, Meaning::Core(_));
+        let has_shape = is_core && !self.language.shapes_of(&head).is_empty();
+        Ok(if has_shape { Kind::Shaped(head) } else { Kind::Call })
+    }
+
+    fn expanded_code(&mut self, node: NodeId, kind: Kind, space: Space) -> Result<()> {
+        let language = self.language;
+        match (kind, self.form(node)) {
+            (Kind::MacroDefinition, _) => self.define_macro(node),
+            (Kind::Shaped(keyword), _) => {
+                let action = Action::Keyword(keyword.clone(), language.head_space(space));
+                self.result.actions.push(action);
+                self.shaped(node, language.shapes_of(&keyword), Some(&keyword))
+            }
+            (_, Value::Symbol(_)) => {
+                self.result.actions.push(Action::Refer(node, space));
+                Ok(())
+            }
+            (_, Value::Pair(call)) => self.call(node, &call.car(), space),
+            (_, Value::Vector(_)) if self.mode != Mode::Scheme => {
+                self.split(node, usize::MAX)?.try_for_each(|item| self.code(item, space))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    fn call(&mut self, node: NodeId, head: &Value, space: Space) -> Result<()> {
+        let language = self.language;
+        if let Value::Symbol(head) = head
+            && !language.shapes_of(head).is_empty()
+        {
+            self.result.actions.push(Action::Lookalike(head.clone(), language.head_space(space)));
+        }
+        match language.shapes_of_calls(space) {
+            [] => self.split(node, usize::MAX)?.try_for_each(|part| self.code(part, space)),
+            shapes => self.shaped(node, shapes, None),
+        }
+    }
+
+    fn shaped(
+        &mut self,
+        node: NodeId,
+        shapes: &[Rc<ListPattern>],
+        keyword: Option<&Symbol>,
+    ) -> Result<()> {
+        let form = self.form(node);
+        let fit = match fit(self.expander, self.language, shapes, &form)? {
+            Ok(fit) => fit,
+            Err(misfit) => return Err(self.misshapen(&misfit, shapes, keyword)),
+        };
+        let mut planner = Planner::default();
+        self.plan(node, &fit, fit.whole, &mut planner)?;
+        planner.finish().into_iter().try_for_each(|task| self.perform(task))
+    }
+
+    /// Takes a node apart as the list `list` of its fit has it.
+    fn plan(&mut self, node: NodeId, fit: &Fit, list: usize, planner: &mut Planner) -> Result<()> {
+        let found = &fit.lists[list];
+        let before_dot = found.iter().take_while(|found| !matches!(found, Found::Dot));
+        let count = before_dot.filter(|found| matches!(found, Found::Part(..) | Found::List(_)));
+        let mut part = self.split(node, count.count())?.start;
+        for &found in found {
+            match found {
+                Found::Part(role, space) => planner.add(part, role, space),
+                Found::List(inner) => descend(|| self.plan(part, fit, inner, planner))?,
+                Found::Open(grouping) => planner.open(grouping),
+                Found::Close => planner.close(),
+                Found::Dot => {}
+            }
+            if matches!(found, Found::Part(..) | Found::List(_)) {
+                part += 1;
+            }
+        }
+        Ok(())
+    }
+
+    fn perform(&mut self, task: Task) -> Result<()> {
+        match task {
+            Task::Open { is_frame } => self.open(is_frame),
+            Task::Close => self.close(),
+            Task::Foresee(node) => self.foresee(node)?,
+            Task::Part(node, Role::Expr | Role::Body, space) => self.code(node, space)?,
+            Task::Part(node, Role::Data | Role::Literal, _) => self.data(node)?,
+            Task::Part(node, Role::Use, space) => {
+                self.result.actions.push(Action::Refer(node, space));
+            }
+            Task::Part(node, role, space) => self.bind(node, role, space)?,
+        }
+        Ok(())
+    }
+
+    fn open(&mut self, is_frame: bool) {
+        let index = self.result.hoisted.len();
+        let frame = match self.open_scopes.last() {
+            Some(outer) if !is_frame => outer.frame,
+            _ => index,
+        };
+        self.open_scopes.push(OpenScope { index, frame });
+        self.result.hoisted.push(Vec::new());
+        self.result.actions.push(Action::Open(index));
+        self.expander.locals.open();
+        self.others.open();
+    }
+
+    fn close(&mut self) {
+        self.open_scopes.pop();
+        self.result.actions.push(Action::Close);
+        self.expander.locals.close();
+        self.others.close();
+    }
+
+    fn bind(&mut self, node: NodeId, role: Role, space: Space) -> Result<()> {
+        let name = self.form(node).symbol()?.clone();
+        self.hide_macros(&name, space);
+
+        let whole_scope = match (role, self.open_scopes.as_slice()) {
+            (Role::Lift, [.., scope]) => Some(scope.frame),
+            // Top-level definitions can refer to each other in any order.
+            (Role::Hoist, [.., scope]) | (Role::Define, [scope]) => Some(scope.index),
+            _ => None,
+        };
+        match whole_scope {
+            Some(scope) => {
+                self.result.hoisted[scope].push((name, space));
+                self.result.actions.push(Action::Refer(node, space));
+            }
+            None => self.result.actions.push(Action::Bind(node, role, space)),
+        }
+        Ok(())
+    }
+
+    /// Makes a name a variable in the innermost scope, and so no macro's or keyword's.
+    fn hide_macros(&mut self, name: &Symbol, space: Space) {
+        // The user's top-level names are never changed, so they must leave the keywords alone.
+        let is_users_top_level = self.open_scopes.len() == 1 && name.marks().is_none();
+        let is_ignored = match self.mode {
+            Mode::Scheme => false,
+            Mode::Form => is_users_top_level,
+            Mode::Program => is_users_top_level && !self.language.shapes_of(name).is_empty(),
+        };
+        if is_ignored {
+            return;
+        }
+        let variable = Meaning::Local(self.expander.new_var(name));
+        match space {
+            Space::ORDINARY => self.expander.locals.bind(name, variable),
+            other => self.others[other].bind(name, variable),
+        }
+    }
+
+    /// Lets the names that a form hoists hide macros ahead of it, where it is plain to see.
+    fn foresee(&mut self, node: NodeId) -> Result<()> {
+        if !self.language.has_hoists {
+            return Ok(());
+        }
+        let form = self.form(node);
+        let Kind::Shaped(keyword) = self.kind_of(&form, Space::ORDINARY)? else { return Ok(()) };
+        let shapes = self.language.shapes_of(&keyword);
+        let Ok(fit) = fit(self.expander, self.language, shapes, &form)? else { return Ok(()) };
+
+        let mut lists = vec![(form, fit.whole)];
+        while let Some((list, index)) = lists.pop() {
+            let found = fit.lists[index].iter().take_while(|found| !matches!(found, Found::Dot));
+            let found = found.filter(|found| matches!(found, Found::Part(..) | Found::List(_)));
+            for (found, item) in found.zip(list.items_and_tail().0) {
+                match (*found, item) {
+                    (Found::List(inner), item) => lists.push((item, inner)),
+                    (Found::Part(Role::Hoist | Role::Lift, space), Value::Symbol(name))
+                        if !name.same_identifier(&keyword) =>
+                    {
+                        self.hide_macros(&name, space);
+                    }
+                    _ => {}
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// The macro's own code is sigla's, so the program's variables are hidden from it.
+    fn define_macro(&mut self, node: NodeId) -> Result<()> {
+        let mut blank = Locals::default();
+        (0..self.expander.locals.depth()).for_each(|_| blank.open());
+        let locals = std::mem::replace(&mut self.expander.locals, blank);
+        let keyword = self.macro_defined_by(&self.form(node));
+        self.expander.locals = locals;
+
+        let Keyword { name, meaning, .. } = keyword?;
+        self.expander.locals.bind(&name, meaning);
+        self.result.actions.push(Action::MacroDefinition(name));
+        self.result.tree.nodes[node].is_removed = true;
+        Ok(())
+    }
+
+    fn macro_defined_by(&mut self, form: &Value) -> Result<Keyword> {
+        match self.expander.expand_head(form.clone())? {
+            (definition, Head::Core(core)) if core.defines_macro() => {
+                self.expander.macro_definition(core, &definition)
+            }
+            _ => Err(self.expander.error("this does not define a macro", form)),
+        }
+    }
+
+    fn misshapen(
+        &mut self,
+        misfit: &Misfit,
+        shapes: &[Rc<ListPattern>],
+        keyword: Option<&Symbol>,
+    ) -> Fault {
+        let Misfit { list, index, .. } = misfit;
+        let spans = self.literals.spans_within(self.expander.vm, list, list.span());
+        let span = spans[*index].or(list.span()).clone();
+        let what = keyword.map_or("call".to_owned(), |keyword| format!("`{}`", keyword.name()));
+        let message = format!("malformed {what}: {}", misfit.complaint());
+        let shapes: Vec<_> = shapes.iter().map(|shape| brief(&shape.written)).collect();
+        let fault = Fault::new(ErrorKind::Expansion, message).at(&self.placed(&span));
+        self.expander.locate(fault, list).hint(format!("its shape is {}", shapes.join(" or ")))
+    }
+}
