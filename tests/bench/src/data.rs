@@ -1,4 +1,4 @@
-//! The data of the render workloads. Each is an askama template too.
+//! The data of the render workloads. Some are askama templates too.
 
 use serde::Serialize;
 
@@ -29,6 +29,8 @@ pub fn tall_table() -> TallTable {
 struct Team {
     name: String,
     points: u32,
+    /// For Mustache, whose loops do not tell their first turn.
+    leads: bool,
 }
 
 #[derive(Serialize, askama::Template)]
@@ -45,7 +47,7 @@ pub fn teams() -> Teams {
     Teams {
         league: "Coast League".into(),
         season: 2031,
-        teams: table.map(|(name, points)| Team { name: name.into(), points }).into(),
+        teams: table.map(|(name, points)| Team { name: name.into(), points, leads: points == 61 }).into(),
     }
 }
 
@@ -105,4 +107,75 @@ fn register(n: usize) -> Register {
 
 pub fn regs() -> Regs {
     Regs { device: "hub".into(), base: 0x4A00_C000, registers: (0..200).map(register).collect() }
+}
+
+/// Prose in which about one word in sixty needs escaping.
+fn prose(seed: usize, words: usize) -> String {
+    const PLAIN: [&str; 9] =
+        ["the", "harbour", "lights", "were", "measured", "again", "before", "dawn,", "naïvely"];
+    const MARKED: [&str; 3] = ["R&D", "<3", "\"so\""];
+    let word = |n: usize| if n % 61 == 0 { MARKED[n % 3] } else { PLAIN[n * n % 19 % 9] };
+    (seed..seed + words).map(word).collect::<Vec<_>>().join(" ")
+}
+
+#[derive(Serialize)]
+struct Post {
+    title: String,
+    author: String,
+    body: String,
+    words: usize,
+}
+
+#[derive(Serialize)]
+pub struct Posts {
+    posts: Vec<Post>,
+}
+
+pub fn posts() -> Posts {
+    let post = |n: usize| {
+        let words = 40 + n % 80;
+        Post { title: prose(n * 7, 6), author: prose(n * 3, 2), body: prose(n * 13, words), words }
+    };
+    Posts { posts: (0..300).map(post).collect() }
+}
+
+#[derive(Serialize)]
+struct Point {
+    x: f64,
+    y: f64,
+    z: f64,
+}
+
+#[derive(Serialize)]
+pub struct Points {
+    points: Vec<Point>,
+}
+
+/// None is whole, or so small or large that engines would spell it differently.
+pub fn points() -> Points {
+    let point = |n: i32| {
+        let t = f64::from(n);
+        Point { x: t + 0.25, y: (t * 37.0 + 0.5) / 100.0, z: 2.0 + (t + 0.5).sin() }
+    };
+    Points { points: (0..2000).map(point).collect() }
+}
+
+#[derive(Serialize)]
+struct Method {
+    name: String,
+    body: String,
+}
+
+#[derive(Serialize)]
+pub struct Methods {
+    methods: Vec<Method>,
+}
+
+pub fn methods() -> Methods {
+    let line = |k: usize| format!("total += self.part_{k}.weight * {k}");
+    let method = |n: usize| Method {
+        name: format!("step_{n}"),
+        body: (0..1 + n % 9).map(line).collect::<Vec<_>>().join("\n"),
+    };
+    Methods { methods: (0..500).map(method).collect() }
 }

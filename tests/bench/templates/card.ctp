@@ -1,0 +1,3 @@
+card(post) ::= {- <<post.title>> by <<post.author>> (<<post.words>> words)
+
+}

@@ -1,0 +1,3 @@
+main(points) ::= for(points, {    [<<@item.x>>, <<@item.y>>, <<@item.z>>],
+
+})

@@ -1,0 +1,3 @@
+import card.*
+
+main(posts) ::= for(posts, card(@item))
