@@ -244,7 +244,12 @@ impl Engine {
         let form = self.run(|vm| render::template_form(vm, dialect, &source))?;
         // A defined dialect's forms have its own macros and hygienic names, as a script's do.
         if let DialectRef::Defined(_) = dialect {
-            return self.expand_script(Value(form));
+            let forms = self.without_keeping(&Value(form.clone()).into(), |vm| {
+                let program = expander::prepare(vm, MAIN, vec![form])?;
+                program.warn_of_libraries_names(vm)?;
+                expander::unparse(vm, &program)
+            });
+            return Ok(forms?.into_iter().map(Value).collect());
         }
         self.run(|vm| expander::compile_expression(vm, &form))?;
         Ok(vec![Value(form)])

@@ -1,9 +1,10 @@
 //! Scripts that are expanded and compiled as a whole, to be run later or printed.
 
-use super::Expander;
+use super::{Expander, modules};
 use super::lost_state::{self, Effects};
 use crate::compiler::{Kind, NodeId, Tree};
 use crate::runtime::{Fault, Lazy, ModuleId, Result, Slot, Value, Vm};
+use crate::source::Span;
 use std::mem;
 
 /// The procedures by which running code can define what later forms use, or use the macros.
@@ -83,6 +84,21 @@ impl Program {
             vm.warn(&provenance.span, || fault)?;
         }
         Ok(())
+    }
+
+    /// Warns if it uses a variable of a library that was loaded before it, and so is not printed
+    /// with it.
+    pub fn warn_of_libraries_names(&self, vm: &mut Vm) -> Result<()> {
+        let slots = self.units.iter().flat_map(|unit| match unit {
+            Unit::Code(tree, root, _) => tree.globals_in(*root),
+            _ => Vec::new(),
+        });
+        let mut globals = slots.map(|slot| &vm.globals.info[slot as usize]);
+        let found = globals.find(|global| global.is_written && modules(vm).is_library(global.module));
+        let Some(name) = found.map(|global| global.name.name().to_owned()) else { return Ok(()) };
+        vm.warn(&Span::NONE, || {
+            Fault::runtime(format!("the printed forms will not run, since `{name}` is a library's"))
+        })
     }
 
     /// Lets go of all but what running needs.

@@ -73,6 +73,8 @@ fn a_mistake_in_the_dialect_points_at_it() {
     assert!(error.contains("--> tags.sgl:2:3") && error.contains("t.tpl:1:1"), "{error}");
     for (library, part) in [
         ("(define-dialect (tags source) (\".tpl\") 5)", "a list of forms"),
+        ("(define-dialect (tags source) (\".tpl\") (list \"a\"))", "write-text"),
+        ("(define-dialect (tags source) (list 1))", "a list of extensions"),
         ("(define-dialect (tags source) (\"tpl\") '())", "with its dot"),
         ("(define-dialect (tags source) (\".vtl\") '())", "belongs to the dialect veer"),
         ("(define-dialect (veer source) (\".tpl\") '())", "built-in dialect veer"),
@@ -142,6 +144,7 @@ fn the_cache_notices_a_change_to_the_dialect() {
         folder.write("shout.sld", library(text).replace("(say)", &format!("(say-{text})")));
         assert_eq!(run(&folder, "render t.tpl --cache-dir c").ok(), text);
     }
+    assert!(run(&folder, "expand t.tpl").err.contains("`say-b` is a library's"));
     assert_eq!(folder.path("c").read_dir().unwrap().count(), 1);
 }
 

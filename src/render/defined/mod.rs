@@ -25,6 +25,10 @@ static NAMES: NameFilter = NameFilter::new(ALL_PRIMITIVES, FILES);
 /// `define-dialect`, and the tools for parsers.
 pub(crate) static LIBRARY: Library = Library::filtered(ALL_PRIMITIVES, FILES, &NAMES);
 
+/// A procedure that takes more steps than this for its source has surely failed to advance.
+const MAX_STEPS: u64 = 50_000_000;
+const MAX_STEPS_PER_BYTE: u64 = 10_000;
+
 /// What other threads can know of a defined dialect.
 pub(crate) struct Declaration {
     pub name: String,
@@ -157,23 +161,40 @@ fn forms_of(vm: &mut Vm, definition: &Definition, source: &Arc<Source>) -> Resul
     let before = Baseline::take(vm);
     let journal = Journal::open();
     let argument = Value::object(SourceValue::new(source));
-    let result = vm.without_handlers(|vm| vm.call(&definition.procedure, &[argument]));
+    let most_steps = MAX_STEPS + MAX_STEPS_PER_BYTE * source.text.len() as u64;
+    let mut result = Value::Nil;
+    let printed = vm.capture(|vm| {
+        let call = |vm: &mut Vm| vm.without_handlers(|vm| vm.call(&definition.procedure, &[argument]));
+        result = vm.with_step_cap(most_steps, call)?;
+        Ok(())
+    });
     drop(journal);
     before.restore_variables(vm);
 
-    let result = result.map_err(|fault| match fault.place() {
+    let printed = printed.map_err(|fault| match fault.place() {
         Some(place) if Arc::ptr_eq(&place.source, source) => fault,
         Some(_) => fault.related("while reading this template", &source.span(0..0)),
         None => fault.at(&source.span(0..0)),
     })?;
-    match result.to_vec() {
-        Ok(items) if matches!(items.first(), Some(Value::Symbol(_))) => Ok(vec![result]),
-        Ok(forms) => Ok(forms),
-        Err(_) => {
-            let (name, found) = (&definition.declaration.name, brief(&result));
-            let message = format!("the dialect {name} must give a list of forms, but gave {found}");
-            Err(Fault::new(ErrorKind::Type, message).at(&source.span(0..0)))
-        }
+    // What it prints is no part of the text, which a cache would have to know.
+    vm.print_diagnostic(&printed.text()?)?;
+    as_forms(result, &definition.declaration.name).map_err(|fault| fault.at(&source.span(0..0)))
+}
+
+/// A list of forms, or one form.
+fn as_forms(result: Value, dialect: &str) -> Result<Vec<Value>> {
+    let wrong = |found: &Value| {
+        let found = brief(found);
+        let message = format!("the dialect {dialect} must give a list of forms, but gave {found}");
+        Fault::new(ErrorKind::Type, message)
+    };
+    let forms = result.to_vec().map_err(|_| wrong(&result))?;
+    if let Some(Value::Symbol(_)) = forms.first() {
+        return Ok(vec![result]);
+    }
+    match forms.iter().find(|form| form.as_str().is_some()) {
+        Some(text) => Err(wrong(text).hint("text is written by a form such as `(write-text …)`")),
+        None => Ok(forms),
     }
 }
 
@@ -186,7 +207,8 @@ pub(super) fn parse(vm: &mut Vm, definition: &Definition, source: &Arc<Source>) 
         let data = Symbol::new("data");
         let alias = Value::list([expander::renamed(vm, &data).into(), data.clone().into()]);
         let start = [keyword_symbol("let"), Value::list([alias])];
-        let body = Value::list(start.into_iter().chain(forms).chain([Value::Void]));
+        let items = start.into_iter().chain(forms).chain([Value::Void]);
+        let body = Value::list_at(items, &source.span(0..0));
         Ok(Value::list([keyword_symbol("lambda"), Value::list([data.into()]), body]))
     })
 }

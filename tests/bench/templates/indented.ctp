@@ -1,4 +1,4 @@
-main(methods) ::= for(methods, {    def <<@item.name>>(self):
-        <<@item.body>>
+main(methods) ::= for(methods, {def <<@item.name>>(self):
+    <<@item.body>>
 
 })
