@@ -2,7 +2,7 @@
 
 use crate::runtime::cost::{made, scan_bytes};
 use crate::runtime::notation::{Style, print};
-use crate::runtime::{Fault, Primitive, Result, Symbol, Text, Value, Vm, primitive};
+use crate::runtime::{Class, Fault, Inline, Primitive, Result, Symbol, Text, Value, Vm, primitive};
 use std::cmp::Ordering;
 
 /// The mapping of one character to one: those that would become several stay as they are.
@@ -83,7 +83,8 @@ macro_rules! comparisons {
                 concat!("(", $type, $sign, "? a b ...)"),
                 concat!("Whether they ", $verb, ", by code point."),
                 |vm, values: &[Value]| $exact(vm, values, Ordering::$holds),
-            ),
+            )
+            .direct(),
             primitive!(
                 concat!("(", $type, "-ci", $sign, "? a b ...)"),
                 concat!("Whether they ", $verb, ", with case folded."),
@@ -129,11 +130,13 @@ fn boolean(value: &Value) -> Result<bool> {
 pub(super) static PRIMITIVES: &[Primitive] = &[
     primitive!("(char? value)", "Whether the value is a character.", |_, value| {
         Ok(matches!(value, Value::Char(_)).into())
-    }),
+    })
+    .inline(Inline::Is(Class::Char)),
     primitive!("(char->integer char)", "The character's code point.", |_, character: char| {
         Ok(Value::Int(u32::from(character).into()))
     }),
-    primitive!("(integer->char code)", "The character that has this code point.", from_code_point),
+    primitive!("(integer->char code)", "The character that has this code point.", from_code_point)
+        .direct(),
     primitive!("(char-upcase char)", "The character in upper case.", |_, character: char| {
         Ok(upcase(character).into())
     }),
@@ -177,15 +180,18 @@ pub(super) static PRIMITIVES: &[Primitive] = &[
     ),
     primitive!("(symbol? value)", "Whether the value is a symbol.", |_, value| {
         Ok(value.as_symbol().is_some().into())
-    }),
+    })
+    .inline(Inline::Is(Class::Symbol)),
     primitive!("(symbol=? a b ...)", "Whether the symbols are the same.", are_same_symbols),
     primitive!("(symbol->string symbol)", "The symbol's name.", |vm, symbol: &Symbol| {
         made(vm, symbol.name().into())
-    }),
+    })
+    .direct(),
     primitive!("(string->symbol name)", "The symbol of this name.", |vm, name: Text| {
         scan_bytes(vm, name.len())?;
         Ok(Value::sym(&name))
-    }),
+    })
+    .direct(),
     primitive!(
         "(symbol-append part ...)",
         "The symbol that joins the names of symbols, strings and numbers.",
@@ -193,7 +199,8 @@ pub(super) static PRIMITIVES: &[Primitive] = &[
     ),
     primitive!("(boolean? value)", "Whether the value is `#t` or `#f`.", |_, value| {
         Ok(matches!(value, Value::True | Value::False).into())
-    }),
+    })
+    .inline(Inline::Is(Class::Boolean)),
     primitive!(
         "(boolean=? a b ...)",
         "Whether the booleans are the same.",

@@ -84,6 +84,7 @@ pub(super) static PRIMITIVES: &[Primitive] = &[
         "Whether two values have the same contents. It ends on circular data too.",
         equal
     )
+    .direct()
     .inline(Inline::Equal),
     primitive!("(not value)", "Whether the value is `#f`.", |_, truth: bool| Ok((!truth).into()))
         .inline(Inline::Not),

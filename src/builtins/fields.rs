@@ -48,5 +48,5 @@ pub(super) static PRIMITIVES: &[Primitive] = &[primitive!(
     "(field-ref owner name)",
     "What `owner.name` reads as: a field of a map, a record or a host's object, or a numbered item.",
     field_ref,
-)
+).direct()
 .inline(Inline::Key)];

@@ -113,7 +113,7 @@ fn shift(vm: &mut Vm, integer: &Value, count: &Value) -> Result<BigInt> {
 }
 
 pub(super) static PRIMITIVES: &[Primitive] = &[
-    primitive!("(odd? integer)", "Whether the integer is odd.", is_odd),
+    primitive!("(odd? integer)", "Whether the integer is odd.", is_odd).direct(),
     primitive!("(even? integer)", "Whether the integer is even.", |_, integer| {
         Ok(Value::from(!is_odd(integer)?))
     }),

@@ -2,7 +2,9 @@
 
 use super::arithmetic::{add, multiply};
 use crate::runtime::cost::{afford_list, equal, scan};
-use crate::runtime::{Fault, Inline, Pair, Primitive, Result, Value, Vm, heap, primitive};
+use crate::runtime::{
+    Fault, Inline, Pair, Primitive, Result, Value, Vm, heap, primitive, steps_of,
+};
 use smallvec::SmallVec;
 use std::rc::Rc;
 use std::slice;
@@ -172,8 +174,25 @@ fn is_same(vm: &mut Vm, test: Option<&Value>, wanted: &Value, other: Value) -> R
     }
 }
 
+/// As [`find_pair`], for a test that only looks. It gives `None` for an item that is no use.
+#[inline(always)]
+fn scan_pairs(vm: &mut Vm, list: &Value, is_it: impl Fn(&Pair) -> Option<bool>) -> Result<Value> {
+    let mut walk = list.items();
+    let mut count = 0;
+    while let Some(pair) = walk.next_pair() {
+        count += 1;
+        match is_it(&pair) {
+            Some(true) => return vm.spend(count).map(|()| Value::Pair(pair)),
+            Some(false) => {}
+            None => return Err(Fault::expected("a pair", &pair.car())),
+        }
+    }
+    vm.spend(count)?;
+    if walk.rest.is_nil() { Ok(Value::False) } else { Err(Fault::expected("a list", list)) }
+}
+
 fn memv(vm: &mut Vm, wanted: &Value, list: &Value) -> Result<Value> {
-    find_pair(vm, list, |_, item| Ok(wanted.same(&item)))
+    scan_pairs(vm, list, |pair| Some(pair.with_car(|item| wanted.same(item))))
 }
 
 fn member(vm: &mut Vm, wanted: &Value, list: &Value, test: Option<&Value>) -> Result<Value> {
@@ -181,7 +200,12 @@ fn member(vm: &mut Vm, wanted: &Value, list: &Value, test: Option<&Value>) -> Re
 }
 
 fn assv(vm: &mut Vm, wanted: &Value, entries: &Value) -> Result<Value> {
-    find_entry(vm, entries, |_, key| Ok(wanted.same(&key)))
+    let has_key = |pair: &Pair| {
+        let entry = pair.with_car(|entry| entry.as_pair().cloned())?;
+        Some(entry.with_car(|key| wanted.same(key)))
+    };
+    let found = scan_pairs(vm, entries, has_key)?;
+    Ok(found.as_pair().map_or(Value::False, |pair| pair.car()))
 }
 
 fn assoc(vm: &mut Vm, wanted: &Value, entries: &Value, test: Option<&Value>) -> Result<Value> {
@@ -190,14 +214,8 @@ fn assoc(vm: &mut Vm, wanted: &Value, entries: &Value, test: Option<&Value>) -> 
 
 /// Follows the `a`s and `d`s of a name such as `cadr`, from the right.
 fn follow(path: &str, start: &Value) -> Result<Value> {
-    let mut value = start.clone();
-    for letter in path.chars().rev() {
-        let Value::Pair(pair) = &value else {
-            return Err(Fault::expected(&format!("a list that has a c{path}r"), start));
-        };
-        value = if letter == 'a' { pair.car() } else { pair.cdr() };
-    }
-    Ok(value)
+    let lacking = || Fault::expected(&format!("a list that has a c{path}r"), start);
+    start.follow(steps_of(path)).ok_or_else(lacking)
 }
 
 macro_rules! compositions {
@@ -206,7 +224,8 @@ macro_rules! compositions {
             concat!("(c", stringify!($path), "r pair)"),
             "A `car` for each `a` and a `cdr` for each `d`, from the right.",
             |_, pair| follow(stringify!($path), pair),
-        )),*]
+        )
+        .inline(Inline::Follow(steps_of(stringify!($path))))),*]
     };
 }
 
@@ -252,7 +271,8 @@ pub(super) static PRIMITIVES: &[Primitive] = &[
     primitive!("(list? value)", "Whether the value is a proper list.", |vm, value| {
         scan(vm, slice::from_ref(value))?;
         Ok(value.list_length().is_some().into())
-    }),
+    })
+    .direct(),
     primitive!("(list item ...)", "A new list of the items.", |_, items: &[Value]| {
         Ok(list_of(items.iter().cloned()))
     }),
@@ -263,7 +283,7 @@ pub(super) static PRIMITIVES: &[Primitive] = &[
         "A list of numbers, from 0 in steps of 1 unless others are given.",
         iota
     ),
-    primitive!("(length list)", "The number of items.", length),
+    primitive!("(length list)", "The number of items.", length).direct(),
     primitive!(
         "(%pairs-in value)",
         "The number of pairs, in an improper list too.",
@@ -276,50 +296,56 @@ pub(super) static PRIMITIVES: &[Primitive] = &[
         "(append list ...)",
         "The items of all the lists. The last list is shared, not copied.",
         |vm, lists: &[Value]| append(vm, lists, "a list")
-    ),
+    )
+    .direct(),
     primitive!("(concatenate lists)", "The items of all the lists in a list.", |vm, lists| {
         append(vm, &lists.to_vec()?, "a list")
     }),
     primitive!("(reverse list)", "The items in the opposite order.", |vm, list| {
         reverse_onto(vm, list, Value::Nil)
-    }),
+    })
+    .direct(),
     primitive!(
         "(append-reverse list tail)",
         "The items in the opposite order, in front of the tail.",
         |vm, list, tail| reverse_onto(vm, list, tail.clone())
     ),
     primitive!("(list-copy list)", "A new list of the same items.", copy),
-    primitive!("(list-tail list count)", "The list without its first items.", tail),
+    primitive!("(list-tail list count)", "The list without its first items.", tail).direct(),
     primitive!("(drop list count)", "The same as `list-tail`.", tail),
     primitive!("(take list count)", "A list of the first items.", take),
     primitive!("(list-head list count)", "The same as `take`.", take),
-    primitive!("(list-ref list index)", "The item at an index, from 0.", item_at),
+    primitive!("(list-ref list index)", "The item at an index, from 0.", item_at).direct(),
     primitive!("(list-set! list index value)", "Changes the item at an index.", set_item),
     primitive!("(first list)", "The first item.", |vm, list| item_at(vm, list, 0))
         .inline(Inline::Car),
-    primitive!("(second list)", "The second item.", |vm, list| item_at(vm, list, 1)),
-    primitive!("(third list)", "The third item.", |vm, list| item_at(vm, list, 2)),
+    primitive!("(second list)", "The second item.", |vm, list| item_at(vm, list, 1))
+        .inline(Inline::Follow(steps_of("ad"))),
+    primitive!("(third list)", "The third item.", |vm, list| item_at(vm, list, 2))
+        .inline(Inline::Follow(steps_of("add"))),
     primitive!("(last list)", "The last item.", |vm, list| Ok(last_pair(vm, list)?.car())),
     primitive!("(last-pair list)", "The last pair.", |vm, list| {
         last_pair(vm, list).map(Value::Pair)
     }),
-    primitive!("(memq value list)", "The same as `memv`.", memv),
+    primitive!("(memq value list)", "The same as `memv`.", memv).direct(),
     primitive!(
         "(memv value list)",
         "The list from the first item that is `eqv?` to the value, or `#f`.",
         memv
-    ),
+    )
+    .direct(),
     primitive!(
         "(member value list [same?])",
         "The list from the first item that is `equal?` to the value, or `#f`.",
         member
     ),
-    primitive!("(assq key pairs)", "The same as `assv`.", assv),
+    primitive!("(assq key pairs)", "The same as `assv`.", assv).direct(),
     primitive!(
         "(assv key pairs)",
         "The first pair whose `car` is `eqv?` to the key, or `#f`.",
         assv
-    ),
+    )
+    .direct(),
     primitive!(
         "(assoc key pairs [same?])",
         "The first pair whose `car` is `equal?` to the key, or `#f`.",

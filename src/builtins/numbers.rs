@@ -6,7 +6,7 @@ use super::arithmetic::{
 };
 use crate::runtime::cost::scan_bytes;
 use crate::runtime::notation::{format_float, parse_number};
-use crate::runtime::{Fault, Inline, Primitive, Result, Text, Value, Vm, primitive};
+use crate::runtime::{Class, Fault, Inline, Primitive, Result, Text, Value, Vm, primitive};
 use compact_str::CompactString;
 use num_bigint::BigInt;
 use num_traits::{Signed, ToPrimitive, Zero};
@@ -219,6 +219,7 @@ pub(super) static PRIMITIVES: &[Primitive] = &[
         "The first less the others, or the negation of one.",
         difference
     )
+    .direct()
     .inline(Inline::Subtract),
     primitive!("(* number ...)", "The product.", |vm, numbers: &[Value]| {
         fold(vm, numbers, 1, multiply)
@@ -228,7 +229,8 @@ pub(super) static PRIMITIVES: &[Primitive] = &[
         "(/ number more ...)",
         "The first divided by the others. A quotient that is not whole is a float.",
         |vm, numbers: &[Value]| fold(vm, numbers, 1, divide)
-    ),
+    )
+    .direct(),
     primitive!(
         "(= number more ...)",
         "Whether the numbers are equal.",
@@ -255,7 +257,9 @@ pub(super) static PRIMITIVES: &[Primitive] = &[
         |_, first, more: &[Value]| ordered(first, more, Ordering::is_ge)
     )
     .inline(Inline::GreaterOrEqual),
-    primitive!("(number? value)", "Whether the value is a number.", is_number),
+    primitive!("(number? value)", "Whether the value is a number.", is_number)
+        .inline(Inline::Is(Class::Number))
+        .direct(),
     primitive!("(complex? value)", "The same as `number?`.", is_number),
     primitive!("(real? value)", "The same as `number?`.", is_number),
     primitive!("(rational? value)", "Whether the value is a finite number.", is_rational),
@@ -263,7 +267,8 @@ pub(super) static PRIMITIVES: &[Primitive] = &[
         "(integer? value)",
         "Whether the value is a whole number, exact or not.",
         is_integer
-    ),
+    )
+    .direct(),
     primitive!("(exact-integer? value)", "Whether the value is an exact integer.", |_, value| {
         Ok(matches!(value, Value::Int(_) | Value::Big(_)).into())
     }),
@@ -302,7 +307,7 @@ pub(super) static PRIMITIVES: &[Primitive] = &[
     primitive!("(min number more ...)", "The smallest.", |_, first, more: &[Value]| {
         extreme(first, more, Ordering::Less)
     }),
-    primitive!("(abs number)", "The number without its sign.", magnitude),
+    primitive!("(abs number)", "The number without its sign.", magnitude).direct(),
     primitive!(
         "(numerator number)",
         "The top of the number as a fraction in lowest terms.",
@@ -325,14 +330,15 @@ pub(super) static PRIMITIVES: &[Primitive] = &[
     primitive!("(round number)", "The nearest whole number; of two, the even one.", |_, number| {
         rounded(number, f64::round_ties_even)
     }),
-    primitive!("(exact number)", "A whole number as an exact integer.", exact),
+    primitive!("(exact number)", "A whole number as an exact integer.", exact).direct(),
     primitive!("(inexact->exact number)", "The same as `exact`.", exact),
-    primitive!("(inexact number)", "The nearest float.", float),
-    primitive!("(exact->inexact number)", "The same as `inexact`.", float),
+    primitive!("(inexact number)", "The nearest float.", float).direct(),
+    primitive!("(exact->inexact number)", "The same as `inexact`.", float).direct(),
     primitive!("(square number)", "The number times itself.", |vm, number| {
         multiply(vm, number, number)
-    }),
-    primitive!("(sqrt number)", "The square root, exact if it can be.", square_root),
+    })
+    .direct(),
+    primitive!("(sqrt number)", "The square root, exact if it can be.", square_root).direct(),
     primitive!(
         "(exact-integer-sqrt integer)",
         "Two values: the root rounded down, and what is left.",

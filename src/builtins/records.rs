@@ -83,27 +83,28 @@ impl Opaque for RecordProcedure {
         true
     }
 
-    fn call(&self, _: &mut Vm, arguments: &[Value]) -> Result<Value> {
+    fn call_directly(&self, arguments: &[Value]) -> Option<Value> {
         match (&self.operation, arguments) {
-            (Operation::Get(position), [record]) => {
-                let field = self.record(record).and_then(|items| items.get(*position));
-                field.ok_or_else(|| self.wrong_type(record))
-            }
-            (Operation::Test, [value]) => Ok(self.record(value).is_some().into()),
+            (Operation::Get(position), [record]) => self.record(record)?.get(*position),
+            (Operation::Test, [value]) => Some(self.record(value).is_some().into()),
             (Operation::Set(position), [record, value]) => {
-                let items = self.record(record).ok_or_else(|| self.wrong_type(record))?;
-                items.edit()[*position].set(value.clone());
-                Ok(Value::Void)
+                self.record(record)?.set(*position, value.clone());
+                Some(Value::Void)
             }
             (Operation::Make(positions), values) if positions.len() == values.len() => {
-                Ok(self.make(positions, values))
+                Some(self.make(positions, values))
             }
-            (operation, _) => {
-                let name = format!("`{}`", self.name);
-                let wanted = operation.argument_count();
-                Err(wrong_argument_count(&name, wanted, wanted, arguments.len()))
-            }
+            _ => None,
         }
+    }
+
+    fn call(&self, _: &mut Vm, arguments: &[Value]) -> Result<Value> {
+        let wanted = self.operation.argument_count();
+        if arguments.len() != wanted {
+            let name = format!("`{}`", self.name);
+            return Err(wrong_argument_count(&name, wanted, wanted, arguments.len()));
+        }
+        self.call_directly(arguments).ok_or_else(|| self.wrong_type(&arguments[0]))
     }
 }
 

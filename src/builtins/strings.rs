@@ -4,7 +4,9 @@ use super::bounds::{Bounds, checked_index};
 use super::characters::{comparisons, in_order};
 use super::lists::list_of;
 use crate::runtime::cost::{afford_list, afford_text, made, scan, scan_bytes, scan_shortest};
-use crate::runtime::{Escape, Fault, Primitive, Result, Str, Text, Value, Vector, Vm, primitive};
+use crate::runtime::{
+    Class, Escape, Fault, Inline, Primitive, Result, Str, Text, Value, Vector, Vm, primitive,
+};
 use compact_str::CompactString;
 use std::cmp::Ordering;
 use std::rc::Rc;
@@ -256,7 +258,8 @@ pub(super) static COMPARISONS: &[Primitive] = comparisons!("string", compare_exa
 pub(super) static PRIMITIVES: &[Primitive] = &[
     primitive!("(string? value)", "Whether the value is a string.", |_, value| {
         Ok(value.as_str().is_some().into())
-    }),
+    })
+    .inline(Inline::Is(Class::String)),
     primitive!("(string char ...)", "A string of the characters.", |_, characters: &[Value]| {
         from_characters(characters.iter().cloned())
     }),
@@ -271,7 +274,8 @@ pub(super) static PRIMITIVES: &[Primitive] = &[
     primitive!("(string-null? text)", "Whether the string is empty.", |_, text: Text| {
         Ok(text.is_empty().into())
     }),
-    primitive!("(string-ref text index)", "The character at an index, from 0.", character_at),
+    primitive!("(string-ref text index)", "The character at an index, from 0.", character_at)
+        .direct(),
     primitive!(
         "(string-set! text index char)",
         "Changes the character at an index.",

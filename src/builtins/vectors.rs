@@ -3,7 +3,9 @@
 use super::bounds::{Bounds, checked_index};
 use super::lists::list_of;
 use crate::runtime::cost::{afford_list, afford_text, made, scan, scan_bytes};
-use crate::runtime::{Bytes, Fault, Inline, Primitive, Result, Str, Value, Vector, Vm, primitive};
+use crate::runtime::{
+    Bytes, Class, Fault, Inline, Primitive, Result, Str, Value, Vector, Vm, primitive,
+};
 use std::rc::Rc;
 use std::slice;
 
@@ -41,7 +43,7 @@ fn item_at(vector: &Rc<Vector>, index: i64) -> Result<Value> {
 
 fn set_item(vector: &Rc<Vector>, index: i64, value: &Value) -> Result<()> {
     let index = checked_index(index, vector.len())?;
-    vector.edit()[index].set(value.clone());
+    vector.set(index, value.clone());
     Ok(())
 }
 
@@ -156,7 +158,8 @@ fn encode(vm: &mut Vm, string: &Rc<Str>, bounds: Bounds) -> Result<Value> {
 pub(super) static PRIMITIVES: &[Primitive] = &[
     primitive!("(vector? value)", "Whether the value is a vector.", |_, value| {
         Ok(value.as_vector().is_some().into())
-    }),
+    })
+    .inline(Inline::Is(Class::Vector)),
     primitive!("(vector item ...)", "A new vector of the items.", |_, items: &[Value]| {
         Ok(Value::new_vector(items.to_vec()))
     }),
@@ -170,7 +173,8 @@ pub(super) static PRIMITIVES: &[Primitive] = &[
     }),
     primitive!("(vector-ref vector index)", "The item at an index, from 0.", item_at)
         .inline(Inline::Index),
-    primitive!("(vector-set! vector index value)", "Changes the item at an index.", set_item),
+    primitive!("(vector-set! vector index value)", "Changes the item at an index.", set_item)
+        .inline(Inline::SetIndex),
     primitive!("(vector->list vector [start] [end])", "The list of items.", to_list),
     primitive!("(list->vector list)", "A vector of the list's items.", from_list),
     primitive!(

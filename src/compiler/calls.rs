@@ -2,7 +2,7 @@
 
 use super::variables::Loop;
 use super::{Call, Compiler, Kind, NodeId, Target, VarId};
-use crate::runtime::{Inline, Lazy, Op, Register, Result, Slot, Value};
+use crate::runtime::{Inline, Lazy, Op, Outcome, Register, Result, Slot, Value};
 
 /// The prelude's procedures that R7RS requires to call on in tail position.
 const TAIL_TRANSPARENT: [&str; 5] =
@@ -13,6 +13,10 @@ impl Compiler<'_> {
         let was_inlined = self.inline_value(node, call, target)?;
         if was_inlined {
             return Ok(());
+        }
+
+        if let Some(slot) = self.direct_primitive(call) {
+            return self.call_directly(node, slot, call.arguments, target);
         }
 
         let procedure = self.resolve(call.procedure);
@@ -53,6 +57,45 @@ impl Compiler<'_> {
             }
         };
         self.finish_call(op, node, arguments, base, target)
+    }
+
+    /// The global of a call's primitive, if that can be called with no frame.
+    fn direct_primitive(&self, call: Call) -> Option<Slot> {
+        let Kind::Global(slot) = self.tree[call.procedure].kind else { return None };
+        let Value::Primitive(primitive) = self.vm.globals.values[slot as usize] else {
+            return None;
+        };
+        let count = call.arguments.len();
+        let fits =
+            (primitive.min_arguments.max(1)..=primitive.max_arguments.min(2)).contains(&count);
+        // The arguments and the result may take three more registers.
+        let has_short_registers = self.function.free + 3 <= u16::MAX.into();
+        let is_certain = !self.vm.globals.info[slot as usize].is_written;
+        if primitive.is_direct && is_certain && fits && has_short_registers {
+            Some(slot)
+        } else {
+            None
+        }
+    }
+
+    fn call_directly(
+        &mut self,
+        node: NodeId,
+        slot: Slot,
+        arguments: &[NodeId],
+        target: Target,
+    ) -> Result<()> {
+        let (operands, [first, second, _]) = self.operands(arguments, arguments.len())?;
+        self.produce(target, |this, to| {
+            let op = match arguments {
+                [_] => Op::Direct1 { to, first, slot },
+                _ => {
+                    Op::Direct2 { to: to as u16, first: first as u16, second: second as u16, slot }
+                }
+            };
+            this.emit_inlined(op, node, slot, operands, Outcome::Store(to));
+            Ok(())
+        })
     }
 
     pub(super) fn call_named_let(

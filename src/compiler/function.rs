@@ -2,8 +2,8 @@
 
 use super::{Target, VarId};
 use crate::runtime::{
-    Capture, Code, Fallback, LITERAL_PADDING, NO_SITE, Op, Outcome, Provenance, Register, Site,
-    Symbol, Value, Vm,
+    Capture, Code, Fallback, LITERAL_PADDING, Manner, NO_SITE, Op, Outcome, Provenance, Register,
+    Site, Symbol, Value, Vm,
 };
 use crate::source::Span;
 use rustc_hash::FxHashMap;
@@ -83,10 +83,10 @@ impl Function {
     }
 
     /// The last instruction's result is about to be inserted. A `Field` gets a shortcut before it.
-    pub fn fuse_field_and_insert(&mut self, one_line: bool) {
+    pub fn fuse_field_and_insert(&mut self, manner: Manner) {
         if let Some(&Op::Field { map, key, .. }) = self.ops.last() {
             let at = self.ops.len() - 1;
-            self.ops.insert(at, Op::InsertField { map, key, one_line });
+            self.ops.insert(at, Op::InsertField { map, key, manner });
             self.site_of.insert(at, NO_SITE);
         }
     }

@@ -3,7 +3,7 @@
 use super::function::Jumps;
 use super::{Call, Compiler, Kind, NodeId, Target};
 use crate::runtime::{
-    Fallback, Inline, ModuleId, Op, Operand, Outcome, Register, Result, Slot, Value,
+    Fallback, Inline, Manner, ModuleId, Op, Operand, Outcome, Register, Result, Slot, Value,
 };
 use smallvec::SmallVec;
 
@@ -23,21 +23,26 @@ struct Inlined {
 #[derive(PartialEq)]
 enum Effect {
     Value,
+    Store,
     Output,
     Branch,
 }
 
 impl Inlined {
     fn arity(&self) -> usize {
-        if self.second.is_some() { 2 } else { 1 }
+        match self.inline {
+            Inline::SetIndex => 3,
+            _ => 1 + usize::from(self.second.is_some()),
+        }
     }
 
     fn effect(&self) -> Effect {
         use Inline::*;
         match self.inline {
             Add | Subtract | Multiply | Quotient | Remainder => Effect::Value,
-            Car | Cdr | Cons | Index | Field => Effect::Value,
-            Insert | InsertLine | Literal => Effect::Output,
+            Car | Cdr | Follow(_) | Cons | Index | Field => Effect::Value,
+            SetIndex => Effect::Store,
+            Insert | InsertLine | InsertHtml | Literal => Effect::Output,
             _ => Effect::Branch,
         }
     }
@@ -45,8 +50,8 @@ impl Inlined {
 
 fn is_unary(inline: Inline) -> bool {
     use Inline::*;
-    let is_test = matches!(inline, Truth | Ordinary | Not | IsZero | IsNil | IsPair);
-    is_test || matches!(inline, Car | Cdr | Insert | InsertLine | Literal)
+    let is_test = matches!(inline, Truth | Ordinary | Not | IsZero | IsNil | IsPair | Is(_));
+    is_test || matches!(inline, Car | Cdr | Follow(_) | Insert | InsertLine | InsertHtml | Literal)
 }
 
 impl Compiler<'_> {
@@ -89,15 +94,15 @@ impl Compiler<'_> {
         self.inlined(call).is_some_and(|inlined| inlined.effect() == Effect::Value)
     }
 
-    /// Evaluates the arguments in order, and also gives the registers of the first two.
+    /// Evaluates the arguments in order, and also gives the registers of the first three.
     /// The first `in_registers` are put in registers even if they are constant.
-    fn operands(
+    pub(super) fn operands(
         &mut self,
         arguments: &[NodeId],
         in_registers: usize,
-    ) -> Result<(Operands, [Register; 2])> {
+    ) -> Result<(Operands, [Register; 3])> {
         let mut operands = Operands::new();
-        let mut registers = [0; 2];
+        let mut registers = [0; 3];
         for (at, &argument) in arguments.iter().enumerate() {
             if at >= in_registers
                 && let Some(value) = self.constant_of(argument).cloned()
@@ -122,7 +127,7 @@ impl Compiler<'_> {
         Ok((operands, registers))
     }
 
-    fn emit_inlined(
+    pub(super) fn emit_inlined(
         &mut self,
         op: Op,
         node: NodeId,
@@ -155,6 +160,12 @@ impl Compiler<'_> {
                 self.inline_insertion(node, &inlined, call.arguments)?;
                 self.constant(&Value::Void, target);
             }
+            Effect::Store => {
+                let (operands, [vector, index, from]) = self.operands(call.arguments, 3)?;
+                let op = Op::SetIndex { vector, index, from };
+                self.emit_inlined(op, node, inlined.slot, operands, Outcome::Discard);
+                self.constant(&Value::Void, target);
+            }
             Effect::Branch => return Ok(false),
         }
         Ok(true)
@@ -171,12 +182,13 @@ impl Compiler<'_> {
             (Inline::Add | Inline::Subtract | Inline::Multiply, Some(second)) => {
                 self.small_int(second)
             }
+            (Inline::Index, Some(second)) => self.small_int(second).filter(|&index| index >= 0),
             _ => None,
         };
         let has_key = call.inline == Inline::Field
             && call.second.is_some_and(|key| self.is_constant_string(key));
         let in_registers = if small.is_some() || has_key { 1 } else { call.arity() };
-        let (operands, [left, right]) = self.operands(arguments, in_registers)?;
+        let (operands, [left, right, _]) = self.operands(arguments, in_registers)?;
 
         self.produce(target, |this, to| {
             let op = match (call.inline, small, operands.get(1)) {
@@ -190,6 +202,10 @@ impl Compiler<'_> {
                 (Inline::Remainder, ..) => Op::Remainder { to, left, right },
                 (Inline::Car, ..) => Op::Car { to, pair: left },
                 (Inline::Cdr, ..) => Op::Cdr { to, pair: left },
+                (Inline::Follow(steps), ..) => Op::Follow { to, pair: left, steps },
+                (Inline::Index, Some(index), _) => {
+                    Op::IndexInt { to, vector: left, index: index as u32 }
+                }
                 (Inline::Cons, ..) => Op::Cons { to, car: left, cdr: right },
                 (_, _, Some(&Operand::Constant(key))) => Op::Field { to, map: left, key },
                 _ => Op::Index { to, vector: left, index: right },
@@ -219,8 +235,12 @@ impl Compiler<'_> {
         call: &Inlined,
         arguments: &[NodeId],
     ) -> Result<()> {
-        let one_line = call.inline == Inline::InsertLine;
-        let (operands, [from, _]) = self.operands(arguments, 1)?;
+        let manner = match call.inline {
+            Inline::InsertLine => Manner::OneLine,
+            Inline::InsertHtml => Manner::Html,
+            _ => Manner::Usual,
+        };
+        let (operands, [from, ..]) = self.operands(arguments, 1)?;
 
         // The shortcut leaves its register unset, so that must be a temporary. And only a call's
         // own last instruction has no jump to its end.
@@ -228,15 +248,9 @@ impl Compiler<'_> {
             && self.is_inlined_value(Call::new(nodes))
             && arguments.iter().skip(1).all(|&other| self.constant_of(other).is_some())
         {
-            self.function.fuse_field_and_insert(one_line);
+            self.function.fuse_field_and_insert(manner);
         }
-        self.emit_inlined(
-            Op::Insert { from, one_line },
-            node,
-            call.slot,
-            operands,
-            Outcome::Discard,
-        );
+        self.emit_inlined(Op::Insert { from, manner }, node, call.slot, operands, Outcome::Discard);
         Ok(())
     }
 
@@ -282,7 +296,7 @@ impl Compiler<'_> {
         let singleton = constant.map(Value::singleton).filter(|&code| code != Value::NO_SINGLETON);
         let takes_constant = small.is_some() || matches!(call.inline, Equal | NotEqual | Same);
         let in_registers = if takes_constant { 1 } else { call.arity() };
-        let (operands, [left, right]) = self.operands(arguments, in_registers)?;
+        let (operands, [left, right, _]) = self.operands(arguments, in_registers)?;
 
         // The jump is aimed later.
         let target = 0;
@@ -321,6 +335,7 @@ impl Compiler<'_> {
             (IsNil, ..) => {
                 Op::BranchIs { when, singleton: Value::Nil.singleton(), test: left, target }
             }
+            (Is(class), ..) => Op::BranchClass { when, class, test: left, target },
             (IsPair, ..) => Op::BranchPair { when, test: left, target },
             _ => Op::BranchNumberEqual { when, left, right, target },
         };

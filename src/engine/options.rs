@@ -183,7 +183,7 @@ impl Options {
     /// Escapes every inserted value that is not marked safe.
     pub fn escape(mut self, escape: Escape) -> Options {
         self.run.output.escape = escape;
-        self.render.has_chosen_escape = true;
+        self.run.output.has_chosen_escape = true;
         self
     }
 

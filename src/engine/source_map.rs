@@ -34,10 +34,7 @@ impl<'a> Mappings<'a> {
         if known.is_none() {
             self.sources.push(place);
         }
-        let before = place.line_text().chars().take(place.characters_before());
-        let wide_characters = before.filter(|character| character.len_utf16() > 1).count();
-
-        let next = [source, place.line() - 1, place.column() - 1 + wide_characters];
+        let next = [source, place.line() - 1, place.utf16_column()];
         for (old, new) in self.previous.into_iter().zip(next) {
             self.push_difference(old, new);
         }

@@ -1,7 +1,7 @@
 //! Scripts that are expanded and compiled as a whole, to be run later or printed.
 
-use super::{Expander, modules};
 use super::lost_state::{self, Effects};
+use super::{Expander, modules};
 use crate::compiler::{Kind, NodeId, Tree};
 use crate::runtime::{Fault, Lazy, ModuleId, Result, Slot, Value, Vm};
 use crate::source::Span;
@@ -94,7 +94,8 @@ impl Program {
             _ => Vec::new(),
         });
         let mut globals = slots.map(|slot| &vm.globals.info[slot as usize]);
-        let found = globals.find(|global| global.is_written && modules(vm).is_library(global.module));
+        let found =
+            globals.find(|global| global.is_written && modules(vm).is_library(global.module));
         let Some(name) = found.map(|global| global.name.name().to_owned()) else { return Ok(()) };
         vm.warn(&Span::NONE, || {
             Fault::runtime(format!("the printed forms will not run, since `{name}` is a library's"))

@@ -19,8 +19,6 @@ pub(crate) struct RenderSettings {
     pub cache_folder: Option<PathBuf>,
     /// Whether `(exit 0)` ends only the template that it is in.
     pub exit_ends_template: bool,
-    /// Whether the host has said what to escape, if only nothing.
-    pub has_chosen_escape: bool,
     /// The language of the output.
     pub target: Option<&'static Target>,
     /// Text around the output, whose identifiers are avoided too.

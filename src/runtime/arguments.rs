@@ -156,6 +156,10 @@ bodies! {
 macro_rules! primitive {
     (@type) => { &$crate::runtime::Value };
     (@type $type:ty) => { $type };
+    // What does not take the VM cannot need a frame.
+    ($signature:expr, $doc:expr, |_ $(, $name:tt $(: $type:ty)?)* $(,)?| $body:expr $(,)?) => {
+        $crate::runtime::primitive!($signature, $doc, |_vm $(, $name $(: $type)?)*| $body).direct()
+    };
     ($signature:expr, $doc:expr, |$vm:tt $(, $name:tt $(: $type:ty)?)* $(,)?| $body:expr $(,)?) => {
         $crate::runtime::Primitive::new($signature, $doc, |vm, arguments| {
             let _rest = &mut &*arguments;

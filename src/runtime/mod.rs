@@ -21,7 +21,7 @@ pub use output::{Escape, Newline};
 pub(crate) use arguments::Argument;
 pub(crate) use arguments::{Body, Parameter, Text, primitive};
 pub(crate) use fault::{Fault, Result, Signal};
-pub(crate) use output::{LITERAL_PADDING, Layout, Origin, Piece, Sink, Unfinished};
+pub(crate) use output::{LITERAL_PADDING, Layout, Manner, Origin, Piece, Sink, Unfinished};
 pub(crate) use settings::{OutputSettings, Settings};
 pub(crate) use value::*;
 pub(crate) use vm::*;

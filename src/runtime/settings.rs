@@ -39,6 +39,8 @@ pub(crate) struct WarningSettings {
 #[derive(Clone, Copy, Default)]
 pub(crate) struct OutputSettings {
     pub escape: Escape,
+    /// Whether the host has said what to escape, if only nothing.
+    pub has_chosen_escape: bool,
     /// Whether a multi-line insertion keeps the indentation of its line in every dialect.
     pub indents: bool,
     pub newline: Option<Newline>,

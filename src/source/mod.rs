@@ -1,11 +1,14 @@
 //! Source texts and positions in them.
 
+mod widths;
+
 use std::fmt;
 use std::ops::Range;
 use std::path::Path;
 use std::rc::Rc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, OnceLock};
+use widths::{Width, Widths};
 
 /// For an excerpt: what stands before it in its file.
 #[derive(Clone, Copy, Default)]
@@ -24,6 +27,7 @@ pub(crate) struct Source {
     pub is_prelude: bool,
     margins: Margins,
     line_starts: OnceLock<Vec<u32>>,
+    widths: Widths,
     is_released: AtomicBool,
     defines_dialect: AtomicBool,
     is_in_defined_dialect: AtomicBool,
@@ -64,6 +68,7 @@ impl Source {
             is_prelude,
             margins,
             line_starts: OnceLock::new(),
+            widths: Widths::default(),
             is_released: false.into(),
             defines_dialect: false.into(),
             is_in_defined_dialect: false.into(),
@@ -180,8 +185,17 @@ impl Place {
 
     /// How much of [`line_text`](Place::line_text) comes before this place.
     pub(crate) fn characters_before(&self) -> usize {
+        self.width_before().characters
+    }
+
+    /// The column in UTF-16 units, from 0, as source maps have it.
+    pub(crate) fn utf16_column(&self) -> usize {
+        self.width_before().utf16_units + self.source.margins.columns
+    }
+
+    fn width_before(&self) -> Width {
         let (_, line) = self.source.line_at(self.start as usize);
-        self.source.text[line.start..self.start as usize].chars().count()
+        self.source.widths.of(&self.source.text, line.start..self.start as usize)
     }
 
     /// The text that stands at this place.

@@ -164,7 +164,8 @@ fn forms_of(vm: &mut Vm, definition: &Definition, source: &Arc<Source>) -> Resul
     let most_steps = MAX_STEPS + MAX_STEPS_PER_BYTE * source.text.len() as u64;
     let mut result = Value::Nil;
     let printed = vm.capture(|vm| {
-        let call = |vm: &mut Vm| vm.without_handlers(|vm| vm.call(&definition.procedure, &[argument]));
+        let call =
+            |vm: &mut Vm| vm.without_handlers(|vm| vm.call(&definition.procedure, &[argument]));
         result = vm.with_step_cap(most_steps, call)?;
         Ok(())
     });

@@ -22,17 +22,12 @@ const MAX_REMEMBERED: usize = 1_000;
 struct Found(RefCell<FxHashMap<(usize, CompactString), Value>>);
 
 fn insert_html(vm: &mut Vm, value: &Value) -> Result<()> {
-    let is_markup_free = matches!(value, Value::Int(_)) && vm.out.try_insert(value, false);
-    match value {
-        _ if is_markup_free => vm.tend_if_needed(),
-        _ if rendering(vm).settings.has_chosen_escape => insert_value(vm, value),
-        Value::Str(text) => vm.insert_text(&Escape::Html.apply(&text.text()), &Span::NONE),
-        _ => {
-            warn_if_no_text(vm, value)?;
-            let text = text_of(vm, value)?;
-            insert_html(vm, &text)
-        }
+    if vm.settings.output.has_chosen_escape {
+        return insert_value(vm, value);
     }
+    warn_if_no_text(vm, value)?;
+    let text = text_of(vm, value)?;
+    vm.insert_text(&Escape::Html.apply(&text.text()?), &Span::NONE)
 }
 
 fn seek_template(vm: &mut Vm, asker: Option<&Arc<Source>>, path: &str) -> Result<Value> {
@@ -87,7 +82,8 @@ pub(super) const PRIMITIVES: &[Primitive] = &[
         "(insert-html value)",
         "As `insert-value`, but it escapes HTML unless `--escape` has chosen otherwise.",
         insert_html
-    ),
+    )
+    .inline(Inline::InsertHtml),
     primitive!("(at-line-start?)", "Whether the output is at the start of a line.", |vm| {
         Ok(vm.out.is_at_line_start().into())
     }),
@@ -112,5 +108,6 @@ pub(super) const PRIMITIVES: &[Primitive] = &[
         "As `field-ref` with a string, or the default if the owner has no such field.",
         field_get
     )
+    .direct()
     .inline(Inline::Key),
 ];

@@ -56,9 +56,31 @@ pub(super) fn write(text: &mut String, value: &Value, style: Style) {
     }
 }
 
+/// The shortest digits of a float that every dialect spells alike: it has a fraction, needs no
+/// exponent, and does not lie midway between two spellings, where languages differ.
+#[inline]
+pub(crate) fn plain_float(number: f64, buffer: &mut zmij::Buffer) -> Option<&str> {
+    if !(1e-4..1e15).contains(&number.abs()) {
+        return None;
+    }
+    let bits = number.to_bits();
+    let exponent = (bits >> 52 & 0x7FF) as i64 - 1075;
+    // Its exact decimal has as many places as its binary has.
+    let exact_places = -exponent - i64::from((bits | 1 << 52).trailing_zeros());
+    if exact_places <= 0 {
+        return None;
+    }
+    let text = buffer.format_finite(number);
+    let point_if_midway = text.len().checked_sub(exact_places as usize);
+    let is_midway = point_if_midway.is_some_and(|at| text.as_bytes()[at] == b'.');
+    if is_midway { None } else { Some(text) }
+}
+
 /// The shortest digits that read back as the same float, and never as an integer.
 pub(crate) fn format_float(number: f64) -> String {
-    if number.is_nan() {
+    if let Some(text) = plain_float(number, &mut zmij::Buffer::new()) {
+        text.to_owned()
+    } else if number.is_nan() {
         "+nan.0".to_owned()
     } else if number.is_infinite() {
         if number > 0.0 { "+inf.0" } else { "-inf.0" }.to_owned()
@@ -111,4 +133,22 @@ fn write_quoted(text: &mut String, content: &str, quote: char) {
         }
     }
     text.push(quote);
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn a_plain_float_has_the_digits_that_rust_gives() {
+        let mut random = fastrand::Rng::with_seed(1);
+        let mut plain = 0;
+        for _ in 0..200_000 {
+            let digits = random.i64(..) >> random.u32(10..60);
+            let number = digits as f64 / 2f64.powi(random.i32(0..60));
+            if let Some(text) = super::plain_float(number, &mut zmij::Buffer::new()) {
+                assert_eq!(text, number.to_string());
+                plain += 1;
+            }
+        }
+        assert!(plain > 50_000);
+    }
 }

@@ -3,7 +3,7 @@
 mod atoms;
 mod number;
 
-pub(crate) use atoms::{CHARACTER_NAMES, format_float, is_delimiter};
+pub(crate) use atoms::{CHARACTER_NAMES, format_float, is_delimiter, plain_float};
 pub(crate) use number::parse_number;
 
 use crate::runtime::{Result, Value, Vector, Vm};

@@ -32,6 +32,11 @@ impl Escape {
         if self != Escape::Xml {
             return None;
         }
+        // Each such character has one of these bytes, and most texts have none.
+        let is_suspect = |byte: u8| (byte < 0x20) & (byte != b'\n') | (byte == 0xEF);
+        if !text.bytes().fold(false, |any, byte| any | is_suspect(byte)) {
+            return None;
+        }
         text.chars().find(|character| match character {
             '\t' | '\n' | '\r' => false,
             _ => matches!(character, '\0'..'\x20' | '\u{fffe}' | '\u{ffff}'),
@@ -39,20 +44,47 @@ impl Escape {
     }
 
     pub(crate) fn apply(self, text: &str) -> Cow<'_, str> {
-        if self == Escape::None || !text.contains(Escape::MARKUP) {
+        if self == Escape::None || first_markup(text.as_bytes()).is_none() {
             return text.into();
         }
         let mut escaped = String::with_capacity(text.len() + 16);
-        for character in text.chars() {
-            match character {
-                '&' => escaped.push_str("&amp;"),
-                '<' => escaped.push_str("&lt;"),
-                '>' => escaped.push_str("&gt;"),
-                '"' => escaped.push_str("&quot;"),
-                '\'' => escaped.push_str(if self == Escape::Xml { "&apos;" } else { "&#39;" }),
-                _ => escaped.push(character),
-            }
-        }
+        self.for_each_piece(text, |piece| escaped.push_str(piece));
         escaped.into()
     }
+
+    /// Gives the escaped text in pieces, so that it need not be put together first.
+    #[inline]
+    pub(super) fn for_each_piece(self, mut text: &str, mut take: impl FnMut(&str)) {
+        while self != Escape::None
+            && let Some(at) = first_markup(text.as_bytes())
+        {
+            take(&text[..at]);
+            take(match text.as_bytes()[at] {
+                b'&' => "&amp;",
+                b'<' => "&lt;",
+                b'>' => "&gt;",
+                b'"' => "&quot;",
+                _ if self == Escape::Xml => "&apos;",
+                _ => "&#39;",
+            });
+            text = &text[at + 1..];
+        }
+        take(text);
+    }
+}
+
+#[inline(always)]
+fn is_markup(byte: u8) -> bool {
+    // `&` and `'` differ in one bit, and so do `<` and `>`.
+    (byte | 1 == b'\'') | (byte | 2 == b'>') | (byte == b'"')
+}
+
+/// Whole blocks are tested with no branch inside, which compiles to vector instructions.
+#[inline]
+fn first_markup(text: &[u8]) -> Option<usize> {
+    const BLOCK: usize = 16;
+    let has_markup = |block: &[u8; BLOCK]| block.iter().fold(false, |any, &at| any | is_markup(at));
+    let (blocks, _) = text.as_chunks::<BLOCK>();
+    let start = BLOCK * blocks.iter().position(has_markup).unwrap_or(blocks.len());
+    text[start..].iter().position(|&byte| is_markup(byte)).map(|ahead| start + ahead)
 }

@@ -2,6 +2,7 @@
 
 mod buffer;
 mod escape;
+mod insertion;
 mod layers;
 mod mixed;
 mod newline;
@@ -12,6 +13,7 @@ mod unfinished;
 pub use escape::Escape;
 pub use newline::Newline;
 
+pub(crate) use insertion::Manner;
 pub(crate) use layers::Layout;
 pub(crate) use origins::{Origin, Origins, Piece};
 
@@ -110,7 +112,7 @@ impl Sink {
 
     #[inline]
     fn review_quick_end(&mut self) {
-        let is_quick = self.is_plain && self.layers.effect.prefixes == 0;
+        let is_quick = self.origins.is_none() && self.layers.effect.prefixes == 0;
         self.quick_end = if is_quick { self.threshold.saturating_sub(LITERAL_PADDING) } else { 0 };
     }
 
@@ -125,47 +127,6 @@ impl Sink {
         self.buffer.try_push_start_of(chunk, length)
     }
 
-    /// Inserts a string, or an integer that prints alike in every dialect, unless something must
-    /// escape, indent or record it. With `one_line`, a string must have no newline.
-    #[inline(never)]
-    pub fn try_insert(&mut self, value: &Value, one_line: bool) -> bool {
-        /// Larger ones print differently where numbers are doubles.
-        const MAX_PLAIN_INT: u64 = 1 << 53;
-        if let Value::Int(number @ 0..100_000_000) = *value
-            && self.buffer.len() < self.quick_end
-        {
-            let (digits, length) = buffer::digits(number as u64);
-            let has_fitted = self.buffer.try_push_start_of(&digits, length);
-            if has_fitted {
-                return true;
-            }
-        }
-        match value {
-            _ if !self.is_plain => false,
-            Value::Str(text) => self.try_write_string(text, one_line),
-            Value::Int(number) if number.unsigned_abs() < MAX_PLAIN_INT => {
-                self.write_any_int(*number);
-                true
-            }
-            _ => false,
-        }
-    }
-
-    #[inline(never)]
-    fn try_write_string(&mut self, string: &Str, one_line: bool) -> bool {
-        let text = string.text();
-        let is_allowed = !one_line || !text.bytes().any(|byte| byte == b'\n');
-        if is_allowed {
-            self.write(&text);
-        }
-        is_allowed
-    }
-
-    #[inline(never)]
-    fn write_any_int(&mut self, number: i64) {
-        self.write(itoa::Buffer::new().format(number));
-    }
-
     /// Writes text, indented by the open layers.
     #[inline]
     pub fn write(&mut self, text: &str) {
@@ -177,7 +138,11 @@ impl Sink {
     }
 
     fn write_indented(&mut self, text: &str) {
-        for line in text.as_bytes().split_inclusive(|&byte| byte == b'\n') {
+        let mut rest = text.as_bytes();
+        while !rest.is_empty() {
+            let length = memchr::memchr(b'\n', rest).map_or(rest.len(), |newline| newline + 1);
+            let line = &rest[..length];
+            rest = &rest[length..];
             if self.is_at_line_start() {
                 let is_empty = matches!(line, b"\n" | b"\r\n");
                 for prefix in self.layers.prefixes(self.position(), is_empty) {
@@ -205,7 +170,7 @@ impl Sink {
     fn line_opening(&self) -> LineOpening {
         let text = self.visible_text();
         let mut opening = LineOpening::default();
-        if let Some(newline) = text.iter().rposition(|&byte| byte == b'\n') {
+        if let Some(newline) = memchr::memrchr(b'\n', text) {
             opening.extend(&text[newline + 1..]);
             return opening;
         }
@@ -230,7 +195,7 @@ impl Sink {
 
     /// Under `--indent`, opens the layer for inserting `text` here, and tells whether it did.
     pub fn open_insertion(&mut self, text: &str) -> bool {
-        if !self.settings.indents || !text.contains('\n') {
+        if !self.settings.indents || !insertion::has_newline(text) {
             return false;
         }
         // The open layers write their own part of the indentation.
@@ -410,7 +375,7 @@ mod tests {
         for number in [0, 7, 10, 99_999_999, 100_000_000, -1, (1 << 53) - 1] {
             let mut sink = Sink::new(&Settings::default());
             sink.write("=");
-            assert!(sink.try_insert(&Value::Int(number), false));
+            assert!(sink.try_insert(&Value::Int(number), Manner::Usual));
             assert_eq!(sink.take(), format!("={number}"));
         }
     }

@@ -1,9 +1,11 @@
 //! Streaming: what the sink still knows of the text that has left it.
 
+use compact_str::CompactString;
+
 /// How a line begins.
 #[derive(Clone, Default)]
 pub(super) struct LineOpening {
-    pub blanks: String,
+    pub blanks: CompactString,
     /// Whether anything follows the blanks.
     has_text: bool,
 }

@@ -51,6 +51,13 @@ pub(super) fn variable_changing(variable: &Rc<Variable>, stored: &Value) {
 }
 
 #[inline]
+pub(super) fn vector_storing(vector: &Rc<Vector>, stored: &Value) {
+    if counted(stored).is_some() {
+        suspect(vector, Suspect::Vector);
+    }
+}
+
+#[inline]
 pub(super) fn vector_changing(vector: &Rc<Vector>) {
     suspect(vector, Suspect::Vector);
 }

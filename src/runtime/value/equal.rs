@@ -27,13 +27,14 @@ impl Value {
             && match (self, other) {
                 (Value::Int(a), Value::Int(b)) => a == b,
                 (Value::Symbol(a), Value::Symbol(b)) => a == b,
+                (Value::Char(a), Value::Char(b)) => a == b,
+                (Value::Pair(a), Value::Pair(b)) => Rc::ptr_eq(a, b),
                 _ => self.singleton() != Value::NO_SINGLETON || self.same_of_one_type(other),
             }
     }
 
     fn same_of_one_type(&self, other: &Value) -> bool {
         match (self, other) {
-            (Value::Char(a), Value::Char(b)) => a == b,
             (Value::Float(a), Value::Float(b)) => a == b || (a.get().is_nan() && b.get().is_nan()),
             (Value::Big(a), Value::Big(b)) => ***a == ***b,
             (Value::Primitive(a), Value::Primitive(b)) => std::ptr::eq(*a, *b),

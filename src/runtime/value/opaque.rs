@@ -22,6 +22,11 @@ pub(crate) trait Opaque: Any {
         Err(Fault::runtime(format!("#<{}> cannot be called", self.describe())))
     }
 
+    /// What [`call`](Opaque::call) gives, in the cases that need no VM and cannot fail.
+    fn call_directly(&self, _arguments: &[Value]) -> Option<Value> {
+        None
+    }
+
     /// The next item, for `for-items`.
     fn next(&self, _vm: &mut Vm) -> Result<Option<Value>> {
         Err(Fault::runtime(format!("#<{}> has no items", self.describe())))

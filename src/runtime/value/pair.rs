@@ -49,6 +49,12 @@ impl Pair {
         self.epoch.is_old()
     }
 
+    /// Looks at the `car` without copying it. `look` must not reach this pair again.
+    #[inline(always)]
+    pub fn with_car<T>(&self, look: impl FnOnce(&Value) -> T) -> T {
+        peek(&self.car, look)
+    }
+
     pub fn set_car(self: &Rc<Self>, value: Value) {
         self.before_storing(&value);
         self.car.set(value);
@@ -154,7 +160,34 @@ impl Drop for Pair {
     }
 }
 
+/// The steps of a name such as `cadr`, for [`Value::follow`]: a bit for each from the right, set
+/// for an `a`, and one more bit that marks the end.
+pub(crate) const fn steps_of(letters: &str) -> u8 {
+    let mut steps = 1;
+    let mut at = 0;
+    while at < letters.len() {
+        steps = steps << 1 | (letters.as_bytes()[at] == b'a') as u8;
+        at += 1;
+    }
+    steps
+}
+
 impl Value {
+    /// Takes a `car` or a `cdr` for each of [the steps](steps_of), as long as there are pairs.
+    #[inline(always)]
+    pub fn follow(&self, mut steps: u8) -> Option<Value> {
+        let Value::Pair(first) = self else { return None };
+        let mut pair = first.clone();
+        loop {
+            let cell = if steps & 1 == 1 { &pair.car } else { &pair.cdr };
+            steps >>= 1;
+            if steps == 1 {
+                return Some(copy_of(cell));
+            }
+            pair = peek(cell, |value| value.as_pair().cloned())?;
+        }
+    }
+
     #[inline]
     pub fn cons(car: Value, cdr: Value) -> Value {
         Value::cons_at(car, cdr, Span::NONE)

@@ -2,6 +2,7 @@
 
 use super::{Value, heap};
 use crate::runtime::{Code, Result, Vm};
+use serde::{Deserialize, Serialize};
 use std::rc::Rc;
 
 /// Most closures capture so little that it needs no allocation of its own.
@@ -60,7 +61,7 @@ impl Drop for Closure {
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Inline {
     None,
-    /// For two `Int`s, where the result is an `Int`.
+    /// For two `Int`s, where the result is an `Int`; and as IEEE has it, if one is a `Float`.
     Add,
     /// As `Add`, and two strings give a plain one that joins them.
     AddOrJoin,
@@ -69,7 +70,7 @@ pub(crate) enum Inline {
     /// For an `Int` that is not negative and one that is positive.
     Quotient,
     Remainder,
-    /// For two `Int`s, giving a boolean.
+    /// For two `Int`s or `Float`s, other than NaN, giving a boolean.
     Less,
     LessOrEqual,
     Greater,
@@ -89,24 +90,59 @@ pub(crate) enum Inline {
     IsZero,
     IsNil,
     IsPair,
+    /// Whether the value is of a class, always.
+    Is(Class),
     Car,
     Cdr,
+    /// For pairs all the way: several steps, as [`Value::follow`] takes them.
+    Follow(u8),
     Cons,
     /// For a `Vector` and an `Int` within it: that item.
     Index,
+    /// For a `Vector`, an `Int` within it and a value: stores that, and gives `Void`.
+    SetIndex,
     /// For a `Map` that has the second argument, a constant string, as a key: its value. Given
     /// a variable as the second argument, it acts as `Index`.
     Field,
     /// As `Field` for a constant string, and otherwise not inlined.
     Key,
-    /// For a string, or an `Int` smaller than 2⁵³: inserts it into the output, and gives `Void`.
+    /// For a string, or a number that every dialect spells alike: inserts it into the output, and gives `Void`.
     Insert,
     /// As `Insert`, but not for a string that has a newline.
     InsertLine,
+    /// As `Insert`, in [`Manner::Html`](crate::runtime::Manner::Html).
+    InsertHtml,
     /// For a constant string: writes it as the template's own text, and gives `Void`.
     Literal,
     /// Calls the first argument with the items of the second.
     Apply,
+}
+
+/// What a predicate such as `symbol?` tests for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) enum Class {
+    Boolean,
+    Char,
+    Number,
+    String,
+    Symbol,
+    Vector,
+}
+
+impl Class {
+    #[inline(always)]
+    pub fn has(self, value: &Value) -> bool {
+        let class = match value {
+            Value::True | Value::False => Class::Boolean,
+            Value::Char(_) => Class::Char,
+            Value::Int(_) | Value::Float(_) | Value::Big(_) => Class::Number,
+            Value::Str(_) => Class::String,
+            Value::Symbol(_) => Class::Symbol,
+            Value::Vector(_) => Class::Vector,
+            _ => return false,
+        };
+        class == self
+    }
 }
 
 type Function = fn(&mut Vm, &[Value]) -> Result<Value>;
@@ -119,6 +155,8 @@ pub(crate) struct Primitive {
     pub min_arguments: usize,
     pub max_arguments: usize,
     pub inline: Inline,
+    /// Whether it never calls, warns or writes, so that it can run with no frame of its caller's.
+    pub is_direct: bool,
     pub function: Function,
 }
 
@@ -150,12 +188,17 @@ impl Primitive {
             min_arguments: if variadic { required - 1 } else { required },
             max_arguments: if variadic { usize::MAX } else { required + optional },
             inline: Inline::None,
+            is_direct: false,
             function,
         }
     }
 
     pub const fn inline(self, inline: Inline) -> Primitive {
         Primitive { inline, ..self }
+    }
+
+    pub const fn direct(self) -> Primitive {
+        Primitive { is_direct: true, ..self }
     }
 }
 

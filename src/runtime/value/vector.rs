@@ -44,9 +44,29 @@ impl Vector {
         Some(self.items.borrow().get(index)?.copy())
     }
 
+    /// Replaces an item, and tells whether there is one at the index.
+    #[inline]
+    pub fn set(self: &Rc<Self>, index: usize, value: Value) -> bool {
+        if index >= self.len() {
+            return false;
+        }
+        self.before_change();
+        cycles::vector_storing(self, &value);
+        let old = std::mem::replace(&mut self.items.borrow_mut()[index], value);
+        old.discard();
+        true
+    }
+
     /// The items, to change them.
     #[inline]
     pub fn edit(self: &Rc<Self>) -> VectorEdit<'_> {
+        self.before_change();
+        cycles::vector_changing(self);
+        VectorEdit { items: self.items.borrow_mut(), charge: &self.charge }
+    }
+
+    #[inline]
+    fn before_change(self: &Rc<Self>) {
         self.epoch.before_change(|| {
             let vector = self.clone();
             let items = self.items.borrow().clone();
@@ -55,8 +75,6 @@ impl Vector {
                 vector.epoch.set(epoch);
             }
         });
-        cycles::vector_changing(self);
-        VectorEdit { items: self.items.borrow_mut(), charge: &self.charge }
     }
 
     pub(super) fn restore(&self, items: Vec<Value>) {

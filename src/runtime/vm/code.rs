@@ -3,7 +3,7 @@
 //! A call's arguments sit in consecutive registers just above the one that receives its result, and
 //! become the callee's first registers.
 
-use crate::runtime::{Symbol, Value};
+use crate::runtime::{Class, Manner, Symbol, Value};
 use crate::source::Span;
 use serde::{Deserialize, Serialize};
 use smallvec::SmallVec;
@@ -54,7 +54,7 @@ pub(crate) enum Op {
     Escape { to: Register, target: u32 },
     EndCatch,
     /// Does the work of the `Field` and `Insert` that follow, and skips them, if it can.
-    InsertField { map: Register, key: u32, one_line: bool },
+    InsertField { map: Register, key: u32, manner: Manner },
 
     // Each of the rest is a primitive's commonest case. In any other, its site has the call to make.
     Add { to: Register, left: Register, right: Register },
@@ -66,8 +66,14 @@ pub(crate) enum Op {
     Remainder { to: Register, left: Register, right: Register },
     Car { to: Register, pair: Register },
     Cdr { to: Register, pair: Register },
+    Follow { to: Register, pair: Register, steps: u8 },
     Cons { to: Register, car: Register, cdr: Register },
     Index { to: Register, vector: Register, index: Register },
+    IndexInt { to: Register, vector: Register, index: u32 },
+    SetIndex { vector: Register, index: Register, from: Register },
+    /// Calls a primitive that [is direct](crate::runtime::Primitive::is_direct).
+    Direct1 { to: Register, first: Register, slot: Slot },
+    Direct2 { to: u16, first: u16, second: u16, slot: Slot },
     Field { to: Register, map: Register, key: u32 },
     BranchLess { when: bool, left: Register, right: Register, target: u32 },
     BranchLessInt { when: bool, left: Register, right: i32, target: u32 },
@@ -81,9 +87,10 @@ pub(crate) enum Op {
     BranchOrdinary { when: bool, test: Register, target: u32 },
     BranchIs { when: bool, singleton: u8, test: Register, target: u32 },
     BranchPair { when: bool, test: Register, target: u32 },
+    BranchClass { when: bool, class: Class, test: Register, target: u32 },
     /// Writes a range of the code's literal text.
     Literal { start: u32, length: u32 },
-    Insert { from: Register, one_line: bool },
+    Insert { from: Register, manner: Manner },
     /// Stands in for one of the above once its primitive's name has been given another meaning.
     Redefined,
 }
@@ -109,6 +116,7 @@ impl Op {
             | BranchBoolean { target, .. }
             | BranchOrdinary { target, .. }
             | BranchIs { target, .. }
+            | BranchClass { target, .. }
             | BranchPair { target, .. } => Some(target),
             _ => None,
         }
@@ -120,6 +128,8 @@ impl Op {
             Global { slot, .. }
             | SetGlobal { slot, .. }
             | DefineGlobal { slot, .. }
+            | Direct1 { slot, .. }
+            | Direct2 { slot, .. }
             | CallGlobal { slot, .. } => Some(slot),
             _ => None,
         }

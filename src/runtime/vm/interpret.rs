@@ -18,6 +18,22 @@ fn plainly_equal(left: &Value, right: &Value) -> Option<bool> {
     }
 }
 
+/// Two numbers as doubles, if one is a float and the other loses nothing by it.
+#[inline(always)]
+fn as_floats(left: &Value, right: &Value) -> Option<(f64, f64)> {
+    let is_small = |number: &i64| number.unsigned_abs() <= 1 << f64::MANTISSA_DIGITS;
+    match (left, right) {
+        (Value::Float(left), Value::Float(right)) => Some((left.get(), right.get())),
+        (Value::Float(left), Value::Int(right)) if is_small(right) => {
+            Some((left.get(), *right as f64))
+        }
+        (Value::Int(left), Value::Float(right)) if is_small(left) => {
+            Some((*left as f64, right.get()))
+        }
+        _ => None,
+    }
+}
+
 #[inline(never)]
 fn new_closure(parent: &Rc<Closure>, child: u32, registers: &[Value]) -> Value {
     let code = &parent.code.children[child as usize];
@@ -127,6 +143,38 @@ impl Vm {
                         r!($to).set_int(result)
                     }};
                 }
+                macro_rules! any_arithmetic {
+                    ($to:expr, $left:expr, $operator:tt, $right:expr, $operation:expr) => {
+                        if let (&Value::Int(left), &Value::Int(right)) = (&r!($left), $right) {
+                            let Some(result) = $operation(left, right) else { unhandled!() };
+                            r!($to).set_int(result)
+                        } else {
+                            let Some((left, right)) = as_floats(&r!($left), $right) else {
+                                unhandled!()
+                            };
+                            set!($to, Value::from(left $operator right))
+                        }
+                    };
+                }
+                macro_rules! direct {
+                    ($to:expr, $slot:expr, $arguments:expr) => {{
+                        let Value::Primitive(primitive) = self.globals.values[*$slot as usize]
+                        else {
+                            unhandled!()
+                        };
+                        match (primitive.function)(self, $arguments) {
+                            Ok(value) => set!($to, value),
+                            Err(fault) => {
+                                suspend!();
+                                return Err(primitive.blame(fault));
+                            }
+                        }
+                        if heap::live() > self.budget.ceiling {
+                            cold_path();
+                            break 'op Stop::Grown;
+                        }
+                    }};
+                }
                 macro_rules! compare {
                     ($left:expr, $operator:tt, $right:expr, $when:expr, $target:expr) => {{
                         let (left, right) = (int!($left), $right);
@@ -162,15 +210,25 @@ impl Vm {
                 macro_rules! call {
                     ($procedure:expr, $at:expr, $count:expr, $tail:expr) => {{
                         step!();
-                        let (first, count) = (*$at as usize + 1, *$count as usize);
+                        let first = *$at as usize + 1;
+                        let mut count = *$count as usize;
                         match $procedure {
                             Value::Closure(callee) => {
-                                if callee.code.fixed_arity as usize != count
-                                    || registers.len() < first + callee.code.registers as usize
-                                {
+                                let callee = callee.clone();
+                                if registers.len() < first + callee.code.registers as usize {
                                     unhandled!()
                                 }
-                                match (*$tail, Rc::ptr_eq(callee, &closure)) {
+                                if callee.code.fixed_arity as usize != count {
+                                    // An empty rest list takes no making.
+                                    if !callee.code.has_rest
+                                        || callee.code.required as usize != count
+                                    {
+                                        unhandled!()
+                                    }
+                                    registers[first + count].set(Value::Nil);
+                                    count += 1;
+                                }
+                                match (*$tail, Rc::ptr_eq(&callee, &closure)) {
                                     (false, true) => recurse!(first),
                                     (true, true) => {
                                         move_down(registers, first, count);
@@ -178,12 +236,12 @@ impl Vm {
                                     }
                                     (false, false) => {
                                         check_depth!();
-                                        frame = Frame::new(callee.clone(), 0, base + first);
+                                        frame = Frame::new(callee, 0, base + first);
                                         suspend!();
                                         continue 'frame;
                                     }
                                     (true, false) => {
-                                        frame = Frame::new(callee.clone(), 0, base);
+                                        frame = Frame::new(callee, 0, base);
                                         move_down(registers, first, count);
                                         continue 'frame;
                                     }
@@ -207,6 +265,13 @@ impl Vm {
                                     return Ok(Stop::Grown);
                                 }
                                 self.frames.pop();
+                            }
+                            Value::Object(object) => {
+                                let arguments = &registers[first..first + count];
+                                let Some(value) = object.call_directly(arguments) else {
+                                    unhandled!()
+                                };
+                                set!($at, value);
                             }
                             _ => unhandled!(),
                         }
@@ -311,19 +376,19 @@ impl Vm {
                     }
 
                     Op::Add { to, left, right } => {
-                        arithmetic!(to, left, int!(right), i64::checked_add)
+                        any_arithmetic!(to, left, +, &r!(right), i64::checked_add)
                     }
                     Op::AddInt { to, left, right } => {
                         arithmetic!(to, left, i64::from(*right), i64::checked_add)
                     }
                     Op::Subtract { to, left, right } => {
-                        arithmetic!(to, left, int!(right), i64::checked_sub)
+                        any_arithmetic!(to, left, -, &r!(right), i64::checked_sub)
                     }
                     Op::Multiply { to, left, right } => {
-                        arithmetic!(to, left, int!(right), i64::checked_mul)
+                        any_arithmetic!(to, left, *, &r!(right), i64::checked_mul)
                     }
                     Op::MultiplyInt { to, left, right } => {
-                        arithmetic!(to, left, i64::from(*right), i64::checked_mul)
+                        any_arithmetic!(to, left, *, &Value::Int((*right).into()), i64::checked_mul)
                     }
                     Op::Quotient { to, left, right } => {
                         arithmetic!(to, left, int!(right), |a: i64, b: i64| (a >= 0 && b > 0)
@@ -341,6 +406,10 @@ impl Vm {
                         let Value::Pair(pair) = &r!(pair) else { unhandled!() };
                         set!(to, pair.cdr());
                     }
+                    Op::Follow { to, pair, steps } => {
+                        let Some(value) = r!(pair).follow(*steps) else { unhandled!() };
+                        set!(to, value);
+                    }
                     Op::Cons { to, car, cdr } => {
                         set!(to, Value::cons(r!(car).copy(), r!(cdr).copy()))
                     }
@@ -355,6 +424,33 @@ impl Vm {
                             unhandled!()
                         };
                         set!(to, item);
+                    }
+                    Op::IndexInt { to, vector, index } => {
+                        let Value::Vector(items) = &r!(vector) else { unhandled!() };
+                        let Some(item) = items.get(*index as usize) else { unhandled!() };
+                        set!(to, item);
+                    }
+                    Op::SetIndex { vector, index, from } => {
+                        let Value::Vector(items) = &r!(vector) else { unhandled!() };
+                        let was_set = items.set(int!(index) as usize, r!(from).copy());
+                        if !was_set {
+                            unhandled!()
+                        }
+                    }
+                    Op::Direct1 { to, first, slot } => {
+                        direct!(to, slot, std::slice::from_ref(&r!(first)))
+                    }
+                    Op::Direct2 { to, first, second, slot } => {
+                        let (first, second) = (*first as usize, *second as usize);
+                        if second == first + 1 {
+                            direct!(to, slot, &registers[first..=second])
+                        } else {
+                            let arguments = [registers[first].copy(), registers[second].copy()];
+                            direct!(to, slot, &arguments);
+                            let [first, second] = arguments;
+                            first.discard();
+                            second.discard();
+                        }
                     }
                     Op::Field { to, map, key } => {
                         let (Value::Map(map), Value::Str(key)) =
@@ -372,7 +468,15 @@ impl Vm {
                         set!(to, value);
                     }
                     Op::BranchLess { when, left, right, target } => {
-                        compare!(left, <, int!(right), when, target)
+                        let is_less = match (&r!(left), &r!(right)) {
+                            (Value::Int(left), Value::Int(right)) => left < right,
+                            // With NaN, one order is not the negation of another.
+                            (left, right) => match as_floats(left, right) {
+                                Some((left, right)) if !(left - right).is_nan() => left < right,
+                                _ => unhandled!(),
+                            },
+                        };
+                        jump_if!(is_less == *when, target)
                     }
                     Op::BranchLessInt { when, left, right, target } => {
                         compare!(left, <, i64::from(*right), when, target)
@@ -418,6 +522,9 @@ impl Vm {
                     Op::BranchPair { when, test, target } => {
                         jump_if!(matches!(r!(test), Value::Pair(_)) == *when, target)
                     }
+                    Op::BranchClass { when, class, test, target } => {
+                        jump_if!(class.has(&r!(test)) == *when, target)
+                    }
                     Op::Literal { start, length } => {
                         let (start, length) = (*start as usize, *length as usize);
                         if !self.out.try_write_literal(&code.text.as_bytes()[start..], length) {
@@ -429,16 +536,16 @@ impl Vm {
                             wrote!();
                         }
                     }
-                    Op::Insert { from, one_line } => {
-                        if !self.out.try_insert(&r!(from), *one_line) {
+                    Op::Insert { from, manner } => {
+                        if !self.out.try_insert(&r!(from), *manner) {
                             unhandled!()
                         }
                         wrote!();
                     }
-                    Op::InsertField { map, key, one_line } => {
+                    Op::InsertField { map, key, manner } => {
                         if let (Value::Map(map), Value::Str(key)) =
                             (&r!(map), &code.constants[*key as usize])
-                            && map.with_field(key, |value| self.out.try_insert(value, *one_line))
+                            && map.with_field(key, |value| self.out.try_insert(value, *manner))
                                 == Some(true)
                         {
                             next.nth(1);

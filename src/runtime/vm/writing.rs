@@ -156,7 +156,7 @@ impl Vm {
     }
 
     #[inline]
-    pub fn tend_if_needed(&mut self) -> Result<()> {
+    fn tend_if_needed(&mut self) -> Result<()> {
         if !self.out.needs_tending() {
             return Ok(());
         }

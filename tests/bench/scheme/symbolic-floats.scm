@@ -29,8 +29,7 @@
   (let next ((count 0) (x 1.0) (y 0.0) (dx 0.0) (dy 1.1))
     (if (= count steps)
         x
-        (let* ((distance (sqrt (+ (* x x) (* y y))))
-               (pull (/ -0.001 (* distance distance distance)))
+        (let* ((pull (/ -0.001 (+ (* x x) (* y y))))
                (dx (+ dx (* pull x)))
                (dy (+ dy (* pull y))))
           (next (+ count 1) (+ x (* 0.001 dx)) (+ y (* 0.001 dy)) dx dy)))))

@@ -1,5 +1,6 @@
 ;;; Balanced trees of records, merge sort, and sets as sorted lists.
 
+(import (srfi 9))
 (define-record-type node
   (make-node key value height left right)
   node?

@@ -1,0 +1,98 @@
+//! The commonest insertions, which the interpreter makes without calling a dialect's primitive.
+
+use super::{Escape, Sink, buffer};
+use crate::runtime::notation::plain_float;
+use crate::runtime::{Str, Value};
+use serde::{Deserialize, Serialize};
+use std::rc::Rc;
+
+/// Larger ones print differently where numbers are doubles.
+const MAX_PLAIN_INT: u64 = 1 << 53;
+
+/// How an instruction inserts a string.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) enum Manner {
+    Usual,
+    /// Only if it has no newline.
+    OneLine,
+    /// With HTML escaped, unless the host has chosen what to escape.
+    Html,
+}
+
+impl Sink {
+    /// Inserts a string, or a number that prints alike in every dialect, unless its origin must be
+    /// recorded.
+    #[inline(never)]
+    pub fn try_insert(&mut self, value: &Value, manner: Manner) -> bool {
+        if let Value::Int(number @ 0..100_000_000) = *value
+            && self.buffer.len() < self.quick_end
+        {
+            let (digits, length) = buffer::digits(number as u64);
+            let has_fitted = self.buffer.try_push_start_of(&digits, length);
+            if has_fitted {
+                return true;
+            }
+        }
+        match value {
+            _ if self.origins.is_some() => false,
+            Value::Str(text) => self.try_insert_string(text, manner),
+            _ => self.try_insert_number(value),
+        }
+    }
+
+    #[inline(never)]
+    fn try_insert_number(&mut self, value: &Value) -> bool {
+        match *value {
+            Value::Int(number) if number.unsigned_abs() < MAX_PLAIN_INT => {
+                self.write(itoa::Buffer::new().format(number));
+            }
+            Value::Float(number) => match plain_float(number.get(), &mut zmij::Buffer::new()) {
+                Some(text) => self.write(text),
+                None => return false,
+            },
+            _ => return false,
+        }
+        true
+    }
+
+    #[inline(never)]
+    fn try_insert_string(&mut self, string: &Rc<Str>, manner: Manner) -> bool {
+        let text = string.text();
+        if manner == Manner::OneLine && has_newline(&text) {
+            return false;
+        }
+        if manner == Manner::Html && !self.settings.has_chosen_escape {
+            self.insert_escaped(&text, Escape::Html);
+            return true;
+        }
+        if self.is_plain {
+            self.write(&text);
+            return true;
+        }
+
+        let escape = if string.is_safe() { Escape::None } else { self.settings.escape };
+        if escape.forbidden(&text).is_some() || !self.safe_stretches.of(string).is_empty() {
+            return false;
+        }
+        self.insert_escaped(&text, escape);
+        true
+    }
+
+    /// Writes a text with its markup escaped, and under `--indent` with its line's indentation.
+    fn insert_escaped(&mut self, text: &str, escape: Escape) {
+        let has_layer = self.open_insertion(text);
+        escape.for_each_piece(text, |piece| self.write(piece));
+        if has_layer {
+            self.close();
+        }
+    }
+}
+
+#[inline]
+pub(super) fn has_newline(text: &str) -> bool {
+    const SHORT: usize = 16;
+    if text.len() < SHORT {
+        return text.bytes().any(|byte| byte == b'\n');
+    }
+    memchr::memchr(b'\n', text.as_bytes()).is_some()
+}
