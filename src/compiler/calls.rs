@@ -1,5 +1,6 @@
 //! Procedure calls.
 
+use super::small::Use;
 use super::variables::Loop;
 use super::{Call, Compiler, Kind, NodeId, Target, VarId};
 use crate::runtime::{Inline, Lazy, Op, Outcome, Register, Result, Slot, Value};
@@ -15,6 +16,9 @@ impl Compiler<'_> {
             return Ok(());
         }
 
+        if let Some(callee) = self.small_callee(call) {
+            return self.put_in_place(callee, node, call, Use::Value(target));
+        }
         if let Some(slot) = self.direct_primitive(call) {
             return self.call_directly(node, slot, call.arguments, target);
         }
@@ -60,7 +64,7 @@ impl Compiler<'_> {
     }
 
     /// The global of a call's primitive, if that can be called with no frame.
-    fn direct_primitive(&self, call: Call) -> Option<Slot> {
+    pub(super) fn direct_primitive(&self, call: Call) -> Option<Slot> {
         let Kind::Global(slot) = self.tree[call.procedure].kind else { return None };
         let Value::Primitive(primitive) = self.vm.globals.values[slot as usize] else {
             return None;
@@ -162,7 +166,7 @@ impl Compiler<'_> {
     }
 
     /// The user's call of a prelude procedure is no tail call, so that its errors have a place.
-    fn keeps_frame(&self, slot: Slot, call: NodeId) -> bool {
+    pub(super) fn keeps_frame(&self, slot: Slot, call: NodeId) -> bool {
         let global = &self.vm.globals.info[slot as usize];
         matches!(global.lazy, Lazy::Computed(_) | Lazy::CopyOf(_))
             && !global.is_written

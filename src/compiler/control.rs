@@ -1,6 +1,7 @@
 //! Conditionals, loops and non-local exits.
 
 use super::function::{Block, Jumps};
+use super::small::Use;
 use super::variables::Loop;
 use super::{Call, Compiler, Kind, NodeId, Target, VarId};
 use crate::error::ErrorKind;
@@ -43,6 +44,9 @@ impl Compiler<'_> {
                 self.bind_all(bindings)?;
                 self.branch(body, when, jumps)?;
             }
+            Kind::Call(ref nodes) if let Some(callee) = self.small_callee(Call::new(nodes)) => {
+                self.put_in_place(callee, test, Call::new(nodes), Use::Branch(when, jumps))?
+            }
             Kind::Call(ref nodes) => {
                 let was_inlined = self.inline_branch(test, Call::new(nodes), when, jumps)?;
                 if !was_inlined {
@@ -77,7 +81,7 @@ impl Compiler<'_> {
         Ok(())
     }
 
-    fn jump_unless_returned(&mut self, target: Target) -> Jumps {
+    pub(super) fn jump_unless_returned(&mut self, target: Target) -> Jumps {
         let mut jumps = Jumps::new();
         if target != Target::Return {
             jumps.push(self.function.emit_jump(Op::Jump { target: 0 }));

@@ -2,8 +2,8 @@
 
 use super::{Target, VarId};
 use crate::runtime::{
-    Capture, Code, Fallback, LITERAL_PADDING, Manner, NO_SITE, Op, Outcome, Provenance, Register,
-    Site, Symbol, Value, Vm,
+    Capture, Code, Fallback, InlinedCall, LITERAL_PADDING, Manner, NO_SITE, Op, Outcome,
+    Provenance, Register, Site, Symbol, Value, Vm,
 };
 use crate::source::Span;
 use rustc_hash::FxHashMap;
@@ -51,6 +51,9 @@ pub(super) struct Function {
     pub blocks: Vec<Block>,
     pub open_catches: usize,
     pub assigns_registers: bool,
+    /// The call whose procedure's body is being put in its place, and how many are open.
+    pub inlined: Option<Rc<InlinedCall>>,
+    pub inlined_depth: usize,
 }
 
 impl Function {
@@ -73,7 +76,11 @@ impl Function {
     pub fn emit_at(&mut self, op: Op, provenance: &Provenance, fallback: Option<Fallback>) {
         self.ops.push(op);
         self.site_of.push(self.sites.len() as u32);
-        self.sites.push(Site { provenance: provenance.clone(), fallback });
+        self.sites.push(Site {
+            provenance: provenance.clone(),
+            fallback,
+            inlined: self.inlined.clone(),
+        });
     }
 
     /// Emits a jump, to be aimed later.
@@ -124,6 +131,10 @@ impl Function {
         self.children.len() as u32 - 1
     }
 
+    pub fn last_childs_serial(&self) -> Option<u32> {
+        self.children.last().map(|child| child.serial)
+    }
+
     pub fn finish(mut self, vm: &mut Vm, header: Header) -> Rc<Code> {
         if !self.text.is_empty() {
             self.text.extend(std::iter::repeat_n(' ', LITERAL_PADDING));
@@ -131,6 +142,7 @@ impl Function {
         vm.adopt(Code {
             ops: self.ops.into(),
             uninlined: Default::default(),
+            serial: 0,
             fixed_arity: 0,
             required: header.required,
             has_rest: header.has_rest,

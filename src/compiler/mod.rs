@@ -6,8 +6,10 @@
 
 mod calls;
 mod control;
+mod copy;
 mod function;
 mod inline;
+mod small;
 mod tree;
 mod variables;
 
@@ -16,14 +18,21 @@ pub(crate) use tree::{Kind, Lambda, NodeId, Tree, Var, VarId};
 use crate::runtime::stack::grow;
 use crate::runtime::{Closure, Op, Register, Result, Value, Vm};
 use function::{Function, Header};
+use smallvec::SmallVec;
 use tree::Call;
 use variables::Home;
 
 /// Compiles a top-level form into a procedure of no arguments.
 pub(crate) fn compile(vm: &mut Vm, tree: &Tree, root: NodeId) -> Result<Value> {
     let homes = variables::analyse(tree, root);
-    let mut compiler =
-        Compiler { vm, tree, homes, function: Function::default(), outer: Vec::new() };
+    let mut compiler = Compiler {
+        vm,
+        tree,
+        homes,
+        function: Function::default(),
+        outer: Vec::new(),
+        tail_calls: SmallVec::new(),
+    };
 
     // No tail call here, so that an error's chain reaches the top-level form.
     let result = compiler.temporary(root)?;
@@ -50,6 +59,8 @@ struct Compiler<'a> {
     function: Function,
     /// The functions around the one being compiled, outermost first.
     outer: Vec<Function>,
+    /// Those of the small procedure whose body is being put in place of a call.
+    tail_calls: SmallVec<[NodeId; 4]>,
 }
 
 impl Compiler<'_> {
@@ -71,12 +82,14 @@ impl Compiler<'_> {
             })?,
             Kind::SetLocal(var, value) | Kind::DefineLocal(var, value) => {
                 self.write_local(*var, *value)?;
+                self.note_local_definition(*var, *value);
                 self.constant(&Value::Void, target);
             }
             &Kind::SetGlobal(slot, value) | &Kind::DefineGlobal(slot, value) => {
                 let from = self.operand(value)?;
                 let is_definition = matches!(tree[node].kind, Kind::DefineGlobal(..));
                 let op = if is_definition {
+                    self.note_global_definition(slot, value);
                     Op::DefineGlobal { from, slot }
                 } else {
                     Op::SetGlobal { from, slot }

@@ -13,6 +13,7 @@ pub(crate) struct NodeId(u32);
 pub(crate) struct VarId(pub u32);
 
 /// A local variable, and what the expander has seen of its uses.
+#[derive(Clone)]
 pub(crate) struct Var {
     pub name: Symbol,
     pub references: u32,
@@ -109,6 +110,8 @@ pub(crate) struct Tree {
     pub vars: Vec<Var>,
     /// Whether the program has `call/cc`, so that one call's frame may go on more than once.
     pub may_be_re_entered: bool,
+    /// Whether its code may be saved apart from this VM, which a body in place of a call cannot be.
+    pub is_for_image: bool,
     charge: heap::Charge,
 }
 
@@ -121,6 +124,12 @@ impl Tree {
         }
         self.nodes.push(Node { kind, provenance });
         NodeId(self.nodes.len() as u32 - 1)
+    }
+
+    /// Gives up its spare room.
+    pub(super) fn shrink(&mut self) {
+        self.nodes.shrink_to_fit();
+        self.charge.set(self.nodes.len() * (size_of::<Node>() + size_of::<Var>()));
     }
 
     pub fn clear(&mut self) {

@@ -16,6 +16,8 @@ pub(super) struct Home {
     alias: Option<NodeId>,
     /// Set if it is the name of a loop.
     pub as_loop: Option<Loop>,
+    /// The procedure that it holds, if that is small enough to stand for its calls.
+    pub small: Option<NodeId>,
 }
 
 /// A named `let` that is compiled to jumps.
@@ -103,6 +105,7 @@ impl Compiler<'_> {
     pub(super) fn settle(&mut self, var: VarId, register: Register) {
         let home = &mut self.homes[var.0 as usize];
         home.register = register;
+        home.alias = None;
         home.level = self.outer.len();
         if home.is_shared {
             self.function.emit(Op::Share { register });
@@ -128,6 +131,7 @@ impl Compiler<'_> {
         } else {
             let register = self.temporary(value)?;
             self.settle(var, register);
+            self.note_local_definition(var, value);
         }
         Ok(())
     }
@@ -218,7 +222,10 @@ impl Compiler<'_> {
     pub(super) fn overwrite(&mut self, register: Register, value: NodeId) -> Result<()> {
         let writes_last = match &self.tree[self.resolve(value)].kind {
             Kind::Constant(_) | Kind::Local(_) | Kind::Global(_) | Kind::Lambda(_) => true,
-            Kind::Call(nodes) => self.is_inlined_value(Call::new(nodes)),
+            Kind::Call(nodes) => {
+                let call = Call::new(nodes);
+                self.is_inlined_value(call) || self.direct_primitive(call).is_some()
+            }
             _ => false,
         };
         if writes_last {
@@ -238,8 +245,9 @@ impl Compiler<'_> {
         for _ in 0..EXAMINED {
             let Some(node) = pending.pop() else { return false };
             let node = self.resolve(node);
+            // A small procedure's body reads its free variables where it is put.
             if let Kind::Local(other) | Kind::SetLocal(other, _) = self.tree[node].kind
-                && other == var
+                && (other == var || self.home(other).small.is_some())
             {
                 return true;
             }

@@ -38,6 +38,7 @@ pub(crate) fn compile_expression(vm: &mut Vm, form: &Value) -> Result<Value> {
 pub(crate) fn compile_in(vm: &mut Vm, module: ModuleId, form: &Value) -> Result<Value> {
     let mut expander = Expander::new(vm, module);
     let node = expander.expression(form)?;
+    expander.tree.is_for_image = true;
     expander.compile(node)
 }
 

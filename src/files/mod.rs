@@ -49,6 +49,8 @@ pub(crate) struct Lookup {
 pub(crate) struct Files {
     pub settings: Arc<FileSettings>,
     known: FxHashMap<String, Option<Arc<Source>>>,
+    /// Changes whenever what is known is forgotten.
+    pub generation: u64,
     /// While a template compiles, its lookups: they decide whether a cached copy is current.
     pub recorded: Option<Vec<Lookup>>,
     /// What scripts have done to files through ports.
@@ -57,7 +59,13 @@ pub(crate) struct Files {
 
 impl Files {
     pub fn new(settings: Arc<FileSettings>) -> Files {
-        Files { settings, known: FxHashMap::default(), recorded: None, ports: Default::default() }
+        Files {
+            settings,
+            known: FxHashMap::default(),
+            generation: 0,
+            recorded: None,
+            ports: Default::default(),
+        }
     }
 
     /// The source at `path`, or `None` if there is none. A file that may not be read is an error.
@@ -103,6 +111,7 @@ impl Files {
     /// Makes the next lookups read afresh.
     pub fn forget(&mut self) {
         self.known.clear();
+        self.generation += 1;
     }
 
     /// Reads a whole file, with no check of access and no caching.

@@ -66,9 +66,22 @@ pub(crate) fn set_data(vm: &mut Vm, data: Option<Data>) {
     };
 }
 
+/// The data of a template that is rendered by another: a copy of what is given, or else the same.
+pub(super) fn for_nested(vm: &mut Vm, given: Option<&Value>, wanted: Spelling) -> Result<Current> {
+    let nested = Current { is_nested: true, ..Current::default() };
+    let Some(given) = given else {
+        return Ok(Current { with_vectors: Some(template_data(vm)?), ..nested });
+    };
+    let data = Some(pass_on(vm, given, Spelling::Vectors)?);
+    // A flat record is the same in both spellings, and this copy of it is new.
+    match wanted {
+        Spelling::Lists if is_flat_record(given) => Ok(Current { with_lists: data, ..nested }),
+        _ => Ok(Current { with_vectors: data, ..nested }),
+    }
+}
+
 /// Runs another template, with data of its own.
-pub(super) fn with_data<T>(vm: &mut Vm, data: Value, run: impl FnOnce(&mut Vm) -> T) -> T {
-    let inner = Current { with_vectors: Some(data), is_nested: true, ..Current::default() };
+pub(super) fn with_data<T>(vm: &mut Vm, inner: Current, run: impl FnOnce(&mut Vm) -> T) -> T {
     let outer = std::mem::replace(&mut rendering_mut(vm).data.current, inner);
     let result = run(vm);
     rendering_mut(vm).data.current = outer;
@@ -120,7 +133,22 @@ pub(super) fn pass_on(vm: &mut Vm, value: &Value, spelling: Spelling) -> Result<
     if matches!(value, Value::Str(_) | Value::Int(_)) {
         return Ok(value.clone());
     }
+    if let Value::Map(record) = value
+        && is_flat_record(value)
+    {
+        return Ok(Value::Map(record.copy()));
+    }
     rendering_mut(vm).data.copies.convert(value, spelling)
+}
+
+/// Whether a value is a map that is quicker to copy than to find among the copies.
+fn is_flat_record(value: &Value) -> bool {
+    const MAX_FIELDS: usize = 16;
+    let is_data_atom = |part: &Value| {
+        use Value::*;
+        matches!(part, Str(_) | Int(_) | Float(_) | True | False | Null)
+    };
+    value.as_map().is_some_and(|map| map.len() <= MAX_FIELDS && map.has_only(is_data_atom))
 }
 
 /// Gives a module the variable `data`, which is converted when it is first read.

@@ -254,6 +254,7 @@ impl Image {
                     span: self.span(saved.place),
                     expansion: self.includes(&saved.includes),
                 },
+                inlined: None,
                 fallback: saved.fallback.as_ref().map(|call| Fallback {
                     slot: slots[call.slot as usize],
                     arguments: call.arguments[..].into(),
@@ -263,6 +264,7 @@ impl Image {
             let code = Code {
                 ops: ops.into(),
                 uninlined: Default::default(),
+                serial: 0,
                 fixed_arity: 0,
                 required: procedure.required,
                 has_rest: procedure.has_rest,

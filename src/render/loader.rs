@@ -1,12 +1,14 @@
 //! The one way from a source to something that a VM can run.
 
 use super::defined::{self, Declaration};
+use super::recent::{self, Recent};
 use super::script::Script;
 use super::{Dialect, DialectRef, Image, ImageCache, Role};
 use super::{cache, data, dialect_of_file, fresh, rendering, rendering_mut};
 use crate::error::ErrorKind;
-use crate::runtime::{Fault, Result, Spelling, Value, Vm};
+use crate::runtime::{Fault, Result, Spelling, Str, Value, Vm};
 use crate::source::{Source, Span};
+use compact_str::CompactString;
 use rustc_hash::FxHashMap;
 use std::io::Write;
 use std::rc::Rc;
@@ -47,13 +49,14 @@ impl Entry {
 /// What one VM has loaded.
 pub(super) struct Templates {
     loaded: FxHashMap<Key, Entry>,
+    pub recent: Recent,
     /// Compiled templates that other threads can use too.
     pub images: Option<Arc<ImageCache>>,
 }
 
 impl Templates {
     pub fn new(images: Option<Arc<ImageCache>>) -> Templates {
-        Templates { loaded: FxHashMap::default(), images }
+        Templates { loaded: FxHashMap::default(), recent: Recent::default(), images }
     }
 
     fn remember(&mut self, key: Key, entry: Entry) {
@@ -67,6 +70,7 @@ impl Templates {
     /// A script is bound to the top level as it was when the script was loaded. So is a template
     /// of a defined dialect.
     pub fn forget_scripts(&mut self) {
+        self.recent.clear();
         self.loaded.retain(|_, entry| matches!(entry.loaded, Loaded::Procedure(..)));
     }
 }
@@ -210,11 +214,19 @@ pub(super) fn end_at_exit(vm: &mut Vm, fault: Fault, layers: usize) -> Result<()
     Ok(())
 }
 
-/// The text of the template at `path`, in any dialect.
-pub(super) fn render_file(vm: &mut Vm, path: &str, data: Value) -> Result<Value> {
+fn find_from_here(vm: &mut Vm, path: &str) -> Result<Option<Loaded>> {
     let source = vm.find_from_here(path)?;
     let dialect = dialect_of_file(vm, &source.name)?;
-    let template = load(vm, &dialect, &source, Role::Main, None)?;
+    load(vm, &dialect, &source, Role::Main, None).map(Some)
+}
+
+/// The text of the template at `path`, in any dialect, for the data given or else the caller's.
+pub(super) fn render_file(vm: &mut Vm, path: &Rc<Str>, given: Option<&Value>) -> Result<Value> {
+    let Some(template) = recent::included(vm, path, find_from_here)? else {
+        return Ok(Value::Void);
+    };
+    let data = data::for_nested(vm, given, template.spelling())?;
     let text = |vm: &mut Vm| vm.capture(|vm| template.write(vm, None));
-    vm.within_file(path, |vm| data::with_data(vm, data, |vm| fresh::with_own_activation(vm, text)))
+    let nested = |vm: &mut Vm| data::with_data(vm, data, |vm| fresh::with_own_activation(vm, text));
+    vm.within_file(&CompactString::from(&*path.text()), nested)
 }

@@ -16,6 +16,7 @@ mod loader;
 mod options;
 mod outputs;
 mod primitives;
+mod recent;
 mod registry;
 mod renderer;
 mod script;

@@ -1,10 +1,10 @@
 //! The text layer that `#S` and every dialect write through.
 
-use super::{Loaded, data, fresh, loader, outputs, rendering_mut};
+use super::{Loaded, fresh, loader, outputs, rendering_mut};
 use crate::builtins::is_port;
 use crate::runtime::notation::{Style, print};
 use crate::runtime::{Fault, primitive};
-use crate::runtime::{Inline, Layout, Map, Primitive, Result, Spelling, Str, Text, Value, Vm};
+use crate::runtime::{Inline, Layout, Map, Primitive, Result, Str, Text, Value, Vm};
 use crate::source::Span;
 use std::rc::Rc;
 
@@ -74,6 +74,16 @@ fn open(vm: &mut Vm, layout: Layout, prefix: Option<&Rc<Str>>) -> Result<Value> 
     Ok(Value::Void)
 }
 
+fn close_layer(vm: &mut Vm) -> Result<Value> {
+    const LARGE: usize = 16 << 10;
+    let result = vm.out.close();
+    // In a recursion, the text of each level would otherwise be kept until the outermost ends.
+    if result.as_str().is_some_and(|text| text.text().len() > LARGE) {
+        vm.pause_soon();
+    }
+    Ok(result)
+}
+
 fn insert_hanging(vm: &mut Vm, value: &Value, prefix: &Rc<Str>) -> Result<Value> {
     vm.out.open(Layout::Hanging, Some(prefix));
     insert_value(vm, value)?;
@@ -82,14 +92,6 @@ fn insert_hanging(vm: &mut Vm, value: &Value, prefix: &Rc<Str>) -> Result<Value>
 
 fn safe(vm: &mut Vm, value: &Value) -> Result<Value> {
     Ok(Value::safe_text(&text_of(vm, value)?.text()?))
-}
-
-fn render(vm: &mut Vm, path: String, given: Option<&Value>) -> Result<Value> {
-    let data = match given {
-        Some(given) => data::pass_on(vm, given, Spelling::Vectors)?,
-        None => data::template_data(vm)?,
-    };
-    loader::render_file(vm, &path, data)
 }
 
 fn render_template(
@@ -144,7 +146,7 @@ pub(super) static PRIMITIVES: &[Primitive] = &[
     primitive!(
         "(render path [data])",
         "The text of a template in any dialect, given this data or else the caller's.",
-        render,
+        loader::render_file,
     ),
     primitive!(
         "(emit-file path text)",
@@ -195,5 +197,5 @@ pub(super) static PRIMITIVES: &[Primitive] = &[
         "Under `--indent`, starts text that keeps the line's indentation. Tells whether it did.",
         |vm| Ok(vm.out.open_insertion("\n").into()),
     ),
-    primitive!("(%close-layer)", "Ends what was opened last.", |vm| Ok(vm.out.close())),
+    primitive!("(%close-layer)", "Ends what was opened last.", close_layer),
 ];

@@ -123,6 +123,7 @@ impl Renderer {
             }
             let earlier_files = rendering(vm).outputs.files.len();
             let result = loaded.and_then(|()| work(vm));
+            rendering_mut(vm).templates.recent.clear();
             let result = builtins::finish_files(vm, result);
             if result.as_ref().is_err_and(|fault| fault.kind() != ErrorKind::Exit(0)) {
                 rendering_mut(vm).outputs.truncate(earlier_files);

@@ -150,6 +150,7 @@ fn define(
     if let Some(place) = place.downcast::<Span>().and_then(Span::place) {
         place.source.note_defines_dialect();
     }
+    rendering_mut(vm).templates.recent.clear();
     let definition = Value::object(definition);
     rendering(vm).defined.by_name.insert(name.name().into(), definition.clone());
     Ok(definition)

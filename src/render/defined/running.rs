@@ -3,23 +3,12 @@
 use crate::builtins::field;
 use crate::expander::{MAIN, modules};
 use crate::render::primitives::{insert_value, text_of, warn_if_no_text};
-use crate::render::{DialectRef, Role};
-use crate::render::{dialect_of_file, functions, load, rendering, template_callable};
+use crate::render::{DialectRef, Loaded, Role};
+use crate::render::{dialect_of_file, functions, load, recent, rendering, template_callable};
 use crate::runtime::{Escape, Fault, Inline, Primitive, Result, Str, Value, Vm, primitive};
-use crate::source::{Source, Span};
-use compact_str::CompactString;
-use rustc_hash::FxHashMap;
-use std::cell::RefCell;
+use crate::source::Span;
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
-use std::sync::Arc;
-
-/// Data can name any number of templates.
-const MAX_REMEMBERED: usize = 1_000;
-
-/// What `find-template` has given in this render, by the address of the asking source and the path.
-#[derive(Default)]
-struct Found(RefCell<FxHashMap<(usize, CompactString), Value>>);
 
 fn insert_html(vm: &mut Vm, value: &Value) -> Result<()> {
     if vm.settings.output.has_chosen_escape {
@@ -30,12 +19,13 @@ fn insert_html(vm: &mut Vm, value: &Value) -> Result<()> {
     vm.insert_text(&Escape::Html.apply(&text.text()?), &Span::NONE)
 }
 
-fn seek_template(vm: &mut Vm, asker: Option<&Arc<Source>>, path: &str) -> Result<Value> {
+fn seek_template(vm: &mut Vm, path: &str) -> Result<Option<Loaded>> {
+    let asker = vm.current_span();
     let outermost = Path::new(rendering(vm).outputs.template.as_str()).parent();
-    let near = asker.map(|source| source.folder()).into_iter().chain(outermost);
+    let near = asker.place().map(|place| place.source.folder()).into_iter().chain(outermost);
     let searched = vm.files.settings.folders.iter().map(PathBuf::as_path);
     let candidates: Vec<PathBuf> = near.chain(searched).map(|folder| folder.join(path)).collect();
-    let Some(source) = vm.files.find_first(candidates)? else { return Ok(Value::False) };
+    let Some(source) = vm.files.find_first(candidates)? else { return Ok(None) };
 
     let dialect = dialect_of_file(vm, &source.name)?;
     let is_callable = match &dialect {
@@ -43,27 +33,14 @@ fn seek_template(vm: &mut Vm, asker: Option<&Arc<Source>>, path: &str) -> Result
         DialectRef::Defined(_) => true,
     };
     if is_callable {
-        return load(vm, &dialect, &source, Role::Main, None)?.into_procedure();
+        return load(vm, &dialect, &source, Role::Main, None).map(Some);
     }
     let message = format!("`{path}` is in {}, which is not written in sigla", dialect.name());
     Err(Fault::runtime(message).hint("include it with `render`"))
 }
 
 fn find_template(vm: &mut Vm, path: &Rc<Str>) -> Result<Value> {
-    let span = vm.current_span();
-    let asker = span.place().map(|place| &place.source);
-    let key = (asker.map_or(0, |source| Arc::as_ptr(source).addr()), (*path.text()).into());
-    let found = vm.run_state::<Found>();
-    if let Some(known) = found.0.borrow().get(&key) {
-        return Ok(known.clone());
-    }
-
-    let template = seek_template(vm, asker, &key.1)?;
-    let mut found = found.0.borrow_mut();
-    if found.len() < MAX_REMEMBERED {
-        found.insert(key, template.clone());
-    }
-    Ok(template)
+    recent::included(vm, path, seek_template)?.map_or(Ok(Value::False), Loaded::into_procedure)
 }
 
 fn loaded_function(vm: &mut Vm, name: &Rc<Str>) -> Result<Value> {

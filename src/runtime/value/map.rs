@@ -291,6 +291,12 @@ impl Map {
         std::iter::from_fn(move || self.next_entry(&mut cursor))
     }
 
+    /// Whether every key and every value passes a test, which must not change the map.
+    #[inline]
+    pub fn has_only(&self, test: impl Fn(&Value) -> bool) -> bool {
+        self.table.borrow().entries.iter().all(|entry| test(&entry.key) && test(&entry.value))
+    }
+
     /// The keys that are strings, for suggesting one.
     pub fn names(&self) -> Vec<String> {
         self.entries()

@@ -373,11 +373,23 @@ macro_rules! counting {
             /// `clone`, for the interpreter's inner loop.
             #[inline(always)]
             pub fn copy(&self) -> Value {
+                // Two tests are better foreseen than the jump through a table that one `match` is.
+                if !self.is_immediate() {
+                    return match self {
+                        $(Value::$counted(inner) => Value::$counted(inner.clone()),)*
+                        Value::Symbol(inner) => Value::Symbol(inner.clone()),
+                        _ => unreachable!(),
+                    };
+                }
+                if self.singleton() != Value::NO_SINGLETON {
+                    return match self {
+                        $(Value::$unit => Value::$unit,)*
+                        _ => unreachable!(),
+                    };
+                }
                 match self {
-                    $(Value::$unit => Value::$unit,)*
                     $(Value::$plain(inner) => Value::$plain(*inner),)*
-                    $(Value::$counted(inner) => Value::$counted(inner.clone()),)*
-                    Value::Symbol(inner) => Value::Symbol(inner.clone()),
+                    _ => unreachable!(),
                 }
             }
 

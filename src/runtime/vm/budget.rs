@@ -86,6 +86,12 @@ impl Vm {
         result
     }
 
+    /// Ends this slice of steps, so that what returned calls have left in registers is let go soon.
+    pub fn pause_soon(&mut self) {
+        self.budget.granted = self.steps_taken();
+        self.budget.fuel = 0;
+    }
+
     pub fn steps_taken(&self) -> u64 {
         self.budget.granted.saturating_add_signed(self.budget.fuel.saturating_neg())
     }

@@ -38,6 +38,8 @@ pub(crate) enum Op {
     Loop { target: u32 },
     /// Jumps if the value's truth is `when`.
     Branch { when: bool, test: Register, target: u32 },
+    /// Jumps if the global holds a procedure whose code has this serial number.
+    BranchUnchanged { slot: Slot, serial: u32, target: u32 },
     /// `state` holds a sequence, and the two above it an index and an item. Jumps if there is another.
     Next { state: Register, target: u32 },
     /// Calls the procedure in `base`. A `Return` follows a tail call, for when that is no closure.
@@ -102,6 +104,7 @@ impl Op {
             Jump { target }
             | Loop { target }
             | Branch { target, .. }
+            | BranchUnchanged { target, .. }
             | Next { target, .. }
             | Try { target, .. }
             | Escape { target, .. }
@@ -193,10 +196,19 @@ pub(crate) struct Provenance {
     pub expansion: Option<Rc<Expansion>>,
 }
 
+/// A call whose procedure's body has been put in its place. It stands for the missing frame.
+pub(crate) struct InlinedCall {
+    pub name: Option<Symbol>,
+    /// `None` for a tail call, which would have taken its caller's frame.
+    pub call: Option<Provenance>,
+    pub outer: Option<Rc<InlinedCall>>,
+}
+
 /// What is known about an instruction that can fail.
 pub(crate) struct Site {
     pub provenance: Provenance,
     pub fallback: Option<Fallback>,
+    pub inlined: Option<Rc<InlinedCall>>,
 }
 
 pub(crate) const NO_SITE: u32 = u32::MAX;
@@ -206,6 +218,8 @@ pub(crate) const NO_SITE: u32 = u32::MAX;
 pub(crate) struct Code {
     pub ops: Box<[Op]>,
     pub uninlined: OnceCell<Box<[Op]>>,
+    /// Tells it from the other code of its VM.
+    pub serial: u32,
     /// `required`, or a number that no call has if there is a rest list.
     pub fixed_arity: u32,
     pub required: u32,

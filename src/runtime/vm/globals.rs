@@ -2,6 +2,7 @@
 
 use super::{Code, Op, Slot, Vm};
 use crate::runtime::{Fault, Inline, Result, Str, Symbol, Value};
+use std::any::Any;
 use std::rc::{Rc, Weak};
 
 /// A top level: the prelude's, the script's or a library's.
@@ -38,6 +39,8 @@ pub(crate) struct Global {
     /// The primitive's promise, for as long as the name is sure to mean that primitive.
     pub inline: Inline,
     pub inlined_in: Vec<Weak<Code>>,
+    /// What the compiler has kept of its last definition, if that was a small procedure.
+    pub small: Option<Rc<dyn Any>>,
 }
 
 /// Both lists are indexed by slot. The values stand apart because the interpreter reads only them.
@@ -47,6 +50,7 @@ pub(crate) struct Globals {
     pub info: Vec<Global>,
     /// The slots that are `is_assigned`, in the order in which that became known.
     pub assigned: Vec<Slot>,
+    last_serial: u32,
 }
 
 impl Globals {
@@ -63,6 +67,7 @@ impl Globals {
             is_assigned: false,
             inline,
             inlined_in: Vec::new(),
+            small: None,
         });
         (self.values.len() - 1) as Slot
     }
@@ -102,6 +107,8 @@ impl Globals {
 impl Vm {
     /// Finishes new code, and makes it known to the globals whose primitives it has inlined.
     pub fn adopt(&mut self, mut code: Code) -> Rc<Code> {
+        self.globals.last_serial = self.globals.last_serial.wrapping_add(1);
+        code.serial = self.globals.last_serial;
         code.fixed_arity = if code.has_rest { u32::MAX } else { code.required };
         self.widest_frame = self.widest_frame.max(code.registers);
         for op in &code.ops {

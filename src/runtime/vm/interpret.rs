@@ -321,6 +321,11 @@ impl Vm {
                     Op::Branch { when, test, target } => {
                         jump_if!(r!(test).is_true() == *when, target)
                     }
+                    Op::BranchUnchanged { slot, serial, target } => {
+                        if let Value::Closure(present) = &self.globals.values[*slot as usize] {
+                            jump_if!(present.code.serial == *serial, target)
+                        }
+                    }
                     Op::Next { state, target } => {
                         step!();
                         let Some([sequence, Value::Int(index), item]) =

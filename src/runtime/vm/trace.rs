@@ -1,8 +1,9 @@
 //! Saying where the VM is, for errors, warnings and the origins of output.
 
 use super::{Expansion, ExpansionKind, Frame, Provenance, Vm};
-use crate::runtime::Fault;
+use crate::runtime::{Fault, Symbol};
 use crate::source::{Place, Span};
+use smallvec::SmallVec;
 use std::rc::Rc;
 
 /// A chain is drawn from this many of the innermost frames, and this many of the outermost.
@@ -47,6 +48,23 @@ impl Frame {
         let site = self.closure.code.site_before(self.pc())?;
         site.provenance.span.user_place().map(|_| &site.provenance)
     }
+
+    /// Where it stands and in which procedure; and then the same for each caller whose call was
+    /// replaced by a body.
+    fn calls(&self) -> SmallVec<[(&Provenance, Option<&Symbol>); 2]> {
+        let code = &self.closure.code;
+        let site = code.site_before(self.pc());
+        let mut calls = SmallVec::new();
+        let mut place = site.map(|site| &site.provenance);
+        let mut inlined = site.and_then(|site| site.inlined.as_deref());
+        while let Some(inner) = inlined {
+            calls.extend(place.map(|place| (place, inner.name.as_ref())));
+            place = inner.call.as_ref();
+            inlined = inner.outer.as_deref();
+        }
+        calls.extend(place.map(|place| (place, code.name.as_ref())));
+        calls
+    }
 }
 
 impl Vm {
@@ -81,18 +99,17 @@ impl Vm {
             .frames
             .range(0..inner_start.min(OUTER_FRAMES))
             .chain(self.frames.range(inner_start..self.frames.len()));
-        let mut callee: Option<&Frame> = None;
-        for frame in frames.rev() {
-            let Some(provenance) = frame.provenance() else { continue };
+        let mut callee: Option<&Symbol> = None;
+        for (provenance, name) in frames.rev().flat_map(Frame::calls) {
             let Some(place) = provenance.span.user_place() else { continue };
-            let label = match callee.and_then(|callee| callee.closure.code.name.as_ref()) {
+            let label = match callee {
                 // Dialects write `$` before the user's names, to keep them apart from the prelude's.
                 Some(name) => format!("in `{}`, called", name.name().trim_start_matches('$')),
                 None => "reached".to_owned(),
             };
             visit(label, place);
             provenance.visit_expansions(visit);
-            callee = Some(frame);
+            callee = name;
         }
     }
 

@@ -149,6 +149,9 @@ impl<T: Serialize> Workload<'_, T> {
     }
 
     fn measure(&self, askama: Option<&dyn Fn() -> String>) {
+        if std::env::var("WORKLOAD").is_ok_and(|only| only != self.name) {
+            return;
+        }
         for with_serde in [false, true] {
             let title = self.title(with_serde);
             let mut contenders = vec![Some(self.tera(with_serde)), Some(self.minijinja(with_serde))];
