@@ -138,7 +138,8 @@ pub(super) static PRIMITIVES: &[Primitive] = &[
     primitive!(
         "(%suspend value)",
         "Suspends the innermost coroutine, and gives the answer with which it is resumed.",
-        |_, value| Err(Coroutine::suspension(value.clone()))
+        // It takes the VM so that it is called with a frame, in which the answer arrives.
+        |_vm, value| Err(Coroutine::suspension(value.clone()))
     ),
     primitive!("(%winders)", "The list of open `dynamic-wind`s, innermost first.", |vm| {
         Ok(vm.dynamic.winders.clone())

@@ -21,7 +21,8 @@ impl Opaque for RecordType {
 
 /// What a [`RecordProcedure`] does, with the positions of the fields that it uses.
 enum Operation {
-    Make(Vec<usize>),
+    /// Of a record with so many fields.
+    Make(Vec<usize>, usize),
     Test,
     Get(usize),
     Set(usize),
@@ -30,7 +31,7 @@ enum Operation {
 impl Operation {
     fn argument_count(&self) -> usize {
         match self {
-            Operation::Make(positions) => positions.len(),
+            Operation::Make(positions, _) => positions.len(),
             Operation::Test | Operation::Get(_) => 1,
             Operation::Set(_) => 2,
         }
@@ -46,20 +47,19 @@ struct RecordProcedure {
 
 impl RecordProcedure {
     /// The value's items, if it is a record of this type.
+    #[inline(always)]
     fn record<'a>(&self, value: &'a Value) -> Option<&'a Rc<Vector>> {
         let Value::Record(record) = value else { return None };
         let is_own = record.items().get(TYPE_POSITION)?.same(&self.record_type);
         if is_own { Some(record) } else { None }
     }
 
-    fn make(&self, positions: &[usize], values: &[Value]) -> Value {
-        let record_type = self.record_type.downcast::<RecordType>();
-        let field_count = record_type.map_or(0, |record_type| record_type.fields.len());
-
-        let mut items = vec![Value::False; 1 + field_count];
-        items[TYPE_POSITION] = self.record_type.clone();
+    fn make(&self, positions: &[usize], size: usize, values: &[Value]) -> Value {
+        let mut items = Vec::with_capacity(1 + size);
+        items.push(self.record_type.copy());
+        items.resize_with(1 + size, || Value::False);
         for (&position, value) in positions.iter().zip(values) {
-            items[position].set(value.clone());
+            items[position].set(value.copy());
         }
         Value::Record(Vector::new(items))
     }
@@ -91,8 +91,8 @@ impl Opaque for RecordProcedure {
                 self.record(record)?.set(*position, value.clone());
                 Some(Value::Void)
             }
-            (Operation::Make(positions), values) if positions.len() == values.len() => {
-                Some(self.make(positions, values))
+            (Operation::Make(positions, size), values) if positions.len() == values.len() => {
+                Some(self.make(positions, *size, values))
             }
             _ => None,
         }
@@ -142,7 +142,8 @@ fn procedure(record_type: &Value, name: &Symbol, operation: Operation) -> Result
 
 fn constructor(record_type: &Value, name: &Symbol, fields: &[Value]) -> Result<Value> {
     let positions = fields.iter().map(|field| position(record_type, field));
-    procedure(record_type, name, Operation::Make(positions.collect::<Result<_>>()?))
+    let size = record_type.downcast::<RecordType>().map_or(0, |own| own.fields.len());
+    procedure(record_type, name, Operation::Make(positions.collect::<Result<_>>()?, size))
 }
 
 fn predicate(record_type: &Value, name: &Symbol) -> Result<Value> {

@@ -30,6 +30,7 @@ mod regen;
 mod repl;
 mod robustness;
 mod scripts;
+mod shortcuts;
 mod stepper;
 mod terminal;
 mod tools;

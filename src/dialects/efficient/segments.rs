@@ -4,7 +4,8 @@ use super::javascript::{is_nothing, printed};
 use crate::dialects::next_depth;
 use crate::error::did_you_mean;
 use crate::runtime::{
-    Fault, Inline, MAX_TEMPLATE_DEPTH, Map, Opaque, Primitive, Result, Value, Vector, Vm, primitive,
+    Fault, Fields, Inline, MAX_TEMPLATE_DEPTH, Opaque, Primitive, Result, Str, Value, Vector, Vm,
+    primitive,
 };
 use crate::source::Span;
 use compact_str::CompactString;
@@ -60,11 +61,13 @@ fn key(keys: &Rc<Vector>, index: usize) -> Result<Value> {
 
 fn turn(index: &Value, key: &Value, value: &Value) -> Result<Value> {
     thread_local! {
-        static FIELDS: [Value; 3] = ["index", "key", "value"].map(Value::from);
+        static NAMES: [Rc<Str>; 3] = ["index", "key", "value"].map(Str::key);
     }
-    let fields = FIELDS.with(Clone::clone);
-    let values = [index.clone(), key.clone(), value.clone()];
-    Ok(Value::Map(Map::from_entries(fields.into_iter().zip(values))))
+    let mut fields = Fields::with_capacity(3);
+    for (name, value) in NAMES.with(Clone::clone).into_iter().zip([index, key, value]) {
+        fields.push(name, value.copy());
+    }
+    Ok(Value::Map(fields.into_map()))
 }
 
 /// The procedures of the segments that this render has declared, by name.

@@ -57,6 +57,12 @@ pub(crate) struct Sink {
     pub safe_stretches: mixed::SafeStretches,
 }
 
+/// Only whole characters are ever written, so the check cannot fail.
+#[inline]
+fn as_text(bytes: &[u8]) -> &str {
+    simdutf8::basic::from_utf8(bytes).unwrap_or_default()
+}
+
 impl Sink {
     pub fn new(settings: &Settings) -> Sink {
         let mut sink =
@@ -231,7 +237,7 @@ impl Sink {
 
     #[inline]
     fn captured_text(&mut self) -> Rc<Str> {
-        let text = CompactString::from_utf8(self.visible_text()).unwrap_or_default();
+        let text = CompactString::from(as_text(self.visible_text()));
         let text = Str::with_safety(text, true);
         if let Some(origins) = &mut self.origins {
             origins.move_into(&text, self.layers.effect.capture.unwrap_or(0));
@@ -315,7 +321,7 @@ impl Sink {
 
     /// The text in the buffer, as it was written.
     pub fn text(&self) -> &str {
-        std::str::from_utf8(&self.buffer).unwrap_or_default()
+        as_text(&self.buffer)
     }
 
     /// Keeps all text in the buffer, or lets it leave again.

@@ -29,6 +29,8 @@ impl Value {
                 (Value::Symbol(a), Value::Symbol(b)) => a == b,
                 (Value::Char(a), Value::Char(b)) => a == b,
                 (Value::Pair(a), Value::Pair(b)) => Rc::ptr_eq(a, b),
+                (Value::Vector(a), Value::Vector(b)) => Rc::ptr_eq(a, b),
+                (Value::Object(a), Value::Object(b)) => Rc::ptr_eq(a, b),
                 _ => self.singleton() != Value::NO_SINGLETON || self.same_of_one_type(other),
             }
     }

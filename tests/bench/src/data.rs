@@ -47,7 +47,9 @@ pub fn teams() -> Teams {
     Teams {
         league: "Coast League".into(),
         season: 2031,
-        teams: table.map(|(name, points)| Team { name: name.into(), points, leads: points == 61 }).into(),
+        teams: table
+            .map(|(name, points)| Team { name: name.into(), points, leads: points == 61 })
+            .into(),
     }
 }
 

@@ -1,5 +1,6 @@
 //! How time and memory grow with the input, with the output, and with the number of renders.
 
+use crate::cases::{CASES, Case};
 use crate::measure::{Usage, duration, header, in_turns, megabytes, row, run_weighed};
 use crate::programs::{deep, wide};
 use sigla::{Dialect, Engine, Template};
@@ -73,6 +74,16 @@ pub fn scaling() {
         });
         compare(&format!("data, {name}"), 50_000, &|size| {
             render(folder, file, &[start, piece, end].concat(), &items(size), size)
+        });
+    }
+    for Case { name, size, files, arguments } in CASES {
+        compare(name, size, &|size| {
+            let folder = tempfile::tempdir().unwrap();
+            std::fs::create_dir(folder.path().join("in")).unwrap();
+            for (file, text) in files(size) {
+                std::fs::write(folder.path().join(file), text).unwrap();
+            }
+            run_weighed(folder.path(), &arguments.split(' ').collect::<Vec<_>>())
         });
     }
 }

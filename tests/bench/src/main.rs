@@ -2,16 +2,19 @@
 //!
 //! With arguments, it runs only the sections that they name. Every output is checked before it counts.
 
+mod cases;
 mod data;
 mod growth;
+mod inputs;
 mod measure;
 mod programs;
 mod render;
 
-const SECTIONS: [(&str, fn()); 7] = [
+const SECTIONS: [(&str, fn()); 8] = [
     ("render", render::compare),
     ("expand", programs::compare_expansion),
     ("eval", programs::compare_evaluation),
+    ("inputs", inputs::compare),
     ("startup", programs::compare_startup),
     ("scaling", growth::scaling),
     ("streaming", growth::streaming),

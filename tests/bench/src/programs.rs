@@ -49,6 +49,23 @@ pub fn deep(operands: usize, copies: usize) -> String {
     [COMMON, &(0..copies).map(copy).collect::<String>(), END].concat()
 }
 
+/// Uses of `syntax-case` macros that derive names, recurse in helpers and break hygiene.
+fn procedural(count: usize) -> String {
+    let part = |n: usize| {
+        format!(
+            "(define-fields shape{n} width height depth colour)
+(define (use-{n} rows)
+  (destructure (a (b c) . rest) rows
+    (total for x in rest for y in (list a b) when (and (< y x) (- x y))
+      (+ it c (shape{n}-height (shape{n} x y {n} 0))))))
+(set! checksum (+ checksum (use-{n} '(1 (2 3) 4 {}))))\n",
+            n % 7
+        )
+    };
+    let uses: String = (0..count).map(part).collect();
+    [include_str!("../scheme/expand-case.scm"), &uses, "(display checksum)\n"].concat()
+}
+
 fn with(mut command: Command, arguments: &[&dyn AsRef<OsStr>]) -> Command {
     command.args(arguments);
     command
@@ -62,6 +79,7 @@ pub fn compare_expansion() {
         ("expand-wide", wide(2000), "154254"),
         ("expand-deep", deep(400, 4), "902948"),
         ("expand-cps", cps, "26906"),
+        ("expand-case", procedural(1000), "23277"),
     ] {
         let file = folder.path().join(format!("{name}.scm"));
         std::fs::write(&file, text).unwrap();
@@ -85,15 +103,20 @@ pub fn compare_evaluation() {
     header(&["program", "Guile, no JIT", "sigla", "share of Guile's time"]);
     let (folder, mut product) = (tempfile::tempdir().unwrap(), 1.0);
     let programs = [
-        ("fib", "9227465"),
-        ("tak", "398574"),
-        ("queens", "502459"),
-        ("strings", "737959"),
-        ("closures", "624790"),
+        ("eval-fib", "9227465"),
+        ("eval-tak", "398574"),
+        ("eval-queens", "502459"),
+        ("eval-strings", "737959"),
+        ("eval-closures", "624790"),
+        ("symbolic-compiler", "9901"),
+        ("symbolic-floats", "1966933"),
+        ("symbolic-parser", "10862500"),
+        ("symbolic-trees", "25288"),
+        ("symbolic-types", "686102"),
     ];
     for (name, checksum) in programs {
         let (file, compiled) =
-            (here(&format!("scheme/eval-{name}.scm")), folder.path().join(format!("{name}.go")));
+            (here(&format!("scheme/{name}.scm")), folder.path().join(format!("{name}.go")));
         run(Command::new("guile")
             .args(["-c", &format!("(compile-file {file:?} #:output-file {compiled:?})")]));
         let mut guile =
@@ -103,7 +126,7 @@ pub fn compare_evaluation() {
             time_commands(ROUNDS, &mut [(guile, checksum), (with(sigla(), &[&file]), checksum)]);
         product *= times[1] / times[0];
         row([
-            format!("eval-{name}"),
+            name.to_owned(),
             duration(times[0]),
             duration(times[1]),
             format!("{:.2}", times[1] / times[0]),
@@ -132,6 +155,7 @@ pub fn compare_startup() {
         ("Evolicity", "t.evol", "Hello, $name!"),
         ("`#S`", "t.sgl", "#S{Hello, ${map-ref data \"name\"}!}"),
         ("comtemplate", "t.ctp", "main(name) ::= {Hello, <<name>>!}"),
+        ("Mustache", "t.mustache", "Hello, {{name}}!"),
     ] {
         let file = folder.path().join(file);
         std::fs::write(&file, text).unwrap();

@@ -154,7 +154,8 @@ impl<T: Serialize> Workload<'_, T> {
         }
         for with_serde in [false, true] {
             let title = self.title(with_serde);
-            let mut contenders = vec![Some(self.tera(with_serde)), Some(self.minijinja(with_serde))];
+            let mut contenders =
+                vec![Some(self.tera(with_serde)), Some(self.minijinja(with_serde))];
             contenders.push(askama.map(|render| Box::new(render) as Contender));
             contenders.extend(DIALECTS.map(|(_, extension)| self.sigla(extension, with_serde)));
 

@@ -1,0 +1,102 @@
+//! What is done in place of a call gives what the call would.
+
+use sigla::{Dialect, Engine, Escape, Options, Templates};
+
+fn value(code: &str) -> String {
+    Engine::new().eval(code).unwrap().to_string()
+}
+
+/// The chain of an error, in which each link is its label and its line.
+fn chain(code: &str) -> Vec<String> {
+    let report = Engine::new().eval(code).unwrap_err().report();
+    let links = report.lines().filter(|line| line.contains("<text>:"));
+    links.map(|line| line.rsplit_once(':').unwrap().0.trim().to_owned()).collect()
+}
+
+#[test]
+fn a_small_procedure_can_be_redefined() {
+    let start =
+        "(define (f x) (+ x 1)) (define (g x) (list (f x) (if (f x) 'y 'n))) (define a (g 1))";
+    for change in ["(define (f x) #f)", "(set! f not)", "(eval '(define f not))"] {
+        assert_eq!(
+            value(&format!("{start} {change} (list a (g 1))")),
+            "((2 y) (#f n))",
+            "{change}"
+        );
+    }
+    let primitive = "(define (f x) (cadr x)) (define (g x) (list (f x) (abs x) (symbol? x)))
+                     (define (cadr x) 1) (define (abs x) 2) (define (symbol? x) 3) (g 0)";
+    assert_eq!(value(primitive), "(1 2 3)");
+}
+
+#[test]
+fn a_body_in_place_sees_what_the_call_would() {
+    for (code, wanted) in [
+        (
+            "(let loop ((i 0) (r '())) (define (f) i) (if (= i 3) r (loop (+ i 1) (cons (f) r))))",
+            "(2 1 0)",
+        ),
+        ("(define (f a b) (list a b)) (let ((x 1)) (f x (begin (set! x 2) x)))", "(1 2)"),
+        ("(let ((n 0)) (define (f x) (set! n (+ n 1)) x) (list (f n) (f (f n)) n))", "(0 1 3)"),
+        (
+            "(let () (define (f x) (let ((y x)) (+ y 1))) (list (f 1) (f (f 5)) (f (car '(9)))))",
+            "(2 7 10)",
+        ),
+        ("(define (f x) (car x)) (define (g) (f 1 2)) (guard (e (#t 'arity)) (g))", "arity"),
+        (
+            "(define (f x y) (list (< x y) (if (>= x y) 1 0) (* x y) (- x y)))
+          (list (f 1.5 2) (f +nan.0 1.0) (f 9007199254740993 9007199254740992.0))",
+            "((#t 0 3.0 -0.5) (#f 0 +nan.0 +nan.0) (#f 1 8.112963841460668e31 0.0))",
+        ),
+    ] {
+        assert_eq!(value(code), wanted, "{code}");
+    }
+}
+
+#[test]
+fn errors_keep_their_chains() {
+    for inner in ["(leaf x)", "(list (leaf x))"] {
+        for outer in ["(middle x)", "(list (middle x))", "(if (middle x) 1 2)"] {
+            // A rest list keeps a procedure from being put in place.
+            let program = |more: &str| {
+                format!(
+                    "(define (leaf x{more})\n(car x))\n(define (middle x{more})\n{inner})\n\
+                     (define (outer x . _)\n{outer})\n(outer 5)"
+                )
+            };
+            assert!(chain(&program("")).len() > 1);
+            assert_eq!(chain(&program("")), chain(&program(" . _")), "{inner} {outer}");
+        }
+    }
+}
+
+/// `explain` takes no shortcut, since it records where each piece comes from.
+#[test]
+#[cfg(feature = "default")]
+fn quick_insertions_agree_with_each_dialects_own() {
+    let mut random = fastrand::Rng::with_seed(5);
+    let mut values = Vec::new();
+    for _ in 0..300 {
+        let digits = random.i64(..) >> random.u32(10..60);
+        values.push(serde_json::json!(digits as f64 / 2f64.powi(random.i32(0..60))));
+        let letter = |_| random.choice("aaaaaaaaaaaaé <>&\"'\n\t\u{1}".chars().collect::<Vec<_>>());
+        let length = values.len() % 70;
+        values.push((0..length).filter_map(letter).collect::<String>().into());
+    }
+    let data = serde_json::json!({"xs": values});
+    for (dialect, text) in [
+        (Dialect::Sigla, "text-for (x) data.xs #S{-\n  ${x}.\n}"),
+        (Dialect::Veer, "%for x in xs\n  %{x}.\n%end\n"),
+        (Dialect::Efficient, "{@{xs}}  {{value}}.\n{@{/}}"),
+        (Dialect::Evolicity, "#foreach $x in $xs loop\n  ${x}.\n#end\n"),
+        (Dialect::Comtemplate, "main(xs) ::= for(xs, {-\n  <<@item>>.})"),
+        (Dialect::Mustache, "{{#xs}}\n  {{.}}.\n{{/xs}}"),
+    ] {
+        let [html, xml] = [Escape::Html, Escape::Xml].map(|escape| Options::new().escape(escape));
+        for options in [Options::new(), Options::new().indent(true), html.indent(true), xml] {
+            let template = Templates::with_options(options).compile(dialect, "t", text).unwrap();
+            let explained = template.explain(&data).unwrap();
+            assert_eq!(template.render(&data).unwrap(), explained.text(), "{dialect}");
+        }
+    }
+}
