@@ -1,14 +1,16 @@
 //! A hygienic Lisp macro expander for generating code, with four text-template languages on top.
 //!
 //! [`Engine`] evaluates and expands forms. [`Template`] renders text from data, in any [`Dialect`].
-//! Neither touches a file, an environment variable or a standard stream unless its [`Options`] allow it.
+//! Neither touches a file, an environment variable or a standard stream unless its [`Options`]
+//! allow it.
 //!
 //! ```
 //! let mut engine = sigla::Engine::new();
 //! engine.eval("define-hygienic-template (square e) { #T{ let ((t $e)) (* t t) } }")?;
 //! assert_eq!(engine.expand("(square (+ t 1))")?.to_string(), "(let ((t/1 (+ t 1))) (* t/1 t/1))");
 //!
-//! let template = sigla::Template::new(sigla::Dialect::Sigla, "#S{${text-for (n) data #S{<${n}>}}}")?;
+//! let text = "#S{${text-for (n) data #S{<${n}>}}}";
+//! let template = sigla::Template::new(sigla::Dialect::Sigla, text)?;
 //! assert_eq!(template.render(&[1, 2, 3])?, "<1><2><3>");
 //! # Ok::<(), sigla::Error>(())
 //! ```

@@ -4,7 +4,8 @@
 
 mod cli;
 
-/// Expansion and list processing are mostly allocation, at which this is much faster than the system's.
+/// Expansion and list processing are mostly allocation, at which this is much faster than the
+/// system's.
 #[global_allocator]
 static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 

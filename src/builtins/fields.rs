@@ -46,7 +46,9 @@ fn field_ref(owner: &Value, name: &Value) -> Result<Value> {
 
 pub(super) static PRIMITIVES: &[Primitive] = &[primitive!(
     "(field-ref owner name)",
-    "What `owner.name` reads as: a field of a map, a record or a host's object, or a numbered item.",
+    "What `owner.name` reads as: a field of a map, a record or a host's object, or a numbered \
+     item.",
     field_ref,
-).direct()
+)
+.direct()
 .inline(Inline::Key)];

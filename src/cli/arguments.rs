@@ -247,7 +247,8 @@ pub enum Newline {
 
 #[derive(Args, Default)]
 pub struct Common {
-    /// Read JSON, YAML, TOML, XML, CSV and more, or - for standard input; without a name, later keys win
+    /// Read JSON, YAML, TOML, XML, CSV and more, or - for standard input; without a name, later
+    /// keys win
     #[arg(long, value_name = "[NAME=]FILE", help_heading = "Input")]
     pub data: Vec<PathBuf>,
     /// The format of data whose extension does not tell it [default for -: json]
@@ -321,7 +322,8 @@ pub struct Common {
     /// Refuse files larger than this [default: 256M]
     #[arg(long, value_name = "BYTES", value_parser = amount, help_heading = "Limits")]
     pub max_source: Option<u64>,
-    /// Give scripts an embedded engine's defaults: no files, environment or input, and all limits on
+    /// Give scripts an embedded engine's defaults: no files, environment or input, and all limits
+    /// on
     #[arg(long, help_heading = "Limits")]
     pub sandbox: bool,
 }

@@ -34,7 +34,8 @@ impl DataFile<'_> {
         let format = if is_stdin(path) { format.or(Some(Format::Json)) } else { format };
         format.ok_or_else(|| {
             Failure::Usage(format!(
-                "the extension of `{}` does not tell its format; name one of {} with `--data-format`",
+                "the extension of `{}` does not tell its format; \
+                 name one of {} with `--data-format`",
                 path.display(),
                 unstable::format_names(),
             ))

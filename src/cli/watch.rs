@@ -1,4 +1,5 @@
-//! `--watch`. Files are polled, which works alike for every file system and every editor's way of saving.
+//! `--watch`. Files are polled, which works alike for every file system and every editor's way of
+//! saving.
 
 use super::arguments::Render;
 use super::bookkeeping::Run;

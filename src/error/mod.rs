@@ -148,7 +148,8 @@ impl Error {
         self
     }
 
-    /// Places an error at a line of a file that the host has read for itself, given that line's text.
+    /// Places an error at a line of a file that the host has read for itself, given that line's
+    /// text.
     #[must_use]
     pub fn at(self, file: &str, line: usize, text: &str) -> Error {
         let source = Source::excerpt(file, text.trim_end().to_owned(), line, 1);

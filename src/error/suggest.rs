@@ -1,6 +1,7 @@
 //! The nearest name to a misspelt one.
 
-/// A hint naming the candidate closest to `name`, if any is close. Ties go to the first in byte order.
+/// A hint naming the candidate closest to `name`, if any is close. Ties go to the first in byte
+/// order.
 pub(crate) fn did_you_mean<S: AsRef<str>>(
     name: &str,
     candidates: impl IntoIterator<Item = S>,

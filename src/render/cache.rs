@@ -1,7 +1,8 @@
 //! Compiling a template, unless another thread or an earlier process has.
 //!
-//! An `.evc` file is `MAGIC`, the SHA-256 of the rest, and then an [`Entry`] in postcard's encoding.
-//! It is only ever a copy: one that is stale, foreign or damaged is replaced from the source.
+//! An `.evc` file is `MAGIC`, the SHA-256 of the rest, and then an [`Entry`] in postcard's
+//! encoding. It is only ever a copy: one that is stale, foreign or damaged is replaced from the
+//! source.
 
 use super::image::{Bytecode, Image, sources_of};
 use super::{DialectRef, Role, choices, defined, rendering};

@@ -67,17 +67,15 @@ pub(crate) fn set_data(vm: &mut Vm, data: Option<Data>) {
 }
 
 /// The data of a template that is rendered by another: a copy of what is given, or else the same.
-pub(super) fn for_nested(vm: &mut Vm, given: Option<&Value>, wanted: Spelling) -> Result<Current> {
-    let nested = Current { is_nested: true, ..Current::default() };
-    let Some(given) = given else {
-        return Ok(Current { with_vectors: Some(template_data(vm)?), ..nested });
-    };
-    let data = Some(pass_on(vm, given, Spelling::Vectors)?);
-    // A flat record is the same in both spellings, and this copy of it is new.
-    match wanted {
-        Spelling::Lists if is_flat_record(given) => Ok(Current { with_lists: data, ..nested }),
-        _ => Ok(Current { with_vectors: data, ..nested }),
-    }
+pub(super) fn for_nested(vm: &mut Vm, given: Option<&Value>, takes_lists: bool) -> Result<Current> {
+    let with_vectors = Some(match given {
+        Some(given) => pass_on(vm, given, Spelling::Vectors)?,
+        None => template_data(vm)?,
+    });
+    // A flat record is the same in both spellings.
+    let record = given.filter(|given| takes_lists && is_flat_record(given)).and_then(Value::as_map);
+    let with_lists = record.map(|record| Value::Map(record.copy()));
+    Ok(Current { with_vectors, with_lists, is_nested: true, ..Current::default() })
 }
 
 /// Runs another template, with data of its own.

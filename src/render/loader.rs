@@ -225,7 +225,7 @@ pub(super) fn render_file(vm: &mut Vm, path: &Rc<Str>, given: Option<&Value>) ->
     let Some(template) = recent::included(vm, path, find_from_here)? else {
         return Ok(Value::Void);
     };
-    let data = data::for_nested(vm, given, template.spelling())?;
+    let data = data::for_nested(vm, given, !matches!(template, Loaded::Procedure(..)))?;
     let text = |vm: &mut Vm| vm.capture(|vm| template.write(vm, None));
     let nested = |vm: &mut Vm| data::with_data(vm, data, |vm| fresh::with_own_activation(vm, text));
     vm.within_file(&CompactString::from(&*path.text()), nested)

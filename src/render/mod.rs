@@ -70,7 +70,8 @@ struct Rendering {
     fresh: fresh::Fresh,
     languages: tools::language::Languages,
     outputs: outputs::Outputs,
-    /// Set when a script has left definitions behind, so that the VM is not kept for another render.
+    /// Set when a script has left definitions behind, so that the VM is not kept for another
+    /// render.
     is_spent: bool,
 }
 

@@ -1,4 +1,5 @@
-//! The options that single dialects have. Each dialect lists its own; the command makes flags of them.
+//! The options that single dialects have. Each dialect lists its own; the command makes flags of
+//! them.
 
 use super::rendering;
 use crate::runtime::Vm;
@@ -44,7 +45,8 @@ impl From<String> for Choice {
     }
 }
 
-/// What the host has chosen, by the options' names. Its `Debug` text is part of a cache file's stamp.
+/// What the host has chosen, by the options' names. Its `Debug` text is part of a cache file's
+/// stamp.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Choices(BTreeMap<&'static str, Vec<Choice>>);
 

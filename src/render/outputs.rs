@@ -77,7 +77,8 @@ pub(crate) fn output_target(vm: &Vm) -> Option<&'static Target> {
     extensions.nth(usize::from(has_dialects_extension)).and_then(Target::named)
 }
 
-/// The path as the host gets it, unless it could lead anywhere but to a file under the host's folder.
+/// The path as the host gets it, unless it could lead anywhere but to a file under the host's
+/// folder.
 fn checked_path(given: &str) -> Result<String> {
     let path = portable_name(Path::new(given));
     let is_inside = Path::new(&path).components().all(|step| matches!(step, Component::Normal(_)));

@@ -4,7 +4,8 @@ use crate::files::MAX_SOURCE_SIZE;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-/// Bounds on one evaluation or render. Reaching one is an error that no script or template can catch.
+/// Bounds on one evaluation or render. Reaching one is an error that no script or template can
+/// catch.
 ///
 /// ```
 /// let mut limits = sigla::Limits::default();
@@ -18,7 +19,8 @@ use std::sync::atomic::{AtomicBool, Ordering};
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Limits {
-    /// Calls, loop turns and expansion steps, and the like work inside primitives. Default: 200 million.
+    /// Calls, loop turns and expansion steps, and the like work inside primitives. Default: 200
+    /// million.
     pub steps: u64,
     /// Calls in progress. Default: 3 million.
     pub depth: usize,
@@ -48,7 +50,8 @@ impl Default for Limits {
 /// let interrupt = sigla::Interrupt::new();
 /// let mut engine = sigla::Engine::with_options(sigla::Options::new().interrupt(&interrupt));
 /// interrupt.trigger();
-/// assert_eq!(engine.eval("(let loop () (loop))").unwrap_err().kind(), sigla::ErrorKind::Interrupted);
+/// let error = engine.eval("(let loop () (loop))").unwrap_err();
+/// assert_eq!(error.kind(), sigla::ErrorKind::Interrupted);
 /// interrupt.reset();
 /// assert!(engine.eval("(+ 1 2)").is_ok());
 /// ```

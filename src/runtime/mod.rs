@@ -17,7 +17,6 @@ mod vm;
 pub use limits::{Interrupt, Limits};
 pub use output::{Escape, Newline};
 
-#[allow(unused_imports, reason = "only dialects add types of argument")]
 pub(crate) use arguments::Argument;
 pub(crate) use arguments::{Body, Parameter, Text, primitive};
 pub(crate) use fault::{Fault, Result, Signal};

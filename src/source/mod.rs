@@ -208,7 +208,8 @@ impl Place {
         &self.source.text[self.source.line_at(self.start as usize).1]
     }
 
-    /// Its part of each line after the first, without the blanks around it. Blank lines are left out.
+    /// Its part of each line after the first, without the blanks around it. Blank lines are left
+    /// out.
     pub(crate) fn later_lines(&self) -> impl Iterator<Item = Place> {
         let text = self.text();
         let starts = text.match_indices('\n').map(|(newline, _)| newline + 1);

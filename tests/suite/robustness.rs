@@ -1,13 +1,7 @@
 //! Bad input gives an error, and never a panic or a hang: a quick, seeded version of `tests/fuzz/`.
 //!
 //! `SIGLA_EFFORT=50 cargo test robustness::` tries fifty times as many cases.
-#![cfg(all(
-    feature = "cli",
-    feature = "evolicity",
-    feature = "efficient",
-    feature = "comtemplate",
-    feature = "veer"
-))]
+#![cfg(feature = "default")]
 
 #[path = "../fuzz/src/lib.rs"]
 mod targets;
@@ -128,6 +122,16 @@ fn survives_mutants(seeds: &[String], count: usize, mut run: impl FnMut(&str) ->
 #[test]
 fn mutated_scripts() {
     survives_mutants(&seeds("reader", &["scheme", "templates"]), 1_500, targets::reader);
+}
+
+#[test]
+fn mutated_mustache() {
+    survives_mutants(&seeds("mustache", &["mustache"]), 200, targets::mustache);
+}
+
+#[test]
+fn mutated_xml_paths() {
+    survives_mutants(&seeds("paths", &[]), 1_000, targets::paths);
 }
 
 #[test]

@@ -62,7 +62,8 @@ pub struct Tree<'a> {
     own: Vec<PathBuf>,
 }
 
-/// Whether a file is a depfile or a manifest. Any other that a flag names for one is still an input.
+/// Whether a file is a depfile or a manifest. Any other that a flag names for one is still an
+/// input.
 fn is_bookkeeping(path: &Path) -> bool {
     let text = std::fs::read(path).unwrap_or_default();
     text.is_empty() || Manifest::is_one(&text) || depfile::is_one(&text)

@@ -179,7 +179,8 @@ fn write_files(files: &mut [Admitted]) -> Outcome {
     let (removed, written): (Vec<usize>, Vec<usize>) =
         changing.into_iter().partition(|&at| files[at].is_removal());
 
-    // These are dropped last to first: temporary files, then their folders, and then signals arrive.
+    // These are dropped last to first: temporary files, then their folders, and then signals
+    // arrive.
     let _signals_wait = Uninterrupted::begin();
     let mut folders = NewFolders::default();
     let mut staged = Vec::new();

@@ -1,7 +1,7 @@
 //! `--depfile`: what a run has read, as a rule for make or ninja.
 //!
-//! The two read one format, but not alike. Where a path can be written for both, it is. Otherwise it
-//! is written for make, and a warning says what the other will make of it.
+//! The two read one format, but not alike. Where a path can be written for both, it is. Otherwise
+//! it is written for make, and a warning says what the other will make of it.
 
 use crate::cli::arguments::DepfileFormat;
 use sigla::Error;

@@ -8,7 +8,8 @@
 //!
 //! Paths start from the manifest's folder, with `%XX` for `%`, a control character, a last blank or
 //! a byte that is not UTF-8. A folder is listed if a run made it. A file's digest is the start of
-//! the SHA-256 of its path as written, a zero byte and its content, so a line vouches for no other file.
+//! the SHA-256 of its path as written, a zero byte and its content, so a line vouches for no other
+//! file.
 
 use super::{Batch, Body, Maker, Output, Plan};
 use crate::cli::report::Outcome;
@@ -74,7 +75,10 @@ fn decode(text: &str) -> Option<PathBuf> {
         bytes.extend(rest.as_bytes());
     }
     cfg_select! {
-        unix => Some(<std::ffi::OsString as std::os::unix::ffi::OsStringExt>::from_vec(bytes).into()),
+        unix => {
+            use std::os::unix::ffi::OsStringExt;
+            Some(std::ffi::OsString::from_vec(bytes).into())
+        }
         _ => String::from_utf8(bytes).ok().map(PathBuf::from)
     }
 }
@@ -195,7 +199,8 @@ impl Manifest {
         Ok(entries)
     }
 
-    /// Warnings for the files that a batch would change, and that have been edited since the last run.
+    /// Warnings for the files that a batch would change, and that have been edited since the last
+    /// run.
     pub fn edits_lost_by(&self, entries: &Entries) -> Vec<Error> {
         let warning = |(name, new): (&String, &String)| {
             let (recorded, path) = (self.old.files.get(name)?, self.path_of(name)?);

@@ -69,7 +69,8 @@ impl Output {
         }
     }
 
-    /// The files that a render has emitted under `folder`, and those that it has changed through ports.
+    /// The files that a render has emitted under `folder`, and those that it has changed through
+    /// ports.
     pub fn of_render(made: Made, folder: &Path) -> Vec<Output> {
         let mut outputs = Vec::new();
         for file in made.files {

@@ -1,7 +1,7 @@
 //! The checksum after a region's end marker, which tells whether its output has been edited.
 //!
-//! It is written as ` (checksum: 0123456789)`. A formatter may change its blanks, its letter case or
-//! its line, and it is still found.
+//! It is written as ` (checksum: 0123456789)`. A formatter may change its blanks, its letter case
+//! or its line, and it is still found.
 
 use sha2::{Digest, Sha256};
 use std::ops::Range;

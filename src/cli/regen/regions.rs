@@ -46,8 +46,8 @@ fn blanks(line: &str) -> &str {
     &line[..line.len() - line.trim_start_matches([' ', '\t']).len()]
 }
 
-/// The blanks that all lines start with. A tab is not taken for a blank: a line that starts with one
-/// keeps it, unless all do.
+/// The blanks that all lines start with. A tab is not taken for a blank: a line that starts with
+/// one keeps it, unless all do.
 fn margin<'a>(lines: &[&'a str]) -> &'a str {
     let mut starts: Vec<&str> =
         lines.iter().filter(|line| !line.trim().is_empty()).map(|line| blanks(line)).collect();
@@ -122,9 +122,9 @@ impl<'a> Scanner<'a> {
         [".md", ".markdown", ".mdx"].iter().any(|extension| name.ends_with(extension))
     }
 
-    /// The line that ends a generator. Code and output may hold the marker too, so it has only comment
-    /// marks before it, and what follows it is what the checksum vouches for. Without that, it is the
-    /// first that closes no bracket of the code's.
+    /// The line that ends a generator. Code and output may hold the marker too, so it has only
+    /// comment marks before it, and what follows it is what the checksum vouches for. Without that,
+    /// it is the first that closes no bracket of the code's.
     fn closing_line(
         &self,
         open: usize,
@@ -156,10 +156,15 @@ impl<'a> Scanner<'a> {
         match (self.first_balanced(open, &candidates), &candidates[..]) {
             (Some(at), _) | (None, &[at]) => Ok(at),
             (None, &[.., last]) if last + 1 == end => Ok(last),
-            (None, []) => Err(self.error(open, format!("this generator needs a line with `{marker}`"))),
+            (None, []) => {
+                Err(self.error(open, format!("this generator needs a line with `{marker}`")))
+            }
             (None, _) => Err(self.error(
                 open,
-                format!("more than one line with `{marker}` could end this generator: delete its old output"),
+                format!(
+                    "more than one line with `{marker}` could end this generator: \
+                     delete its old output"
+                ),
             )),
         }
     }
@@ -176,7 +181,8 @@ impl<'a> Scanner<'a> {
         None
     }
 
-    /// The text of the file that is written by hand, with the code that shares a line with a marker.
+    /// The text of the file that is written by hand, with the code that shares a line with a
+    /// marker.
     pub fn text_around(&self, regions: &[Region]) -> String {
         let Markers { open, close, end } = self.markers;
         let mut parts: Vec<&str> = Vec::new();
@@ -262,8 +268,8 @@ impl<'a> Scanner<'a> {
         Generator { dialect, code: code.trim_end().to_owned(), line: at + 1, column }
     }
 
-    /// The comment mark that each line of a generator starts with. Behind `/*` they may have ` * ` or
-    /// nothing: the closing marker's line shows which.
+    /// The comment mark that each line of a generator starts with. Behind `/*` they may have ` * `
+    /// or nothing: the closing marker's line shows which.
     fn mark_of_body<'s>(&'s self, region: &Region, opening: Marked<'s>) -> Result<&'s str, Error> {
         let closing =
             self.lines[region.close].split(&self.markers.close).next().unwrap_or("").trim();

@@ -1,8 +1,8 @@
 //! `repl --replay`: typing a transcript's inputs again, and comparing what comes back.
 //!
-//! An input is a line that starts with a prompt. Its output follows it, and then any number of blank
-//! lines and `;` comments. Blanks at the end of a line do not count. A report may stand there with
-//! only the first line of each place.
+//! An input is a line that starts with a prompt. Its output follows it, and then any number of
+//! blank lines and `;` comments. Blanks at the end of a line do not count. A report may stand there
+//! with only the first line of each place.
 
 use super::screen::Screen;
 use super::session::{CONTINUATION_PROMPT, Session};
@@ -63,7 +63,8 @@ fn count_same(printed: &[&str], written: &[&str]) -> usize {
     printed.iter().zip(written).take_while(|(a, b)| a.trim_end() == b.trim_end()).count()
 }
 
-/// The lines between two inputs as they should be: what was printed, then the remarks that were there.
+/// The lines between two inputs as they should be: what was printed, then the remarks that were
+/// there.
 fn with_remarks(printed: &str, written: &[&str]) -> String {
     let mut printed: Vec<&str> = printed.lines().collect();
     let short = first_lines_of_places(&printed);

@@ -236,7 +236,8 @@ impl Session {
         Ok(self.screen.say(&value.pretty(self.screen.style().width))?)
     }
 
-    /// Does `work` as one change, which `:undo` takes back. If it fails, the bindings stay as they were.
+    /// Does `work` as one change, which `:undo` takes back. If it fails, the bindings stay as they
+    /// were.
     pub fn changing(&mut self, work: impl FnOnce(&mut Session) -> Outcome) -> Outcome {
         let bindings = self.engine.snapshot();
         let data = self.data.clone();
@@ -272,7 +273,8 @@ impl Session {
         Ok(())
     }
 
-    /// The file that a command's operand names. It may be in quotes, or have escaped blanks as completion writes them.
+    /// The file that a command's operand names. It may be in quotes, or have escaped blanks as
+    /// completion writes them.
     pub fn path(&self, written: &str) -> PathBuf {
         let unquoted =
             ['"', '\''].iter().find_map(|&quote| written.strip_prefix(quote)?.strip_suffix(quote));

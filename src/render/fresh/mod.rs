@@ -1,6 +1,7 @@
 //! Fresh identifiers: names for generated text that clash with nothing in it.
 //!
-//! The [renderer](super::renderer) runs the passes. This module hands out their placeholders and names.
+//! The [renderer](super::renderer) runs the passes. This module hands out their placeholders and
+//! names.
 
 mod placeholders;
 mod review;

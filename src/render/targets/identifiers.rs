@@ -33,7 +33,8 @@ impl Alphabet {
         if character.is_ascii() {
             return character.is_ascii_alphanumeric() || character == '_';
         }
-        // Each language follows the Unicode of its day, and all of those have the letters and digits.
+        // Each language follows the Unicode of its day, and all of those have the letters and
+        // digits.
         let is_usual = is_xid_continue(character) && character.is_alphanumeric();
         match self {
             Alphabet::Ascii => false,

@@ -20,7 +20,8 @@ pub(crate) enum Style {
     WriteShared,
 }
 
-/// The text of a value, within the VM's limits: shared parts can make it vastly larger than the value.
+/// The text of a value, within the VM's limits: shared parts can make it vastly larger than the
+/// value.
 pub(crate) fn print(vm: &mut Vm, value: &Value, style: Style) -> Result<String> {
     const SLICE: usize = 1 << 16;
     if let Value::Big(number) = value {

@@ -8,7 +8,8 @@ use num_traits::{FromPrimitive, Zero};
 /// Reading digits takes quadratic time, and no limit is being counted meanwhile.
 const MAX_DIGITS: usize = 200_000;
 
-/// The number that `text` spells, if it spells one. A fraction that is not whole becomes a float, even after `#e`.
+/// The number that `text` spells, if it spells one. A fraction that is not whole becomes a float,
+/// even after `#e`.
 pub(crate) fn parse_number(mut text: &str, mut radix: u32) -> Result<Option<Value>> {
     if let Ok(small) = i64::from_str_radix(text, radix) {
         return Ok(Some(Value::Int(small)));

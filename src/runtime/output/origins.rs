@@ -12,7 +12,8 @@ pub(crate) struct Origin {
     pub place: Option<Place>,
     /// The calls and includes that led there, innermost first.
     pub chain: Arc<[(String, Place)]>,
-    /// Whether the piece is the text that stands at `place`, so that its lines are the source's lines.
+    /// Whether the piece is the text that stands at `place`, so that its lines are the source's
+    /// lines.
     pub is_literal: bool,
 }
 
@@ -26,7 +27,8 @@ pub(crate) struct Piece {
 #[derive(Default)]
 pub(crate) struct Origins {
     pub pieces: Vec<Piece>,
-    /// The pieces of captured strings, by address. The string is held so that its address stays its own.
+    /// The pieces of captured strings, by address. The string is held so that its address stays its
+    /// own.
     captured: FxHashMap<usize, (Rc<Str>, Rc<[Piece]>)>,
 }
 

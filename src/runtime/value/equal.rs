@@ -149,7 +149,8 @@ impl Value {
                 .take(HASHED_PARTS)
                 .map(|item| item.hash_parts(parts))
                 .fold(6, mix),
-            // Equal maps may differ in order, so every entry counts alike, and only by what is not a container.
+            // Equal maps may differ in order, so every entry counts alike, and only by what is not
+            // a container.
             Value::Map(map) if map.len() <= HASHED_PARTS => {
                 let plain =
                     |part: Value| if part.container_id().is_none() { part.hash() } else { 0 };

@@ -58,7 +58,8 @@ impl Drop for Charge {
     }
 }
 
-/// Drops a value that a dying container held. It is let go at once, since a sibling may be the same value.
+/// Drops a value that a dying container held. It is let go at once, since a sibling may be the same
+/// value.
 #[inline(always)]
 pub(crate) fn drop_child(slot: &mut Value) {
     if slot.is_immediate() {

@@ -90,7 +90,8 @@ impl Epoch {
     }
 }
 
-/// State of Rust's own that a journal can put back. It must hold no values: cycles are not sought here.
+/// State of Rust's own that a journal can put back. It must hold no values: cycles are not sought
+/// here.
 pub(crate) struct Tracked<T> {
     state: RefCell<T>,
     epoch: Epoch,

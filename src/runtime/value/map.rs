@@ -238,7 +238,8 @@ impl Map {
         same: impl Fn(&Value, &Value) -> bool,
     ) {
         self.before_change();
-        // Comparing keys may read this very map, so it happens before the table is borrowed to write.
+        // Comparing keys may read this very map, so it happens before the table is borrowed to
+        // write.
         let found = self.table.borrow().position(hash, |other| same(&key, other));
         let mut table = self.table.borrow_mut();
         match found {
@@ -267,7 +268,8 @@ impl Map {
         self.restore(Table::default());
     }
 
-    /// The key and value at `cursor`, which starts at 0 and is moved on. Safe while the map changes.
+    /// The key and value at `cursor`, which starts at 0 and is moved on. Safe while the map
+    /// changes.
     #[inline]
     pub fn next_entry(&self, cursor: &mut usize) -> Option<(Value, Value)> {
         let table = self.table.borrow();

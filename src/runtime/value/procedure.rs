@@ -106,7 +106,8 @@ pub(crate) enum Inline {
     Field,
     /// As `Field` for a constant string, and otherwise not inlined.
     Key,
-    /// For a string, or a number that every dialect spells alike: inserts it into the output, and gives `Void`.
+    /// For a string, or a number that every dialect spells alike: inserts it into the output, and
+    /// gives `Void`.
     Insert,
     /// As `Insert`, but not for a string that has a newline.
     InsertLine,
@@ -161,8 +162,8 @@ pub(crate) struct Primitive {
 }
 
 impl Primitive {
-    /// The signature gives the name and the arity: `(substring text start [end])`, `(max n more ...)`.
-    /// The VM checks the number of arguments. `primitive!` names them.
+    /// The signature gives the name and the arity: `(substring text start [end])`,
+    /// `(max n more ...)`. The VM checks the number of arguments. `primitive!` names them.
     pub const fn new(signature: &'static str, doc: &'static str, function: Function) -> Primitive {
         let bytes = signature.as_bytes();
         let mut name_end = bytes.len() - 1;

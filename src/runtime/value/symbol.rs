@@ -1,4 +1,5 @@
-//! Symbols. Each occurrence knows its name, where it was written, and which expansions introduced it.
+//! Symbols. Each occurrence knows its name, where it was written, and which expansions introduced
+//! it.
 //!
 //! Programs compare symbols by name alone. The expander compares them as [`Identifier`]s: by name
 //! and marks. `expander/scope.rs` tells what a mark means.

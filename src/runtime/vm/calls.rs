@@ -161,7 +161,8 @@ impl Vm {
         }
     }
 
-    /// Checks the `count` arguments at `base`, gathers the rest list and makes room for the registers.
+    /// Checks the `count` arguments at `base`, gathers the rest list and makes room for the
+    /// registers.
     pub(super) fn prepare_registers(
         &mut self,
         stack: &mut Vec<Value>,

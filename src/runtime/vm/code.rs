@@ -40,7 +40,8 @@ pub(crate) enum Op {
     Branch { when: bool, test: Register, target: u32 },
     /// Jumps if the global holds a procedure whose code has this serial number.
     BranchUnchanged { slot: Slot, serial: u32, target: u32 },
-    /// `state` holds a sequence, and the two above it an index and an item. Jumps if there is another.
+    /// `state` holds a sequence, and the two above it an index and an item. Jumps if there is
+    /// another.
     Next { state: Register, target: u32 },
     /// Calls the procedure in `base`. A `Return` follows a tail call, for when that is no closure.
     Call { base: Register, count: u32, tail: bool },
@@ -52,13 +53,15 @@ pub(crate) enum Op {
     Return { from: Register },
     /// Until `EndCatch`, an error jumps to `target` with its condition in `to`.
     Try { to: Register, target: u32 },
-    /// Puts a token in `to`. Until `EndCatch`, an escape with it jumps to `target` with its value there.
+    /// Puts a token in `to`. Until `EndCatch`, an escape with it jumps to `target` with its value
+    /// there.
     Escape { to: Register, target: u32 },
     EndCatch,
     /// Does the work of the `Field` and `Insert` that follow, and skips them, if it can.
     InsertField { map: Register, key: u32, manner: Manner },
 
-    // Each of the rest is a primitive's commonest case. In any other, its site has the call to make.
+    // Each of the rest is a primitive's commonest case. In any other, its site has the call to
+    // make.
     Add { to: Register, left: Register, right: Register },
     AddInt { to: Register, left: Register, right: i32 },
     Subtract { to: Register, left: Register, right: Register },

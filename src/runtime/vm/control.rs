@@ -164,7 +164,8 @@ impl Vm {
         result
     }
 
-    /// Drops the handlers, extents and parameters that a failure has left, without running anything.
+    /// Drops the handlers, extents and parameters that a failure has left, without running
+    /// anything.
     pub fn forget_dynamic_state(&mut self) {
         self.dynamic = Dynamic::default();
     }

@@ -34,7 +34,8 @@ impl Frame {
     }
 }
 
-/// A stack on the heap. Unlike `Vec`'s, its `push` and `pop` are sure to be inlined into the interpreter.
+/// A stack on the heap. Unlike `Vec`'s, its `push` and `pop` are sure to be inlined into the
+/// interpreter.
 #[derive(Default)]
 pub(super) struct Frames {
     /// `None` from `length` on.

@@ -129,7 +129,8 @@ impl Vm {
         Ok(())
     }
 
-    /// Calls with the `count` arguments above `result`. Only a closure can take over the running frame.
+    /// Calls with the `count` arguments above `result`. Only a closure can take over the running
+    /// frame.
     fn start_call(
         &mut self,
         run: &mut Run,
@@ -202,7 +203,8 @@ impl Vm {
         Ok(())
     }
 
-    /// Does `text += more` without a copy if only the variable holds the text, and tells whether it did.
+    /// Does `text += more` without a copy if only the variable holds the text, and tells whether it
+    /// did.
     #[inline]
     fn append_in_place(&mut self, call: &Fallback, registers: &mut [Value]) -> Result<bool> {
         if let (&Outcome::Store(to), &[Operand::Register(left), Operand::Register(right)]) =

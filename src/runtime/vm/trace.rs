@@ -33,7 +33,8 @@ impl Provenance {
         for expansion in chain {
             let Some(call) = expansion.call.user_place() else { continue };
             if self.span.place().is_some_and(|own| call.contains(own)) {
-                // Code that stands within a call is the caller's own, whatever the macro did with it.
+                // Code that stands within a call is the caller's own, whatever the macro did with
+                // it.
                 uses.clear();
             } else if !uses.last().is_some_and(|(_, inner)| call.contains(inner)) {
                 uses.push((expansion, call));
@@ -103,7 +104,8 @@ impl Vm {
         for (provenance, name) in frames.rev().flat_map(Frame::calls) {
             let Some(place) = provenance.span.user_place() else { continue };
             let label = match callee {
-                // Dialects write `$` before the user's names, to keep them apart from the prelude's.
+                // Dialects write `$` before the user's names, to keep them apart from the
+                // prelude's.
                 Some(name) => format!("in `{}`, called", name.name().trim_start_matches('$')),
                 None => "reached".to_owned(),
             };

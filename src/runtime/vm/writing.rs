@@ -22,7 +22,8 @@ impl Vm {
         self.insert(text, false, span)
     }
 
-    /// Inserts a string. It may be marked safe, and if it was captured it keeps its pieces' origins.
+    /// Inserts a string. It may be marked safe, and if it was captured it keeps its pieces'
+    /// origins.
     #[inline]
     pub fn insert_string(&mut self, string: &Rc<Str>, span: &Span) -> Result<()> {
         let text = string.text();

@@ -65,6 +65,18 @@ pub fn comtemplate(input: &str) -> bool {
     render(Dialect::Comtemplate, input)
 }
 
+pub fn mustache(input: &str) -> bool {
+    render(Dialect::Mustache, input)
+}
+
+/// A path into an XML document.
+pub fn paths(input: &str) -> bool {
+    const DOCUMENT: &str = "<r xmlns:n='u'><a k='v'>é<b>1</b><n:b/></a><a><c><b k=''/></c></a></r>";
+    let mut engine = Engine::with_options(limited());
+    let arguments = [Format::Xml.parse("d.xml", DOCUMENT).unwrap(), Value::from(input)];
+    reported(engine.call("xml-find-all", &arguments)).is_some()
+}
+
 /// The little languages that Python parses at run time. An input that starts with the byte 1, 2
 /// or 3 is a text in one of them.
 const LITTLE_LANGUAGES: [&str; 3] = [
@@ -99,6 +111,9 @@ pub fn veer(input: &str) -> bool {
 }
 
 pub fn data(input: &str) -> bool {
-    let formats = [Format::Json, Format::Yaml, Format::Toml, Format::Sexp];
-    formats.into_iter().filter_map(|format| reported(format.parse("data", input))).count() > 0
+    use Format::*;
+    let accepts = |format: &Format| reported(format.parse("data", input)).is_some();
+    // These take nearly any text, so they say nothing of whether it is well-formed.
+    [Csv, Tsv, Hjson].iter().for_each(|format| _ = accepts(format));
+    [Json, JsonLines, Json5, Yaml, Toml, Sexp, Xml].into_iter().filter(accepts).count() > 0
 }
