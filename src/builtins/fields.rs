@@ -1,7 +1,7 @@
 //! What `reg.name` reads: a field of a map, a record or a host's object.
 
 use super::records;
-use crate::error::did_you_mean;
+use crate::error::{did_you_mean, setting};
 use crate::runtime::notation::brief;
 use crate::runtime::{Fault, Inline, Primitive, Result, Value, primitive, to_lisp};
 
@@ -34,9 +34,10 @@ fn field_ref(owner: &Value, name: &Value) -> Result<Value> {
             _ => owner.member_names(),
         };
         let hint = did_you_mean(&name, &names).or_else(|| match names.as_slice() {
-            [] if owner.as_pair().is_some() => Some(
-                "a list's items have numbers; `--data NAME=FILE` names a whole file".to_owned(),
-            ),
+            [] if owner.as_pair().is_some() => Some(format!(
+                "a list's items have numbers{}",
+                setting("; `--data NAME=FILE` names a whole file", "")
+            )),
             [] => None,
             _ => Some(format!("it has {}", names[..names.len().min(20)].join(", "))),
         });

@@ -17,6 +17,10 @@ impl Opaque for RecordType {
     fn describe(&self) -> String {
         format!("record-type {}", self.name)
     }
+
+    fn member_names(&self) -> Vec<String> {
+        self.fields.clone()
+    }
 }
 
 /// What a [`RecordProcedure`] does, with the positions of the fields that it uses.

@@ -27,6 +27,7 @@ use std::process::ExitCode;
 
 pub fn main() -> ExitCode {
     let cli = Cli::parse_from(with_implied_command(std::env::args_os().collect()));
+    sigla::unstable::address_the_commands_user();
     report::set_format(cli.error_format);
     let outcome = match cli.command.unwrap_or_else(|| Command::Repl(Default::default())) {
         Command::Repl(arguments) => repl::run(&arguments),

@@ -1,16 +1,34 @@
 //! Any `Serialize` value as a value. Enums take the shapes that JSON gives them.
 
+use super::handing::{HANDED, take_handed};
 use crate::error::ErrorKind;
 use crate::runtime::notation::parse_number;
 use crate::runtime::stack::descend;
-use crate::runtime::{Fault, Fields, Map, Result, Spelling, Str, Value};
+use crate::runtime::{Fault, Fields, Map, Result, Spelling, Str, Value, to_lisp};
 use num_bigint::BigInt;
 use serde::ser::{self, Serialize};
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 use std::rc::Rc;
 
-pub(crate) fn serialize<T: Serialize + ?Sized>(value: &T, sequences: Spelling) -> Result<Value> {
-    value.serialize(Serializer { sequences, depth: 0 }).map_err(|failure| failure.0)
+pub(crate) struct Serialized {
+    pub value: Value,
+    /// Whether the data was a value already, and this is the very one.
+    pub is_the_hosts: bool,
+}
+
+thread_local! {
+    /// Serde lets a serializer give only one kind of result at every depth.
+    static IS_THE_HOSTS: Cell<bool> = const { Cell::new(false) };
+}
+
+#[inline]
+pub(crate) fn serialize<T: Serialize + ?Sized>(
+    data: &T,
+    sequences: Spelling,
+) -> Result<Serialized> {
+    let value = data.serialize(Serializer { sequences, depth: 0 }).map_err(|failure| failure.0);
+    let is_the_hosts = IS_THE_HOSTS.take();
+    Ok(Serialized { value: value?, is_the_hosts })
 }
 
 /// serde wants an error type of its own.
@@ -193,10 +211,16 @@ impl ser::Serializer for Serializer {
 
     fn serialize_newtype_struct<T: Serialize + ?Sized>(
         self,
-        _: &'static str,
+        name: &'static str,
         value: &T,
     ) -> Outcome {
-        self.part(value)
+        let handed = if name == HANDED { take_handed() } else { None };
+        let Some(handed) = handed else { return self.part(value) };
+        IS_THE_HOSTS.set(self.depth == 0);
+        match self.sequences {
+            Spelling::Lists if self.depth > 0 => to_lisp(&handed).map_err(Failure),
+            _ => Ok(handed),
+        }
     }
 
     fn serialize_newtype_variant<T: Serialize + ?Sized>(

@@ -3,7 +3,7 @@
 use super::data::convert;
 use super::function::{Function, erase};
 use super::{Data, Dialect, Forms, Options, Value};
-use crate::error::Error;
+use crate::error::{Error, resume_panic};
 use crate::expander::{self, MAIN, modules_mut, walk};
 use crate::render::{self, Changes, DialectRef, Job, Names, Renderer, Role};
 use crate::runtime::{self as internal, Spelling, Vm, to_lisp};
@@ -49,6 +49,18 @@ pub struct Snapshot {
     pub(super) bindings: expander::Snapshot,
     has_loaded_libraries: bool,
     engine: Rc<()>,
+}
+
+impl std::fmt::Debug for Engine {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Engine").finish_non_exhaustive()
+    }
+}
+
+impl std::fmt::Debug for Snapshot {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Snapshot").finish_non_exhaustive()
+    }
 }
 
 impl Default for Engine {
@@ -103,6 +115,7 @@ impl Engine {
         if flushed.is_ok() && self.printed.len() + printed.len() <= vm.settings.limits.memory {
             self.printed.push_str(&printed);
         }
+        resume_panic();
         let value = result?;
         flushed?;
         Ok(value)

@@ -62,8 +62,14 @@ impl Piece {
 impl Template {
     /// Renders, and records where each piece comes from. It is slower than [`render`](Template::render).
     pub fn explain<D: Data + ?Sized>(&self, data: &D) -> Result<Explanation, Error> {
-        self.run(data, Output::Explained, |vm| Explanation::take(vm).0)
+        self.run(data, Output::Explained, |vm| Ok(Explanation::take(vm)?.0))
     }
+}
+
+/// About how many bytes the explanation of a text takes, with the allocator's share.
+fn size_of_lines(text: &str, pieces: &[runtime::Piece]) -> usize {
+    let lines = text.bytes().filter(|&byte| byte == b'\n').count() + 1;
+    2 * text.len() + (pieces.len() + 2 * lines) * 2 * size_of::<Piece>()
 }
 
 /// The pieces of each line of a text.
@@ -100,20 +106,24 @@ fn add_piece(lines: &mut Vec<Vec<Piece>>, text: &str, origin: &Origin) {
 
 impl Explanation {
     /// Takes the text and the files of a render that has recorded its origins.
-    pub(super) fn take(vm: &mut Vm) -> (Explanation, Vec<OutputFile>) {
-        let pieces = vm.out.origins.take().map(|origins| origins.pieces).unwrap_or_default();
-        let lines = lines_of(vm.out.text(), &pieces);
+    pub(super) fn take(vm: &mut Vm) -> runtime::Result<(Explanation, Vec<OutputFile>)> {
+        let origins = vm.out.origins.take().unwrap_or_default();
+        let all_emitted = render::take_files(vm);
+        let of_files = all_emitted.iter().map(|file| size_of_lines(&file.text, &file.pieces));
+        vm.reserve(size_of_lines(vm.out.text(), &origins.pieces) + of_files.sum::<usize>())?;
+
+        let lines = lines_of(vm.out.text(), &origins.pieces);
         let mut explanation = Explanation { text: vm.out.take(), lines, files: Vec::new() };
 
         let mut files = Vec::new();
-        for emitted in render::take_files(vm) {
+        for emitted in all_emitted {
             let lines = lines_of(&emitted.text, &emitted.pieces);
             let file = OutputFile::new(vm, emitted);
             let own = Explanation { text: file.text.clone(), lines, files: Vec::new() };
             explanation.files.push((file.path.clone(), own));
             files.push(file);
         }
-        (explanation, files)
+        Ok((explanation, files))
     }
 
     /// The path and the explanation of each file that the render has emitted.

@@ -23,6 +23,15 @@ enum Given {
 /// ```
 pub struct Forms(Given);
 
+impl std::fmt::Debug for Forms {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        match &self.0 {
+            Given::Text(source) => f.debug_tuple("Forms").field(&source.name).finish(),
+            Given::Form(form) => f.debug_tuple("Forms").field(form).finish(),
+        }
+    }
+}
+
 impl Forms {
     /// Text that errors call `name`. Its relative paths start from the folder in `name`.
     pub fn named(name: &str, text: impl Into<String>) -> Forms {

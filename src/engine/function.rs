@@ -1,117 +1,51 @@
 //! Typed Rust functions as procedures.
 
-use super::Value;
+use super::{FromValue, Value};
 use crate::error::{Error, ErrorKind};
 use crate::render::HostFunction;
-use crate::runtime::{self as internal, Fault, wrong_argument_count};
-use num_traits::ToPrimitive;
+use crate::runtime::wrong_argument_count;
 use std::sync::Arc;
 
-/// A type that a host function can take as an argument.
-///
-/// Trailing `Option` arguments may be left out by the caller.
-///
-/// ```
-/// let mut engine = sigla::Engine::new();
-/// engine.add_function("total", |numbers: Vec<i64>, start: Option<i64>| {
-///     numbers.iter().sum::<i64>() + start.unwrap_or(0)
-/// });
-/// assert_eq!(engine.eval("(total '(1 2 3))")?.as_i64(), Some(6));
-/// # Ok::<(), sigla::Error>(())
-/// ```
-pub trait FromValue: Sized {
-    /// Converts an argument, or says what was expected.
-    fn from_value(value: Value) -> Result<Self, Error>;
-
-    /// What stands in for an argument that is left out, if it may be.
-    fn if_missing() -> Option<Self> {
-        None
-    }
-}
-
-fn expected(wanted: &str, found: &Value) -> Error {
-    Fault::expected(wanted, &found.0).into_error()
-}
-
-impl FromValue for Value {
-    fn from_value(value: Value) -> Result<Value, Error> {
-        Ok(value)
-    }
-}
-
-impl FromValue for lexpr::Value {
-    fn from_value(value: Value) -> Result<lexpr::Value, Error> {
-        value.to_lexpr()
-    }
-}
-
-impl FromValue for bool {
-    fn from_value(value: Value) -> Result<bool, Error> {
-        value.as_bool().ok_or_else(|| expected("a boolean", &value))
-    }
-}
-
-impl FromValue for f64 {
-    fn from_value(value: Value) -> Result<f64, Error> {
-        value.as_f64().ok_or_else(|| expected("a number", &value))
-    }
-}
-
-/// Takes a symbol's name too.
-impl FromValue for String {
-    #[inline]
-    fn from_value(value: Value) -> Result<String, Error> {
-        value
-            .as_string()
-            .or_else(|| value.as_symbol().map(str::to_owned))
-            .ok_or_else(|| expected("a string", &value))
-    }
-}
-
-impl<T: FromValue> FromValue for Vec<T> {
-    fn from_value(value: Value) -> Result<Vec<T>, Error> {
-        let items = value.items().ok_or_else(|| expected("a list", &value))?;
-        let mut converted = Vec::with_capacity(items.len());
-        for item in items {
-            converted.push(T::from_value(item)?);
-        }
-        Ok(converted)
-    }
-}
-
-impl<T: FromValue> FromValue for Option<T> {
-    fn from_value(value: Value) -> Result<Option<T>, Error> {
-        if value.is_null() { Ok(None) } else { T::from_value(value).map(Some) }
-    }
-
-    fn if_missing() -> Option<Option<T>> {
-        Some(None)
-    }
-}
-
-macro_rules! integers {
-    ($($type:ty),*) => {$(
-        impl FromValue for $type {
-            #[inline]
-            fn from_value(value: Value) -> Result<$type, Error> {
-                let number = match &value.0 {
-                    internal::Value::Int(number) => <$type>::try_from(*number).ok(),
-                    internal::Value::Big(number) => {
-                        number.to_i128().and_then(|number| <$type>::try_from(number).ok())
-                    }
-                    _ => None,
-                };
-                let wanted = concat!("an integer that fits ", stringify!($type));
-                number.ok_or_else(|| expected(wanted, &value))
-            }
-        }
-    )*};
-}
-
-integers!(i8, i16, i32, i64, i128, u8, u16, u32, u64, u128, usize);
-
 pub(super) mod sealed {
-    use super::{Error, Value};
+    use super::{Error, FromValue, Value};
+
+    /// What a host function may take: a [`FromValue`], or a text that is lent for the call.
+    pub trait Argument {
+        type Held: FromValue;
+        type Lent<'a>;
+        /// `place` keeps what is borrowed.
+        fn lend(held: Self::Held, place: &mut String) -> Self::Lent<'_>;
+    }
+
+    impl<T: FromValue> Argument for T {
+        type Held = T;
+        type Lent<'a> = T;
+
+        #[inline]
+        fn lend(held: T, _: &mut String) -> T {
+            held
+        }
+    }
+
+    impl Argument for &str {
+        type Held = String;
+        type Lent<'a> = &'a str;
+
+        fn lend(held: String, place: &mut String) -> &str {
+            *place = held;
+            place
+        }
+    }
+
+    impl Argument for Option<&str> {
+        type Held = Option<String>;
+        type Lent<'a> = Option<&'a str>;
+
+        fn lend(held: Option<String>, place: &mut String) -> Option<&str> {
+            *place = held?;
+            Some(place)
+        }
+    }
 
     /// What a host function may return.
     pub trait Returned {
@@ -143,8 +77,9 @@ pub(super) mod sealed {
 
 /// A closure that scripts and templates can call.
 ///
-/// It takes up to six [`FromValue`] arguments, or one `&[Value]` for any number. It returns
-/// anything that converts into a [`Value`], or a `Result` of that with an [`Error`].
+/// It takes up to six arguments, each a [`FromValue`], a `&str` or an `Option<&str>`, or else one
+/// `&[Value]` for any number. It returns anything
+/// that converts into a [`Value`], or a `Result` of that with an [`Error`].
 ///
 /// ```
 /// let mut engine = sigla::Engine::new();
@@ -170,16 +105,19 @@ fn argument<T: FromValue>(
     miscounted: impl Fn() -> Error,
 ) -> Result<T, Error> {
     let Some(given) = given else { return T::if_missing().ok_or_else(miscounted) };
-    T::from_value(given).map_err(|error| {
-        Fault::new(ErrorKind::Type, format!("{name}: {}", error.message())).into_error()
+    T::from_value(given).map_err(|cause| {
+        let mut error = Error::of_kind(ErrorKind::Type, format!("{name}: {}", cause.message()));
+        error.0.cause = cause.0.cause;
+        error
     })
 }
 
 macro_rules! callable {
-    ($(($($argument:ident),*))*) => {$(
-        impl<F, R, $($argument: FromValue),*> sealed::Callable<($($argument,)*)> for F
+    ($(($($name:ident: $argument:ident),*))*) => {$(
+        impl<F, R, $($argument: sealed::Argument),*> sealed::Callable<($($argument,)*)> for F
         where
-            F: Fn($($argument),*) -> R,
+            // The first bound lets the types be inferred, and the second is the one that is used.
+            F: Fn($($argument),*) -> R + for<'a> Fn($($argument::Lent<'a>),*) -> R,
         {
             type Output = R;
 
@@ -192,7 +130,7 @@ macro_rules! callable {
                 let given = arguments.len();
                 let most = <[&str]>::len(&[$(stringify!($argument)),*]);
                 let miscounted = || {
-                    let optional: &[bool] = &[$($argument::if_missing().is_some()),*];
+                    let optional: &[bool] = &[$($argument::Held::if_missing().is_some()),*];
                     let last_required = optional.iter().rposition(|optional| !optional);
                     let fewest = last_required.map_or(0, |last| last + 1);
                     wrong_argument_count(&format!("`{name}`"), fewest, most, given).into_error()
@@ -200,13 +138,31 @@ macro_rules! callable {
                 if given > most {
                     return Err(miscounted());
                 }
-                Ok(self($(argument::<$argument>(arguments.next(), name, miscounted)?),*))
+                fn call<R, $($argument),*>(
+                    function: impl Fn($($argument),*) -> R,
+                    ($($name,)*): ($($argument,)*),
+                ) -> R {
+                    function($($name),*)
+                }
+                $(let $name = argument(arguments.next(), name, miscounted)?;)*
+                Ok(call::<R, $($argument::Lent<'_>),*>(
+                    self,
+                    ($($argument::lend($name, &mut String::new()),)*),
+                ))
             }
         }
     )*};
 }
 
-callable!(()(A)(A, B)(A, B, C)(A, B, C, D)(A, B, C, D, E)(A, B, C, D, E, G));
+callable! {
+    ()
+    (a: A)
+    (a: A, b: B)
+    (a: A, b: B, c: C)
+    (a: A, b: B, c: C, d: D)
+    (a: A, b: B, c: C, d: D, e: E)
+    (a: A, b: B, c: C, d: D, e: E, g: G)
+}
 
 impl<F: Fn(&[Value]) -> R, R> sealed::Callable<Vec<Value>> for F {
     type Output = R;

@@ -134,6 +134,12 @@ pub struct Segment<'a> {
     bodies: Vec<Value>,
 }
 
+impl std::fmt::Debug for Segment<'_> {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Segment").field("bodies", &self.bodies.len()).finish_non_exhaustive()
+    }
+}
+
 impl Segment<'_> {
     /// The value at a path in the segment's context, such as `user.name` or `..items:length`.
     pub fn get(&mut self, path: &str) -> Result<Value, Error> {

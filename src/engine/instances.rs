@@ -1,5 +1,7 @@
 //! Values belong to one thread, so each thread keeps a VM of its own for each set of templates.
 
+use crate::error::resume_panic;
+use crate::files::{Files, Store};
 use crate::render::{Baseline, Configuration, ImageCache, Renderer};
 use crate::runtime::Result;
 use std::cell::RefCell;
@@ -8,6 +10,7 @@ use std::sync::{Arc, Weak};
 /// What the templates of one set have in common.
 pub(super) struct Shared {
     pub configuration: Configuration,
+    pub store: Arc<Store>,
     images: Arc<ImageCache>,
 }
 
@@ -27,7 +30,14 @@ thread_local! {
 
 impl Shared {
     pub fn new(configuration: Configuration) -> Arc<Shared> {
-        Arc::new(Shared { configuration, images: Arc::default() })
+        Arc::new(Shared { configuration, store: Arc::default(), images: Arc::default() })
+    }
+
+    /// A view of the files that belongs to no VM.
+    pub fn files(&self) -> Files {
+        let mut files = Files::new(self.configuration.files.clone());
+        files.store = Some(self.store.clone());
+        files
     }
 
     /// Lends `work` this thread's instance.
@@ -36,34 +46,52 @@ impl Shared {
         self: &Arc<Self>,
         work: impl FnOnce(&mut Instance) -> Result<T>,
     ) -> Result<T> {
-        let mut instance = match self.take_instance() {
-            Some(instance) => instance,
-            None => self.new_instance()?,
-        };
+        let mut instance = self.take_instance()?;
         let result = work(&mut instance);
-        if !instance.renderer.is_spent() {
-            // If the thread is ending, the instance is simply dropped.
-            let _ = INSTANCES.try_with(|instances| instances.borrow_mut().push(instance));
-        }
+        instance.give_back();
         result
     }
 
+    /// One of this thread's instances that is not in use.
     #[inline]
-    fn take_instance(self: &Arc<Self>) -> Option<Box<Instance>> {
+    pub fn take_instance(self: &Arc<Self>) -> Result<Box<Instance>> {
         let taken = INSTANCES.try_with(|instances| {
             let mut instances = instances.borrow_mut();
             let at = instances.iter().rposition(|kept| kept.owner.as_ptr() == Arc::as_ptr(self))?;
             Some(instances.swap_remove(at))
         });
-        taken.ok().flatten()
+        taken.ok().flatten().map_or_else(|| self.new_instance(), Ok)
     }
 
     #[cold]
     fn new_instance(self: &Arc<Self>) -> Result<Box<Instance>> {
         drop_orphans();
         let mut renderer = Renderer::new(&self.configuration, Some(self.images.clone()));
-        let baseline = renderer.load_libraries()?;
-        Ok(Box::new(Instance { owner: Arc::downgrade(self), baseline, renderer }))
+        renderer.vm.files = self.files();
+        let baseline = renderer.load_libraries();
+        resume_panic();
+        Ok(Box::new(Instance { owner: Arc::downgrade(self), baseline: baseline?, renderer }))
+    }
+}
+
+impl Instance {
+    /// Keeps it for the thread's next render, and passes on a panic of the host's.
+    #[inline]
+    pub fn give_back(self: Box<Self>) {
+        /// Each render that is paused has an instance, and only so many of those are worth keeping.
+        const MAX_SPARE: usize = 32;
+        resume_panic();
+        if self.renderer.is_spent() {
+            return;
+        }
+        // If the thread is ending, the instance is simply dropped.
+        let _ = INSTANCES.try_with(|instances| {
+            let mut instances = instances.borrow_mut();
+            let twins = instances.iter().filter(|kept| kept.owner.ptr_eq(&self.owner));
+            if instances.len() < MAX_SPARE || twins.count() < MAX_SPARE {
+                instances.push(self);
+            }
+        });
     }
 }
 

@@ -1,6 +1,7 @@
 //! The public API.
 
 mod asynchronous;
+mod conversions;
 mod data;
 mod dialects;
 mod evaluator;
@@ -19,17 +20,19 @@ mod source_map;
 mod stepper;
 mod syntax;
 mod template;
+mod templates;
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod unstable;
 mod value;
 
+pub use conversions::FromValue;
 pub use data::Data;
 pub use dialects::Dialect;
 pub use evaluator::{Engine, Snapshot};
 pub use explanation::{Explanation, Piece};
 pub use forms::Forms;
-pub use function::{FromValue, Function};
+pub use function::Function;
 pub use help::Help;
 pub use hosts::{Cached, Class, Segment};
 pub use names::Names;
@@ -37,5 +40,6 @@ pub use options::Options;
 pub use outputs::{OutputFile, Rendered};
 pub use stepper::{Expansion, Macros, Step};
 pub use syntax::Syntax;
-pub use template::{Template, Templates};
+pub use template::Template;
+pub use templates::Templates;
 pub use value::{Object, Value};

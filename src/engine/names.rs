@@ -1,7 +1,7 @@
 //! Templates that are written in Rust.
 
 use super::{Engine, Value};
-use crate::error::Error;
+use crate::error::{Error, in_host};
 use crate::expander::{Binding, MAIN, Macro, Transformer, modules, modules_mut};
 use crate::runtime::{self as internal, Env, Fault, Opaque, Symbol, Vm};
 use std::rc::Rc;
@@ -22,6 +22,12 @@ type Result<T> = std::result::Result<T, Error>;
 /// # Ok::<(), sigla::Error>(())
 /// ```
 pub struct Names<'a>(&'a mut Vm);
+
+impl std::fmt::Debug for Names<'_> {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Names").finish_non_exhaustive()
+    }
+}
 
 impl Names<'_> {
     /// The name as a hygienic template has it: it captures nothing, and means what it means at top level.
@@ -63,7 +69,7 @@ impl<F: Fn(&mut Names, &[Value]) -> Result<Value> + 'static> Opaque for RustTemp
         arguments: &[internal::Value],
     ) -> std::result::Result<internal::Value, Fault> {
         let arguments: Vec<Value> = arguments.iter().cloned().map(Value).collect();
-        Ok(self.0(&mut Names(vm), &arguments)?.0)
+        Ok(in_host(|| self.0(&mut Names(vm), &arguments))??.0)
     }
 }
 

@@ -32,6 +32,16 @@ pub struct Options {
     pub(super) render: RenderSettings,
 }
 
+impl std::fmt::Debug for Options {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Options")
+            .field("limits", &self.run.limits)
+            .field("folders", &self.files.folders)
+            .field("functions", &self.render.functions.keys())
+            .finish_non_exhaustive()
+    }
+}
+
 impl Options {
     /// The defaults.
     pub fn new() -> Options {
@@ -79,7 +89,8 @@ impl Options {
         self
     }
 
-    /// Asks `loader` for each name that [`add_template`](Options::add_template) has not given, before any folder.
+    /// Asks `loader` for each name that [`add_template`](Options::add_template) has not given,
+    /// before any folder. A name is relative, has `/` between its steps, and has no `.` or `..`.
     pub fn loader(
         mut self,
         loader: impl Fn(&str) -> Result<Option<String>, Error> + Send + Sync + 'static,
@@ -277,5 +288,24 @@ impl Options {
     /// The paths that were sought and did not exist. A file put there could change the output.
     pub fn files_missed(&self) -> Vec<PathBuf> {
         self.files.log.missed()
+    }
+
+    /// What a `build.rs` gives to `cargo::rerun-if-changed`: the files that have been read, and
+    /// the folders in which a file was sought in vain. All of them exist.
+    ///
+    /// A folder that holds the build's own `OUT_DIR` is left out, since it changes with every
+    /// build. So keep templates in a folder of their own.
+    pub fn paths_to_watch(&self) -> Vec<PathBuf> {
+        let output =
+            std::env::var_os("OUT_DIR").and_then(|path| Path::new(&path).canonicalize().ok());
+        let mut folders = self.files.log.awaiting();
+        let mut paths = self.files_read();
+        folders.extend(
+            paths.extract_if(.., |path| path.is_dir()).flat_map(|path| path.canonicalize()),
+        );
+        folders.retain(|folder| !output.as_ref().is_some_and(|output| output.starts_with(folder)));
+        paths.extend(folders);
+        paths.retain(|path| path.exists());
+        paths
     }
 }

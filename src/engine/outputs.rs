@@ -65,10 +65,12 @@ impl OutputFile {
 impl Template {
     /// The text, and the files that the template emits. [`render`](Template::render) refuses those.
     pub fn render_files<D: Data + ?Sized>(&self, data: &D) -> Result<Rendered, Error> {
-        self.run(data, Output::WithFiles(None), |vm| Rendered {
-            text: vm.out.take(),
-            files: OutputFile::take_all(vm),
-            warnings: self.take_warnings(vm),
+        self.run(data, Output::WithFiles(None), |vm| {
+            Ok(Rendered {
+                text: vm.out.take(),
+                files: OutputFile::take_all(vm),
+                warnings: self.take_warnings(vm),
+            })
         })
     }
 }

@@ -1,6 +1,7 @@
 //! Source maps, as ECMA-426 has them.
 
 use super::Explanation;
+use crate::data::json_string;
 use crate::files::{normalize, relative_path};
 use crate::source::Place;
 use std::path::{MAIN_SEPARATOR, Path};
@@ -62,18 +63,21 @@ impl Explanation {
         }
 
         let sources = &mappings.sources;
-        let urls: Vec<String> = sources.iter().map(|place| url(place, folder.as_ref())).collect();
-        let texts: Vec<&String> = sources.iter().map(|place| &place.source.text).collect();
-        let map = serde_json::json!({
-            "version": 3,
-            "file": file,
-            "sources": urls,
-            "sourcesContent": texts,
-            "names": [],
-            "mappings": mappings.text.trim_end_matches(';'),
-        });
-        format!("{map}\n")
+        let urls = json_array(sources.iter().map(|place| url(place, folder.as_ref())));
+        let texts = json_array(sources.iter().map(|place| &place.source.text));
+        let file = json_string(file);
+        let mappings = mappings.text.trim_end_matches(';');
+        format!(
+            "{{\"file\":{file},\"mappings\":\"{mappings}\",\"names\":[],\
+             \"sources\":{urls},\"sourcesContent\":{texts},\"version\":3}}
+"
+        )
     }
+}
+
+fn json_array(texts: impl Iterator<Item = impl AsRef<str>>) -> String {
+    let items: Vec<_> = texts.map(|text| json_string(text.as_ref())).collect();
+    format!("[{}]", items.join(","))
 }
 
 /// The way from `folder` to a place's file, as a relative URL.

@@ -5,133 +5,15 @@
 
 use super::data::{Data, convert};
 use super::instances::{Instance, Shared};
-use super::{Dialect, Options};
-use crate::error::{Error, ErrorKind};
+use super::{Dialect, Templates};
+use crate::error::Error;
 use crate::render::{self, Changes, DialectRef, Image, Job, Loaded, Names, Role};
-use crate::runtime::{self, Vm};
+use crate::runtime::{self, Bounds, Interrupt, Limits, Vm, at_once};
 use crate::source::Source;
-use std::collections::HashMap;
 use std::io::Write;
-use std::path::Path;
-use std::sync::{Arc, LazyLock, Mutex, PoisonError};
+use std::sync::{Arc, LazyLock};
 
 type Result<T> = std::result::Result<T, Error>;
-
-/// A set of templates with common options, found by name and compiled once. It is `Send + Sync`.
-///
-/// ```
-/// use sigla::{Options, Templates};
-/// let templates = Templates::with_options(
-///     Options::new()
-///         .add_template("page.sgl", r#"#S{[${render "part.sgl"}]}"#)
-///         .add_template("part.sgl", r#"#S{${length data} items}"#),
-/// );
-/// assert_eq!(templates.get("page.sgl")?.render(&[7, 8, 9])?, "[3 items]");
-/// # Ok::<(), sigla::Error>(())
-/// ```
-pub struct Templates {
-    shared: Arc<Shared>,
-    by_name: Mutex<HashMap<String, Template>>,
-}
-
-impl Default for Templates {
-    fn default() -> Templates {
-        Templates::with_options(Options::new())
-    }
-}
-
-impl Templates {
-    /// The options say where templates come from: texts by name, a loader, or folders.
-    pub fn with_options(options: Options) -> Templates {
-        Templates { shared: Shared::new(options.into_configuration()), by_name: Mutex::default() }
-    }
-
-    /// The template of this name, in the dialect of its extension. It is compiled on the first request.
-    pub fn get(&self, name: &str) -> Result<Template> {
-        let known = || self.by_name.lock().unwrap_or_else(PoisonError::into_inner);
-        if let Some(template) = known().get(name) {
-            return Ok(template.clone());
-        }
-        let found = self.shared.with_instance(|Instance { renderer, .. }| {
-            Ok(renderer.vm.files.find_near(Path::new(""), name)?)
-        })?;
-        let missing =
-            || Error::of_kind(ErrorKind::NotFound, format!("there is no template `{name}`"));
-        let source = found.ok_or_else(missing)?;
-        let dialect = self.dialects()?.of_path(Path::new(name))?;
-        let template = self.compile_source(dialect, Source::new(&source.name, &source.text))?;
-        Ok(known().entry(name.to_owned()).or_insert(template).clone())
-    }
-
-    /// Compiles a text. Errors call it `name`, and its relative paths start from the folder in `name`.
-    pub fn compile(
-        &self,
-        dialect: Dialect,
-        name: &str,
-        text: impl Into<String>,
-    ) -> Result<Template> {
-        self.compile_source(dialect.reference(), Source::new(name, text))
-    }
-
-    /// As [`compile`](Templates::compile), in the dialect of this name, which one of the options'
-    /// libraries may define.
-    ///
-    /// ```
-    /// use sigla::{Options, Templates};
-    /// let shout = r#"(define-dialect (shout source) (".shout")
-    ///                  (list #T{ write-text $(string-upcase (source-text source)) }))"#;
-    /// let templates = Templates::with_options(Options::new().add_library("shout.sgl", shout));
-    /// assert_eq!(templates.compile_in("shout", "t", "hello")?.render(&())?, "HELLO");
-    /// # Ok::<(), sigla::Error>(())
-    /// ```
-    pub fn compile_in(
-        &self,
-        dialect: &str,
-        name: &str,
-        text: impl Into<String>,
-    ) -> Result<Template> {
-        self.compile_source(self.dialects()?.named(dialect)?, Source::new(name, text))
-    }
-
-    fn dialects(&self) -> runtime::Result<render::Dialects> {
-        self.shared.with_instance(|Instance { renderer, .. }| Ok(render::dialects(&renderer.vm)))
-    }
-
-    /// Compiles a text that has been cut out of the file `name`, so that places are the file's:
-    /// it starts at `line`, and each of its lines at `column`.
-    pub fn compile_excerpt(
-        &self,
-        dialect: Dialect,
-        name: &str,
-        text: impl Into<String>,
-        line: usize,
-        column: usize,
-    ) -> Result<Template> {
-        self.compile_source(dialect.reference(), Source::excerpt(name, text.into(), line, column))
-    }
-
-    pub(super) fn compile_source(
-        &self,
-        dialect: DialectRef,
-        source: Arc<Source>,
-    ) -> Result<Template> {
-        let (image, warnings) = self.shared.with_instance(|Instance { renderer, .. }| {
-            let loaded =
-                renderer.evaluate(|vm| render::load(vm, &dialect, &source, Role::Main, None));
-            let warnings = std::mem::take(&mut renderer.vm.diagnostics.warnings);
-            Ok((loaded?.image(), warnings))
-        })?;
-        let shared = self.shared.clone();
-        Ok(Template(Arc::new(Compiled { shared, dialect, source, image, warnings })))
-    }
-
-    /// Forgets every file and compiled template, so that later requests read them afresh.
-    /// Templates that were handed out earlier stay as they are.
-    pub fn clear_cache(&mut self) {
-        self.shared = Shared::new(self.shared.configuration.clone());
-        self.by_name = Mutex::default();
-    }
-}
 
 struct Compiled {
     shared: Arc<Shared>,
@@ -160,11 +42,14 @@ impl Drop for Compiled {
 /// # Ok::<(), sigla::Error>(())
 /// ```
 #[derive(Clone)]
-pub struct Template(Arc<Compiled>);
+pub struct Template {
+    compiled: Arc<Compiled>,
+    bounds: Option<Arc<Bounds>>,
+}
 
 impl std::fmt::Debug for Template {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        let Compiled { dialect, source, .. } = &*self.0;
+        let Compiled { dialect, source, .. } = &*self.compiled;
         match dialect.name().parse::<Dialect>() {
             Ok(built_in) => write!(f, "Template({built_in:?}, {:?})", source.name),
             Err(_) => write!(f, "Template({}, {:?})", dialect.name(), source.name),
@@ -179,27 +64,70 @@ impl Template {
         DEFAULT.compile(dialect, "<template>", text)
     }
 
+    pub(super) fn compile(
+        shared: &Arc<Shared>,
+        dialect: DialectRef,
+        source: Arc<Source>,
+    ) -> Result<Template> {
+        let (image, warnings) = shared.with_instance(|Instance { renderer, .. }| {
+            let loaded =
+                renderer.evaluate(|vm| render::load(vm, &dialect, &source, Role::Main, None));
+            let warnings = std::mem::take(&mut renderer.vm.diagnostics.warnings);
+            Ok((loaded?.image(), warnings))
+        })?;
+        let compiled = Compiled { shared: shared.clone(), dialect, source, image, warnings };
+        Ok(Template { compiled: Arc::new(compiled), bounds: None })
+    }
+
     /// The text for some data.
     #[inline]
     pub fn render<D: Data + ?Sized>(&self, data: &D) -> Result<String> {
-        self.run(data, Output::Text(None), |vm| vm.out.take())
+        self.run(data, Output::Text(None), |vm| Ok(vm.out.take()))
     }
 
-    /// The text, and the warnings of compiling and of this render, unless [`Options::on_warning`] has taken them.
+    /// The text, and the warnings of compiling and of this render, unless [`Options::on_warning`](crate::Options::on_warning) has taken them.
     pub fn render_with_warnings<D: Data + ?Sized>(&self, data: &D) -> Result<(String, Vec<Error>)> {
-        self.run(data, Output::Text(None), |vm| (vm.out.take(), self.take_warnings(vm)))
+        self.run(data, Output::Text(None), |vm| Ok((vm.out.take(), self.take_warnings(vm))))
     }
 
     pub(super) fn take_warnings(&self, vm: &mut Vm) -> Vec<Error> {
-        let mut warnings = self.0.warnings.clone();
+        let mut warnings = self.compiled.warnings.clone();
         warnings.append(&mut vm.diagnostics.warnings);
         warnings
     }
 
     /// Writes the text as it is made, in large pieces. After an error, some of it may have been written.
     pub fn render_to<D: Data + ?Sized>(&self, data: &D, mut writer: impl Write) -> Result<()> {
-        self.run(data, Output::Text(Some(&mut writer)), |_| ())?;
+        self.run(data, Output::Text(Some(&mut writer)), |_| Ok(()))?;
         Ok(writer.flush()?)
+    }
+
+    /// The same template, whose renders have these limits in place of the options'. It is as cheap
+    /// as a clone. The limit on a source's size stays the options'.
+    ///
+    /// ```
+    /// let template = sigla::Template::new(sigla::Dialect::Sigla, "(length (iota data))")?;
+    /// let mut limits = sigla::Limits::default();
+    /// limits.memory = 1 << 20;
+    /// assert!(template.with_limits(limits).render(&100_000).is_err());
+    /// assert_eq!(template.render(&100_000)?, "100000");
+    /// # Ok::<(), sigla::Error>(())
+    /// ```
+    #[must_use]
+    pub fn with_limits(&self, limits: Limits) -> Template {
+        self.with_bounds(|bounds| bounds.limits = Some(limits))
+    }
+
+    /// The same template, whose renders this handle stops too.
+    #[must_use]
+    pub fn with_interrupt(&self, interrupt: &Interrupt) -> Template {
+        self.with_bounds(|bounds| bounds.interrupts.push(interrupt.clone()))
+    }
+
+    fn with_bounds(&self, change: impl FnOnce(&mut Bounds)) -> Template {
+        let mut bounds = self.bounds.as_deref().cloned().unwrap_or_default();
+        change(&mut bounds);
+        Template { compiled: self.compiled.clone(), bounds: Some(Arc::new(bounds)) }
     }
 
     /// Renders, and has `finish` take the result from the VM.
@@ -208,38 +136,65 @@ impl Template {
         &self,
         data: &D,
         output: Output,
-        finish: impl FnOnce(&mut Vm) -> T,
+        finish: impl FnOnce(&mut Vm) -> runtime::Result<T>,
     ) -> Result<T> {
-        let Compiled { shared, dialect, source, image, .. } = &*self.0;
-        let result = shared.with_instance(|Instance { renderer, baseline, .. }| {
-            if let Output::Explained = output {
-                renderer.vm.out.origins = Some(Box::default());
-            }
-            render::want_files(&mut renderer.vm, !matches!(output, Output::Text(_)));
-            let job =
-                Job { name: &source.name, changes: Changes::Undone(baseline), names: Names::Own };
-            let begin = |vm: &mut Vm| {
-                let template = render::load(vm, dialect, source, Role::Main, image.as_ref())?;
-                let data = vm.uncounted(|| convert(data, template.spelling()))?;
-                render::set_data(vm, Some(data));
-                let writer = match output {
-                    Output::Text(writer) | Output::WithFiles(writer) => writer,
-                    Output::Explained => None,
-                };
-                Ok(Rendering { template, writer })
-            };
-            let result = renderer.render(job, begin, Rendering::write, |vm, rendering, ()| {
-                rendering.end(vm)?;
-                Ok(finish(vm))
-            });
+        Ok(at_once(self.run_pausing(data, output, finish))?)
+    }
 
-            render::set_data(&mut renderer.vm, None);
-            render::want_files(&mut renderer.vm, false);
-            renderer.vm.out.origins = None;
-            renderer.vm.diagnostics.warnings.clear();
-            result
-        });
-        Ok(result?)
+    /// As [`run`](Template::run). It waits only for [`Output::Awaited`].
+    #[inline]
+    pub(super) async fn run_pausing<D: Data + ?Sized, T>(
+        &self,
+        data: &D,
+        output: Output<'_>,
+        finish: impl FnOnce(&mut Vm) -> runtime::Result<T>,
+    ) -> runtime::Result<T> {
+        let Compiled { shared, dialect, source, image, .. } = &*self.compiled;
+        let mut instance = shared.take_instance()?;
+        let Instance { renderer, baseline, .. } = &mut *instance;
+        self.prepare(&mut renderer.vm, &output);
+
+        let job = Job { name: &source.name, changes: Changes::Undone(baseline), names: Names::Own };
+        let begin = |vm: &mut Vm| {
+            if self.bounds.is_some() {
+                vm.checkpoint()?;
+            }
+            let template = render::load(vm, dialect, source, Role::Main, image.as_ref())?;
+            let data = vm.uncounted(|| convert(data, template.spelling()))?;
+            render::set_data(vm, Some(data));
+            Ok(Rendering { template, output })
+        };
+        let finish = |vm: &mut Vm, rendering: Rendering, ()| {
+            rendering.end(vm)?;
+            finish(vm)
+        };
+        let result = renderer.render_pausing(job, begin, Rendering::write, finish).await;
+
+        self.clean_up(&mut renderer.vm);
+        instance.give_back();
+        result
+    }
+
+    #[inline]
+    fn prepare(&self, vm: &mut Vm, output: &Output) {
+        if let Output::Explained = output {
+            vm.out.origins = Some(Box::default());
+        }
+        if let Some(bounds) = &self.bounds {
+            vm.set_bounds(bounds);
+        }
+        render::want_files(vm, matches!(output, Output::WithFiles(_) | Output::Explained));
+    }
+
+    #[inline]
+    fn clean_up(&self, vm: &mut Vm) {
+        render::set_data(vm, None);
+        render::want_files(vm, false);
+        if self.bounds.is_some() {
+            vm.set_bounds(&Bounds::default());
+        }
+        vm.out.origins = None;
+        vm.diagnostics.warnings.clear();
     }
 }
 
@@ -249,23 +204,37 @@ pub(super) enum Output<'a> {
     WithFiles(Option<&'a mut dyn Write>),
     /// The text and the files, with the origin of each piece.
     Explained,
+    /// The text, of a render that pauses for async functions.
+    Awaited,
 }
 
-/// A template on its way to its writer.
+/// A template on its way to its output.
 struct Rendering<'a> {
     template: Loaded,
-    writer: Option<&'a mut dyn Write>,
+    output: Output<'a>,
 }
 
 impl Rendering<'_> {
     #[inline]
-    fn write(vm: &mut Vm, this: &mut Rendering) -> runtime::Result<()> {
-        this.template.write(vm, this.writer.as_deref_mut())
+    async fn write(vm: &mut Vm, this: &mut Rendering<'_>) -> runtime::Result<()> {
+        let Rendering { template, output } = this;
+        match output {
+            Output::Text(writer) | Output::WithFiles(writer) => {
+                template.write(vm, writer.as_deref_mut())
+            }
+            Output::Explained => template.write(vm, None),
+            Output::Awaited => Box::pin(vm.pausing(|vm| template.write(vm, None))).await,
+        }
     }
 
     #[inline]
     fn end(self, vm: &mut Vm) -> runtime::Result<()> {
         vm.out.check_limit(0)?;
-        if self.writer.is_some() { vm.out.flush(self.writer) } else { Ok(()) }
+        match self.output {
+            Output::Text(Some(writer)) | Output::WithFiles(Some(writer)) => {
+                vm.out.flush(Some(writer))
+            }
+            _ => Ok(()),
+        }
     }
 }

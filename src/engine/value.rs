@@ -1,12 +1,11 @@
 //! The value that hosts handle.
 
-use crate::data::{from_lexpr, serialize, to_lexpr};
-use crate::error::Error;
+use crate::data::{from_lexpr, to_lexpr};
+use crate::error::{Error, in_host};
 use crate::runtime::notation::{Style, print_at_most};
-use crate::runtime::{self as internal, Fault, Map, Opaque, Spelling, Str, Symbol};
+use crate::runtime::{self as internal, Fault, Map, Opaque, Str, Symbol};
 use crate::syntax::pretty;
 use rustc_hash::FxHashMap;
-use serde::Serialize;
 use std::fmt;
 
 /// `Display` stops after this many bytes, since shared parts can make a small value's text vast.
@@ -72,7 +71,7 @@ impl<T: Object> Opaque for HostObject<T> {
     }
 
     fn member(&self, name: &str) -> Result<Option<internal::Value>, Fault> {
-        Ok(self.0.get(name)?.map(|value| value.0))
+        Ok(in_host(|| self.0.get(name))??.map(|value| value.0))
     }
 
     fn call_member(
@@ -81,22 +80,17 @@ impl<T: Object> Opaque for HostObject<T> {
         arguments: &[internal::Value],
     ) -> Result<Option<internal::Value>, Fault> {
         let arguments: Vec<Value> = arguments.iter().cloned().map(Value).collect();
-        Ok(self.0.call(name, &arguments)?.map(|value| value.0))
+        Ok(in_host(|| self.0.call(name, &arguments))??.map(|value| value.0))
     }
 
     fn member_names(&self) -> Vec<String> {
-        self.0.keys()
+        in_host(|| self.0.keys()).unwrap_or_default()
     }
 }
 
 impl Value {
     /// Data's `null`.
     pub const NULL: Value = Value(internal::Value::Null);
-
-    /// Converts Rust data. Do it once to render the same data many times.
-    pub fn from_serialize<T: Serialize + ?Sized>(data: &T) -> Result<Value, Error> {
-        Ok(Value(serialize(data, Spelling::Vectors)?))
-    }
 
     /// A symbol, for building forms.
     pub fn symbol(name: &str) -> Value {
@@ -274,46 +268,6 @@ impl fmt::Debug for Value {
 impl PartialEq for Value {
     fn eq(&self, other: &Value) -> bool {
         self.0.equal(&other.0)
-    }
-}
-
-macro_rules! conversions {
-    ($($($type:ty),* => $wider:ty;)*) => {$($(
-        impl From<$type> for Value {
-            #[inline]
-            fn from(value: $type) -> Value {
-                Value(<$wider>::from(value).into())
-            }
-        }
-    )*)*};
-}
-
-conversions! {
-    bool => bool;
-    i8, i16, i32, i64, u8, u16, u32 => i64;
-    usize => usize;
-    u64, i128, u128 => num_bigint::BigInt;
-    f32, f64 => f64;
-    &str => &str;
-    String, char => String;
-}
-
-impl From<()> for Value {
-    fn from((): ()) -> Value {
-        Value(internal::Value::Void)
-    }
-}
-
-impl<T: Into<Value>> From<Option<T>> for Value {
-    fn from(option: Option<T>) -> Value {
-        option.map_or(Value::NULL, Into::into)
-    }
-}
-
-/// A list as data has it.
-impl<T: Into<Value>> From<Vec<T>> for Value {
-    fn from(items: Vec<T>) -> Value {
-        Value(internal::Value::new_vector(items.into_iter().map(|item| item.into().0).collect()))
     }
 }
 

@@ -1,8 +1,12 @@
 //! Errors and warnings as hosts get them, their reports, and suggestions.
 
+pub(crate) mod audience;
+mod panics;
 pub(crate) mod report;
 mod suggest;
 
+pub(crate) use audience::{folder_setting, setting};
+pub(crate) use panics::{in_host, resume_panic};
 pub(crate) use suggest::did_you_mean;
 
 use crate::source::{Place, Source};
@@ -90,15 +94,15 @@ impl Details {
     }
 }
 
-/// The system's error behind one of ours, shared so that errors can be cloned.
+/// The error behind one of ours, shared so that errors can be cloned.
 #[derive(Clone, Debug)]
-pub(crate) struct Cause(Arc<std::io::Error>);
+pub(crate) struct Cause(Arc<dyn std::error::Error + Send + Sync>);
 
-/// This makes `source` give the `io::Error` itself, which a host can downcast to.
+/// This makes `source` give that error itself, which a host can downcast to.
 impl std::ops::Deref for Cause {
-    type Target = std::io::Error;
-    fn deref(&self) -> &std::io::Error {
-        &self.0
+    type Target = dyn std::error::Error + Send + Sync;
+    fn deref(&self) -> &Self::Target {
+        &*self.0
     }
 }
 
@@ -106,6 +110,23 @@ impl Error {
     /// An error for a host function to return. The engine adds the place of the call.
     pub fn new(message: impl Into<String>) -> Error {
         Error::of_kind(ErrorKind::Host, message)
+    }
+
+    /// As [`new`](Error::new), with another error's message. That one stays reachable as the
+    /// [`source`](std::error::Error::source) of the error that ends the render.
+    ///
+    /// ```
+    /// use std::error::Error as _;
+    /// let mut engine = sigla::Engine::new();
+    /// engine.add_function("port", |text: &str| text.parse::<u16>().map_err(sigla::Error::caused_by));
+    /// let error = engine.eval(r#"(port "http")"#).unwrap_err();
+    /// assert!(error.source().unwrap().is::<std::num::ParseIntError>());
+    /// ```
+    pub fn caused_by(cause: impl Into<Box<dyn std::error::Error + Send + Sync>>) -> Error {
+        let cause = cause.into();
+        let mut error = Error::new(cause.to_string());
+        error.0.cause = Some(Cause(cause.into()));
+        error
     }
 
     #[cold]
@@ -130,7 +151,7 @@ impl Error {
         let code = cause.raw_os_error().map(|code| format!(" (os error {code})"));
         let reason = reason.trim_end_matches(&code.unwrap_or_default());
         let mut error = Error::of_kind(kind, format!("{subject}: {reason}"));
-        error.0.cause = Some(Cause(Arc::new(cause.kind().into())));
+        error.0.cause = Some(Cause(Arc::new(std::io::Error::from(cause.kind()))));
         error
     }
 

@@ -7,7 +7,7 @@ use super::program::Unit;
 use super::r6rs::single_exports;
 use super::scope::Meaning;
 use super::{Binding, Expander};
-use crate::error::ErrorKind;
+use crate::error::{ErrorKind, folder_setting};
 use crate::runtime::notation::brief;
 use crate::runtime::{Fault, ModuleId, Result, Symbol, Value};
 use crate::source::{Source, Span};
@@ -212,7 +212,8 @@ impl Expander<'_> {
                 let fault =
                     Fault::new(ErrorKind::NotFound, format!("there is no library {}", brief(name)));
                 Err(self.locate(fault, name).hint(format!(
-                    "put it in `{path}.sld` or `{path}.sgl`, beside the script or under `-I`"
+                    "put it in `{path}.sld` or `{path}.sgl`, beside the script or under {}",
+                    folder_setting()
                 )))
             }
         }

@@ -125,6 +125,7 @@ struct Expander<'a> {
     program: Option<Program>,
     /// Where top-level forms pass their output on, as they run.
     writer: Option<&'a mut dyn Write>,
+    handover: toplevel::Handover,
     /// By `Symbol::name_id`.
     upcoming: FxHashMap<usize, Upcoming>,
     /// All the work of macro steps so far. See [`Effort`].
@@ -158,6 +159,7 @@ impl<'a> Expander<'a> {
             activations: Vec::new(),
             program: None,
             writer: None,
+            handover: Default::default(),
             upcoming: Default::default(),
             work: 0,
             pattern_slots: Vec::new(),

@@ -9,8 +9,8 @@ use super::r6rs::is_r6rs_library;
 use super::scope::Meaning;
 use super::{Binding, Context, Expander, Head, MAIN, PRELUDE, Transformer, Upcoming, modules_mut};
 use crate::compiler::{Kind, NodeId};
-use crate::runtime::{ModuleId, Result, Slot, Symbol, Value, Vm};
-use rustc_hash::FxHashSet;
+use crate::runtime::{ModuleId, Result, Slot, Symbol, Value, Vm, is_pause};
+use rustc_hash::{FxHashMap, FxHashSet};
 use std::io::Write;
 
 /// Runs a script's forms in a module, and gives the last value.
@@ -25,8 +25,56 @@ pub(crate) fn evaluate_streaming(
     forms: Vec<Value>,
     writer: Option<&mut (dyn Write + '_)>,
 ) -> Result<Value> {
+    if writer.is_none() && vm.can_pause() {
+        let mut expander = Expander::new(vm, module);
+        expander.note_upcoming(&forms);
+        let script =
+            PausingScript { module, upcoming: expander.upcoming, forms: forms.into_iter() };
+        return script.run(vm, Value::Void);
+    }
     let writer = writer.map(|writer| writer as &mut dyn Write);
     Expander { writer, ..Expander::new(vm, module) }.script(forms)
+}
+
+/// What becomes of the code of a top-level form.
+#[derive(Default)]
+pub(super) enum Handover {
+    /// It is run.
+    #[default]
+    No,
+    /// The last of it is to be handed over, since the expander cannot pause.
+    Wanted,
+    /// The next code that is compiled is that.
+    Next,
+    Ready(Value),
+}
+
+/// The rest of a script that may pause in any of its forms.
+struct PausingScript {
+    module: ModuleId,
+    upcoming: FxHashMap<usize, Upcoming>,
+    forms: std::vec::IntoIter<Value>,
+}
+
+impl PausingScript {
+    /// `last` is the value of the form before.
+    fn run(mut self, vm: &mut Vm, mut last: Value) -> Result<Value> {
+        while let Some(form) = self.forms.next() {
+            let mut expander = Expander::new(vm, self.module);
+            expander.upcoming = self.upcoming;
+            expander.handover = Handover::Wanted;
+            last = expander.toplevel(vec![form])?;
+            self.upcoming = expander.upcoming;
+
+            let Handover::Ready(procedure) = expander.handover else { continue };
+            let result = vm.call_streaming(&procedure, &[], None);
+            if is_pause(&result) {
+                return vm.then(result, move |vm, last| self.run(vm, last?));
+            }
+            last = result?;
+        }
+        Ok(last)
+    }
 }
 
 /// Compiles an expression whose free names are all the prelude's, to a procedure of no arguments.
@@ -118,6 +166,7 @@ impl Expander<'_> {
             forms.into_iter().rev().map(|form| (form, self.context.clone())).collect();
         let mut pending = Vec::new();
         let mut value = Value::Void;
+        let handover = std::mem::take(&mut self.handover);
         while let Some((form, context)) = unread.pop() {
             self.context = context;
             let (form, head) = self.expand_statement(form)?;
@@ -160,6 +209,9 @@ impl Expander<'_> {
             }
 
             let must_run = unread.last().is_none_or(|(next, _)| self.runs_users_code(next));
+            if unread.is_empty() && pending.len() == 1 && matches!(handover, Handover::Wanted) {
+                self.handover = Handover::Next;
+            }
             if must_run && !pending.is_empty() {
                 value = self.run_pending(&mut pending)?;
             }
@@ -294,6 +346,10 @@ impl Expander<'_> {
         let procedure = self.compile(root)?;
         let Some(program) = &mut self.program else {
             self.tree.clear();
+            if let Handover::Next = self.handover {
+                self.handover = Handover::Ready(procedure);
+                return Ok(Value::Void);
+            }
             return self.vm.call_streaming(&procedure, &[], self.writer.as_deref_mut());
         };
         program.add(self.vm, std::mem::take(&mut self.tree), root, self.module, procedure)?;

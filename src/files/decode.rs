@@ -1,7 +1,7 @@
 //! Bytes to text: the one place that knows how people save files.
 
 use super::Result;
-use crate::error::{Error, ErrorKind};
+use crate::error::{Error, ErrorKind, setting};
 use crate::source::{Place, Source};
 use encoding_rs::{DecoderResult, Encoding, UTF_8, UTF_16BE, UTF_16LE};
 use std::sync::Arc;
@@ -79,7 +79,8 @@ pub(crate) fn decode(
         let byte = bytes[read.saturating_sub(usize::from(bad + after))];
         let shown = Source::new(name, encoding.decode_without_bom_handling(bytes).0);
         let message = format!("byte 0x{byte:02X} is not valid {} here", encoding.name());
-        let hint = "name the file's encoding, as in `--encoding windows-1252`, or save it as UTF-8";
+        let example = setting("`--encoding windows-1252`", "`Options::encoding(\"windows-1252\")`");
+        let hint = format!("name the file's encoding, as in {example}, or save it as UTF-8");
         return Err(Error::of_kind(ErrorKind::Encoding, message)
             .with_place(Place::new(&shown, text.len()..text.len() + 3))
             .with_hint(hint));
@@ -137,7 +138,7 @@ mod tests {
     fn a_code_page_must_be_named() {
         let error = decode("t", b"a\ncaf\xE9!", None, Purpose::Code).err().unwrap();
         assert_eq!(error.place().unwrap().to_string(), "t:2:4");
-        assert!(error.report().contains("--encoding"));
+        assert!(error.report().contains("Options::encoding"));
         let named =
             decode("t", b"caf\xE9", Some(encoding_rs::WINDOWS_1252), Purpose::Code).unwrap();
         assert_eq!(named.text, "café");

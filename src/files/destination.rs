@@ -5,12 +5,12 @@
 //! other names, the content is copied into the old file instead.
 
 use super::paths::{descriptor_at, real_path};
+use super::temporary::Temporary;
 use super::{Content, Result, system};
 use crate::error::Error;
 use std::fs::{File, Metadata};
 use std::io::{self, BufRead, BufReader, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
-use tempfile::{NamedTempFile, TempPath};
 
 /// A path to be written, and what is there now.
 pub struct Destination {
@@ -32,7 +32,7 @@ pub struct Staging {
 pub struct Staged {
     given: PathBuf,
     real: PathBuf,
-    temporary: TempPath,
+    temporary: Temporary,
     is_copied_in: bool,
 }
 
@@ -115,19 +115,18 @@ impl Destination {
     }
 
     fn try_stage(&self, content: &mut dyn Content, staging: &Staging) -> io::Result<Staged> {
-        let (mut temporary, is_beside) = self.temporary_file(staging)?;
+        let ((mut file, temporary), is_beside) = self.temporary_file(staging)?;
         content.rewind()?;
-        io::copy(content, temporary.as_file_mut())?;
+        io::copy(content, &mut file)?;
         if staging.is_precious {
-            temporary.as_file().sync_data()?;
+            file.sync_data()?;
         }
 
         let mut is_copied_in = false;
         if let Some(old) = &self.old {
             is_copied_in = !is_beside || system::has_other_names(old);
             if !is_copied_in {
-                is_copied_in =
-                    system::adopt_attributes(temporary.as_file(), &self.real, old).is_err();
+                is_copied_in = system::adopt_attributes(&file, &self.real, old).is_err();
             }
         }
         if is_copied_in {
@@ -136,21 +135,17 @@ impl Destination {
                 io::Error::new(error.kind(), format!("{}, {why}", error.kind()))
             })?;
         }
-        let temporary = temporary.into_temp_path();
         Ok(Staged { given: self.given.clone(), real: self.real.clone(), temporary, is_copied_in })
     }
 
     /// The file, and whether it is in the destination's own folder.
-    fn temporary_file(&self, staging: &Staging) -> io::Result<(NamedTempFile, bool)> {
-        let mut builder = tempfile::Builder::new();
-        builder.prefix(".sigla-").suffix(".tmp");
-        system::restrict(&mut builder, self.old.as_ref(), staging.model.as_ref());
-        match builder.tempfile_in(self.folder()) {
+    fn temporary_file(&self, staging: &Staging) -> io::Result<((File, Temporary), bool)> {
+        let mode = system::first_mode(self.old.as_ref(), staging.model.as_ref());
+        match Temporary::create(self.folder(), mode) {
             Ok(beside) => Ok((beside, true)),
             Err(error) if self.exists() && error.kind() == io::ErrorKind::PermissionDenied => {
-                Ok((builder.tempfile()?, false))
+                Ok((Temporary::create(&std::env::temp_dir(), mode)?, false))
             }
-            // The message would name the temporary file.
             Err(error) => Err(error.kind().into()),
         }
     }
@@ -161,19 +156,16 @@ impl Staged {
     pub fn commit(self) -> Result<()> {
         let Staged { given, real, mut temporary, is_copied_in } = self;
         if !is_copied_in {
-            let Err(refusal) = temporary.persist(&real) else { return Ok(()) };
+            let renamed = temporary.rename(&real);
+            let Err(refusal) = renamed else { return Ok(()) };
             // A file that is a mount point can be written, though not replaced.
-            if refusal.error.kind() != io::ErrorKind::ResourceBusy {
-                return Err(failure(&given, &refusal.error));
+            if refusal.kind() != io::ErrorKind::ResourceBusy {
+                return Err(failure(&given, &refusal));
             }
-            temporary = refusal.path;
         }
-        let Err(error) = copy_into(&temporary, &real) else { return Ok(()) };
-        let error = failure(&given, &error);
-        Err(match temporary.keep() {
-            Ok(kept) => error.with_hint(format!("its new content is in {}", kept.display())),
-            Err(_) => error,
-        })
+        let Err(error) = copy_into(temporary.path(), &real) else { return Ok(()) };
+        let hint = format!("its new content is in {}", temporary.keep().display());
+        Err(failure(&given, &error).with_hint(hint))
     }
 }
 

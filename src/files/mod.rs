@@ -2,6 +2,7 @@
 //!
 //! A source is sought among the host's texts, then from its loader, then on disk where allowed.
 
+mod access;
 mod decode;
 mod destination;
 mod encodings;
@@ -10,7 +11,9 @@ mod ports;
 mod replace;
 mod settings;
 mod spool;
+mod store;
 mod system;
+mod temporary;
 
 pub use destination::{Destination, Staged, Staging};
 pub use paths::{FileId, real_path, relative_path};
@@ -24,19 +27,19 @@ pub(crate) use paths::{normalize, portable_name};
 pub(crate) use ports::Change;
 pub(crate) use replace::write_atomically;
 pub(crate) use settings::{FileAccess, FileLog, FileSettings, MAX_SOURCE_SIZE, Writing};
+pub(crate) use store::Store;
 
-use crate::error::{Error, ErrorKind};
+use crate::error::{Error, ErrorKind, in_host};
 use crate::source::Source;
-use paths::is_under;
 use rustc_hash::FxHashMap;
 use std::io::Read;
-use std::path::{Component, Path, PathBuf};
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 type Result<T> = std::result::Result<T, Error>;
 
-/// Misses are remembered only up to this many paths, since data can name any number of them.
-const MAX_REMEMBERED: usize = 10_000;
+/// Beyond this many paths, only what no store has is remembered: data can name any number.
+const MAX_REMEMBERED: usize = 2_000;
 
 /// A path that was asked for, and what was there.
 #[derive(Clone)]
@@ -51,6 +54,8 @@ pub(crate) struct Files {
     known: FxHashMap<String, Option<Arc<Source>>>,
     /// Changes whenever what is known is forgotten.
     pub generation: u64,
+    /// What the other threads of a set of templates have read. A VM that writes files leaves it.
+    pub store: Option<Arc<Store>>,
     /// While a template compiles, its lookups: they decide whether a cached copy is current.
     pub recorded: Option<Vec<Lookup>>,
     /// What scripts have done to files through ports.
@@ -63,6 +68,7 @@ impl Files {
             settings,
             known: FxHashMap::default(),
             generation: 0,
+            store: None,
             recorded: None,
             ports: Default::default(),
         }
@@ -74,8 +80,12 @@ impl Files {
         let found = match self.known.get(&*name) {
             Some(found) => found.clone(),
             None => {
-                let found = self.fetch(path, Purpose::Code)?;
-                if found.is_some() || self.known.len() < MAX_REMEMBERED {
+                let found = match &self.store {
+                    Some(store) => store.source_or_miss(self, path)?,
+                    None => self.fetch(path, Purpose::Code)?,
+                };
+                let is_only_here = found.is_some() && self.store.is_none();
+                if is_only_here || self.known.len() < MAX_REMEMBERED {
                     self.known.insert(name.to_string(), found.clone());
                 }
                 found
@@ -92,23 +102,29 @@ impl Files {
         &mut self,
         paths: impl IntoIterator<Item = PathBuf>,
     ) -> Result<Option<Arc<Source>>> {
-        for path in paths {
-            let found = self.find(&path)?;
-            if found.is_some() {
-                return Ok(found);
-            }
-        }
-        Ok(None)
+        self.search(paths, Files::find)
     }
 
     /// `path` in the folder `beside`, else in the first search folder that has it.
     pub fn find_near(&mut self, beside: &Path, path: &str) -> Result<Option<Arc<Source>>> {
-        let settings = self.settings.clone();
-        let folders = std::iter::once(beside).chain(settings.folders.iter().map(PathBuf::as_path));
-        self.find_first(folders.map(|folder| folder.join(path)))
+        self.find_first(self.candidates(beside, path))
     }
 
-    /// Makes the next lookups read afresh.
+    /// `path` in the folder `beside`, and in each search folder.
+    pub fn candidates(&self, beside: &Path, path: &str) -> Vec<PathBuf> {
+        let searched = self.settings.folders.iter().map(PathBuf::as_path);
+        std::iter::once(beside).chain(searched).map(|folder| folder.join(path)).collect()
+    }
+
+    /// As [`find`](Files::find), but a miss is not kept.
+    pub fn find_unless_missing(&mut self, path: &Path) -> Result<Option<Arc<Source>>> {
+        match &self.store {
+            Some(store) => store.source(self, path),
+            None => self.fetch(path, Purpose::Code),
+        }
+    }
+
+    /// Makes the next lookups read afresh, or ask the store.
     pub fn forget(&mut self) {
         self.known.clear();
         self.generation += 1;
@@ -167,27 +183,29 @@ impl Files {
 
     /// As [`find`](Files::find), but the file is read afresh, and is not kept.
     pub fn fetch(&self, path: &Path, purpose: Purpose) -> Result<Option<Arc<Source>>> {
-        let Some(source) = self.fetch_from_host(&portable_name(path))? else {
-            return self.fetch_from_disk(path, purpose);
+        let from_host = self.fetch_from_host(&portable_name(path))?;
+        if from_host.is_some() || !self.may_read(path)? {
+            return Ok(from_host);
+        }
+        self.fetch_from_disk(path, purpose)
+    }
+
+    /// The loader gets only names that it can safely join to a folder of its own.
+    fn fetch_from_host(&self, name: &str) -> Result<Option<Arc<Source>>> {
+        let source = match (self.settings.texts.get(name), &self.settings.loader) {
+            (Some(source), _) => source.clone(),
+            (None, Some(loader)) if access::is_bare(Path::new(name)) && !name.is_empty() => {
+                let Some(text) = in_host(|| loader(name))?? else { return Ok(None) };
+                Source::new(name, text)
+            }
+            _ => return Ok(None),
         };
         self.check_size(&source.name, source.text.len())?;
         Ok(Some(source))
     }
 
-    fn fetch_from_host(&self, name: &str) -> Result<Option<Arc<Source>>> {
-        if let Some(source) = self.settings.texts.get(name) {
-            return Ok(Some(source.clone()));
-        }
-        let Some(loader) = &self.settings.loader else { return Ok(None) };
-        Ok(loader(name)?.map(|text| Source::new(name, text)))
-    }
-
+    /// For a path that may be read.
     fn fetch_from_disk(&self, path: &Path, purpose: Purpose) -> Result<Option<Arc<Source>>> {
-        let roots = match &self.settings.access {
-            FileAccess::Under(roots) if roots.is_empty() => return Ok(None),
-            FileAccess::Under(roots) => Some(roots),
-            FileAccess::All => None,
-        };
         if let Some(change) = self.ports.change_to(path) {
             return Ok(change.source(path));
         }
@@ -195,23 +213,6 @@ impl Files {
             self.settings.log.note_miss(path);
             return Ok(None);
         }
-        match roots {
-            Some(roots) if !is_under(path, roots) => refuse(path, roots).map(|()| None),
-            _ => self.read_as(path, purpose).map(Some),
-        }
+        self.read_as(path, purpose).map(Some)
     }
-}
-
-/// Fails for a file outside the roots, unless it was only a guess. A bare name is also tried
-/// against the working directory, which a host may not have offered: then the search goes on.
-fn refuse(path: &Path, roots: &[PathBuf]) -> Result<()> {
-    let is_bare =
-        path.components().all(|part| matches!(part, Component::Normal(_) | Component::CurDir));
-    let is_meant_for_a_root = roots.iter().any(|root| path.starts_with(root));
-    if is_bare && !is_meant_for_a_root && !is_under(Path::new("."), roots) {
-        return Ok(());
-    }
-    let message = format!("`{}` is outside the folders that may be read", path.display());
-    Err(Error::of_kind(ErrorKind::Denied, message)
-        .with_hint("allow its folder with `-I FOLDER`; a host calls `Options::add_folder`"))
 }

@@ -5,7 +5,7 @@
 //! held back or not.
 
 use super::{Destination, FileId, Files, Result, Writing, real_path, write_atomically};
-use crate::error::{Error, ErrorKind};
+use crate::error::{Error, ErrorKind, setting};
 use crate::source::Source;
 use std::collections::BTreeMap;
 use std::io;
@@ -145,10 +145,10 @@ impl Files {
             return Ok(());
         }
         let message = format!("access to the file `{}` is not allowed", path.display());
-        Err(Error::of_kind(ErrorKind::Denied, message).with_hint(
-            "only `--load` and main scripts open files, and not under `--sandbox`; \
-             a host calls `Options::allow_files`",
-        ))
+        Err(Error::of_kind(ErrorKind::Denied, message).with_hint(setting(
+            "only `--load` and main scripts open files, and not under `--sandbox`",
+            "allow it with `Options::allow_file_ports`",
+        )))
     }
 
     /// The text for an input port.
@@ -206,6 +206,7 @@ impl Files {
     /// Gives a file this text. Tells whether it is a stream, which adds it to what it has had.
     pub fn write(&mut self, path: &Path, text: &str) -> Result<bool> {
         let is_stream = Destination::new(path)?.is_stream();
+        self.store = None;
         if !self.holds_changes() {
             write_atomically(path, text.as_bytes())?;
             return Ok(is_stream);
@@ -225,6 +226,7 @@ impl Files {
         if !exists {
             return Err(not_found(path));
         }
+        self.store = None;
         if self.holds_changes() {
             self.ports.hold(path, Change::Deleted);
             return Ok(());

@@ -23,6 +23,12 @@ pub struct Replacement {
     content: Spool,
 }
 
+impl std::fmt::Debug for Replacement {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Replacement").field("path", &self.path).finish_non_exhaustive()
+    }
+}
+
 impl Replacement {
     /// Starts a new content for `path`, whose folder must exist. A symbolic link is followed.
     pub fn new(path: impl AsRef<Path>) -> Result<Replacement> {

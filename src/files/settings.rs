@@ -75,6 +75,8 @@ pub(crate) struct FileLog(Arc<Mutex<Paths>>);
 struct Paths {
     read: BTreeSet<PathBuf>,
     missed: BTreeSet<PathBuf>,
+    /// For each miss, the nearest folder that exists. A new file there might be the one.
+    awaiting: BTreeSet<PathBuf>,
 }
 
 impl FileLog {
@@ -83,12 +85,23 @@ impl FileLog {
     }
 
     pub fn note_read(&self, path: &Path) {
-        self.paths().read.insert(path.to_owned());
+        const MAX_SPELLINGS: usize = 2_000;
+        // Data can spell one file's path in any number of ways.
+        let is_odd = path.components().any(|step| step == std::path::Component::ParentDir);
+        let real = if is_odd && self.paths().read.len() > MAX_SPELLINGS {
+            path.canonicalize().ok()
+        } else {
+            None
+        };
+        self.paths().read.insert(real.unwrap_or_else(|| path.to_owned()));
     }
 
     pub fn note_miss(&self, path: &Path) {
         const MAX_MISSES: usize = 1_000;
+        let folder = path.ancestors().skip(1).find(|folder| Path::new(".").join(folder).is_dir());
+        let folder = folder.map(|folder| Path::new(".").join(folder).canonicalize());
         let mut paths = self.paths();
+        paths.awaiting.extend(folder.and_then(Result::ok));
         if paths.missed.len() < MAX_MISSES {
             paths.missed.insert(path.to_owned());
         }
@@ -96,6 +109,10 @@ impl FileLog {
 
     pub fn read(&self) -> Vec<PathBuf> {
         self.paths().read.iter().cloned().collect()
+    }
+
+    pub fn awaiting(&self) -> Vec<PathBuf> {
+        self.paths().awaiting.iter().cloned().collect()
     }
 
     pub fn missed(&self) -> Vec<PathBuf> {

@@ -1,5 +1,7 @@
 //! Content that waits to be written.
 
+use super::temporary::nameless_file;
+use std::env::temp_dir;
 use std::fs::File;
 use std::io::{self, BufWriter, Cursor, Read, Seek, Write};
 use std::path::{Path, PathBuf};
@@ -38,14 +40,14 @@ impl Spool {
     }
 
     /// The destination's disk is the one that is sure to have room.
-    fn nameless_file(&self) -> io::Result<File> {
+    fn open_file(&self) -> io::Result<File> {
         let real = super::real_path(&self.destination)?;
         let is_special = real.metadata().is_ok_and(|metadata| !metadata.is_file());
         match real.ancestors().skip(1).find(|folder| folder.is_dir()) {
             Some(folder) if !is_special => {
-                tempfile::tempfile_in(folder).or_else(|_| tempfile::tempfile())
+                nameless_file(folder).or_else(|_| nameless_file(&temp_dir()))
             }
-            _ => tempfile::tempfile(),
+            _ => nameless_file(&temp_dir()),
         }
     }
 }
@@ -53,7 +55,7 @@ impl Spool {
 impl Write for Spool {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         if self.file.is_none() && self.memory.get_ref().len() + bytes.len() > MAX_IN_MEMORY {
-            let mut file = BufWriter::new(self.nameless_file()?);
+            let mut file = BufWriter::new(self.open_file()?);
             file.write_all(std::mem::take(&mut self.memory).get_ref())?;
             self.file = Some(file);
         }

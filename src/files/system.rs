@@ -1,13 +1,13 @@
 //! What replacing a file needs of the operating system. Elsewhere than on Unix it is little.
 
 pub use own::Uninterrupted;
-pub(super) use own::{adopt_attributes, has_other_names, open_descriptor, restrict};
+pub(super) use own::{adopt_attributes, first_mode, has_other_names, open_descriptor, set_mode};
 
 #[cfg(unix)]
 mod own {
-    use std::fs::{File, Metadata, Permissions};
+    use std::fs::{File, Metadata, OpenOptions};
     use std::io::{self, Write};
-    use std::os::unix::fs::{MetadataExt, PermissionsExt, fchown};
+    use std::os::unix::fs::{MetadataExt, OpenOptionsExt, fchown};
     use std::path::Path;
 
     /// While one lives, Ctrl-C and its like wait. A host's signals are its own, so this does
@@ -46,19 +46,18 @@ mod own {
         file.nlink() > 1
     }
 
-    /// Sets the mode of a file that is about to be made, before the umask. One that will replace
-    /// `old` starts as private as can be. A new one is as private as its `model`.
-    pub fn restrict(
-        builder: &mut tempfile::Builder,
-        old: Option<&Metadata>,
-        model: Option<&Metadata>,
-    ) {
-        let mode = match (old, model) {
+    /// The mode of a file that is about to be made, before the umask. One that will replace `old`
+    /// starts as private as can be. A new one is as private as its `model`.
+    pub fn first_mode(old: Option<&Metadata>, model: Option<&Metadata>) -> u32 {
+        match (old, model) {
             (Some(old), _) => old.mode() & 0o600,
             (None, Some(model)) => model.mode() & 0o777 | 0o600,
             (None, None) => 0o666,
-        };
-        builder.permissions(Permissions::from_mode(mode));
+        }
+    }
+
+    pub fn set_mode(options: &mut OpenOptions, mode: u32) {
+        options.mode(mode);
     }
 
     /// Gives a new file the owner, group, access lists and mode of the one at `path`.
@@ -124,7 +123,7 @@ mod own {
 
 #[cfg(not(unix))]
 mod own {
-    use std::fs::{File, Metadata};
+    use std::fs::{File, Metadata, OpenOptions};
     use std::io::{self, Write};
     use std::path::Path;
 
@@ -142,7 +141,11 @@ mod own {
         false
     }
 
-    pub fn restrict(_: &mut tempfile::Builder, _: Option<&Metadata>, _: Option<&Metadata>) {}
+    pub fn first_mode(_: Option<&Metadata>, _: Option<&Metadata>) -> u32 {
+        0
+    }
+
+    pub fn set_mode(_: &mut OpenOptions, _: u32) {}
 
     pub fn adopt_attributes(new: &File, _: &Path, old: &Metadata) -> io::Result<()> {
         new.set_permissions(old.permissions())

@@ -46,7 +46,7 @@ impl Baseline {
     }
 
     /// Runs one part of a render, and puts back all that it changes.
-    pub fn undoing<T>(&self, vm: &mut Vm, part: impl FnOnce(&mut Vm) -> Result<T>) -> Result<T> {
+    pub fn undoing(&self, vm: &mut Vm, part: impl FnOnce(&mut Vm) -> Result<()>) -> Result<()> {
         let journal = Journal::open();
         let result = super::fresh::with_own_activation(vm, part);
         drop(journal);

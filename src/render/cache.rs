@@ -1,9 +1,9 @@
 //! Compiling a template, unless another thread or an earlier process has.
 //!
-//! An `.evc` file is `MAGIC`, the SHA-256 of the rest, and then an [`Entry`] in postcard's
-//! encoding. It is only ever a copy: one that is stale, foreign or damaged is replaced from the
-//! source.
+//! An `.evc` file is `MAGIC`, the digest of the rest, and then an [`Entry`] in postcard's encoding.
+//! It is only ever a copy: one that is stale, foreign or damaged is replaced from the source.
 
+use super::digest::{Digest, digest};
 use super::image::{Bytecode, Image, sources_of};
 use super::{DialectRef, Role, choices, defined, rendering};
 use crate::error::Error;
@@ -12,14 +12,11 @@ use crate::files::{Lookup, Writing, write_atomically};
 use crate::runtime::{Fault, Result, Value, Vm};
 use crate::source::{Source, Span};
 use serde::{Deserialize, Serialize};
-use sha2::{Digest as _, Sha256};
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 
-const MAGIC: &[u8] = b"sigla evc 1\n";
-
-type Digest = [u8; 32];
+const MAGIC: &[u8] = b"sigla evc 2\n";
 
 /// A file's name, and its dialect's.
 type Key = (String, String);
@@ -43,15 +40,6 @@ struct Stamp {
 }
 
 type Entry = (Stamp, Bytecode);
-
-fn digest<'a>(parts: impl IntoIterator<Item = &'a [u8]>) -> Digest {
-    let mut hasher = Sha256::new();
-    for part in parts {
-        hasher.update(part.len().to_le_bytes());
-        hasher.update(part);
-    }
-    hasher.finalize().into()
-}
 
 fn source_digest(source: &Source) -> Digest {
     digest([source.name.as_bytes(), source.text.as_bytes()])
@@ -192,7 +180,8 @@ impl CacheFile {
 
     fn read(&self, vm: &mut Vm, source: &Arc<Source>) -> Option<Image> {
         let bytes = std::fs::read(&self.path).ok()?;
-        let (checksum, body) = bytes.strip_prefix(MAGIC)?.split_first_chunk::<32>()?;
+        let (checksum, body) =
+            bytes.strip_prefix(MAGIC)?.split_first_chunk::<{ size_of::<Digest>() }>()?;
         // The stamp comes first, so another build's bytecode is never even decoded.
         if *checksum != digest([body]) || !body.starts_with(&self.inputs) {
             return None;

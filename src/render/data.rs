@@ -79,11 +79,17 @@ pub(super) fn for_nested(vm: &mut Vm, given: Option<&Value>, takes_lists: bool) 
 }
 
 /// Runs another template, with data of its own.
-pub(super) fn with_data<T>(vm: &mut Vm, inner: Current, run: impl FnOnce(&mut Vm) -> T) -> T {
+pub(super) fn with_data(
+    vm: &mut Vm,
+    inner: Current,
+    run: impl FnOnce(&mut Vm) -> Result<Value>,
+) -> Result<Value> {
     let outer = std::mem::replace(&mut rendering_mut(vm).data.current, inner);
     let result = run(vm);
-    rendering_mut(vm).data.current = outer;
-    result
+    vm.then(result, |vm, result| {
+        rendering_mut(vm).data.current = outer;
+        result
+    })
 }
 
 /// The data as the dialects see it.

@@ -60,16 +60,18 @@ pub(super) struct Escaping {
 
 /// Runs a script that may have written this markup.
 #[inline]
-pub(super) fn with_own_markup<T>(
+pub(super) fn with_own_markup(
     vm: &mut Vm,
     markup: &Option<Rc<OwnMarkup>>,
-    run: impl FnOnce(&mut Vm) -> T,
-) -> T {
+    run: impl FnOnce(&mut Vm) -> Result<()>,
+) -> Result<()> {
     let inner = Escaping { own_markup: markup.clone(), searched: 0 };
     let outer = std::mem::replace(&mut rendering_mut(vm).escaping, inner);
     let result = run(vm);
-    rendering_mut(vm).escaping = outer;
-    result
+    vm.then(result, |vm, result| {
+        rendering_mut(vm).escaping = outer;
+        result
+    })
 }
 
 /// Whether the markup in a string that a script prints must have come from data. If only some of it

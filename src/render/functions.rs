@@ -1,6 +1,7 @@
 //! The functions that templates of every dialect can call: the host's, and those of loaded scripts.
 
 use super::{HostFunction, data, fresh, rendering, rendering_mut, tools};
+use crate::error::in_host;
 use crate::expander::{Binding, MAIN, define_global, evaluate, modules, modules_mut, prelude};
 use crate::runtime::notation::brief;
 use crate::runtime::{Opaque, Result, Spelling, Symbol, Value, Vm, to_data, to_lisp};
@@ -37,8 +38,12 @@ impl Opaque for Host {
     }
 
     fn call(&self, vm: &mut Vm, arguments: &[Value]) -> Result<Value> {
-        let result = (self.function)(vm, arguments)?;
-        if self.is_called_from_lisp { to_lisp(&result) } else { Ok(result) }
+        let result = in_host(|| (self.function)(vm, arguments))?;
+        if self.is_called_from_lisp {
+            vm.then(result, |_, result| to_lisp(&result?))
+        } else {
+            result
+        }
     }
 }
 
@@ -63,13 +68,34 @@ impl Opaque for FromScript {
         for argument in arguments {
             with_lists.push(data::pass_on(vm, argument, Spelling::Lists)?);
         }
+        let result = vm.call_pausing(&self.0, &with_lists);
         // The template may change the result, so it gets a copy of its own each time.
-        let result = to_data(&vm.call(&self.0, &with_lists)?)?;
-        match &result {
-            Value::Symbol(gensym) => fresh::spell_gensym(vm, gensym),
-            _ => Ok(result),
-        }
+        vm.then(result, |vm, result| match to_data(&result?)? {
+            Value::Symbol(gensym) => fresh::spell_gensym(vm, &gensym),
+            result => Ok(result),
+        })
     }
+}
+
+/// Calls a function that a template knows as `name`, which a failure then names. It may pause.
+#[inline]
+pub(crate) fn call_function(
+    vm: &mut Vm,
+    function: &Value,
+    name: &str,
+    arguments: &[Value],
+) -> Result<Value> {
+    let result = vm.call_pausing(function, arguments);
+    if result.is_ok() {
+        return result;
+    }
+    let name = name.to_owned();
+    vm.then(result, move |_, result| result.map_err(|fault| fault.in_call_of(&name)))
+}
+
+/// Whether this is one of the host's functions, or a library's as templates see it.
+pub(crate) fn is_users_function(function: &Value) -> bool {
+    function.downcast::<Host>().is_some() || function.downcast::<FromScript>().is_some()
 }
 
 /// Defines the host's functions and runs its libraries, in the main module.

@@ -6,7 +6,7 @@ use super::script::Script;
 use super::{Dialect, DialectRef, Image, ImageCache, Role};
 use super::{cache, data, dialect_of_file, fresh, rendering, rendering_mut};
 use crate::error::ErrorKind;
-use crate::runtime::{Fault, Result, Spelling, Str, Value, Vm};
+use crate::runtime::{Fault, Result, RunState, Spelling, Str, Value, Vm};
 use crate::source::{Source, Span};
 use compact_str::CompactString;
 use rustc_hash::FxHashMap;
@@ -50,13 +50,15 @@ impl Entry {
 pub(super) struct Templates {
     loaded: FxHashMap<Key, Entry>,
     pub recent: Recent,
+    /// How many scripts and templates of defined dialects there have been.
+    top_levels: usize,
     /// Compiled templates that other threads can use too.
     pub images: Option<Arc<ImageCache>>,
 }
 
 impl Templates {
     pub fn new(images: Option<Arc<ImageCache>>) -> Templates {
-        Templates { loaded: FxHashMap::default(), recent: Recent::default(), images }
+        Templates { loaded: FxHashMap::default(), recent: Recent::default(), top_levels: 0, images }
     }
 
     fn remember(&mut self, key: Key, entry: Entry) {
@@ -110,12 +112,17 @@ fn load_anew(
     image: Option<&Arc<Image>>,
 ) -> Result<Loaded> {
     check_size(vm, source)?;
+    if !matches!(dialect, DialectRef::BuiltIn(_)) || dialect.is_script() {
+        note_top_level_taken(vm);
+    }
     if dialect.is_script() {
         return Ok(Loaded::Script(Rc::new(Script::new(vm, source)?)));
     }
     let (maker, image) = match image {
         Some(image) => (image.instantiate(vm)?, Some(image.clone())),
-        None => vm.apart(|vm| cache::compile(vm, dialect, source, role))?,
+        None => {
+            vm.apart_with(&mut RunState::new(), |vm| cache::compile(vm, dialect, source, role))?
+        }
     };
     let procedure = vm.call(&maker, &[])?;
     Ok(match dialect {
@@ -126,6 +133,19 @@ fn load_anew(
             Loaded::Defined(procedure, image)
         }
     })
+}
+
+/// A VM never gives back the top level and the variables that a script takes. So when most of them
+/// are of templates that are gone, or that did not compile, the VM is given up.
+fn note_top_level_taken(vm: &mut Vm) {
+    const SLACK: usize = 64;
+    let rendering = rendering_mut(vm);
+    let templates = &mut rendering.templates;
+    templates.top_levels += 1;
+    if templates.images.is_some() && templates.top_levels.is_multiple_of(SLACK) {
+        let wanted = templates.loaded.values().filter(|entry| entry.is_wanted()).count();
+        rendering.is_spent |= templates.top_levels > 2 * wanted + SLACK;
+    }
 }
 
 fn check_size(vm: &Vm, source: &Source) -> Result<()> {
@@ -200,7 +220,7 @@ impl Loaded {
             }
             Loaded::Script(script) => script.write(vm, writer),
         });
-        written.or_else(|fault| end_at_exit(vm, fault, layers))
+        vm.then(written, move |vm, written| written.or_else(|fault| end_at_exit(vm, fault, layers)))
     }
 }
 

@@ -7,6 +7,7 @@ mod cache;
 mod data;
 pub(crate) mod defined;
 mod dialect;
+mod digest;
 mod escaping;
 mod fresh;
 mod functions;
@@ -31,7 +32,8 @@ pub(crate) use data::{Data, define_data, set_data, template_data};
 pub(crate) use dialect::{Dialect, Language, Role, SCRIPT};
 pub(crate) use fresh::{Names, fresh, note_text, with_own_activation};
 pub(crate) use functions::{
-    define_host_function, template_callable, template_function, template_function_names,
+    call_function, define_host_function, is_users_function, template_callable, template_function,
+    template_function_names,
 };
 pub(crate) use image::Image;
 pub(crate) use loader::{Loaded, load, load_procedure, template_form};

@@ -2,7 +2,7 @@
 
 use super::defined::{self, Declaration};
 use super::{Dialect, Role, rendering};
-use crate::error::ErrorKind;
+use crate::error::{ErrorKind, setting};
 use crate::expander::PRELUDE;
 use crate::runtime::{Fault, ModuleId, Result, Value, Vm};
 use crate::source::Source;
@@ -91,7 +91,8 @@ impl Dialects {
             let others = usual.join(", ");
             let message =
                 format!("the extension of `{}` does not tell its dialect", path.display());
-            let hint = format!("use {others} or {last}, or name the dialect with `--dialect`");
+            let option = setting("`--dialect`", "`Templates::compile`");
+            let hint = format!("use {others} or {last}, or name the dialect with {option}");
             Fault::new(ErrorKind::NotFound, message).hint(hint)
         })
     }

@@ -14,7 +14,7 @@ use super::{defined, escaping, functions, loader, rendering, rendering_mut};
 use crate::builtins::{self, Ports};
 use crate::error::ErrorKind;
 use crate::expander::{self, Modules};
-use crate::runtime::{Hooks, Journal, Result, Vm};
+use crate::runtime::{Hooks, Journal, Result, Vm, at_once};
 use std::sync::Arc;
 
 static HOOKS: Hooks = Hooks { is_data: escaping::is_data, ..expander::HOOKS };
@@ -89,12 +89,12 @@ impl Renderer {
 
     /// Does work that is never repeated, within the limits. A fresh name is spelled at once.
     pub fn evaluate<T>(&mut self, work: impl FnOnce(&mut Vm) -> Result<T>) -> Result<T> {
-        self.run(|vm| {
+        at_once(self.run(async |vm| {
             let _journal = Journal::counting();
             let result = work(vm);
             rendering_mut(vm).data.forget_copies();
             result
-        })
+        }))
     }
 
     /// Does a render: `begin` once, then `pass` as often as fresh names need, then `finish`.
@@ -106,30 +106,48 @@ impl Renderer {
         mut pass: impl FnMut(&mut Vm, &mut Begun) -> Result<Passed>,
         finish: impl FnOnce(&mut Vm, Begun, Passed) -> Result<T>,
     ) -> Result<T> {
-        self.run(|vm| {
+        at_once(self.render_pausing(job, begin, async |vm, begun| pass(vm, begun), finish))
+    }
+
+    /// As [`render`](Renderer::render), for passes that may have to wait.
+    #[inline]
+    pub async fn render_pausing<Begun, Passed, T>(
+        &mut self,
+        job: Job<'_>,
+        begin: impl FnOnce(&mut Vm) -> Result<Begun>,
+        mut pass: impl AsyncFnMut(&mut Vm, &mut Begun) -> Result<Passed>,
+        finish: impl FnOnce(&mut Vm, Begun, Passed) -> Result<T>,
+    ) -> Result<T> {
+        let work = async |vm: &mut Vm| {
             let mut begun = begin(vm)?;
-            let passed = Passes::start(vm, job).run(vm, &mut |vm| pass(vm, &mut begun))?;
+            let passes = Passes::start(vm, job);
+            let passed = passes.run(vm, &mut async |vm| pass(vm, &mut begun).await).await?;
             finish(vm, begun, passed)
-        })
+        };
+        self.run(work).await
     }
 
     #[inline]
-    fn run<T>(&mut self, work: impl FnOnce(&mut Vm) -> Result<T>) -> Result<T> {
-        self.vm.run(|vm| {
+    async fn run<T>(&mut self, work: impl AsyncFnOnce(&mut Vm) -> Result<T>) -> Result<T> {
+        let whole = async |vm: &mut Vm| {
             let mut loaded = Ok(());
             if !self.has_loaded_libraries {
                 loaded = defined::noting_libraries(vm, functions::load_libraries);
                 self.has_loaded_libraries = loaded.is_ok();
             }
             let earlier_files = rendering(vm).outputs.files.len();
-            let result = loaded.and_then(|()| work(vm));
+            let result = match loaded {
+                Ok(()) => work(vm).await,
+                Err(fault) => Err(fault),
+            };
             rendering_mut(vm).templates.recent.clear();
             let result = builtins::finish_files(vm, result);
             if result.as_ref().is_err_and(|fault| fault.kind() != ErrorKind::Exit(0)) {
                 rendering_mut(vm).outputs.truncate(earlier_files);
             }
             result
-        })
+        };
+        self.vm.run(whole).await
     }
 }
 
@@ -170,13 +188,17 @@ impl<'a> Passes<'a> {
     }
 
     #[inline]
-    fn run<T>(mut self, vm: &mut Vm, pass: &mut impl FnMut(&mut Vm) -> Result<T>) -> Result<T> {
-        let mut result = self.take_pass(vm, pass);
+    async fn run<T>(
+        mut self,
+        vm: &mut Vm,
+        pass: &mut impl AsyncFnMut(&mut Vm) -> Result<T>,
+    ) -> Result<T> {
+        let mut result = self.take_pass(vm, pass).await;
         if matches!(rendering(vm).languages, Languages::Doubted | Languages::Traced(_)) {
-            result = self.find_languages_and_repeat(vm, pass, result);
+            result = Box::pin(self.find_languages_and_repeat(vm, pass, result)).await;
         }
         if fresh::has_placeholders(vm) {
-            result = self.spell_and_repeat(vm, pass, result);
+            result = Box::pin(self.spell_and_repeat(vm, pass, result)).await;
             vm.out.set_held(false);
         }
         match self.job.changes {
@@ -189,34 +211,34 @@ impl<'a> Passes<'a> {
     }
 
     #[inline]
-    fn take_pass<T>(
+    async fn take_pass<T>(
         &mut self,
         vm: &mut Vm,
-        pass: &mut impl FnMut(&mut Vm) -> Result<T>,
+        pass: &mut impl AsyncFnMut(&mut Vm) -> Result<T>,
     ) -> Result<T> {
         self.journal = Some(Journal::open());
-        let result = pass(vm);
+        let result = pass(vm).await;
         rendering_mut(vm).data.forget_copies();
         builtins::finish_files(vm, result)
     }
 
     /// Gives the result of a first pass in which every tool has known its language.
     #[cold]
-    fn find_languages_and_repeat<T>(
+    async fn find_languages_and_repeat<T>(
         &mut self,
         vm: &mut Vm,
-        pass: &mut impl FnMut(&mut Vm) -> Result<T>,
+        pass: &mut impl AsyncFnMut(&mut Vm) -> Result<T>,
         mut traced: Result<T>,
     ) -> Result<T> {
         if matches!(rendering(vm).languages, Languages::Doubted) && can_be_repeated(&traced) {
             self.start_again(vm);
             language::start_tracing(vm);
-            traced = self.take_pass(vm, pass);
+            traced = self.take_pass(vm, pass).await;
         }
         language::conclude(vm);
         self.start_again(vm);
         vm.out.set_held(false);
-        if can_be_repeated(&traced) { self.take_pass(vm, pass) } else { traced }
+        if can_be_repeated(&traced) { self.take_pass(vm, pass).await } else { traced }
     }
 
     fn start_again(&mut self, vm: &mut Vm) {
@@ -226,16 +248,16 @@ impl<'a> Passes<'a> {
 
     /// A failure is repeated too, so that its message has real names.
     #[cold]
-    fn spell_and_repeat<T>(
+    async fn spell_and_repeat<T>(
         &mut self,
         vm: &mut Vm,
-        pass: &mut impl FnMut(&mut Vm) -> Result<T>,
+        pass: &mut impl AsyncFnMut(&mut Vm) -> Result<T>,
         mut first: Result<T>,
     ) -> Result<T> {
         // Text that left before the first name was asked for is needed too.
         if vm.out.flushed() > self.output_start && can_be_repeated(&first) {
             self.start_again(vm);
-            first = self.take_pass(vm, pass);
+            first = self.take_pass(vm, pass).await;
         }
         if !can_be_repeated(&first) {
             return self.give_up(vm, first);
@@ -244,7 +266,7 @@ impl<'a> Passes<'a> {
 
         self.rewind(vm);
         fresh::start_pass(vm, &self.outer_names);
-        let second = self.take_pass(vm, pass)?;
+        let second = self.take_pass(vm, pass).await?;
         fresh::review(vm, &forecast)?;
         Ok(second)
     }

@@ -4,7 +4,7 @@ use super::escaping::{OwnMarkup, with_own_markup, write_last_value};
 use super::primitives::insert_value;
 use super::{Baseline, data, define_data, loader, rendering_mut};
 use crate::expander::{self, MAIN, Program, modules_mut, prelude};
-use crate::runtime::{Journal, ModuleId, Result, Slot, Value, Vm};
+use crate::runtime::{Journal, ModuleId, Result, Slot, Value, Vm, is_pause};
 use crate::source::Source;
 use crate::syntax::read_script;
 use std::io::Write;
@@ -17,7 +17,7 @@ pub(crate) struct Script {
 }
 
 enum Code {
-    Compiled(Compiled),
+    Compiled(Rc<Compiled>),
     /// What it expands to may depend on what it does, and so on its data. It is expanded and run
     /// form by form in each render.
     Dynamic(Vec<Value>),
@@ -64,7 +64,10 @@ impl Script {
             remarks.into_iter().flatten().try_for_each(|remark| vm.say(remark))?;
         }
         let markup = OwnMarkup::of(vm, &forms)?;
-        Ok(Script { code: compiled?.map_or(Code::Dynamic(forms), Code::Compiled), markup })
+        Ok(Script {
+            code: compiled?.map(Rc::new).map_or(Code::Dynamic(forms), Code::Compiled),
+            markup,
+        })
     }
 
     pub(super) fn may_render(&self) -> bool {
@@ -77,10 +80,10 @@ impl Script {
     pub(super) fn write(&self, vm: &mut Vm, writer: Option<&mut (dyn Write + '_)>) -> Result<()> {
         with_own_markup(vm, &self.markup, |vm| {
             let last = match &self.code {
-                Code::Compiled(compiled) => compiled.run(vm, writer)?,
-                Code::Dynamic(forms) => run_dynamic(vm, forms, writer)?,
+                Code::Compiled(compiled) => compiled.run(vm, writer),
+                Code::Dynamic(forms) => run_dynamic(vm, forms, writer),
             };
-            write_value(vm, &last)
+            vm.then(last, |vm, last| write_value(vm, &last?))
         })
     }
 }
@@ -139,23 +142,43 @@ impl Compiled {
     }
 
     #[inline]
-    fn run(&self, vm: &mut Vm, mut writer: Option<&mut (dyn Write + '_)>) -> Result<Value> {
+    fn run(self: &Rc<Self>, vm: &mut Vm, writer: Option<&mut (dyn Write + '_)>) -> Result<Value> {
         vm.gensyms += self.gensyms;
         // A script may render itself, and must find its variables as it left them.
         let outer = self.program.reset(vm);
         let own_data = data::ready_lisp_data(vm).unwrap_or(Value::Unbound);
         let outer_data = std::mem::replace(&mut vm.globals.values[self.data as usize], own_data);
 
-        let last =
-            self.program.steps.iter().try_fold(Value::Void, |_, step| {
-                vm.call_streaming(step, &[], writer.as_deref_mut())
-            });
+        let last = self.run_steps(vm, 0, Value::Void, writer);
 
-        for (slot, value) in outer {
-            vm.globals.values[slot as usize] = value;
+        let data = self.data;
+        vm.then(last, move |vm, last| {
+            for (slot, value) in outer {
+                vm.globals.values[slot as usize] = value;
+            }
+            vm.globals.values[data as usize].set(outer_data);
+            last
+        })
+    }
+
+    /// Runs the steps from `first` on. `last` is the value of the one before.
+    #[inline]
+    fn run_steps(
+        self: &Rc<Self>,
+        vm: &mut Vm,
+        first: usize,
+        mut last: Value,
+        mut writer: Option<&mut (dyn Write + '_)>,
+    ) -> Result<Value> {
+        for (index, step) in self.program.steps.iter().enumerate().skip(first) {
+            let result = vm.call_streaming(step, &[], writer.as_deref_mut());
+            if is_pause(&result) {
+                let this = self.clone();
+                return vm.then(result, move |vm, last| this.run_steps(vm, index + 1, last?, None));
+            }
+            last = result?;
         }
-        vm.globals.values[self.data as usize].set(outer_data);
-        last
+        Ok(last)
     }
 }
 
@@ -168,6 +191,8 @@ fn run_dynamic(
     let (module, _) = new_module(vm);
     let outer = std::mem::replace(&mut modules_mut(vm).interaction, module);
     let last = expander::evaluate_streaming(vm, module, forms.to_vec(), writer);
-    modules_mut(vm).interaction = outer;
-    last
+    vm.then(last, move |vm, last| {
+        modules_mut(vm).interaction = outer;
+        last
+    })
 }

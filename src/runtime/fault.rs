@@ -1,6 +1,6 @@
 //! The error that travels inside a run. Unlike [`Error`], it can carry the run's values.
 
-use crate::error::{Details, Error, ErrorKind};
+use crate::error::{Details, Error, ErrorKind, setting};
 use crate::runtime::Value;
 use crate::runtime::notation::brief;
 use crate::source::{Place, Span};
@@ -80,6 +80,11 @@ impl Fault {
     pub fn hint(mut self, hint: impl Into<String>) -> Fault {
         self.0.details.hint = Some(hint.into());
         self
+    }
+
+    /// The hint for a limit.
+    pub fn raised_by(self, flag: &str, api: &str) -> Fault {
+        self.hint(format!("raise it with {}", setting(flag, api)))
     }
 
     pub fn maybe_hint(mut self, hint: Option<String>) -> Fault {

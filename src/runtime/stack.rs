@@ -17,6 +17,12 @@ thread_local! {
     static NESTING: Cell<usize> = const { Cell::new(0) };
 }
 
+/// How many levels of [`descend`] are around the running code.
+#[inline]
+pub(crate) fn nesting() -> usize {
+    NESTING.get()
+}
+
 /// Runs one level of a recursion whose depth something else already bounds.
 #[inline]
 pub(crate) fn grow<T>(level: impl FnOnce() -> T) -> T {

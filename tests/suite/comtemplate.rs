@@ -50,7 +50,7 @@ fn errors_say_what_is_wrong() {
         (
             "a() ::= 1 b ::= 2",
             "t.ctp has no definition `main`",
-            Some("choose one with `--entry`: a, b"),
+            Some("choose one with `Options::entry`: a, b"),
         ),
         ("main() ::= @usr", "t.ctp:1:12: `@usr` is not set here", Some("did you mean `@user`?")),
         (

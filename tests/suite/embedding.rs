@@ -28,6 +28,20 @@ fn what_threads_share_is_send_and_sync() {
 }
 
 #[test]
+fn public_types_can_be_debugged() {
+    use sigla::{Expansion, Names, Replacement, Segment, Snapshot, Syntax};
+    fn debuggable<T: std::fmt::Debug>() {}
+    debuggable::<(Snapshot, Segment, Names, Expansion, Replacement, Syntax)>();
+    assert_eq!(
+        format!("{:?}", (Engine::new(), Forms::named("f", ""))),
+        r#"(Engine { .. }, Forms("f"))"#
+    );
+    assert!(
+        format!("{:?}", Options::new().add_function("twice", |n: i64| 2 * n)).contains("twice")
+    );
+}
+
+#[test]
 fn renders_share_no_state() {
     let library = "(define n 0) (define seen (make-map)) (define pair (list 0))
         (define next (let ((count 0)) (lambda () (set! count (+ count 1)) count)))

@@ -62,9 +62,9 @@ fn a_hosts_crate_builds_without_the_default_features() {
         "Cargo.toml",
         "build.rs",
         "templates/palettes.sgl",
-        "src/bin/colours.rs",
-        "src/bin/threads.rs",
-        "src/bin/dsl_to_c.rs",
+        "examples/colours.rs",
+        "examples/threads.rs",
+        "examples/dsl_to_c.rs",
     ] {
         folder.write(
             file,
@@ -90,10 +90,22 @@ fn a_hosts_crate_builds_without_the_default_features() {
         tree.contains("lexpr") && !tree.contains("clap") && !tree.contains("rustyline"),
         "{tree}"
     );
-    assert_eq!(cargo(&["run", "--bin", "colours"]), "Red is #ff0000\nTeal is #008080\n");
-    assert_eq!(cargo(&["run", "--bin", "threads"]), "2 4 6 8 10\n3 6 9 12 15\n4 8 12 16 20\n");
-    let c = cargo(&["run", "--bin", "dsl_to_c"]);
+    assert_eq!(cargo(&["run", "--example", "colours"]), "Red is #ff0000\nTeal is #008080\n");
+    assert_eq!(cargo(&["run", "--example", "threads"]), "2 4 6 8 10\n3 6 9 12 15\n4 8 12 16 20\n");
+    let c = cargo(&["run", "--example", "dsl_to_c"]);
     if has_tool("gcc") {
         assert_eq!(compile_and_run(&c), "55\n");
+    }
+}
+
+/// `cargo install --git` looks at every manifest, and wants to find just one with a binary.
+#[test]
+fn only_the_main_package_has_a_binary() {
+    for package in ["docs/examples/embedding", "tests/bench"] {
+        let mut command = Command::new(env!("CARGO"));
+        command.args(["metadata", "--no-deps", "--offline", "--format-version=1"]);
+        let metadata = Ran::of(command.current_dir(root().join(package)), "").ok();
+        assert!(metadata.contains(r#""kind":["example"]"#), "{package}");
+        assert!(!metadata.contains(r#""kind":["bin"]"#), "{package}");
     }
 }

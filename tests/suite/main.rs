@@ -1,10 +1,12 @@
 //! All integration tests, as one binary: each further one would compile and link the same code again.
 
+mod awaiting;
 mod commands;
 mod common;
 mod comtemplate;
 mod conformance;
 mod continuations;
+mod conversions;
 mod defined;
 mod dialects;
 mod docs;
@@ -30,6 +32,7 @@ mod regen;
 mod repl;
 mod robustness;
 mod scripts;
+mod serving;
 mod shortcuts;
 mod stepper;
 mod terminal;

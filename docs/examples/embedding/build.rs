@@ -1,4 +1,4 @@
-//! Generates a file for each palette, for `src/bin/colours.rs` to include.
+//! Generates a file for each palette, for `examples/colours.rs` to include.
 
 use sigla::{Options, Replacement, Templates};
 use std::io::Write;
@@ -16,7 +16,7 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
         file.commit()?;
     }
 
-    for path in options.files_read() {
+    for path in options.paths_to_watch() {
         println!("cargo::rerun-if-changed={}", path.display());
     }
     Ok(())

@@ -85,7 +85,7 @@ impl<'a> Reading<'a> {
             return Ok(());
         }
         let message = format!("memory limit: the data of {} is too large", self.source.name);
-        Err(Fault::limit(message).hint("raise it with `--max-memory`"))
+        Err(Fault::limit(message).raised_by("`--max-memory`", "`Limits::memory`"))
     }
 
     /// The map of an object's members. The last value of a repeated key wins, with a warning.

@@ -1,7 +1,7 @@
 //! Loading a template with all that it imports, and finding the definition that a name means.
 
 use super::syntax::{Definition, File, Import, Sort, parse_file, parse_main_file};
-use crate::error::{ErrorKind, did_you_mean};
+use crate::error::{ErrorKind, did_you_mean, folder_setting};
 use crate::files::normalize;
 use crate::runtime::{Fault, Result, Vm};
 use crate::source::Source;
@@ -71,7 +71,9 @@ fn find_package(vm: &mut Vm, folder: &Path, package: &[String]) -> Result<Arc<So
     let path = package.join("/") + ".ctp";
     vm.files.find_near(folder, &path)?.ok_or_else(|| {
         let message = format!("there is no file `{path}` for the package `{}`", package.join("."));
-        let hint = "it is sought in the rendered template's folder, then in each `-I` folder";
+        let option = folder_setting();
+        let hint =
+            format!("it is sought in the rendered template's folder, then in each {option} folder");
         Fault::new(ErrorKind::NotFound, message).hint(hint)
     })
 }

@@ -52,7 +52,7 @@ impl Stack {
         // The prelude's functions are no segments.
         match render::template_callable(vm, name)? {
             Some(Value::Primitive(_)) => Ok(None),
-            _ => call_loaded(vm, name, arguments),
+            _ => vm.without_pausing(|vm| call_loaded(vm, name, arguments)),
         }
     }
 }

@@ -1,6 +1,7 @@
 //! `JSON.stringify`.
 
 use super::javascript::{Maybe, format_number, printed, shown};
+use crate::data::json_string;
 use crate::runtime::cost::scan_bytes;
 use crate::runtime::stack::descend;
 use crate::runtime::{Map, Result, Value, Vm};
@@ -67,9 +68,7 @@ impl Writer<'_> {
         self.vm.spend(1)?;
         self.vm.reserve(self.out.len())?;
         match value {
-            Value::Str(text) => {
-                self.out.push_str(&serde_json::Value::from(&*text.text()).to_string())
-            }
+            Value::Str(text) => self.out.push_str(&json_string(&text.text())),
             Value::True => self.out.push_str("true"),
             Value::False => self.out.push_str("false"),
             Value::Vector(items) => {

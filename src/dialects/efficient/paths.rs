@@ -2,7 +2,7 @@
 
 use super::javascript::{exported, is_nothing, shown};
 use super::methods;
-use crate::error::{ErrorKind, did_you_mean};
+use crate::error::{ErrorKind, did_you_mean, setting};
 use crate::render;
 use crate::runtime::{
     Fault, Inline, Primitive, Result, Value, Vector, Vm, primitive, wrong_argument_count,
@@ -127,7 +127,7 @@ pub(super) fn call_own(
     result.map_err(|fault| fault.in_call_of(&name))
 }
 
-/// Calls the host's or a loaded function, if there is one of that name.
+/// Calls the host's or a loaded function, if there is one of that name. It may pause.
 pub(super) fn call_loaded(vm: &mut Vm, name: &str, arguments: &[Value]) -> Result<Option<Value>> {
     let Some(function) = render::template_callable(vm, name)? else { return Ok(None) };
     let arguments = match (&function, arguments) {
@@ -137,7 +137,7 @@ pub(super) fn call_loaded(vm: &mut Vm, name: &str, arguments: &[Value]) -> Resul
         }
         _ => all_exported(arguments),
     };
-    vm.call(&function, &arguments).map(Some).map_err(|fault| fault.in_call_of(name))
+    render::call_function(vm, &function, name, &arguments).map(Some)
 }
 
 fn call_named(
@@ -161,7 +161,9 @@ fn call(vm: &mut Vm, context: &Value, name: &Value, arguments: &[Value]) -> Resu
         return Ok(result);
     }
     let name = name.text()?;
-    let fault = not_a_function(&name).hint("define it in a file given with `--load`");
+    let hint =
+        setting("define it in a file given with `--load`", "add it with `Options::add_function`");
+    let fault = not_a_function(&name).hint(hint);
     Err(fault.maybe_hint(did_you_mean(&name, render::template_function_names(vm))))
 }
 

@@ -1,6 +1,7 @@
 //! Splitting a template into text and tags.
 
 use super::expression::{Cursor, Expression, Modifier, Path};
+use crate::error::setting;
 use crate::runtime::{Fault, Result};
 use crate::source::{Source, Span};
 use std::ops::Range;
@@ -103,10 +104,9 @@ impl Scanner<'_> {
         {
             let span = self.source.span(range.start + found.start..range.start + found.end);
             let fault = Fault::syntax("this looks like a segment, but is not a valid one", &span);
-            return Err(fault.hint(
-                "write `{{\"{{\"}}` for literal braces, \
-                 or allow such text with `--ignore-suspicious`",
-            ));
+            let advice = "write `{{\"{{\"}}` for literal braces, or allow such text with";
+            let option = setting("`--ignore-suspicious`", "`Options::ignore_suspicious`");
+            return Err(fault.hint(format!("{advice} {option}")));
         }
         if !text.is_empty() {
             self.tokens.push(Located { token: Token::Text(text), span: self.source.span(range) });

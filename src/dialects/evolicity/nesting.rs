@@ -3,7 +3,7 @@
 use super::paths::is_object;
 use super::values::kind;
 use crate::dialects::next_depth;
-use crate::error::ErrorKind;
+use crate::error::{ErrorKind, folder_setting};
 use crate::render::{self, Role};
 use crate::runtime::{
     Fault, Layout, MAX_TEMPLATE_DEPTH, Primitive, Result, Str, Text, Value, Vm, primitive,
@@ -41,16 +41,17 @@ struct Template {
 struct Found(RefCell<FxHashMap<Key, Template>>);
 
 fn find_file(vm: &mut Vm, folder: &Path, path: &str) -> Result<Option<Arc<Source>>> {
-    match vm.files.find_near(folder, path)? {
-        None => Ok(vm.files.find(Path::new(path))?),
-        found => Ok(found),
-    }
+    let mut paths = vm.files.candidates(folder, path);
+    paths.push(path.into());
+    Ok(vm.files.find_first(paths)?)
 }
 
 fn find_template(vm: &mut Vm, folder: &Path, path: &str) -> Result<Arc<Source>> {
     find_file(vm, folder, path)?.ok_or_else(|| {
-        let hint = "it is sought beside this template, in each `-I` folder, \
-                    then in the working directory";
+        let hint = format!(
+            "it is sought beside this template, in each {} folder, then in the working directory",
+            folder_setting()
+        );
         Fault::new(ErrorKind::NotFound, format!("there is no template `{path}`")).hint(hint)
     })
 }
@@ -66,7 +67,9 @@ fn find_class(vm: &mut Vm, folder: &Path, class: &str) -> Result<Arc<Source>> {
     let folders = std::iter::once(folder).chain(settings.folders.iter().map(AsRef::as_ref));
     let candidates = folders.flat_map(|folder| [folder.join(&upper), folder.join(&lower)]);
     vm.files.find_first(candidates)?.ok_or_else(|| {
-        let hint = format!("put `{upper}` or `{lower}` beside this template or in a `-I` folder");
+        let option = folder_setting();
+        let hint =
+            format!("put `{upper}` or `{lower}` beside this template or in a {option} folder");
         Fault::new(ErrorKind::NotFound, format!("the class `{class}` has no template")).hint(hint)
     })
 }

@@ -196,7 +196,7 @@ fn call_function(
         (Value::Primitive(safe), [value]) if safe.name == "safe" && value.as_str().is_none() => {
             Ok(Some(value.clone()))
         }
-        _ => vm.call(&function, arguments).map(Some).map_err(|fault| fault.in_call_of(&name)),
+        _ => render::call_function(vm, &function, &name, arguments).map(Some),
     }
 }
 

@@ -56,7 +56,7 @@ impl Macros {
 /// assert_eq!(expansion.error.unwrap().message(), "malformed `if`");
 /// # Ok::<(), sigla::Error>(())
 /// ```
-#[derive(Default)]
+#[derive(Debug, Default)]
 #[non_exhaustive]
 pub struct Expansion {
     /// In the order in which they were taken: at most 5,000, or 20 if a limit or an interrupt
@@ -83,6 +83,15 @@ pub struct Step {
     call: Span,
     view: View,
     spelling: Rc<Spelling>,
+}
+
+impl std::fmt::Debug for Step {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Step")
+            .field("name", &self.name())
+            .field("used_at", &self.used_at())
+            .finish_non_exhaustive()
+    }
 }
 
 impl Step {

@@ -6,7 +6,7 @@
 use super::renaming::{with_distinct_names, with_quotations_apart};
 use super::view::{use_id, visit_parts};
 use super::{Macros, Subject};
-use crate::error::{Error, ErrorKind};
+use crate::error::{Error, ErrorKind, setting};
 use crate::expander::{self, MAIN, Outline, Step, StepLog};
 use crate::runtime::stack::descend;
 use crate::runtime::{Fault, Layout, Result, Value, Vm};
@@ -92,8 +92,10 @@ fn expands_to(vm: &mut Vm, forms: &[Value], wanted: &Outline) -> Result<bool> {
 fn cannot_print() -> Fault {
     let message = "after one step this script cannot be printed so that it runs the same: \
                    a later step depends on which macro wrote a name, and text cannot show that";
-    Fault::new(ErrorKind::Expansion, message)
-        .hint("leave out `--once`, or look at the steps with `--step`")
+    Fault::new(ErrorKind::Expansion, message).hint(setting(
+        "leave out `--once`, or look at the steps with `--step`",
+        "use `expand_script`, or look at the steps with `expand_steps`",
+    ))
 }
 
 /// Runs `work`, and drops what it prints and warns of.

@@ -32,14 +32,14 @@ impl Made {
 
 /// Renders to a writer.
 pub fn make(template: &Template, data: &Value, text: &mut dyn Write) -> Result<Made, Error> {
-    template.run(data, Output::WithFiles(Some(text)), Made::take)
+    template.run(data, Output::WithFiles(Some(text)), |vm| Ok(Made::take(vm)))
 }
 
 /// Renders, and records where each piece comes from.
 pub fn make_explained(template: &Template, data: &Value) -> Result<(Explanation, Made), Error> {
     template.run(data, Output::Explained, |vm| {
-        let (explanation, files) = Explanation::take(vm);
-        (explanation, Made { files, ..Made::take(vm) })
+        let (explanation, files) = Explanation::take(vm)?;
+        Ok((explanation, Made { files, ..Made::take(vm) }))
     })
 }
 

@@ -7,6 +7,7 @@ mod making;
 mod regions;
 mod typed_text;
 
+pub use crate::error::audience::address_the_commands_user;
 pub use crate::error::report::LineRole;
 pub use crate::files::{Content, Destination, FileId, Spool, Staged, Staging, Uninterrupted};
 pub use crate::files::{real_path, relative_path};

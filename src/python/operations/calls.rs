@@ -43,7 +43,11 @@ impl Opaque for Dispatch {
     }
 
     fn call(&self, vm: &mut Vm, arguments: &[Value]) -> Result<Value> {
-        call(vm, &self.function, arguments.get(self.skipped..).unwrap_or_default())
+        let arguments = arguments.get(self.skipped..).unwrap_or_default();
+        if vm.can_pause() && crate::render::is_users_function(&self.function) {
+            return call_foreign(vm, &self.function, arguments, Vm::call_pausing);
+        }
+        call(vm, &self.function, arguments)
     }
 }
 
@@ -66,7 +70,7 @@ pub(crate) fn call_with(
     keywords: &[Keyword],
 ) -> Result<Value> {
     if let Value::Primitive(primitive) = function {
-        call_builtin(vm, primitive, arguments, keywords)
+        vm.without_pausing(|vm| call_builtin(vm, primitive, arguments, keywords))
     } else if let Some(function) = function.downcast::<Function>() {
         function.call_with(vm, arguments, keywords)
     } else if let Some(Bound { function, receiver }) = function.downcast() {
@@ -78,14 +82,19 @@ pub(crate) fn call_with(
     } else if !function.is_procedure() {
         fail!(TypeError, "'{}' object is not callable", type_name(function))
     } else if keywords.is_empty() {
-        call_foreign(vm, function, arguments)
+        call_foreign(vm, function, arguments, Vm::call)
     } else {
         fail!(TypeError, "a function that is not Python's takes no keyword arguments")
     }
 }
 
 /// The host and loaded scripts know only data, so ranges, sets and views reach them as lists.
-fn call_foreign(vm: &mut Vm, function: &Value, arguments: &[Value]) -> Result<Value> {
+fn call_foreign(
+    vm: &mut Vm,
+    function: &Value,
+    arguments: &[Value],
+    call: impl FnOnce(&mut Vm, &Value, &[Value]) -> Result<Value>,
+) -> Result<Value> {
     let mut data = Arguments::new();
     for argument in arguments.iter().map(plain) {
         let is_collection = matches!(argument, Value::Object(_))
@@ -97,10 +106,11 @@ fn call_foreign(vm: &mut Vm, function: &Value, arguments: &[Value]) -> Result<Va
         }
     }
 
-    match vm.call(function, &data)? {
+    let result = call(vm, function, &data);
+    vm.then(result, |_, result| match result? {
         Value::Void => Ok(Value::Null),
         result => Ok(result),
-    }
+    })
 }
 
 #[inline]

@@ -10,7 +10,7 @@ mod speller;
 use super::outputs::output_target;
 use super::{Target, rendering, rendering_mut};
 use crate::files::Change;
-use crate::runtime::{Epoch, Fault, Map, Remark, Result, Symbol, Value, Vm};
+use crate::runtime::{Answer, Epoch, Fault, Map, Remark, Result, Symbol, Value, Vm};
 use crate::source::Span;
 use placeholders::{fill, placeholder};
 use review::Forecast;
@@ -193,11 +193,16 @@ pub(super) fn too_early<T>(vm: &mut Vm, work: impl FnOnce(&mut Vm) -> T) -> T {
 }
 
 /// Runs `work` as a new activation of a template.
-pub(crate) fn with_own_activation<T>(vm: &mut Vm, work: impl FnOnce(&mut Vm) -> T) -> T {
+pub(crate) fn with_own_activation<T: Answer>(
+    vm: &mut Vm,
+    work: impl FnOnce(&mut Vm) -> Result<T>,
+) -> Result<T> {
     let outer = state(vm).given.outermost.take();
     let result = work(vm);
-    state(vm).given.outermost = outer;
-    result
+    vm.then(result, |vm, result| {
+        state(vm).given.outermost = outer;
+        result
+    })
 }
 
 /// What there was before a render.

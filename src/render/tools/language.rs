@@ -4,6 +4,7 @@
 //! called: `emit-file` comes later. So a render whose outputs may differ in language takes a pass
 //! in which each such call gives a marker, and looks where the markers land.
 
+use crate::error::setting;
 use crate::render::fresh::hold_everything;
 use crate::render::outputs::output_target;
 use crate::render::{Target, rendering, rendering_mut};
@@ -129,8 +130,12 @@ fn implied(vm: &mut Vm, argument: &Value) -> Result<&'static Target> {
     };
     match landing {
         Landing::In(Some(target)) => Ok(target),
-        Landing::In(None) => Err(Fault::runtime("the output's language is not known")
-            .hint("name it as a second argument or with `--target`, or as in `x.c.vtl`")),
+        Landing::In(None) => {
+            Err(Fault::runtime("the output's language is not known").hint(format!(
+                "name it as a second argument or with {}, or as in `x.c.vtl`",
+                setting("`--target`", "`Options::target`")
+            )))
+        }
         Landing::InSeveralLanguages => {
             Err(Fault::runtime("this text goes to outputs in different languages")
                 .hint("make it once for each, or name the language as a second argument"))

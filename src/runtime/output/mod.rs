@@ -48,7 +48,7 @@ pub(crate) struct Sink {
     flushed: Flushed,
     replay: Replay,
     settings: OutputSettings,
-    limit: u64,
+    pub(super) limit: u64,
     /// Where text goes when it leaves the buffer, if the sink owns that place.
     pub writer: Option<Box<dyn Write>>,
     /// Whether what a script prints is passed on at once, as a terminal wants.
@@ -275,7 +275,7 @@ impl Sink {
     pub fn check_limit(&self, elsewhere: u64) -> Result<()> {
         if self.position().saturating_add(elsewhere) > self.limit {
             let message = format!("output limit: more than {} bytes were written", self.limit);
-            return Err(Fault::limit(message).hint("raise it with `--max-output`"));
+            return Err(Fault::limit(message).raised_by("`--max-output`", "`Limits::output`"));
         }
         Ok(())
     }

@@ -1,6 +1,6 @@
 //! The record of which source wrote each piece of the output, kept only on request.
 
-use crate::runtime::Str;
+use crate::runtime::{Str, heap};
 use crate::source::Place;
 use rustc_hash::FxHashMap;
 use std::rc::Rc;
@@ -30,11 +30,20 @@ pub(crate) struct Origins {
     /// The pieces of captured strings, by address. The string is held so that its address stays its
     /// own.
     captured: FxHashMap<usize, (Rc<Str>, Rc<[Piece]>)>,
+    /// Of all the pieces that there have been. Those that leave are mostly kept elsewhere.
+    bytes: usize,
+    charge: heap::Charge,
 }
 
 impl Origins {
     pub fn begin_piece(&mut self, start: usize, origin: Origin) {
         self.truncate(start);
+        self.bytes += 2 * size_of::<Piece>();
+        if Arc::strong_count(&origin.chain) == 1 {
+            let labels: usize = origin.chain.iter().map(|(label, _)| label.len()).sum();
+            self.bytes += size_of_val(&*origin.chain) + labels;
+        }
+        self.charge.set(self.bytes);
         self.pieces.push(Piece { start, origin });
     }
 

@@ -188,6 +188,26 @@ impl Drop for Journal {
     }
 }
 
+/// The open journals of a render that has left its thread to others.
+pub(crate) struct JournalsAside {
+    horizons: Horizons,
+    entries: Vec<Entry>,
+}
+
+impl JournalsAside {
+    pub fn take() -> JournalsAside {
+        ENTRY_COUNT.set(0);
+        let horizons = HORIZONS.replace(Horizons { counted: 0, saved: 0 });
+        JournalsAside { horizons, entries: ENTRIES.take() }
+    }
+
+    pub fn put_back(self) {
+        HORIZONS.set(self.horizons);
+        ENTRY_COUNT.set(self.entries.len());
+        ENTRIES.set(self.entries);
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

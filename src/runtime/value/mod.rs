@@ -18,7 +18,7 @@ mod vector;
 
 pub(crate) use convert::{Copies, Spelling, to_data, to_lisp};
 pub(crate) use equal::hash_int;
-pub(crate) use journal::{Epoch, Journal, Tracked};
+pub(crate) use journal::{Epoch, Journal, JournalsAside, Tracked};
 pub(crate) use map::{Fields, Map};
 pub(crate) use opaque::{Object, Opaque};
 pub(crate) use pair::{Pair, steps_of};

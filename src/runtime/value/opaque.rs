@@ -47,7 +47,7 @@ pub(crate) trait Opaque: Any {
         Ok(None)
     }
 
-    /// The getters that a loop over the object visits.
+    /// The getters that a loop over the object visits. Of a record's type, its fields.
     fn member_names(&self) -> Vec<String> {
         Vec::new()
     }

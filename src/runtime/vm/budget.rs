@@ -1,11 +1,18 @@
 //! Counting steps and memory against the limits.
 
 use super::Vm;
-use crate::error::ErrorKind;
-use crate::runtime::{Fault, Limits, Result, cycles, heap};
+use crate::error::{ErrorKind, setting};
+use crate::runtime::{Fault, Interrupt, Limits, Result, cycles, heap};
 
 /// The interrupt and the limits are looked at once in this many steps.
 const SLICE: u64 = 2048;
+
+/// What one render has in place of the settings' limits, and beside their interrupt.
+#[derive(Clone, Default)]
+pub(crate) struct Bounds {
+    pub limits: Option<Limits>,
+    pub interrupts: Vec<Interrupt>,
+}
 
 /// What a run has used of its limits.
 pub(super) struct Budget {
@@ -21,6 +28,7 @@ pub(super) struct Budget {
     /// What this VM's earlier runs left alive, and its data.
     retained: usize,
     limits: Limits,
+    interrupts: Vec<Interrupt>,
 }
 
 impl Budget {
@@ -33,6 +41,7 @@ impl Budget {
             ceiling: 0,
             retained: data_size,
             limits: *limits,
+            interrupts: Vec::new(),
         };
         budget.start();
         budget
@@ -49,11 +58,21 @@ impl Budget {
 
     #[inline]
     pub fn finish(&mut self) {
-        self.retained = heap::live().saturating_sub(self.ceiling - self.limits.memory);
+        self.retained =
+            heap::live().saturating_sub(self.ceiling.saturating_sub(self.limits.memory));
     }
 }
 
 impl Vm {
+    /// Sets the bounds of the runs that start from now on.
+    pub fn set_bounds(&mut self, bounds: &Bounds) {
+        let limits = bounds.limits.unwrap_or(self.settings.limits);
+        self.budget.limits = limits;
+        self.budget.max_depth = limits.depth;
+        self.budget.interrupts.clone_from(&bounds.interrupts);
+        self.out.limit = limits.output;
+    }
+
     /// Counts work. A primitive whose time grows with its input calls this as it goes.
     #[inline]
     pub fn spend(&mut self, steps: usize) -> Result<()> {
@@ -100,12 +119,13 @@ impl Vm {
     pub fn checkpoint(&mut self) -> Result<()> {
         let taken = self.steps_taken();
         let most = self.budget.limits.steps;
-        if self.settings.interrupt.is_triggered() {
+        let is_stopped = self.budget.interrupts.iter().any(Interrupt::is_triggered);
+        if is_stopped || self.settings.interrupt.is_triggered() {
             return Err(Fault::new(ErrorKind::Interrupted, "interrupted"));
         }
         if taken > most {
             return Err(Fault::limit(format!("step limit: more than {most} steps were taken"))
-                .hint("raise it with `--max-steps`"));
+                .raised_by("`--max-steps`", "`Limits::steps`"));
         }
         if taken > self.budget.cap {
             return Err(Fault::limit("expansion limit: a template's body does not end"));
@@ -144,11 +164,12 @@ impl Vm {
         }
         let most = self.budget.limits.memory;
         Err(Fault::limit(format!("memory limit: more than {most} bytes are needed"))
-            .hint("raise it with `--max-memory`"))
+            .raised_by("`--max-memory`", "`Limits::memory`"))
     }
 
     #[cold]
     pub(super) fn too_deep(&self) -> Fault {
+        let limit = setting("`--max-depth`", "`Limits::depth`");
         let name = self.frames.last().and_then(|frame| frame.closure.code.name.as_ref());
         let culprit =
             name.map(|name| format!(", the last of `{}`", name.name())).unwrap_or_default();
@@ -156,6 +177,6 @@ impl Vm {
             "depth limit: more than {} calls are in progress{culprit}",
             self.budget.max_depth
         ))
-        .hint("look for a recursion that never ends, or raise the limit with `--max-depth`")
+        .hint(format!("look for a recursion that never ends, or raise the limit with {limit}"))
     }
 }

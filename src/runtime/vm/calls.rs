@@ -49,6 +49,7 @@ impl Vm {
     }
 
     /// Runs a top-level form or a template, passing the output on to `writer` as it grows.
+    /// It may pause, as [`call_pausing`](Vm::call_pausing) does.
     #[inline]
     pub fn call_streaming(
         &mut self,
@@ -56,6 +57,9 @@ impl Vm {
         arguments: &[Value],
         writer: Option<&mut (dyn Write + '_)>,
     ) -> Result<Value> {
+        if writer.is_none() && self.can_pause() {
+            return self.start_pausing_run(procedure, arguments, RunKind::Form);
+        }
         self.start_run(procedure, arguments, writer, RunKind::Form)
     }
 
@@ -71,18 +75,27 @@ impl Vm {
             let Value::Closure(closure) = procedure else {
                 return self.call_native(procedure, arguments);
             };
-            let mut run = Run {
-                stack: self.stacks.pop().unwrap_or_default(),
-                frame_floor: self.frames.len(),
-                catch_floor: self.catches.len(),
-                writer,
-                kind,
-                identity: None,
-            };
+            let mut run = self.new_run(writer, kind);
             let result = self.run_closure(&mut run, closure, arguments);
             self.end_run(run);
             result
         })
+    }
+
+    #[inline]
+    pub(super) fn new_run<'a, 'w>(
+        &mut self,
+        writer: Option<&'a mut (dyn Write + 'w)>,
+        kind: RunKind,
+    ) -> Run<'a, 'w> {
+        Run {
+            stack: self.stacks.pop().unwrap_or_default(),
+            frame_floor: self.frames.len(),
+            catch_floor: self.catches.len(),
+            writer,
+            kind,
+            identity: None,
+        }
     }
 
     #[inline]

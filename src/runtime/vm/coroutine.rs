@@ -6,7 +6,7 @@
 
 use super::calls::{Run, RunKind};
 use super::control::Catch;
-use super::{Dynamic, Frame, Op, Vm};
+use super::{Dynamic, Frame, Op, Register, Vm};
 use crate::runtime::stack::descend;
 use crate::runtime::{Fault, Opaque, Result, Signal, Value, heap};
 use std::cell::RefCell;
@@ -159,9 +159,15 @@ impl Vm {
             return Err(Fault::runtime("a generator cannot yield in the middle of a text"));
         }
         let frame = self.frames.last().ok_or_else(cannot_suspend)?;
+        Ok(frame.base() + self.result_register()? as usize)
+    }
+
+    /// The same, counted from the frame's first register.
+    pub(super) fn result_register(&self) -> Result<Register> {
+        let frame = self.frames.last().ok_or_else(cannot_suspend)?;
         match frame.closure.code.current_ops().get(frame.pc().wrapping_sub(1)) {
             Some(Op::Call { base, .. } | Op::CallGlobal { base, .. } | Op::Apply { base, .. }) => {
-                Ok(frame.base() + *base as usize)
+                Ok(*base)
             }
             _ => Err(cannot_suspend()),
         }

@@ -3,7 +3,7 @@
 //! A render may run more than once. Each thing is said once, and only when its text is final.
 
 use super::Vm;
-use crate::error::{Error, ErrorKind};
+use crate::error::{Error, ErrorKind, in_host};
 use crate::runtime::{Fault, Result};
 use crate::source::Span;
 use rustc_hash::FxHashSet;
@@ -136,7 +136,7 @@ impl Vm {
             if self.settings.process.allows_streams {
                 self.out.flush(None)?;
             }
-            reporter(&warning);
+            in_host(|| reporter(&warning))?;
         } else if self.diagnostics.warnings.len() < MAX_WARNINGS {
             self.diagnostics.warnings.push(warning);
         }

@@ -195,12 +195,18 @@ impl Vm {
             [first, second] => apply(&[operand(first), operand(second)]),
             more => apply(&more.iter().map(operand).collect::<SmallVec<[Value; 6]>>()),
         }?;
-        match call.outcome {
+        self.deliver(call.outcome, value, registers);
+        Ok(())
+    }
+
+    /// Does with the result of a call what the top frame wants done.
+    #[inline]
+    pub(super) fn deliver(&mut self, outcome: Outcome, value: Value, registers: &mut [Value]) {
+        match outcome {
             Outcome::Branch { when, target } if value.is_true() == when => self.jump(target),
             Outcome::Store(register) => registers[register as usize].set(value),
             _ => value.discard(),
         }
-        Ok(())
     }
 
     /// Does `text += more` without a copy if only the variable holds the text, and tells whether it

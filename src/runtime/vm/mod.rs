@@ -14,10 +14,12 @@ mod interpret;
 mod liveness;
 mod map_walk;
 mod nesting;
+mod pause;
 mod trace;
 mod upward;
 mod writing;
 
+pub(crate) use budget::Bounds;
 pub(crate) use calls::wrong_argument_count;
 pub(crate) use code::*;
 pub(crate) use control::{Condition, Dynamic};
@@ -25,6 +27,7 @@ pub(crate) use coroutine::{Coroutine, Resumed};
 pub(crate) use diagnostics::Remark;
 pub(crate) use globals::{Globals, Lazy, ModuleId};
 pub(crate) use nesting::MAX_TEMPLATE_DEPTH;
+pub(crate) use pause::{Answer, Wait, at_once, is_pause};
 pub(crate) use upward::{Hooks, Layer, LayerState, States};
 
 use crate::files::{FileSettings, Files};
@@ -63,6 +66,7 @@ pub(crate) struct Vm {
     /// How many files are running within the first.
     file_depth: usize,
     run_state: RunState,
+    pauses: pause::Pauses,
     /// Declared last, so that it is dropped after everything that holds values.
     _collector: Collector,
 }
@@ -97,6 +101,7 @@ impl Vm {
             budget: budget::Budget::new(&settings.limits, settings.data_size),
             file_depth: 0,
             run_state: Vec::new(),
+            pauses: Default::default(),
             settings,
             _collector: Collector,
         }
@@ -105,14 +110,14 @@ impl Vm {
     /// Does one evaluation or render for the host: the limits count from here, and whatever
     /// happens the VM is fit for the next one.
     #[inline]
-    pub fn run<T>(&mut self, work: impl FnOnce(&mut Vm) -> Result<T>) -> Result<T> {
+    pub async fn run<T>(&mut self, work: impl AsyncFnOnce(&mut Vm) -> Result<T>) -> Result<T> {
         let suspects = cycles::suspect_count();
         self.budget.start();
         self.out.reset();
         self.diagnostics.reset();
         self.files.ports.reset();
 
-        let result = work(self);
+        let result = work(self).await;
 
         if let Err(fault) = &result {
             self.abandon(fault);
@@ -141,11 +146,18 @@ impl Vm {
 
     /// Runs `work` as a render of its own: with new dialect state, and no handlers installed.
     #[inline]
-    pub fn apart<T>(&mut self, work: impl FnOnce(&mut Vm) -> Result<T>) -> Result<T> {
-        self.apart_with(&mut RunState::new(), work)
+    pub fn apart(&mut self, work: impl FnOnce(&mut Vm) -> Result<()>) -> Result<()> {
+        let state = std::mem::take(&mut self.run_state);
+        let handlers = std::mem::take(&mut self.dynamic.handlers);
+        let result = work(self);
+        self.then(result, |vm, result| {
+            vm.dynamic.handlers = handlers;
+            vm.run_state = state;
+            result
+        })
     }
 
-    /// As [`apart`](Vm::apart), with dialect state that the caller keeps.
+    /// As [`apart`](Vm::apart), with dialect state that the caller keeps. It cannot pause.
     #[inline]
     pub fn apart_with<T>(
         &mut self,

@@ -1,11 +1,11 @@
 //! Running one file from within another.
 
-use super::Vm;
+use super::{Answer, Vm};
 use crate::error::{Error, ErrorKind};
 use crate::files::{Files, Purpose};
 use crate::runtime::{Fault, Result};
 use crate::source::Source;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::sync::Arc;
 
 /// How deep templates may render, include or evaluate each other.
@@ -28,18 +28,14 @@ impl Vm {
     fn seek_from_here(&mut self, path: &str, find: Finder) -> Result<Arc<Source>> {
         let span = self.current_span();
         let beside = span.place().map_or(Path::new(""), |place| place.source.folder());
-        let settings = self.files.settings.clone();
-        let searched = settings.folders.iter().map(PathBuf::as_path);
-        for folder in [beside].into_iter().chain(searched).chain([Path::new("")]) {
-            if let Some(source) = find(&mut self.files, &folder.join(path))? {
-                return Ok(source);
-            }
-        }
-        Err(Fault::new(ErrorKind::NotFound, format!("there is no file `{path}`")))
+        let mut paths = self.files.candidates(beside, path);
+        paths.push(path.into());
+        let missing = || Fault::new(ErrorKind::NotFound, format!("there is no file `{path}`"));
+        self.files.search(paths, find)?.ok_or_else(missing)
     }
 
     /// Runs the file `name` from within another, unless too many are running.
-    pub fn within_file<T>(
+    pub fn within_file<T: Answer>(
         &mut self,
         name: &str,
         run: impl FnOnce(&mut Vm) -> Result<T>,
@@ -51,7 +47,9 @@ impl Vm {
         }
         self.file_depth += 1;
         let result = run(self);
-        self.file_depth -= 1;
-        result
+        self.then(result, |vm, result| {
+            vm.file_depth -= 1;
+            result
+        })
     }
 }

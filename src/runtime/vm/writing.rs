@@ -116,9 +116,12 @@ impl Vm {
     pub fn capture(&mut self, write: impl FnOnce(&mut Vm) -> Result<()>) -> Result<Value> {
         let layers = self.out.depth();
         self.out.open(Layout::Capture, None);
-        let text = write(self).map(|()| self.out.close());
-        self.out.unwind(layers);
-        text
+        let written = write(self);
+        self.then(written, move |vm, written| {
+            let text = written.map(|()| vm.out.close());
+            vm.out.unwind(layers);
+            text
+        })
     }
 
     /// Writes what a script prints: as it is, and credited to the running place.

@@ -3,7 +3,7 @@
 use crate::cases::{CASES, Case};
 use crate::measure::{Usage, duration, header, in_turns, megabytes, row, run_weighed};
 use crate::programs::{deep, wide};
-use sigla::{Dialect, Engine, Template};
+use sigla::{Dialect, Engine, Template, Value};
 use std::path::Path;
 
 /// For each dialect: a template's start, a piece that can be repeated, and its end. The piece writes
@@ -166,9 +166,19 @@ pub fn flat_memory() {
             .unwrap()
     };
     repeat("10,000 engines", 10_000, &|n| assert_eq!(engine(n).as_bool(), Some(true)));
-    let compiled =
-        |n: usize| Template::new(Dialect::Veer, format!("%{{{n}}}")).unwrap().render(&()).unwrap();
-    repeat("100,000 templates compiled and dropped", 100_000, &|n| {
-        assert_eq!(compiled(n), n.to_string())
-    });
+    for (name, dialect, text) in [
+        ("Veer", Dialect::Veer, "%{n} N"),
+        ("efficient", Dialect::Efficient, "{{n}} N"),
+        ("Evolicity", Dialect::Evolicity, "$n N"),
+        ("`#S`", Dialect::Sigla, "x-N := map-ref data \"n\"
+#S{${x-N} N}"),
+        ("comtemplate", Dialect::Comtemplate, "main(n) ::= {<<n>> N}"),
+        ("Mustache", Dialect::Mustache, "{{n}} N"),
+    ] {
+        let data = Value::map([("n", 7.into())]);
+        repeat(&format!("100,000 templates compiled and dropped, {name}"), 100_000, &|n| {
+            let template = Template::new(dialect, text.replace('N', &n.to_string())).unwrap();
+            assert_eq!(template.render(&data).unwrap().trim_end(), format!("7 {n}"));
+        });
+    }
 }

@@ -5,7 +5,7 @@ use super::effects;
 use super::number::{self, Written};
 use super::text::{Text, is_textual, printed};
 use super::unresolved::{Attempt, Stop, carry, deeper, null, require, unresolved, wrong_type};
-use crate::error::{ErrorKind, did_you_mean};
+use crate::error::{ErrorKind, did_you_mean, setting};
 use crate::render;
 use crate::runtime::{
     Condition, Fault, Map, Primitive, Result, Str, Symbol, Value, Vm, primitive,
@@ -56,11 +56,12 @@ fn call(vm: &mut Vm, function: &Value, name: &Value, arguments: &[Value]) -> Att
         _ => all_exported(vm, arguments)?,
     };
 
-    let result = vm.call(function, &arguments).map_err(|fault| fault.in_call_of(&text))?;
-    match result {
-        Value::Null | Value::Undefined | Value::Void => Ok(null(vm, name)),
-        _ => Ok(result),
-    }
+    let result = render::call_function(vm, function, &text, &arguments);
+    let name = name.clone();
+    Ok(vm.then(result, move |vm, result| match result? {
+        Value::Null | Value::Undefined | Value::Void => Ok(null(vm, &name)),
+        result => Ok(result),
+    })?)
 }
 
 /// Calls a method of a host's object, if it has one of that name.
@@ -95,13 +96,20 @@ pub(super) fn call_on(
     let Some(function) = function else { return Ok(None) };
     let arguments: SmallVec<[Value; 4]> = [owner].into_iter().chain(arguments).cloned().collect();
     let layers = vm.out.depth();
-    match call(vm, &function, name, &arguments) {
-        Err(Stop::Failed(fault)) if fault.kind() == ErrorKind::Type => {
+    let result = match call(vm, &function, name, &arguments) {
+        Ok(value) => return Ok(Some(value)),
+        Err(Stop::Failed(fault)) => Err(fault),
+        Err(unresolved) => return Err(unresolved),
+    };
+    let name = name.clone();
+    let value = vm.then(result, move |vm, result: Result<Value>| match result {
+        Err(fault) if fault.kind() == ErrorKind::Type => {
             vm.out.unwind(layers);
-            Ok(Some(unresolved(vm, name, &Value::object(Condition(fault)), kept_failure)))
+            Ok(unresolved(vm, &name, &Value::object(Condition(fault)), kept_failure))
         }
-        result => result.map(Some),
-    }
+        result => result,
+    });
+    Ok(Some(value?))
 }
 
 fn kept_failure(_: &Vm, name: &str, failure: &Value) -> Fault {
@@ -160,7 +168,8 @@ fn no_entry(vm: &mut Vm, file: String, definitions: &[Value]) -> Result<Value> {
     let message = format!("{file} has no definition `{}`", entry(vm));
     let mut fault = Fault::new(ErrorKind::NotFound, message);
     if !names.is_empty() {
-        fault = fault.hint(format!("choose one with `--entry`: {}", names.join(", ")));
+        let entry = setting("`--entry`", "`Options::entry`");
+        fault = fault.hint(format!("choose one with {entry}: {}", names.join(", ")));
     }
     Err(fault)
 }

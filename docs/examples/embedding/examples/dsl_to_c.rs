@@ -1,6 +1,6 @@
 //! A small language with hygienic macros, compiled to C. sigla expands it; this file prints it.
 
-use sigla::{Engine, Error, Value};
+use sigla::{Engine, Error, Syntax};
 
 const MACROS: &str = "
 (define-syntax swap
@@ -19,9 +19,9 @@ const PROGRAM: &str = "
     (swap tmp i))
   (print tmp))";
 
-fn to_c(form: &Value) -> Result<String, Error> {
+fn to_c(form: &Syntax) -> Result<String, Error> {
     let Some(parts) = form.items() else { return Ok(form.to_string()) };
-    let unknown = || Error::new(format!("{form} is not part of the language"));
+    let unknown = || form.error("this is not part of the language");
     let (head, operands) = parts.split_first().ok_or_else(unknown)?;
     let operands = operands.iter().map(to_c).collect::<Result<Vec<_>, _>>()?;
     Ok(match (head.as_symbol().ok_or_else(unknown)?, &operands[..]) {
@@ -39,6 +39,9 @@ fn main() -> Result<(), Error> {
     let mut engine = Engine::new();
     engine.declare_binding_forms("(block body ...) (while expr body ...) (var define expr)")?;
     engine.eval(MACROS)?;
-    print!("#include <stdio.h>\nint main(void) {}", to_c(&engine.expand_foreign(PROGRAM)?)?);
+    print!("#include <stdio.h>\nint main(void) ");
+    for form in engine.expand_program(PROGRAM)? {
+        print!("{}", to_c(&form)?);
+    }
     Ok(())
 }
