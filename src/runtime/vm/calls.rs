@@ -164,14 +164,14 @@ impl Vm {
         primitive: &Primitive,
         arguments: &[Value],
     ) -> Result<Value> {
-        if arguments.len() < primitive.min_arguments || arguments.len() > primitive.max_arguments {
+        if !primitive.takes(arguments.len()) {
             return Err(wrong_primitive_call(primitive, arguments.len()));
         }
-        match (primitive.function)(self, arguments) {
-            Ok(value) if heap::live() <= self.budget.ceiling => Ok(value),
-            Ok(value) => self.reserve(0).map(|()| value),
-            Err(fault) => Err(primitive.blame(fault)),
+        let value = primitive.call(self, arguments)?;
+        if heap::live() > self.budget.ceiling {
+            self.reserve(0)?;
         }
+        Ok(value)
     }
 
     /// Checks the `count` arguments at `base`, gathers the rest list and makes room for the
@@ -248,9 +248,20 @@ fn wrong_primitive_call(primitive: &Primitive, given: usize) -> Fault {
 }
 
 impl Primitive {
+    #[inline(always)]
+    pub(super) fn takes(&self, count: usize) -> bool {
+        (self.min_arguments..=self.max_arguments).contains(&count)
+    }
+
+    /// It must take that many arguments.
+    #[inline(always)]
+    pub(super) fn call(&self, vm: &mut Vm, arguments: &[Value]) -> Result<Value> {
+        (self.function)(vm, arguments).map_err(|fault| self.blame(fault))
+    }
+
     /// Names the primitive in its own error, if it is one that users call by that name.
     #[cold]
-    pub(super) fn blame(&self, fault: Fault) -> Fault {
+    fn blame(&self, fault: Fault) -> Fault {
         let is_own = fault.place().is_none()
             && !fault.is_traced()
             && matches!(fault.signal(), crate::runtime::Signal::None);

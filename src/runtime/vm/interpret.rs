@@ -4,61 +4,11 @@
 //! anything else gets control. Every other case is left to `general.rs`, so that this loop stays
 //! small enough for its state to live in machine registers.
 
-use super::{Capture, Frame, Op, Vm};
-use crate::runtime::{Captures, Closure, Result, Value, Variable, heap};
+use super::operands::{as_floats, move_down, new_closure, plainly_equal};
+use super::{Frame, Op, Vm};
+use crate::runtime::{Result, Value, Variable, heap};
 use std::hint::cold_path;
 use std::rc::Rc;
-
-#[inline(always)]
-fn plainly_equal(left: &Value, right: &Value) -> Option<bool> {
-    match (left, right) {
-        (Value::Int(left), Value::Int(right)) => Some(left == right),
-        (Value::Str(left), Value::Str(right)) => Some(left.same_text(right)),
-        _ => None,
-    }
-}
-
-/// Two numbers as doubles, if one is a float and the other loses nothing by it.
-#[inline(always)]
-fn as_floats(left: &Value, right: &Value) -> Option<(f64, f64)> {
-    let is_small = |number: &i64| number.unsigned_abs() <= 1 << f64::MANTISSA_DIGITS;
-    match (left, right) {
-        (Value::Float(left), Value::Float(right)) => Some((left.get(), right.get())),
-        (Value::Float(left), Value::Int(right)) if is_small(right) => {
-            Some((left.get(), *right as f64))
-        }
-        (Value::Int(left), Value::Float(right)) if is_small(left) => {
-            Some((*left as f64, right.get()))
-        }
-        _ => None,
-    }
-}
-
-#[inline(never)]
-fn new_closure(parent: &Rc<Closure>, child: u32, registers: &[Value]) -> Value {
-    let code = &parent.code.children[child as usize];
-    let capture = |capture: Capture| match capture {
-        Capture::Register(register) => registers[register as usize].copy(),
-        Capture::Captured(index) => parent.captures[index as usize].copy(),
-        Capture::ThisClosure => Value::Closure(parent.clone()),
-    };
-    let captures = match *code.captures {
-        [] => Captures::Few([Value::Nil, Value::Nil]),
-        [only] => Captures::Few([capture(only), Value::Nil]),
-        [first, second] => Captures::Few([capture(first), capture(second)]),
-        _ => Captures::Many(code.captures.iter().copied().map(capture).collect()),
-    };
-    Value::Closure(Closure::new(code.clone(), captures))
-}
-
-/// Makes a tail call's arguments the first registers.
-#[inline(always)]
-fn move_down(registers: &mut [Value], first: usize, count: usize) {
-    for at in 0..count {
-        let argument = std::mem::take(&mut registers[first + at]);
-        registers[at].set(argument);
-    }
-}
 
 /// Why the inner loop has stopped.
 pub(super) enum Stop {
@@ -157,16 +107,12 @@ impl Vm {
                     };
                 }
                 macro_rules! direct {
-                    ($to:expr, $slot:expr, $arguments:expr) => {{
-                        let Value::Primitive(primitive) = self.globals.values[*$slot as usize]
-                        else {
-                            unhandled!()
-                        };
-                        match (primitive.function)(self, $arguments) {
+                    ($to:expr, $primitive:expr, $arguments:expr) => {{
+                        match $primitive.call(self, $arguments) {
                             Ok(value) => set!($to, value),
                             Err(fault) => {
                                 suspend!();
-                                return Err(primitive.blame(fault));
+                                return Err(fault);
                             }
                         }
                         if heap::live() > self.budget.ceiling {
@@ -174,6 +120,26 @@ impl Vm {
                             break 'op Stop::Grown;
                         }
                     }};
+                }
+                // A call of Rust's that may look at the running frame, or run others above it.
+                macro_rules! framed {
+                    ($to:expr, $call:expr) => {{
+                        self.frames.push(Frame::new(closure.clone(), ops.len() - next.len(), base));
+                        set!($to, $call?);
+                        if heap::live() > self.budget.ceiling || self.out.has_a_chunk() {
+                            cold_path();
+                            return Ok(Stop::Grown);
+                        }
+                        self.frames.pop();
+                    }};
+                }
+                macro_rules! primitive_in {
+                    ($slot:expr) => {
+                        match self.globals.values[*$slot as usize] {
+                            Value::Primitive(primitive) => primitive,
+                            _ => unhandled!(),
+                        }
+                    };
                 }
                 macro_rules! compare {
                     ($left:expr, $operator:tt, $right:expr, $when:expr, $target:expr) => {{
@@ -247,31 +213,23 @@ impl Vm {
                                     }
                                 }
                             }
-                            &Value::Primitive(primitive)
-                                if (primitive.min_arguments..=primitive.max_arguments)
-                                    .contains(&count) =>
-                            {
-                                self.frames.push(Frame::new(
-                                    closure.clone(),
-                                    ops.len() - next.len(),
-                                    base,
-                                ));
-                                match (primitive.function)(self, &registers[first..first + count]) {
-                                    Ok(value) => set!($at, value),
-                                    Err(fault) => return Err(primitive.blame(fault)),
+                            &Value::Primitive(primitive) if primitive.takes(count) => {
+                                let arguments = &registers[first..first + count];
+                                if primitive.is_direct {
+                                    direct!($at, primitive, arguments)
+                                } else {
+                                    framed!($at, primitive.call(self, arguments))
                                 }
-                                if heap::live() > self.budget.ceiling || self.out.has_a_chunk() {
-                                    cold_path();
-                                    return Ok(Stop::Grown);
-                                }
-                                self.frames.pop();
                             }
                             Value::Object(object) => {
                                 let arguments = &registers[first..first + count];
-                                let Some(value) = object.call_directly(arguments) else {
-                                    unhandled!()
-                                };
-                                set!($at, value);
+                                match object.call_directly(arguments) {
+                                    Some(value) => set!($at, value),
+                                    None => {
+                                        let object = Value::Object(object.clone());
+                                        framed!($at, self.call_native(&object, arguments))
+                                    }
+                                }
                             }
                             _ => unhandled!(),
                         }
@@ -443,15 +401,15 @@ impl Vm {
                         }
                     }
                     Op::Direct1 { to, first, slot } => {
-                        direct!(to, slot, std::slice::from_ref(&r!(first)))
+                        direct!(to, primitive_in!(slot), std::slice::from_ref(&r!(first)))
                     }
                     Op::Direct2 { to, first, second, slot } => {
                         let (first, second) = (*first as usize, *second as usize);
                         if second == first + 1 {
-                            direct!(to, slot, &registers[first..=second])
+                            direct!(to, primitive_in!(slot), &registers[first..=second])
                         } else {
                             let arguments = [registers[first].copy(), registers[second].copy()];
-                            direct!(to, slot, &arguments);
+                            direct!(to, primitive_in!(slot), &arguments);
                             let [first, second] = arguments;
                             first.discard();
                             second.discard();

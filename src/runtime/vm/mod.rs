@@ -14,6 +14,7 @@ mod interpret;
 mod liveness;
 mod map_walk;
 mod nesting;
+mod operands;
 mod pause;
 mod trace;
 mod upward;
