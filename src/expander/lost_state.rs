@@ -5,7 +5,7 @@
 use super::program::{Unit, variable_set_by};
 use crate::compiler::{Kind, NodeId, Tree};
 use crate::error::ErrorKind;
-use crate::runtime::{Fault, Lazy, Slot, Value, Vm};
+use crate::runtime::{Fault, Lazy, Result, Slot, Value, Vm};
 use crate::source::Span;
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::mem;
@@ -65,21 +65,52 @@ fn has_changed(vm: &mut Vm, slot: Slot) -> bool {
     original.is_ok_and(|original| !original.equal(&present))
 }
 
+/// The effects of the forms that set each variable, and those of all the other forms.
+fn effects_of(vm: &Vm, units: &[Unit]) -> (FxHashMap<Slot, Effects>, Effects) {
+    let mut setters = FxHashMap::<Slot, Effects>::default();
+    let mut others = Effects::default();
+    for unit in units {
+        let Unit::Code(tree, root, _) = unit else { continue };
+        match variable_set_by(tree, *root, vm) {
+            Some(slot) => setters.entry(slot).or_default().add(tree, *root, vm),
+            None => others.add(tree, *root, vm),
+        }
+    }
+    (setters, others)
+}
+
+/// Warns if a form that has not run would have changed a variable that a later macro has read.
+pub(super) fn warn_of_skipped_changes(vm: &mut Vm, units: &[Unit], macros: &Effects) -> Result<()> {
+    if macros.reads.is_empty() {
+        return Ok(());
+    }
+    let (setters, skipped) = effects_of(vm, units);
+    let read_by_macros = reach(&macros.reads, &setters);
+    let mut called: Vec<_> = reach(&skipped.reads, &setters).into_iter().collect();
+    called.sort_unstable();
+    let of_called = called.iter().filter_map(|slot| setters.get(slot));
+    let mut changes = std::iter::once(&skipped).chain(of_called).flat_map(|own| &own.changes);
+
+    let was_read = |slot: Slot| {
+        read_by_macros.contains(&slot)
+            && !matches!(vm.globals.values[slot as usize], Value::Unbound)
+    };
+    let Some((slot, span)) = changes.find(|(slot, _)| was_read(*slot)) else { return Ok(()) };
+    let message = format!(
+        "a macro reads `{}` without this change, which happens only when the script runs",
+        vm.globals.info[*slot as usize].name.name()
+    );
+    let hint =
+        "so it may expand otherwise under `run`; make the change a top-level form of its own";
+    vm.warn(span, || Fault::runtime(message).hint(hint))
+}
+
 /// To be called when expansion has ended, and before the variables are put back.
 pub(super) fn find(vm: &mut Vm, units: &[Unit], macros: &Effects) -> Option<Fault> {
     if macros.reads.is_empty() {
         return None;
     }
-    let mut setters = FxHashMap::<Slot, Effects>::default();
-    let mut program = Effects::default();
-    for unit in units {
-        let Unit::Code(tree, root, _) = unit else { continue };
-        match variable_set_by(tree, *root, vm) {
-            Some(slot) => setters.entry(slot).or_default().add(tree, *root, vm),
-            None => program.add(tree, *root, vm),
-        }
-    }
-
+    let (setters, program) = effects_of(vm, units);
     let used = reach(&program.reads, &setters);
     let mut helpers: Vec<_> = reach(&macros.reads, &setters).into_iter().collect();
     helpers.sort_unstable();

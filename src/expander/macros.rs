@@ -314,6 +314,11 @@ impl Expander<'_> {
         form: &Value,
     ) -> Result<Value> {
         let keyword = renamer.keyword.clone();
+        if let (Some(program), Value::Closure(code)) = (&mut self.program, procedure)
+            && code.code.span.user_place().is_some()
+        {
+            program.units_before_macros = program.units.len();
+        }
         let steps_before = self.vm.steps_taken();
         let result = self.lending_site(renamer, form, |vm| {
             let result = vm.with_step_cap(MAX_TEMPLATE_STEPS, |vm| {

@@ -291,7 +291,8 @@ impl<'a> Expander<'a> {
         nodes.push(procedure);
         let mut arguments = pair.cdr().items();
         for argument in arguments.by_ref() {
-            nodes.push(self.expression(&argument)?);
+            let node = self.expression(&argument);
+            nodes.push(node.map_err(|fault| self.note_unknown_head(fault, procedure))?);
         }
         if !arguments.rest.is_nil() {
             return Err(self.error("the arguments of a call must be a proper list", form));
@@ -307,6 +308,21 @@ impl<'a> Expander<'a> {
             return Ok(self.node(Kind::Let(bindings, lambda.body)));
         }
         Ok(self.node(Kind::Call(nodes)))
+    }
+
+    /// A misspelt keyword makes a call, whose arguments are then wrong as expressions.
+    #[cold]
+    fn note_unknown_head(&self, fault: Fault, head: NodeId) -> Fault {
+        let Kind::Global(slot) = self.tree[head].kind else { return fault };
+        let global = &self.vm.globals.info[slot as usize];
+        let is_known = global.is_written
+            || self.modules().prelude.has(&global.name)
+            || self.upcoming.contains_key(&global.name.name_id());
+        if is_known || fault.kind() != ErrorKind::Expansion || fault.has_related() {
+            return fault;
+        }
+        let label = format!("`{}` is not defined, so this is taken for a call", global.name.name());
+        fault.related(label, &self.tree[head].provenance.span)
     }
 
     fn variable(&mut self, name: &Symbol) -> Result<NodeId> {

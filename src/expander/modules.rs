@@ -284,19 +284,29 @@ fn suggest_name(vm: &Vm, module: ModuleId, name: &str) -> Option<String> {
         let nearest = suggest_name(vm, module, variable).filter(|_| variable.len() > 3);
         return Some(nearest.map_or(lack.clone(), |nearest| format!("{lack}; {nearest}")));
     }
+    let advice = match name {
+        "unquote" | "unquote-splicing" => {
+            "an unquote belongs inside `#T{ }` or a backquote; in `` #` ``, write `#,`"
+        }
+        "unsyntax" | "unsyntax-splicing" => "`#,` belongs inside `` #` ``, not `#'`",
+        ":=" => "`:=` defines only as the second item of a line, outside parentheses",
+        _ => return nearest_name(vm, module, name),
+    };
+    Some(advice.to_owned())
+}
+
+fn nearest_name(vm: &Vm, module: ModuleId, name: &str) -> Option<String> {
     let state = modules(vm);
+    if let Some(Binding::Macro(_)) = state.binding(module, Symbol::new(name).identifier_key()) {
+        return Some(format!("the macro `{name}` is defined only after this use"));
+    }
     let own = state.definitions(module).into_iter().map(|definition| definition.name.0.name());
     let nearest =
         did_you_mean(name, own).or_else(|| did_you_mean(name, state.prelude.public_names()));
-    if nearest.is_some() {
-        return nearest;
+    match nearest {
+        None if name.starts_with('$') => {
+            Some("`$` unquotes only inside `#T{ }`, and only once".to_owned())
+        }
+        nearest => nearest,
     }
-
-    let advice = match name {
-        "unquote" | "unquote-splicing" => "an unquote belongs inside `#T{ }` or a backquote",
-        ":=" => "`:=` defines only as the second item of a line, outside parentheses",
-        _ if name.starts_with('$') => "`$` unquotes only inside `#T{ }`, and only once",
-        _ => return None,
-    };
-    Some(advice.to_owned())
 }

@@ -24,6 +24,8 @@ pub(crate) struct Program {
     is_dynamic: bool,
     /// What the code of its macros may read and change.
     pub(super) macro_effects: Effects,
+    /// How many of its units came before the last use of a macro whose code the user wrote.
+    pub(super) units_before_macros: usize,
     /// Why its forms, printed, would not run as it does.
     pub lost_state: Option<Fault>,
 }
@@ -157,10 +159,12 @@ impl Program {
     /// Expands the forms into this program, and leaves the variables as they were.
     fn fill(&mut self, vm: &mut Vm, module: ModuleId, forms: Vec<Value>) -> Result<()> {
         let mut expander = Expander { program: Some(mem::take(self)), ..Expander::new(vm, module) };
-        let outcome = expander.script(forms).map(drop);
+        let mut outcome = expander.script(forms).map(drop);
         *self = expander.program.unwrap_or_default();
 
         if outcome.is_ok() {
+            let earlier = &self.units[..self.units_before_macros];
+            outcome = lost_state::warn_of_skipped_changes(vm, earlier, &self.macro_effects);
             self.lost_state = lost_state::find(vm, &self.units, &self.macro_effects);
         }
         self.reset(vm);

@@ -100,6 +100,10 @@ impl Fault {
         self
     }
 
+    pub fn has_related(&self) -> bool {
+        !self.0.details.related.is_empty()
+    }
+
     /// Adds the next step outwards to the chain, as in `via("included", span)`.
     pub fn via(mut self, label: impl Into<String>, span: &Span) -> Fault {
         if let Some(place) = span.user_place() {

@@ -310,6 +310,36 @@ fn expansions_that_would_not_run_the_same_say_why() {
 }
 
 #[test]
+fn a_change_that_expansion_skips_is_a_warning() {
+    let warnings = |before: &str, after: &str| {
+        let mut engine = Engine::new();
+        let code = format!(
+            "(define regs '()) (define (add! k) (set! regs (cons k regs))) {before}
+             (define-syntax m (lambda (x) (length regs))) (write (m)) {after}"
+        );
+        engine.expand_script(code).unwrap();
+        engine.take_warnings().len()
+    };
+    assert_eq!(warnings("(add! 1)", ""), 1);
+    assert_eq!(warnings("(for-each (lambda (k) (set! regs (list k))) '(1))", ""), 1);
+    assert_eq!(warnings("(set! regs '(1))", "(add! 1)"), 0);
+}
+
+#[test]
+fn likely_slips_are_named() {
+    for (code, part) in [
+        ("(defin (f x) (define y 1) y)", "`defin` is not defined"),
+        ("(define-syntax m (lambda (x) #'(list #,1))) (m)", "`#,` belongs"),
+        ("(define (f) (m)) (define-syntax m (syntax-rules () ((_) 1))) (f)", "only after"),
+        ("(sort < '(2 1))", "the sequence first"),
+        ("(derive-identifier \"get-\" 'x)", "whose scope"),
+    ] {
+        let report = Engine::new().eval(code).unwrap_err().report();
+        assert!(report.contains(part), "{report}");
+    }
+}
+
+#[test]
 fn each_render_draws_the_same_random_numbers() {
     let template =
         Template::new(Dialect::Sigla, "#S{${random-integer 1000000} ${(random-real)}}").unwrap();
