@@ -10,9 +10,13 @@ pub fn address_the_commands_user() {
     IS_THE_COMMAND.store(true, Ordering::Relaxed);
 }
 
+pub(crate) fn is_the_command() -> bool {
+    IS_THE_COMMAND.load(Ordering::Relaxed)
+}
+
 /// What to call a setting in a hint.
 pub(crate) fn setting<'a>(flag: &'a str, api: &'a str) -> &'a str {
-    if IS_THE_COMMAND.load(Ordering::Relaxed) { flag } else { api }
+    if is_the_command() { flag } else { api }
 }
 
 /// What to call the setting that adds a search folder.

@@ -5,7 +5,7 @@ mod panics;
 pub(crate) mod report;
 mod suggest;
 
-pub(crate) use audience::{folder_setting, setting};
+pub(crate) use audience::{folder_setting, is_the_command, setting};
 pub(crate) use panics::{in_host, resume_panic};
 pub(crate) use suggest::did_you_mean;
 

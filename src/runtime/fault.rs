@@ -1,6 +1,6 @@
 //! The error that travels inside a run. Unlike [`Error`], it can carry the run's values.
 
-use crate::error::{Details, Error, ErrorKind, setting};
+use crate::error::{Details, Error, ErrorKind, is_the_command, setting};
 use crate::runtime::Value;
 use crate::runtime::notation::brief;
 use crate::source::{Place, Span};
@@ -80,6 +80,11 @@ impl Fault {
     pub fn hint(mut self, hint: impl Into<String>) -> Fault {
         self.0.details.hint = Some(hint.into());
         self
+    }
+
+    /// A hint about a flag that has no counterpart in the API.
+    pub fn hint_for_command(self, hint: &str) -> Fault {
+        self.maybe_hint(is_the_command().then(|| hint.to_owned()))
     }
 
     /// The hint for a limit.

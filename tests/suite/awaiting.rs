@@ -168,6 +168,19 @@ fn dropping_the_future_stops_the_render() {
 }
 
 #[test]
+fn long_renders_take_turns() {
+    let mut limits = Limits::default();
+    limits.steps = u64::MAX;
+    let text = "(let loop ((n 0) (sum 0)) (if (= n data) sum (loop (+ n 1) (+ sum n))))";
+    let template = script(Options::new().limits(limits), text);
+    let mut endless: Vec<_> = (0..17).map(|_| Box::pin(template.render_async(-1))).collect();
+    for render in &mut endless {
+        assert!(render.as_mut().poll(&mut Context::from_waker(Waker::noop())).is_pending());
+    }
+    assert_eq!(pollster::block_on(template.render_async(300_000)).unwrap(), "44999850000");
+}
+
+#[test]
 fn a_panic_reaches_the_task_and_spares_the_other_renders() {
     let options = gated(1).0.add_function("check", |n: i64| assert!(n > 0, "not positive"));
     let template = script(options, "fetch 1\ncheck data\nfetch data");

@@ -175,7 +175,8 @@ fn one_render_has_its_own_limits_and_interrupt() {
     let text = "(define (deep n) (if (= n 0) 0 (+ 1 (deep (- n 1)))))
                (make-string (deep data) #\\a)";
     let template = Template::new(Dialect::Sigla, text).unwrap();
-    let tighten: [(fn(&mut Limits), &str); 4] = [
+    type Change = fn(&mut Limits);
+    let tighten: [(Change, &str); 4] = [
         (|limits| limits.steps = 100, "`Limits::steps`"),
         (|limits| limits.depth = 100, "`Limits::depth`"),
         (|limits| limits.memory = 1000, "`Limits::memory`"),

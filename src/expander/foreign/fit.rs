@@ -166,7 +166,9 @@ impl Matcher<'_, '_> {
         if list.is_some() {
             self.lists.push(found);
         }
-        self.tried.insert(key, list);
+        if form.container_id().is_some() {
+            self.tried.insert(key, list);
+        }
         Ok(list)
     }
 

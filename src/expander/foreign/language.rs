@@ -114,6 +114,8 @@ pub(crate) struct Language {
     spaces: Vec<String>,
     words: FxHashSet<String>,
     pub(super) has_hoists: bool,
+    /// Whether `(top-level ::= scope)` has been declared.
+    has_own_top_level: bool,
 }
 
 fn error(message: impl Into<String>, form: &Value) -> Fault {
@@ -175,6 +177,11 @@ impl Language {
         }
     }
 
+    /// Whether the user's top-level names are those that macros mean by their free names.
+    pub(super) fn shares_top_level(&self) -> bool {
+        !self.has_own_top_level
+    }
+
     /// Whether some shape has this name as a literal word.
     pub(super) fn is_word(&self, name: &Symbol) -> bool {
         self.words.contains(name.name())
@@ -225,6 +232,15 @@ impl Language {
         let refusal = |why: &str| Fault::syntax(format!("`{}` {why}", name.name()), name.span());
         if alternatives.is_empty() {
             return Err(refusal("needs an alternative after `::=`"));
+        }
+        if name.name() == "top-level" {
+            self.has_own_top_level =
+                matches!(alternatives, [only] if only.is_symbol_named("scope"));
+            return if self.has_own_top_level {
+                Ok(())
+            } else {
+                Err(refusal("can only be `scope`"))
+            };
         }
         match role_named(name.name()) {
             Some((Role::Expr, space)) => return self.declare_calls(space, alternatives),

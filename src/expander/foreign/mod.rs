@@ -10,6 +10,7 @@
 //! `template-expand` is the second step alone, for the shapes of Scheme's core forms.
 
 mod fit;
+mod heads;
 mod language;
 mod literals;
 mod plan;

@@ -1,8 +1,8 @@
 //! Giving each variable a plain name that captures nothing.
 //!
 //! A variable that a macro has introduced gets a new name. The user's keep theirs, unless one stands
-//! in the way of a name that a macro means otherwise. The user's top-level names always stay: they
-//! are the very ones that macros mean by their free names.
+//! in the way of a name that a macro means otherwise. The user's top-level names stay, unless the
+//! language says otherwise: they are the very ones that macros mean by their free names.
 
 use super::language::{Language, Role, Space};
 use super::scopes::Scopes;
@@ -119,7 +119,7 @@ impl Resolver<'_> {
         let variable = self.variables.len();
         self.variables.push(Variable {
             name: name.clone(),
-            is_shared: is_users && self.starts.len() == 1,
+            is_shared: is_users && self.starts.len() == 1 && self.language.shares_top_level(),
             must_be_renamed: !is_users || self.language.is_word(name),
             is_passed: false,
         });

@@ -3,6 +3,7 @@
 //! The scopes are followed here too, but only because a variable hides a macro or a keyword.
 
 use super::fit::{Fit, Found, Misfit, fit};
+use super::heads::Kind;
 use super::language::{Language, ListPattern, Role, Space};
 use super::literals::Literals;
 use super::plan::{Planner, Task};
@@ -10,20 +11,15 @@ use super::scopes::Scopes;
 use super::tree::{Node, NodeId, Tree};
 use crate::error::ErrorKind;
 use crate::expander::effort::NODE_WORK;
-use crate::expander::macros::Keyword;
-use crate::expander::scope::{Locals, Meaning};
-use crate::expander::{Expander, Head, Macro};
-use crate::runtime::notation::brief;
+use crate::expander::scope::Meaning;
+use crate::expander::{Expander, Macro};
 use crate::runtime::stack::descend;
-use crate::runtime::{Env, Fault, Journal, Result, Symbol, Value};
+use crate::runtime::{Fault, Journal, Result, Symbol, Value};
 use crate::source::{Source, Span};
+use crate::syntax::pretty;
 use std::ops::Range;
 use std::rc::Rc;
 use std::sync::Arc;
-
-/// The forms by which a program defines macros of its own.
-const MACRO_DEFINERS: [&str; 4] =
-    ["define-syntax", "define-syntax-rule", "define-template", "define-hygienic-template"];
 
 /// What is being expanded.
 #[derive(Clone, Copy, PartialEq)]
@@ -59,30 +55,22 @@ pub(in crate::expander) struct Unfolded {
     pub(super) hoisted: Vec<Vec<(Symbol, Space)>>,
 }
 
-struct OpenScope {
+pub(super) struct OpenScope {
     /// An index into [`Unfolded::hoisted`].
     index: usize,
     /// The index of the nearest frame.
     frame: usize,
 }
 
-struct Unfolder<'a, 'b> {
-    expander: &'a mut Expander<'b>,
-    language: &'a Language,
-    mode: Mode,
-    result: Unfolded,
-    open_scopes: Vec<OpenScope>,
+pub(super) struct Unfolder<'a, 'b> {
+    pub expander: &'a mut Expander<'b>,
+    pub language: &'a Language,
+    pub mode: Mode,
+    pub result: Unfolded,
+    pub open_scopes: Vec<OpenScope>,
     /// The variables of the other namespaces. The expander has the ordinary ones.
-    others: Scopes,
+    pub others: Scopes,
     literals: Literals,
-}
-
-/// What the name at the head of a list makes of it.
-enum Kind {
-    MacroUse(Rc<Macro>, Symbol),
-    MacroDefinition,
-    Shaped(Symbol),
-    Call,
 }
 
 /// `source` is the text whose top-level forms these are, if that is known.
@@ -120,7 +108,7 @@ pub(in crate::expander) fn unfold(
 }
 
 impl Unfolder<'_, '_> {
-    fn form(&self, node: NodeId) -> Value {
+    pub fn form(&self, node: NodeId) -> Value {
         self.result.tree.nodes[node].form.clone()
     }
 
@@ -222,7 +210,8 @@ impl Unfolder<'_, '_> {
                 Kind::MacroUse(definition, keyword) => {
                     self.step(node, &definition, &keyword)?;
                     if self.language.has_hoists {
-                        let heads = self.language.head_space(space);
+                        let is_bare = form.as_symbol().is_some();
+                        let heads = if is_bare { space } else { self.language.head_space(space) };
                         self.result.actions.push(Action::MacroUse(keyword, heads));
                     }
                 }
@@ -248,45 +237,6 @@ impl Unfolder<'_, '_> {
         Ok(())
     }
 
-    fn kind_of(&mut self, form: &Value, space: Space) -> Result<Kind> {
-        if self.mode == Mode::Scheme {
-            return self.kind_in_scheme(form);
-        }
-        let Some(Value::Symbol(head)) = form.items().next() else { return Ok(Kind::Call) };
-        let env = self.expander.env();
-        let mut meaning = self.expander.resolve(&head, env);
-
-        let heads = self.language.head_space(space);
-        if heads != Space::ORDINARY {
-            let in_own_space = self.others[heads].resolve(self.expander.modules(), &head, env);
-            meaning = match (in_own_space, meaning) {
-                (variable @ Meaning::Local(_), _) => variable,
-                (_, Meaning::Local(_)) => self.expander.resolve(&head, Env { depth: 0, ..env }),
-                (_, other) => other,
-            };
-        }
-
-        Ok(match meaning {
-            Meaning::Local(_) => Kind::Call,
-            Meaning::Macro(definition) => Kind::MacroUse(definition, head),
-            _ if !self.language.shapes_of(&head).is_empty() => Kind::Shaped(head),
-            _ if self.mode == Mode::Program && MACRO_DEFINERS.contains(&head.name()) => {
-                Kind::MacroDefinition
-            }
-            _ => Kind::Call,
-        })
-    }
-
-    fn kind_in_scheme(&mut self, form: &Value) -> Result<Kind> {
-        if let Some((definition, keyword)) = self.expander.macro_used_by(form)? {
-            return Ok(Kind::MacroUse(definition, keyword));
-        }
-        let Some(Value::Symbol(head)) = form.items().next() else { return Ok(Kind::Call) };
-        let is_core = matches!(self.expander.meaning(&head)?, Meaning::Core(_));
-        let has_shape = is_core && !self.language.shapes_of(&head).is_empty();
-        Ok(if has_shape { Kind::Shaped(head) } else { Kind::Call })
-    }
-
     fn expanded_code(&mut self, node: NodeId, kind: Kind, space: Space) -> Result<()> {
         let language = self.language;
         match (kind, self.form(node)) {
@@ -296,9 +246,9 @@ impl Unfolder<'_, '_> {
                 self.result.actions.push(action);
                 self.shaped(node, language.shapes_of(&keyword), Some(&keyword))
             }
-            (_, Value::Symbol(_)) => {
+            (_, Value::Symbol(name)) => {
                 self.result.actions.push(Action::Refer(node, space));
-                Ok(())
+                self.check_capture(&name, space)
             }
             (_, Value::Pair(call)) => self.call(node, &call.car(), space),
             (_, Value::Vector(_)) if self.mode != Mode::Scheme => {
@@ -306,6 +256,18 @@ impl Unfolder<'_, '_> {
             }
             _ => Ok(()),
         }
+    }
+
+    /// A verbatim template's variables are not renamed, so one that captures gets a warning.
+    fn check_capture(&mut self, name: &Symbol, space: Space) -> Result<()> {
+        if self.mode != Mode::Scheme
+            && space == Space::ORDINARY
+            && let Meaning::Local(variable) = self.expander.resolve(name, self.expander.env())
+            && self.expander.tree[variable].literal_of.is_some()
+        {
+            return self.expander.check_capture(name, variable);
+        }
+        Ok(())
     }
 
     fn call(&mut self, node: NodeId, head: &Value, space: Space) -> Result<()> {
@@ -413,78 +375,6 @@ impl Unfolder<'_, '_> {
         Ok(())
     }
 
-    /// Makes a name a variable in the innermost scope, and so no macro's or keyword's.
-    fn hide_macros(&mut self, name: &Symbol, space: Space) {
-        // The user's top-level names are never changed, so they must leave the keywords alone.
-        let is_users_top_level = self.open_scopes.len() == 1 && name.marks().is_none();
-        let is_ignored = match self.mode {
-            Mode::Scheme => false,
-            Mode::Form => is_users_top_level,
-            Mode::Program => is_users_top_level && !self.language.shapes_of(name).is_empty(),
-        };
-        if is_ignored {
-            return;
-        }
-        let variable = Meaning::Local(self.expander.new_var(name));
-        match space {
-            Space::ORDINARY => self.expander.locals.bind(name, variable),
-            other => self.others[other].bind(name, variable),
-        }
-    }
-
-    /// Lets the names that a form hoists hide macros ahead of it, where it is plain to see.
-    fn foresee(&mut self, node: NodeId) -> Result<()> {
-        if !self.language.has_hoists {
-            return Ok(());
-        }
-        let form = self.form(node);
-        let Kind::Shaped(keyword) = self.kind_of(&form, Space::ORDINARY)? else { return Ok(()) };
-        let shapes = self.language.shapes_of(&keyword);
-        let Ok(fit) = fit(self.expander, self.language, shapes, &form)? else { return Ok(()) };
-
-        let mut lists = vec![(form, fit.whole)];
-        while let Some((list, index)) = lists.pop() {
-            let found = fit.lists[index].iter().take_while(|found| !matches!(found, Found::Dot));
-            let found = found.filter(|found| matches!(found, Found::Part(..) | Found::List(_)));
-            for (found, item) in found.zip(list.items_and_tail().0) {
-                match (*found, item) {
-                    (Found::List(inner), item) => lists.push((item, inner)),
-                    (Found::Part(Role::Hoist | Role::Lift, space), Value::Symbol(name))
-                        if !name.same_identifier(&keyword) =>
-                    {
-                        self.hide_macros(&name, space);
-                    }
-                    _ => {}
-                }
-            }
-        }
-        Ok(())
-    }
-
-    /// The macro's own code is sigla's, so the program's variables are hidden from it.
-    fn define_macro(&mut self, node: NodeId) -> Result<()> {
-        let mut blank = Locals::default();
-        (0..self.expander.locals.depth()).for_each(|_| blank.open());
-        let locals = std::mem::replace(&mut self.expander.locals, blank);
-        let keyword = self.macro_defined_by(&self.form(node));
-        self.expander.locals = locals;
-
-        let Keyword { name, meaning, .. } = keyword?;
-        self.expander.locals.bind(&name, meaning);
-        self.result.actions.push(Action::MacroDefinition(name));
-        self.result.tree.nodes[node].is_removed = true;
-        Ok(())
-    }
-
-    fn macro_defined_by(&mut self, form: &Value) -> Result<Keyword> {
-        match self.expander.expand_head(form.clone())? {
-            (definition, Head::Core(core)) if core.defines_macro() => {
-                self.expander.macro_definition(core, &definition)
-            }
-            _ => Err(self.expander.error("this does not define a macro", form)),
-        }
-    }
-
     fn misshapen(
         &mut self,
         misfit: &Misfit,
@@ -496,7 +386,7 @@ impl Unfolder<'_, '_> {
         let span = spans[*index].or(list.span()).clone();
         let what = keyword.map_or("call".to_owned(), |keyword| format!("`{}`", keyword.name()));
         let message = format!("malformed {what}: {}", misfit.complaint());
-        let shapes: Vec<_> = shapes.iter().map(|shape| brief(&shape.written)).collect();
+        let shapes: Vec<_> = shapes.iter().map(|shape| pretty(&shape.written, 200)).collect();
         let fault = Fault::new(ErrorKind::Expansion, message).at(&self.placed(&span));
         self.expander.locate(fault, list).hint(format!("its shape is {}", shapes.join(" or ")))
     }

@@ -66,7 +66,7 @@ impl Vm {
             // The step has been counted, and will be again.
             self.budget.fuel += 1;
             self.jump(pc as u32 - 1);
-            return Ok(());
+            return self.end_turn_if_due();
         }
         if let Some(call) = code.site_before(pc).and_then(|site| site.fallback.as_ref()) {
             return self.fall_back(call, &closure, &mut run.stack[base..]);

@@ -18,6 +18,9 @@ use std::task::{Context, Poll, Waker};
 /// The token of the escape that pauses a render.
 const PAUSE: i64 = -3;
 
+/// A render that can pause lets others run after so many steps.
+const TURN: u64 = 200_000;
+
 /// It is ready when the render can go on.
 pub(crate) type Wait = Pin<Box<dyn Future<Output = ()>>>;
 
@@ -28,6 +31,10 @@ pub(super) struct Pauses {
     /// The nesting at which the running code may pause.
     level: Option<usize>,
     wait: Option<Wait>,
+    /// The count of steps at which the render last went on.
+    turn_start: u64,
+    /// Whether the pause is between two instructions, so that no call awaits an answer.
+    is_between_turns: bool,
     /// Innermost first. Each gets the result of the one before.
     rests: Vec<Rest>,
 }
@@ -144,7 +151,9 @@ impl Vm {
             return result;
         }
         self.then(result, |vm, answer| {
+            let is_between_turns = mem::take(&mut vm.pauses.is_between_turns);
             let answered = match answer {
+                Ok(_) if is_between_turns => Ok(()),
                 Ok(value) => vm.answer_call(&mut run, value),
                 Err(fault) => vm.recover(&mut run, fault),
             };
@@ -169,12 +178,32 @@ impl Vm {
         self.reserve(0)
     }
 
+    fn pause_for(&mut self, wait: Wait) -> Fault {
+        self.pauses.wait = Some(wait);
+        Fault::runtime("").with_signal(Signal::Escape { token: PAUSE, value: Value::Void })
+    }
+
+    /// To be called between two instructions. It keeps a long render from holding up the others.
+    pub(super) fn end_turn_if_due(&mut self) -> Result<()> {
+        if !self.can_pause() || self.steps_taken() < self.pauses.turn_start + TURN {
+            return Ok(());
+        }
+        self.pauses.is_between_turns = true;
+        let mut has_waited = false;
+        Err(self.pause_for(Box::pin(std::future::poll_fn(move |context| {
+            if has_waited {
+                return Poll::Ready(());
+            }
+            has_waited = true;
+            context.waker().wake_by_ref();
+            Poll::Pending
+        }))))
+    }
+
     /// Pauses until `wait` is ready. Where that cannot be, `block` must wait for it.
     pub fn wait_for(&mut self, wait: Wait, block: impl FnOnce(Wait)) -> Result<()> {
         if self.can_pause() {
-            self.pauses.wait = Some(wait);
-            let signal = Signal::Escape { token: PAUSE, value: Value::Void };
-            return Err(Fault::runtime("").with_signal(signal));
+            return Err(self.pause_for(wait));
         }
         let aside = self.step_aside();
         block(wait);
@@ -184,11 +213,13 @@ impl Vm {
 
     /// Runs work that may pause, to its end.
     pub async fn pausing(&mut self, work: impl FnOnce(&mut Vm) -> Result<()>) -> Result<()> {
+        self.pauses.turn_start = self.steps_taken();
         let mut result = self.at_level(Some(nesting()), work).map(Value::from);
         while let Some(wait) = self.pauses.wait.take() {
             let aside = self.step_aside();
             wait.await;
             self.step_back(aside);
+            self.pauses.turn_start = self.steps_taken();
             result = self.at_level(Some(nesting()), Vm::do_the_rest);
         }
         result.map(drop)

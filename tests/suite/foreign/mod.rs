@@ -74,6 +74,8 @@ fn nests_are_sequential() {
         "(let* ((a 1) (a (add a 1))) a)",
         "(let* ((a_1 1) (a_2 (add a_1 1))) a_2)",
     );
+    let formals = "(all (scope (bind ... . bind) body) ...)";
+    macro_expands(formals, "(all () a a a)", "(all () a a_1 a_1)");
     let comprehension = "(all body (nest (or ('if expr) (bind expr))) ...)";
     macro_expands(comprehension, "(all x (x x) (if x))", "(all x_1 (x_1 x) (if x_1))");
     macro_expands(
@@ -156,6 +158,32 @@ fn keywords_words_vectors_and_tails_are_not_captured() {
 }
 
 #[test]
+fn the_top_level_is_shared_with_macros_unless_it_is_declared_a_scope() {
+    let program = "(var add 1)\n(var main (inc add))";
+    expands(SHAPES, program, "(var add 1) (var main (add add 1))");
+    let shapes = format!("{SHAPES} (top-level ::= scope)");
+    expands(&shapes, program, "(var add_1 1) (var main (add add_1 1))");
+    let own_macro = "(var n 1)\n(define-syntax-rule (get) n)\n(get)";
+    expands(&shapes, own_macro, "(var n 1) n");
+}
+
+#[test]
+fn a_name_alone_can_be_a_macros_use() {
+    let program =
+        "(define-syntax pi (identifier-syntax (div 22 7)))\n(let ((div pi)) (let ((pi 3)) pi))";
+    expands(SHAPES, program, "(let ((div (div 22 7))) (let ((pi 3)) pi))");
+}
+
+#[test]
+fn a_verbatim_template_that_captures_gets_a_warning() {
+    let mut engine = engine(SHAPES, "define-template (plus e) { #T{ let ((t 1)) (add t $e) } }");
+    engine.expand_foreign("(let ((u 2)) (plus u))").unwrap();
+    assert!(engine.take_warnings().is_empty());
+    engine.expand_foreign("(let ((t 2)) (plus t))").unwrap();
+    assert!(engine.take_warnings()[0].message().contains("captures its caller's `t`"));
+}
+
+#[test]
 fn a_programs_own_macros_are_hygienic_and_are_not_kept() {
     let mut engine = engine(SHAPES, "");
     let program = "(let ((x 1)) (block (define-syntax-rule (get) x) (let ((x 2)) (add x (get)))))";
@@ -226,6 +254,48 @@ fn deep_circular_and_endless_programs_end() {
         "this list never ends"
     );
     assert_eq!(engine.expand_program("(loop 1)").unwrap_err().kind(), ErrorKind::Limit);
+}
+
+/// A form of some of `words`, with lists, vectors and dots.
+fn any_form(random: &mut fastrand::Rng, words: &[&str], depth: usize) -> String {
+    if depth == 0 || random.bool() {
+        return words[random.usize(..words.len())].to_owned();
+    }
+    let items: Vec<_> =
+        (0..random.usize(1..4)).map(|_| any_form(random, words, depth - 1)).collect();
+    match random.usize(..8) {
+        0 => format!("#({})", items.join(" ")),
+        1 => format!("({} . {})", items.join(" "), any_form(random, words, 0)),
+        _ => format!("({})", items.join(" ")),
+    }
+}
+
+#[test]
+fn any_shapes_give_a_result_or_a_placed_error_for_any_program() {
+    let roles = "bind,body,expr,data,literal,hoist,lift,define-after,use:t,bind:t,p,'a,1,(),\
+                 (optional expr),(scope bind body),(nest p expr),(frame body ...),(or p expr),\
+                 (group define-after expr),body ...,data ...,p ...";
+    let roles: Vec<_> = roles.split(',').collect();
+    let random = &mut fastrand::Rng::with_seed(1);
+    let mut accepted = 0;
+    for _ in 0..300 {
+        let mut engine = engine("", "(define-syntax-rule (m x ...) (k t x ... 1))");
+        let [a, b, c, d] = [1, 2, 1, 1].map(|depth| any_form(random, &roles, depth));
+        let shapes = format!("(k {a} {b}) (k {c} data ...) (p ::= bind ({d}))");
+        if engine.declare_binding_forms(&shapes).is_err() {
+            continue;
+        }
+        for _ in 0..10 {
+            let words = ["k", "k", "m", "a", "t", "1", "()"];
+            let [a, b] = [2, 3].map(|depth| any_form(random, &words, depth));
+            let program = format!("(f (m {a}) (k {a} {b}))");
+            match engine.expand_program(&program) {
+                Ok(forms) => accepted += leaves(&forms[0]).len().min(1),
+                Err(error) => assert!(error.place().is_some(), "{shapes}\n{program}\n{error:?}"),
+            }
+        }
+    }
+    assert!(accepted > 100, "{accepted}");
 }
 
 /// Each leaf with its file, line and column, and the macros that have brought it.

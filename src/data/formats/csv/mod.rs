@@ -5,6 +5,7 @@
 mod rows;
 
 use super::reading::Reading;
+use crate::error::setting;
 use crate::runtime::{Fault, Fields, Result, Str, Value};
 use rows::{Layout, Row};
 use rustc_hash::FxHashSet;
@@ -47,7 +48,8 @@ fn warn_of_comment(header: &Row, reading: &mut Reading) {
     if header.cells.len() > 1 && (first.starts_with("# ") || first.starts_with("// ")) {
         reading.warn(|reading| {
             let message = "this line looks like a comment, but is taken for the header".to_owned();
-            fault_in(header, message, reading).hint("skip comments with `--csv-comment CHAR`")
+            fault_in(header, message, reading)
+                .hint_for_command("skip comments with `--csv-comment CHAR`")
         });
     }
 }
@@ -70,8 +72,9 @@ impl Header {
             let is_new = name.is_empty() || seen.insert(name.clone());
             if !is_new {
                 let message = format!("the header has the column {name:?} twice");
-                return Err(fault_in(&row, message, reading)
-                    .hint("rename one, or read the rows as lists with `--csv-no-header`"));
+                return Err(fault_in(&row, message, reading).hint_for_command(
+                    "rename one, or read the rows as lists with `--csv-no-header`",
+                ));
             }
             names.push(if name.is_empty() { None } else { Some(Str::key(&name)) });
         }
@@ -97,7 +100,7 @@ impl Header {
         let width = self.width();
         if is_first_row && self.names.iter().flatten().count() == 1 {
             let message = "this line looks like a title or a comment above the header".to_owned();
-            return fault_in(&self.row, message, reading).hint(
+            return fault_in(&self.row, message, reading).hint_for_command(
                 "skip lines with `--csv-skip N` or `--csv-comment CHAR`; \
                  if it is the header of one column, name another `--csv-separator`",
             );
@@ -110,7 +113,10 @@ impl Header {
         let hint = if row.cells.iter().any(|cell| cell.starts_with(" \"")) {
             "a quote protects a separator only if no blank comes before it"
         } else {
-            "put quotes around a cell that holds the separator; skip a title with `--csv-skip N`"
+            setting(
+                "put quotes around a cell that holds the separator; skip a title with `--csv-skip N`",
+                "put quotes around a cell that holds the separator",
+            )
         };
         let header = reading.source.span(self.row.range.clone());
         fault_in(row, message, reading).related("the header", &header).hint(hint)
@@ -128,7 +134,8 @@ fn record(header: &Header, row: &Row, is_first: bool, reading: &mut Reading) -> 
         reading.warn(|reading| {
             let (count, width) = (row.cells.len(), header.width());
             let message = format!("this row has {count} of {width} cells; the rest are empty");
-            fault_in(row, message, reading).hint("skip comments with `--csv-comment CHAR`")
+            fault_in(row, message, reading)
+                .hint_for_command("skip comments with `--csv-comment CHAR`")
         });
     }
 

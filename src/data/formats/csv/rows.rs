@@ -81,7 +81,7 @@ impl<'a> Layout<'a> {
             let [taken, rival] = [best.separator, rival].map(char::from);
             let message = format!("{taken:?} is taken for the separator, but {rival:?} fits too");
             let fault = Fault::syntax(message, &reading.span_at(self.start));
-            reading.warn(|_| fault.hint("name it with `--csv-separator`"));
+            reading.warn(|_| fault.hint_for_command("name it with `--csv-separator`"));
         }
         best.separator
     }
