@@ -5,7 +5,8 @@ use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 /// The new content of a file. The file is untouched until [`commit`](Replacement::commit), and
-/// keeps its mode, owner and links.
+/// keeps its mode, owner and links. With the feature `file-attributes` it keeps its extended
+/// attributes and access lists too, on Linux.
 ///
 /// ```
 /// use std::io::Write;

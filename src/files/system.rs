@@ -71,19 +71,19 @@ mod own {
         new.set_permissions(old.permissions())
     }
 
-    #[cfg(target_os = "linux")]
+    #[cfg(all(target_os = "linux", feature = "file-attributes"))]
     fn copy_extended_attributes(from: &Path, to: &File) -> io::Result<()> {
         use rustix::fs::{XattrFlags, fremovexattr, fsetxattr, getxattr, listxattr};
+        /// Linux's bound on one value, and on the list of names.
         const LARGEST: usize = 64 << 10;
         // The folder may have given the new file an access list that the old one lacks.
         let _ = fremovexattr(to, "system.posix_acl_access");
-        let size = listxattr(from, &mut [0_u8; 0]).unwrap_or(0);
-        if size == 0 {
-            return Ok(());
-        }
-        let mut names = vec![0_u8; size];
+        let mut names = vec![0_u8; LARGEST];
+        let size = match listxattr(from, &mut names[..]) {
+            Ok(0) | Err(rustix::io::Errno::NOTSUP) => return Ok(()),
+            listed => listed?,
+        };
         let mut value = vec![0_u8; LARGEST];
-        let size = listxattr(from, &mut names[..])?;
         for name in names[..size].split(|&byte| byte == 0) {
             // The system sets the others by rules of its own.
             if name.starts_with(b"user.") || name.starts_with(b"system.posix_acl") {
@@ -94,7 +94,7 @@ mod own {
         Ok(())
     }
 
-    #[cfg(not(target_os = "linux"))]
+    #[cfg(not(all(target_os = "linux", feature = "file-attributes")))]
     fn copy_extended_attributes(_: &Path, _: &File) -> io::Result<()> {
         Ok(())
     }
@@ -108,7 +108,7 @@ mod own {
             2 if is_own => return Ok(Box::new(io::stderr())),
             _ => {}
         }
-        #[cfg(target_os = "linux")]
+        #[cfg(all(target_os = "linux", feature = "cli"))]
         if is_own {
             use rustix::process::{PidfdFlags, PidfdGetfdFlags, getpid, pidfd_getfd, pidfd_open};
             let twin = pidfd_open(getpid(), PidfdFlags::empty())

@@ -287,6 +287,35 @@ fn a_replaced_file_keeps_its_mode_and_all_its_names() {
 
 #[test]
 #[cfg(target_os = "linux")]
+fn a_replaced_file_keeps_its_extended_attributes_and_access_list() {
+    use rustix::fs::{XattrFlags, getxattr, setxattr};
+    // Linux's form of `user::rw-, user:7:rw-, group::---, mask::rw-, other::---`.
+    let access_list = b"\x02\0\0\0\
+        \x01\0\x06\0\xff\xff\xff\xff\
+        \x02\0\x06\0\x07\0\0\0\
+        \x04\0\0\0\xff\xff\xff\xff\
+        \x10\0\x06\0\xff\xff\xff\xff\
+        \x20\0\0\0\xff\xff\xff\xff";
+    for (name, value) in [("user.label", &b"kept"[..]), ("system.posix_acl_access", access_list)] {
+        let folder = Folder::with(&[("t.sgl", "#S{new}"), ("out", "old")]);
+        let path = folder.path("out");
+        let set = setxattr(&path, name, value, XattrFlags::empty());
+        if set == Err(rustix::io::Errno::NOTSUP) {
+            eprintln!("skipped: this file system has no {name}");
+            continue;
+        }
+        set.unwrap();
+
+        folder.sigla(&["render", "t.sgl", "-o", "out"]).ok();
+        assert_eq!(folder.read("out"), "new");
+        let mut kept = vec![0; value.len()];
+        getxattr(&path, name, &mut kept[..]).expect(name);
+        assert_eq!(kept, value);
+    }
+}
+
+#[test]
+#[cfg(target_os = "linux")]
 fn any_open_descriptor_is_written_to() {
     let folder = Folder::with(&[("t.vtl", "text\n")]);
     folder
