@@ -2,7 +2,7 @@
 
 use super::attributes::{attribute_names, get_attribute, namespace_of, optional_attribute};
 use super::iteration::collect;
-use crate::error::did_you_mean;
+use crate::error::{did_you_mean, setting};
 use crate::python::types::exceptions::{error, unsupported};
 use crate::python::types::module::Module;
 use crate::python::{MODULE_DIALECT, fail, modules};
@@ -161,7 +161,8 @@ fn no_module(name: &str) -> Fault {
 
     let hint = did_you_mean(name, modules::names()).unwrap_or_else(|| {
         let builtin = modules::names().collect::<Vec<_>>().join(", ");
-        let places = "beside the template, in `pylib/` or in a `-I` folder";
+        let folder = setting("a `-I` folder", "a folder of `Options::add_folder`");
+        let places = format!("beside the template, in `pylib/` or in {folder}");
         format!("Veer has {builtin}, and `.py` files {places}")
     });
     fault.hint(hint)
