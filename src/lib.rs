@@ -1,4 +1,4 @@
-//! A hygienic Lisp macro expander for generating code, with four text-template languages on top.
+//! A hygienic Lisp macro expander for generating code, with five text-template languages on top.
 //!
 //! [`Engine`] evaluates and expands forms. [`Template`] renders text from data, in any [`Dialect`].
 //! Neither touches a file, an environment variable or a standard stream unless its [`Options`]

@@ -161,9 +161,9 @@ macro_rules! tuples {
     ($($length:literal: $($type:ident $item:ident)*;)*) => {$(
         impl<$($type: FromValue),*> FromValue for ($($type,)*) {
             fn from_value(value: Value) -> Result<Self, Error> {
-                let items = value.items().and_then(|items| <[Value; $length]>::try_from(items).ok());
+                let items = <[Value; $length]>::try_from(value.items().unwrap_or_default());
                 let wanted = concat!("a list of ", $length, " items");
-                let [$($item),*] = items.ok_or_else(|| expected(wanted, &value))?;
+                let [$($item),*] = items.map_err(|_| expected(wanted, &value))?;
                 Ok(($($type::from_value($item)?,)*))
             }
         }

@@ -75,7 +75,8 @@ impl Engine {
         Engine::with_options(Options::new())
     }
 
-    /// The options' libraries run with the first evaluation or expansion, which reports their errors.
+    /// The options' libraries run with the first evaluation or expansion, which reports their
+    /// errors.
     pub fn with_options(options: Options) -> Engine {
         let mut renderer = Renderer::new(&options.into_configuration(), None);
         render::define_data(&mut renderer.vm, MAIN);
@@ -152,7 +153,8 @@ impl Engine {
         Ok(code.into().read(&self.renderer.vm)?.into_iter().map(Value).collect())
     }
 
-    /// Calls the procedure that has this name at top level. Sequences in the arguments arrive as lists.
+    /// Calls the procedure that has this name at top level. Sequences in the arguments arrive as
+    /// lists.
     pub fn call(&mut self, name: &str, arguments: &[Value]) -> Result<Value> {
         self.run(|vm| {
             let procedure = expander::evaluate(vm, MAIN, vec![internal::Value::sym(name)])?;
@@ -350,7 +352,8 @@ impl Engine {
         self.renderer.vm.out.is_unbuffered = unbuffered;
     }
 
-    /// What scripts have printed since the last call, unless it went to [`print_to`](Engine::print_to)'s writer.
+    /// What scripts have printed since the last call, unless it went to
+    /// [`print_to`](Engine::print_to)'s writer.
     pub fn take_output(&mut self) -> String {
         std::mem::take(&mut self.printed)
     }

@@ -60,7 +60,8 @@ impl Piece {
 }
 
 impl Template {
-    /// Renders, and records where each piece comes from. It is slower than [`render`](Template::render).
+    /// Renders, and records where each piece comes from. It is slower than
+    /// [`render`](Template::render).
     pub fn explain<D: Data + ?Sized>(&self, data: &D) -> Result<Explanation, Error> {
         self.run(data, Output::Explained, |vm| Ok(Explanation::take(vm)?.0))
     }

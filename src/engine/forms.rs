@@ -11,7 +11,8 @@ enum Given {
     Form(internal::Value),
 }
 
-/// Code for an [`Engine`](crate::Engine): text, a [`Value`] or a `lexpr::Value`, which all convert into this.
+/// Code for an [`Engine`](crate::Engine): text, a [`Value`] or a `lexpr::Value`, which all convert
+/// into this.
 ///
 /// ```
 /// use sigla::{Engine, Forms};

@@ -78,8 +78,8 @@ pub(super) mod sealed {
 /// A closure that scripts and templates can call.
 ///
 /// It takes up to six arguments, each a [`FromValue`], a `&str` or an `Option<&str>`, or else one
-/// `&[Value]` for any number. It returns anything
-/// that converts into a [`Value`], or a `Result` of that with an [`Error`].
+/// `&[Value]` for any number. It returns anything that converts into a [`Value`], or a `Result` of
+/// that with an [`Error`].
 ///
 /// ```
 /// let mut engine = sigla::Engine::new();

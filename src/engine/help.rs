@@ -100,8 +100,8 @@ impl Engine {
         expander::changed_since(&self.renderer.vm, &snapshot.bindings)
     }
 
-    /// Gives a name a value for as long as nothing defines it. Unlike [`define`](Engine::define) this
-    /// binds nothing, so `_` can have a value and still be the wildcard of patterns.
+    /// Gives a name a value for as long as nothing defines it. Unlike [`define`](Engine::define)
+    /// this binds nothing, so `_` can have a value and still be the wildcard of patterns.
     pub fn set_fallback(&mut self, name: &str, value: impl Into<super::Value>) {
         expander::set_free_variable(
             &mut self.renderer.vm,

@@ -63,7 +63,8 @@ impl Value {
     }
 }
 
-/// A template with its data. The text is rendered when it is first wanted, and kept until it is invalidated.
+/// A template with its data. The text is rendered when it is first wanted, and kept until it is
+/// invalidated.
 ///
 /// ```
 /// use sigla::{Cached, Dialect, Template, Value};
@@ -119,12 +120,14 @@ impl<D: Data> Cached<D> {
 /// use sigla::{Dialect, Error, Options, Segment, Templates, Value};
 /// fn countdown(segment: &mut Segment) -> Result<String, Error> {
 ///     let from = segment.get("from")?.as_i64().unwrap_or(0);
-///     let turns = (1..=from).rev().map(|n| segment.render_with(0, n)).collect::<Result<Vec<_>, _>>()?;
+///     let turns = (1..=from).rev().map(|n| segment.render_with(0, n));
+///     let turns = turns.collect::<Result<Vec<_>, _>>()?;
 ///     let separator = if segment.body_count() > 1 { segment.render(1)? } else { String::new() };
 ///     Ok(turns.join(&separator))
 /// }
 /// let templates = Templates::with_options(Options::new().add_segment("countdown", countdown));
-/// let template = templates.compile(Dialect::Efficient, "t", r#"{&{"countdown"}}{{.}}!{&{|}} {&{/}}"#)?;
+/// let text = r#"{&{"countdown"}}{{.}}!{&{|}} {&{/}}"#;
+/// let template = templates.compile(Dialect::Efficient, "t", text)?;
 /// assert_eq!(template.render(&Value::map([("from", 3.into())]))?, "3! 2! 1!");
 /// # Ok::<(), Error>(())
 /// ```
@@ -174,7 +177,8 @@ impl Options {
         self.add_template(T::NAME, T::TEMPLATE)
     }
 
-    /// efficient: adds a custom segment, which prints what `function` returns. See [`Segment`] for an example.
+    /// efficient: adds a custom segment, which prints what `function` returns. See [`Segment`] for
+    /// an example.
     pub fn add_segment<R: Into<Value>>(
         mut self,
         name: &str,

@@ -30,7 +30,8 @@ impl std::fmt::Debug for Names<'_> {
 }
 
 impl Names<'_> {
-    /// The name as a hygienic template has it: it captures nothing, and means what it means at top level.
+    /// The name as a hygienic template has it: it captures nothing, and means what it means at top
+    /// level.
     pub fn rename(&mut self, name: &str) -> Value {
         let name = Symbol::new(name);
         match &mut modules_mut(self.0).renamer {

@@ -114,7 +114,8 @@ impl Options {
         self
     }
 
-    /// Allows scripts to open, write and delete any file. What may be included or rendered stays as it is.
+    /// Allows scripts to open, write and delete any file. What may be included or rendered stays as
+    /// it is.
     pub fn allow_file_ports(mut self) -> Options {
         self.files.allows_ports = true;
         self
@@ -217,7 +218,8 @@ impl Options {
         Ok(self)
     }
 
-    /// Makes fresh identifiers avoid those of a text too: the rest of a file that the output goes into.
+    /// Makes fresh identifiers avoid those of a text too: the rest of a file that the output goes
+    /// into.
     pub fn avoid_names_in(mut self, text: &str) -> Options {
         self.render.surroundings.extend([text, "\n"]);
         self
@@ -241,7 +243,8 @@ impl Options {
         self.choose_folder(efficient::PATH_PREFIX, prefix, folder.into())
     }
 
-    /// efficient: tries these extensions on a partial's name, in place of `.eft`, `.eft.html` and `.html`.
+    /// efficient: tries these extensions on a partial's name, in place of `.eft`, `.eft.html` and
+    /// `.html`.
     pub fn extensions(
         mut self,
         extensions: impl IntoIterator<Item = impl Into<String>>,
@@ -267,7 +270,8 @@ impl Options {
         self
     }
 
-    /// Reads a file as sources are read: within the size limit, and decoded. The host may read any file.
+    /// Reads a file as sources are read: within the size limit, and decoded. The host may read any
+    /// file.
     pub fn read_file(&self, path: impl AsRef<Path>) -> Result<String, Error> {
         Ok(Files::new(Arc::new(self.files.clone())).read(path.as_ref())?.text.clone())
     }

@@ -69,8 +69,7 @@ impl Explanation {
         let mappings = mappings.text.trim_end_matches(';');
         format!(
             "{{\"file\":{file},\"mappings\":\"{mappings}\",\"names\":[],\
-             \"sources\":{urls},\"sourcesContent\":{texts},\"version\":3}}
-"
+             \"sources\":{urls},\"sourcesContent\":{texts},\"version\":3}}\n"
         )
     }
 }

@@ -30,14 +30,16 @@ impl Drop for Compiled {
     }
 }
 
-/// A compiled template of any dialect. It is `Send + Sync` and cheap to clone, and its renders share no state.
+/// A compiled template of any dialect. It is `Send + Sync` and cheap to clone, and its renders
+/// share no state.
 ///
 /// ```
 /// use sigla::{Dialect, Template};
 /// #[derive(serde::Serialize)]
 /// struct Port { name: &'static str, width: u32 }
 ///
-/// let template = Template::new(Dialect::Sigla, r#"#S{wire [${- (map-ref data "width") 1}:0] ${map-ref data "name"};}"#)?;
+/// let text = r#"#S{wire [${- (map-ref data "width") 1}:0] ${map-ref data "name"};}"#;
+/// let template = Template::new(Dialect::Sigla, text)?;
 /// assert_eq!(template.render(&Port { name: "bus", width: 8 })?, "wire [7:0] bus;");
 /// # Ok::<(), sigla::Error>(())
 /// ```
@@ -85,7 +87,8 @@ impl Template {
         self.run(data, Output::Text(None), |vm| Ok(vm.out.take()))
     }
 
-    /// The text, and the warnings of compiling and of this render, unless [`Options::on_warning`](crate::Options::on_warning) has taken them.
+    /// The text, and the warnings of compiling and of this render, unless
+    /// [`Options::on_warning`](crate::Options::on_warning) has taken them.
     pub fn render_with_warnings<D: Data + ?Sized>(&self, data: &D) -> Result<(String, Vec<Error>)> {
         self.run(data, Output::Text(None), |vm| Ok((vm.out.take(), self.take_warnings(vm))))
     }
@@ -96,7 +99,8 @@ impl Template {
         warnings
     }
 
-    /// Writes the text as it is made, in large pieces. After an error, some of it may have been written.
+    /// Writes the text as it is made, in large pieces. After an error, some of it may have been
+    /// written.
     pub fn render_to<D: Data + ?Sized>(&self, data: &D, mut writer: impl Write) -> Result<()> {
         self.run(data, Output::Text(Some(&mut writer)), |_| Ok(()))?;
         Ok(writer.flush()?)

@@ -21,7 +21,7 @@ const MAX_TEXT: usize = 256 << 20;
 /// assert_eq!(form.to_string(), "(+ 1 2)");
 /// assert_eq!(sigla::Engine::new().eval(&form)?.as_i64(), Some(3));
 ///
-/// let mut data = Value::from_serialize(&[("name", "ada")].into_iter().collect::<std::collections::BTreeMap<_, _>>())?;
+/// let mut data = Value::from_serialize(&std::collections::BTreeMap::from([("name", "ada")]))?;
 /// data.insert("born", 1815);
 /// assert_eq!(data.get("name").unwrap().as_string().unwrap(), "ada");
 /// # Ok::<(), sigla::Error>(())
@@ -207,7 +207,8 @@ impl Value {
         self.0.span().user_place()
     }
 
-    /// The form as lexpr's. A gensym becomes a symbol with a UUID in it, and is itself again on return.
+    /// The form as lexpr's. A gensym becomes a symbol with a UUID in it, and is itself again on
+    /// return.
     pub fn to_lexpr(&self) -> Result<lexpr::Value, Error> {
         Ok(to_lexpr(&self.0)?)
     }

@@ -19,7 +19,8 @@ pub(crate) fn encoding_of(name: &str, bytes: &[u8]) -> Result<Option<(&'static E
 #[derive(Clone, Copy)]
 pub(crate) enum Purpose {
     Code,
-    /// Data often comes from other programs than the templates do, so it may be in another encoding.
+    /// Data often comes from other programs than the templates do, so it may be in another
+    /// encoding.
     Data,
 }
 

@@ -49,7 +49,8 @@ pub fn end_templates_at_exit(mut options: Options) -> Options {
     options
 }
 
-/// Keeps what scripts write through ports for [`Made`]. With `is_trial`, no cache is written either.
+/// Keeps what scripts write through ports for [`Made`]. With `is_trial`, no cache is written
+/// either.
 pub fn hold_writes(mut options: Options, is_trial: bool) -> Options {
     options.files.writing = if is_trial { Writing::Never } else { Writing::Held };
     options

@@ -1,8 +1,8 @@
 //! Giving each variable a plain name that captures nothing.
 //!
-//! A variable that a macro has introduced gets a new name. The user's keep theirs, unless one stands
-//! in the way of a name that a macro means otherwise. The user's top-level names stay, unless the
-//! language says otherwise: they are the very ones that macros mean by their free names.
+//! A variable that a macro has introduced gets a new name. The user's keep theirs, unless one
+//! stands in the way of a name that a macro means otherwise. The user's top-level names stay,
+//! unless the language says otherwise: they are the very ones that macros mean by their free names.
 
 use super::language::{Language, Role, Space};
 use super::scopes::Scopes;
