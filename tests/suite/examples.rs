@@ -86,11 +86,20 @@ fn a_hosts_crate_builds_without_the_default_features() {
         .ok()
     };
     let tree = cargo(&["tree"]);
-    assert!(
-        tree.contains("lexpr") && !tree.contains("clap") && !tree.contains("rustyline"),
-        "{tree}"
-    );
-    assert_eq!(cargo(&["run", "--example", "colours"]), "Red is #ff0000\nTeal is #008080\n");
+    assert!(tree.contains("lexpr"), "{tree}");
+    for needless in ["clap", "rustyline", "rustix", "serde_json", "sha2", "tempfile"] {
+        assert!(!tree.contains(needless), "{needless} in {tree}");
+    }
+
+    let colours = || cargo(&["run", "--example", "colours"]);
+    assert_eq!(colours(), "Red is #ff0000\nTeal is #008080\n");
+    let rebuilt = cargo(&["build", "--example", "colours", "--message-format=json"]);
+    assert!(rebuilt.contains(r#""fresh":true"#) && !rebuilt.contains(r#""fresh":false"#));
+    let palettes = "templates/palettes.sgl";
+    folder
+        .write(palettes, folder.read(palettes).replace("(second colour)", "(+ 1 (second colour))"));
+    assert_eq!(colours(), "Red is #ff0001\nTeal is #008081\n");
+
     assert_eq!(cargo(&["run", "--example", "threads"]), "2 4 6 8 10\n3 6 9 12 15\n4 8 12 16 20\n");
     let c = cargo(&["run", "--example", "dsl_to_c"]);
     if has_tool("gcc") {

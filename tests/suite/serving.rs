@@ -171,6 +171,17 @@ fn an_explanation_keeps_to_the_memory_limit() {
 }
 
 #[test]
+fn the_commands_explanations_and_source_maps_keep_to_the_memory_limit() {
+    let folder = Folder::with(&[("t.sgl", "make-string 100000 #\\newline")]);
+    folder.shell("sigla render t.sgl --max-memory 2M").ok();
+    for command in ["explain t.sgl --line 1", "render t.sgl --source-map map"] {
+        let report = folder.shell(&format!("sigla {command} --max-memory 2M")).failed();
+        assert!(report.contains("memory limit"), "{command}: {report}");
+    }
+    assert!(!folder.path("map").exists());
+}
+
+#[test]
 fn one_render_has_its_own_limits_and_interrupt() {
     let text = "(define (deep n) (if (= n 0) 0 (+ 1 (deep (- n 1)))))
                (make-string (deep data) #\\a)";
