@@ -18,11 +18,13 @@ mod parameters;
 mod ports;
 mod records;
 #[cfg(feature = "regex")]
-mod regex;
+pub(crate) mod regex;
 mod srfi;
 mod strings;
 mod syntax;
 mod system;
+#[cfg(feature = "regex")]
+pub(crate) mod unicode;
 mod vectors;
 
 #[cfg(feature = "veer")]
@@ -31,6 +33,8 @@ pub(crate) use fields::field;
 pub(crate) use input::{mark_input, rewind_input};
 pub(crate) use output::finish_files;
 pub(crate) use ports::{Ports, is_port};
+#[cfg(feature = "veer")]
+pub(crate) use system::environment;
 
 use crate::expander::NameFilter;
 use crate::expander::prelude::{Library, prelude_file};

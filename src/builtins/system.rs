@@ -10,7 +10,7 @@ fn now() -> Duration {
 }
 
 /// In the order of their names. A host that has not allowed them shows none.
-fn environment(vm: &Vm) -> Vec<(String, String)> {
+pub(crate) fn environment(vm: &Vm) -> Vec<(String, String)> {
     if !vm.settings.process.allows_environment {
         return Vec::new();
     }

@@ -1,11 +1,12 @@
 //! Regular expressions in the Lisp. A pattern is a string, and a match is the list of its groups.
 
+#[cfg_attr(not(feature = "veer"), allow(dead_code, reason = "Python uses the rest"))]
 mod engine;
 
+pub(crate) use engine::*;
+
 use crate::runtime::cost::afford_list;
-use crate::runtime::{Fault, Primitive, Result, Value, Vm, primitive};
-use engine::Pattern;
-use fancy_regex::Captures;
+use crate::runtime::{Fault, Primitive, Result, Text, Value, Vm, primitive};
 use rustc_hash::FxHashMap;
 use std::cell::RefCell;
 use std::rc::Rc;
@@ -14,18 +15,37 @@ use std::rc::Rc;
 const MAX_KEPT: usize = 100;
 
 #[derive(Default)]
-struct Kept(RefCell<FxHashMap<String, Rc<Pattern>>>);
+struct Kept(RefCell<FxHashMap<String, Rc<Regex>>>);
 
-type Groups<'t> = Captures<'t, str>;
+/// A match, with what it was found by and in.
+struct Found<'a> {
+    pattern: &'a Regex,
+    text: &'a str,
+    groups: Groups,
+}
 
-fn compiled(vm: &mut Vm, text: String) -> Result<Rc<Pattern>> {
+impl Found<'_> {
+    fn group(&self, number: usize) -> Option<&str> {
+        self.text.get(self.groups.get(number)?)
+    }
+
+    fn as_list(&self) -> Value {
+        let group = |number| self.group(number).map_or(Value::False, Value::from);
+        Value::list((0..self.groups.len()).map(group).collect::<Vec<_>>())
+    }
+}
+
+fn compiled(vm: &mut Vm, text: String) -> Result<Rc<Regex>> {
     let kept = vm.run_state::<Kept>();
     if let Some(known) = kept.0.borrow().get(&text) {
         return Ok(known.clone());
     }
-    let pattern = Rc::new(Pattern::new(text.clone(), false));
-    let built = pattern.built(vm)?;
-    built.map_err(|problem| Fault::runtime(format!("invalid pattern {text:?}: {problem}")))?;
+    let pattern = match Regex::new(vm, &text, Flags::default(), Notation::Lisp)? {
+        Ok(pattern) => Rc::new(pattern),
+        Err(Invalid { message, .. }) => {
+            return Err(Fault::runtime(format!("invalid pattern {text:?}: {message}")));
+        }
+    };
 
     let mut kept = kept.0.borrow_mut();
     if kept.len() == MAX_KEPT {
@@ -35,44 +55,35 @@ fn compiled(vm: &mut Vm, text: String) -> Result<Rc<Pattern>> {
     Ok(pattern)
 }
 
-fn as_list(groups: &Groups) -> Value {
-    let texts =
-        groups.iter().map(|group| group.map_or(Value::False, |group| group.as_str().into()));
-    Value::list(texts.collect::<Vec<_>>())
-}
-
 /// Gives `visit` each match and the text since the one before. Gives the text after the last.
 fn each_match<'t>(
     vm: &mut Vm,
-    pattern: &Pattern,
+    pattern: &Regex,
     text: &'t str,
-    mut visit: impl FnMut(&mut Vm, &'t str, &Groups<'t>) -> Result<()>,
+    mut visit: impl FnMut(&mut Vm, &'t str, &Found) -> Result<()>,
 ) -> Result<&'t str> {
+    let mut progress = Progress::starting_at(0);
     let mut passed = 0;
-    let mut from = 0;
-    while from <= text.len() {
-        let Some(groups) = pattern.search(vm, text, from, false)? else { break };
-        let Some(whole) = groups.get(0) else { break };
+    while let Some(groups) = progress.next(vm, pattern, text.as_bytes())? {
+        let whole = groups.whole();
         afford_list(vm, groups.len())?;
-        visit(vm, text.get(passed..whole.start()).unwrap_or_default(), &groups)?;
-        passed = whole.end();
-        let has_advanced = whole.end() > whole.start().max(from);
-        let next_character = text[passed..].chars().next().map_or(1, char::len_utf8);
-        from = if has_advanced { passed } else { passed + next_character };
+        visit(vm, &text[passed..whole.start], &Found { pattern, text, groups })?;
+        passed = whole.end;
     }
     Ok(&text[passed..])
 }
 
-fn search(vm: &mut Vm, pattern: String, text: String) -> Result<Value> {
-    let found = compiled(vm, pattern)?.search(vm, &text, 0, false)?;
-    Ok(found.as_ref().map_or(Value::False, as_list))
+fn search(vm: &mut Vm, pattern: String, text: Text) -> Result<Value> {
+    let pattern = &compiled(vm, pattern)?;
+    let groups = pattern.find(vm, text.as_bytes(), 0, Extent::Anywhere)?;
+    Ok(groups.map_or(Value::False, |groups| Found { pattern, text: &text, groups }.as_list()))
 }
 
 fn find_all(vm: &mut Vm, pattern: String, text: String) -> Result<Value> {
     let pattern = compiled(vm, pattern)?;
     let mut matches = Vec::new();
-    each_match(vm, &pattern, &text, |_, _, groups| {
-        matches.push(as_list(groups));
+    each_match(vm, &pattern, &text, |_, _, found| {
+        matches.push(found.as_list());
         Ok(())
     })?;
     Ok(Value::list(matches))
@@ -90,7 +101,7 @@ fn split(vm: &mut Vm, pattern: String, text: String) -> Result<Value> {
 }
 
 /// A replacement's text, with `$1`, `${1}` and `${name}` for groups, and `$$` for `$`.
-fn push_expanded(text: &mut String, mut rest: &str, groups: &Groups) -> Result<()> {
+fn push_expanded(text: &mut String, mut rest: &str, found: &Found) -> Result<()> {
     while let Some((before, after)) = rest.split_once('$') {
         text.push_str(before);
         let digits = after.bytes().take_while(u8::is_ascii_digit).count();
@@ -101,12 +112,11 @@ fn push_expanded(text: &mut String, mut rest: &str, groups: &Groups) -> Result<(
             rest = after.strip_prefix('$').unwrap_or(after);
             continue;
         }
-        let group = match name.parse() {
-            Ok(number) if number < groups.len() => groups.get(number),
-            Ok(_) => return Err(Fault::runtime(format!("the pattern has no group {name}"))),
-            Err(_) => groups.name(name),
+        let number = name.parse().ok().or_else(|| found.pattern.group_named(name));
+        let Some(number) = number.filter(|&number| number < found.groups.len()) else {
+            return Err(Fault::runtime(format!("the pattern has no group {name}")));
         };
-        text.push_str(group.map_or("", |group| group.as_str()));
+        text.push_str(found.group(number).unwrap_or(""));
         rest = remainder;
     }
     text.push_str(rest);
@@ -116,17 +126,18 @@ fn push_expanded(text: &mut String, mut rest: &str, groups: &Groups) -> Result<(
 fn replace(vm: &mut Vm, pattern: String, text: String, replacement: &Value) -> Result<Value> {
     let pattern = compiled(vm, pattern)?;
     let mut replaced = String::new();
-    let last = each_match(vm, &pattern, &text, |vm, before, groups| {
+    let last = each_match(vm, &pattern, &text, |vm, before, found| {
         replaced.push_str(before);
         if replacement.is_procedure() {
-            let arguments = as_list(groups).to_vec()?;
+            let arguments = found.as_list().to_vec()?;
             replaced.push_str(&vm.call(replacement, &arguments)?.text()?);
         } else {
             let template = replacement.text()?;
-            let longest = groups.iter().flatten().map(|group| group.as_str().len()).max();
+            let longest =
+                (0..found.groups.len()).filter_map(|at| found.group(at)).map(str::len).max();
             vm.reserve(replaced.len() + template.matches('$').count() * longest.unwrap_or(0))?;
             vm.spend(template.len() / 16)?;
-            push_expanded(&mut replaced, &template, groups)?;
+            push_expanded(&mut replaced, &template, found)?;
         }
         vm.reserve(replaced.len())
     })?;
