@@ -8,6 +8,7 @@ pub(crate) mod cycles;
 mod equal;
 pub(crate) mod heap;
 mod journal;
+mod landmarks;
 mod map;
 mod opaque;
 mod pair;

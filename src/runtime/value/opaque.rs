@@ -2,7 +2,7 @@
 
 use super::{Value, heap};
 use crate::runtime::{Fault, Result, Vm};
-use std::any::Any;
+use std::any::{Any, TypeId};
 use std::rc::Rc;
 
 /// What the core asks of a type that it does not know.
@@ -54,12 +54,16 @@ pub(crate) trait Opaque: Any {
 }
 
 /// An [`Opaque`] behind a thin pointer.
-pub(crate) struct Object(Box<dyn Opaque>);
+pub(crate) struct Object {
+    /// Kept here, so that asking for another type takes no call.
+    kind: TypeId,
+    contents: Box<dyn Opaque>,
+}
 
 impl std::ops::Deref for Object {
     type Target = dyn Opaque;
     fn deref(&self) -> &dyn Opaque {
-        &*self.0
+        &*self.contents
     }
 }
 
@@ -74,23 +78,26 @@ impl Opaque for Dropped {
 
 impl Drop for Object {
     fn drop(&mut self) {
-        heap::release(heap::size_of::<Object>() + size_of_val(&*self.0));
-        let contents = std::mem::replace(&mut self.0, Box::new(Dropped));
+        heap::release(heap::size_of::<Object>() + size_of_val(&*self.contents));
+        let contents = std::mem::replace(&mut self.contents, Box::new(Dropped));
         // Objects may hold objects directly, to any depth.
         crate::runtime::stack::grow(|| drop(contents));
     }
 }
 
 impl Value {
-    pub fn object(contents: impl Opaque) -> Value {
+    pub fn object<T: Opaque>(contents: T) -> Value {
         heap::charge(heap::size_of::<Object>() + size_of_val(&contents));
-        Value::Object(Rc::new(Object(Box::new(contents))))
+        Value::Object(Rc::new(Object { kind: TypeId::of::<T>(), contents: Box::new(contents) }))
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn downcast<T: Opaque>(&self) -> Option<&T> {
         let Value::Object(object) = self else { return None };
-        (&*object.0 as &dyn Any).downcast_ref()
+        if object.kind != TypeId::of::<T>() {
+            return None;
+        }
+        (&*object.contents as &dyn Any).downcast_ref()
     }
 
     /// The names of a map's or a host's object's members.
@@ -110,7 +117,7 @@ impl Value {
     /// The host's object, if this is one.
     pub fn as_host_object(&self) -> Option<&dyn Opaque> {
         match self {
-            Value::Object(object) if object.has_members() => Some(&*object.0),
+            Value::Object(object) if object.has_members() => Some(&*object.contents),
             _ => None,
         }
     }

@@ -1,5 +1,6 @@
 //! Strings: UTF-8, indexed by character.
 
+use super::landmarks::Landmarks;
 use super::{Epoch, Value, heap};
 use compact_str::CompactString;
 use std::cell::{Cell, Ref, RefCell};
@@ -15,8 +16,8 @@ pub(crate) struct Str {
     characters: Cell<usize>,
     /// Zero until it is needed.
     hash: Cell<u64>,
-    /// The last character index sought and its byte offset, so that a scan takes linear time.
-    cursor: Cell<(u32, u32)>,
+    /// Made when a long text that is not ASCII is first indexed.
+    landmarks: Cell<Option<Box<Landmarks>>>,
     /// Marked as needing no escaping.
     safe: bool,
     /// Shared between unrelated maps and programs, and so never changed.
@@ -45,7 +46,7 @@ impl Str {
             text: RefCell::new(text),
             characters: Cell::new(UNCOUNTED),
             hash: Cell::new(0),
-            cursor: Cell::new((0, 0)),
+            landmarks: Cell::new(None),
             safe,
             is_key: false,
             epoch: Epoch::now(),
@@ -122,18 +123,31 @@ impl Str {
         if count == text.len() || index >= count {
             return if index < count { index } else { text.len() };
         }
-        let (known, at) = self.cursor.get();
-        let known = known as usize;
-        let at = at as usize;
-        let offset = if index >= known {
-            text[at..].char_indices().nth(index - known).map_or(text.len(), |(ahead, _)| at + ahead)
-        } else {
-            text[..at].char_indices().nth_back(known - index - 1).map_or(0, |(behind, _)| behind)
-        };
-        if let Ok(short) = u32::try_from(offset) {
-            self.cursor.set((index as u32, short));
+        self.with_landmarks(|landmarks| landmarks.offset(&text, index))
+    }
+
+    /// How many characters come before a byte offset.
+    #[cfg(feature = "veer")]
+    #[inline]
+    pub fn index_at(&self, offset: usize) -> usize {
+        let count = self.count();
+        let text = self.text();
+        if count == text.len() {
+            return offset;
         }
-        offset
+        self.with_landmarks(|landmarks| landmarks.index(&text, offset))
+    }
+
+    fn with_landmarks<T>(&self, work: impl FnOnce(&mut Landmarks) -> T) -> T {
+        const LONGEST_WITHOUT: usize = 64;
+        let mut landmarks = match self.landmarks.take() {
+            Some(known) => known,
+            None if self.text().len() <= LONGEST_WITHOUT => return work(&mut Landmarks::default()),
+            None => Box::default(),
+        };
+        let result = work(&mut landmarks);
+        self.landmarks.set(Some(landmarks));
+        result
     }
 
     #[inline]
@@ -180,9 +194,7 @@ impl Str {
         heap::charge(replacement.len().wrapping_sub(end - start));
         self.text.borrow_mut().replace_range(start..end, replacement);
         self.hash.set(0);
-        if self.cursor.get().1 as usize != start {
-            self.cursor.set((0, 0));
-        }
+        self.with_landmarks(|landmarks| landmarks.forget_after(index, start));
     }
 }
 
