@@ -1,36 +1,97 @@
-_CONTAINERS = (list, dict, set, frozenset, tuple)
+# `_deep_copy` and `_is_instance` are primitives.
 
 
-def _rebuild(original, part, remember):
-    """A new object like the original, with `part` applied to all that it holds."""
-    kind = type(original)
-    root = next((root for root in _CONTAINERS if isinstance(original, root)), object)
-    has_attributes = hasattr(kind, "__module__")
-    if root is object and (not has_attributes or isinstance(original, (str, int, float))):
-        return original
-    is_fixed = root in (tuple, frozenset)
-    result = remember(root.__new__(kind, map(part, original)) if is_fixed else root.__new__(kind))
-    if root is dict:
-        dict.update(result, [(part(key), part(value)) for key, value in original.items()])
-    elif root in (list, set):
-        root.__init__(result, map(part, original))
-    if has_attributes:
-        vars(result).update({name: part(value) for name, value in vars(original).items()})
+class Error(Exception):
+    pass
+
+
+error = Error
+
+_ATOMS = frozenset([type(None), bool, int, float, str, bytes])
+_CONTAINERS = (list, dict, set, frozenset, tuple, bytearray)
+_VALUES = (str, bytes, int, float)
+
+
+def _restore(result: object, state: object) -> None:
+    if hasattr(result, "__setstate__"):
+        result.__setstate__(state)
+        return
+    for attributes in state if isinstance(state, tuple) else [state]:
+        vars(result).update(attributes or {})
+
+
+def _from_recipe(recipe: tuple, part: Callable, remember: Callable) -> object:
+    """The object that the result of `__reduce__` describes."""
+    make, arguments, state, items, entries = (*recipe, None, None, None)[:5]
+    result = remember(make(*map(part, arguments)))
+    if state is not None:
+        _restore(result, part(state))
+    for item in items or ():
+        result.append(part(item))
+    for key, value in entries or ():
+        result[part(key)] = part(value)
     return result
 
 
-def copy(x):
-    if hasattr(type(x), "__copy__"):
+def _rebuild(original: object, part: Callable, remember: Callable) -> object:
+    """A new object like the original, with `part` applied to all that it holds."""
+    kind = type(original)
+    is_instance = _is_instance(original)
+    if is_instance and (hasattr(kind, "__reduce_ex__") or hasattr(kind, "__reduce__")):
+        has_protocol = hasattr(kind, "__reduce_ex__")
+        recipe = original.__reduce_ex__(4) if has_protocol else original.__reduce__()
+        return original if isinstance(recipe, str) else _from_recipe(recipe, part, remember)
+
+    root = next((root for root in _CONTAINERS + _VALUES if isinstance(original, root)), object)
+    if not is_instance and root not in _CONTAINERS:
+        return original
+    if root in _VALUES:
+        plain = root.__mul__(original, 1)
+        result = root.__new__(kind, plain)
+    elif root in (tuple, frozenset):
+        result = root.__new__(kind, map(part, root.__iter__(original)))
+    else:
+        result = root.__new__(kind)
+    remember(result)
+
+    if is_instance:
+        state = original.__getstate__() if hasattr(kind, "__getstate__") else vars(original)
+        if state:
+            _restore(result, part(state))
+    if root is dict:
+        dict.update(result, [(part(key), part(value)) for key, value in dict.items(original)])
+    elif root in (list, set, bytearray):
+        root.__init__(result, map(part, root.__iter__(original)))
+    return result
+
+
+def _itself(value: object) -> object:
+    return value
+
+
+def copy(x: object) -> object:
+    kind = type(x)
+    if kind in _ATOMS or kind is tuple or kind is frozenset:
+        return x
+    if kind in _CONTAINERS:
+        return x.copy()
+    if hasattr(kind, "__copy__"):
         return x.__copy__()
-    return _rebuild(x, lambda part: part, lambda result: result)
+    return _rebuild(x, _itself, _itself)
 
 
-def deepcopy(x, memo=None):
-    memo = {} if memo is None else memo
-    if hasattr(type(x), "__deepcopy__"):
+def deepcopy(x: object, memo: dict | None = None) -> object:
+    if type(x) in _ATOMS:
+        return x
+    return _deep_copy(x, {} if memo is None else memo, _copy_other)
+
+
+def _copy_other(x: object, memo: dict) -> object:
+    """For what is no plain list, dict or tuple. Those are copied by the primitive `_deep_copy`."""
+    def remember(result: object) -> object:
+        memo[id(x)] = result
+        return result
+
+    if not isinstance(x, type) and hasattr(x, "__deepcopy__"):
         return x.__deepcopy__(memo)
-    if id(x) in memo:
-        return memo[id(x)][0]
-    # The original is kept too, so that its id is not reused.
-    return _rebuild(x, lambda part: deepcopy(part, memo),
-                    lambda new: memo.setdefault(id(x), (new, x))[0])
+    return _rebuild(x, lambda part: _deep_copy(part, memo, _copy_other), remember)

@@ -1,136 +1,152 @@
-# `count`, `_forever` and `_until` are primitives.
+# `count` and `_forever` are primitives. What is built on them with generator expressions is known
+# never to end, so that taking all of it fails at once.
 
 _END = object()
 
 
-def repeat(object, times=None):
+def repeat(object: object, times: int | None = None) -> Iterator:
     return _forever(object) if times is None else (object for _ in range(times))
 
 
-def cycle(iterable):
+def _cycle(items: Iterator) -> Iterator:
+    saved = []
+    for item in items:
+        saved.append(item)
+        yield item
+    while saved:
+        yield from saved
+
+
+def cycle(iterable: Iterable, /) -> Iterator:
     if isinstance(iterable, (str, list, tuple, range)) and iterable:
         return chain.from_iterable(_forever(tuple(iterable)))
-    saved = []
-    first_round = (saved.append(item) or item for item in iterable)
-    rounds = takewhile(len, _forever(saved))
-    return chain(first_round, chain.from_iterable(rounds))
+    return _cycle(iter(iterable))
 
 
-def chain(*iterables):
+def chain(*iterables: Iterable) -> Iterator:
     return chain.from_iterable(iterables)
 
 
 chain.from_iterable = lambda iterables: (item for iterable in iterables for item in iterable)
 
 
-def accumulate(iterable, func=None, *, initial=None):
+def accumulate(iterable: Iterable, func: Callable | None = None, *,
+               initial: object = None) -> Iterator:
     total = _END
 
-    def add(item):
+    def add(item: object) -> object:
         nonlocal total
-        total = item if total is _END else total + item if func is None else func(total, item)
+        if total is _END:
+            total = item
+        else:
+            total = total + item if func is None else func(total, item)
         return total
     return map(add, iterable if initial is None else chain([initial], iterable))
 
 
-def compress(data, selectors):
+def compress(data: Iterable, selectors: Iterable) -> Iterator:
     return (item for item, is_selected in zip(data, selectors) if is_selected)
 
 
-def filterfalse(predicate, iterable):
+def filterfalse(predicate: Callable | None, iterable: Iterable, /) -> Iterator:
     return (item for item in iterable if not (predicate or bool)(item))
 
 
-def starmap(function, iterable):
+def starmap(function: Callable, iterable: Iterable, /) -> Iterator:
     return (function(*arguments) for arguments in iterable)
 
 
-def takewhile(predicate, iterable):
+def takewhile(predicate: Callable, iterable: Iterable, /) -> Iterator:
+    for item in iterable:
+        if not predicate(item):
+            return
+        yield item
+
+
+def dropwhile(predicate: Callable, iterable: Iterable, /) -> Iterator:
     items = iter(iterable)
-
-    def step():
-        item = next(items, _END)
-        return item if item is not _END and predicate(item) else _END
-    return _until(step, _END)
-
-
-def dropwhile(predicate, iterable):
-    has_started = False
-    return (item for item in iterable if has_started or (has_started := not predicate(item)))
+    for item in items:
+        if not predicate(item):
+            yield item
+            yield from items
 
 
-def islice(iterable, *bounds):
+def islice(iterable: Iterable, /, *bounds: int | None) -> Iterator:
     bounds = slice(*bounds)
-    start, stop, step = bounds.start or 0, bounds.stop, 1 if bounds.step is None else bounds.step
-    bounds = (start, stop or 0, step)
-    if not all(isinstance(bound, int) and bound >= 0 for bound in bounds) or step == 0:
+    start = bounds.start or 0
+    step = 1 if bounds.step is None else bounds.step
+    is_index = lambda bound: isinstance(bound, int) and bound >= 0
+    if not all(map(is_index, (start, bounds.stop or 0, step))) or step == 0:
         raise ValueError("Indices for islice() must be None or integers that are not negative")
-    places = count() if stop is None else range(max(start, stop))
+    places = count() if bounds.stop is None else range(max(start, bounds.stop))
     return (item for at, item in zip(places, iterable) if at >= start and (at - start) % step == 0)
 
 
-def pairwise(iterable):
+def pairwise(iterable: Iterable, /) -> Iterator[tuple]:
     previous = _END
-
-    def shift(item):
-        nonlocal previous
-        pair, previous = (previous, item), item
-        return pair
-    return (pair for pair in map(shift, iterable) if pair[0] is not _END)
+    for item in iterable:
+        if previous is not _END:
+            yield previous, item
+        previous = item
 
 
-def zip_longest(*iterables, fillvalue=None):
-    rows = zip(*[chain(iterable, _forever(_END)) for iterable in iterables])
+def zip_longest(*iterables: Iterable, fillvalue: object = None) -> Iterator[tuple]:
+    rows = zip(*[chain(iter(iterable), _forever(_END)) for iterable in iterables])
     rows = takewhile(lambda row: any(item is not _END for item in row), rows)
-    return (tuple(fillvalue if item is _END else item for item in row) for row in rows)
+    return (tuple([fillvalue if item is _END else item for item in row]) for row in rows)
 
 
-def tee(iterable, n=2):
+def tee(iterable: Iterable, n: int = 2, /) -> tuple[Iterator, ...]:
     if n < 0:
         raise ValueError("n must be >= 0")
-    items, seen = iter(iterable), []
+    items = iter(iterable)
+    seen = []
 
-    def item_at(at):
-        if at == len(seen):
-            seen.append(next(items, _END))
-        return seen[at]
-    return tuple(takewhile(lambda item: item is not _END, map(item_at, count())) for _ in range(n))
-
-
-def groupby(iterable, key=None):
-    keyed = ((item if key is None else key(item), item) for item in iterable)
-    ahead = None
-    # Its key in a list, which is also the mark of the one group that may still be read.
-    current = None
-
-    def peek():
-        nonlocal ahead
-        ahead = ahead or next(keyed, None)
-        return ahead
-
-    def take(group):
-        nonlocal ahead
-        if group is not current or not peek() or [ahead[0]] != group:
-            return _END
-        item, ahead = ahead[1], None
-        return item
-
-    def next_group():
-        nonlocal current
-        while current and take(current) is not _END:
-            pass
-        if not peek():
-            return _END
-        group = current = [ahead[0]]
-        return group[0], _until(lambda: take(group), _END)
-    return _until(next_group, _END)
+    def follow() -> Iterator:
+        for at in count():
+            if at == len(seen):
+                seen.append(next(items, _END))
+            if seen[at] is _END:
+                return
+            yield seen[at]
+    return tuple([follow() for _ in range(n)])
 
 
-def _extend(prefixes, choices):
+class groupby:
+    def __init__(self, iterable: Iterable, key: Callable | None = None):
+        self._keyed = ((item if key is None else key(item), item) for item in iterable)
+        # The key and the item that have been fetched but not given.
+        self._ahead = None
+        # The key of the one group that may still be read, in a list that also marks that group.
+        self._current = None
+
+    def _continues(self, group: list | None) -> bool:
+        self._ahead = self._ahead or next(self._keyed, None)
+        return self._ahead is not None and [self._ahead[0]] == group
+
+    def _items(self, group: list) -> Iterator:
+        while group is self._current and self._continues(group):
+            item = self._ahead[1]
+            self._ahead = None
+            yield item
+
+    def __iter__(self) -> groupby:
+        return self
+
+    def __next__(self) -> tuple[object, Iterator]:
+        while self._continues(self._current):
+            self._ahead = None
+        if self._ahead is None:
+            raise StopIteration
+        self._current = [self._ahead[0]]
+        return self._ahead[0], self._items(self._current)
+
+
+def _extend(prefixes: Iterable[tuple], choices: Callable) -> Iterator[tuple]:
     return (prefix + (choice,) for prefix in prefixes for choice in choices(prefix))
 
 
-def product(*iterables, repeat=1):
+def product(*iterables: Iterable, repeat: int = 1) -> Iterator[tuple]:
     if repeat < 0:
         raise ValueError("repeat argument cannot be negative")
     rows = iter([()])
@@ -139,7 +155,7 @@ def product(*iterables, repeat=1):
     return rows
 
 
-def _select(pool, r, choices):
+def _select(pool: tuple, r: int, choices: Callable) -> Iterator[tuple]:
     """Tuples of `r` items, where `choices` gives the positions that may follow those chosen."""
     if r < 0:
         raise ValueError("r must be non-negative")
@@ -149,7 +165,7 @@ def _select(pool, r, choices):
     return (tuple([pool[at] for at in row]) for row in rows)
 
 
-def permutations(iterable, r=None):
+def permutations(iterable: Iterable, r: int | None = None) -> Iterator[tuple]:
     pool = tuple(iterable)
     r = len(pool) if r is None else r
     if r > len(pool):
@@ -157,12 +173,12 @@ def permutations(iterable, r=None):
     return _select(pool, r, lambda row: [at for at in range(len(pool)) if at not in row])
 
 
-def combinations(iterable, r):
+def combinations(iterable: Iterable, r: int) -> Iterator[tuple]:
     pool = tuple(iterable)
-    return _select(pool, r,
-                   lambda row: range(row[-1] + 1 if row else 0, len(pool) - r + len(row) + 1))
+    choices = lambda row: range(row[-1] + 1 if row else 0, len(pool) - r + len(row) + 1)
+    return _select(pool, r, choices)
 
 
-def combinations_with_replacement(iterable, r):
+def combinations_with_replacement(iterable: Iterable, r: int) -> Iterator[tuple]:
     pool = tuple(iterable)
     return _select(pool, r, lambda row: range(row[-1] if row else 0, len(pool)))

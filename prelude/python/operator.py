@@ -1,52 +1,120 @@
-def add(a, b): return a + b
-def sub(a, b): return a - b
-def mul(a, b): return a * b
-def truediv(a, b): return a / b
-def floordiv(a, b): return a // b
-def mod(a, b): return a % b
-def pow(a, b): return a ** b
-def lshift(a, b): return a << b
-def rshift(a, b): return a >> b
-def and_(a, b): return a & b
-def or_(a, b): return a | b
-def xor(a, b): return a ^ b
-def neg(a): return -a
-def pos(a): return +a
-def invert(a): return ~a
-def not_(a): return not a
-def truth(a): return bool(a)
-def eq(a, b): return a == b
-def ne(a, b): return a != b
-def lt(a, b): return a < b
-def le(a, b): return a <= b
-def gt(a, b): return a > b
-def ge(a, b): return a >= b
-def is_(a, b): return a is b
-def is_not(a, b): return a is not b
-def concat(a, b): return a + b
-def contains(a, b): return b in a
-def getitem(a, b): return a[b]
+# Each binary operator takes two operands, and each unary one takes one.
+
+add = concat = lambda a, b, /: a + b
+sub = lambda a, b, /: a - b
+mul = lambda a, b, /: a * b
+matmul = lambda a, b, /: a @ b
+truediv = lambda a, b, /: a / b
+floordiv = lambda a, b, /: a // b
+mod = lambda a, b, /: a % b
+pow = lambda a, b, /: a ** b
+lshift = lambda a, b, /: a << b
+rshift = lambda a, b, /: a >> b
+and_ = lambda a, b, /: a & b
+or_ = lambda a, b, /: a | b
+xor = lambda a, b, /: a ^ b
+eq = lambda a, b, /: a == b
+ne = lambda a, b, /: a != b
+lt = lambda a, b, /: a < b
+le = lambda a, b, /: a <= b
+gt = lambda a, b, /: a > b
+ge = lambda a, b, /: a >= b
+is_ = lambda a, b, /: a is b
+is_not = lambda a, b, /: a is not b
+contains = lambda a, b, /: b in a
+getitem = lambda a, b, /: a[b]
+countOf = lambda a, b, /: list(a).count(b)
+indexOf = lambda a, b, /: list(a).index(b)
+neg = lambda a, /: -a
+pos = lambda a, /: +a
+inv = invert = lambda a, /: ~a
+not_ = lambda a, /: not a
+truth = lambda a, /: bool(a)
+abs = _standard("builtins", "abs")
 
 
-def _getter(get, keys):
-    if len(keys) == 1:
-        return lambda owner: get(owner, keys[0])
-    return lambda owner: tuple([get(owner, key) for key in keys])
+def index(a: object, /) -> int:
+    return range(a).stop if not isinstance(a, int) else int(a)
 
 
-def _follow(owner, path):
+def call(obj: Callable, /, *args: object, **keywords: object) -> object:
+    return obj(*args, **keywords)
+
+
+def setitem(a: object, b: object, c: object, /) -> None:
+    a[b] = c
+
+
+def delitem(a: object, b: object, /) -> None:
+    del a[b]
+
+
+def iadd(a: object, b: object, /) -> object:
+    a += b
+    return a
+
+
+def isub(a: object, b: object, /) -> object:
+    a -= b
+    return a
+
+
+def imul(a: object, b: object, /) -> object:
+    a *= b
+    return a
+
+
+def iand(a: object, b: object, /) -> object:
+    a &= b
+    return a
+
+
+def ior(a: object, b: object, /) -> object:
+    a |= b
+    return a
+
+
+def ixor(a: object, b: object, /) -> object:
+    a ^= b
+    return a
+
+
+iconcat = iadd
+
+
+def _follow(owner: object, path: str) -> object:
     for name in path.split("."):
         owner = getattr(owner, name)
     return owner
 
 
-def itemgetter(key, *keys):
-    return _getter(getitem, (key, *keys))
+# These give no plain function, which a class would take for a method.
+
+def itemgetter(key: object, /, *keys: object) -> Callable:
+    if keys:
+        return _unbinding(lambda owner: tuple([owner[each] for each in (key, *keys)]))
+    return _unbinding(lambda owner: owner[key])
 
 
-def attrgetter(path, *paths):
-    return _getter(_follow, (path, *paths))
+def attrgetter(path: str, /, *paths: str) -> Callable:
+    if paths:
+        return _unbinding(lambda owner: tuple([_follow(owner, each) for each in (path, *paths)]))
+    if "." in path:
+        return _unbinding(lambda owner: _follow(owner, path))
+    return _unbinding(lambda owner: getattr(owner, path))
 
 
-def methodcaller(name, /, *args, **keywords):
-    return lambda owner: getattr(owner, name)(*args, **keywords)
+def methodcaller(name: str, /, *args: object, **keywords: object) -> Callable:
+    return _unbinding(lambda owner: getattr(owner, name)(*args, **keywords))
+
+
+_unbinding = staticmethod
+
+
+def __getattr__(name: str) -> Callable:
+    """Most have a second name, that of their special method."""
+    stem = name[2:-2] if name.startswith("__") else ""
+    for plain in stem, stem + "_":
+        if stem and plain in globals():
+            return globals()[plain]
+    raise AttributeError(f"module 'operator' has no attribute {name!r}")

@@ -1,87 +1,102 @@
-_SPACES = "\t\n\v\f\r "
+import re
+
+_BLANK = re.compile(r"[\t\n\v\f\r]")
+_RUN = re.compile(r"[\t\n\v\f\r ]+|[^\t\n\v\f\r ]+")
 
 
-def _is_word(character):
+def _is_word(character: str) -> bool:
     return character.isalnum() or character == "_"
 
 
-def _is_letter(character):
+def _is_letter(character: str) -> bool:
     return _is_word(character) and not character.isdecimal()
 
 
-def _dash_end(word, at):
+def _dash_end(word: str, at: int) -> int | None:
     """Where a dash of two or more hyphens ends, if one starts here and stands between words."""
     end = len(word) - len(word[at:].lstrip("-"))
     follows_word = at > 0 and (_is_word(word[at - 1]) or word[at - 1] in "!\"'&.,?")
     return end if end - at >= 2 and follows_word and _is_word(word[end:end + 1]) else None
 
 
-def _joins_words(word, at):
+def _shape(text: str) -> str:
+    return "".join(["a" if _is_letter(character) else character for character in text])
+
+
+def _joins_words(word: str, at: int) -> bool:
     """Whether this is a hyphen with at least two letters on each side."""
     if word[at] != "-":
         return False
-    shape = "".join(["a" if _is_letter(next) else next for next in word])
-    return shape.endswith(("aa", "a-a"), 0, at) and shape.startswith(("aa", "a-a"), at + 1)
+    before = _shape(word[max(at - 3, 0):at])
+    after = _shape(word[at + 1:at + 4])
+    return before.endswith(("aa", "a-a")) and after.startswith(("aa", "a-a"))
 
 
-def _split_at_hyphens(word):
-    pieces, start = [], 0
-    while start < len(word):
-        end = _dash_end(word, start)
-        if not end:
-            end = start + 1
-            while end < len(word) and not _joins_words(word, end) and not _dash_end(word, end):
-                end += 1
-            if end < len(word) and _joins_words(word, end):
-                end += 1
-        pieces.append(word[start:end])
-        start = end
-    return pieces
+def _split_at_hyphens(word: str) -> list[str]:
+    cuts = [0]
+    at = word.find("-")
+    while at >= 0:
+        if end := _dash_end(word, at):
+            cuts += [at, end]
+        elif at > cuts[-1] and _joins_words(word, at):
+            cuts.append(at + 1)
+        at = word.find("-", end or at + 1)
+    return [word[start:end] for start, end in zip(cuts, [*cuts[1:], len(word)]) if start < end]
 
 
-def _ends_sentence(chunk):
+def _ends_sentence(chunk: str) -> bool:
     chunk = chunk[:-1] if chunk.endswith(('"', "'")) else chunk
     return len(chunk) >= 2 and "a" <= chunk[-2] <= "z" and chunk[-1] in ".!?"
 
 
 class TextWrapper:
-    def __init__(self, width=70, initial_indent="", subsequent_indent="", expand_tabs=True,
-                 replace_whitespace=True, fix_sentence_endings=False, break_long_words=True,
-                 drop_whitespace=True, break_on_hyphens=True, tabsize=8, *, max_lines=None,
-                 placeholder=" [...]"):
+    def __init__(self, width: int = 70, initial_indent: str = "", subsequent_indent: str = "",
+                 expand_tabs: bool = True, replace_whitespace: bool = True,
+                 fix_sentence_endings: bool = False, break_long_words: bool = True,
+                 drop_whitespace: bool = True, break_on_hyphens: bool = True, tabsize: int = 8, *,
+                 max_lines: int | None = None, placeholder: str = " [...]"):
         self.width = width
         self.initial_indent = initial_indent
         self.subsequent_indent = subsequent_indent
         self.expand_tabs = expand_tabs
         self.tabsize = tabsize
         self.replace_whitespace = replace_whitespace
-        self.fix_sentence_endings, self.drop_whitespace = fix_sentence_endings, drop_whitespace
-        self.break_long_words, self.break_on_hyphens = break_long_words, break_on_hyphens
-        self.max_lines, self.placeholder = max_lines, placeholder
+        self.fix_sentence_endings = fix_sentence_endings
+        self.drop_whitespace = drop_whitespace
+        self.break_long_words = break_long_words
+        self.break_on_hyphens = break_on_hyphens
+        self.max_lines = max_lines
+        self.placeholder = placeholder
 
-    def _chunks(self, text):
+    def _chunks(self, text: str) -> list[str]:
         """The words and the runs of space, between any two of which a line may break."""
         if self.expand_tabs:
             text = text.expandtabs(self.tabsize)
         if self.replace_whitespace:
-            text = text.translate(str.maketrans(_SPACES, " " * len(_SPACES)))
-        is_space = [character in _SPACES for character in text]
-        starts = [at for at in range(len(text)) if at == 0 or is_space[at] != is_space[at - 1]]
+            text = _BLANK.sub(" ", text)
+        runs = _RUN.findall(text)
+        if not self.fix_sentence_endings and not (self.break_on_hyphens and "-" in text):
+            return runs
+
         chunks = []
-        for start, end in zip(starts, starts[1:] + [len(text)]):
-            run = text[start:end]
-            if self.fix_sentence_endings and run == " " and chunks and _ends_sentence(chunks[-1]):
-                run = "  "
-            chunks += _split_at_hyphens(run) if self.break_on_hyphens and "-" in run else [run]
+        for run in runs:
+            if self.break_on_hyphens and "-" in run:
+                chunks += _split_at_hyphens(run)
+            elif self.fix_sentence_endings and run == " " and chunks and _ends_sentence(chunks[-1]):
+                chunks.append("  ")
+            else:
+                chunks.append(run)
         return chunks
 
-    def _take_line(self, pending, room):
-        line, used = [], 0
+    def _take_line(self, pending: list[str], room: int) -> list[str]:
+        line = []
+        used = 0
         while pending and used + len(pending[-1]) <= room:
             used += len(pending[-1])
             line.append(pending.pop())
         if pending and len(pending[-1]) > room:
-            word, cut = pending[-1], room - used if room > 0 else 1
+            word = pending[-1]
+            cut = room - used if room > 0 else 1
             if self.break_long_words:
                 hyphen = word.rfind("-", 0, cut)
                 if (self.break_on_hyphens and len(word) > cut
@@ -97,7 +112,7 @@ class TextWrapper:
             line.pop()
         return line
 
-    def _end_early(self, lines, line, indent):
+    def _end_early(self, lines: list[str], line: list[str], indent: str) -> list[str]:
         """Puts the placeholder after as much of the last line as leaves room for it."""
         while line:
             text = indent + "".join(line) + self.placeholder
@@ -107,14 +122,15 @@ class TextWrapper:
             return lines[:-1] + [lines[-1].rstrip() + self.placeholder]
         return lines + [indent + self.placeholder.lstrip()]
 
-    def wrap(self, text):
+    def wrap(self, text: str) -> list[str]:
         if self.width <= 0:
             raise ValueError(f"invalid width {self.width!r} (must be > 0)")
         if self.max_lines is not None:
             indent = self.subsequent_indent if self.max_lines > 1 else self.initial_indent
             if len(indent + self.placeholder.lstrip()) > self.width:
                 raise ValueError("placeholder too large for max width")
-        lines, pending = [], self._chunks(text)[::-1]
+        lines = []
+        pending = self._chunks(text)[::-1]
         while pending:
             indent = self.subsequent_indent if lines else self.initial_indent
             if self.drop_whitespace and lines and not pending[-1].strip():
@@ -131,31 +147,32 @@ class TextWrapper:
             lines.append(text)
         return lines
 
-    def fill(self, text):
+    def fill(self, text: str) -> str:
         return "\n".join(self.wrap(text))
 
 
-def wrap(text, width=70, **options):
+def wrap(text: str, width: int = 70, **options: object) -> list[str]:
     return TextWrapper(width, **options).wrap(text)
 
 
-def fill(text, width=70, **options):
+def fill(text: str, width: int = 70, **options: object) -> str:
     return TextWrapper(width, **options).fill(text)
 
 
-def shorten(text, width, **options):
+def shorten(text: str, width: int, **options: object) -> str:
     return fill(" ".join(text.split()), width, max_lines=1, **options)
 
 
-def dedent(text):
+def dedent(text: str) -> str:
     lines = [line if line.strip(" \t") else "" for line in text.split("\n")]
     margins = [line[:len(line) - len(line.lstrip(" \t"))] for line in lines if line] or [""]
-    margin, highest = min(margins), max(margins)
+    margin = min(margins)
+    highest = max(margins)
     while not highest.startswith(margin):
         margin = margin[:-1]
     return "\n".join([line[len(margin):] for line in lines])
 
 
-def indent(text, prefix, predicate=None):
+def indent(text: str, prefix: str, predicate: Callable | None = None) -> str:
     is_chosen = predicate or str.strip
     return "".join([prefix + line if is_chosen(line) else line for line in text.splitlines(True)])

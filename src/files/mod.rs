@@ -3,6 +3,8 @@
 //! A source is sought among the host's texts, then from its loader, then on disk where allowed.
 
 mod access;
+#[cfg(feature = "veer")]
+mod browsing;
 mod decode;
 mod destination;
 mod encodings;
@@ -21,6 +23,8 @@ pub use replace::Replacement;
 pub use spool::{Content, Spool};
 pub use system::Uninterrupted;
 
+#[cfg(feature = "veer")]
+pub(crate) use browsing::Entry;
 pub(crate) use decode::{Purpose, encoding_of};
 pub(crate) use encodings::encoding_named;
 pub(crate) use paths::{normalize, portable_name};

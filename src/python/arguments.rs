@@ -13,9 +13,10 @@
 
 use super::charges::scan;
 use super::operations::compare::truth;
-use super::types::classes::{call_special, plain};
+use super::types::classes::{Name, call_special, plain};
 use super::types::exceptions::error;
 use super::types::numbers::Number;
+use super::types::omitted::refuse_if_omitted;
 use super::types::type_name;
 use super::{fail, opaque};
 use crate::runtime::{Argument, Fault, Map, Parameter, Result, Str, Value, Vector, Vm};
@@ -130,6 +131,7 @@ pub(crate) fn missing_arguments(function: &str, names: &[&str]) -> Fault {
 }
 
 pub(crate) fn wrong_type<T>(wanted: &str, found: &Value) -> Result<T> {
+    refuse_if_omitted(found)?;
     fail!(TypeError, "expected {wanted}, not '{}'", type_name(found))
 }
 
@@ -147,6 +149,11 @@ impl<'a> PyStr<'a> {
             Value::Str(string) => Ok(PyStr { string, text: string.text() }),
             _ => wrong_type("a str", value),
         }
+    }
+
+    #[inline]
+    pub fn name(&self) -> Name<'_> {
+        Name { text: &self.text, hash: self.string.hash() }
     }
 
     pub fn to_value(&self) -> Value {

@@ -36,15 +36,18 @@ const PRIMITIVES: &[&[Primitive]] = &[
     operations::compare::PRIMITIVES,
     operations::imports::PRIMITIVES,
     operations::iteration::PRIMITIVES,
+    operations::matching::PRIMITIVES,
     operations::operators::BINARY_PRIMITIVES,
     operations::operators::UNARY_PRIMITIVES,
     operations::repr::PRIMITIVES,
     operations::subscripts::PRIMITIVES,
     operations::variables::PRIMITIVES,
+    types::bytes::PRIMITIVES,
     types::classes::PRIMITIVES,
     types::dicts::PRIMITIVES,
     types::exceptions::PRIMITIVES,
     types::functions::PRIMITIVES,
+    types::generators::PRIMITIVES,
     types::iterators::PRIMITIVES,
     types::lists::PRIMITIVES,
     types::loops::PRIMITIVES,
@@ -65,7 +68,7 @@ static MODULE_DIALECT: Dialect = Dialect {
 };
 
 fn parse_module(_: &mut Vm, source: &Arc<Source>, _: Role) -> Result<Value> {
-    translate::module(&syntax::Suite::of_module(source)?)
+    translate::module(&syntax::Suite::of_module(source)?, source.is_prelude)
 }
 
 /// Python's two odd constants borrow values that data never holds.

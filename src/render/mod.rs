@@ -46,6 +46,8 @@ pub(crate) use script::write_at_top_level;
 pub(crate) use settings::{Configuration, HostFunction, RenderSettings};
 pub(crate) use targets::Target;
 pub(crate) use tools::is_tool;
+#[cfg(feature = "veer")]
+pub(crate) use tools::tool_name;
 pub(crate) use typing::{Composed, Earlier, Typing};
 
 use crate::expander::prelude::{Library, prelude_file};

@@ -45,10 +45,15 @@ pub(super) fn typed(nodes: &[Node], path: &str) -> Result<Value> {
 
 fn describe(nodes: &[Node], path: &str, loop_style: LoopStyle) -> Template {
     let output_path = path.strip_suffix(".vtl").unwrap_or(path);
+    let defaults = [
+        ("input_path", path.into()),
+        ("output_path", output_path.into()),
+        ("__file__", form!["py:file", path]),
+    ];
     Template {
         all_names: all_names(nodes),
         top_level_names: own_names(nodes),
-        defaults: [("input_path", path.into()), ("output_path", output_path.into())].into(),
+        defaults: defaults.into(),
         loop_style,
     }
 }

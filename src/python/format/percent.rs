@@ -6,7 +6,8 @@ use crate::python::charges::scan;
 use crate::python::fail;
 use crate::python::operations::repr::convert_to_text;
 use crate::python::operations::subscripts::get_item;
-use crate::python::types::classes::{plain, special};
+use crate::python::types::bytes::{Buffer, from_latin1, like, to_latin1};
+use crate::python::types::classes::{call_special, plain, special};
 use crate::python::types::integers::int_of;
 use crate::python::types::is;
 use crate::python::types::numbers::Number;
@@ -32,7 +33,27 @@ fn may_be_mapping(operand: &Value) -> bool {
         || special(operand, "__getitem__").is_some()
 }
 
-pub(crate) fn format_percent(vm: &mut Vm, mut rest: &str, operand: &Value) -> Result<Value> {
+/// What is being formatted. Bytes are handled as the text whose characters have their codes.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Medium {
+    Text,
+    Bytes,
+}
+
+pub(crate) fn format_percent(vm: &mut Vm, template: &str, operand: &Value) -> Result<Value> {
+    fill(vm, template, operand, Medium::Text).map(Value::from)
+}
+
+pub(crate) fn format_percent_bytes(
+    vm: &mut Vm,
+    template: &Value,
+    operand: &Value,
+) -> Result<Value> {
+    let text = to_latin1(&Buffer::of(template)?);
+    Ok(like(template, from_latin1(&fill(vm, &text, operand, Medium::Bytes)?)))
+}
+
+fn fill(vm: &mut Vm, mut rest: &str, operand: &Value, medium: Medium) -> Result<CompactString> {
     let mut unused = match plain(operand) {
         Value::Tuple(items) => items.items().to_vec().into_iter(),
         _ => vec![operand.clone()].into_iter(),
@@ -51,12 +72,20 @@ pub(crate) fn format_percent(vm: &mut Vm, mut rest: &str, operand: &Value) -> Re
             let Some((key, after)) = inside.split_once(')') else {
                 return fail!(ValueError, "incomplete format key");
             };
-            unused = vec![get_item(vm, operand, &key.into())?].into_iter();
+            let key = match medium {
+                Medium::Text => key.into(),
+                Medium::Bytes => Value::new_bytes(from_latin1(key)),
+            };
+            unused = vec![get_item(vm, operand, &key)?].into_iter();
             rest = after;
         }
 
         let spec = take_spec(vm, &mut rest, &mut unused)?;
-        let piece = convert(vm, spec, &next_argument(&mut unused)?)?;
+        let value = next_argument(&mut unused)?;
+        let piece = match medium {
+            Medium::Text => convert(vm, spec, &value)?,
+            Medium::Bytes => convert_for_bytes(vm, spec, &value)?,
+        };
         scan(vm, piece.len())?;
         vm.reserve(result.len() + piece.len())?;
         result += &piece;
@@ -65,7 +94,7 @@ pub(crate) fn format_percent(vm: &mut Vm, mut rest: &str, operand: &Value) -> Re
     if unused.len() > 0 && !may_be_mapping(operand) {
         return fail!(TypeError, "not all arguments converted during string formatting");
     }
-    Ok((result + rest).into())
+    Ok(result + rest)
 }
 
 fn take_spec(vm: &mut Vm, rest: &mut &str, unused: &mut Unused) -> Result<Spec> {
@@ -105,6 +134,23 @@ fn take_amount(vm: &mut Vm, rest: &mut &str, unused: &mut Unused) -> Result<i64>
     }
 }
 
+fn convert_for_bytes(vm: &mut Vm, spec: Spec, value: &Value) -> Result<CompactString> {
+    let (kind, content) = match spec.kind {
+        Some('s' | 'b') => {
+            let own = call_special(vm, value, "__bytes__", &[])?;
+            ('s', Buffer::of(own.as_ref().unwrap_or(value))?.to_vec())
+        }
+        Some('c') if let Some(content) = Buffer::try_of(value) => ('c', content.to_vec()),
+        Some('c') => match u8::try_from(to_index(vm, value)?) {
+            Ok(byte) => ('c', vec![byte]),
+            Err(_) => return fail!(OverflowError, "%c arg not in range(256)"),
+        },
+        Some('r') => return convert(vm, Spec { kind: Some('a'), ..spec }, value),
+        _ => return convert(vm, spec, value),
+    };
+    convert(vm, Spec { kind: Some(kind), ..spec }, &to_latin1(&content).into())
+}
+
 fn convert(vm: &mut Vm, spec: Spec, value: &Value) -> Result<CompactString> {
     let kind = spec.kind.unwrap_or('s');
     spec.reserve(vm, !matches!(kind, 's' | 'r' | 'a' | 'c'))?;
@@ -120,7 +166,9 @@ fn convert(vm: &mut Vm, spec: Spec, value: &Value) -> Result<CompactString> {
             Ok(Spec { precision: None, ..textual }.text(character.encode_utf8(&mut [0; 4])))
         }
         'e' | 'E' | 'f' | 'F' | 'g' | 'G' => Ok(spec.float(to_real(vm, value)?)),
-        'd' | 'i' | 'u' if plain(value).as_str().is_none() => integer(spec, &int_of(vm, value)?),
+        'd' | 'i' | 'u' if plain(value).as_str().is_none() && Buffer::try_of(value).is_none() => {
+            integer(spec, &int_of(vm, value)?)
+        }
         'd' | 'i' | 'u' | 'o' | 'x' | 'X' => integer(spec, &to_integer(vm, value)?),
         _ => fail!(ValueError, "unsupported format character '{kind}'"),
     }

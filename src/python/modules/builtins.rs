@@ -1,50 +1,94 @@
 //! The names that Python has without an import.
 
+use super::sys::print;
 use crate::python::arguments::{Given, NotNone, PyStr, Variadic, builtin, to_big, to_integer};
 use crate::python::format::spec::format_value;
 use crate::python::operations::attributes::{
-    attribute_names, delete_attribute, get_attribute, namespace_of, optional_attribute,
+    attribute_names, delete_attribute, dictionary_of, get_attribute, optional_attribute,
     set_attribute,
 };
-use crate::python::operations::calls::is_callable;
+use crate::python::operations::calls::{call_with, is_callable};
 use crate::python::operations::compare::{Comparison, holds, truth};
 use crate::python::operations::hashing::hash_of;
+use crate::python::operations::imports::standard_member;
 use crate::python::operations::iteration::{Cursor, collect, iter, next_or_stop};
 use crate::python::operations::operators::{Operator, absolute, binary};
-use crate::python::operations::repr::{convert_to_text, repr, str_of};
+use crate::python::operations::repr::{convert_to_text, repr};
 use crate::python::operations::subscripts::length_of;
+use crate::python::types::bytes::{Buffer, is_bytes_like};
 use crate::python::types::classes::{
-    call_special, is_instance, is_subclass_of_any, plain, special,
+    Name, call_special, is_instance, is_subclass_of_any, plain, special,
 };
 use crate::python::types::dicts::View;
-use crate::python::types::exceptions::{exception_class, exception_names};
+use crate::python::types::exceptions::{exception_class, exception_names, unsupported};
 use crate::python::types::integers::modular_power;
 use crate::python::types::iterators::{Feed, Iterators};
 use crate::python::types::lists::{sort_key, sorted_items};
 use crate::python::types::numbers::round_number;
+use crate::python::types::omitted::{Omitted, refuse_if_omitted};
 use crate::python::types::ranges::Range;
 use crate::python::types::strings::{character_of, code_of, only_character};
 use crate::python::types::{NAMED_TYPES, Table, is, type_name};
 use crate::python::{ELLIPSIS, NOT_IMPLEMENTED, fail, tuple};
-use crate::runtime::{Primitive, Result, Value, Vm};
+use crate::runtime::{Map, Primitive, Result, Value, Vm};
 use std::collections::BTreeSet;
 
 static FUNCTIONS: Table = Table::new(&[GENERAL, ITERATORS]);
 
-pub(crate) fn find(vm: &mut Vm, name: &str) -> Option<Value> {
-    if let Some(function) = FUNCTIONS.get(name) {
-        return Some(Value::Primitive(function));
+/// CPython's built-ins that are left out.
+const OMITTED: [&str; 12] = [
+    "aiter",
+    "anext",
+    "breakpoint",
+    "compile",
+    "complex",
+    "copyright",
+    "eval",
+    "exec",
+    "help",
+    "input",
+    "memoryview",
+    "__build_class__",
+];
+
+/// The function or type of this name, which is the same in every render.
+pub(crate) fn find_fixed(name: &str) -> Option<&'static Primitive> {
+    let named_type = || NAMED_TYPES.iter().find(|known| known.name() == name);
+    FUNCTIONS.get(Name::new(name)).or_else(|| Some(named_type()?.constructor()))
+}
+
+pub(crate) fn find(vm: &mut Vm, name: &str) -> Result<Option<Value>> {
+    Ok(Some(match name {
+        _ if let Some(fixed) = find_fixed(name) => Value::Primitive(fixed),
+        "NotImplemented" => NOT_IMPLEMENTED,
+        "Ellipsis" => ELLIPSIS,
+        "__name__" => "__main__".into(),
+        "__debug__" => Value::True,
+        _ if OMITTED.contains(&name) => Omitted::named(name),
+        _ => return exception_class(vm, name),
+    }))
+}
+
+/// For the module `builtins`.
+pub(super) const LOOK_UP: &[Primitive] = &[builtin!("(_built_ins)", |vm| {
+    let all = Map::new();
+    for name in names().chain(OMITTED).chain(["NotImplemented", "Ellipsis"]) {
+        if let Some(value) = find(vm, name)? {
+            all.insert(name.into(), value);
+        }
     }
-    if let Some(known) = NAMED_TYPES.iter().find(|known| known.name() == name) {
-        return Some(known.value());
-    }
-    match name {
-        "NotImplemented" => Some(NOT_IMPLEMENTED),
-        "Ellipsis" => Some(ELLIPSIS),
-        "IOError" => exception_class(vm, "OSError"),
-        "__name__" => Some("__main__".into()),
-        _ => exception_class(vm, name),
-    }
+    Ok(Value::Map(all))
+})];
+
+/// Calls a built-in that is written in Python.
+fn call_standard(vm: &mut Vm, module: &str, name: &str, arguments: Variadic) -> Result<Value> {
+    let function = standard_member(vm, module, name)?;
+    call_with(vm, &function, arguments.positional, &arguments.keywords)
+}
+
+/// The translation answers these where it can see the call.
+fn called_indirectly(name: &str) -> Result<Value> {
+    Err(unsupported(&format!("calling `{name}` without arguments under another name")))
 }
 
 /// For spelling hints.
@@ -108,32 +152,22 @@ fn sum(vm: &mut Vm, iterable: &Value, Given(start): Given<&Value>) -> Result<Val
     Ok(total)
 }
 
-/// It goes to standard error, since the output is the template's text.
-fn print(vm: &mut Vm, arguments: Variadic) -> Result<Value> {
-    let [separator, end, _, _] = arguments.named("print", ["sep", "end", "file", "flush"])?;
-    let mut words = Vec::new();
-    for value in arguments.positional {
-        words.push(str_of(vm, value)?.text().to_owned());
-    }
-
-    let text_or = |given: Option<&Value>, default: &str| -> Result<String> {
-        match given {
-            None | Some(Value::Null) => Ok(default.to_owned()),
-            Some(text) => Ok(PyStr::of(text)?.to_owned()),
-        }
-    };
-    let line = words.join(&text_or(separator, " ")?) + &text_or(end, "\n")?;
-    vm.print_diagnostic(&line)?;
-    Ok(Value::Null)
-}
-
 fn in_radix(vm: &mut Vm, value: &Value, spec: &str) -> Result<Value> {
     let number = to_integer(vm, value)?;
     format_value(vm, &number, spec)
 }
 
-fn dir(object: &Value) -> Result<Value> {
-    let names: BTreeSet<_> = attribute_names(object).into_iter().collect();
+fn dir(vm: &mut Vm, object: Option<&Value>) -> Result<Value> {
+    let Some(object) = object else { return Err(unsupported("`dir` without an argument")) };
+    let mut names = BTreeSet::new();
+    match call_special(vm, object, "__dir__", &[])? {
+        None => names.extend(attribute_names(object)),
+        Some(own) => {
+            for name in collect(vm, &own)? {
+                names.insert(PyStr::of(&name)?.to_owned());
+            }
+        }
+    }
     Ok(Value::new_vector(names.into_iter().map(Value::from).collect()))
 }
 
@@ -157,14 +191,18 @@ fn hasattr(vm: &mut Vm, object: &Value, name: &Value) -> Result<bool> {
     Ok(optional_attribute(vm, object, name)?.is_some())
 }
 
-fn id(object: &Value) -> Result<Value> {
+pub(super) fn id(object: &Value) -> Result<Value> {
     match object.container_id() {
         Some(address) => Ok(address.into()),
         None => Ok(Value::Int((object.hash() >> 1) as i64)),
     }
 }
 
-fn ord(text: PyStr) -> Result<Value> {
+fn ord(value: &Value) -> Result<Value> {
+    if let Some(&[only]) = Buffer::try_of(value).as_deref() {
+        return Ok(Value::Int(only.into()));
+    }
+    let text = PyStr::of(value)?;
     let Some(character) = only_character(text.string) else {
         let length = text.string.count();
         return fail!(TypeError, "ord() expected a character, but string of length {length} found");
@@ -185,9 +223,11 @@ fn pow(
     modular_power(vm, base, exponent, modulus).map(Value::from)
 }
 
-fn vars(object: &Value) -> Result<Value> {
-    match namespace_of(object) {
-        Some(attributes) => Ok(Value::Map(attributes)),
+fn vars(object: Option<&Value>) -> Result<Value> {
+    let Some(object) = object else { return called_indirectly("vars") };
+    refuse_if_omitted(object)?;
+    match dictionary_of(object) {
+        Some(attributes) => Ok(attributes),
         None => fail!(TypeError, "vars() argument must have __dict__ attribute"),
     }
 }
@@ -201,7 +241,7 @@ const GENERAL: &[Primitive] = &[
     builtin!("(callable object)", |_, object| Ok(is_callable(object).into())),
     builtin!("(chr code)", |vm, code| Ok(character_of(vm, code)?.to_string().into())),
     builtin!("(delattr object name)", delete_attribute),
-    builtin!("(dir object)", dir),
+    builtin!("(dir [object])", dir),
     builtin!("(divmod x y)", |vm, left, right| binary(vm, Operator::DivMod, left, right)),
     builtin!("(format value [format_spec])", format),
     builtin!("(getattr object name [default])", getattr),
@@ -230,7 +270,15 @@ const GENERAL: &[Primitive] = &[
         sorted_items(vm, "sorted", iterable, options).map(Value::new_vector)
     }),
     builtin!("(sum iterable [start])", sum),
-    builtin!("(vars object)", vars),
+    builtin!("(vars [object])", vars),
+    builtin!("(globals)", |_| called_indirectly("globals")),
+    builtin!("(locals)", |_| called_indirectly("locals")),
+    builtin!("(open keywords ...)", |vm, all: Variadic| call_standard(vm, "io", "open", all)),
+    builtin!("(exit keywords ...)", |vm, all: Variadic| call_standard(vm, "sys", "exit", all)),
+    builtin!("(quit keywords ...)", |vm, all: Variadic| call_standard(vm, "sys", "exit", all)),
+    builtin!("(__import__ keywords ...)", |vm, all: Variadic| {
+        call_standard(vm, "importlib", "__import__", all)
+    }),
 ];
 
 fn make_iterator(vm: &mut Vm, object: &Value, sentinel: Option<&Value>) -> Result<Value> {
@@ -248,6 +296,7 @@ fn reversed(vm: &mut Vm, object: &Value) -> Result<Value> {
 
     let sequence = match plain(object) {
         Value::Vector(_) | Value::Tuple(_) | Value::Str(_) => object.clone(),
+        inner if is_bytes_like(inner) => object.clone(),
         inner if inner.as_map().is_some() || is::<View>(inner) => tuple(collect(vm, inner)?),
         _ if special(object, "__getitem__").is_some() => object.clone(),
         _ => return fail!(TypeError, "'{}' object is not reversible", type_name(object)),

@@ -11,13 +11,7 @@ fn count(NotNone(start): NotNone<&Value>, NotNone(step): NotNone<&Value>) -> Res
     Ok(Feed::Count { upcoming, step }.into_iterator())
 }
 
-/// Calls `step` for each item until it gives `end`, which is told by identity.
-fn until(step: &Value, end: &Value) -> Result<Value> {
-    Ok(Feed::UntilSame { function: step.clone(), sentinel: end.clone() }.into_iterator())
-}
-
 pub(super) const FUNCTIONS: &[Primitive] = &[
     builtin!("(count [start] [step])", count),
     builtin!("(_forever object)", |_, item| Ok(Feed::Forever(item.clone()).into_iterator())),
-    builtin!("(_until step end)", until),
 ];

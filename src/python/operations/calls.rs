@@ -7,9 +7,11 @@ use crate::python::arguments::{
 };
 use crate::python::charges::nested;
 use crate::python::fail;
-use crate::python::types::classes::{Class, instantiate, plain, special};
+use crate::python::types::classes::{Class, Name, call_member, plain, special};
+use crate::python::types::descriptors::StaticMethod;
 use crate::python::types::dicts::mapping_entries;
 use crate::python::types::functions::{Bound, Function};
+use crate::python::types::omitted::{Omitted, refuse_if_omitted};
 use crate::python::types::{builtin_type, is, type_name};
 use crate::runtime::{Map, Opaque, Primitive, Result, Value, Vm, primitive};
 use rustc_hash::FxHashSet;
@@ -19,7 +21,10 @@ use smallvec::SmallVec;
 pub(crate) type Arguments = SmallVec<[Value; 6]>;
 
 pub(crate) fn prepend(first: &Value, rest: &[Value]) -> Arguments {
-    std::iter::once(first).chain(rest).cloned().collect()
+    let mut all = Arguments::new();
+    all.push(first.copy());
+    rest.iter().for_each(|argument| all.push(argument.copy()));
+    all
 }
 
 /// Lets the VM call anything that Python can.
@@ -52,10 +57,7 @@ impl Opaque for Dispatch {
 }
 
 pub(crate) fn is_callable(value: &Value) -> bool {
-    value.is_procedure()
-        || is::<Bound>(value)
-        || is::<Class>(value)
-        || special(value, "__call__").is_some()
+    value.is_procedure() || is::<StaticMethod>(value) || special(value, "__call__").is_some()
 }
 
 #[inline]
@@ -73,12 +75,16 @@ pub(crate) fn call_with(
         vm.without_pausing(|vm| call_builtin(vm, primitive, arguments, keywords))
     } else if let Some(function) = function.downcast::<Function>() {
         function.call_with(vm, arguments, keywords)
-    } else if let Some(Bound { function, receiver }) = function.downcast() {
-        nested(vm, |vm| call_with(vm, function, &prepend(receiver, arguments), keywords))
+    } else if let Some(method) = function.downcast::<Bound>() {
+        method.call_with(vm, arguments, keywords)
     } else if let Some(class) = function.downcast::<Class>() {
-        nested(vm, |vm| instantiate(vm, class, function, arguments, keywords))
+        class.call_with(vm, arguments, keywords)
+    } else if let Some(omitted) = function.downcast::<Omitted>() {
+        Err(omitted.refusal())
     } else if let Some(method) = special(function, "__call__") {
-        nested(vm, |vm| call_with(vm, &method, &prepend(function, arguments), keywords))
+        call_member(vm, &method, function, arguments, keywords)
+    } else if let Some(StaticMethod(inner)) = function.downcast() {
+        nested(vm, |vm| call_with(vm, inner, arguments, keywords))
     } else if !function.is_procedure() {
         fail!(TypeError, "'{}' object is not callable", type_name(function))
     } else if keywords.is_empty() {
@@ -98,7 +104,8 @@ fn call_foreign(
     let mut data = Arguments::new();
     for argument in arguments.iter().map(plain) {
         let is_collection = matches!(argument, Value::Object(_))
-            && builtin_type(argument).method("__len__").is_some();
+            && builtin_type(argument).own_method(Name::new("__len__")).is_some();
+        refuse_if_omitted(argument)?;
         if is_collection {
             data.push(Value::new_vector(collect(vm, argument)?));
         } else {
@@ -116,6 +123,11 @@ fn call_foreign(
 #[inline]
 pub(crate) fn accepts(primitive: &Primitive, count: usize) -> bool {
     (primitive.min_arguments..=primitive.max_arguments).contains(&count)
+}
+
+/// The name that Python code knows it by, which for a tool is not the prelude's.
+pub(crate) fn builtin_name(builtin: &Primitive) -> &'static str {
+    crate::render::tool_name(builtin.name).unwrap_or(builtin.name)
 }
 
 fn call_builtin(
@@ -156,11 +168,11 @@ fn place_keywords(
         let name = key.text()?;
         let Some(at) = nameable.iter().position(|known| **known == *name) else {
             let hint = did_you_mean(&name, names.iter().copied());
-            return Err(unexpected_keyword(builtin.name, &name).maybe_hint(hint));
+            return Err(unexpected_keyword(builtin_name(builtin), &name).maybe_hint(hint));
         };
         values.resize(values.len().max(at + 1), Value::Void);
         if !matches!(values[at], Value::Void) {
-            return Err(repeated_argument(builtin.name, &name));
+            return Err(repeated_argument(builtin_name(builtin), &name));
         }
         values[at] = value.clone();
     }
@@ -170,16 +182,16 @@ fn place_keywords(
 fn check_count(builtin: &Primitive, names: &[&str], values: &[Value]) -> Result<()> {
     let required = &values[..builtin.min_arguments];
     if let Some(at) = required.iter().position(|value| matches!(value, Value::Void)) {
-        return Err(missing_arguments(builtin.name, &names[at..=at]));
+        return Err(missing_arguments(builtin_name(builtin), &names[at..=at]));
     }
     if values.len() > builtin.max_arguments {
-        let receivers = usize::from(names.first() == Some(&"self"));
+        let receivers = usize::from(matches!(names.first(), Some(&("self" | "cls"))));
         let most = builtin.max_arguments - receivers;
         let given = values.len() - receivers;
         return fail!(
             TypeError,
             "{}() takes at most {most} arguments but got {given}",
-            builtin.name
+            builtin_name(builtin)
         );
     }
     Ok(())
@@ -188,13 +200,30 @@ fn check_count(builtin: &Primitive, names: &[&str], values: &[Value]) -> Result<
 fn procedure(vm: &mut Vm, function: &Value, count: usize) -> Result<Value> {
     let direct = match function {
         Value::Primitive(builtin) if accepts(builtin, count) => Some(function.clone()),
-        _ => function.downcast::<Function>().and_then(|function| function.code_for(vm, count)),
+        _ if let Some(own) = function.downcast::<Function>() => {
+            own.code_for(vm, count).or_else(|| Some(function.clone()))
+        }
+        _ if is::<Class>(function) || is::<Bound>(function) => Some(function.clone()),
+        _ => None,
     };
     Ok(direct.unwrap_or_else(|| Value::object(Dispatch { function: function.clone(), skipped: 0 })))
 }
 
+fn check_keywords(keywords: &mut [Keyword]) -> Result<()> {
+    let mut seen = FxHashSet::default();
+    for (key, _) in keywords {
+        *key = plain(key).clone();
+        let Value::Str(name) = key else { return fail!(TypeError, "keywords must be strings") };
+        let is_new = seen.insert(compact_str::CompactString::new(&*name.text()));
+        if !is_new {
+            return fail!(TypeError, "got multiple values for keyword argument '{}'", name.text());
+        }
+    }
+    Ok(())
+}
+
 fn apply(vm: &mut Vm, function: &Value, List(positional): List, named: &[Value]) -> Result<Value> {
-    let mut keywords = Vec::new();
+    let mut keywords = SmallVec::<[Keyword; 4]>::new();
     let mut has_mappings = false;
     let (pairs, _) = named.as_chunks();
     for [name, value] in pairs {
@@ -207,16 +236,8 @@ fn apply(vm: &mut Vm, function: &Value, List(positional): List, named: &[Value])
     }
 
     // The parser has seen to it that the names which are written out differ.
-    let mut seen = FxHashSet::default();
-    for (name, _) in &keywords {
-        let Value::Str(name) = name else { return fail!(TypeError, "keywords must be strings") };
-        let name = name.text();
-        if seen.contains(&*name) {
-            return fail!(TypeError, "got multiple values for keyword argument '{name}'");
-        }
-        if has_mappings {
-            seen.insert(name.to_owned());
-        }
+    if has_mappings {
+        check_keywords(&mut keywords)?;
     }
 
     let arguments: Arguments = positional.items().iter().cloned().collect();

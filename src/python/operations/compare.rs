@@ -6,14 +6,16 @@ use super::subscripts::optional_length;
 use crate::python::arguments::PyStr;
 use crate::python::charges::{nested, scan, skim};
 use crate::python::fail;
-use crate::python::types::classes::{call_special, plain, special};
+use crate::python::modules::re::Pattern;
+use crate::python::types::bytes::{self, Buffer, is_bytes_like};
+use crate::python::types::classes::{call_special, has_specials, is_subclass, plain, special};
 use crate::python::types::dicts::{Part, View};
 use crate::python::types::functions::Bound;
 use crate::python::types::numbers::Number;
 use crate::python::types::ranges::Range;
 use crate::python::types::sets::{Set, is_set_like};
 use crate::python::types::slices::Slice;
-use crate::python::types::{dicts, sets, type_name};
+use crate::python::types::{dicts, sets, type_name, type_of};
 use crate::runtime::{Inline, Map, Opaque, Primitive, Result, Value, Vector, Vm, primitive};
 use std::cmp::Ordering;
 use std::rc::Rc;
@@ -89,6 +91,7 @@ pub(crate) fn truth(vm: &mut Vm, value: &Value) -> Result<bool> {
         Value::Str(text) => !text.text().is_empty(),
         Value::Vector(items) | Value::Tuple(items) => items.len() > 0,
         Value::Map(map) => map.len() > 0,
+        Value::Bytes(bytes) => !bytes.get().is_empty(),
         Value::Object(_) => return object_truth(vm, value),
         _ => true,
     })
@@ -122,7 +125,12 @@ fn is_identical(left: &Value, right: &Value) -> Result<bool> {
 /// Equality as containers see it: a value equals itself.
 #[inline]
 pub(crate) fn equal(vm: &mut Vm, left: &Value, right: &Value) -> Result<bool> {
-    Ok(left.same(right) || holds(vm, Equal, left, right)?)
+    match (left, right) {
+        (Value::Str(left), Value::Str(right)) if right.text().len() < 256 => {
+            Ok(left.same_text(right))
+        }
+        _ => Ok(left.same(right) || holds(vm, Equal, left, right)?),
+    }
 }
 
 /// The truth of a comparison.
@@ -141,10 +149,9 @@ pub(crate) fn holds(
 }
 
 fn compare(vm: &mut Vm, comparison: Comparison, left: &Value, right: &Value) -> Result<Value> {
-    if let Some(outcome) = compare_by_method(vm, comparison, left, right)? {
-        return Ok(outcome);
-    }
-    if let Some(outcome) = compare_by_method(vm, comparison.mirrored(), right, left)? {
+    if (has_specials(left) || has_specials(right))
+        && let Some(outcome) = compare_instances(vm, comparison, left, right)?
+    {
         return Ok(outcome);
     }
     if let Some(outcome) = compare_builtin(vm, comparison, plain(left), plain(right))? {
@@ -155,6 +162,28 @@ fn compare(vm: &mut Vm, comparison: Comparison, left: &Value, right: &Value) -> 
     let left = type_name(left);
     let right = type_name(right);
     fail!(TypeError, "'{symbol}' not supported between instances of '{left}' and '{right}'")
+}
+
+/// The left operand is asked first, unless the right one's class is derived from its class.
+fn compare_instances(
+    vm: &mut Vm,
+    comparison: Comparison,
+    left: &Value,
+    right: &Value,
+) -> Result<Option<Value>> {
+    let mut questions = [(comparison, left, right), (comparison.mirrored(), right, left)];
+    let left_class = type_of(left);
+    let right_class = type_of(right);
+    if !left_class.same(&right_class) && is_subclass(&right_class, &left_class) {
+        questions.reverse();
+    }
+    for (comparison, receiver, other) in questions {
+        let outcome = compare_by_method(vm, comparison, receiver, other)?;
+        if outcome.is_some() {
+            return Ok(outcome);
+        }
+    }
+    Ok(None)
 }
 
 /// A class without `__ne__` has the opposite of its `__eq__`.
@@ -196,6 +225,10 @@ pub(crate) fn compare_builtin(
         _ if let (Some(left), Some(right)) = (Number::of(left), Number::of(right)) => {
             left.compare(right)
         }
+        _ if let (Some(left), Some(right)) = (Buffer::try_of(left), Buffer::try_of(right)) => {
+            skim(vm, left.len().min(right.len()))?;
+            Some(left[..].cmp(&right[..]))
+        }
         _ if is_set_like(left) && is_set_like(right) => {
             nested(vm, |vm| sets::inclusion(vm, left, right))?
         }
@@ -213,6 +246,7 @@ fn equal_unranked(vm: &mut Vm, left: &Value, right: &Value) -> Result<bool> {
     Ok(match (left, right) {
         (Value::Map(left), Value::Map(right)) => nested(vm, |vm| equal_dicts(vm, left, right))?,
         _ if let Some((left, right)) = both::<Range>(left, right) => left.has_same_items(right),
+        _ if let Some((left, right)) = both::<Pattern>(left, right) => left.is_like(right),
         _ if let Some((left, right)) = both::<Bound>(left, right) => {
             left.function.same(&right.function) && left.receiver.same(&right.receiver)
         }
@@ -273,9 +307,14 @@ pub(crate) fn contains(vm: &mut Vm, container: &Value, item: &Value) -> Result<b
     match (inner, plain(item)) {
         (Value::Str(whole), _) => {
             scan(vm, whole.text().len())?;
-            Ok(whole.text().contains(&*PyStr::of(item)?))
+            let part = PyStr::of(item)?;
+            Ok(match *part.as_bytes() {
+                [only] => whole.text().as_bytes().contains(&only),
+                _ => whole.text().contains(&*part),
+            })
         }
         (Value::Map(map), _) => Ok(dicts::get(vm, map, item)?.is_some()),
+        _ if is_bytes_like(inner) => bytes::contains(vm, inner, item),
         _ if let Some(set) = inner.downcast::<Set>() => set.has(vm, item),
         (_, number @ (Value::Int(_) | Value::Big(_)))
             if let Some(range) = inner.downcast::<Range>() =>

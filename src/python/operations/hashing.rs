@@ -3,19 +3,30 @@
 use crate::python::arguments::to_integer;
 use crate::python::charges::{nested, scan};
 use crate::python::fail;
+use crate::python::modules::re::Pattern;
+use crate::python::types::bytes::ByteArray;
 use crate::python::types::classes::{call_special, plain, special};
 use crate::python::types::functions::Bound;
 use crate::python::types::ranges::Range;
 use crate::python::types::sets::{Set, is_set_like};
-use crate::python::types::{floats, type_name};
+use crate::python::types::{floats, is, type_name};
 use crate::runtime::{Result, Value, Vm, hash_int};
+
+/// A `__hash__` that gives less than this means a number. Hardly any real hash is so small.
+const SMALLEST_PASSED_ON: u64 = 1 << 40;
 
 pub(crate) fn hash_of(vm: &mut Vm, value: &Value) -> Result<u64> {
     match special(value, "__hash__") {
         Some(Value::Null) => unhashable(value),
         Some(_) => {
             let own = call_special(vm, value, "__hash__", &[])?.unwrap_or_default();
-            Ok(to_integer(vm, &own)?.hash())
+            Ok(match to_integer(vm, &own)? {
+                // What `hash` gave must stay as it is, or the object could not equal a string.
+                Value::Int(passed_on) if passed_on.unsigned_abs() >= SMALLEST_PASSED_ON => {
+                    passed_on as u64
+                }
+                number => number.hash(),
+            })
         }
         None => builtin_hash(vm, plain(value)),
     }
@@ -28,13 +39,15 @@ pub(crate) fn builtin_hash(vm: &mut Vm, value: &Value) -> Result<u64> {
             Ok(floats::truncate(number.get())?.hash())
         }
         Value::Tuple(items) => nested(vm, |vm| hash_in_order(vm, &items.items())),
+        Value::Bytes(bytes) => scan(vm, bytes.get().len()).map(|()| value.hash()),
         Value::Vector(_) | Value::Map(_) => unhashable(value),
         _ if let Some(set @ Set { is_frozen: true, .. }) = value.downcast() => {
             nested(vm, |vm| hash_in_any_order(vm, &set.items()?))
         }
         _ if let Some(range) = value.downcast::<Range>() => Ok(hash_int(range.len() as i64)),
         _ if let Some(method) = value.downcast::<Bound>() => Ok(method.function.hash()),
-        _ if is_set_like(value) => unhashable(value),
+        _ if let Some(pattern) = value.downcast::<Pattern>() => Ok(pattern.hash()),
+        _ if is_set_like(value) || is::<ByteArray>(value) => unhashable(value),
         _ => Ok(value.hash()),
     }
 }

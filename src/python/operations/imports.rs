@@ -1,14 +1,20 @@
-//! Importing: the built-in modules, and the user's `.py` files.
+//! Importing: the user's `.py` files, and the standard library.
+//!
+//! A file of the user's hides a standard module of its name, but only from the user's own code.
 
+use super::attributes::set_attribute;
 use super::attributes::{attribute_names, get_attribute, namespace_of, optional_attribute};
 use super::iteration::collect;
 use crate::error::{did_you_mean, setting};
-use crate::python::types::exceptions::{error, unsupported};
-use crate::python::types::module::Module;
-use crate::python::{MODULE_DIALECT, fail, modules};
+use crate::python::arguments::PyStr;
+use crate::python::modules::standard::{self, StandardModule};
+use crate::python::types::exceptions::error;
+use crate::python::types::is;
+use crate::python::types::module::{Module, Provider};
+use crate::python::{MODULE_DIALECT, fail};
 use crate::render;
 use crate::render::Role;
-use crate::runtime::{Fault, Map, Primitive, Result, Text, Value, Vm, primitive};
+use crate::runtime::{Fault, Map, Primitive, Result, Str, Text, Value, Vector, Vm, primitive};
 use crate::source::Source;
 use std::cell::OnceCell;
 use std::path::{Path, PathBuf};
@@ -18,54 +24,157 @@ use std::sync::Arc;
 /// Finding a module takes one level of recursion for each part of its name.
 const MAX_NAME_PARTS: usize = 64;
 
-/// What one render has imported.
-struct Imports {
-    /// Of the rendered template.
-    folder: OnceCell<PathBuf>,
-    /// By name. Being a map, it forgets a module whose import is undone.
-    modules: Rc<Map>,
+/// The global by which the library's modules are told from the user's.
+const STANDARD_MARK: &str = "__standard__";
+
+/// What one render has imported. Being maps, they forget a module whose import is undone.
+pub(crate) struct Imports {
+    /// The path of the rendered template.
+    pub template: OnceCell<String>,
+    /// `sys.path`
+    search_path: OnceCell<Rc<Vector>>,
+    /// `sys.modules`
+    pub modules: Rc<Map>,
+    pub standard: Rc<Map>,
 }
 
 impl Default for Imports {
     fn default() -> Imports {
-        Imports { folder: OnceCell::new(), modules: Map::new() }
-    }
-}
-
-fn source_of(vm: &mut Vm, name: &str) -> Result<Option<Arc<Source>>> {
-    if let Some(builtin) = modules::find(name) {
-        return Ok(Some(builtin.source()));
-    }
-
-    let beside = vm.run_state::<Imports>().folder.get().cloned().unwrap_or_default();
-    let mut folders = vec![beside.clone(), beside.join("pylib")];
-    folders.extend(vm.files.settings.folders.iter().cloned());
-    let stem = name.replace('.', "/");
-    let files_in = |folder: PathBuf| {
-        [folder.join(&stem).join("__init__.py"), folder.join(format!("{stem}.py"))]
-    };
-    Ok(vm.files.find_first(folders.into_iter().flat_map(files_in))?)
-}
-
-/// Makes a module known before it runs, so that a circular import finds it.
-fn register(vm: &mut Vm, name: &str, package: &str, is_builtin: bool) -> Value {
-    let globals = Map::new();
-    globals.insert("__name__".into(), name.into());
-    globals.insert("__package__".into(), package.into());
-    if let Some(builtin) = modules::find(name) {
-        for function in builtin.functions {
-            globals.insert(function.name.into(), Value::Primitive(function));
+        Imports {
+            template: OnceCell::new(),
+            search_path: OnceCell::new(),
+            modules: Map::new(),
+            standard: Map::new(),
         }
     }
+}
 
-    let globals = Value::Map(globals);
-    let module = Value::object(Module { name: name.to_owned(), globals, is_builtin });
-    vm.run_state::<Imports>().modules.insert(name.into(), module.clone());
-    module
+pub(crate) fn search_path(vm: &mut Vm) -> Rc<Vector> {
+    let imports = vm.run_state::<Imports>();
+    let initial = || {
+        let template = Path::new(imports.template.get().map_or("", String::as_str));
+        let beside = template.parent().unwrap_or(Path::new(""));
+        let mut folders = vec![beside.to_owned(), beside.join("pylib")];
+        folders.extend(vm.files.settings.folders.iter().cloned());
+        Vector::new(folders.iter().map(|folder| text_of(folder)).collect())
+    };
+    imports.search_path.get_or_init(initial).clone()
+}
+
+fn text_of(path: &Path) -> Value {
+    path.to_string_lossy().as_ref().into()
 }
 
 fn globals_of(module: &Value) -> Result<Rc<Map>> {
     namespace_of(module).ok_or_else(|| Fault::expected("a module", module))
+}
+
+/// `stem` is the module's path within one of the folders, without an extension.
+fn source_in(vm: &mut Vm, folders: &Vector, stem: &str) -> Result<Option<Arc<Source>>> {
+    let mut paths = Vec::new();
+    for folder in folders.items().iter().filter_map(Value::as_str) {
+        let folder = vm.files.shortest_path(Path::new(&*folder.text()));
+        paths.extend([folder.join(stem).join("__init__.py"), folder.join(format!("{stem}.py"))]);
+    }
+    Ok(vm.files.find_first(paths)?)
+}
+
+fn users_source(vm: &mut Vm, name: &str, package: Option<&Value>) -> Result<Option<Arc<Source>>> {
+    let own_folders = package.and_then(namespace_of).and_then(|own| own.get_str("__path__"));
+    if let Some(Value::Vector(folders)) = own_folders {
+        let found = source_in(vm, &folders, name.rsplit('.').next().unwrap_or(name))?;
+        if found.is_some() {
+            return Ok(found);
+        }
+    }
+    let folders = search_path(vm);
+    source_in(vm, &folders, &name.replace('.', "/"))
+}
+
+/// Runs a module's file. It is in the registry meanwhile, so that a circular import finds it.
+fn run(vm: &mut Vm, registry: &Rc<Map>, module: &Value, source: &Arc<Source>) -> Result<Value> {
+    let globals = globals_of(module)?;
+    let name = globals.get_str("__name__").unwrap_or_default();
+    let body = render::load_procedure(vm, &MODULE_DIALECT, source, Role::Nested)?;
+
+    registry.insert(name.clone(), module.clone());
+    let outcome = vm.within_file(&source.name, |vm| vm.call(&body, &[Value::Map(globals)]));
+    if let Err(fault) = outcome {
+        registry.remove(&name);
+        return Err(fault);
+    }
+    // A module may have put something else in its own place.
+    Ok(registry.get(&name).unwrap_or(module.clone()))
+}
+
+/// `__file__`. It is absolute for a file on disk, since code finds its own data from there.
+fn file_path(vm: &Vm, name: &str) -> PathBuf {
+    match std::path::absolute(name) {
+        Ok(absolute) if vm.files.is_on_disk(Path::new(name)) => absolute,
+        _ => PathBuf::from(name),
+    }
+}
+
+fn run_users(vm: &mut Vm, name: &str, source: &Arc<Source>) -> Result<Value> {
+    let (module, globals) = Module::create(name, Provider::User);
+    let path = file_path(vm, &source.name);
+    globals.insert("__file__".into(), text_of(&path));
+
+    let mut package = name.rsplit_once('.').map_or("", |(outer, _)| outer);
+    if path.ends_with("__init__.py") {
+        package = name;
+        let folder = text_of(path.parent().unwrap_or(&path));
+        globals.insert("__path__".into(), Value::new_vector(vec![folder]));
+    }
+    globals.insert("__package__".into(), package.into());
+    let registry = vm.run_state::<Imports>().modules.clone();
+    run(vm, &registry, &module, source)
+}
+
+fn run_standard(vm: &mut Vm, known: &'static StandardModule) -> Result<Value> {
+    let (module, globals) = Module::create(known.name, Provider::Standard);
+    globals.insert(STANDARD_MARK.into(), Value::True);
+    for function in known.functions() {
+        globals.insert(Value::Str(Str::key(function.name)), Value::Primitive(function));
+    }
+    let registry = vm.run_state::<Imports>().standard.clone();
+    run(vm, &registry, &module, &known.source())
+}
+
+/// The standard module of this name, or what stands in for it, if CPython has one.
+fn find_standard(vm: &mut Vm, name: &str) -> Result<Option<Value>> {
+    let registry = vm.run_state::<Imports>().standard.clone();
+    if let Some(module) = registry.get_str(name) {
+        return Ok(Some(module));
+    }
+    let known = standard::find(name);
+    if known.is_none() && !standard::is_omitted(name) {
+        return Ok(None);
+    }
+
+    let (outer_name, own_name) = name.rsplit_once('.').unwrap_or(("", name));
+    let outer = find_standard(vm, outer_name)?;
+    let module = match (registry.get_str(name), known) {
+        (Some(imported_by_package), _) => imported_by_package,
+        (None, Some(known)) if known.name != name => standard_module(vm, known.name)?,
+        (None, Some(known)) => run_standard(vm, known)?,
+        (None, None) => Module::create(name, Provider::Nobody).0,
+    };
+    registry.insert(name.into(), module.clone());
+    if let Some(outer) = outer {
+        globals_of(&outer)?.insert(own_name.into(), module.clone());
+    }
+    Ok(Some(module))
+}
+
+fn standard_module(vm: &mut Vm, name: &str) -> Result<Value> {
+    find_standard(vm, name)?.ok_or_else(|| no_module(name))
+}
+
+/// For a built-in that is written in Python.
+pub(crate) fn standard_member(vm: &mut Vm, module: &str, name: &str) -> Result<Value> {
+    let module = standard_module(vm, module)?;
+    get_attribute(vm, &module, &name.into())
 }
 
 /// A folder without `__init__.py` is a package too, once a module has been found in it.
@@ -73,50 +182,48 @@ fn package(vm: &mut Vm, name: &str) -> Result<Value> {
     if let Some(found) = find(vm, name)? {
         return Ok(found);
     }
-    let Some((outer_name, own_name)) = name.rsplit_once('.') else {
-        return Ok(register(vm, name, name, false));
-    };
-
-    let outer = package(vm, outer_name)?;
-    let module = register(vm, name, name, false);
-    globals_of(&outer)?.insert(own_name.into(), module.clone());
+    let (module, globals) = Module::create(name, Provider::User);
+    globals.insert("__package__".into(), name.into());
+    if let Some((outer_name, own_name)) = name.rsplit_once('.') {
+        let outer = package(vm, outer_name)?;
+        set_attribute(vm, &outer, &own_name.into(), &module)?;
+    }
+    vm.run_state::<Imports>().modules.insert(name.into(), module.clone());
     Ok(module)
 }
 
-/// The module, run if this is its first import in the render.
+/// The module that the user's code means, run if this is its first import in the render.
 fn find(vm: &mut Vm, name: &str) -> Result<Option<Value>> {
-    let imports = vm.run_state::<Imports>();
-    if let Some(module) = imports.modules.get_str(name) {
+    let modules = vm.run_state::<Imports>().modules.clone();
+    if let Some(module) = modules.get_str(name) {
         return Ok(Some(module));
     }
-    let Some(source) = source_of(vm, name)? else { return Ok(None) };
-    let (outer_name, own_name) = name.rsplit_once('.').unwrap_or(("", name));
-    if outer_name.is_empty() {
-        return run(vm, name, outer_name, &source).map(Some);
-    }
-
-    let outer = package(vm, outer_name)?;
-    if let Some(imported_by_package) = imports.modules.get_str(name) {
+    let within = name.rsplit_once('.');
+    let outer = match within {
+        Some((outer_name, _)) => find(vm, outer_name)?,
+        None => None,
+    };
+    if let Some(imported_by_package) = modules.get_str(name) {
         return Ok(Some(imported_by_package));
     }
-    let module = run(vm, name, outer_name, &source)?;
-    globals_of(&outer)?.insert(own_name.into(), module.clone());
+
+    let can_be_hidden = standard::can_be_hidden(name);
+    let source = if can_be_hidden { users_source(vm, name, outer.as_ref())? } else { None };
+    let Some(source) = source else {
+        let found = find_standard(vm, name)?;
+        if let Some(module) = &found {
+            modules.insert(name.into(), module.clone());
+        }
+        return Ok(found);
+    };
+
+    let Some((outer_name, own_name)) = within else {
+        return run_users(vm, name, &source).map(Some);
+    };
+    let outer = package(vm, outer_name)?;
+    let module = run_users(vm, name, &source)?;
+    set_attribute(vm, &outer, &own_name.into(), &module)?;
     Ok(Some(module))
-}
-
-fn run(vm: &mut Vm, name: &str, outer_name: &str, source: &Arc<Source>) -> Result<Value> {
-    let body = render::load_procedure(vm, &MODULE_DIALECT, source, Role::Nested)?;
-    let package = if source.name.ends_with("__init__.py") { name } else { outer_name };
-    let module = register(vm, name, package, source.is_prelude);
-    let globals = globals_of(&module)?;
-    globals.insert("__file__".into(), source.name.as_str().into());
-
-    let outcome = vm.within_file(&source.name, |vm| vm.call(&body, &[Value::Map(globals)]));
-    if let Err(fault) = outcome {
-        vm.run_state::<Imports>().modules.remove(&name.into());
-        return Err(fault);
-    }
-    Ok(module)
 }
 
 /// The full name that a name with leading dots has for this importer.
@@ -129,7 +236,7 @@ fn absolute_name(name: &str, importer: &Value) -> Result<String> {
 
     let package = importer.as_map().and_then(|globals| globals.get_str("__package__"));
     let package = package.unwrap_or("".into());
-    let package = package.text()?;
+    let package = PyStr::of(&package)?;
     match package.rsplitn(dots, '.').nth(dots - 1) {
         None | Some("") => {
             fail!(ImportError, "the relative import of '{name}' has no parent package")
@@ -139,70 +246,77 @@ fn absolute_name(name: &str, importer: &Value) -> Result<String> {
     }
 }
 
-fn import(vm: &mut Vm, name: &str, importer: &Value) -> Result<Value> {
+fn try_import(vm: &mut Vm, name: &str, importer: &Value) -> Result<Option<Value>> {
     if let Value::Str(path) = importer {
-        let folder = || Path::new(&*path.text()).parent().unwrap_or(Path::new("")).to_owned();
-        vm.run_state::<Imports>().folder.get_or_init(folder);
+        vm.run_state::<Imports>().template.get_or_init(|| path.text().to_owned());
     }
     let name = absolute_name(name, importer)?;
     if name.split('.').count() > MAX_NAME_PARTS {
-        return Err(no_module(&name));
+        return Ok(None);
     }
-    find(vm, &name)?.ok_or_else(|| no_module(&name))
+    let is_standard = importer.as_map().is_some_and(|own| own.get_str(STANDARD_MARK).is_some());
+    if is_standard { find_standard(vm, &name) } else { find(vm, &name) }
+}
+
+pub(crate) fn import(vm: &mut Vm, name: &str, importer: &Value) -> Result<Value> {
+    match try_import(vm, name, importer)? {
+        Some(module) => Ok(module),
+        None => Err(no_module(&absolute_name(name, importer)?)),
+    }
 }
 
 fn no_module(name: &str) -> Fault {
-    let package = name.split('.').next().unwrap_or("");
-    let fault = if modules::is_standard(package) {
-        unsupported(&format!("the module '{name}'"))
-    } else {
-        error("ModuleNotFoundError", format!("No module named '{name}'"))
-    };
-
-    let hint = did_you_mean(name, modules::names()).unwrap_or_else(|| {
-        let builtin = modules::names().collect::<Vec<_>>().join(", ");
+    let hint = did_you_mean(name, standard::names()).unwrap_or_else(|| {
         let folder = setting("a `-I` folder", "a folder of `Options::add_folder`");
-        let places = format!("beside the template, in `pylib/` or in {folder}");
-        format!("Veer has {builtin}, and `.py` files {places}")
+        format!("a `.py` file is sought beside the template, in `pylib/` or in {folder}")
     });
-    fault.hint(hint)
+    error("ModuleNotFoundError", format!("No module named '{name}'")).hint(hint)
 }
 
 /// The name may be that of a module within a package, which need have no file of its own.
 fn import_from(vm: &mut Vm, module: String, importer: &Value, key: &Value) -> Result<Value> {
     let name = key.text()?;
-    let attempt = import(vm, &module, importer);
-    if let Ok(found) = &attempt
-        && let Some(value) = optional_attribute(vm, found, key)?
-    {
-        return Ok(value);
+    let found = try_import(vm, &module, importer)?;
+    if let Some(found) = &found {
+        let is_stand_in =
+            found.downcast::<Module>().is_some_and(|m| m.provider == Provider::Nobody);
+        let value = if is_stand_in {
+            Some(get_attribute(vm, found, key)?)
+        } else {
+            optional_attribute(vm, found, key)?
+        };
+        if let Some(value) = value {
+            return Ok(value);
+        }
     }
 
     let dot = if module.ends_with('.') { "" } else { "." };
-    let inner_name = absolute_name(&format!("{module}{dot}{name}"), importer)?;
-    if let Some(inner) = find(vm, &inner_name)? {
+    if let Some(inner) = try_import(vm, &format!("{module}{dot}{name}"), importer)? {
         return Ok(inner);
     }
-
-    let found = attempt?;
-    let fault = match found.downcast() {
-        Some(Module { is_builtin: true, .. }) => unsupported(&format!("`{module}.{name}`")),
-        _ => error("ImportError", format!("cannot import name '{name}' from '{module}'")),
-    };
+    let Some(found) = found else { return Err(no_module(&absolute_name(&module, importer)?)) };
+    let fault = error("ImportError", format!("cannot import name '{name}' from '{module}'"));
     Err(fault.maybe_hint(did_you_mean(&name, attribute_names(&found))))
 }
 
 fn import_all(vm: &mut Vm, module: &Value, namespace: &Rc<Map>) -> Result<Value> {
     let globals = globals_of(module)?;
-    let names = match globals.get_str("__all__") {
-        Some(listed) => collect(vm, &listed)?,
-        None => {
-            let public = globals.names().into_iter().filter(|name| !name.starts_with('_'));
-            public.map(Value::from).collect()
+    let Some(listed) = globals.get_str("__all__") else {
+        let is_standard = globals.get_str(STANDARD_MARK).is_some();
+        for (name, value) in globals.entries() {
+            let is_private = PyStr::of(&name)?.starts_with('_');
+            let is_helper = is_standard && is::<Module>(&value) && &*name.text()? != "path";
+            if !is_private && !is_helper {
+                namespace.insert(name, value);
+            }
         }
+        return Ok(Value::Map(namespace.clone()));
     };
 
-    for name in names {
+    for name in collect(vm, &listed)? {
+        if globals.get_str("__path__").is_some() && globals.get(&name).is_none() {
+            try_import(vm, &format!(".{}", &*PyStr::of(&name)?), &Value::Map(globals.clone()))?;
+        }
         let value = get_attribute(vm, module, &name)?;
         namespace.insert(name, value);
     }
@@ -220,6 +334,9 @@ pub(crate) const PRIMITIVES: &[Primitive] = &[
         "What `from module import name` binds.",
         import_from
     ),
+    primitive!("(py:file name)", "The `__file__` of a source.", |vm, name: Text| {
+        Ok(text_of(&file_path(vm, &name)))
+    }),
     primitive!(
         "(py:import-all module namespace)",
         "Copies a module's public names into a map, and gives that.",

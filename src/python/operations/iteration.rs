@@ -3,9 +3,11 @@
 use crate::python::arguments::Given;
 use crate::python::charges::nested;
 use crate::python::fail;
+use crate::python::types::bytes::is_bytes_like;
 use crate::python::types::classes::{call_special, plain, special};
 use crate::python::types::dicts::{Part, View};
 use crate::python::types::exceptions::{catching, error_with};
+use crate::python::types::generators::{self, Generator};
 use crate::python::types::iterators::{Feed, Iter, is_endless};
 use crate::python::types::ranges::Range;
 use crate::python::types::sets::Set;
@@ -13,10 +15,14 @@ use crate::python::types::tuples::join_items;
 use crate::python::types::{is, type_name};
 use crate::runtime::{Fault, Opaque, Primitive, Result, Value, Vm, primitive};
 
+fn is_builtin_iterator(value: &Value) -> bool {
+    is::<Iter>(value) || is::<Generator>(value)
+}
+
 /// Python's `iter`: a built-in iterator, or an instance that has `__next__`.
 pub(crate) fn iter(vm: &mut Vm, value: &Value) -> Result<Value> {
     if let Some(own) = call_special(vm, value, "__iter__", &[])? {
-        if !is::<Iter>(&own) && special(&own, "__next__").is_none() {
+        if !is_builtin_iterator(&own) && special(&own, "__next__").is_none() {
             return fail!(TypeError, "iter() returned non-iterator of type '{}'", type_name(&own));
         }
         return Ok(own);
@@ -28,9 +34,10 @@ pub(crate) fn iter(vm: &mut Vm, value: &Value) -> Result<Value> {
         Value::Str(text) => Feed::Text(text.clone()),
         Value::Map(_) => entries(inner, Part::Keys)?,
         _ if let Some(range) = inner.downcast::<Range>() => Feed::Range(*range),
-        _ if is::<Iter>(inner) => return Ok(inner.clone()),
+        _ if is_builtin_iterator(inner) => return Ok(inner.clone()),
         _ if let Some(view) = inner.downcast::<View>() => entries(&view.dict, view.part)?,
         _ if let Some(set) = inner.downcast::<Set>() => entries(&set.members, Part::Keys)?,
+        _ if is_bytes_like(inner) => Feed::Indexed(inner.clone()),
         _ if inner.as_host_object().is_some() => Feed::Sequence(inner.keys()),
         _ if special(value, "__getitem__").is_some() => Feed::Indexed(value.clone()),
         _ => return fail!(TypeError, "'{}' object is not iterable", type_name(value)),
@@ -45,7 +52,14 @@ fn entries(map: &Value, part: Part) -> Result<Feed> {
 /// The next item of what [`iter`] gave.
 pub(crate) fn next_item(vm: &mut Vm, iterator: &Value) -> Result<Option<Value>> {
     if let Some(builtin) = iterator.downcast::<Iter>() {
+        if builtin.is_simple() {
+            vm.spend(1)?;
+            return builtin.next(vm);
+        }
         return nested(vm, |vm| builtin.next(vm));
+    }
+    if let Some(generator) = iterator.downcast::<Generator>() {
+        return nested(vm, |vm| generator.next(vm));
     }
     if special(iterator, "__next__").is_none() {
         return fail!(TypeError, "'{}' object is not an iterator", type_name(iterator));
@@ -60,6 +74,15 @@ pub(crate) fn next_or_stop(
     iterator: &Value,
     Given(default): Given<&Value>,
 ) -> Result<Value> {
+    // These may stop with a value.
+    if default.is_none() && is::<Generator>(iterator) {
+        return generators::send(vm, iterator, &Value::Null);
+    }
+    if default.is_none()
+        && let Some(item) = call_special(vm, iterator, "__next__", &[])?
+    {
+        return Ok(item);
+    }
     let item = next_item(vm, iterator)?;
     item.or_else(|| default.cloned()).ok_or_else(|| error_with("StopIteration", "", Value::Void))
 }
@@ -71,7 +94,11 @@ pub(crate) fn items_of(vm: &mut Vm, value: &Value) -> Result<Value> {
         return Ok(value.clone());
     }
     let iterator = iter(vm, value)?;
-    Ok(if is::<Iter>(&iterator) { iterator } else { Feed::Instance(iterator).into_iterator() })
+    Ok(if is_builtin_iterator(&iterator) {
+        iterator
+    } else {
+        Feed::Instance(iterator).into_iterator()
+    })
 }
 
 /// A loop over an iterable from Rust, which counts its steps.

@@ -6,6 +6,7 @@ pub(crate) mod compare;
 pub(crate) mod hashing;
 pub(crate) mod imports;
 pub(crate) mod iteration;
+pub(crate) mod matching;
 pub(crate) mod operators;
 pub(crate) mod repr;
 pub(crate) mod subscripts;

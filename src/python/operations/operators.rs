@@ -1,14 +1,18 @@
 //! The arithmetic operators, on every type that has them.
 
+use super::calls::call;
+use super::compare::truth;
+use super::imports::standard_member;
 use super::repr::concatenate;
-use crate::python::arguments::{List, builtin, to_count};
+use crate::python::arguments::{List, NotNone, builtin, to_count, to_real};
 use crate::python::charges::allocate;
-use crate::python::format::percent::format_percent;
+use crate::python::format::percent::{format_percent, format_percent_bytes};
+use crate::python::types::bytes::{self, Buffer, ByteArray, is_bytes_like};
 use crate::python::types::classes::{
-    call_special, class_of, is_class, is_subclass, plain, special,
+    call_special, has_specials, is_class, is_subclass, plain, special,
 };
 use crate::python::types::dicts::{Entry, View};
-use crate::python::types::numbers::Number;
+use crate::python::types::numbers::{Number, round_number};
 use crate::python::types::sets::{Members, Operation, Set, is_set_like};
 use crate::python::types::tuples::join_items;
 use crate::python::types::{dicts, integers, is, lists, sets, type_name, type_of};
@@ -45,6 +49,9 @@ macro_rules! operators {
         /// As methods of numbers and sets, for `reduce(int.__xor__, …)` and for `super()`.
         pub(crate) const OPERATOR_METHODS: &[Primitive] = &[$(
             builtin!(concat!("(__", $stem, "__ self other)"), |vm, left, right| {
+                binary(vm, $operator, plain(left), plain(right))
+            }),
+            builtin!(concat!("(__r", $stem, "__ self other)"), |vm, right, left| {
                 binary(vm, $operator, plain(left), plain(right))
             }),
         )*];
@@ -101,6 +108,18 @@ pub(crate) const SEQUENCE_OPERATORS: &[Primitive] = &[
     builtin!("(__add__ self other)", |vm, left, right| binary(vm, Add, plain(left), plain(right))),
     builtin!("(__mul__ self times)", |vm, sequence, times| {
         binary(vm, Multiply, plain(sequence), plain(times))
+    }),
+];
+
+pub(crate) const NUMBER_METHODS: &[Primitive] = &[
+    builtin!("(__neg__ self)", |vm, number| binary(vm, Multiply, plain(number), &Value::Int(-1))),
+    builtin!("(__pos__ self)", |vm, number| binary(vm, Multiply, plain(number), &Value::Int(1))),
+    builtin!("(__abs__ self)", |vm, number| absolute(vm, plain(number))),
+    builtin!("(__bool__ self)", |vm, number| Ok(truth(vm, plain(number))?.into())),
+    builtin!("(__int__ self)", |vm, number| integers::int_of(vm, plain(number))),
+    builtin!("(__float__ self)", |vm, number| Ok(to_real(vm, plain(number))?.into())),
+    builtin!("(__round__ self [ndigits])", |vm, number, digits: NotNone<&Value>| {
+        round_number(vm, plain(number), digits)
     }),
 ];
 
@@ -165,8 +184,8 @@ pub(crate) fn binary(
 }
 
 fn dispatch(vm: &mut Vm, operator: Operator, left: &Value, right: &Value) -> Result<Value> {
-    let is_formatting = operator == Modulo && left.as_str().is_some();
-    let has_instance = class_of(left).is_some() || class_of(right).is_some();
+    let is_formatting = operator == Modulo && matches!(left, Value::Str(_) | Value::Bytes(_));
+    let has_instance = has_specials(left) || has_specials(right);
     let mut result = None;
     if has_instance && !is_formatting {
         result = on_instances(vm, operator, left, right)?;
@@ -218,6 +237,9 @@ fn on_builtins(
     if let (Modulo, Value::Str(template)) = (operator, plain(left)) {
         return format_percent(vm, &template.text(), right).map(Some);
     }
+    if operator == Modulo && is_bytes_like(plain(left)) {
+        return format_percent_bytes(vm, left, right).map(Some);
+    }
     if let (Value::True | Value::False, Value::True | Value::False) = (left, right)
         && let Some(result) = on_booleans(operator, left.is_true(), right.is_true())
     {
@@ -260,13 +282,27 @@ fn on_containers(
         (Multiply, _, Value::Str(_) | Value::Vector(_) | Value::Tuple(_)) => {
             repeat(vm, right, left)?
         }
+        (Add, ..)
+            if let (Some(first), Some(second)) = (Buffer::try_of(left), Buffer::try_of(right)) =>
+        {
+            allocate(vm, first.len() + second.len())?;
+            bytes::like(left, [&first[..], &second[..]].concat())
+        }
+        (Multiply, ..) if is_bytes_like(left) => repeat(vm, left, right)?,
+        (Multiply, ..) if is_bytes_like(right) => repeat(vm, right, left)?,
         (Or, Value::Map(left), Value::Map(_)) => {
             allocate(vm, left.len() * size_of::<Entry>())?;
             let merged = left.copy();
             dicts::merge(vm, &merged, right)?;
             Value::Map(merged)
         }
-        (Or, _, _) if is_class(left) || is_class(right) => union_of_types(left, right),
+        (Or, _, _) if is_class(left) || is_class(right) => {
+            let unite = standard_member(vm, "types", "_union")?;
+            match call(vm, &unite, &[left.clone(), right.clone()])? {
+                refusal if refusal.same(&NOT_IMPLEMENTED) => return Ok(None),
+                union => union,
+            }
+        }
         _ if are_sets && let Some(operation) = operator.on_sets() => {
             sets::combine(vm, operation, left, std::slice::from_ref(right))?
         }
@@ -274,18 +310,15 @@ fn on_containers(
     }))
 }
 
-/// A tuple, which serves `isinstance` as well.
-fn union_of_types(left: &Value, right: &Value) -> Value {
-    let as_class =
-        |side: &Value| if matches!(side, Value::Null) { type_of(side) } else { side.clone() };
-    tuple([as_class(left), as_class(right)])
-}
-
 fn repeat(vm: &mut Vm, sequence: &Value, times: &Value) -> Result<Value> {
     let times = to_count(vm, times)?;
     match sequence {
         Value::Vector(items) => join_items(vm, &[items], times).map(Value::new_vector),
         Value::Tuple(items) => join_items(vm, &[items], times).map(tuple),
+        _ if let Some(content) = Buffer::try_of(sequence) => {
+            allocate(vm, content.len().saturating_mul(times))?;
+            Ok(bytes::like(sequence, content.repeat(times)))
+        }
         _ => {
             let text = sequence.text()?;
             allocate(vm, text.len().saturating_mul(times))?;
@@ -311,6 +344,16 @@ fn augmented(vm: &mut Vm, operator: Operator, left: &Value, right: &Value) -> Re
             let times = to_count(vm, right)?;
             let repeated = join_items(vm, &[items], times)?;
             *items.edit() = repeated;
+        }
+        (Add, inner)
+            if let Some(array) = inner.downcast()
+                && is_bytes_like(plain(right)) =>
+        {
+            ByteArray::extend(vm, array, right)?;
+        }
+        (Multiply, inner) if let Some(array) = inner.downcast::<ByteArray>() => {
+            let repeated = Buffer::of(&repeat(vm, inner, right)?)?.to_vec();
+            array.change(|content| *content = repeated);
         }
         (Or, Value::Map(map)) => dicts::merge(vm, map, right)?,
         (_, inner)

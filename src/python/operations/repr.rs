@@ -1,10 +1,13 @@
 //! `str()` and `repr()`, and inserting a value into the output.
 
+use super::calls::builtin_name;
 use super::iteration::collect;
 use crate::python::arguments::PyStr;
 use crate::python::charges::{allocate, nested};
 use crate::python::format::digits::shortest_text;
 use crate::python::format::spec::format_value;
+use crate::python::modules::re::{Match, Pattern};
+use crate::python::types::bytes::{self, Buffer, ByteArray};
 use crate::python::types::classes::{Class, call_special, class_of, plain};
 use crate::python::types::dicts::View;
 use crate::python::types::functions::{Bound, Function};
@@ -33,6 +36,9 @@ pub(crate) fn str_of(vm: &mut Vm, value: &Value) -> Result<Rc<Str>> {
     }
     match plain(value) {
         Value::Str(text) => Ok(text.clone()),
+        Value::Int(number) if matches!(value, Value::Int(_)) => {
+            Ok(Str::new(itoa::Buffer::new().format(*number).into()))
+        }
         _ => Ok(Str::new(repr(vm, value)?.into())),
     }
 }
@@ -60,6 +66,19 @@ pub(crate) fn builtin_repr(vm: &mut Vm, value: &Value) -> Result<String> {
             allocate(vm, text.text().len())?;
             quote(&text.text())
         }
+        _ if let Some(content) = Buffer::try_of(inner) => {
+            allocate(vm, 4 * content.len())?;
+            match bytes::quote(&content) {
+                quoted if !is::<ByteArray>(inner) => quoted,
+                // A bytearray escapes apostrophes even between double quotes.
+                quoted if quoted.ends_with('"') => {
+                    format!("{}({})", type_name(value), quoted.replace('\'', "\\'"))
+                }
+                quoted => format!("{}({quoted})", type_name(value)),
+            }
+        }
+        _ if let Some(pattern) = inner.downcast::<Pattern>() => pattern.repr(vm)?,
+        _ if let Some(found) = inner.downcast::<Match>() => found.repr(vm)?,
         Value::Vector(_) => container(vm, inner, "[", "]")?,
         Value::Tuple(items) if items.len() == 1 => container(vm, inner, "(", ",)")?,
         Value::Tuple(_) => container(vm, inner, "(", ")")?,
@@ -87,17 +106,20 @@ fn describe(value: &Value) -> String {
             _ => format!("range({start}, {stop}, {step})"),
         },
         _ if let Some(class) = value.downcast::<Class>() => {
-            format!("<class '{}'>", class.qualified_name())
+            format!("<class '{}'>", class.full_name())
         }
-        _ if let Some(builtin) = as_type(value) => format!("<class '{}'>", builtin.name()),
-        _ if let Some(class) = class_of(value) => format!("<{} object>", class.qualified_name()),
+        _ if let Some(builtin) = as_type(value) => match builtin.module() {
+            "builtins" => format!("<class '{}'>", builtin.name()),
+            module => format!("<class '{module}.{}'>", builtin.name()),
+        },
+        _ if let Some(class) = class_of(value) => format!("<{} object>", class.full_name()),
         _ if let Some(function) = value.downcast::<Function>() => {
             format!("<function {}>", function.name())
         }
         _ if let Some(module) = value.downcast::<Module>() => format!("<module '{}'>", module.name),
         _ if is::<Bound>(value) => "<bound method>".to_owned(),
         _ if let Some(host) = value.as_host_object() => format!("<{}>", host.describe()),
-        Value::Primitive(function) => format!("<built-in function {}>", function.name),
+        Value::Primitive(function) => format!("<built-in function {}>", builtin_name(function)),
         _ => format!("<{} object>", type_name(value)),
     }
 }
@@ -135,7 +157,7 @@ fn with_items(vm: &mut Vm, opening: &str, container: &Value) -> Result<String> {
     Ok(shown)
 }
 
-fn push_escape(text: &mut String, character: char) {
+pub(crate) fn push_escape(text: &mut String, character: char) {
     *text += &match u32::from(character) {
         code @ ..0x100 => format!("\\x{code:02x}"),
         code @ ..0x1_0000 => format!("\\u{code:04x}"),

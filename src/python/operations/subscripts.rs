@@ -1,14 +1,20 @@
 //! Lengths and subscripts.
 
+use super::attributes::optional_attribute;
+use super::calls::call;
+use super::imports::standard_member;
 use super::iteration::collect;
+use super::repr::repr;
 use crate::python::arguments::to_index;
 use crate::python::charges::{allocate, scan, skim};
-use crate::python::types::classes::{call_special, plain};
+use crate::python::modules::re::Match;
+use crate::python::types::bytes::{self, Buffer, ByteArray, is_bytes_like};
+use crate::python::types::classes::{call_special, is_class, plain, resolution_order};
 use crate::python::types::dicts::{View, missing_key};
 use crate::python::types::ranges::{Range, wide_value};
 use crate::python::types::sets::Set;
 use crate::python::types::slices::Slice;
-use crate::python::types::{dicts, type_name};
+use crate::python::types::{as_type, dicts, type_name};
 use crate::python::{ELLIPSIS, fail, tuple};
 use crate::runtime::{Inline, Map, Primitive, Result, Str, Value, Vector, Vm, primitive};
 use std::rc::Rc;
@@ -25,6 +31,7 @@ pub(crate) fn optional_length(vm: &mut Vm, value: &Value) -> Result<Option<Value
         Value::Str(text) => Some(text.count().into()),
         Value::Vector(items) | Value::Tuple(items) => Some(items.len().into()),
         Value::Map(map) => Some(map.len().into()),
+        other if let Some(content) = Buffer::try_of(other) => Some(content.len().into()),
         other if let Some(range) = other.downcast::<Range>() => Some(wide_value(range.len())),
         other if let Some(set) = other.downcast::<Set>() => Some(set.members.map()?.len().into()),
         other if let Some(view) = other.downcast::<View>() => Some(view.dict.map()?.len().into()),
@@ -87,12 +94,29 @@ pub(crate) fn builtin_item(vm: &mut Vm, owner: &Value, key: &Value) -> Result<Va
         }
         (Value::Str(text), Some(slice)) => string_slice(vm, text, slice),
         (other, _) if let Some(range) = other.downcast::<Range>() => range.item(vm, key),
+        (other, _) if is_bytes_like(other) => bytes::item(vm, other, key),
+        (other, _) if let Some(found) = other.downcast::<Match>() => found.item(key),
+        _ if is_class(owner) => class_item(vm, owner, key),
         _ if let (Some(host), Value::Str(name)) = (owner.as_host_object(), key) => {
             let member = host.member(&name.text())?;
             member.ok_or_else(|| missing_key(vm, &Map::new(), key))
         }
         _ => fail!(TypeError, "'{}' object is not subscriptable", type_name(owner)),
     }
+}
+
+/// `list[int]` and the like.
+fn class_item(vm: &mut Vm, class: &Value, key: &Value) -> Result<Value> {
+    if let Some(hook) = optional_attribute(vm, class, &"__class_getitem__".into())? {
+        return call(vm, &hook, std::slice::from_ref(key));
+    }
+    let generic = ["list", "tuple", "dict", "set", "frozenset", "type", "Pattern", "Match"];
+    let is_generic = |ancestor| as_type(ancestor).is_some_and(|own| generic.contains(&own.name()));
+    if !resolution_order(class).iter().any(is_generic) {
+        return fail!(TypeError, "{} is not subscriptable", repr(vm, class)?);
+    }
+    let alias = standard_member(vm, "types", "GenericAlias")?;
+    call(vm, &alias, &[class.clone(), key.clone()])
 }
 
 fn dict_item(vm: &mut Vm, owner: &Value, map: &Map, key: &Value) -> Result<Value> {
@@ -132,6 +156,9 @@ pub(crate) fn set_item(vm: &mut Vm, owner: &Value, key: &Value, value: &Value) -
         (Value::Vector(items), None) => {
             let at = position(vm, owner, key, || items.len())?;
             items.edit()[at] = value.clone();
+        }
+        (other, _) if let Some(array) = other.downcast::<ByteArray>() => {
+            array.set_item(vm, key, value)?
         }
         _ => return refuse(owner, "assignment"),
     }
@@ -185,6 +212,9 @@ pub(crate) fn delete_item(vm: &mut Vm, owner: &Value, key: &Value) -> Result<Val
             let at = position(vm, owner, key, || items.len())?;
             items.edit().remove(at);
             skim(vm, items.len() - at)?;
+        }
+        (other, _) if let Some(array) = other.downcast::<ByteArray>() => {
+            array.delete_item(vm, key)?
         }
         _ => return refuse(owner, "deletion"),
     }

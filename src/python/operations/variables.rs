@@ -1,36 +1,17 @@
 //! Finding globals, and the errors for names that have no value.
 
+use super::calls::call;
 use super::repr::repr;
+use super::subscripts::set_item;
 use crate::error::did_you_mean;
-use crate::python::arguments::PyStr;
+use crate::python::arguments::{Dict, PyStr, dict_entries};
 use crate::python::fail;
 use crate::python::modules::builtins;
-use crate::python::types::exceptions::{error, unsupported};
+use crate::python::types::dicts;
+use crate::python::types::exceptions::error;
 use crate::render;
 use crate::runtime::{Fault, Inline, Map, Opaque, Primitive, Result, Symbol, Value, Vm, primitive};
 use std::rc::Rc;
-
-/// CPython's built-ins that are left out on purpose.
-const OMITTED: &[&str] = &[
-    "open",
-    "input",
-    "eval",
-    "exec",
-    "compile",
-    "globals",
-    "locals",
-    "bytes",
-    "bytearray",
-    "memoryview",
-    "complex",
-    "breakpoint",
-    "help",
-    "exit",
-    "quit",
-    "aiter",
-    "anext",
-    "__import__",
-];
 
 /// `fresh`, with the activation in which it was named.
 struct Fresh(Value);
@@ -75,14 +56,14 @@ pub(crate) fn is_provided(vm: &mut Vm, name: &str) -> Result<bool> {
 
 /// As [`provided`], less what a template may take to be undefined: the tools, and `data`.
 fn language_name(vm: &mut Vm, name: &str) -> Result<Option<Value>> {
-    Ok(render::template_function(vm, name)?.or_else(|| builtins::find(vm, name)))
+    match render::template_function(vm, name)? {
+        None => builtins::find(vm, name),
+        found => Ok(found),
+    }
 }
 
 /// `known` is the data or a module's globals.
 fn undefined(vm: &Vm, name: &str, known: &Value) -> Fault {
-    if OMITTED.contains(&name) {
-        return unsupported(&format!("the built-in `{name}`"));
-    }
     let mut names = known.member_names();
     names.extend(render::template_function_names(vm));
     names.extend(builtins::names().map(str::to_owned));
@@ -115,7 +96,10 @@ fn template_global(
 
 fn module_global(vm: &mut Vm, globals: &Value, key: &Value) -> Result<Value> {
     let name = key.text()?;
-    match globals.map()?.get(key).or_else(|| builtins::find(vm, &name)) {
+    if let Some(value) = globals.map()?.get(key) {
+        return Ok(value);
+    }
+    match builtins::find(vm, &name)? {
         Some(value) => Ok(value),
         None => provided(vm, &name)?.ok_or_else(|| undefined(vm, &name, globals)),
     }
@@ -148,17 +132,49 @@ fn text_if_any(value: &Value) -> Option<String> {
     value.as_str().map(|text| text.text().to_owned())
 }
 
-fn lookup(namespace: &Rc<Map>, name: &Value) -> Result<Value> {
+fn lookup(Dict(namespace): Dict, name: &Value) -> Result<Value> {
     Ok(namespace.get(name).unwrap_or(Value::Undefined))
 }
 
-fn store(namespace: &Rc<Map>, name: &Value, value: &Value) -> Result<()> {
-    if matches!(value, Value::Undefined) {
-        namespace.remove(name);
-    } else {
-        namespace.insert(name.clone(), value.clone());
+/// The namespace of an `Enum` is an object that watches what is stored.
+fn store(vm: &mut Vm, namespace: &Value, name: &Value, value: &Value) -> Result<()> {
+    match namespace {
+        _ if matches!(value, Value::Undefined) => drop(dict_entries(namespace)?.remove(name)),
+        Value::Map(names) => names.insert(name.clone(), value.clone()),
+        _ => drop(set_item(vm, namespace, name, value)?),
     }
     Ok(())
+}
+
+fn annotate(Dict(namespace): Dict, name: &Value, annotation: &Value) -> Result<()> {
+    let key = Value::from("__annotations__");
+    let annotations = namespace.get(&key).unwrap_or_else(|| Value::Map(Map::new()));
+    dict_entries(&annotations)?.insert(name.clone(), annotation.clone());
+    namespace.insert(key, annotations);
+    Ok(())
+}
+
+fn locals(names_and_values: &[Value]) -> Result<Value> {
+    let (pairs, _) = names_and_values.as_chunks();
+    let defined = pairs.iter().filter(|[_, value]| !matches!(value, Value::Undefined));
+    Ok(Value::Map(Map::from_entries(defined.map(|[name, value]| (name.clone(), value.clone())))))
+}
+
+fn namespace(vm: &mut Vm, function: &Value, name: PyStr, namespace: &Value) -> Result<Value> {
+    let is_builtin = builtins::find(vm, &name)?.is_some_and(|builtin| builtin.same(function));
+    if is_builtin { Ok(namespace.clone()) } else { call(vm, function, &[]) }
+}
+
+fn new_globals(vm: &mut Vm, data: &Value, defaults: &Rc<Map>) -> Result<Value> {
+    let globals = defaults.copy();
+    if data.as_map().is_some() || data.as_host_object().is_some() {
+        dicts::merge(vm, &globals, data)?;
+    }
+    Ok(Value::Map(globals))
+}
+
+fn builtin(vm: &mut Vm, name: PyStr) -> Result<Value> {
+    Ok(builtins::find(vm, &name)?.unwrap_or(Value::Undefined))
 }
 
 /// The Python name of a Lisp variable.
@@ -206,6 +222,19 @@ pub(crate) const PRIMITIVES: &[Primitive] = &[
         "(py:store namespace name value)",
         "Sets a name in a map. `#!undefined` removes it.",
         store
+    ),
+    primitive!("(py:builtin name)", "One of Python's built-in functions and types.", builtin),
+    primitive!("(py:annotate! namespace name annotation)", "Adds to `__annotations__`.", annotate),
+    primitive!("(py:locals name-or-value ...)", "A dict of the names that have values.", locals),
+    primitive!(
+        "(py:namespace function name namespace)",
+        "The namespace, if the function is the built-in of that name. Otherwise it is called.",
+        namespace
+    ),
+    primitive!(
+        "(py:new-globals data defaults)",
+        "The globals of a template that keeps them in a map.",
+        new_globals
     ),
     primitive!("(py:unbound variable [hint])", "Raises the `NameError` for a global.", unbound),
     primitive!("(py:unbound-local variable)", "Raises an `UnboundLocalError`.", unbound_local),

@@ -36,6 +36,11 @@ impl Origin {
         }
     }
 
+    pub fn text(&self, range: TextRange) -> &str {
+        let range = self.offset(range.start().into())..self.offset(range.end().into());
+        self.source.text.get(range).unwrap_or_default()
+    }
+
     pub fn span(&self, range: TextRange) -> Span {
         self.source.span(self.offset(range.start().into())..self.offset(range.end().into()))
     }

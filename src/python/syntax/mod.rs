@@ -8,4 +8,4 @@ mod names;
 pub(crate) use depth::too_many_brackets;
 pub(crate) use excerpt::{Excerpt, Expression, Origin, Suite};
 pub(crate) use extent::{Unended, expression_end};
-pub(crate) use names::Names;
+pub(crate) use names::{Names, mangled};

@@ -2,7 +2,7 @@
 
 use crate::runtime::stack::grow;
 use ruff_python_ast::visitor::{self, Visitor};
-use ruff_python_ast::{Alias, Comprehension, ExceptHandler, Expr, ExprContext, Stmt};
+use ruff_python_ast::{Alias, Comprehension, ExceptHandler, Expr, ExprContext, Pattern, Stmt};
 use std::collections::BTreeSet;
 
 /// Collects the names of the trees that it visits, by what is done with them.
@@ -11,6 +11,8 @@ pub(crate) struct Names {
     /// Whether nested functions and classes are searched too.
     pub is_deep: bool,
     pub bound: BTreeSet<String>,
+    /// The same, in the order of the text.
+    pub in_order: Vec<String>,
     /// Bound by `import` or as a function.
     pub defined: BTreeSet<String>,
     pub read: BTreeSet<String>,
@@ -18,6 +20,18 @@ pub(crate) struct Names {
     pub deleted: BTreeSet<String>,
     pub globals: BTreeSet<String>,
     pub nonlocals: BTreeSet<String>,
+    pub has_yield: bool,
+    pub has_star_import: bool,
+    pub calls_globals: bool,
+    /// Or `vars` without an argument.
+    pub calls_locals: bool,
+}
+
+/// Within a class, a name such as `__x` is private to it.
+pub(crate) fn mangled(class: &str, name: &str) -> String {
+    let class = class.trim_start_matches('_');
+    let is_private = name.starts_with("__") && !name.ends_with("__") && !class.is_empty();
+    if is_private { format!("_{class}{name}") } else { name.to_owned() }
 }
 
 impl Names {
@@ -39,12 +53,22 @@ impl Names {
             self.visit_body(statements);
         } else {
             let names = Names::of_body(statements);
-            self.bound.extend(names.bound.difference(&names.globals).cloned());
+            for name in names.in_order.iter().filter(|name| !names.globals.contains(*name)) {
+                self.bind(name);
+            }
+            self.calls_locals |= names.calls_locals;
+        }
+    }
+
+    fn bind(&mut self, name: &str) {
+        let is_new = self.bound.insert(name.to_owned());
+        if is_new {
+            self.in_order.push(name.to_owned());
         }
     }
 
     pub fn define(&mut self, name: &str) {
-        self.bound.insert(name.to_owned());
+        self.bind(name);
         self.defined.insert(name.to_owned());
     }
 }
@@ -54,7 +78,7 @@ impl Visitor<'_> for Names {
         match statement {
             Stmt::FunctionDef(function) => self.define(&function.name),
             Stmt::ClassDef(class) => {
-                self.bound.insert(class.name.to_string());
+                self.bind(&class.name);
             }
             Stmt::Global(global) => {
                 self.globals.extend(global.names.iter().map(ToString::to_string));
@@ -74,15 +98,30 @@ impl Visitor<'_> for Names {
     fn visit_alias(&mut self, alias: &Alias) {
         let name = alias.asname.as_ref().unwrap_or(&alias.name);
         let package = name.split('.').next().unwrap_or(name);
-        if package != "*" {
+        if package == "*" {
+            self.has_star_import = true;
+        } else {
             self.define(package);
         }
+    }
+
+    fn visit_pattern(&mut self, pattern: &Pattern) {
+        let name = match pattern {
+            Pattern::MatchAs(naming) => &naming.name,
+            Pattern::MatchStar(star) => &star.name,
+            Pattern::MatchMapping(mapping) => &mapping.rest,
+            _ => &None,
+        };
+        if let Some(name) = name {
+            self.bind(name);
+        }
+        grow(|| visitor::walk_pattern(self, pattern));
     }
 
     fn visit_except_handler(&mut self, handler: &ExceptHandler) {
         let ExceptHandler::ExceptHandler(clause) = handler;
         if let Some(name) = &clause.name {
-            self.bound.insert(name.to_string());
+            self.bind(name);
             self.deleted.insert(name.to_string());
         }
         visitor::walk_except_handler(self, handler);
@@ -97,12 +136,21 @@ impl Visitor<'_> for Names {
     }
 
     fn visit_expr(&mut self, expression: &Expr) {
+        self.has_yield |= matches!(expression, Expr::Yield(_) | Expr::YieldFrom(_));
+        if let Expr::Call(call) = expression
+            && let Expr::Name(function) = &*call.func
+            && call.arguments.is_empty()
+        {
+            self.calls_globals |= function.id == "globals";
+            self.calls_locals |= function.id == "locals" || function.id == "vars";
+        }
+
         match expression {
             Expr::Name(name) if name.ctx == ExprContext::Load => {
                 self.read.insert(name.id.to_string());
             }
             Expr::Name(name) => {
-                self.bound.insert(name.id.to_string());
+                self.bind(&name.id);
                 if name.ctx == ExprContext::Del {
                     self.deleted.insert(name.id.to_string());
                 }

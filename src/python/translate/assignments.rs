@@ -18,6 +18,13 @@ struct Place<'e> {
 
 impl Translator {
     pub(super) fn assignment(&mut self, assignment: &ast::StmtAssign) -> Result<Value> {
+        if let ([Expr::Tuple(targets)], Expr::Tuple(values)) =
+            (&assignment.targets[..], &*assignment.value)
+            && targets.len() == values.len()
+            && !targets.iter().chain(values).any(Expr::is_starred_expr)
+        {
+            return self.parallel_assignment(&targets.elts, &values.elts);
+        }
         let value = self.expression(&assignment.value)?;
         if let [target] = &assignment.targets[..] {
             return self.assign(target, value);
@@ -31,13 +38,30 @@ impl Translator {
         Ok(bind([(shared, value)], sequence(forms)))
     }
 
+    /// `a, b = b, a` needs no tuple.
+    fn parallel_assignment(&mut self, targets: &[Expr], values: &[Expr]) -> Result<Value> {
+        let mut bindings = Vec::new();
+        for value in values {
+            bindings.push((self.temporary("value"), self.expression(value)?));
+        }
+        let mut forms = Vec::new();
+        for (target, (variable, _)) in targets.iter().zip(&bindings) {
+            forms.push(self.assign(target, variable.clone())?);
+        }
+        Ok(bind(bindings, sequence(forms)))
+    }
+
     pub(super) fn annotated_assignment(
         &mut self,
         assignment: &ast::StmtAnnAssign,
     ) -> Result<Value> {
-        let Some(value) = &assignment.value else { return Ok(Value::Void) };
-        let value = self.expression(value)?;
-        self.assign(&assignment.target, value)
+        let mut steps = Vec::new();
+        if let Some(value) = &assignment.value {
+            let value = self.expression(value)?;
+            steps.push(self.assign(&assignment.target, value)?);
+        }
+        steps.push(self.annotate(assignment)?);
+        Ok(sequence(steps))
     }
 
     /// `value` is evaluated before any part of the target.

@@ -3,6 +3,7 @@
 use super::Translator;
 use super::forms::{form, sym};
 use super::scope::{Kind, variable_name};
+use crate::python::operations::calls::accepts;
 use crate::runtime::{Result, Value};
 use crate::source::Span;
 use ruff_python_ast::{self as ast, Expr};
@@ -10,20 +11,33 @@ use ruff_python_ast::{self as ast, Expr};
 impl Translator {
     pub(super) fn call(&mut self, call: &ast::ExprCall, span: &Span) -> Result<Value> {
         let ast::Arguments { args, keywords, .. } = &call.arguments;
-        let is_super = call.func.as_name_expr().is_some_and(|name| name.id == "super");
-        if is_super
-            && args.is_empty()
-            && let Some(receiver) = self.receiver()
-        {
+        let name = call.func.as_name_expr().map_or("", |name| name.id.as_str());
+        if let Some(receiver) = self.implied_receiver(call) {
             let function = self.read("super", span);
             return Ok(form![span; "py:call", function, 2_i64, sym("class"), receiver]);
+        }
+        if matches!(name, "globals" | "locals" | "vars") && call.arguments.is_empty() {
+            return Ok(self.namespace_call(name, span));
         }
         if !keywords.is_empty() || args.iter().any(Expr::is_starred_expr) {
             return self.general_call(call, span);
         }
 
+        if self.fixed_builtin(name).is_some_and(|builtin| accepts(builtin, args.len())) {
+            self.read(name, span);
+            return Ok(Value::form(&variable_name(name, 0), self.expressions(args)?, span));
+        }
+
         let mut parts = Vec::new();
         let head = match &*call.func {
+            Expr::Attribute(method)
+                if let Expr::Call(inner) = &*method.value
+                    && let Some(receiver) = self.implied_receiver(inner)
+                    && !self.names.bound.contains("super") =>
+            {
+                parts.extend([sym("class"), receiver, self.member(&method.attr)]);
+                "py:invoke-super"
+            }
             Expr::Attribute(method) => {
                 parts.push(self.expression(&method.value)?);
                 parts.push(self.member(&method.attr));
@@ -48,18 +62,30 @@ impl Translator {
             }
             function => self.expression(function)?,
         };
-        let positional = self.display("py:list", &call.arguments.args, span)?;
-
-        let mut parts = vec![function, positional];
-        for keyword in &call.arguments.keywords {
-            parts.push(keyword.arg.as_ref().map_or(Value::False, |name| name.as_str().into()));
-            parts.push(self.expression(&keyword.value)?);
-        }
+        let mut parts = vec![function, self.display("py:list", &call.arguments.args, span)?];
+        parts.extend(self.keywords(&call.arguments.keywords, &Value::False)?);
         Ok(Value::form("py:apply", parts, span))
     }
 
-    /// The first parameter of the method around the code, which `super()` implies.
-    fn receiver(&self) -> Option<Value> {
+    /// Names and values in turn. `spread` stands in the place of the name for `**`.
+    pub(super) fn keywords(
+        &mut self,
+        keywords: &[ast::Keyword],
+        spread: &Value,
+    ) -> Result<Vec<Value>> {
+        let mut parts = Vec::new();
+        for keyword in keywords {
+            parts.push(keyword.arg.as_ref().map_or(spread.clone(), |name| name.as_str().into()));
+            parts.push(self.expression(&keyword.value)?);
+        }
+        Ok(parts)
+    }
+
+    /// If the call is `super()`: the first parameter of the method around it.
+    fn implied_receiver(&self, call: &ast::ExprCall) -> Option<Value> {
+        if call.func.as_name_expr()?.id != "super" || !call.arguments.is_empty() {
+            return None;
+        }
         let depth = self.scopes.iter().rposition(|scope| scope.kind == Kind::Class)? + 1;
         let parameter = self.scopes.get(depth)?.parameters.first()?;
         Some(sym(&variable_name(parameter, depth)))

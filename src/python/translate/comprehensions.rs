@@ -37,7 +37,7 @@ impl Translator {
     ) -> Result<Value> {
         self.comprehension("py:dict", &dict.generators, &|this| {
             let Some(key) = &dict.key else {
-                return Err(this.unsupported("`**` in a comprehension", dict));
+                return Ok(this.unsupported("`**` in a comprehension", dict));
             };
             let key = this.expression(key)?;
             let value = this.expression(&dict.value)?;
@@ -92,7 +92,7 @@ impl Translator {
         innermost: Innermost,
     ) -> Result<Value> {
         if clause.is_async {
-            return Err(self.unsupported("`async`", clause));
+            return Ok(self.unsupported("`async`", clause));
         }
         let span = &self.span(&clause.iter);
         let item = self.temporary("item");

@@ -25,7 +25,7 @@ impl Signature {
 }
 
 /// `None` if there is none.
-fn docstring(body: &[ast::Stmt]) -> Value {
+pub(super) fn docstring(body: &[ast::Stmt]) -> Value {
     if let Some(ast::Stmt::Expr(first)) = body.first()
         && let Some(literal) = first.value.as_string_literal_expr()
     {
@@ -86,22 +86,49 @@ impl Translator {
         Ok(value)
     }
 
+    /// Translates what stands within a definition. `suffix` follows its name in qualified names.
+    fn within<T>(&mut self, name: &str, suffix: &str, part: impl FnOnce(&mut Self) -> T) -> T {
+        let outer_length = self.qualifier.len();
+        self.qualifier.extend([name, suffix]);
+        let result = part(self);
+        self.qualifier.truncate(outer_length);
+        result
+    }
+
+    fn module_name(&self) -> Value {
+        match self.outermost_kind() {
+            Kind::Module => form!["py:lookup", sym("globals"), "__name__"],
+            _ => "__main__".into(),
+        }
+    }
+
+    fn function_body(&mut self, function: &ast::StmtFunctionDef) -> Result<Value> {
+        if function.is_async {
+            return Ok(self.unsupported("`async`", &function.name));
+        }
+        let body = sequence(vec![self.body(&function.body)?, Value::Null]);
+        Ok(if self.scope().has_return { block("return", body) } else { body })
+    }
+
     pub(super) fn def(&mut self, function: &ast::StmtFunctionDef) -> Result<Value> {
+        let name = function.name.as_str();
         let Signature { words, names, defaults } = self.signature(&function.parameters)?;
-        let scope = Scope::new(Kind::Def, Names::of_body(&function.body)).with_parameters(names);
-        let code = self.in_scope(scope, |this| {
-            let body = sequence(vec![this.body(&function.body)?, Value::Null]);
-            Ok(if this.scope().has_return { block("return", body) } else { body })
+        let annotations = self.function_annotations(function)?;
+        let mut scope =
+            Scope::new(Kind::Def, Names::of_body(&function.body)).with_parameters(names);
+        let starred = function.parameters.vararg.iter().chain(&function.parameters.kwarg);
+        scope.starred = starred.map(|parameter| parameter.name.to_string()).collect();
+        let code = self.within(name, ".<locals>.", |this| {
+            this.in_scope(scope, |this| this.function_body(function))
         })?;
 
-        let span = &self.span(&function.name);
-        let value = code.function(&function.name, &words.join(" "), defaults, span);
-        let value = match docstring(&function.body) {
-            Value::Null => value,
-            text => form!["py:documented", text, value],
-        };
+        let value = code.function(name, &words.join(" "), defaults, &self.span(&function.name));
+        let qualified_name = format!("{}{name}", self.qualifier);
+        let doc = docstring(&function.body);
+        let value =
+            form!["py:described", value, qualified_name, self.module_name(), doc, annotations];
         let value = self.decorate(&function.decorator_list, value)?;
-        Ok(self.write(&function.name, value))
+        Ok(self.write(name, value))
     }
 
     pub(super) fn lambda(&mut self, lambda: &ast::ExprLambda) -> Result<Value> {
@@ -119,35 +146,30 @@ impl Translator {
 
     pub(super) fn class(&mut self, class: &ast::StmtClassDef) -> Result<Value> {
         let name = class.name.as_str();
-        let base = self.base(class)?;
+        let span = &self.span(&class.name);
+        let bases = self.display("py:tuple", class.bases(), span)?;
+        let keywords = Value::form("py:dict", self.keywords(class.keywords(), &Value::Void)?, span);
+        let plan = form![span; "py:plan-class", name, bases, keywords];
 
         let scope = Scope::new(Kind::Class, Names::of_body(&class.body));
         let outer_class = self.class_name.replace(name.to_owned());
-        let code = self.in_scope(scope, |this| this.body(&class.body))?;
+        let code =
+            self.within(name, ".", |this| this.in_scope(scope, |this| this.body(&class.body)))?;
         self.class_name = outer_class;
 
-        let documenting = form!["py:store", sym("namespace"), "__doc__", docstring(&class.body)];
-        let body = sequence(vec![documenting, code.body]);
-        let module = match self.outermost_kind() {
-            Kind::Module => form!["py:lookup", sym("globals"), "__name__"],
-            _ => "__main__".into(),
-        };
+        let store = |name: &str, value: Value| form!["py:store", sym("namespace"), name, value];
+        let mut steps = vec![
+            store("__module__", self.module_name()),
+            store("__qualname__", format!("{}{name}", self.qualifier).into()),
+        ];
+        if let text @ Value::Str(_) = docstring(&class.body) {
+            steps.push(store("__doc__", text));
+        }
+        steps.push(code.body);
+
         let variables = Value::list([sym("class"), sym("namespace")]);
-        let span = &self.span(&class.name);
-        let value = with_body("py:class", [variables, name.into(), module, base], body, span);
+        let value = with_body("py:class", [variables, plan], sequence(steps), span);
         let value = self.decorate(&class.decorator_list, value)?;
         Ok(self.write(name, value))
-    }
-
-    /// `None` if the class names none.
-    fn base(&mut self, class: &ast::StmtClassDef) -> Result<Value> {
-        let Some(list) = class.arguments.as_deref() else { return Ok(Value::Null) };
-        if !list.keywords.is_empty() {
-            return Err(self.unsupported("metaclasses", list));
-        }
-        if list.args.len() > 1 {
-            return Err(self.unsupported("multiple inheritance", list));
-        }
-        self.optional(list.args.first())
     }
 }

@@ -30,9 +30,13 @@ pub(crate) struct TemplateFunction<'a> {
 
 impl Translator {
     pub fn for_template(template: Template) -> Translator {
-        let outermost = Scope::new(Kind::Template, template.top_level_names);
+        let owns_globals =
+            template.all_names.calls_globals || template.top_level_names.calls_locals;
+        let kind = if owns_globals { Kind::Prompt } else { Kind::Template };
+        let outermost = Scope::new(kind, template.top_level_names);
         let mut translator = Translator::new(template.all_names, outermost);
         translator.globals.defaults = template.defaults;
+        translator.owns_globals = owns_globals;
         translator.loop_style = template.loop_style;
         translator
     }
@@ -41,6 +45,7 @@ impl Translator {
     pub fn for_prompt(template: Template) -> Translator {
         let mut translator = Translator::for_template(template);
         translator.scope().kind = Kind::Prompt;
+        translator.owns_globals = false;
         translator
     }
 
@@ -52,6 +57,14 @@ impl Translator {
         }
 
         let mut bindings = Vec::new();
+        if self.owns_globals {
+            let mut defaults = vec!["__name__".into(), "__main__".into()];
+            for (&name, value) in &self.globals.defaults {
+                defaults.extend([name.into(), value.clone()]);
+            }
+            let defaults = Value::form("py:dict", defaults, &Span::NONE);
+            bindings.push((sym("globals"), form!["py:new-globals", sym("data"), defaults]));
+        }
         for (name, global) in &self.globals.variables {
             let name = name.as_str();
             let initial = match self.globals.defaults.get(name) {

@@ -13,7 +13,7 @@ impl Translator {
     pub(super) fn raise(&mut self, raise: &ast::StmtRaise, span: &Span) -> Result<Value> {
         let Some(exception) = &raise.exc else {
             if self.scope().open_handlers == 0 {
-                return Err(self.unsupported("a bare `raise` outside an `except` clause", raise));
+                return Ok(form![span; "py:raise-current"]);
             }
             return Ok(form!["py:raise-again", sym("failure"), sym("exception")]);
         };
@@ -77,14 +77,18 @@ impl Translator {
             }
             None => Value::True,
         };
-        let body = match &clause.name {
-            Some(name) => {
-                let naming = self.write(name, sym("exception"));
-                sequence(vec![naming, self.body(&clause.body)?, self.unbind(name)])
-            }
-            None => self.body(&clause.body)?,
+        let body = |this: &mut Self| {
+            let naming = clause.name.as_ref().map(|name| this.write(name, sym("exception")));
+            Ok(sequence(vec![naming.unwrap_or(Value::Void), this.body(&clause.body)?]))
         };
-        Ok(Case { test, body })
+        let cleanup = |this: &mut Self| {
+            let mut steps = vec![form!["py:handling", sym("handled")]];
+            steps.extend(clause.name.as_ref().map(|name| this.unbind(name)));
+            steps.push(form!["py:resume", sym("outcome")]);
+            Ok(sequence(steps))
+        };
+        let handled = (sym("handled"), form!["py:handling", sym("exception")]);
+        Ok(Case { test, body: bind([handled], self.protect(body, cleanup)?) })
     }
 
     pub(super) fn with_statement(
@@ -97,7 +101,7 @@ impl Translator {
         let manager = self.temporary("manager");
         let value = self.expression(&item.context_expr)?;
 
-        let mut enter = form![span; "py:invoke", manager.clone(), "__enter__", 0_i64];
+        let mut enter = form![span; "py:enter", manager.clone()];
         if let Some(target) = &item.optional_vars {
             enter = self.assign(target, enter)?;
         }
@@ -131,7 +135,8 @@ impl Translator {
             after.push(form!["if", form!["pair?", sym("outcome")], leave]);
         }
 
-        let attempt = form!["%try", form!["begin", body, false], sym("error"), sym("error")];
+        let caught = form!["py:own-error", sym("error")];
+        let attempt = form!["%try", form!["begin", body, false], sym("error"), caught];
         Ok(bind([(sym("outcome"), block("protected", attempt))], sequence(after)))
     }
 

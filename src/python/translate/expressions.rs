@@ -131,14 +131,20 @@ impl Translator {
                 Ok(bind([(sym("named"), value)], sequence(vec![assignment, sym("named")])))
             }
             Expr::Starred(_) => Err(self.invalid("`*` cannot stand here", expression)),
-            Expr::Yield(_) | Expr::YieldFrom(_) => {
-                let fault = self.unsupported("`yield`", expression);
-                Err(fault.hint("return a list or a generator expression"))
+            Expr::Yield(_) | Expr::YieldFrom(_) if !self.scope().is_generator() => {
+                Err(self
+                    .invalid("`yield` can stand only directly in a `def` or `lambda`", expression))
             }
-            Expr::Await(_) => Err(self.unsupported("`await`", expression)),
-            Expr::BytesLiteral(_) => Err(self.unsupported("bytes", expression)),
+            Expr::Yield(item) => Ok(form![span; "py:yield", self.optional(item.value.as_deref())?]),
+            Expr::YieldFrom(items) => {
+                Ok(form![span; "py:yield-from", self.expression(&items.value)?])
+            }
+            Expr::Await(_) => Ok(self.unsupported("`await`", expression)),
+            Expr::BytesLiteral(literal) => {
+                Ok(form!["py:bytes", literal.value.bytes().map(char::from).collect::<String>()])
+            }
             Expr::TString(_) | Expr::IpyEscapeCommand(_) => {
-                Err(self.unsupported("this expression", expression))
+                Ok(self.unsupported("this expression", expression))
             }
         }
     }
@@ -150,7 +156,7 @@ impl Translator {
                 None => parse_int(&number.to_string(), 0).map_err(|fault| fault.at(span)),
             },
             Number::Float(number) => Ok((*number).into()),
-            Number::Complex { .. } => Err(self.unsupported("complex numbers", literal)),
+            Number::Complex { .. } => Ok(self.unsupported("complex numbers", literal)),
         }
     }
 

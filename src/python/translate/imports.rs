@@ -42,6 +42,8 @@ impl Translator {
     ) -> Result<Value> {
         let module = ".".repeat(import.level as usize) + import.module.as_deref().unwrap_or("");
         if module == "__future__" {
+            let asks_for_text = import.names.iter().any(|alias| &alias.name == "annotations");
+            self.keeps_annotations_as_text |= asks_for_text;
             return Ok(Value::Void);
         }
 

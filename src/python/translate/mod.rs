@@ -6,6 +6,7 @@
 //!
 //! A dialect starts at [`embedding`].
 
+mod annotations;
 mod assignments;
 mod calls;
 mod comprehensions;
@@ -17,6 +18,8 @@ mod expressions;
 pub(crate) mod forms;
 mod imports;
 mod loop_variable;
+mod namespaces;
+mod patterns;
 mod probes;
 mod scope;
 mod statements;
@@ -30,7 +33,8 @@ pub(crate) use loop_variable::LoopStyle;
 use super::syntax::{Names, Origin, Suite};
 use crate::runtime::{Fault, Result, Value};
 use crate::source::Span;
-use forms::{form, sym};
+use definitions::docstring;
+use forms::{form, sequence, sym};
 use ruff_python_ast::visitor::Visitor;
 use ruff_text_size::Ranged;
 use scope::{Assigned, Kind, Scope};
@@ -53,17 +57,30 @@ pub(crate) struct Translator {
     has_imports: bool,
     /// Of the innermost class around the code.
     class_name: Option<String>,
+    /// What the qualified names of definitions start with here.
+    qualifier: String,
+    /// Whether this is a module of the standard library.
+    is_standard: bool,
+    keeps_annotations_as_text: bool,
+    /// Whether a template has asked for its globals, and so keeps them in a map of its own.
+    owns_globals: bool,
     temporaries: usize,
 }
 
 /// A procedure that takes the module's map of globals, and runs the module.
-pub(super) fn module(suite: &Suite) -> Result<Value> {
+pub(super) fn module(suite: &Suite, is_standard: bool) -> Result<Value> {
     let mut names = Names::deep();
     names.visit_body(&suite.statements);
 
-    let mut translator = Translator::new(names, Scope::new(Kind::Module, Names::default()));
+    let own_names = Names::of_body(&suite.statements);
+    let mut translator = Translator::new(names, Scope::new(Kind::Module, own_names));
+    translator.is_standard = is_standard;
+    translator.keeps_annotations_as_text = is_standard;
     translator.enter(&suite.origin);
-    let body = translator.body(&suite.statements)?;
+
+    let documenting = form!["py:store", sym("globals"), "__doc__", docstring(&suite.statements)];
+    let body = sequence(vec![documenting, translator.body(&suite.statements)?]);
+    let body = translator.with_fixed_builtins(body);
     Ok(form!["lambda", Value::list([sym("globals")]), body, Value::Void])
 }
 
@@ -79,6 +96,10 @@ impl Translator {
             needs_loop_objects: false,
             has_imports: false,
             class_name: None,
+            qualifier: String::new(),
+            is_standard: false,
+            keeps_annotations_as_text: false,
+            owns_globals: false,
             temporaries: 0,
         }
     }
@@ -96,8 +117,9 @@ impl Translator {
         Fault::syntax(message, &self.span(node))
     }
 
-    fn unsupported(&self, construct: &str, node: &impl Ranged) -> Fault {
-        self.invalid(format!("Veer's Python does not support {construct}"), node)
+    /// A form that fails if it is ever run.
+    fn unsupported(&self, construct: &str, node: &impl Ranged) -> Value {
+        form![&self.span(node); "py:unsupported", construct]
     }
 
     /// A variable that no other part of the translation has.

@@ -12,7 +12,7 @@ use rustc_hash::FxHashSet;
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Kind {
     Template,
-    /// One input at a prompt, whose globals are in a map that all inputs share.
+    /// A template whose globals are in a map: an input at a prompt, or one that calls `globals`.
     Prompt,
     Module,
     /// A function that a template defines, where a local that is not yet assigned reads the global.
@@ -29,6 +29,8 @@ pub(super) struct Scope {
     pub kind: Kind,
     pub names: Names,
     pub parameters: Vec<String>,
+    /// Those of them that have stars.
+    pub starred: Vec<String>,
     /// The loops and cleanups around the code, outermost first.
     pub controls: Vec<Control>,
     /// Those of the loops that are the template's.
@@ -46,6 +48,7 @@ impl Scope {
             kind,
             names,
             parameters: Vec::new(),
+            starred: Vec::new(),
             controls: Vec::new(),
             loops: Vec::new(),
             prior: None,
@@ -62,6 +65,10 @@ impl Scope {
 
     pub fn owns(&self, name: &str) -> bool {
         self.names.bound.contains(name) && !self.names.nonlocals.contains(name)
+    }
+
+    pub fn is_generator(&self) -> bool {
+        self.names.has_yield && matches!(self.kind, Kind::Def | Kind::Lambda)
     }
 
     /// Whether a name needs a variable that is not a parameter.
@@ -108,6 +115,7 @@ pub(super) struct Code {
     /// A list of variables.
     parameters: Value,
     pub body: Value,
+    is_generator: bool,
 }
 
 impl Code {
@@ -115,7 +123,11 @@ impl Code {
     pub fn function(self, name: &str, signature: &str, defaults: Vec<Value>, span: &Span) -> Value {
         // Reports drop leading `$`s, and two keep the procedure's name apart from every variable.
         let header = Value::cons(sym(&format!("$${name}")), self.parameters);
-        with_body("py:def", [header, signature.into(), Value::list(defaults)], self.body, span)
+        let mut body = self.body;
+        if self.is_generator {
+            body = with_body("py:generating", [header.clone()], body, span);
+        }
+        with_body("py:def", [header, signature.into(), Value::list(defaults)], body, span)
     }
 }
 
@@ -169,7 +181,8 @@ impl Translator {
         let variable = |name: &String| sym(&variable_name(name, depth));
         let locals = scope.names.bound.iter().filter(|name| scope.declares(name));
         let body = bind(locals.map(|name| (variable(name), Value::Undefined)), body);
-        Ok(Code { parameters: Value::list(parameters.iter().map(variable)), body })
+        let parameters = Value::list(parameters.iter().map(variable));
+        Ok(Code { parameters, body, is_generator: scope.is_generator() })
     }
 
     /// The depth of the scope that has `name`, looking outwards from the depth `from`.

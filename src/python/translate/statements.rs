@@ -31,7 +31,7 @@ impl Translator {
             Stmt::Break(_) => self.jump_statement(Jump::Break, statement),
             Stmt::Continue(_) => self.jump_statement(Jump::Continue, statement),
             Stmt::Return(result) => self.return_statement(result),
-            Stmt::FunctionDef(function) if !function.is_async => self.def(function),
+            Stmt::FunctionDef(function) => self.def(function),
             Stmt::ClassDef(class) => self.class(class),
             Stmt::Try(attempt) if !attempt.is_star => self.try_statement(attempt),
             Stmt::With(with) if !with.is_async => self.with_statement(&with.items, &with.body),
@@ -41,13 +41,11 @@ impl Translator {
             Stmt::ImportFrom(import) => self.import_from(import, span),
             Stmt::Nonlocal(declaration) => self.nonlocal(declaration),
             Stmt::Global(_) | Stmt::Pass(_) => Ok(Value::Void),
-            Stmt::For(_) | Stmt::FunctionDef(_) | Stmt::With(_) => {
-                Err(self.unsupported("`async`", statement))
-            }
-            Stmt::Try(_) => Err(self.unsupported("`except*`", statement)),
-            Stmt::Match(_) => Err(self.unsupported("`match`", statement)),
+            Stmt::Match(choice) => self.match_statement(choice),
+            Stmt::For(_) | Stmt::With(_) => Ok(self.unsupported("`async`", statement)),
+            Stmt::Try(_) => Ok(self.unsupported("`except*`", statement)),
             Stmt::TypeAlias(_) | Stmt::IpyEscapeCommand(_) => {
-                Err(self.unsupported("this statement", statement))
+                Ok(self.unsupported("this statement", statement))
             }
         }
     }

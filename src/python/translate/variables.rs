@@ -1,10 +1,12 @@
 //! Reading and writing names.
 
 use super::Translator;
-use super::forms::{form, sym};
+use super::forms::{bind, form, sequence, sym};
 use super::scope::{Kind, Scope, variable_name};
 use crate::error::did_you_mean;
-use crate::runtime::Value;
+use crate::python::modules::builtins::find_fixed;
+use crate::python::syntax::mangled;
+use crate::runtime::{Primitive, Value};
 use crate::source::Span;
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -17,6 +19,8 @@ pub(super) struct Globals {
     pub defaults: BTreeMap<&'static str, Value>,
     /// The names that a `try` tests for being undefined.
     pub probed: BTreeSet<String>,
+    /// The built-ins that a module reads and never binds.
+    fixed_builtins: std::collections::BTreeSet<String>,
     /// For a name that the template never binds, the hint that names a similar global.
     hints: BTreeMap<String, Option<String>>,
 }
@@ -60,6 +64,9 @@ impl Translator {
     }
 
     fn read_global(&mut self, name: &str, span: &Span) -> Value {
+        if name == "__class__" && self.class_name.is_some() {
+            return sym("class");
+        }
         if name == "prior"
             && let Some(Scope { prior: Some(prior), .. }) = self.scopes.get(1)
         {
@@ -69,10 +76,45 @@ impl Translator {
             Kind::Module if name == "fresh" => {
                 self.or_fresh(form!["py:lookup", sym("globals"), name])
             }
+            Kind::Module if self.fixed_builtin(name).is_some() => {
+                self.globals.fixed_builtins.insert(name.to_owned());
+                sym(&variable_name(name, 0))
+            }
             Kind::Module => form![span; "py:module-ref", sym("globals"), name],
             Kind::Prompt => self.read_prompt_global(name, span),
             _ => self.read_template_global(name, span),
         }
+    }
+
+    /// The built-in that a name is sure to mean in a module, which nothing there rebinds.
+    pub(super) fn fixed_builtin(&self, name: &str) -> Option<&'static Primitive> {
+        let own = &self.scopes[0].names;
+        let is_open = self.names.has_star_import || self.names.calls_globals || own.calls_locals;
+        // Others often replace the first two from outside, and `math` has its own `pow`.
+        let may_change = matches!(name, "print" | "open" | "pow")
+            || own.bound.contains(name)
+            || self.names.globals.contains(name);
+        let is_module = self.outermost_kind() == Kind::Module;
+        if !is_module || is_open || may_change || self.home(name, self.depth()) > 0 {
+            return None;
+        }
+        find_fixed(name)
+    }
+
+    /// Looks up the built-ins of a module's body once, before it.
+    pub(super) fn with_fixed_builtins(&self, body: Value) -> Value {
+        let mut bindings = Vec::new();
+        let mut entries = Vec::new();
+        for name in &self.globals.fixed_builtins {
+            let variable = sym(&variable_name(name, 0));
+            bindings.push((variable.clone(), form!["py:builtin", name.as_str()]));
+            entries.extend([name.as_str().into(), variable]);
+        }
+        let used = Value::form("py:dict", entries, &Span::NONE);
+        bind(
+            bindings,
+            sequence(vec![form!["py:store", sym("globals"), "__builtins__", used], body]),
+        )
     }
 
     fn read_prompt_global(&mut self, name: &str, span: &Span) -> Value {
@@ -173,8 +215,6 @@ impl Translator {
 
     /// An attribute's name. Within a class, one such as `__x` is private to it.
     pub(super) fn member(&self, name: &str) -> Value {
-        let class = self.class_name.as_deref().unwrap_or("").trim_start_matches('_');
-        let is_private = name.starts_with("__") && !name.ends_with("__") && !class.is_empty();
-        if is_private { format!("_{class}{name}").into() } else { name.into() }
+        mangled(self.class_name.as_deref().unwrap_or(""), name).into()
     }
 }

@@ -1,26 +1,29 @@
 //! `property`, `staticmethod` and `classmethod`.
 
-use super::Type;
-use crate::python::arguments::{Given, builtin};
+use super::{Type, type_of};
+use crate::python::arguments::{Given, NotNone, builtin, wrong_type};
+use crate::python::operations::attributes::{bind_member, optional_attribute};
 use crate::python::operations::calls::call;
 use crate::python::{fail, opaque};
 use crate::runtime::{Primitive, Result, Value, Vm};
 
-pub(crate) static PROPERTY: Type =
-    Type::new(builtin!("(property [fget] [fset] [fdel] [doc])", construct), &[PROPERTY_METHODS]);
+pub(crate) static PROPERTY: Type = Type::new(
+    builtin!("(property [fget] [fset] [fdel] [doc])", construct),
+    &[DESCRIPTOR_METHODS, PROPERTY_METHODS],
+);
 
 pub(crate) static STATIC_METHOD: Type = Type::new(
     builtin!("(staticmethod function)", |_, function| {
         Ok(Value::object(StaticMethod(function.clone())))
     }),
-    &[],
+    &[DESCRIPTOR_METHODS],
 );
 
 pub(crate) static CLASS_METHOD: Type = Type::new(
     builtin!("(classmethod function)", |_, function| {
         Ok(Value::object(ClassMethod(function.clone())))
     }),
-    &[],
+    &[DESCRIPTOR_METHODS],
 );
 
 pub(crate) struct StaticMethod(pub Value);
@@ -35,17 +38,17 @@ pub(crate) struct Property {
     getter: Value,
     setter: Value,
     deleter: Value,
+    doc: Value,
 }
-opaque!(Property, "property", getter, setter, deleter);
+opaque!(Property, "property", getter, setter, deleter, doc);
 
 impl Property {
     pub fn read_only(getter: Value) -> Property {
-        Property { getter, setter: Value::Null, deleter: Value::Null }
+        Property { getter, setter: Value::Null, deleter: Value::Null, doc: Value::Null }
     }
 
-    /// A copy of the property that a value is. Any other value is one without functions.
-    fn copy_of(value: &Value) -> Property {
-        value.downcast().cloned().unwrap_or(Property::read_only(Value::Null))
+    fn of(value: &Value) -> Result<&Property> {
+        value.downcast().map_or_else(|| wrong_type("a property", value), Ok)
     }
 
     pub fn get(&self, vm: &mut Vm, instance: &Value) -> Result<Value> {
@@ -60,13 +63,17 @@ impl Property {
         run(vm, &self.deleter, "deleter", std::slice::from_ref(instance))
     }
 
-    pub fn attribute(&self, name: &str) -> Option<Value> {
-        match name {
+    pub fn attribute(&self, vm: &mut Vm, name: &str) -> Result<Option<Value>> {
+        Ok(match name {
+            "__doc__" if !matches!(self.doc, Value::Null) => Some(self.doc.clone()),
+            "__doc__" | "__isabstractmethod__" => {
+                optional_attribute(vm, &self.getter, &name.into())?
+            }
             "fget" => Some(self.getter.clone()),
             "fset" => Some(self.setter.clone()),
             "fdel" => Some(self.deleter.clone()),
             _ => None,
-        }
+        })
     }
 }
 
@@ -81,22 +88,42 @@ fn construct(
     getter: Given<&Value>,
     setter: Given<&Value>,
     deleter: Given<&Value>,
+    doc: Given<&Value>,
 ) -> Result<Value> {
     Ok(Value::object(Property {
         getter: getter.or_none(),
         setter: setter.or_none(),
         deleter: deleter.or_none(),
+        doc: doc.or_none(),
     }))
 }
 
+fn bind(
+    vm: &mut Vm,
+    member: &Value,
+    NotNone(instance): NotNone<&Value>,
+    NotNone(class): NotNone<&Value>,
+) -> Result<Value> {
+    let Some(class) = class.cloned().or(instance.map(type_of)) else {
+        return fail!(TypeError, "__get__(None, None) is invalid");
+    };
+    bind_member(vm, member.clone(), instance, &class)
+}
+
+pub(crate) const DESCRIPTOR_METHODS: &[Primitive] =
+    &[builtin!("(__get__ self instance [owner])", bind)];
+
 const PROPERTY_METHODS: &[Primitive] = &[
+    builtin!("(__set__ self instance value)", |vm, property, instance, value| {
+        Property::of(property)?.set(vm, instance, value)
+    }),
     builtin!("(getter self function)", |_, old, function| {
-        Ok(Value::object(Property { getter: function.clone(), ..Property::copy_of(old) }))
+        Ok(Value::object(Property { getter: function.clone(), ..Property::of(old)?.clone() }))
     }),
     builtin!("(setter self function)", |_, old, function| {
-        Ok(Value::object(Property { setter: function.clone(), ..Property::copy_of(old) }))
+        Ok(Value::object(Property { setter: function.clone(), ..Property::of(old)?.clone() }))
     }),
     builtin!("(deleter self function)", |_, old, function| {
-        Ok(Value::object(Property { deleter: function.clone(), ..Property::copy_of(old) }))
+        Ok(Value::object(Property { deleter: function.clone(), ..Property::of(old)?.clone() }))
     }),
 ];

@@ -1,8 +1,8 @@
 //! Dicts: maps whose keys are compared as Python compares them.
 
-use super::classes::plain;
-use super::exceptions::error_with;
-use super::objects::{CONTAINER_METHODS, MUTABLE_METHODS};
+use super::classes::{plain, special};
+use super::exceptions::{error_with, wants_hint};
+use super::objects::{COLLECTION_METHODS, CONTAINER_METHODS, MUTABLE_METHODS};
 use super::{Type, sets};
 use crate::error::did_you_mean;
 use crate::python::arguments::{Dict, Given, Variadic, builtin, wrong_type};
@@ -12,8 +12,9 @@ use crate::python::operations::calls::call;
 use crate::python::operations::compare::equal;
 use crate::python::operations::hashing::hash_of;
 use crate::python::operations::iteration::collect;
+use crate::python::operations::operators::{Operator, binary};
 use crate::python::operations::repr::repr;
-use crate::python::operations::subscripts::get_item;
+use crate::python::operations::subscripts::{get_item, set_item};
 use crate::python::{fail, opaque, tuple};
 use crate::runtime::{Fault, Map, Primitive, Result, Value, Vm, primitive};
 use smallvec::SmallVec;
@@ -24,10 +25,10 @@ pub(crate) static DICT: Type = Type::new(
     &[CONTAINER_METHODS, MUTABLE_METHODS, METHODS],
 );
 pub(crate) static KEYS: Type =
-    Type::sealed("(dict_keys)", &[CONTAINER_METHODS, sets::VIEW_METHODS]);
-pub(crate) static VALUES: Type = Type::sealed("(dict_values)", &[CONTAINER_METHODS]);
+    Type::sealed("(dict_keys)", &[COLLECTION_METHODS, sets::VIEW_METHODS]);
+pub(crate) static VALUES: Type = Type::sealed("(dict_values)", &[COLLECTION_METHODS]);
 pub(crate) static ITEMS: Type =
-    Type::sealed("(dict_items)", &[CONTAINER_METHODS, sets::VIEW_METHODS]);
+    Type::sealed("(dict_items)", &[COLLECTION_METHODS, sets::VIEW_METHODS]);
 
 /// A key and its value.
 pub(crate) type Entry = (Value, Value);
@@ -105,17 +106,46 @@ fn find_equal(vm: &mut Vm, map: &Map, hash: u64, key: &Value) -> Result<Option<R
     Ok(None)
 }
 
+/// Whether two keys are equal, if that can be told without running the user's code.
+#[inline]
+fn plainly_equal(left: &Value, right: &Value) -> Option<bool> {
+    match (left, right) {
+        (Value::Str(left), Value::Str(right)) => Some(left.same_text(right)),
+        (Value::Int(left), Value::Int(right)) => Some(left == right),
+        _ => None,
+    }
+}
+
+/// What the map has for a string or a small integer, unless it has a key that must be asked.
+#[inline]
+fn get_plainly(map: &Map, key: &Value) -> Option<Option<Value>> {
+    if !matches!(key, Value::Str(_) | Value::Int(_)) {
+        return None;
+    }
+    let mut is_sure = true;
+    let found = map.get_by(key.hash(), |other| {
+        let verdict = plainly_equal(key, other);
+        is_sure &= verdict.is_some();
+        verdict == Some(true)
+    });
+    if is_sure { Some(found) } else { None }
+}
+
 #[inline]
 pub(crate) fn get(vm: &mut Vm, map: &Map, key: &Value) -> Result<Option<Value>> {
-    if let Value::Str(name) = key {
-        let is_key = |other: &Value| plain(other).as_str().is_some_and(|text| text.same_text(name));
-        return Ok(map.get_by(name.hash(), is_key));
+    if let Some(found) = get_plainly(map, key) {
+        return Ok(found);
     }
     let Resolved { hash, key } = resolve(vm, map, key)?;
     Ok(map.get_by(hash, |other| other.same(&key)))
 }
 
 pub(crate) fn put(vm: &mut Vm, map: &Rc<Map>, key: &Value, value: Value) -> Result<()> {
+    if get_plainly(map, key).is_some() {
+        let is_same = |left: &Value, right: &Value| plainly_equal(left, right) == Some(true);
+        map.insert_by(key.hash(), key.clone(), value, is_same);
+        return Ok(());
+    }
     let Resolved { hash, key } = resolve(vm, map, key)?;
     map.insert_by(hash, key, value, Value::same);
     Ok(())
@@ -137,7 +167,9 @@ pub(crate) fn remove(vm: &mut Vm, map: &Rc<Map>, key: &Value) -> Result<Option<V
 pub(crate) fn missing_key(vm: &mut Vm, map: &Map, key: &Value) -> Fault {
     const MOST_SEARCHED: usize = 1_000;
     let hint = match key {
-        Value::Str(name) if map.len() <= MOST_SEARCHED => did_you_mean(&name.text(), map.names()),
+        Value::Str(name) if map.len() <= MOST_SEARCHED && wants_hint(vm) => {
+            did_you_mean(&name.text(), map.names())
+        }
         _ => None,
     };
     match repr(vm, key) {
@@ -147,7 +179,9 @@ pub(crate) fn missing_key(vm: &mut Vm, map: &Map, key: &Value) -> Fault {
 }
 
 fn entries_if_mapping(vm: &mut Vm, source: &Value) -> Result<Option<Vec<Entry>>> {
-    if let Value::Map(map) = plain(source) {
+    if let Value::Map(map) = plain(source)
+        && special(source, "__iter__").is_none()
+    {
         scan(vm, map.len())?;
         return Ok(Some(map.entries().collect()));
     }
@@ -254,12 +288,12 @@ fn clear(Dict(map): Dict) -> Result<Value> {
     Ok(Value::Null)
 }
 
-fn from_keys(vm: &mut Vm, keys: &Value, value: Given<&Value>) -> Result<Value> {
-    let map = Map::new();
+fn from_keys(vm: &mut Vm, class: &Value, keys: &Value, value: Given<&Value>) -> Result<Value> {
+    let dict = call(vm, class, &[])?;
     for key in collect(vm, keys)? {
-        put(vm, &map, &key, value.or_none())?;
+        set_item(vm, &dict, &key, &value.or_none())?;
     }
-    Ok(Value::Map(map))
+    Ok(dict)
 }
 
 const METHODS: &[Primitive] = &[
@@ -274,7 +308,8 @@ const METHODS: &[Primitive] = &[
     builtin!("(popitem self)", pop_item),
     builtin!("(copy self)", copy),
     builtin!("(clear self)", clear),
-    builtin!("(fromkeys iterable [value])", from_keys),
+    builtin!("(__or__ self other)", |vm, dict, other| binary(vm, Operator::Or, plain(dict), other)),
+    builtin!("(fromkeys cls iterable [value])", from_keys),
 ];
 
 fn display(vm: &mut Vm, parts: &[Value]) -> Result<Value> {

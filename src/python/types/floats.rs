@@ -1,14 +1,15 @@
 //! Floats: their arithmetic, and reading them from text.
 
+use super::bytes::{Buffer, to_latin1};
 use super::classes::plain;
 use super::exceptions::unsupported;
 use super::numbers::Number;
 use super::strings::unicode;
 use super::{Type, integers};
 use crate::python::arguments::{Real, builtin, to_real};
-use crate::python::format::digits::{EXACT_DIGITS, fixed_text};
-use crate::python::operations::operators::OPERATOR_METHODS;
+use crate::python::format::digits::{EXACT_DIGITS, fixed_text, shortest_text};
 use crate::python::operations::operators::Operator::{self, *};
+use crate::python::operations::operators::{NUMBER_METHODS, OPERATOR_METHODS};
 use crate::python::operations::repr::quote;
 use crate::python::{fail, tuple};
 use crate::runtime::{Primitive, Result, Value, Vm};
@@ -16,7 +17,7 @@ use num_bigint::BigInt;
 use num_traits::{Float, FromPrimitive};
 
 pub(crate) static FLOAT: Type =
-    Type::new(builtin!("(float [x])", construct), &[OPERATOR_METHODS, METHODS]);
+    Type::new(builtin!("(float [x])", construct), &[OPERATOR_METHODS, NUMBER_METHODS, METHODS]);
 
 pub(crate) fn truncate(number: f64) -> Result<Value> {
     if number.abs() < 9e18 {
@@ -128,6 +129,7 @@ fn construct(vm: &mut Vm, value: Option<&Value>) -> Result<f64> {
     let Some(value) = value else { return Ok(0.0) };
     match plain(value) {
         Value::Str(text) => parse(&text.text()),
+        _ if let Some(digits) = Buffer::try_of(value) => parse(&to_latin1(&digits)),
         _ => to_real(vm, value),
     }
 }
@@ -165,9 +167,21 @@ fn is_integer(Real(number): Real) -> Result<bool> {
     Ok(number.fract() == 0.0)
 }
 
+fn to_hex(Real(number): Real) -> Result<String> {
+    let sign = if number.is_sign_negative() { "-" } else { "" };
+    let fraction = number.to_bits() & ((1 << 52) - 1);
+    Ok(match (number.to_bits() >> 52 & 0x7FF) as i64 {
+        0x7FF => shortest_text(number),
+        0 if fraction == 0 => format!("{sign}0x0.0p+0"),
+        0 => format!("{sign}0x0.{fraction:013x}p-1022"),
+        biased => format!("{sign}0x1.{fraction:013x}p{:+}", biased - 1023),
+    })
+}
+
 const METHODS: &[Primitive] = &[
     builtin!("(is_integer self)", is_integer),
-    builtin!("(hex self)", |_, _number| Err(unsupported("`float.hex`"))),
+    builtin!("(hex self)", to_hex),
+    builtin!("(fromhex string)", |_, _text| Err(unsupported("`float.fromhex`"))),
     builtin!("(conjugate self)", to_real),
     builtin!("(as_integer_ratio self)", as_integer_ratio),
 ];

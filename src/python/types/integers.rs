@@ -1,14 +1,18 @@
 //! Integers of any size, and booleans.
 
+use super::bytes::{Buffer, bytes_of_iterable, to_latin1};
 use super::classes::{call_special, plain};
 use super::strings::unicode;
 use super::{Type, floats};
 use crate::builtins::afford_common_divisor;
 use crate::python::arguments::{
-    Given, Index, PyStr, Truth, Whole, builtin, to_integer, wrong_type,
+    Given, Index, PyStr, Truth, Variadic, Whole, builtin, to_integer, wrong_type,
 };
-use crate::python::operations::operators::OPERATOR_METHODS;
+use crate::python::charges::allocate;
+use crate::python::operations::calls::call;
+use crate::python::operations::compare::truth;
 use crate::python::operations::operators::Operator::{self, *};
+use crate::python::operations::operators::{NUMBER_METHODS, OPERATOR_METHODS};
 use crate::python::operations::repr::quote;
 use crate::python::{fail, tuple};
 use crate::runtime::{Fault, Primitive, Result, Value, Vm};
@@ -16,12 +20,14 @@ use num_bigint::BigInt;
 use num_integer::Integer;
 use num_traits::{Signed, ToPrimitive, Zero};
 
-pub(crate) static INT: Type =
-    Type::new(builtin!("(int [x] [base])", construct), &[OPERATOR_METHODS, METHODS]);
+pub(crate) static INT: Type = Type::new(
+    builtin!("(int [x] [base])", construct),
+    &[OPERATOR_METHODS, NUMBER_METHODS, METHODS],
+);
 
 pub(crate) static BOOL: Type = Type::new(
     builtin!("(bool [x])", |_, value: Option<Truth>| Ok(matches!(value, Some(Truth(true))).into())),
-    &[OPERATOR_METHODS, METHODS],
+    &[OPERATOR_METHODS, NUMBER_METHODS, METHODS],
 );
 
 /// One operation on larger integers would run for long, and cannot be interrupted.
@@ -232,6 +238,11 @@ impl Numeral<'_> {
 
 /// As `int(text, base)`.
 pub(crate) fn parse_int(text: &str, base: u32) -> Result<Value> {
+    if base == 10
+        && let Ok(small) = text.parse()
+    {
+        return Ok(Value::Int(small));
+    }
     let invalid =
         || fail!(ValueError, "invalid literal for int() with base {base}: {}", quote(text));
     let trimmed = text.trim_matches(unicode::is_space);
@@ -263,6 +274,7 @@ pub(crate) fn int_of(vm: &mut Vm, value: &Value) -> Result<Value> {
     }
     match plain(value) {
         Value::Str(text) => parse_int(&text.text(), 10),
+        _ if let Some(digits) = Buffer::try_of(value) => parse_int(&to_latin1(&digits), 10),
         Value::Float(real) => floats::truncate(real.get()),
         Value::Null | Value::Vector(_) | Value::Map(_) => wrong_type("a string or a number", value),
         _ => to_integer(vm, value),
@@ -273,7 +285,10 @@ fn construct(vm: &mut Vm, Given(value): Given<&Value>, Given(base): Given<Index>
     let value = value.unwrap_or(&Value::Int(0));
     match base {
         None => int_of(vm, value),
-        Some(Index(base @ (0 | 2..=36))) => parse_int(&PyStr::of(value)?, base as u32),
+        Some(Index(base @ (0 | 2..=36))) => match Buffer::try_of(value) {
+            Some(digits) => parse_int(&to_latin1(&digits), base as u32),
+            None => parse_int(&PyStr::of(value)?, base as u32),
+        },
         Some(_) => fail!(ValueError, "int() base must be >= 2 and <= 36, or 0"),
     }
 }
@@ -286,12 +301,75 @@ fn bit_count(Whole(number): Whole) -> Result<usize> {
     Ok(number.magnitude().count_ones() as usize)
 }
 
+/// The arguments of `to_bytes` and `from_bytes`.
+struct Layout<'a> {
+    /// The length, or the bytes.
+    first: Option<&'a Value>,
+    is_little_endian: bool,
+    is_signed: bool,
+}
+
+impl<'a> Layout<'a> {
+    fn of(vm: &mut Vm, function: &str, first: &str, given: &'a Variadic) -> Result<Layout<'a>> {
+        let [named, order, signed] = given.named(function, [first, "byteorder", "signed"])?;
+        if given.positional.len() > 2 {
+            return fail!(TypeError, "{function}() takes at most 2 positional arguments");
+        }
+        let order = given.positional.get(1).or(order).map(PyStr::of).transpose()?;
+        let is_little_endian = match order.as_deref() {
+            None | Some("big") => false,
+            Some("little") => true,
+            Some(_) => return fail!(ValueError, "byteorder must be either 'little' or 'big'"),
+        };
+        let is_signed = truth(vm, signed.unwrap_or(&Value::False))?;
+        Ok(Layout { first: given.positional.first().or(named), is_little_endian, is_signed })
+    }
+}
+
+fn to_bytes(vm: &mut Vm, Whole(number): Whole, arguments: Variadic) -> Result<Value> {
+    let layout = Layout::of(vm, "to_bytes", "length", &arguments)?;
+    let Ok(length) = to_integer(vm, layout.first.unwrap_or(&Value::Int(1)))?.index() else {
+        return fail!(ValueError, "length argument must be non-negative");
+    };
+    allocate(vm, length)?;
+    let mut bytes = match number.is_negative() {
+        _ if number.is_zero() => Vec::new(),
+        _ if layout.is_signed => number.to_signed_bytes_le(),
+        false => number.magnitude().to_bytes_le(),
+        true => return fail!(OverflowError, "can't convert negative int to unsigned"),
+    };
+    if bytes.len() > length {
+        return fail!(OverflowError, "int too big to convert");
+    }
+    bytes.resize(length, if number.is_negative() { 0xFF } else { 0 });
+    if !layout.is_little_endian {
+        bytes.reverse();
+    }
+    Ok(Value::new_bytes(bytes))
+}
+
+fn from_bytes(vm: &mut Vm, class: &Value, arguments: Variadic) -> Result<Value> {
+    let layout = Layout::of(vm, "from_bytes", "bytes", &arguments)?;
+    let mut bytes = bytes_of_iterable(vm, layout.first.unwrap_or(&Value::Null))?;
+    allow_bits(vm, 8 * bytes.len() as u64)?;
+    if !layout.is_little_endian {
+        bytes.reverse();
+    }
+    if !layout.is_signed {
+        bytes.push(0);
+    }
+    call(vm, class, &[BigInt::from_signed_bytes_le(&bytes).into()])
+}
+
 const METHODS: &[Primitive] = &[
+    builtin!("(to_bytes self keywords ...)", to_bytes),
+    builtin!("(from_bytes cls keywords ...)", from_bytes),
+    builtin!("(__invert__ self)", |_, number: Whole| Ok((!number.0).into())),
     builtin!("(bit_length self)", bit_length),
     builtin!("(bit_count self)", bit_count),
     builtin!("(as_integer_ratio self)", |vm, number| {
         Ok(tuple([to_integer(vm, number)?, Value::Int(1)]))
     }),
     builtin!("(conjugate self)", to_integer),
-    builtin!("(__index__ self)", to_integer),
+    builtin!("(__index__ self)", |vm, number| to_integer(vm, plain(number))),
 ];

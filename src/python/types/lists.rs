@@ -12,6 +12,7 @@ use crate::python::operations::iteration::{collect, collect_optional};
 use crate::python::operations::operators::SEQUENCE_OPERATORS;
 use crate::python::operations::subscripts::{clamp, within};
 use crate::runtime::{Primitive, Result, Value, Vm, primitive};
+use std::cmp::Ordering;
 
 pub(crate) static LIST: Type = Type::new(
     builtin!("(list [iterable])", |vm, iterable: Option<&Value>| {
@@ -21,10 +22,9 @@ pub(crate) static LIST: Type = Type::new(
 );
 
 fn initialize(vm: &mut Vm, list: List, iterable: Option<&Value>) -> Result<Value> {
-    match iterable {
-        Some(iterable) => extend(vm, list, iterable),
-        None => Ok(Value::Null),
-    }
+    let items = collect_optional(vm, iterable)?;
+    *list.0.edit() = items;
+    Ok(Value::Null)
 }
 
 fn append(List(items): List, item: &Value) -> Result<Value> {
@@ -107,7 +107,7 @@ pub(crate) fn sorted_items(
         items.reverse();
         keys.reverse();
     }
-    let mut order = merge_sort(vm, &keys)?;
+    let mut order = sorted_order(vm, &keys)?;
     if is_reversed {
         order.reverse();
     }
@@ -123,7 +123,49 @@ pub(crate) fn sort_key(vm: &mut Vm, key: Option<&Value>, item: &Value) -> Result
     }
 }
 
-/// The keys' positions in order. The standard sort would not do, since a comparison may fail or
+/// The order of keys that are sure to have one: integers, strings, and tuples of those.
+fn plain_order(left: &Value, right: &Value) -> Ordering {
+    match (left, right) {
+        (Value::Int(left), Value::Int(right)) => left.cmp(right),
+        (Value::Str(left), Value::Str(right)) => left.text().cmp(&right.text()),
+        (Value::Tuple(left), Value::Tuple(right)) => {
+            let (left, right) = (left.items(), right.items());
+            let mut orders = left.iter().zip(&*right).map(|(left, right)| plain_order(left, right));
+            orders.find(|order| order.is_ne()).unwrap_or(Ordering::Equal)
+        }
+        _ => Ordering::Equal,
+    }
+}
+
+/// Whether [`plain_order`] holds for the two, and takes little time.
+fn are_alike(left: &Value, right: &Value) -> bool {
+    const LONGEST: usize = 256;
+    match (left, right) {
+        (Value::Int(_), Value::Int(_)) => true,
+        (Value::Str(_), Value::Str(right)) => right.text().len() <= LONGEST,
+        (Value::Tuple(left), Value::Tuple(right))
+            if left.len() == right.len() && left.len() <= 8 =>
+        {
+            let is_flat =
+                |(left, right)| !matches!(left, &Value::Tuple(_)) && are_alike(left, right);
+            left.items().iter().zip(&*right.items()).all(is_flat)
+        }
+        _ => false,
+    }
+}
+
+/// The keys' positions in order.
+pub(crate) fn sorted_order(vm: &mut Vm, keys: &[Value]) -> Result<Vec<usize>> {
+    if !keys.iter().all(|key| are_alike(&keys[0], key)) {
+        return merge_sort(vm, keys);
+    }
+    vm.spend(keys.len() * keys.len().max(1).ilog2() as usize / 2)?;
+    let mut order: Vec<usize> = (0..keys.len()).collect();
+    order.sort_by(|&left, &right| plain_order(&keys[left], &keys[right]));
+    Ok(order)
+}
+
+/// For any keys. The standard sort would not do, since a comparison may fail or
 /// contradict itself.
 fn merge_sort(vm: &mut Vm, keys: &[Value]) -> Result<Vec<usize>> {
     let mut order: Vec<usize> = (0..keys.len()).collect();
@@ -154,6 +196,10 @@ const METHODS: &[Primitive] = &[
     builtin!("(__init__ self [iterable])", initialize),
     builtin!("(append self object)", append),
     builtin!("(extend self iterable)", extend),
+    builtin!("(__iadd__ self iterable)", |vm, list, iterable| {
+        extend(vm, List(list_items(list)?), iterable)?;
+        Ok(list.clone())
+    }),
     builtin!("(pop self [index])", pop),
     builtin!("(clear self)", clear),
     builtin!("(copy self)", copy),

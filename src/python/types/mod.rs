@@ -1,5 +1,6 @@
 //! The built-in types, one to a file. As a value, each is the primitive that constructs it.
 
+pub(crate) mod bytes;
 pub(crate) mod changing;
 pub(crate) mod classes;
 pub(crate) mod descriptors;
@@ -7,6 +8,7 @@ pub(crate) mod dicts;
 pub(crate) mod exceptions;
 pub(crate) mod floats;
 pub(crate) mod functions;
+pub(crate) mod generators;
 pub(crate) mod integers;
 pub(crate) mod iterators;
 pub(crate) mod lists;
@@ -14,6 +16,7 @@ pub(crate) mod loops;
 pub(crate) mod module;
 pub(crate) mod numbers;
 pub(crate) mod objects;
+pub(crate) mod omitted;
 pub(crate) mod ranges;
 pub(crate) mod sets;
 pub(crate) mod slices;
@@ -22,15 +25,17 @@ pub(crate) mod tuples;
 
 use super::arguments::builtin;
 use super::fail;
-use crate::runtime::{Opaque, Primitive, Value};
+use super::modules::re;
+use crate::runtime::{Opaque, Primitive, Value, hash_str};
+use classes::Name;
+use hashbrown::HashTable;
 use objects::OBJECT;
-use rustc_hash::FxHashMap;
 use std::sync::OnceLock;
 
 /// Built-ins by name. The index is made on first use.
 pub(crate) struct Table {
     groups: &'static [&'static [Primitive]],
-    index: OnceLock<FxHashMap<&'static str, &'static Primitive>>,
+    index: OnceLock<HashTable<&'static Primitive>>,
 }
 
 impl Table {
@@ -43,9 +48,17 @@ impl Table {
     }
 
     #[inline]
-    pub fn get(&self, name: &str) -> Option<&'static Primitive> {
-        let make_index = || self.entries().map(|entry| (entry.name, entry)).collect();
-        self.index.get_or_init(make_index).get(name).copied()
+    pub fn get(&self, name: Name) -> Option<&'static Primitive> {
+        let index = self.index.get_or_init(|| self.make_index());
+        index.find(name.hash, |entry| name.is(entry.name)).copied()
+    }
+
+    fn make_index(&self) -> HashTable<&'static Primitive> {
+        let mut index = HashTable::new();
+        for entry in self.entries() {
+            index.insert_unique(hash_str(entry.name), entry, |known| hash_str(known.name));
+        }
+        index
     }
 }
 
@@ -53,15 +66,29 @@ impl Table {
 pub(crate) struct Type {
     constructor: Primitive,
     methods: Table,
+    /// The attributes that are computed from an instance.
+    properties: Table,
+    module: &'static str,
 }
 
 impl Type {
     const fn new(constructor: Primitive, methods: &'static [&'static [Primitive]]) -> Type {
-        Type { constructor, methods: Table::new(methods) }
+        let properties = Table::new(&[]);
+        Type { constructor, methods: Table::new(methods), properties, module: "builtins" }
+    }
+
+    pub const fn with_properties(mut self, properties: &'static [&'static [Primitive]]) -> Type {
+        self.properties.groups = properties;
+        self
+    }
+
+    pub const fn in_module(mut self, module: &'static str) -> Type {
+        self.module = module;
+        self
     }
 
     /// A type whose instances only the language makes. The signature has just its name.
-    const fn sealed(signature: &'static str, methods: &'static [&'static [Primitive]]) -> Type {
+    pub const fn sealed(signature: &'static str, methods: &'static [&'static [Primitive]]) -> Type {
         let refusal = builtin!(signature, |_| {
             fail!(TypeError, "instances of this type cannot be created")
         });
@@ -72,36 +99,75 @@ impl Type {
         self.constructor.name
     }
 
+    pub fn constructor(&self) -> &Primitive {
+        &self.constructor
+    }
+
     pub fn value(&'static self) -> Value {
         Value::Primitive(&self.constructor)
     }
 
+    pub fn module(&self) -> &'static str {
+        self.module
+    }
+
     #[inline]
-    pub fn method(&self, name: &str) -> Option<&'static Primitive> {
-        self.methods.get(name).or_else(|| OBJECT.methods.get(name))
+    pub fn own_method(&self, name: Name) -> Option<&'static Primitive> {
+        self.methods.get(name)
+    }
+
+    #[inline]
+    pub fn method(&self, name: Name) -> Option<&'static Primitive> {
+        self.own_method(name).or_else(|| OBJECT.own_method(name))
+    }
+
+    pub fn property(&self, name: Name) -> Option<&'static Primitive> {
+        self.properties.get(name)
+    }
+
+    pub fn methods(&self) -> impl Iterator<Item = &'static Primitive> {
+        self.methods.entries()
     }
 
     pub fn method_names(&self) -> impl Iterator<Item = &'static str> {
-        self.methods.entries().map(|method| method.name)
+        self.methods().chain(self.properties.entries()).map(|method| method.name)
+    }
+
+    /// Whether it hides such a member of the classes after it in a resolution order. Several of
+    /// its methods are found in `object`, which serves every type.
+    fn overrides(&self, name: Name) -> bool {
+        match name.text {
+            "__new__" | "__repr__" | "__hash__" | "__eq__" | "__ne__" => true,
+            "__lt__" | "__le__" | "__gt__" | "__ge__" => true,
+            "__str__" if self.is(&strings::STR) => true,
+            "__format__" if matches!(self.name(), "str" | "int" | "float") => true,
+            _ => self.own_method(name).is_some(),
+        }
     }
 
     fn is(&self, other: &Type) -> bool {
         std::ptr::eq(self, other)
     }
 
-    fn derives_from(&self, ancestor: &Type) -> bool {
-        self.is(ancestor)
-            || ancestor.is(&OBJECT)
-            || (self.is(&integers::BOOL) && ancestor.is(&integers::INT))
+    /// Whether it is a proper subclass.
+    fn derives_from(&self, ancestor: &Value) -> bool {
+        ancestor.same(&OBJECT.value())
+            || (self.is(&integers::BOOL) && ancestor.same(&integers::INT.value()))
     }
 
-    fn is_mutable(&self) -> bool {
-        matches!(self.name(), "list" | "dict" | "set")
+    pub fn is_mutable(&self) -> bool {
+        [&lists::LIST, &dicts::DICT, &sets::SET, &bytes::BYTE_ARRAY].iter().any(|own| self.is(own))
+    }
+
+    /// Whether it can have subclasses in CPython, but not here.
+    fn lacks_subclasses(&self) -> bool {
+        matches!(self.name(), "property" | "staticmethod" | "classmethod" | "module" | "super")
     }
 
     fn can_be_subclassed(&self) -> bool {
         self.is_mutable()
-            || matches!(self.name(), "object" | "tuple" | "frozenset" | "str" | "int" | "float")
+            || matches!(self.name(), "object" | "type" | "tuple" | "frozenset")
+            || matches!(self.name(), "str" | "bytes" | "int" | "float")
     }
 }
 
@@ -116,6 +182,8 @@ pub(crate) static NAMED_TYPES: &[&Type] = &[
     &tuples::TUPLE,
     &dicts::DICT,
     &sets::SET,
+    &bytes::BYTES,
+    &bytes::BYTE_ARRAY,
     &sets::FROZENSET,
     &ranges::RANGE,
     &slices::SLICE,
@@ -133,12 +201,16 @@ static UNNAMED_TYPES: &[&Type] = &[
     &functions::METHOD,
     &functions::BUILTIN,
     &module::MODULE,
-    &iterators::GENERATOR,
+    &generators::GENERATOR,
     &iterators::ITERATOR,
     &dicts::KEYS,
     &dicts::VALUES,
     &dicts::ITEMS,
     &loops::LOOP,
+    &re::PATTERN,
+    &re::MATCH,
+    &objects::ELLIPSIS_TYPE,
+    &objects::NOT_IMPLEMENTED_TYPE,
 ];
 
 pub(crate) fn as_type(value: &Value) -> Option<&'static Type> {
@@ -159,11 +231,14 @@ pub(crate) fn builtin_type(value: &Value) -> &'static Type {
         Value::True | Value::False => &integers::BOOL,
         Value::Float(_) => &floats::FLOAT,
         Value::Null | Value::Void => &objects::NONE,
+        Value::Bytes(_) => &bytes::BYTES,
+        Value::Nil => &objects::ELLIPSIS_TYPE,
+        Value::Eof => &objects::NOT_IMPLEMENTED_TYPE,
         _ => object_type(value),
     }
 }
 
-#[inline]
+#[inline(always)]
 pub(crate) fn is<T: Opaque>(value: &Value) -> bool {
     value.downcast::<T>().is_some()
 }
@@ -174,6 +249,10 @@ fn object_type(value: &Value) -> &'static Type {
         _ if let Some(view) = value.downcast::<dicts::View>() => view.own_type(),
         _ if let Some(iterator) = value.downcast::<iterators::Iter>() => iterator.own_type(),
         _ if is::<classes::Instance>(value) => &OBJECT,
+        _ if is::<re::Pattern>(value) => &re::PATTERN,
+        _ if is::<re::Match>(value) => &re::MATCH,
+        _ if is::<generators::Generator>(value) => &generators::GENERATOR,
+        _ if is::<bytes::ByteArray>(value) => &bytes::BYTE_ARRAY,
         _ if is::<ranges::Range>(value) => &ranges::RANGE,
         _ if is::<functions::Function>(value) => &functions::FUNCTION,
         _ if is::<functions::Bound>(value) => &functions::METHOD,
@@ -193,13 +272,14 @@ fn object_type(value: &Value) -> &'static Type {
 pub(crate) fn type_of(value: &Value) -> Value {
     match value.downcast::<classes::Instance>() {
         Some(instance) => instance.class.clone(),
+        None if let Some(class) = value.downcast::<classes::Class>() => class.metaclass.clone(),
         None => builtin_type(value).value(),
     }
 }
 
 pub(crate) fn type_name(value: &Value) -> String {
     match classes::class_of(value) {
-        Some(class) => class.name.clone(),
+        Some(class) => class.name(),
         None => builtin_type(value).name().to_owned(),
     }
 }

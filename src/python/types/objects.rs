@@ -2,25 +2,39 @@
 //!
 //! These methods look past a subclass's own, so that it can call them through `super()`.
 
-use super::Type;
 use super::classes::{Instance, new_instance, plain};
-use crate::python::NOT_IMPLEMENTED;
+use super::{Type, is};
 use crate::python::arguments::{PyStr, Variadic, builtin};
 use crate::python::format::spec::format_builtin;
-use crate::python::operations::attributes::store_attribute;
+use crate::python::operations::attributes::{
+    attribute_names, find_plainly, missing, remove_attribute, store_attribute,
+};
 use crate::python::operations::compare::{Comparison, compare_builtin, contains};
 use crate::python::operations::hashing::builtin_hash;
 use crate::python::operations::iteration::iter;
 use crate::python::operations::repr::{builtin_repr, repr};
 use crate::python::operations::subscripts::{builtin_item, delete_item, length_of, set_item};
-use crate::runtime::{Primitive, Result, Value, Vm};
+use crate::python::{ELLIPSIS, NOT_IMPLEMENTED};
+use crate::runtime::{Map, Primitive, Result, Value, Vm};
 
 pub(crate) static OBJECT: Type = Type::new(
-    builtin!("(object)", |_| Ok(Instance::create(&OBJECT.value(), None, &[]))),
+    builtin!("(object)", |_| Ok(Instance::create(&OBJECT.value(), Map::new()))),
     &[METHODS],
 );
 
 pub(crate) static NONE: Type = Type::new(builtin!("(NoneType)", |_| Ok(Value::Null)), &[]);
+
+pub(crate) static ELLIPSIS_TYPE: Type = Type::new(builtin!("(ellipsis)", |_| Ok(ELLIPSIS)), &[]);
+
+pub(crate) static NOT_IMPLEMENTED_TYPE: Type =
+    Type::new(builtin!("(NotImplementedType)", |_| Ok(NOT_IMPLEMENTED)), &[]);
+
+fn get_attribute(vm: &mut Vm, object: &Value, name: PyStr) -> Result<Value> {
+    match find_plainly(vm, object, &name)? {
+        Some(found) => Ok(found),
+        None => Err(missing(vm, object, &name)),
+    }
+}
 
 fn compare_plainly(
     vm: &mut Vm,
@@ -28,6 +42,9 @@ fn compare_plainly(
     left: &Value,
     right: &Value,
 ) -> Result<Value> {
+    if is::<Instance>(plain(left)) && !left.same(right) {
+        return Ok(NOT_IMPLEMENTED);
+    }
     let outcome = compare_builtin(vm, comparison, plain(left), plain(right))?;
     Ok(outcome.map_or(NOT_IMPLEMENTED, Value::from))
 }
@@ -60,7 +77,22 @@ const METHODS: &[Primitive] = &[
     builtin!("(__lt__ self other)", |vm, object, other| {
         compare_plainly(vm, Comparison::Less, object, other)
     }),
+    builtin!("(__le__ self other)", |vm, object, other| {
+        compare_plainly(vm, Comparison::LessOrEqual, object, other)
+    }),
+    builtin!("(__gt__ self other)", |vm, object, other| {
+        compare_plainly(vm, Comparison::Greater, object, other)
+    }),
+    builtin!("(__ge__ self other)", |vm, object, other| {
+        compare_plainly(vm, Comparison::GreaterOrEqual, object, other)
+    }),
+    builtin!("(__getattribute__ self name)", get_attribute),
     builtin!("(__setattr__ self name value)", store_attribute),
+    builtin!("(__delattr__ self name)", remove_attribute),
+    builtin!("(__dir__ self)", |_, object| {
+        Ok(Value::new_vector(attribute_names(object).into_iter().map(Value::from).collect()))
+    }),
+    builtin!("(__subclasshook__ subclass)", |_, _subclass| Ok(NOT_IMPLEMENTED)),
 ];
 
 pub(crate) const CONTAINER_METHODS: &[Primitive] = &[
@@ -71,6 +103,9 @@ pub(crate) const CONTAINER_METHODS: &[Primitive] = &[
     }),
     builtin!("(__getitem__ self key)", builtin_item),
 ];
+
+/// For those that have no subscripts.
+pub(crate) const COLLECTION_METHODS: &[Primitive] = CONTAINER_METHODS.split_at(3).0;
 
 pub(crate) const MUTABLE_METHODS: &[Primitive] = &[
     builtin!("(__setitem__ self key value)", |vm, container, key, value| {

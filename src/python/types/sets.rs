@@ -2,7 +2,7 @@
 
 use super::classes::plain;
 use super::dicts::{Part, View, missing_key};
-use super::objects::CONTAINER_METHODS;
+use super::objects::COLLECTION_METHODS;
 use super::{Type, dicts, is};
 use crate::python::arguments::{builtin, wrong_type};
 use crate::python::charges::scan;
@@ -17,14 +17,14 @@ use std::rc::Rc;
 
 pub(crate) static SET: Type = Type::new(
     builtin!("(set [iterable])", |vm, iterable: Option<&Value>| construct(vm, iterable, false)),
-    &[CONTAINER_METHODS, OPERATOR_METHODS, QUERIES, UPDATES],
+    &[COLLECTION_METHODS, OPERATOR_METHODS, QUERIES, UPDATES],
 );
 
 pub(crate) static FROZENSET: Type = Type::new(
     builtin!("(frozenset [iterable])", |vm, iterable: Option<&Value>| construct(
         vm, iterable, true
     )),
-    &[CONTAINER_METHODS, OPERATOR_METHODS, QUERIES],
+    &[COLLECTION_METHODS, OPERATOR_METHODS, QUERIES],
 );
 
 /// A `set` or a `frozenset`.

@@ -64,8 +64,16 @@ pub(crate) fn join_items(vm: &mut Vm, parts: &[&Vector], times: usize) -> Result
     Ok(items)
 }
 
-fn unpack(vm: &mut Vm, iterable: &Value, count: usize, star: Option<usize>) -> Result<Value> {
+pub(crate) fn unpack(
+    vm: &mut Vm,
+    iterable: &Value,
+    count: usize,
+    star: Option<usize>,
+) -> Result<Value> {
     let items = match star {
+        None if matches!(iterable, Value::Tuple(items) if items.len() == count) => {
+            return Ok(iterable.clone());
+        }
         Some(star) => unpack_with_star(vm, iterable, count, star)?,
         None => unpack_exactly(vm, iterable, count)?,
     };
@@ -128,7 +136,7 @@ pub(crate) const PRIMITIVES: &[Primitive] = &[
     primitive!("(py:tuple item ...)", "A tuple.", |_, items: &[Value]| Ok(tuple(items))),
     primitive!(
         "(py:unpack iterable count [star])",
-        "A list with one value for each of `count` targets. The one at `star` takes a list.",
+        "A sequence with one value for each of `count` targets. The one at `star` takes a list.",
         unpack
     ),
     primitive!("(py:copy-items iterable)", "A tuple of the items.", |vm, iterable| {

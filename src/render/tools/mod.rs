@@ -39,6 +39,12 @@ pub(crate) fn is_tool(name: &str) -> bool {
     FOR_TEMPLATES.iter().any(|(known, _)| *known == name)
 }
 
+/// What templates call the tool that has this name in the prelude.
+#[cfg(feature = "veer")]
+pub(crate) fn tool_name(in_prelude: &str) -> Option<&'static str> {
+    FOR_TEMPLATES.iter().find(|(_, known)| *known == in_prelude).map(|(name, _)| *name)
+}
+
 pub(super) use inputs::PRIMITIVES as INPUTS;
 pub(super) use xml::PRIMITIVES as XML;
 

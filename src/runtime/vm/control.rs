@@ -71,6 +71,12 @@ impl Vm {
         });
     }
 
+    /// Whether an error would meet a handler of the running program.
+    #[cfg(feature = "veer")]
+    pub fn is_catching(&self) -> bool {
+        !self.catches.is_empty()
+    }
+
     /// Whether the form that made this escape token is still running.
     pub(super) fn can_escape(&self, token: i64) -> bool {
         self.catches.iter().rev().any(|catch| catch.token == Some(token))

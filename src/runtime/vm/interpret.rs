@@ -377,7 +377,8 @@ impl Vm {
                         set!(to, Value::cons(r!(car).copy(), r!(cdr).copy()))
                     }
                     Op::Index { to, vector, index } => {
-                        let (Value::Vector(items), &Value::Int(index)) = (&r!(vector), &r!(index))
+                        let (Value::Vector(items) | Value::Tuple(items), &Value::Int(index)) =
+                            (&r!(vector), &r!(index))
                         else {
                             unhandled!()
                         };

@@ -1,164 +1,174 @@
-//! Running regular expressions on the `fancy-regex` engine. `re.py` builds on this.
+//! The module `re`: compiling patterns, and the functions that do so on the way.
 
-mod pattern;
+mod matches;
+mod patterns;
+mod replacement;
+mod subject;
 
-use crate::python::arguments::{Index, PyStr, builtin, wrong_type};
-use crate::python::charges::scan;
-use crate::python::types::exceptions::unsupported;
-use crate::python::{opaque, tuple};
-use crate::runtime::stack::grow;
-use crate::runtime::{Argument, Fault, Primitive, Result, Value, Vm};
-use fancy_regex::{Captures, Regex, RegexBuilder, RegexInput};
-use pattern::Translated;
-use std::cell::OnceCell;
+pub(crate) use matches::{MATCH, Match};
+pub(crate) use patterns::{PATTERN, Pattern, Scan};
 
-/// The engine does not tell how much it has backtracked. So a search gets each of these allowances
-/// in turn, and pays for those that it uses up.
-const BACKTRACKS: [usize; 3] = [2_000, 64_000, 2_000_000];
+use crate::builtins::regex::{Extent, Flags, Invalid, Notation, Regex};
+use crate::python::arguments::{Given, Index, NotNone, builtin};
+use crate::python::fail;
+use crate::python::operations::calls::call;
+use crate::python::operations::imports::standard_member;
+use crate::python::types::bytes::{from_latin1, to_latin1};
+use crate::python::types::classes::plain;
+use crate::python::types::exceptions::{fault_raising, unsupported};
+use crate::python::types::is;
+use crate::runtime::{Fault, Map, Primitive, Result, Value, Vm};
+use patterns::Bounds;
+use std::rc::Rc;
 
-/// Where a match may lie.
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Way {
-    Anywhere,
-    AtStart,
-    Whole,
-    NotEmptyAtStart,
-}
+const MOST_KEPT: usize = 512;
 
-/// `re.py` passes a way as its number.
-impl Argument<'_> for Way {
-    fn convert(_: &mut Vm, number: &Value) -> Result<Way> {
-        Ok(match number.index()? {
-            0 => Way::Anywhere,
-            1 => Way::AtStart,
-            2 => Way::Whole,
-            _ => Way::NotEmptyAtStart,
-        })
+/// The patterns that a render has compiled, by their text and flags.
+struct Kept(Rc<Map>);
+
+impl Default for Kept {
+    fn default() -> Kept {
+        Kept(Map::new())
     }
 }
 
-/// One for each allowance, built on first use.
-type Engines = [OnceCell<Option<Regex>>; BACKTRACKS.len()];
-
-/// A pattern in the engine's syntax.
-#[derive(Default)]
-struct Compiled {
-    pattern: String,
-    groups: usize,
-    plain: Engines,
-    whole: Engines,
-    not_empty: Engines,
+/// Raises `re.error`.
+fn invalid(vm: &mut Vm, problem: Invalid, pattern: &Value) -> Fault {
+    let position = problem.position.map_or(Value::Null, Value::from);
+    let raising = standard_member(vm, "re", "error")
+        .and_then(|class| call(vm, &class, &[problem.message.into(), pattern.clone(), position]))
+        .and_then(|exception| fault_raising(vm, &exception));
+    let (Ok(fault) | Err(fault)) = raising;
+    fault
 }
-opaque!(Compiled, "regular expression");
 
-impl Compiled {
-    /// `None` if nothing but the empty string can match, and that is ruled out.
-    fn engine(&self, vm: &mut Vm, way: Way, attempt: usize) -> Result<Option<&Regex>> {
-        let slot = match way {
-            Way::Anywhere | Way::AtStart => &self.plain[attempt],
-            Way::Whole => &self.whole[attempt],
-            Way::NotEmptyAtStart => &self.not_empty[attempt],
-        };
-        if let Some(engine) = slot.get() {
-            return Ok(engine.as_ref());
+/// With `UNICODE` where that is implied.
+fn checked_flags(flags: Flags, notation: Notation) -> Result<Flags> {
+    match notation {
+        Notation::Bytes if flags.has(Flags::UNICODE) => {
+            fail!(ValueError, "cannot use UNICODE flag with a bytes pattern")
         }
-        vm.spend(1_000 + 10 * self.pattern.len())?;
-        let engine = self.build(way, BACKTRACKS[attempt])?;
-        Ok(slot.get_or_init(|| engine).as_ref())
-    }
-
-    fn build(&self, way: Way, backtracks: usize) -> Result<Option<Regex>> {
-        let pattern = match way {
-            Way::Whole => format!("(?:{})\\z", self.pattern),
-            _ => self.pattern.clone(),
-        };
-        let mut builder = RegexBuilder::new(&pattern);
-        builder.backtrack_limit(backtracks).find_not_empty(way == Way::NotEmptyAtStart);
-        match grow(|| builder.build()) {
-            Ok(engine) => Ok(Some(engine)),
-            Err(_) if way == Way::NotEmptyAtStart => Ok(None),
-            Err(reason) => Err(unsupported(&format!("this regular expression: {reason}"))),
+        Notation::Bytes if flags.has(Flags::LOCALE) => Err(unsupported("`re.LOCALE`")),
+        Notation::Bytes => Ok(flags),
+        _ if flags.has(Flags::LOCALE) => {
+            fail!(ValueError, "cannot use LOCALE flag with a str pattern")
         }
-    }
-
-    /// The first match from the byte `from` on.
-    fn search<'h>(
-        &self,
-        vm: &mut Vm,
-        haystack: &'h str,
-        from: usize,
-        way: Way,
-    ) -> Result<Option<Captures<'h, str>>> {
-        for attempt in 0..BACKTRACKS.len() {
-            if attempt > 0 {
-                vm.spend(BACKTRACKS[attempt - 1])?;
-            }
-            let Some(engine) = self.engine(vm, way, attempt)? else { return Ok(None) };
-            let input = RegexInput::new(haystack).from_pos(from).anchored(way != Way::Anywhere);
-            let Ok(found) = engine.captures_input(input) else { continue };
-
-            let end = match &found {
-                Some(groups) => groups.get(0).map_or(from, |whole| whole.end()),
-                None => haystack.len(),
-            };
-            scan(vm, end.saturating_sub(from))?;
-            return Ok(found);
+        _ if flags.has(Flags::ASCII) && flags.has(Flags::UNICODE) => {
+            fail!(ValueError, "ASCII and UNICODE flags are incompatible")
         }
-        Err(Fault::limit("step limit: a regular expression backtracks too much"))
+        _ if flags.has(Flags::ASCII) => Ok(flags),
+        _ => Ok(Flags(flags.0 | Flags::UNICODE)),
     }
 }
 
-/// The compiled pattern, its flags, its groups as they close, and their names; or what is wrong.
-fn compile(source: PyStr, Index(flags): Index) -> Result<Value> {
-    let Translated { pattern, flags, groups, closings, names } =
-        match pattern::translate(&source, flags) {
-            Ok(translated) => translated,
-            Err(problem) => return Ok(problem.into()),
-        };
-    let compiled = Value::object(Compiled { pattern, groups, ..Compiled::default() });
-    Ok(tuple([compiled, flags.into(), tuple(closings), Value::Map(names)]))
+fn compile_anew(vm: &mut Vm, source: &Value, flags: Flags) -> Result<Value> {
+    let (text, notation) = match source {
+        Value::Str(text) => (text.text().to_owned(), Notation::Text),
+        Value::Bytes(bytes) => (to_latin1(&bytes.get()), Notation::Bytes),
+        _ => return fail!(TypeError, "first argument must be string or compiled pattern"),
+    };
+    let mut regex = match Regex::new(vm, &text, flags, notation)? {
+        Ok(regex) => regex,
+        Err(problem) => return Err(invalid(vm, problem, source)),
+    };
+    regex.flags = checked_flags(regex.flags, notation)?;
+    Ok(Value::object(Pattern { regex, source: source.clone(), given_flags: flags }))
 }
 
-/// The span of each group in characters, or `None` if there is no match.
-fn execute(
+fn compile(vm: &mut Vm, pattern: &Value, flags: NotNone<Index>) -> Result<Value> {
+    let flags = Flags(flags.or(0));
+    if is::<Pattern>(pattern) {
+        if flags.0 != 0 {
+            return fail!(ValueError, "cannot process flags argument with a compiled pattern");
+        }
+        return Ok(pattern.clone());
+    }
+
+    let source = plain(pattern);
+    let Kept(kept) = &*vm.run_state();
+    let hash = source.hash().wrapping_add(flags.0 as u64);
+    let is_wanted = |key: &Value| {
+        let known = key.downcast::<Pattern>();
+        known.is_some_and(|known| known.given_flags == flags && known.source.equal(source))
+    };
+    if let Some(known) = kept.get_by(hash, is_wanted) {
+        return Ok(known);
+    }
+
+    let compiled = compile_anew(vm, source, flags)?;
+    if kept.len() == MOST_KEPT {
+        kept.clear();
+    }
+    kept.insert_by(hash, compiled.clone(), compiled.clone(), Value::same);
+    Ok(compiled)
+}
+
+fn find(
     vm: &mut Vm,
     pattern: &Value,
-    subject: PyStr,
-    start: usize,
-    end: usize,
-    way: Way,
+    string: &Value,
+    flags: NotNone<Index>,
+    extent: Extent,
 ) -> Result<Value> {
-    let Some(compiled) = pattern.downcast::<Compiled>() else {
-        return wrong_type("a pattern", pattern);
-    };
-    if start > end {
-        // A pattern that the engine refuses is an error here too.
-        compiled.engine(vm, way, 0)?;
-        return Ok(Value::Null);
-    }
-    let length = subject.string.count();
-    let from = subject.string.offset(start);
-    let haystack = if end >= length { &subject } else { &subject[..subject.string.offset(end)] };
-    let Some(groups) = compiled.search(vm, haystack, from, way)? else { return Ok(Value::Null) };
+    let pattern = compile(vm, pattern, flags)?;
+    patterns::find(vm, &pattern, string, Bounds::ALL, extent)
+}
 
-    let is_ascii = length == subject.len();
-    let position = |offset: usize| {
-        if is_ascii {
-            offset
-        } else if offset >= from {
-            start + haystack[from..offset].chars().count()
-        } else {
-            start - haystack[offset..from].chars().count()
+fn escape(vm: &mut Vm, pattern: &Value) -> Result<Value> {
+    let (text, is_text) = match plain(pattern) {
+        Value::Str(text) => (text.text().to_owned(), true),
+        _ => (to_latin1(&crate::python::types::bytes::Buffer::of(pattern)?), false),
+    };
+    crate::python::charges::allocate(vm, 2 * text.len())?;
+    let mut escaped = String::new();
+    for character in text.chars() {
+        if "()[]{}?*+-|^$\\.&~# \t\n\r\x0b\x0c".contains(character) {
+            escaped.push('\\');
         }
-    };
-    let span = |group| match groups.get(group) {
-        Some(found) => tuple([position(found.start()).into(), position(found.end()).into()]),
-        None => tuple([Value::Int(-1), Value::Int(-1)]),
-    };
-    Ok(tuple((0..=compiled.groups).map(span).collect::<Vec<_>>()))
+        escaped.push(character);
+    }
+    Ok(if is_text { escaped.into() } else { Value::new_bytes(from_latin1(&escaped)) })
 }
 
 pub(super) const FUNCTIONS: &[Primitive] = &[
-    builtin!("(_compile pattern flags)", compile),
-    builtin!("(_execute compiled string start end way)", execute),
+    builtin!("(compile pattern [flags])", compile),
+    builtin!("(search pattern string [flags])", |vm, pattern, string, flags: NotNone<_>| {
+        find(vm, pattern, string, flags, Extent::Anywhere)
+    }),
+    builtin!("(match pattern string [flags])", |vm, pattern, string, flags: NotNone<_>| {
+        find(vm, pattern, string, flags, Extent::AtStart)
+    }),
+    builtin!("(fullmatch pattern string [flags])", |vm, pattern, string, flags: NotNone<_>| {
+        find(vm, pattern, string, flags, Extent::Whole)
+    }),
+    builtin!("(findall pattern string [flags])", |vm, pattern, string, flags: NotNone<_>| {
+        let pattern = compile(vm, pattern, flags)?;
+        patterns::find_all(vm, &pattern, string, Bounds::ALL)
+    }),
+    builtin!("(finditer pattern string [flags])", |vm, pattern, string, flags: NotNone<_>| {
+        let pattern = compile(vm, pattern, flags)?;
+        patterns::find_each(&pattern, string, Bounds::ALL)
+    }),
+    builtin!(
+        "(split pattern string [maxsplit] [flags])",
+        |vm, pattern, string, most: Given<_>, flags: NotNone<_>| {
+            let pattern = compile(vm, pattern, flags)?;
+            patterns::split(vm, &pattern, string, most)
+        }
+    ),
+    builtin!(
+        "(sub pattern repl string [count] [flags])",
+        |vm, pattern, replacement, string, most: Given<_>, flags: NotNone<_>| {
+            let pattern = compile(vm, pattern, flags)?;
+            replacement::substitute(vm, &pattern, replacement, string, most)
+        }
+    ),
+    builtin!(
+        "(subn pattern repl string [count] [flags])",
+        |vm, pattern, replacement, string, most: Given<_>, flags: NotNone<_>| {
+            let pattern = compile(vm, pattern, flags)?;
+            replacement::substitute_counting(vm, &pattern, replacement, string, most)
+        }
+    ),
+    builtin!("(escape pattern)", escape),
 ];

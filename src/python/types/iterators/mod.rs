@@ -6,8 +6,10 @@ use super::Type;
 use super::changing::Changing;
 use super::dicts::Part;
 use super::exceptions::catching;
+use super::generators::GENERATOR;
 use super::ranges::Range;
 use crate::python::arguments::{builtin, sequence_items};
+use crate::python::modules::re::Scan;
 use crate::python::operations::calls::{Arguments, call};
 use crate::python::operations::compare::{equal, truth};
 use crate::python::operations::iteration::{iter, next_item, next_or_stop};
@@ -19,7 +21,6 @@ use position::Position;
 use smallvec::SmallVec;
 use std::rc::Rc;
 
-pub(crate) static GENERATOR: Type = Type::sealed("(generator)", &[METHODS]);
 pub(crate) static ITERATOR: Type = Type::sealed("(iterator)", &[METHODS]);
 
 pub(crate) type Iterators = SmallVec<[Value; 2]>;
@@ -37,7 +38,7 @@ pub(crate) enum Feed {
         length: usize,
         part: Part,
     },
-    /// An object's `__getitem__`, from 0 until it raises an `IndexError`.
+    /// Bytes, or an object's `__getitem__`, from 0 until it raises an `IndexError`.
     Indexed(Value),
     /// A sequence's items, from its end.
     Reversed {
@@ -81,11 +82,8 @@ pub(crate) enum Feed {
         function: Value,
         sentinel: Value,
     },
-    /// A function's results, until one is the very sentinel.
-    UntilSame {
-        function: Value,
-        sentinel: Value,
-    },
+    /// `finditer`
+    Matches(Box<Scan>),
     /// `itertools.count`
     Count {
         upcoming: Changing,
@@ -141,6 +139,7 @@ impl Opaque for Iter {
             | Feed::Reversed { sequence: only, .. }
             | Feed::Instance(only)
             | Feed::Forever(only) => visit(only),
+            Feed::Matches(scan) => visit(scan.string()),
             Feed::Zip { iterators, .. } => iterators.iter().for_each(visit),
             Feed::Map { function, iterators } => {
                 visit(function);
@@ -149,8 +148,7 @@ impl Opaque for Iter {
             Feed::Filter { test: first, iterator: second }
             | Feed::Enumerate { start: first, iterator: second }
             | Feed::Generator { iterator: first, turn: second }
-            | Feed::UntilEqual { function: first, sentinel: second }
-            | Feed::UntilSame { function: first, sentinel: second } => {
+            | Feed::UntilEqual { function: first, sentinel: second } => {
                 visit(first);
                 visit(second);
             }
@@ -177,6 +175,18 @@ impl Opaque for Iter {
 impl Iter {
     fn is_generator(&self) -> bool {
         matches!(self.feed, Feed::Generator { .. } | Feed::Flatten { .. })
+    }
+
+    pub fn finish(&self) {
+        self.position.finish();
+    }
+
+    /// Whether a step runs no other code, so that it cannot recurse.
+    pub fn is_simple(&self) -> bool {
+        matches!(
+            self.feed,
+            Feed::Sequence(_) | Feed::Text(_) | Feed::Range(_) | Feed::Entries { .. }
+        )
     }
 
     pub fn own_type(&self) -> &'static Type {
@@ -212,10 +222,7 @@ impl Iter {
                 let item = call(vm, function, &[])?;
                 Ok(if equal(vm, &item, sentinel)? { None } else { Some(item) })
             }
-            Feed::UntilSame { function, sentinel } => {
-                let item = call(vm, function, &[])?;
-                Ok(if item.same(sentinel) { None } else { Some(item) })
-            }
+            Feed::Matches(scan) => scan.next(vm),
             Feed::Count { upcoming, step } => {
                 let item = upcoming.get();
                 upcoming.set(binary(vm, Operator::Add, &item, step)?);

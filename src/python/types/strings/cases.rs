@@ -81,11 +81,6 @@ fn is_title(text: Scanned) -> Result<bool> {
     Ok(text.contains(is_cased))
 }
 
-fn is_identifier(text: Scanned) -> Result<bool> {
-    Ok(text.starts_with(unicode::starts_identifier)
-        && text.chars().all(unicode::continues_identifier))
-}
-
 pub(super) const METHODS: &[Primitive] = &[
     builtin!("(upper self)", |_, text: Scanned| {
         Ok(change_case(&text, str::make_ascii_uppercase, str::to_uppercase))
@@ -104,9 +99,7 @@ pub(super) const METHODS: &[Primitive] = &[
     }),
     builtin!("(swapcase self)", swap_case),
     builtin!("(isalpha self)", |_, text: Scanned| has_only(&text, unicode::is_letter)),
-    builtin!("(isalnum self)", |_, text: Scanned| {
-        has_only(&text, |character| unicode::is_letter(character) || character.is_numeric())
-    }),
+    builtin!("(isalnum self)", |_, text: Scanned| has_only(&text, unicode::is_alphanumeric)),
     builtin!("(isdecimal self)", |_, text: Scanned| has_only(&text, unicode::is_decimal)),
     builtin!("(isdigit self)", |_, text: Scanned| has_only(&text, unicode::is_digit)),
     builtin!("(isnumeric self)", |_, text: Scanned| has_only(&text, unicode::is_numeric)),
@@ -118,5 +111,5 @@ pub(super) const METHODS: &[Primitive] = &[
     builtin!("(isprintable self)", |_, text: Scanned| {
         Ok(text.chars().all(unicode::is_printable).into())
     }),
-    builtin!("(isidentifier self)", is_identifier),
+    builtin!("(isidentifier self)", |_, text: Scanned| Ok(unicode::is_identifier(&text).into())),
 ];

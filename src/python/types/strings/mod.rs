@@ -5,6 +5,9 @@ mod searching;
 mod splitting;
 pub(crate) mod unicode;
 
+pub(crate) use searching::Bounds;
+
+use super::bytes::codecs;
 use super::exceptions::{catching, unsupported};
 use super::objects::CONTAINER_METHODS;
 use super::{Type, dicts};
@@ -14,6 +17,7 @@ use crate::python::arguments::{
 use crate::python::charges::{allocate, scan};
 use crate::python::fail;
 use crate::python::format::fields::format_fields;
+use crate::python::format::percent::format_percent;
 use crate::python::format::spec::Spec;
 use crate::python::operations::operators::SEQUENCE_OPERATORS;
 use crate::python::operations::repr::str_of;
@@ -23,7 +27,7 @@ use std::iter::repeat_n;
 use std::rc::Rc;
 
 pub(crate) static STR: Type = Type::new(
-    builtin!("(str [object])", construct),
+    builtin!("(str [object] [encoding] [errors])", construct),
     &[
         CONTAINER_METHODS,
         SEQUENCE_OPERATORS,
@@ -36,13 +40,21 @@ pub(crate) static STR: Type = Type::new(
 
 /// The end of a string from which a method works.
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Side {
+pub(crate) enum Side {
     Left,
     Right,
 }
 
-fn construct(vm: &mut Vm, value: Option<&Value>) -> Result<Value> {
+fn construct(
+    vm: &mut Vm,
+    Given(value): Given<&Value>,
+    encoding: Given<PyStr>,
+    errors: Given<PyStr>,
+) -> Result<Value> {
     match value {
+        Some(value) if encoding.0.is_some() || errors.0.is_some() => {
+            codecs::decode(vm, value, encoding, errors)
+        }
         Some(value) => str_of(vm, value).map(Value::Str),
         None => Ok("".into()),
     }
@@ -76,7 +88,7 @@ fn remove_suffix(text: Scanned, suffix: PyStr) -> Result<Value> {
 
 fn strip(
     vm: &mut Vm,
-    text: &str,
+    text: &PyStr,
     NotNone(chosen): NotNone<PyStr>,
     sides: &[Side],
 ) -> Result<Value> {
@@ -89,14 +101,18 @@ fn strip(
         None => unicode::is_space(character),
     };
 
-    let mut rest = text;
+    let mut rest: &str = text;
     for side in sides {
         rest = match side {
             Side::Left => rest.trim_start_matches(is_stripped),
             Side::Right => rest.trim_end_matches(is_stripped),
         };
     }
-    Ok(rest.into())
+    Ok(if rest.len() == text.len() && !text.string.is_safe() {
+        text.to_value()
+    } else {
+        rest.into()
+    })
 }
 
 /// `align` is as in a format specification.
@@ -218,7 +234,15 @@ fn translate(vm: &mut Vm, text: Scanned, table: &Value) -> Result<String> {
     Ok(result)
 }
 
+fn encode(vm: &mut Vm, text: PyStr, encoding: Given<PyStr>, errors: Given<PyStr>) -> Result<Value> {
+    codecs::encode(vm, &text, encoding, errors).map(Value::new_bytes)
+}
+
 const METHODS: &[Primitive] = &[
+    builtin!("(encode self [encoding] [errors])", encode),
+    builtin!("(__mod__ self values)", |vm, template: PyStr, values| {
+        format_percent(vm, &template, values)
+    }),
     builtin!("(removeprefix self prefix)", remove_prefix),
     builtin!("(removesuffix self suffix)", remove_suffix),
     builtin!("(strip self [chars])", |vm, text: Scanned, chosen: NotNone<PyStr>| {

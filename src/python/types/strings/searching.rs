@@ -10,9 +10,9 @@ use crate::runtime::{Parameter, Primitive, Result, Str, Value, Vm};
 use std::cell::Ref;
 
 /// The two optional parameters `start` and `end`, which count characters as a slice's do.
-struct Bounds {
-    start: i64,
-    end: i64,
+pub(crate) struct Bounds {
+    pub start: i64,
+    pub end: i64,
 }
 
 impl<'a> Parameter<'a> for Bounds {
@@ -32,6 +32,9 @@ struct Window<'a> {
 
 /// `None` if the bounds cross, or the start is beyond the end of the string.
 fn window(string: &Str, bounds: Bounds) -> Option<Window<'_>> {
+    if bounds.start == 0 && bounds.end == i64::MAX {
+        return Some(Window { text: string.text(), start: 0 });
+    }
     let length = string.count();
     let start = clamp(bounds.start, length);
     let end = clamp(bounds.end, length);

@@ -6,6 +6,7 @@ use crate::python::arguments::{Given, Index, NotNone, PyStr, Scanned, Truth, bui
 use crate::python::charges::allocate;
 use crate::python::operations::iteration::collect;
 use crate::python::types::classes::plain;
+use crate::python::types::omitted::refuse_if_omitted;
 use crate::python::types::type_name;
 use crate::python::{fail, tuple};
 use crate::runtime::{Primitive, Result, Value, Vm};
@@ -117,6 +118,7 @@ fn join(vm: &mut Vm, separator: PyStr, iterable: &Value) -> Result<String> {
     let mut length = 0_usize;
     for (at, item) in items.iter().enumerate() {
         let Value::Str(part) = plain(item) else {
+            refuse_if_omitted(item)?;
             let found = type_name(item);
             return fail!(TypeError, "sequence item {at}: expected str instance, {found} found");
         };

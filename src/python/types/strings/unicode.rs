@@ -1,35 +1,28 @@
 //! The classes and cases of characters, as Python sees them.
 
-use fancy_regex::Regex;
+pub(crate) use crate::builtins::unicode::{is_alphanumeric, is_decimal, is_identifier, is_space};
+
+use crate::builtins::unicode::category;
 use std::borrow::Cow;
-use std::sync::OnceLock;
 
-/// Defines a test that consults the regex engine's tables only beyond ASCII.
-macro_rules! classes {
-    ($($name:ident $ascii:pat, $class:literal;)*) => {$(
-        pub(crate) fn $name(character: char) -> bool {
-            static CLASS: OnceLock<Option<Regex>> = OnceLock::new();
-            if character.is_ascii() {
-                return matches!(character, $ascii);
-            }
-            let Some(class) = CLASS.get_or_init(|| Regex::new($class).ok()) else { return false };
-            class.is_match(&*character.encode_utf8(&mut [0; 4])).unwrap_or(false)
-        }
-    )*};
+pub(crate) fn is_letter(character: char) -> bool {
+    character.is_ascii_alphabetic()
+        || (!character.is_ascii() && category(character).starts_with('L'))
 }
 
-classes! {
-    is_letter 'a'..='z' | 'A'..='Z', r"\p{L}";
-    is_decimal '0'..='9', r"\p{Nd}";
-    is_digit '0'..='9', r"[\p{Nd}²³¹⁰⁴-⁹₀-₉①-⑨⑴-⑼⒈-⒐⓪⓵-⓽⓿❶-❾➀-➈➊-➒]";
-    is_numeric '0'..='9', r"[\p{N}零一二三四五六七八九十百千万萬亿億兆]";
-    is_printable ' '..='~', r"[\p{L}\p{M}\p{N}\p{P}\p{S}]";
-    starts_identifier 'a'..='z' | 'A'..='Z' | '_', r"\p{XID_Start}";
-    continues_identifier 'a'..='z' | 'A'..='Z' | '_' | '0'..='9', r"\p{XID_Continue}";
+pub(crate) fn is_digit(character: char) -> bool {
+    is_decimal(character)
+        || matches!(character, '²' | '³' | '¹' | '⁰' | '⁴'..='⁹' | '₀'..='₉' | '①'..='⑨' | '⑴'..='⑼')
+        || matches!(character, '⒈'..='⒐' | '⓪' | '⓵'..='⓽' | '⓿' | '❶'..='❾' | '➀'..='➈' | '➊'..='➒')
 }
 
-pub(crate) fn is_space(character: char) -> bool {
-    character.is_whitespace() || ('\x1c'..='\x1f').contains(&character)
+pub(crate) fn is_numeric(character: char) -> bool {
+    category(character).starts_with('N')
+        || "零一二三四五六七八九十百千万萬亿億兆".contains(character)
+}
+
+pub(crate) fn is_printable(character: char) -> bool {
+    matches!(character, ' '..='~') || category(character).starts_with(['L', 'M', 'N', 'P', 'S'])
 }
 
 pub(crate) fn is_line_break(character: char) -> bool {

@@ -1,0 +1,3 @@
+# `_built_ins` is a primitive.
+
+globals().update(_built_ins())

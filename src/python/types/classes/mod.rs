@@ -1,0 +1,300 @@
+//! Classes, and finding their members.
+//!
+//! An operation asks [`special`] for a method that a class defines in Python. If there is none,
+//! it works on the [`plain`] value, as a built-in type would.
+
+mod creation;
+mod instances;
+mod metatype;
+mod name_filter;
+mod relations;
+mod supers;
+
+pub(crate) use creation::{ALLOW_METACLASS, PRIMITIVES};
+pub(crate) use instances::{Instance, new_instance, plain};
+pub(crate) use metatype::{TYPE, resolution_order};
+pub(crate) use relations::{is_class, is_instance, is_subclass, is_subclass_of_any};
+pub(crate) use supers::{SUPER, Super};
+
+use super::Type;
+use super::changing::Changing;
+use super::functions::Function;
+use super::objects::OBJECT;
+use super::omitted::Omitted;
+use crate::python::arguments::Keyword;
+use crate::python::charges::nested;
+use crate::python::operations::attributes::bind_member;
+use crate::python::operations::calls::{call_with, prepend};
+use crate::runtime::{Map, Object, Opaque, Result, Str, Value, Vm, hash_str};
+use name_filter::NameFilter;
+use std::cell::{Cell, OnceCell, RefCell};
+use std::rc::{Rc, Weak};
+
+/// A name with its hash.
+#[derive(Clone, Copy)]
+pub(crate) struct Name<'a> {
+    pub text: &'a str,
+    pub hash: u64,
+}
+
+impl<'a> Name<'a> {
+    #[inline(always)]
+    pub fn new(text: &'a str) -> Name<'a> {
+        Name { text, hash: hash_str(text) }
+    }
+
+    #[inline(always)]
+    fn find_in(self, map: &Map) -> Option<Value> {
+        map.get_by(self.hash, |key| key.as_str().is_some_and(|key| self.is(&key.text())))
+    }
+
+    /// Names in code are mostly one string, so the address settles it.
+    #[inline(always)]
+    pub fn is(self, text: &str) -> bool {
+        std::ptr::eq(self.text, text) || self.text == text
+    }
+}
+
+/// Where the members of one class in a resolution order are.
+#[derive(Clone)]
+enum Layer {
+    /// A map.
+    Members(Value),
+    Builtin(&'static Type),
+}
+
+/// A class that a program has defined, or a built-in exception.
+pub(crate) struct Class {
+    pub name: Changing,
+    pub qualified_name: Changing,
+    /// `type`, or a class that the standard library derives from it.
+    pub metaclass: Value,
+    pub bases: Vec<Value>,
+    /// The resolution order after the class itself. It ends with `object`.
+    ancestors: Vec<Value>,
+    /// The class's own, then one for each ancestor.
+    layers: Vec<Layer>,
+    /// Has every name that a map among the layers has.
+    filter: NameFilter,
+    /// The built-in type that instances are values of.
+    pub root: &'static Type,
+    /// The only attributes that instances may have, if every ancestor has `__slots__`.
+    slots: Option<Vec<Rc<Str>>>,
+    subclasses: RefCell<Vec<Weak<Object>>>,
+    itself: OnceCell<Weak<Object>>,
+    pub is_exception: bool,
+    /// Each render has its own built-in exceptions, which are told by name.
+    pub is_builtin: bool,
+    is_allowed_as_metaclass: Cell<bool>,
+}
+
+impl Opaque for Class {
+    fn describe(&self) -> String {
+        "class".to_owned()
+    }
+
+    fn trace(&self, visit: &mut dyn FnMut(&Value)) {
+        self.name.trace(visit);
+        self.qualified_name.trace(visit);
+        visit(&self.metaclass);
+        self.bases.iter().chain(&self.ancestors).for_each(&mut *visit);
+        for layer in &self.layers {
+            if let Layer::Members(members) = layer {
+                visit(members);
+            }
+        }
+    }
+
+    fn is_callable(&self) -> bool {
+        true
+    }
+
+    fn call(&self, vm: &mut Vm, arguments: &[Value]) -> Result<Value> {
+        self.call_with(vm, arguments, &[])
+    }
+}
+
+impl Class {
+    pub fn value(&self) -> Value {
+        self.itself.get().and_then(Weak::upgrade).map_or(Value::Null, Value::Object)
+    }
+
+    pub fn name(&self) -> String {
+        text_of(&self.name.get())
+    }
+
+    /// With the module's name in front, unless that is `builtins`.
+    pub fn full_name(&self) -> String {
+        let name = text_of(&self.qualified_name.get());
+        match self.own_member("__module__").as_ref().map(text_of) {
+            Some(module) if module != "builtins" => format!("{module}.{name}"),
+            _ => name,
+        }
+    }
+
+    /// To be changed only through [`set_member`](Class::set_member), or by removing.
+    pub fn members(&self) -> Rc<Map> {
+        match self.layers.first() {
+            Some(Layer::Members(Value::Map(members))) => members.clone(),
+            _ => Map::new(),
+        }
+    }
+
+    pub fn own_member(&self, name: &str) -> Option<Value> {
+        self.members().get_str(name)
+    }
+
+    /// The member that Python code has defined, unless a built-in base has one before it.
+    #[inline(always)]
+    pub fn member(&self, name: Name) -> Option<Value> {
+        if self.filter.may_have(name.hash) { self.search(name) } else { None }
+    }
+
+    fn search(&self, name: Name) -> Option<Value> {
+        for layer in &self.layers {
+            match layer {
+                Layer::Members(Value::Map(members)) if let Some(found) = name.find_in(members) => {
+                    return Some(found);
+                }
+                Layer::Builtin(builtin) if builtin.overrides(name) => return None,
+                _ => {}
+            }
+        }
+        None
+    }
+
+    /// As [`member`](Class::member), with the methods of the built-in base too.
+    #[inline]
+    pub fn member_or_method(&self, name: Name) -> Option<Value> {
+        self.member(name).or_else(|| self.root.method(name).map(Value::Primitive))
+    }
+
+    /// The member that the classes after `earlier` in the resolution order have.
+    fn member_after(&self, earlier: &Value, name: Name) -> Option<Value> {
+        let position = self.ancestors.iter().position(|ancestor| ancestor.same(earlier));
+        let skipped = position.map_or(1, |at| at + 2);
+        for layer in self.layers.iter().skip(skipped) {
+            match layer {
+                Layer::Members(Value::Map(members)) if let Some(found) = name.find_in(members) => {
+                    return Some(found);
+                }
+                Layer::Builtin(builtin) if builtin.overrides(name) => {
+                    return builtin.method(name).map(Value::Primitive);
+                }
+                _ => {}
+            }
+        }
+        OBJECT.method(name).map(Value::Primitive)
+    }
+
+    pub fn member_names(&self) -> Vec<String> {
+        let of_layer = |layer: &Layer| match layer {
+            Layer::Members(members) => members.member_names(),
+            Layer::Builtin(builtin) => builtin.method_names().map(str::to_owned).collect(),
+        };
+        self.layers.iter().flat_map(of_layer).collect()
+    }
+
+    pub fn set_member(&self, name: &Rc<Str>, value: Value) {
+        self.members().insert(Value::Str(name.clone()), value);
+        self.announce(name.hash());
+    }
+
+    fn announce(&self, hash: u64) {
+        // A subclass's filter has all that its bases' have.
+        if self.filter.may_have(hash) {
+            return;
+        }
+        self.filter.add(hash);
+        for subclass in self.subclasses() {
+            if let Some(subclass) = subclass.downcast::<Class>() {
+                subclass.announce(hash);
+            }
+        }
+    }
+
+    fn subclasses(&self) -> Vec<Value> {
+        self.subclasses.borrow().iter().filter_map(Weak::upgrade).map(Value::Object).collect()
+    }
+
+    #[inline]
+    pub fn has_slot(&self, name: &Rc<Str>) -> bool {
+        let is_slot = |slot: &Rc<Str>| slot.hash() == name.hash() && slot.same_text(name);
+        self.slots.as_ref().is_none_or(|slots| slots.iter().any(is_slot))
+    }
+
+    pub fn call_with(
+        &self,
+        vm: &mut Vm,
+        arguments: &[Value],
+        keywords: &[Keyword],
+    ) -> Result<Value> {
+        let class = self.value();
+        match special(&class, "__call__") {
+            Some(method) => call_member(vm, &method, &class, arguments, keywords),
+            None => self.instantiate(vm, &class, arguments, keywords),
+        }
+    }
+}
+
+fn text_of(value: &Value) -> String {
+    value.as_str().map_or_else(String::new, |text| text.text().to_owned())
+}
+
+/// The class of an instance, or the metaclass of a class, unless that is a built-in type.
+#[inline(always)]
+pub(crate) fn class_of(value: &Value) -> Option<&Class> {
+    match value.downcast::<Instance>() {
+        Some(instance) => instance.class.downcast(),
+        None => value.downcast::<Class>()?.metaclass.downcast(),
+    }
+}
+
+/// Whether [`special`] may find anything for it.
+#[inline]
+pub(crate) fn has_specials(value: &Value) -> bool {
+    class_of(value).is_some() || super::is::<Omitted>(value)
+}
+
+/// A method such as `__len__`, if the value's class defines it.
+#[inline(always)]
+pub(crate) fn special(value: &Value, name: &str) -> Option<Value> {
+    if matches!(value, Value::Object(_)) { special_of_object(value, Name::new(name)) } else { None }
+}
+
+fn special_of_object(value: &Value, name: Name) -> Option<Value> {
+    match class_of(value) {
+        Some(class) => class.member(name),
+        None if super::is::<Omitted>(value) && Omitted::refuses(name.text) => Some(value.clone()),
+        None => None,
+    }
+}
+
+/// The result of a method such as `__len__`, if the value's class defines it.
+#[inline(always)]
+pub(crate) fn call_special(
+    vm: &mut Vm,
+    value: &Value,
+    name: &str,
+    arguments: &[Value],
+) -> Result<Option<Value>> {
+    let Some(method) = special(value, name) else { return Ok(None) };
+    call_member(vm, &method, value, arguments, &[]).map(Some)
+}
+
+/// Calls a member of the receiver's class as a method.
+pub(crate) fn call_member(
+    vm: &mut Vm,
+    member: &Value,
+    receiver: &Value,
+    arguments: &[Value],
+    keywords: &[Keyword],
+) -> Result<Value> {
+    if let Some(function) = member.downcast::<Function>() {
+        return function.call_with(vm, &prepend(receiver, arguments), keywords);
+    }
+    nested(vm, |vm| {
+        let method = bind_member(vm, member.clone(), Some(receiver), &super::type_of(receiver))?;
+        call_with(vm, &method, arguments, keywords)
+    })
+}

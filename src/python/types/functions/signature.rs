@@ -1,0 +1,163 @@
+//! Fitting a call's arguments to a function's parameters.
+
+use super::Function;
+use crate::error::did_you_mean;
+use crate::python::arguments::{Keyword, missing_arguments, repeated_argument, unexpected_keyword};
+use crate::python::operations::calls::Arguments;
+use crate::python::{fail, tuple};
+use crate::runtime::{Map, Result, Str, Value};
+use std::rc::Rc;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Kind {
+    PositionOnly,
+    Either,
+    OtherPositions,
+    KeywordOnly,
+    OtherKeywords,
+}
+
+struct Formal {
+    name: Rc<Str>,
+    kind: Kind,
+    /// Its place among the function's defaults.
+    default: Option<usize>,
+}
+
+impl Formal {
+    #[inline]
+    fn is_named(&self, name: &Rc<Str>) -> bool {
+        matches!(self.kind, Kind::Either | Kind::KeywordOnly)
+            && self.name.hash() == name.hash()
+            && self.name.same_text(name)
+    }
+}
+
+pub(super) struct Signature(Vec<Formal>);
+
+impl Signature {
+    pub fn parse(text: &str) -> Signature {
+        let mut formals = Vec::<Formal>::new();
+        let mut defaults = 0..;
+        let mut usual = Kind::Either;
+        for word in text.split_terminator(' ') {
+            if word == "/" {
+                formals.iter_mut().for_each(|earlier| earlier.kind = Kind::PositionOnly);
+                continue;
+            }
+            let kind = match word.as_bytes() {
+                [b'*', b'*', ..] => Kind::OtherKeywords,
+                [b'*', ..] => Kind::OtherPositions,
+                _ => usual,
+            };
+            if kind == Kind::OtherPositions {
+                usual = Kind::KeywordOnly;
+            }
+            if word != "*" {
+                let default = if word.ends_with('=') { defaults.next() } else { None };
+                formals.push(Formal {
+                    name: Str::key(word.trim_matches(['*', '='])),
+                    kind,
+                    default,
+                });
+            }
+        }
+        Signature(formals)
+    }
+
+    fn defaults(&self, values: &[Value], of_keywords: bool) -> Vec<Keyword> {
+        let wanted = |formal: &&Formal| (formal.kind == Kind::KeywordOnly) == of_keywords;
+        let entry = |formal: &Formal| {
+            Some((Value::Str(formal.name.clone()), values.get(formal.default?)?.clone()))
+        };
+        self.0.iter().filter(wanted).filter_map(entry).collect()
+    }
+
+    pub fn positional_defaults(&self, values: &[Value]) -> Value {
+        let found: Vec<_> = self.defaults(values, false).into_iter().map(|entry| entry.1).collect();
+        if found.is_empty() { Value::Null } else { tuple(found) }
+    }
+
+    pub fn keyword_defaults(&self, values: &[Value]) -> Value {
+        let found = self.defaults(values, true);
+        if found.is_empty() { Value::Null } else { Value::Map(Map::from_entries(found)) }
+    }
+
+    /// One value for each parameter.
+    pub fn bind(
+        &self,
+        function: &Function,
+        arguments: &[Value],
+        keywords: &[Keyword],
+    ) -> Result<Arguments> {
+        let mut values = self.bind_positional(function, arguments)?;
+        for keyword in keywords {
+            self.bind_keyword(function, &mut values, keyword)?;
+        }
+
+        let mut missing = Vec::new();
+        for (value, formal) in values.iter_mut().zip(&self.0) {
+            if !matches!(value, Value::Undefined) {
+                continue;
+            }
+            match formal.default.and_then(|at| function.defaults.get(at)) {
+                Some(default) => value.set(default.copy()),
+                None => missing.push(formal.name.text().to_owned()),
+            }
+        }
+        if missing.is_empty() {
+            return Ok(values);
+        }
+        let missing: Vec<_> = missing.iter().map(String::as_str).collect();
+        Err(missing_arguments(function.name(), &missing))
+    }
+
+    /// A parameter that gets no argument here is `Undefined`.
+    fn bind_positional(&self, function: &Function, arguments: &[Value]) -> Result<Arguments> {
+        let mut values = Arguments::new();
+        let mut rest = arguments;
+        for formal in &self.0 {
+            values.push(match formal.kind {
+                Kind::PositionOnly | Kind::Either => {
+                    rest.split_off_first().map_or(Value::Undefined, Value::copy)
+                }
+                Kind::OtherPositions => tuple(std::mem::take(&mut rest)),
+                Kind::KeywordOnly => Value::Undefined,
+                Kind::OtherKeywords => Value::Map(Map::new()),
+            });
+        }
+
+        if !rest.is_empty() {
+            let name = function.name();
+            let given = arguments.len();
+            let most = given - rest.len();
+            return fail!(TypeError, "{name}() takes {most} positional arguments but got {given}");
+        }
+        Ok(values)
+    }
+
+    fn bind_keyword(
+        &self,
+        function: &Function,
+        values: &mut [Value],
+        (key, value): &Keyword,
+    ) -> Result<()> {
+        let name = key.str()?;
+        if let Some(at) = self.0.iter().position(|formal| formal.is_named(name)) {
+            if !matches!(values[at], Value::Undefined) {
+                return Err(repeated_argument(function.name(), &name.text()));
+            }
+            values[at].set(value.copy());
+            return Ok(());
+        }
+
+        let takes_others = self.0.last().is_some_and(|last| last.kind == Kind::OtherKeywords);
+        if takes_others && let Some(Value::Map(others)) = values.last() {
+            others.insert(key.clone(), value.clone());
+            return Ok(());
+        }
+        let names = self.0.iter().map(|formal| formal.name.text().to_owned());
+        let hint = did_you_mean(&name.text(), names);
+        Err(unexpected_keyword(function.name(), &name.text()).maybe_hint(hint))
+    }
+}
