@@ -243,6 +243,12 @@ fn veer() {
 }
 
 #[test]
+#[cfg(feature = "veer")]
+fn python() {
+    all_pass("python");
+}
+
+#[test]
 #[cfg(feature = "default")]
 fn outputs() {
     all_pass("outputs");

@@ -27,6 +27,7 @@ mod mustache;
 mod outputs;
 mod passes;
 mod properties;
+mod python;
 mod reference;
 mod regen;
 mod repl;

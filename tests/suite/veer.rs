@@ -91,16 +91,15 @@ fn errors_name_the_culprit_and_its_line() {
         ("\n%{config.depth}", ["t.vtl:2:3", "[\"depth\"]"]),
         ("\n%{'a'.uper()}", ["t.vtl:2:3", "did you mean `upper`?"]),
         ("%% import textwrap\n%{textwrap.fill('a', 0)}", ["t.vtl:2:3", "invalid width 0"]),
-        ("%% def f():\n%%     yield 1", ["t.vtl:2:8", "`yield`"]),
-        ("\n%{b'x'}", ["t.vtl:2:3", "bytes"]),
-        ("\n%% class A(int, str): pass", ["t.vtl:2", "multiple inheritance"]),
-        ("%% try: import random\n%% except ImportError: pass", ["t.vtl:1:16", "'random'"]),
-        (
-            "%% import os\n%% try: os.getcwd()\n%% except Exception: pass",
-            ["t.vtl:2:9", "`os.getcwd`"],
-        ),
+        ("%% class A:\n%%     yield 1", ["t.vtl:2:8", "`yield`"]),
+        ("%% def f():\n%%     yield 1 // 0\n%{list(f())}", ["t.vtl:2:14", "t.vtl:3:3"]),
+        ("\n%% class A(int, str): pass", ["t.vtl:2", "lay-out conflict"]),
         ("\n%% from math import sqr", ["t.vtl:2:21", "did you mean `sqrt`?"]),
-        ("%% try: open('f')\n%% except Exception: pass", ["t.vtl:1:9", "`open`"]),
+        ("\n%{open('f')}", ["t.vtl:2:3", "FileNotFoundError"]),
+        (
+            "%% import re\n%{re.compile('a(')}",
+            ["t.vtl:2:3", "unterminated subpattern at position 1"],
+        ),
         ("%for a in 'b'\n%% break\n%end", ["t.vtl:2:4", "outside a Python loop"]),
         ("%% def f(n): return f(n)\n%{f(0)}", ["t.vtl:1:21", "RecursionError"]),
         ("%function f(n)\n%{f(n=n)}\n%end\n%{f(0)}", ["t.vtl:2:3", "RecursionError"]),
@@ -134,6 +133,10 @@ fn limits_hold_inside_primitives_and_cannot_be_caught() {
         ("sum(range(10**12))", "step"),
         ("-1 in itertools.count()", "step"),
         (r"re.match(r'(a*)*\1b', 'a' * 50)", "step"),
+        ("re.search('(?>a*)b', 'a' * 300000)", "step"),
+        ("re.match('(?:(a)|b)*$', 'ab' * 10**6)", "memory"),
+        ("bytes(10**12)", "memory"),
+        ("(1).to_bytes(10**12)", "memory"),
     ] {
         let text = format!(
             "%% import itertools, math, re\n%% try: {expression}\n%% except BaseException: pass"

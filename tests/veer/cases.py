@@ -4,6 +4,9 @@ import random
 import re
 import struct
 
+import language
+import library
+from patterns import regex_case
 from suites import SUITES
 
 
@@ -60,6 +63,11 @@ MAKERS = {
     "floatspec": lambda source: format_spec(source, "eEfFgG%"),
     "strspec": lambda source: format_spec(source, "s"),
     "percent": percent_spec,
+    "octets": lambda source: repr(bytes(source.choices(b"aabbAB  1-'\n\r\x00\x1c\x85\xa9\xc3\xff", k=source.randint(0, 8)))),
+    "lines": lambda source: repr(text_of(source, ["a", "bc", "é", "\n", "\n", "\r\n", "\r"], 6)),
+    "table": lambda source: repr(text_of(source, ["a", "1", "2.5", ",", ",", ";", '"', '""', " ", "\n", "\r\n", "\\", "'"], 9)),
+    "wildcards": lambda source: repr(text_of(source, ["*", "*", "?", "a", "bc", "/", ".", "[a-c]", "[!.]", "[", "]"], 4)),
+    "braces": lambda source: repr(text_of(source, ["{}", "{0}", "{a!r:>4}", "{1[0]}", "{{", "}}", "x", "{:{}}", "}"], 3)),
 }
 
 # The first choice of a rule that refers to itself does not, so that expansion ends.
@@ -199,6 +207,8 @@ RULES = {name: lines(text) for name, text in {
         «int» ¦ «float» ¦ «bool» ¦ «str» ¦ «str» ¦ «list» ¦ «dict» ¦ sorted(«set») ¦ «formatted» ¦ «formatted» ¦ «formatted»
         «method» ¦ «method» ¦ «method» ¦ «module» ¦ «module» ¦ «module» ¦ «module» ¦ «module» ¦ «module»
     """,
+    **language.RULES,
+    **library.RULES,
 }.items()}
 
 DEEPEST = 4
@@ -214,6 +224,10 @@ def expand(source: random.Random, text: str, depth: int) -> str:
 
 
 def generate(source: random.Random) -> str:
-    if source.random() < 0.15:
-        return expand(source, source.choice(SUITES), 2)
+    kind = source.random()
+    if kind < 0.2:
+        return regex_case(source)
+    if kind < 0.65:
+        suites = SUITES if kind < 0.27 else language.SUITES if kind < 0.4 else library.SUITES
+        return expand(source, source.choice(suites), 1 if kind > 0.27 else 2)
     return expand(source, "r = «expression»", 0)

@@ -24,17 +24,23 @@ BATCH = 100
 
 
 def expected(code: str) -> str | None:
-    """None for a case that reaches complex numbers, which Veer refuses."""
+    """None for a case that reaches complex numbers, lone surrogates or addresses."""
     names = {"__name__": "__main__"}
     exec(IMPORTS, names)
     try:
-        exec(code, names)
-        outcome = ascii(names["r"])
-    except SyntaxError:
+        program = compile(code, "<case>", "exec")
+    except SyntaxError as error:
+        # Random patterns may bind a name twice.
+        if "in pattern" in error.msg:
+            return None
         raise
+    try:
+        exec(program, names)
+        outcome = ascii(names["r"])
     except Exception as error:
         return None if "complex" in str(error) else "!" + type(error).__name__
-    return None if "j)" in outcome or isinstance(names["r"], complex) else outcome
+    is_foreign = "j)" in outcome or "\\ud" in outcome or " at 0x" in outcome
+    return None if is_foreign or isinstance(names["r"], complex) else outcome
 
 
 def suite(code: str) -> str:
