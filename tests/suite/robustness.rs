@@ -162,6 +162,16 @@ fn mutated_format_specs_and_patterns() {
 }
 
 #[test]
+fn mutated_regular_expressions() {
+    survives_mutants(&seeds("patterns", &[]), 1_000, targets::patterns);
+}
+
+#[test]
+fn mutated_json_for_python() {
+    survives_mutants(&seeds("json", &[]), 1_000, targets::json);
+}
+
+#[test]
 fn mutated_data_files() {
     survives_mutants(&seeds("data", &[]), 5_000, targets::data);
 }

@@ -77,16 +77,19 @@ pub fn paths(input: &str) -> bool {
     reported(engine.call("xml-find-all", &arguments)).is_some()
 }
 
-/// The little languages that Python parses at run time. An input that starts with the byte 1, 2
-/// or 3 is a text in one of them.
-const LITTLE_LANGUAGES: [&str; 3] = [
+/// The little languages that Python parses at run time: the uses of a `text` in each.
+const LITTLE_LANGUAGES: [&str; 5] = [
     "[lambda v: format(v, text), lambda v: text.format(v, [v], a={'k': v})]",
     "[lambda v: text % v, lambda v: text % (v, v), lambda v: text % {'a': v}]",
     "[lambda v: re.findall(text, str(v)), lambda v: re.sub('(?P<a>.)(1)?', text, str(v))]",
+    "[lambda v: re.split(text, f'{v}\\n{text}'), lambda v: re.fullmatch(text, text, re.I | re.X), \
+      lambda v: re.sub(text.encode(), b'-', str(v).encode())]",
+    "[lambda v: json.dumps(json.loads(text), indent=1), \
+      lambda v: json.JSONDecoder(strict=False, object_pairs_hook=list).raw_decode(text, len(str(v)))]",
 ];
 
 const EACH_USE_ON_EACH_VALUE: &str = "\
-%% import re
+%% import json, re
 %% def attempt(use, value):
 %%     try: return use(value)
 %%     except Exception: return ''
@@ -96,18 +99,33 @@ const EACH_USE_ON_EACH_VALUE: &str = "\
 %end
 ";
 
-pub fn veer(input: &str) -> bool {
-    let Some(language @ 1..=3) = input.bytes().next() else { return render(Dialect::Veer, input) };
+fn little_language(which: usize, text: &str) -> bool {
     thread_local! {
-        static TEMPLATES: [sigla::Template; 3] = LITTLE_LANGUAGES.map(|uses| {
+        static TEMPLATES: [sigla::Template; 5] = LITTLE_LANGUAGES.map(|uses| {
             let text = format!("%% uses = {uses}\n{EACH_USE_ON_EACH_VALUE}");
             Templates::with_options(limited()).compile(Dialect::Veer, "main", text).unwrap()
         });
     }
-    let data = Value::map([("text", Value::from(&input[1..]))]);
-    TEMPLATES
-        .with(|all| reported(all[usize::from(language) - 1].render(&data)))
-        .is_some_and(|text| !text.is_empty())
+    let data = Value::map([("text", Value::from(text))]);
+    TEMPLATES.with(|all| reported(all[which].render(&data))).is_some_and(|text| !text.is_empty())
+}
+
+/// An input that starts with the byte 1, 2 or 3 is a text in one of the little languages.
+pub fn veer(input: &str) -> bool {
+    match input.bytes().next() {
+        Some(language @ 1..=3) => little_language(usize::from(language) - 1, &input[1..]),
+        _ => render(Dialect::Veer, input),
+    }
+}
+
+/// A regular expression, for text and for bytes.
+pub fn patterns(input: &str) -> bool {
+    little_language(3, input)
+}
+
+/// A text for Python's `json`.
+pub fn json(input: &str) -> bool {
+    little_language(4, input)
 }
 
 pub fn data(input: &str) -> bool {
