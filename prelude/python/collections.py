@@ -23,7 +23,7 @@ def __getattr__(name: str) -> object:
 
 class OrderedDict(dict):
     def __init__(self, other: object = (), /, **named: object):
-        self.update(other, **named)
+        OrderedDict.update(self, other, **named)
 
     def update(self, other: object = (), /, **named: object) -> None:
         # Unlike a dict, it goes through the `__setitem__` of a subclass.
@@ -222,7 +222,11 @@ class Counter(dict):
     __gt__ = lambda self, other: self >= other and self != other
 
     def __repr__(self) -> str:
-        return f"{type(self).__name__}({dict(self.most_common()) if self else ''})"
+        try:
+            counts = dict(self.most_common())
+        except TypeError:
+            counts = dict(self)
+        return f"{type(self).__name__}({counts or ''})"
 
 
 def _field_names(typename: str, names: str | Iterable, rename: bool) -> tuple[str, ...]:
@@ -278,6 +282,7 @@ def namedtuple(typename: str, field_names: str | Iterable, *, rename: bool = Fal
         "_field_defaults": dict(zip(fields[required:], defaults)),
         "_make": classmethod(_make_record),
         "_replace": _replace_fields,
+        "__getnewargs__": lambda self: tuple(self),
         "_asdict": lambda self: dict(zip(fields, self)),
     }
     for at, name in enumerate(fields):

@@ -55,8 +55,8 @@ def _rebuild(original: object, part: Callable, remember: Callable) -> object:
     remember(result)
 
     if is_instance:
-        state = original.__getstate__() if hasattr(kind, "__getstate__") else vars(original)
-        if state:
+        state = original.__getstate__() if hasattr(kind, "__getstate__") else vars(original) or None
+        if state is not None:
             _restore(result, part(state))
     if root is dict:
         dict.update(result, [(part(key), part(value)) for key, value in dict.items(original)])

@@ -22,6 +22,10 @@ class InitVar:
     def __class_getitem__(cls, type: object) -> InitVar:
         return InitVar(type)
 
+    def __repr__(self) -> str:
+        shown = self.type.__name__ if isinstance(self.type, type) else repr(self.type)
+        return f"dataclasses.InitVar[{shown}]"
+
 
 class Field:
     def __class_getitem__(cls, parameter: object) -> type:
@@ -71,6 +75,8 @@ def _declare(cls: type, name: str, hint: object, kw_only: bool) -> Field:
         delattr(cls, name)
     elif made is default:
         setattr(cls, name, made.default)
+        if hasattr(type(made.default), "__set_name__"):
+            made.default.__set_name__(cls, name)
     return made
 
 
@@ -124,7 +130,9 @@ def _initializer(cls: type, positional: list[Field], is_frozen: bool) -> Callabl
             self.__post_init__(*[values[at] for at in passed_on])
 
     signature, defaults = _signature(positional, by_keyword)
-    return _function("__init__", signature, initialize, *defaults)
+    made = _function("__init__", signature, initialize, *defaults)
+    made.__annotations__ = {own.name: own.type for own in every if own.init} | {"return": None}
+    return made
 
 
 def _printer(names: list[str]) -> Callable:
@@ -140,6 +148,16 @@ def _printer(names: list[str]) -> Callable:
             being_printed.remove(id(self))
         return f"{type(self).__qualname__}({shown})"
     return __repr__
+
+
+class _Summary:
+    """The `__doc__` of a class that has none written. It is worked out when it is read."""
+
+    def __get__(self, instance: object, owner: type) -> str:
+        import inspect
+        has_initializer = inspect.isfunction(owner.__init__)
+        signature = str(inspect.signature(owner)) if has_initializer else "()"
+        return owner.__name__ + signature.removesuffix(" -> None")
 
 
 def _values(instance: object, names: list[str]) -> tuple:
@@ -218,6 +236,8 @@ def _complete(cls: type, options: _Marker) -> type:
     if options.slots:
         _add(cls, "__slots__", tuple([own.name for own in fields(cls)]), must_be_new=True)
     _add_hash(cls, options, has_own_hash)
+    if not cls.__doc__:
+        cls.__doc__ = _Summary()
 
     if hasattr(cls, "__abstractmethods__"):
         import abc

@@ -130,6 +130,8 @@ class deque:
     def __mul__(self, times: int) -> deque:
         return type(self)(self._items() * times, self.maxlen)
 
+    __rmul__ = __mul__
+
     def __repr__(self) -> str:
         bound = "" if self.maxlen is None else f", maxlen={self.maxlen}"
         return f"{type(self).__name__}({self._items()}{bound})"

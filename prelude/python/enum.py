@@ -45,6 +45,10 @@ class _Namespace(dict):
             self.members[name] = value
         super().__setitem__(name, value)
 
+    def update(self, other: object = (), /, **named: object) -> None:
+        for name, value in dict(other, **named).items():
+            self[name] = value
+
     def _numbered(self, name: str, value: object) -> object:
         if type(value) is tuple:
             return tuple([self._numbered(name, part) for part in value])
@@ -66,13 +70,16 @@ class _SharedName:
         return self.member if instance is None else self.attribute.__get__(instance, owner)
 
 
+def _makes_values(cls: type) -> bool:
+    is_builtin = cls.__module__ == "builtins"
+    return is_builtin or "__new__" in vars(cls) or "__dataclass_fields__" in vars(cls)
+
+
 def _data_type(cls: EnumType) -> type:
     """The class among the bases whose instances the members are."""
-    for ancestor in cls.__mro__:
-        is_builtin = ancestor.__module__ == "builtins"
-        makes_values = is_builtin or {"__new__", "__dataclass_fields__"} & set(vars(ancestor))
-        if not isinstance(ancestor, EnumType) and makes_values:
-            return ancestor
+    others = [ancestor for ancestor in cls.__mro__ if not isinstance(ancestor, EnumType)]
+    maker = next(filter(_makes_values, others))
+    return object if maker is object else next(own for own in others if issubclass(own, maker))
 
 
 def _choose_texts(cls: EnumType, parent: EnumType, own: dict) -> None:
@@ -127,8 +134,9 @@ def _add_member(cls: EnumType, name: str, value: object) -> None:
     else:
         made = earlier
 
-    attribute = getattr(cls, name, None)
-    setattr(cls, name, _SharedName(made, attribute) if isinstance(attribute, property) else made)
+    attribute = next((vars(own)[name] for own in cls.__mro__ if name in vars(own)), None)
+    is_shared = hasattr(attribute, "fget")
+    setattr(cls, name, _SharedName(made, attribute) if is_shared else made)
     cls._member_map_[name] = made
 
 
@@ -406,3 +414,10 @@ def unique(enumeration: EnumType) -> EnumType:
     if aliases:
         raise ValueError(f"duplicate values found in {enumeration!r}: {', '.join(aliases)}")
     return enumeration
+
+
+def __getattr__(name: str) -> type:
+    """The module's own code needs the built-in of this name."""
+    if name not in ("property", "DynamicClassAttribute"):
+        raise AttributeError(f"module 'enum' has no attribute {name!r}")
+    return _standard("types", "DynamicClassAttribute")

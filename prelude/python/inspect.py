@@ -20,6 +20,27 @@ def isabstract(object: object) -> bool:
     return isclass(object) and bool(getattr(object, "__abstractmethods__", ()))
 
 
+def getmodule(object: object) -> ModuleType | None:
+    import sys
+    return object if ismodule(object) else sys.modules.get(getattr(object, "__module__", None))
+
+
+def getfile(object: object) -> str:
+    module = getmodule(object)
+    if not hasattr(module, "__file__"):
+        _unsupported("the file of a standard module")
+    return module.__file__
+
+
+getsourcefile = getfile
+
+
+def getsourcelines(object: ModuleType) -> tuple[list[str], int]:
+    if not ismodule(object):
+        _unsupported("the source of what is no module")
+    return open(getfile(object)).readlines(), 0
+
+
 def getmro(cls: type) -> tuple:
     return cls.__mro__
 

@@ -106,6 +106,8 @@ class PrettyPrinter:
             return self._enclosed(opening, closing, sorted(value, key=_Rank), column, after, around)
         if _prints_as(value, str, bytes):
             return self._text(value, column, after, is_alone=len(around) == 1)
+        if _prints_as(value, collections.UserDict, collections.UserList, collections.UserString):
+            return self._layout(value.data, column, after, around[:-1])
         inner = self._arguments(value, column + len(name) + 1, after + 1, around)
         if type(value) is types.SimpleNamespace:
             name = "namespace"
@@ -127,6 +129,12 @@ class PrettyPrinter:
                 return self._enclosed("[", "]", value, column, after, around)
             items = self._enclosed("[", "]", value, column, 1, around)
             return f"{items},\n{' ' * column}maxlen={value.maxlen}"
+        if _prints_as(value, types.MappingProxyType):
+            return self._layout(value.copy(), column, after, around)
+        if _prints_as(value, collections.ChainMap):
+            rooms = [1] * (len(value.maps) - 1) + [after]
+            maps = [self._layout(own, column, room, around) for own, room in zip(value.maps, rooms)]
+            return (",\n" + " " * column).join(maps)
         if _prints_as(value, types.SimpleNamespace):
             if type(value) is types.SimpleNamespace:
                 column -= len("SimpleNamespace") - len("namespace")

@@ -28,19 +28,52 @@ ModuleType = type(keyword)
 
 
 class TracebackType:
-    """Veer has no instances of this and the next three."""
+    """Veer has no instances of this and the next two."""
 
 
 class FrameType:
     pass
 
 
-class CodeType:
-    pass
-
-
 class CoroutineType:
     pass
+
+
+class CodeType:
+    def __init__(self, name: str, signature: str, file: str, line: int):
+        self.co_name = name
+        self.co_filename = file
+        self.co_firstlineno = line
+        positional, _, rest = signature.partition("*")
+        self.co_argcount = len(positional.replace("/", "").split())
+        self.co_posonlyargcount = len(positional.rpartition("/")[0].split())
+        self.co_kwonlyargcount = sum(word[0] != "*" for word in ("*" + rest).split())
+
+    def __getattr__(self, name: str) -> NoReturn:
+        if name.startswith("co_") or name == "replace":
+            _unsupported(f"`{name}` of a code object")
+        raise AttributeError(f"'code' object has no attribute {name!r}")
+
+
+class DynamicClassAttribute:
+    """A property that the class does not show."""
+
+    def __init__(self, fget: Callable):
+        self.fget = fget
+        self.__doc__ = fget.__doc__
+
+    def __get__(self, instance: object, owner: type | None = None) -> object:
+        if instance is None:
+            raise AttributeError(self.fget.__name__)
+        return self.fget(instance)
+
+    def __set__(self, instance: object, value: object) -> NoReturn:
+        raise AttributeError("can't set attribute")
+
+    def setter(self, fset: Callable) -> NoReturn:
+        _unsupported("a setter of a `DynamicClassAttribute`")
+
+    deleter = setter
 
 
 class MappingProxyType:

@@ -109,6 +109,9 @@ class ChainMap(collections.abc.MutableMapping):
     def __or__(self, other: Mapping) -> ChainMap:
         return type(self)(self.maps[0] | dict(other), *self.maps[1:])
 
+    def __ror__(self, other: Mapping) -> ChainMap:
+        return type(self)(dict(other) | dict(self))
+
     def __copy__(self) -> ChainMap:
         return type(self)(self.maps[0].copy(), *self.maps[1:])
 

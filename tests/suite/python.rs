@@ -244,6 +244,36 @@ fn a_tool_is_named_as_the_template_calls_it() {
 }
 
 #[test]
+fn a_package_finds_its_version_its_data_and_its_own_lines() {
+    let folder = Folder::with(&[
+        ("pylib/my_kit/__init__.py", "\n@staticmethod\n\ndef rule(t): pass"),
+        ("pylib/my_kit/grammar.txt", "a|b+"),
+        ("pylib/my_kit-1.2.dist-info/METADATA", ""),
+    ]);
+    let code = "
+import importlib.metadata, inspect, pkgutil, my_kit, re._parser
+grammar = pkgutil.get_data('my_kit', 'grammar.txt')
+result = (importlib.metadata.version('My-Kit'), re._parser.parse(grammar).getwidth()[0],
+    my_kit.rule.__code__.co_firstlineno, len(inspect.getsourcelines(my_kit)[0]))";
+    assert_eq!(run_in(&folder, code, &[]).ok(), "('1.2', 1, 2, 4)");
+}
+
+#[test]
+fn a_search_can_be_interrupted() {
+    let interrupt = sigla::Interrupt::new();
+    let mut limits = Limits::default();
+    limits.steps = u64::MAX;
+    let options = Options::new().limits(limits).interrupt(&interrupt);
+    let trigger = std::thread::spawn(move || {
+        std::thread::sleep(std::time::Duration::from_millis(300));
+        interrupt.trigger();
+    });
+    let error = try_result(options, "import re\nresult = re.search('(?>a*)b', 'a' * 3_000_000)");
+    assert_eq!(error.unwrap_err().kind(), ErrorKind::Interrupted);
+    trigger.join().unwrap();
+}
+
+#[test]
 fn a_look_behind_over_a_long_text_reaches_no_limit() {
     let code = "import re\nresult = re.search('(?<=a)b', 'a' * 3_000_000 + 'b').span(), \
                 re.search('(?<!a)$', 'a' * 3_000_000)";

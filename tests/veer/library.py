@@ -18,7 +18,7 @@ RULES = {
     "hint": """
         int ¦ str ¦ typing.Any ¦ typing.List[«hint»] ¦ typing.Dict[str, «hint»] ¦ typing.Optional[«hint»] ¦ typing.Union[«hint», «hint», None]
         typing.Callable[[«hint»], «hint»] ¦ typing.Tuple[«hint», ...] ¦ list[«hint»] ¦ typing.Literal[1, 'a'] ¦ typing.Sequence['int'] ¦ T
-        typing.Annotated[«hint», 1] ¦ (int | None) ¦ typing.Iterator ¦ typing.Type[«hint»] ¦ collections.abc.Mapping[str, «hint»]
+        typing.Annotated[«hint», 1] ¦ (bytes | None) ¦ typing.Iterator ¦ typing.Type[«hint»] ¦ collections.abc.Mapping[str, «hint»]
     """,
     "nested": """
         «small» ¦ «prose» ¦ list(«range») * 3 ¦ [«nested», «nested», «nested»] ¦ {'key': «nested», 'another': «nested», 'b': «nested»} ¦ («nested»,)
@@ -62,6 +62,8 @@ RULES = {
         (lambda p: (p, p.parts, p.parent, p.stem, p.suffixes, list(p.parents), p / «path», p.match('*.vhd')))(pathlib.PurePath(«path», «path»))
         pathlib.Path(«path»).with_suffix('.h') ¦ pathlib.Path(«path»).relative_to(«path») ¦ list(string.Formatter().parse(«braces»))
         string.Formatter().format(«braces», 1, [2], a='x') ¦ collections.ChainMap(«dict», «dict») | {1: 2} ¦ collections.UserList(«list»)[«slice»] + [1]
+        ast.literal_eval(repr([«any», «dict», -«float», «bytes»])) ¦ ast.literal_eval(«numeral») ¦ ast.literal_eval(«braces»)
+        pprint.pformat([collections.ChainMap(«dict», {1: «prose»}), collections.UserList([«nested»]), types.MappingProxyType({1: «nested»})], width=40)
         collections.UserString(«text»).upper().split() ¦ list(collections.UserDict(«dict»).items())
     """,
     "digest": "'md5' ¦ 'sha1' ¦ 'sha256'",
@@ -227,6 +229,28 @@ kind.register(int, lambda value: 'int')
 kind.register(collections.abc.Sequence, lambda value: 'sequence')
 a, b = V(«natural»), V(«natural»)
 r = a < b, a <= b, a > b, a >= b, a.twice is a.twice, kind(«value»)
+
+@(lambda function: function)
+def f(a, /, b=1, *rest, c=2, d, **more): return a, b, c, d
+f.__defaults__ = tuple(«list»)[:2] or None
+if «bool»: f.__kwdefaults__ = {'d': «small»}
+Row = namedtuple('Row', 'x y z')
+Row.__new__.__defaults__ = (None,) * «natural»
+code = f.__code__
+r = code.co_name, code.co_argcount, code.co_posonlyargcount, code.co_kwonlyargcount, f.__defaults__, f.__kwdefaults__, f(0, c=3), Row(1)
+
+class Hex(int):
+    def __repr__(self): return hex(self)
+class Code(Hex, enum.Enum):
+    A = «natural»
+    vars().update({'B': «small»})
+    @enum.property
+    def twice(self): return self.value * 2
+@dataclasses.dataclass
+class Plain:
+    x: int
+    y: typing.List[str] = «field»
+r = list(Code), str(Code.A), Code.B.value, Code.A.twice, Plain.__doc__
 
 x = «list»
 heapq.heapify(x)

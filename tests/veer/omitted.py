@@ -26,7 +26,10 @@ FOREIGN = ["msilib", "msvcrt", "nt", "winreg", "winsound"]
 PROBE = """\
 %% import importlib, json
 %% def has(module, name):
-%%     return name in vars(module) or name in getattr(module, "__all__", ())
+%%     return name in vars(module) or name in getattr(module, "__all__", ()) or is_made(module, name)
+%% def is_made(module, name):
+%%     try: return vars(module)["__getattr__"](name) is not None
+%%     except (AttributeError, KeyError): return False
 %% modules = {name: importlib.import_module(name) for name in wanted}
 %{json.dumps({name: [n for n in names if not has(modules[name], n)] for name, names in wanted.items()})}
 """
@@ -46,7 +49,7 @@ def lines(owner, names):
 
 def main():
     registry = REGISTRY.read_text()
-    provided = re.findall(r'"([a-z][\w.]*)" "python/', registry)
+    provided = [name for name in re.findall(r'"([a-z][\w.]*)" "python/', registry) if "._" not in name]
     aliases = re.findall(r'\("([\w.]+)", "[\w.]+"\)', registry)
     whole = {name for name in sys.stdlib_module_names if name[0] != "_" and name not in FOREIGN}
     for name in provided:

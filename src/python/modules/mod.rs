@@ -2,6 +2,7 @@
 //!
 //! Each module is a file in `prelude/python/`. Those that need primitives have a file here too.
 
+mod ast;
 pub(crate) mod builtins;
 mod common;
 mod copy;

@@ -1,7 +1,8 @@
 //! Which standard modules Veer has, and which it knows only by name.
 
 use super::{
-    builtins, common, copy, element_tree, hashlib, itertools, json, math, os, re, sys, unicodedata,
+    ast, builtins, common, copy, element_tree, hashlib, itertools, json, math, os, re, sys,
+    unicodedata,
 };
 use crate::expander::prelude::prelude_file;
 use crate::python::types::functions::SIGNATURE_OF;
@@ -12,9 +13,10 @@ use std::sync::{Arc, OnceLock};
 /// Each line has a module and the names that only CPython's has. After `*` come whole modules.
 const OMITTED: &str = include_str!("../../../prelude/python/omitted.txt");
 
-const OTHER_NAMES: [(&str, &str); 4] = [
+const OTHER_NAMES: [(&str, &str); 5] = [
     ("posixpath", "os.path"),
     ("xml.etree.cElementTree", "xml.etree.ElementTree"),
+    ("re._constants", "re._parser"),
     ("json.decoder", "json"),
     ("json.encoder", "json"),
 ];
@@ -70,6 +72,7 @@ macro_rules! modules {
 modules! {
     "_exception_groups" "python/exception_groups.py";
     "abc" "python/abc.py";
+    "ast" "python/ast.py" ast::FUNCTIONS;
     "base64" "python/base64.py";
     "binascii" "python/binascii.py";
     "bisect" "python/bisect.py";
@@ -90,6 +93,7 @@ modules! {
     "heapq" "python/heapq.py";
     "html" "python/html.py";
     "importlib" "python/importlib.py" sys::IMPORTING;
+    "importlib.metadata" "python/importlib_metadata.py";
     "inspect" "python/inspect.py" &[SIGNATURE_OF];
     "io" "python/io.py" os::READING;
     "itertools" "python/itertools.py" itertools::FUNCTIONS;
@@ -102,8 +106,10 @@ modules! {
     "os" "python/os.py" os::FUNCTIONS;
     "os.path" "python/os_path.py" os::PATH_FUNCTIONS;
     "pathlib" "python/pathlib.py";
+    "pkgutil" "python/pkgutil.py";
     "pprint" "python/pprint.py";
     "re" "python/re.py" re::FUNCTIONS;
+    "re._parser" "python/re_parser.py" re::PARSING;
     "string" "python/string.py";
     "struct" "python/struct.py";
     "sys" "python/sys.py" sys::FUNCTIONS;
@@ -133,7 +139,10 @@ pub(crate) fn find(name: &str) -> Option<&'static StandardModule> {
 }
 
 pub(crate) fn names() -> impl Iterator<Item = &'static str> {
-    MODULES.iter().map(|module| module.name).filter(|name| !name.starts_with('_'))
+    MODULES
+        .iter()
+        .map(|module| module.name)
+        .filter(|name| !name.starts_with('_') && !name.contains("._"))
 }
 
 pub(crate) fn can_be_hidden(name: &str) -> bool {

@@ -108,7 +108,7 @@ fn run(vm: &mut Vm, registry: &Rc<Map>, module: &Value, source: &Arc<Source>) ->
 }
 
 /// `__file__`. It is absolute for a file on disk, since code finds its own data from there.
-fn file_path(vm: &Vm, name: &str) -> PathBuf {
+pub(crate) fn file_path(vm: &Vm, name: &str) -> PathBuf {
     match std::path::absolute(name) {
         Ok(absolute) if vm.files.is_on_disk(Path::new(name)) => absolute,
         _ => PathBuf::from(name),

@@ -5,8 +5,10 @@ use super::forms::{block, form, sequence, sym, with_body};
 use super::scope::{Kind, Scope};
 use crate::python::syntax::Names;
 use crate::runtime::{Result, Value};
+use crate::source::Span;
 use ruff_python_ast::visitor::Visitor;
 use ruff_python_ast::{self as ast, Parameters};
+use ruff_text_size::{Ranged, TextRange};
 
 /// A parameter list.
 #[derive(Default)]
@@ -125,8 +127,12 @@ impl Translator {
         let value = code.function(name, &words.join(" "), defaults, &self.span(&function.name));
         let qualified_name = format!("{}{name}", self.qualifier);
         let doc = docstring(&function.body);
-        let value =
-            form!["py:described", value, qualified_name, self.module_name(), doc, annotations];
+        let mut parts = vec![value, qualified_name.into(), self.module_name(), doc, annotations];
+        if let Some(first) = function.decorator_list.first() {
+            let above = self.span(&TextRange::new(first.start(), function.name.start()));
+            parts.push(above.place().map_or(0, |place| place.text().matches('\n').count()).into());
+        }
+        let value = Value::form("py:described", parts, &Span::NONE);
         let value = self.decorate(&function.decorator_list, value)?;
         Ok(self.write(name, value))
     }

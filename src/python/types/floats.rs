@@ -69,7 +69,9 @@ fn power(base: f64, exponent: f64) -> Result<f64> {
     } else if result.is_nan() {
         Err(unsupported("complex numbers, which this power would give"))
     } else if result.is_infinite() {
-        fail!(OverflowError, "Numerical result out of range")
+        const REASON: &str = "Numerical result out of range";
+        let arguments = Value::values(vec![Value::Int(34), REASON.into()]);
+        Err(super::exceptions::error_with("OverflowError", REASON, arguments))
     } else {
         Ok(result)
     }

@@ -334,6 +334,8 @@ fn to_bytes(vm: &mut Vm, Whole(number): Whole, arguments: Variadic) -> Result<Va
     allocate(vm, length)?;
     let mut bytes = match number.is_negative() {
         _ if number.is_zero() => Vec::new(),
+        // CPython lets -1 have no bytes.
+        true if layout.is_signed && length == 0 && number == (-1).into() => Vec::new(),
         _ if layout.is_signed => number.to_signed_bytes_le(),
         false => number.magnitude().to_bytes_le(),
         true => return fail!(OverflowError, "can't convert negative int to unsigned"),

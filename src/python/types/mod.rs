@@ -159,6 +159,10 @@ impl Type {
         [&lists::LIST, &dicts::DICT, &sets::SET, &bytes::BYTE_ARRAY].iter().any(|own| self.is(own))
     }
 
+    pub fn is_unhashable(&self) -> bool {
+        self.is_mutable() || self.is(&dicts::KEYS) || self.is(&dicts::ITEMS)
+    }
+
     /// Whether it can have subclasses in CPython, but not here.
     fn lacks_subclasses(&self) -> bool {
         matches!(self.name(), "property" | "staticmethod" | "classmethod" | "module" | "super")

@@ -1,6 +1,6 @@
 //! Sets, which keep their items in the order in which they were added.
 
-use super::classes::plain;
+use super::classes::{plain, special};
 use super::dicts::{Part, View, missing_key};
 use super::objects::COLLECTION_METHODS;
 use super::{Type, dicts, is};
@@ -72,10 +72,16 @@ pub(crate) enum Operation {
 
 /// A set can be sought among frozensets, though it cannot be a member.
 fn frozen_if_set(item: &Value) -> Value {
-    match item.downcast::<Set>() {
-        Some(set) => Value::object(Set { members: set.members.clone(), is_frozen: true }),
-        None => item.clone(),
+    match plain(item).downcast::<Set>() {
+        Some(set) if !set.is_frozen && !has_own_hash(item) => {
+            Value::object(Set { members: set.members.clone(), is_frozen: true })
+        }
+        _ => item.clone(),
     }
+}
+
+fn has_own_hash(value: &Value) -> bool {
+    special(value, "__hash__").is_some()
 }
 
 fn new_set(members: Rc<Map>, is_frozen: bool) -> Value {
@@ -253,6 +259,7 @@ const QUERIES: &[Primitive] = &[
 
 const UPDATES: &[Primitive] = &[
     builtin!("(__init__ self [iterable])", |vm, set: Members, others: &[Value]| {
+        set.0.clear();
         update(vm, Operation::Union, set, others)
     }),
     builtin!("(update self other ...)", |vm, set: Members, others: &[Value]| {

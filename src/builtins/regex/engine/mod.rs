@@ -20,6 +20,7 @@ use crate::runtime::{Result, Vm};
 use matcher::Scratch;
 use program::Program;
 use std::cell::RefCell;
+use std::ops::RangeInclusive;
 
 /// A pattern that is ready to be used.
 pub(crate) struct Regex {
@@ -29,6 +30,8 @@ pub(crate) struct Regex {
     /// The whole match does not count.
     pub group_count: usize,
     pub names: Vec<(String, usize)>,
+    /// How many characters a match has, at least and at most. `usize::MAX` is no bound.
+    pub width: RangeInclusive<usize>,
     scratch: RefCell<Scratch>,
     _charge: Charge,
 }
@@ -51,7 +54,9 @@ impl Regex {
             Err(invalid) => return Ok(Err(invalid)),
         };
         let program = compiler::compile(vm, &parsed, notation != Notation::Bytes)?;
+        let width = parsed.root.width();
         Ok(Ok(Regex {
+            width: width.least..=width.most,
             _charge: Charge::new(program.steps.len() * BYTES_PER_CHARACTER / 2),
             program,
             flags: parsed.flags,

@@ -172,3 +172,11 @@ pub(super) const FUNCTIONS: &[Primitive] = &[
     ),
     builtin!("(escape pattern)", escape),
 ];
+
+fn width(pattern: &Value) -> Result<Value> {
+    let width = &Pattern::of(pattern)?.regex.width;
+    let most = if *width.end() == usize::MAX { Value::Null } else { (*width.end()).into() };
+    Ok(crate::python::tuple([(*width.start()).into(), most]))
+}
+
+pub(super) const PARSING: &[Primitive] = &[builtin!("(_width pattern)", width)];

@@ -81,7 +81,10 @@ fn store_special(owner: &Value, name: &str, value: &Value) -> Result<bool> {
             instance.replace_attributes(dict_entries(value)?.clone());
         }
         "__class__" | "__bases__" => return Err(unsupported(&format!("assigning to `{name}`"))),
-        "__defaults__" | "__kwdefaults__" | "__code__" if is::<Function>(owner) => {
+        "__defaults__" | "__kwdefaults__" if let Some(function) = owner.downcast::<Function>() => {
+            function.set_defaults(value, name == "__defaults__")?;
+        }
+        "__code__" if is::<Function>(owner) => {
             return Err(unsupported(&format!("assigning to `{name}`")));
         }
         _ => return Ok(false),

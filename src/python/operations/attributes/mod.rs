@@ -104,7 +104,7 @@ pub(crate) fn dictionary_of(value: &Value) -> Option<Value> {
     if let Some(builtin) = as_type(value) {
         let entry = |method: &'static Primitive| (method.name.into(), Value::Primitive(method));
         let methods = Map::from_entries(builtin.methods().map(entry));
-        if builtin.is_mutable() {
+        if builtin.is_unhashable() {
             methods.insert("__hash__".into(), Value::Null);
         }
         return Some(Value::Map(methods));
@@ -131,7 +131,7 @@ fn class_property(class: &Value, name: &str) -> Option<Value> {
         ("__annotations__", Some(own)) => {
             own.own_member(name).unwrap_or_else(|| Value::Map(Map::new()))
         }
-        ("__hash__", None) if as_type(class)?.is_mutable() => Value::Null,
+        ("__hash__", None) if as_type(class)?.is_unhashable() => Value::Null,
         _ => return None,
     })
 }

@@ -11,8 +11,8 @@ use crate::runtime::{Fault, Result, Value, Vm};
 
 /// The attributes that built-in types have in CPython alone.
 const OMITTED: [(&str, &[&str]); 4] = [
-    ("function", &["__code__", "__globals__", "__closure__", "__builtins__"]),
-    ("method", &["__code__", "__globals__", "__closure__"]),
+    ("function", &["__globals__", "__closure__", "__builtins__"]),
+    ("method", &["__globals__", "__closure__"]),
     ("generator", &["gi_code", "gi_frame", "gi_running", "gi_yieldfrom", "__name__"]),
     ("Pattern", &["scanner"]),
 ];

@@ -71,8 +71,10 @@ pub(crate) fn like(model: &Value, content: Vec<u8>) -> Value {
 }
 
 pub(crate) fn to_byte(vm: &mut Vm, value: &Value) -> Result<u8> {
-    u8::try_from(to_index(vm, value)?)
-        .or_else(|_| fail!(ValueError, "byte must be in range(0, 256)"))
+    match u8::try_from(to_index(vm, value)?) {
+        Ok(byte) => Ok(byte),
+        Err(_) => fail!(ValueError, "byte must be in range(0, 256)"),
+    }
 }
 
 /// A copy of a bytes-like object's content, or the integers of any other iterable.

@@ -27,7 +27,7 @@ pub(crate) fn error(class: &str, message: String) -> Fault {
     error_with(class, &message, message.as_str().into())
 }
 
-/// `argument` is what the exception's `args` holds; `Void` for nothing.
+/// `argument` is what the exception's `args` holds; `Void` for nothing, and `Values` for several.
 #[cold]
 pub(crate) fn error_with(class: &str, message: &str, argument: Value) -> Fault {
     report(class, message).with_signal(Signal::Raised(tuple([class.into(), argument])))
@@ -101,10 +101,22 @@ pub(crate) fn exception_of(vm: &mut Vm, fault: &Fault) -> Result<Value> {
         _ => return Err(fault.clone()),
     };
     let class = exception_class(vm, &class.text()?)?.ok_or_else(|| fault.clone())?;
-    Ok(match argument {
+    let exception = match argument {
         Value::Void => Instance::exception(&class, &[]),
+        Value::Values(several) => Instance::exception(&class, &several.items()),
         _ => Instance::exception(&class, &[argument]),
-    })
+    };
+    note_context(vm, &exception)?;
+    Ok(exception)
+}
+
+/// Links an exception to the one whose `except` clause has raised it.
+fn note_context(vm: &mut Vm, exception: &Value) -> Result<()> {
+    let context = Handling::current(vm);
+    if !matches!(context, Value::Null) && !context.same(exception) {
+        methods::attributes_of(exception)?.insert("__context__".into(), context);
+    }
+    Ok(())
 }
 
 pub(crate) fn new_exception(vm: &mut Vm, class: &str, arguments: &[Value]) -> Result<Value> {
@@ -179,10 +191,7 @@ fn raise(vm: &mut Vm, raised: &Value, cause: Option<&Value>) -> Result<Value> {
         attributes.insert("__cause__".into(), cause);
         attributes.insert("__suppress_context__".into(), Value::True);
     }
-    let context = Handling::current(vm);
-    if !matches!(context, Value::Null) && !context.same(&exception) {
-        attributes.insert("__context__".into(), context);
-    }
+    note_context(vm, &exception)?;
     Err(fault_raising(vm, &exception)?)
 }
 
@@ -216,8 +225,13 @@ fn resume(outcome: &Value) -> Result<()> {
 
 /// A `finally` clause could end in a jump, and so swallow what no `except` may catch.
 fn own_error(vm: &mut Vm, error: &Value) -> Result<Value> {
-    exception_of(vm, fault_of(error)?)?;
-    Ok(error.clone())
+    let fault = fault_of(error)?;
+    let exception = exception_of(vm, fault)?;
+    if !matches!(fault.signal(), Signal::Raised(Value::Tuple(_))) {
+        return Ok(error.clone());
+    }
+    // It is kept, since its context is known only until the clause around it ends.
+    Ok(Value::object(Condition(fault.clone().with_signal(Signal::Raised(exception)))))
 }
 
 fn assertion_failed(vm: &mut Vm, message: Option<&Value>) -> Result<Value> {

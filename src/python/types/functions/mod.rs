@@ -5,9 +5,11 @@ mod signature;
 use super::Type;
 use super::changing::Changing;
 use super::descriptors::DESCRIPTOR_METHODS;
+use super::exceptions::unsupported;
 use crate::python::arguments::{Keyword, builtin, wrong_type};
 use crate::python::charges::{MAX_RECURSION, nested, too_deep};
 use crate::python::operations::calls::{call_with, prepend};
+use crate::python::operations::imports::{file_path, standard_member};
 use crate::python::tuple;
 use crate::runtime::{Map, Opaque, Primitive, Result, Value, Vm, primitive};
 use signature::Signature;
@@ -33,7 +35,10 @@ pub(crate) struct Function {
     signature: OnceCell<Box<Signature>>,
     /// Takes one argument for each parameter.
     code: Value,
+    /// As the `def` has them.
     defaults: Vec<Value>,
+    /// Takes the place of `defaults` once they are assigned: a map from parameters' names.
+    assigned_defaults: OnceCell<Box<Changing>>,
     /// The number of positional arguments that `code` can be given as they are.
     exact_count: Option<usize>,
     description: OnceCell<Box<Description>>,
@@ -48,6 +53,8 @@ struct Description {
     doc: Value,
     /// `#f`, or a procedure that gives them. They are evaluated only if they are asked for.
     annotations: Value,
+    /// How many lines the decorators start above the name.
+    decorator_lines: usize,
 }
 
 impl Opaque for Function {
@@ -61,6 +68,9 @@ impl Opaque for Function {
         if let Some(description) = self.description.get() {
             visit(&description.module);
             visit(&description.annotations);
+        }
+        if let Some(assigned) = self.assigned_defaults.get() {
+            assigned.trace(visit);
         }
         self.defaults.iter().for_each(visit);
     }
@@ -107,10 +117,37 @@ impl Function {
             ("__doc__", Some(description)) => description.doc.clone(),
             ("__doc__", None) => Value::Null,
             ("__annotations__", _) => self.annotations(vm)?,
-            ("__defaults__", _) => self.signature()?.positional_defaults(&self.defaults),
-            ("__kwdefaults__", _) => self.signature()?.keyword_defaults(&self.defaults),
+            ("__defaults__", _) => self.signature()?.positional_defaults(self),
+            ("__kwdefaults__", _) => self.signature()?.keyword_defaults(self),
+            ("__code__", _) => self.code_object(vm)?,
             _ => return Ok(None),
         }))
+    }
+
+    /// Assigns `__defaults__`, or else `__kwdefaults__`.
+    pub fn set_defaults(&self, given: &Value, are_positional: bool) -> Result<()> {
+        let defaults = self.signature()?.changed_defaults(self, given, are_positional)?;
+        let assigned = self.assigned_defaults.get_or_init(|| Box::new(Changing::new(Value::Null)));
+        assigned.set(Value::Map(defaults));
+        Ok(())
+    }
+
+    /// It tells of the parameters and of where the function was written, and no more.
+    fn code_object(&self, vm: &mut Vm) -> Result<Value> {
+        let place = match &self.code {
+            Value::Closure(closure) => closure.code.span.place(),
+            _ => None,
+        };
+        let Some(place) = place else { return Err(unsupported("`__code__` of this function")) };
+        let lines_above = self.description.get().map_or(0, |own| own.decorator_lines);
+        let parts = [
+            self.name().into(),
+            self.written_signature.clone(),
+            file_path(vm, place.file()).to_string_lossy().as_ref().into(),
+            place.line().saturating_sub(lines_above).into(),
+        ];
+        let class = standard_member(vm, "types", "CodeType")?;
+        call_with(vm, &class, &parts, &[])
     }
 
     fn annotations(&self, vm: &mut Vm) -> Result<Value> {
@@ -210,6 +247,7 @@ pub(crate) fn new_function(
         signature: OnceCell::new(),
         code: code.clone(),
         defaults: defaults.to_vec(),
+        assigned_defaults: OnceCell::new(),
         exact_count,
         description: OnceCell::new(),
         attributes: Changing::new(Value::Null),
@@ -226,12 +264,14 @@ fn described(
     module: &Value,
     doc: &Value,
     annotations: &Value,
+    decorator_lines: Option<usize>,
 ) -> Result<Value> {
     let description = Description {
         qualified_name: qualified_name.clone(),
         module: module.clone(),
         doc: doc.clone(),
         annotations: annotations.clone(),
+        decorator_lines: decorator_lines.unwrap_or(0),
     };
     function_of(function)?.description.get_or_init(|| Box::new(description));
     Ok(function.clone())
@@ -250,7 +290,7 @@ pub(crate) const PRIMITIVES: &[Primitive] = &[
         new_function
     ),
     primitive!(
-        "(py:described function qualified-name module doc annotations)",
+        "(py:described function qualified-name module doc annotations [decorator-lines])",
         "Tells a new function what its `def` says, and gives it. `annotations` is `#f` or a thunk.",
         described
     ),

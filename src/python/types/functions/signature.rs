@@ -2,8 +2,11 @@
 
 use super::Function;
 use crate::error::did_you_mean;
-use crate::python::arguments::{Keyword, missing_arguments, repeated_argument, unexpected_keyword};
+use crate::python::arguments::{
+    Keyword, missing_arguments, repeated_argument, unexpected_keyword, wrong_type,
+};
 use crate::python::operations::calls::Arguments;
+use crate::python::types::classes::plain;
 use crate::python::{fail, tuple};
 use crate::runtime::{Map, Result, Str, Value};
 use std::rc::Rc;
@@ -25,6 +28,18 @@ struct Formal {
 }
 
 impl Formal {
+    fn is_positional(&self) -> bool {
+        matches!(self.kind, Kind::PositionOnly | Kind::Either)
+    }
+
+    #[inline]
+    fn default_in(&self, function: &Function) -> Option<Value> {
+        match function.assigned_defaults.get().map(|assigned| assigned.get()) {
+            Some(Value::Map(assigned)) => assigned.field(&self.name),
+            _ => function.defaults.get(self.default?).map(Value::copy),
+        }
+    }
+
     #[inline]
     fn is_named(&self, name: &Rc<Str>) -> bool {
         matches!(self.kind, Kind::Either | Kind::KeywordOnly)
@@ -65,21 +80,43 @@ impl Signature {
         Signature(formals)
     }
 
-    fn defaults(&self, values: &[Value], of_keywords: bool) -> Vec<Keyword> {
+    fn defaults(&self, function: &Function, of_keywords: bool) -> Vec<Keyword> {
         let wanted = |formal: &&Formal| (formal.kind == Kind::KeywordOnly) == of_keywords;
-        let entry = |formal: &Formal| {
-            Some((Value::Str(formal.name.clone()), values.get(formal.default?)?.clone()))
-        };
+        let entry =
+            |formal: &Formal| Some((Value::Str(formal.name.clone()), formal.default_in(function)?));
         self.0.iter().filter(wanted).filter_map(entry).collect()
     }
 
-    pub fn positional_defaults(&self, values: &[Value]) -> Value {
-        let found: Vec<_> = self.defaults(values, false).into_iter().map(|entry| entry.1).collect();
+    /// All the function's defaults by name, with those of one kind replaced.
+    pub fn changed_defaults(
+        &self,
+        function: &Function,
+        given: &Value,
+        are_positional: bool,
+    ) -> Result<Rc<Map>> {
+        let mut defaults = self.defaults(function, are_positional);
+        match (plain(given), are_positional) {
+            (Value::Null, _) => {}
+            (Value::Tuple(values), true) => {
+                let formals = self.0.iter().rev().filter(|formal| formal.is_positional());
+                let names = formals.map(|formal| Value::Str(formal.name.clone()));
+                defaults.extend(names.zip(values.items().iter().rev().cloned()));
+            }
+            (Value::Map(values), false) => defaults.extend(values.entries()),
+            (_, true) => return wrong_type("a tuple", given),
+            (_, false) => return wrong_type("a dict", given),
+        }
+        Ok(Map::from_entries(defaults))
+    }
+
+    pub fn positional_defaults(&self, function: &Function) -> Value {
+        let found: Vec<_> =
+            self.defaults(function, false).into_iter().map(|entry| entry.1).collect();
         if found.is_empty() { Value::Null } else { tuple(found) }
     }
 
-    pub fn keyword_defaults(&self, values: &[Value]) -> Value {
-        let found = self.defaults(values, true);
+    pub fn keyword_defaults(&self, function: &Function) -> Value {
+        let found = self.defaults(function, true);
         if found.is_empty() { Value::Null } else { Value::Map(Map::from_entries(found)) }
     }
 
@@ -100,8 +137,8 @@ impl Signature {
             if !matches!(value, Value::Undefined) {
                 continue;
             }
-            match formal.default.and_then(|at| function.defaults.get(at)) {
-                Some(default) => value.set(default.copy()),
+            match formal.default_in(function) {
+                Some(default) => value.set(default),
                 None => missing.push(formal.name.text().to_owned()),
             }
         }
