@@ -6,16 +6,19 @@
 mod placeholders;
 mod review;
 mod speller;
+mod words;
 
 use super::outputs::output_target;
 use super::{Target, rendering, rendering_mut};
 use crate::files::Change;
 use crate::runtime::{Answer, Epoch, Fault, Map, Remark, Result, Symbol, Value, Vm};
 use crate::source::Span;
+use compact_str::CompactString;
 use placeholders::{fill, placeholder};
 use review::Forecast;
-use speller::{Request, Spelled, Speller, Text, one_word};
+use speller::{Request, Spelled, Speller, Text};
 use std::rc::Rc;
+use words::one_word;
 
 /// Whether a render's names have anything to do with earlier ones.
 #[derive(Clone, Copy, PartialEq)]
@@ -39,7 +42,7 @@ enum Pass {
         /// How many of them have been asked for again.
         taken: usize,
         /// The names that the first pass did not ask for.
-        late: Vec<String>,
+        late: Vec<CompactString>,
     },
 }
 
@@ -94,9 +97,10 @@ fn remembered_name(vm: &mut Vm, known: &Rc<Map>, request: Value, hint: &str) -> 
     Ok(name)
 }
 
-fn new_name(vm: &mut Vm, hint: String) -> Result<String> {
+fn new_name(vm: &mut Vm, hint: CompactString) -> Result<CompactString> {
     const BOOKKEEPING: usize = 300;
-    let span = vm.current_span();
+    let is_second = matches!(state(vm).pass, Pass::Second { .. });
+    let span = if is_second { Span::NONE } else { vm.current_span() };
     match &mut state(vm).pass {
         Pass::First(requests) => {
             let number = requests.len();

@@ -1,11 +1,16 @@
 //! What stands for a fresh name in the first pass.
 
+use compact_str::CompactString;
+
 /// A placeholder is these around its number: letters and digits, so it stays one identifier.
 const OPENING: &str = "zq7fr3sh";
 const CLOSING: &str = "qz";
 
-pub(super) fn placeholder(number: usize) -> String {
-    format!("{OPENING}{number}{CLOSING}")
+pub(super) fn placeholder(number: usize) -> CompactString {
+    let mut text = CompactString::const_new(OPENING);
+    text.push_str(itoa::Buffer::new().format(number));
+    text.push_str(CLOSING);
+    text
 }
 
 /// A placeholder in a text, in whatever case the template has given it.
@@ -15,10 +20,19 @@ pub(super) struct Found<'a> {
     pub number: usize,
 }
 
+impl Found<'_> {
+    /// Whether it is the whole of a word, in its own case.
+    pub fn is_unchanged_in(&self, word: &str) -> bool {
+        self.written.len() == word.len() && word.starts_with(OPENING)
+    }
+}
+
 pub(super) fn find_all(text: &str) -> impl Iterator<Item = Found<'_>> {
     // The digit is the one character that no change of case touches.
     const DIGIT_AT: usize = 2;
-    text.match_indices('7').filter_map(|(digit, _)| {
+    // Most words are too short to hold one.
+    let searched = if text.len() > OPENING.len() + CLOSING.len() { text } else { "" };
+    searched.match_indices('7').filter_map(|(digit, _)| {
         let start = digit.checked_sub(DIGIT_AT)?;
         let rest = text.get(start..)?;
         let after_opening = strip_in_any_case(rest, OPENING)?;

@@ -3,9 +3,11 @@
 //! If the second pass wrote what the first did, with names for placeholders, there are none.
 //! Otherwise the text depends on how a name is spelled: it was cut, say, or turned to camel case.
 
-use super::speller::{Spelled, Speller, Text, words};
+use super::speller::{Spelled, Speller, Text};
+use super::words::words;
 use crate::render::targets::fold;
 use crate::runtime::Fault;
+use compact_str::CompactString;
 use rustc_hash::FxHashMap;
 
 /// What the second pass is expected to write, and with which names.
@@ -28,7 +30,7 @@ impl Forecast {
         texts: &[Text],
         speller: &Speller,
         names: &[Spelled],
-        late: &[String],
+        late: &[CompactString],
     ) -> Option<Fault> {
         if self.texts.iter().map(String::as_str).eq(texts.iter().map(|text| text.content)) {
             return None;
@@ -55,7 +57,7 @@ impl Forecast {
 
     /// In the order in which they first stand in the texts.
     fn surplus<'a>(&self, texts: &[Text<'a>]) -> Vec<Surplus<'a>> {
-        let mut left: FxHashMap<String, usize> = FxHashMap::default();
+        let mut left: FxHashMap<CompactString, usize> = FxHashMap::default();
         for word in self.texts.iter().flat_map(|text| words(text)) {
             *left.entry(fold(word)).or_default() += 1;
         }

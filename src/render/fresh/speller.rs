@@ -1,22 +1,12 @@
 //! Choosing names that differ from every word of some texts.
 
 use super::placeholders::{fill, find_all};
+use super::words::words;
 use crate::render::targets::{Target, fold};
 use crate::source::Span;
+use compact_str::CompactString;
 use rustc_hash::{FxHashMap, FxHashSet};
-
-pub(super) fn words(text: &str) -> impl Iterator<Item = &str> {
-    let is_in_word =
-        |character: char| character.is_alphanumeric() || unicode_ident::is_xid_continue(character);
-    text.split(move |character| !is_in_word(character)).filter(|word| !word.is_empty())
-}
-
-/// A hint as one word that starts with no digit.
-pub(super) fn one_word(hint: &str) -> String {
-    let parts = hint.split(|character: char| !character.is_alphanumeric() && character != '_');
-    let word = parts.filter(|part| !part.is_empty()).collect::<Vec<_>>().join("_");
-    if word.starts_with(|first: char| !first.is_numeric()) { word } else { format!("v{word}") }
-}
+use smallvec::SmallVec;
 
 /// A text that a render makes, and the language that it is in.
 #[derive(Clone, Copy)]
@@ -27,24 +17,24 @@ pub(in crate::render) struct Text<'a> {
 
 /// One request for a name.
 pub(super) struct Request {
-    /// As [`one_word`] gives it.
-    pub hint: String,
+    /// As [`one_word`](super::words::one_word) gives it.
+    pub hint: CompactString,
     pub span: Span,
 }
 
 /// A request, with the earlier names in its hint, and its answer.
 pub(super) struct Spelled {
     pub request: Request,
-    pub name: String,
+    pub name: CompactString,
 }
 
 /// Where one placeholder stands.
 #[derive(Default)]
 struct Uses<'a> {
-    /// The words of which it is the last to be spelled.
+    /// The longer words of which it is the last part to be spelled.
     compounds: FxHashSet<&'a str>,
     is_in_a_text: bool,
-    targets: Vec<&'static Target>,
+    targets: SmallVec<[&'static Target; 2]>,
 }
 
 impl Uses<'_> {
@@ -61,8 +51,8 @@ impl Uses<'_> {
 #[derive(Default)]
 pub(super) struct Speller {
     /// [Folded](fold).
-    taken: FxHashSet<String>,
-    next_suffix: FxHashMap<String, usize>,
+    taken: FxHashSet<CompactString>,
+    next_suffix: FxHashMap<CompactString, usize>,
 }
 
 impl Speller {
@@ -80,26 +70,21 @@ impl Speller {
         &mut self,
         hint: &str,
         targets: &[&'static Target],
-        compounds: impl Fn(&str) -> Vec<String>,
-    ) -> String {
-        // One language's rule may undo another's, but not a second time.
-        let rounds = targets.iter().cycle().take(2 * targets.len());
-        let stem = rounds.fold(hint.to_owned(), |stem, target| target.stem(&stem));
-
+        compounds: impl Fn(&str) -> Vec<CompactString>,
+    ) -> CompactString {
+        let stem = stem_for_all(hint, targets);
         let suffix = self.next_suffix.entry(fold(&stem)).or_default();
         loop {
-            let name = match *suffix {
-                0 => stem.clone(),
-                _ => format!("{}_{suffix}", stem.trim_end_matches('_')),
-            };
+            let name = numbered(&stem, *suffix);
             *suffix += 1;
-            let mut words = compounds(&name);
-            words.push(fold(&name));
-            let is_used = |word: &String| {
+            let folded = fold(&name);
+            let longer = compounds(&name);
+            let is_used = |word: &CompactString| {
                 self.taken.contains(word) || targets.iter().any(|target| target.reserves(word))
             };
-            if !words.iter().any(is_used) {
-                self.taken.extend(words);
+            if !is_used(&folded) && !longer.iter().any(is_used) {
+                self.taken.insert(folded);
+                self.taken.extend(longer);
                 return name;
             }
         }
@@ -114,20 +99,20 @@ impl Speller {
     ) -> Vec<Spelled> {
         let mut all_uses: Vec<Uses> = requests.iter().map(|_| Uses::default()).collect();
         for text in texts {
-            let mut seen = FxHashSet::default();
-            seen.extend(words(text.content));
-            for word in seen {
+            for word in words(text.content) {
                 self.note_word(word, text.target, &mut all_uses);
             }
         }
 
-        let mut names: Vec<Spelled> = Vec::new();
+        let mut names: Vec<Spelled> = Vec::with_capacity(requests.len());
         for (mut request, mut uses) in requests.into_iter().zip(all_uses) {
             if !uses.is_in_a_text {
                 uses.add_target(usual);
             }
             let earlier = |number: usize| names.get(number).map(|known| known.name.as_str());
-            request.hint = fill(&request.hint, earlier);
+            if find_all(&request.hint).next().is_some() {
+                request.hint = fill(&request.hint, earlier).into();
+            }
             let name = self.spell(&request.hint, &uses.targets, |candidate| {
                 let filled = |word: &&str| fold(&fill(word, |at| earlier(at).or(Some(candidate))));
                 uses.compounds.iter().map(filled).collect()
@@ -147,6 +132,9 @@ impl Speller {
         for found in find_all(word) {
             if let Some(uses) = all_uses.get_mut(found.number) {
                 uses.add_target(target);
+                if found.is_unchanged_in(word) {
+                    return;
+                }
                 last = last.max(Some(found.number));
             }
         }
@@ -155,4 +143,21 @@ impl Speller {
             None => self.taken.insert(fold(word)),
         };
     }
+}
+
+/// A hint in the form of an identifier of all the targets.
+fn stem_for_all(hint: &str, targets: &[&'static Target]) -> CompactString {
+    // One language's rule may undo another's, but not a second time.
+    let rounds = targets.iter().cycle().take(2 * targets.len());
+    rounds.fold(hint.into(), |stem, target| target.stem(&stem).into())
+}
+
+fn numbered(stem: &str, suffix: usize) -> CompactString {
+    if suffix == 0 {
+        return stem.into();
+    }
+    let mut name = CompactString::new(stem.trim_end_matches('_'));
+    name.push('_');
+    name.push_str(itoa::Buffer::new().format(suffix));
+    name
 }

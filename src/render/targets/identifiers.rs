@@ -1,5 +1,6 @@
 //! What the target languages allow in an identifier, and which identifiers they take for the same.
 
+use compact_str::CompactString;
 use unicode_ident::{is_xid_continue, is_xid_start};
 use unicode_normalization::UnicodeNormalization;
 use unicode_normalization::char::is_combining_mark;
@@ -9,11 +10,13 @@ const SUFFIX_ROOM: usize = 8;
 
 /// Two words that any target takes for one identifier fold to the same text: VHDL and SQL ignore
 /// letter case, Rust compares by NFC and Python by NFKC.
-pub(crate) fn fold(word: &str) -> String {
+pub(crate) fn fold(word: &str) -> CompactString {
     if word.is_ascii() {
-        return word.to_ascii_lowercase();
+        let mut folded = CompactString::new(word);
+        folded.make_ascii_lowercase();
+        return folded;
     }
-    word.nfkc().collect::<String>().to_lowercase()
+    word.nfkc().collect::<String>().to_lowercase().into()
 }
 
 #[derive(Clone, Copy, PartialEq)]

@@ -6,6 +6,7 @@ mod reserved;
 pub(crate) use identifiers::fold;
 
 use crate::error::{Error, ErrorKind};
+use compact_str::CompactString;
 use identifiers::{Alphabet, Rules, Underscores};
 use rustc_hash::FxHashSet;
 use std::sync::OnceLock;
@@ -36,7 +37,7 @@ pub(crate) struct Target {
     /// Lists of its reserved words, with blanks between them.
     words: &'static [&'static str],
     /// The same, [folded](fold).
-    reserved: OnceLock<FxHashSet<String>>,
+    reserved: OnceLock<FxHashSet<CompactString>>,
 }
 
 const fn target(
