@@ -4,9 +4,7 @@ use super::javascript::{exported, is_nothing, shown};
 use super::methods;
 use crate::error::{ErrorKind, did_you_mean, setting};
 use crate::render;
-use crate::runtime::{
-    Fault, Inline, Primitive, Result, Value, Vector, Vm, primitive, wrong_argument_count,
-};
+use crate::runtime::{Fault, Inline, Primitive, Result, Value, Vector, Vm, primitive};
 use smallvec::SmallVec;
 use std::cell::RefCell;
 
@@ -200,11 +198,7 @@ fn call_fresh(
     if let Some(result) = call_named(vm, context, &"fresh".into(), arguments)? {
         return Ok(result);
     }
-    match arguments {
-        [hint] => render::fresh(vm, activation, &hint.text()?, None),
-        [hint, key] => render::fresh(vm, activation, &hint.text()?, Some(key)),
-        _ => Err(wrong_argument_count("`fresh`", 1, 2, arguments.len())),
-    }
+    render::call_fresh(vm, activation, arguments)
 }
 
 /// The context at a position in the list of those below, which ends in the root for ever.

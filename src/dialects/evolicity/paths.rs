@@ -3,9 +3,7 @@
 use super::values::kind;
 use crate::error::did_you_mean;
 use crate::render;
-use crate::runtime::{
-    Fault, Inline, Map, Opaque, Primitive, Result, Value, Vm, primitive, wrong_argument_count,
-};
+use crate::runtime::{Fault, Inline, Map, Opaque, Primitive, Result, Value, Vm, primitive};
 use crate::source::Span;
 use std::cell::RefCell;
 
@@ -295,11 +293,7 @@ fn call_fresh(
     if let Some(result) = call_variable(vm, context, &"fresh".into(), arguments)? {
         return Ok(result);
     }
-    match arguments {
-        [hint] => render::fresh(vm, activation, &hint.text()?, None),
-        [hint, key] => render::fresh(vm, activation, &hint.text()?, Some(key)),
-        _ => Err(wrong_argument_count("`fresh`", 1, 2, arguments.len())),
-    }
+    render::call_fresh(vm, activation, arguments)
 }
 
 fn cursor(item: &Value, index: &Value, key: &Value) -> Result<Value> {

@@ -11,7 +11,9 @@ mod words;
 use super::outputs::output_target;
 use super::{Target, rendering, rendering_mut};
 use crate::files::Change;
-use crate::runtime::{Answer, Epoch, Fault, Map, Remark, Result, Symbol, Value, Vm};
+use crate::runtime::{
+    Answer, Epoch, Fault, Map, Remark, Result, Symbol, Value, Vm, wrong_argument_count,
+};
 use crate::source::Span;
 use compact_str::CompactString;
 use placeholders::{fill, placeholder};
@@ -80,6 +82,15 @@ pub(crate) fn fresh(
     };
     let request = Value::list(std::iter::once(hint.into()).chain(key.cloned()));
     remembered_name(vm, &known, request, hint)
+}
+
+/// What a dialect's `fresh` gives for a hint and an optional key.
+pub(crate) fn call_fresh(vm: &mut Vm, activation: &Value, arguments: &[Value]) -> Result<Value> {
+    match arguments {
+        [hint] => fresh(vm, activation, &hint.text()?, None),
+        [hint, key] => fresh(vm, activation, &hint.text()?, Some(key)),
+        _ => Err(wrong_argument_count("`fresh`", 1, 2, arguments.len())),
+    }
 }
 
 /// The identifier that stands for a gensym in text.

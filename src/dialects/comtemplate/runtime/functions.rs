@@ -7,10 +7,7 @@ use super::text::{Text, is_textual, printed};
 use super::unresolved::{Attempt, Stop, carry, deeper, null, require, unresolved, wrong_type};
 use crate::error::{ErrorKind, did_you_mean, setting};
 use crate::render;
-use crate::runtime::{
-    Condition, Fault, Map, Primitive, Result, Str, Symbol, Value, Vm, primitive,
-    wrong_argument_count,
-};
+use crate::runtime::{Condition, Fault, Map, Primitive, Result, Str, Symbol, Value, Vm, primitive};
 use smallvec::SmallVec;
 use std::rc::Rc;
 
@@ -131,11 +128,7 @@ fn fresh(vm: &mut Vm, activation: &Value, arguments: &[Value]) -> Attempt<Value>
     }
     effects::note();
     let arguments = all_exported(vm, arguments)?;
-    match &arguments[..] {
-        [hint] => Ok(render::fresh(vm, activation, &hint.text()?, None)?),
-        [hint, key] => Ok(render::fresh(vm, activation, &hint.text()?, Some(key))?),
-        _ => Err(wrong_argument_count("`fresh`", 1, 2, arguments.len()).into()),
-    }
+    Ok(render::call_fresh(vm, activation, &arguments)?)
 }
 
 fn applied_name(vm: &mut Vm, name: &Value, arguments: &Value) -> Attempt<Value> {
