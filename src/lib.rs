@@ -18,15 +18,7 @@
 #![forbid(unsafe_code)]
 #![deny(missing_docs)]
 // The core has services that only some dialects use.
-#![cfg_attr(
-    not(all(
-        feature = "evolicity",
-        feature = "efficient",
-        feature = "comtemplate",
-        feature = "veer"
-    )),
-    allow(dead_code, unused_imports)
-)]
+#![cfg_attr(not(feature = "default"), allow(dead_code, unused_imports))]
 
 mod builtins;
 mod compiler;
