@@ -6,6 +6,7 @@ class deque:
     """Two stacks back to back: `_left` holds the first items in reverse, and `_right` the rest."""
 
     __module__ = "collections"
+    __slots__ = ("_left", "_right", "maxlen")
 
     def __init__(self, iterable: Iterable = (), maxlen: int | None = None):
         if maxlen is not None and maxlen < 0:

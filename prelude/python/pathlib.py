@@ -6,6 +6,8 @@ rename replace rmdir stat symlink_to touch unlink write_bytes write_text""".spli
 
 
 class PurePath:
+    __slots__ = ("root", "anchor", "_names")
+
     def __new__(cls, *segments: str | PathLike) -> PurePath:
         joined = os.path.join("", *segments)
         cls = {PurePath: PurePosixPath, Path: PosixPath}.get(cls, cls)
@@ -137,10 +139,12 @@ class PurePath:
 
 
 class PurePosixPath(PurePath):
-    pass
+    __slots__ = ()
 
 
 class Path(PurePath):
+    __slots__ = ()
+
     @classmethod
     def cwd(cls) -> Path:
         return cls(os.getcwd())
@@ -200,7 +204,7 @@ class Path(PurePath):
 
 
 class PosixPath(Path, PurePosixPath):
-    pass
+    __slots__ = ()
 
 
 for _name in _OMITTED:

@@ -24,6 +24,7 @@ def _checked(element: object) -> Element:
 
 
 class Element:
+    __slots__ = ("tag", "attrib", "text", "tail", "_children")
     text = tail = None
 
     def __init__(self, tag: str, attrib: dict = {}, **extra: str):

@@ -71,6 +71,11 @@ table = {datetime.date: 'date', int: 'int'}
         ("'a'.join([PIPE])", "`subprocess.PIPE`"),
         ("not PIPE", "`subprocess.PIPE`"),
         ("isinstance(PIPE, int)", "`subprocess.PIPE`"),
+        ("PIPE in {-1}", "`subprocess.PIPE`"),
+        ("type(PIPE)", "`subprocess.PIPE`"),
+        ("dir(dom)", "the names of `xml.dom.minidom`"),
+        ("vars(dom)", "the names of `xml.dom.minidom`"),
+        ("isinstance(iter([]), map)", "kinds of iterator"),
         ("hasattr(dom, 'parse')", "`xml.dom.minidom.parse`"),
         ("system('ls')", "`os.system`"),
         ("datetime.date.today()", "`datetime.date.today`"),
@@ -89,6 +94,26 @@ table = {datetime.date: 'date', int: 'int'}
         let error = try_result(Options::new(), &code).unwrap_err().to_string();
         assert!(error.contains("does not support") && error.contains(named), "{used}: {error}");
     }
+}
+
+#[test]
+fn a_name_that_a_star_import_did_not_give_is_explained() {
+    let error = try_result(Options::new(), "from token import *\nresult = COMMENT").unwrap_err();
+    assert!(error.report().contains("`from token import *` gave no names"), "{error:?}");
+}
+
+#[test]
+fn a_module_may_be_of_a_subclass() {
+    let code = "
+import sys, types
+class Lazy(types.ModuleType):
+    def __init__(self, name): super().__init__(name, 'made late')
+    def __getattr__(self, name): return name.upper()
+sys.modules['lazy'] = Lazy('lazy')
+from lazy import word
+import lazy
+result = word, lazy.__name__, lazy.__doc__, isinstance(lazy, types.ModuleType)";
+    assert_eq!(result(code), "('WORD', 'lazy', 'made late', True)");
 }
 
 #[test]

@@ -48,7 +48,14 @@ RULES = {
         x ¦ <a/> ¦ <b>x</b> ¦ <a k="1">«xml»«xml»</a> ¦ <b k='&lt;2'>«xml»</b>«xml» ¦ <a>«xml»«xml»«xml»</a> ¦ <!-- c --> ¦ &amp;é ¦ <c xmlns="u">«xml»</c>
         <![CDATA[<]]> ¦ «xml» «xml»
     """,
+    "shellpart": r"""a ¦ é ¦ 'b c' ¦ "d\\"\\e" ¦ \\ f ¦ '' ¦ #g ¦ \n ¦ $x ¦ " ¦ «shellpart»«shellpart» ¦ «shellpart» «shellpart»""",
+    "slotted": """
+        object() ¦ pathlib.Path('a') ¦ deque() ¦ ET.Element('a') ¦ namedtuple('P', 'x')(1) ¦ type('A', (), {'__slots__': ('a',)})()
+        type('B', (deque,), {})() ¦ type('C', (), {})() ¦ type('E', (Exception,), {'__slots__': ()})() ¦ type('M', (types.ModuleType,), {})('m')
+    """,
     "library": """
+        shlex.split('''«shellpart» «shellpart» ''', comments=«bool») ¦ shlex.join([«prose», ''' «shellpart» '''.strip(), ''])
+        hasattr(«slotted», '__dict__') ¦ isinstance(«any», (list, map, zip, itertools.chain))
         pprint.pformat(«nested», width=«natural» * 12 + 10, «printing») ¦ pprint.pformat([«nested», «nested»], width=«natural» * 15 + 10, «printing»)
         (lambda f, *v: (struct.pack(«layout» + f, *v), struct.calcsize(«layout» + f)))(«packed»)
         (lambda o, f, *v: struct.unpack(o + f, struct.pack(o + f, *v)))(«layout», «packed») ¦ struct.unpack_from(«layout» + 'he', «bytes», «small»)

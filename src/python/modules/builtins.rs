@@ -25,7 +25,7 @@ use crate::python::types::integers::modular_power;
 use crate::python::types::iterators::{Feed, Iterators};
 use crate::python::types::lists::{sort_key, sorted_items};
 use crate::python::types::numbers::round_number;
-use crate::python::types::omitted::{Omitted, refuse_if_omitted};
+use crate::python::types::omitted::{Omitted, refuse_if_names_unknown};
 use crate::python::types::ranges::Range;
 use crate::python::types::strings::{character_of, code_of, only_character};
 use crate::python::types::{NAMED_TYPES, Table, is, type_name};
@@ -159,6 +159,7 @@ fn in_radix(vm: &mut Vm, value: &Value, spec: &str) -> Result<Value> {
 
 fn dir(vm: &mut Vm, object: Option<&Value>) -> Result<Value> {
     let Some(object) = object else { return Err(unsupported("`dir` without an argument")) };
+    refuse_if_names_unknown(object)?;
     let mut names = BTreeSet::new();
     match call_special(vm, object, "__dir__", &[])? {
         None => names.extend(attribute_names(object)),
@@ -225,7 +226,7 @@ fn pow(
 
 fn vars(object: Option<&Value>) -> Result<Value> {
     let Some(object) = object else { return called_indirectly("vars") };
-    refuse_if_omitted(object)?;
+    refuse_if_names_unknown(object)?;
     match dictionary_of(object) {
         Some(attributes) => Ok(attributes),
         None => fail!(TypeError, "vars() argument must have __dict__ attribute"),

@@ -110,6 +110,7 @@ modules! {
     "pprint" "python/pprint.py";
     "re" "python/re.py" re::FUNCTIONS;
     "re._parser" "python/re_parser.py" re::PARSING;
+    "shlex" "python/shlex.py";
     "string" "python/string.py";
     "struct" "python/struct.py";
     "sys" "python/sys.py" sys::FUNCTIONS;

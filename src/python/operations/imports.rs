@@ -36,6 +36,8 @@ pub(crate) struct Imports {
     /// `sys.modules`
     pub modules: Rc<Map>,
     pub standard: Rc<Map>,
+    /// The first module that is left out, and whose names were all asked for.
+    starred_in_vain: OnceCell<String>,
 }
 
 impl Default for Imports {
@@ -45,6 +47,7 @@ impl Default for Imports {
             search_path: OnceCell::new(),
             modules: Map::new(),
             standard: Map::new(),
+            starred_in_vain: OnceCell::new(),
         }
     }
 }
@@ -299,7 +302,17 @@ fn import_from(vm: &mut Vm, module: String, importer: &Value, key: &Value) -> Re
     Err(fault.maybe_hint(did_you_mean(&name, attribute_names(&found))))
 }
 
+/// Why a name may be undefined, if a module that is left out was to give it.
+pub(super) fn star_import_hint(vm: &mut Vm) -> Option<String> {
+    let imports = vm.run_state::<Imports>();
+    let module = imports.starred_in_vain.get()?;
+    Some(format!("Veer's Python lacks `{module}`, so `from {module} import *` gave no names"))
+}
+
 fn import_all(vm: &mut Vm, module: &Value, namespace: &Rc<Map>) -> Result<Value> {
+    if let Some(Module { name, provider: Provider::Nobody, .. }) = module.downcast() {
+        vm.run_state::<Imports>().starred_in_vain.get_or_init(|| name.clone());
+    }
     let globals = globals_of(module)?;
     let Some(listed) = globals.get_str("__all__") else {
         let is_standard = globals.get_str(STANDARD_MARK).is_some();

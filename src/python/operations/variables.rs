@@ -1,6 +1,7 @@
 //! Finding globals, and the errors for names that have no value.
 
 use super::calls::call;
+use super::imports::star_import_hint;
 use super::repr::repr;
 use super::subscripts::set_item;
 use crate::error::did_you_mean;
@@ -63,11 +64,11 @@ fn language_name(vm: &mut Vm, name: &str) -> Result<Option<Value>> {
 }
 
 /// `known` is the data or a module's globals.
-fn undefined(vm: &Vm, name: &str, known: &Value) -> Fault {
+fn undefined(vm: &mut Vm, name: &str, known: &Value) -> Fault {
     let mut names = known.member_names();
     names.extend(render::template_function_names(vm));
     names.extend(builtins::names().map(str::to_owned));
-    let hint = did_you_mean(name, names);
+    let hint = star_import_hint(vm).or_else(|| did_you_mean(name, names));
     error("NameError", format!("name '{name}' is not defined")).maybe_hint(hint)
 }
 

@@ -165,12 +165,12 @@ impl Type {
 
     /// Whether it can have subclasses in CPython, but not here.
     fn lacks_subclasses(&self) -> bool {
-        matches!(self.name(), "property" | "staticmethod" | "classmethod" | "module" | "super")
+        matches!(self.name(), "property" | "staticmethod" | "classmethod" | "super")
     }
 
     fn can_be_subclassed(&self) -> bool {
         self.is_mutable()
-            || matches!(self.name(), "object" | "type" | "tuple" | "frozenset")
+            || matches!(self.name(), "object" | "type" | "module" | "tuple" | "frozenset")
             || matches!(self.name(), "str" | "bytes" | "int" | "float")
     }
 }

@@ -3,13 +3,14 @@
 use super::Type;
 use super::exceptions::unsupported;
 use super::omitted::Omitted;
-use crate::python::arguments::{Given, PyStr, builtin};
+use crate::python::arguments::{Given, PyStr, builtin, wrong_type};
 use crate::python::modules::standard;
 use crate::python::opaque;
-use crate::runtime::{Map, Result, Str, Value};
+use crate::python::operations::attributes::namespace_of;
+use crate::runtime::{Map, Primitive, Result, Str, Value};
 use std::rc::Rc;
 
-pub(crate) static MODULE: Type = Type::new(builtin!("(module name [doc])", construct), &[]);
+pub(crate) static MODULE: Type = Type::new(builtin!("(module name [doc])", construct), &[METHODS]);
 
 /// Where a module comes from.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -66,3 +67,13 @@ fn construct(name: PyStr, doc: Given<&Value>) -> Result<Value> {
     globals.insert("__doc__".into(), doc.or_none());
     Ok(module)
 }
+
+/// For an instance of a subclass.
+fn initialize(module: &Value, name: PyStr, doc: Given<&Value>) -> Result<Value> {
+    let Some(globals) = namespace_of(module) else { return wrong_type("a module", module) };
+    globals.insert("__name__".into(), name.to_value());
+    globals.insert("__doc__".into(), doc.or_none());
+    Ok(Value::Null)
+}
+
+const METHODS: &[Primitive] = &[builtin!("(__init__ self name [doc])", initialize)];

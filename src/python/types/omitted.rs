@@ -4,6 +4,7 @@
 //! on it is an error that names it, and that no `except` catches.
 
 use super::exceptions::unsupported;
+use super::module::{Module, Provider};
 use crate::runtime::{Fault, Opaque, Result, Value, Vm};
 
 /// Nothing in Veer is an instance of a class from these, so `isinstance` can say no.
@@ -43,9 +44,18 @@ impl Omitted {
         unsupported(&self.what)
     }
 
-    /// Whether asking for this special method counts as using it. Being a key or a member does not.
-    pub fn refuses(method: &str) -> bool {
-        !matches!(method, "__hash__" | "__get__" | "__set__" | "__delete__" | "__set_name__")
+    /// Whether asking for this special method counts as using it. Being a member does not, nor does
+    /// being a key, for a class or a function. A constant, though, may equal another key.
+    pub fn refuses(&self, method: &str) -> bool {
+        match method {
+            "__hash__" => self.is_named_as_constant(),
+            _ => !matches!(method, "__get__" | "__set__" | "__delete__" | "__set_name__"),
+        }
+    }
+
+    fn is_named_as_constant(&self) -> bool {
+        let own = self.path.as_deref().and_then(|path| path.rsplit('.').next());
+        own.is_some_and(|own| own != "UUID" && !own.contains(char::is_lowercase))
     }
 
     pub fn has_no_instances(&self) -> bool {
@@ -81,5 +91,15 @@ pub(crate) fn refuse_if_omitted(value: &Value) -> Result<()> {
     match value.downcast::<Omitted>() {
         Some(omitted) => Err(omitted.refusal()),
         None => Ok(()),
+    }
+}
+
+/// For what needs all the names of a value, which nobody knows of a module that is left out.
+pub(crate) fn refuse_if_names_unknown(value: &Value) -> Result<()> {
+    match value.downcast::<Module>() {
+        Some(module) if module.provider == Provider::Nobody => {
+            Err(unsupported(&format!("listing the names of `{}`", module.name)))
+        }
+        _ => refuse_if_omitted(value),
     }
 }

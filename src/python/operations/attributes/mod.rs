@@ -112,6 +112,10 @@ pub(crate) fn dictionary_of(value: &Value) -> Option<Value> {
     namespace_of(value).map(Value::Map)
 }
 
+fn has_only_slots(value: &Value) -> bool {
+    is::<Instance>(value) && class_of(value).is_none_or(|class| !class.gives_instances_a_dict())
+}
+
 /// What every class has, whatever its members.
 fn class_property(class: &Value, name: &str) -> Option<Value> {
     let own = class.downcast::<Class>();
@@ -250,6 +254,7 @@ pub(crate) fn find_plainly(vm: &mut Vm, value: &Value, name: &PyStr) -> Result<O
     Ok(found.or_else(|| match &**name {
         "__class__" => Some(type_of(value)),
         "__call__" if is_callable(value) => Some(value.clone()),
+        "__dict__" if has_only_slots(value) => None,
         "__dict__" => dictionary_of(value),
         "__doc__" => Some(Value::Null),
         _ => None,

@@ -8,6 +8,7 @@ use crate::python::operations::calls::{call, call_with, prepend};
 use crate::python::operations::iteration::collect;
 use crate::python::types::changing::Changing;
 use crate::python::types::exceptions::unsupported;
+use crate::python::types::module::MODULE;
 use crate::python::types::objects::OBJECT;
 use crate::python::types::{type_name, type_of};
 use crate::python::{fail, tuple};
@@ -95,7 +96,7 @@ pub(crate) fn new_instance(
     if own.is_exception {
         return Ok(Instance::exception(class, arguments));
     }
-    if own.root.is(&OBJECT) {
+    if own.root.is(&OBJECT) || own.root.is(&MODULE) {
         own.check_concrete(vm)?;
         return Ok(Instance::create(class, Map::new()));
     }
@@ -130,7 +131,8 @@ impl Class {
     /// An immutable built-in value is complete once it is made, so it needs no `__init__`.
     fn initializer(&self) -> Option<Value> {
         let name = Name::new("__init__");
-        if self.root.is_mutable() { self.member_or_method(name) } else { self.member(name) }
+        let is_filled_later = self.root.is_mutable() || self.root.is(&MODULE);
+        if is_filled_later { self.member_or_method(name) } else { self.member(name) }
     }
 
     /// What calling the class does, unless its metaclass says otherwise. `class` holds it.

@@ -6,6 +6,7 @@ use crate::python::operations::calls::call_with;
 use crate::python::types::exceptions::unsupported;
 use crate::python::types::integers::{BOOL, INT};
 use crate::python::types::objects::OBJECT;
+use crate::python::types::omitted::refuse_if_omitted;
 use crate::python::types::{Type, type_of};
 use crate::runtime::{Primitive, Result, Value, Vm};
 
@@ -13,7 +14,10 @@ pub(crate) static TYPE: Type = Type::new(builtin!("(type keywords ...)", constru
 
 fn construct(vm: &mut Vm, arguments: Variadic) -> Result<Value> {
     match arguments.positional {
-        [object] if arguments.keywords.is_empty() => Ok(type_of(object)),
+        [object] if arguments.keywords.is_empty() => {
+            refuse_if_omitted(object)?;
+            Ok(type_of(object))
+        }
         parts => creation::new_class(vm, &TYPE.value(), parts, &arguments.keywords),
     }
 }

@@ -217,6 +217,10 @@ impl Class {
         self.subclasses.borrow().iter().filter_map(Weak::upgrade).map(Value::Object).collect()
     }
 
+    pub fn gives_instances_a_dict(&self) -> bool {
+        self.slots.is_none() || self.is_exception
+    }
+
     #[inline]
     pub fn has_slot(&self, name: &Rc<Str>) -> bool {
         let is_slot = |slot: &Rc<Str>| slot.hash() == name.hash() && slot.same_text(name);
@@ -265,7 +269,7 @@ pub(crate) fn special(value: &Value, name: &str) -> Option<Value> {
 fn special_of_object(value: &Value, name: Name) -> Option<Value> {
     match class_of(value) {
         Some(class) => class.member(name),
-        None if super::is::<Omitted>(value) && Omitted::refuses(name.text) => Some(value.clone()),
+        None if value.downcast::<Omitted>()?.refuses(name.text) => Some(value.clone()),
         None => None,
     }
 }

@@ -5,6 +5,10 @@ use crate::python::arguments::wrong_type;
 use crate::python::charges::nested;
 use crate::python::fail;
 use crate::python::operations::compare::truth;
+use crate::python::types::exceptions::unsupported;
+use crate::python::types::functions::Function;
+use crate::python::types::generators::GENERATOR;
+use crate::python::types::iterators::ITERATOR;
 use crate::python::types::omitted::Omitted;
 use crate::python::types::{as_type, is, type_of};
 use crate::runtime::{Result, Value, Vm};
@@ -40,6 +44,16 @@ impl Class {
     }
 }
 
+/// Here these are functions.
+fn is_iterator_class_in_cpython(value: &Value) -> bool {
+    match value {
+        Value::Primitive(function) => {
+            matches!(function.name, "map" | "filter" | "zip" | "enumerate" | "reversed" | "count")
+        }
+        _ => value.downcast::<Function>().is_some_and(|own| own.is_of_module("itertools")),
+    }
+}
+
 /// `subject` is what `hook` is asked about, and `class` what counts where there is no hook.
 fn belongs(
     vm: &mut Vm,
@@ -72,6 +86,14 @@ fn belongs(
     }
     if let Some(verdict) = call_special(vm, classes, hook, std::slice::from_ref(subject))? {
         return truth(vm, &verdict);
+    }
+    if is_iterator_class_in_cpython(classes) {
+        let may_be_one = [&ITERATOR, &GENERATOR].iter().any(|kind| class.same(&kind.value()));
+        return if may_be_one {
+            Err(unsupported("telling kinds of iterator apart"))
+        } else {
+            Ok(false)
+        };
     }
     if !is_class(classes) {
         return wrong_type("a class or a tuple of classes", classes);

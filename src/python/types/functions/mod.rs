@@ -106,6 +106,10 @@ impl Function {
         attributes
     }
 
+    pub fn is_of_module(&self, name: &str) -> bool {
+        self.description.get().is_some_and(|own| own.module.equal(&name.into()))
+    }
+
     /// The attributes that every function has until they are set.
     pub fn attribute(&self, vm: &mut Vm, name: &str) -> Result<Option<Value>> {
         let description = self.description.get();
