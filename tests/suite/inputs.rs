@@ -165,6 +165,15 @@ print(json.dumps([m(d)] + [[m(e) for e in d.findall(p, {'n': 'urn:n'})] for p in
 }
 
 #[test]
+fn a_namespace_in_a_path_may_end_in_any_character() {
+    let document = r#"<r><a xmlns="http://example.com/">1</a><a xmlns="urn:größe:ß">2</a></r>"#;
+    let template = "%{xml_find_text(data, '{http://example.com/}a')}\
+                    %{xml_find_text(data, '{urn:größe:ß}a')}";
+    let folder = Folder::with(&[("d.xml", document), ("t.vtl", template)]);
+    assert_eq!(folder.shell("sigla render t.vtl --data d.xml").ok(), "12");
+}
+
+#[test]
 fn a_path_that_cannot_be_meant_is_explained() {
     let folder = Folder::with(&[("d.xml", "<r xmlns='urn:x'><a/></r>")]);
     for (path, hint) in [("a", "{*}a"), ("p:a", "{*}a"), ("/r", ".//"), ("a/@k", "attributes")] {

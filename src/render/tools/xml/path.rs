@@ -89,7 +89,7 @@ impl<'a> Parser<'a> {
 
     /// A tag, with any `{namespace}` before it.
     fn word(&mut self) -> Result<&'a str> {
-        let braces = self.rest.strip_prefix('{').and_then(|rest| rest.find('}')).unwrap_or(0);
+        let braces = if self.rest.starts_with('{') { self.rest.find('}').unwrap_or(0) } else { 0 };
         let ends_word = |next: char| next.is_whitespace() || "/[]()@!='\"|".contains(next);
         let length = self.rest[braces..].find(ends_word).map_or(self.rest.len(), |at| braces + at);
         let (word, rest) = self.rest.split_at(length);
