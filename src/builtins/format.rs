@@ -1,7 +1,7 @@
 //! `printf` and `format`.
 
 use super::arithmetic::{afford, float, whole};
-use super::output::write;
+use super::output::write_formatted;
 use crate::runtime::cost::{afford_text, scan_bytes};
 use crate::runtime::notation::{Style, format_float, print};
 use crate::runtime::{Fault, Primitive, Result, Text, Value, Vm, primitive};
@@ -163,7 +163,7 @@ fn fill(vm: &mut Vm, mark: char, pattern: &str, arguments: &[Value]) -> Result<S
 
 fn printf(vm: &mut Vm, pattern: Text, arguments: &[Value]) -> Result<Value> {
     let text = fill(vm, '%', &pattern, arguments)?;
-    write(vm, None, &text)
+    write_formatted(vm, None, text)
 }
 
 fn format(vm: &mut Vm, first: &Value, others: &[Value]) -> Result<Value> {
@@ -175,8 +175,8 @@ fn format(vm: &mut Vm, first: &Value, others: &[Value]) -> Result<Value> {
             let text = fill(vm, '~', &pattern.text()?, arguments)?;
             match destination {
                 Value::False => Ok(text.into()),
-                Value::True => write(vm, None, &text),
-                port => write(vm, Some(port), &text),
+                Value::True => write_formatted(vm, None, text),
+                port => write_formatted(vm, Some(port), text),
             }
         }
     }

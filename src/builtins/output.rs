@@ -75,7 +75,7 @@ fn open_port(value: &Value) -> Result<&OutputPort> {
 
 /// Writes to the port given, or else the current one.
 #[inline]
-pub(super) fn write(vm: &mut Vm, port: Option<&Value>, text: &str) -> Result<Value> {
+fn write(vm: &mut Vm, port: Option<&Value>, text: &str) -> Result<Value> {
     let Some(port) = port else {
         return match bound_value(vm, "current-output-port") {
             None => vm.print(text).map(Value::from),
@@ -108,13 +108,22 @@ fn write_part(vm: &mut Vm, port: Option<&Value>, string: &Rc<Str>, part: &str) -
     write(vm, Some(&port), &text)
 }
 
+/// Writes a text that was made of values, among which may be data.
+pub(super) fn write_formatted(vm: &mut Vm, port: Option<&Value>, text: String) -> Result<Value> {
+    if vm.settings.output.escape == Escape::None {
+        return write(vm, port, &text);
+    }
+    let text = Str::new(text.into());
+    write_part(vm, port, &text, &text.text())
+}
+
 fn write_value(vm: &mut Vm, value: &Value, port: Option<&Value>, style: Style) -> Result<Value> {
     match value {
         Value::Str(text) if style == Style::Display => write_part(vm, port, text, &text.text()),
         Value::Int(number) => write(vm, port, itoa::Buffer::new().format(*number)),
         Value::Str(_) | Value::Pair(_) | Value::Vector(_) | Value::Map(_) => {
-            let text = Str::new(print(vm, value, style)?.into());
-            write_part(vm, port, &text, &text.text())
+            let text = print(vm, value, style)?;
+            write_formatted(vm, port, text)
         }
         _ => {
             let text = print(vm, value, style)?;

@@ -8,7 +8,7 @@ use crate::runtime::{Escape, Fault, Result, Str, Value, Vm};
 use crate::source::Span;
 use crate::syntax::read_script;
 use rustc_hash::{FxHashMap, FxHashSet};
-use std::collections::BTreeSet;
+use std::collections::{BTreeSet, VecDeque};
 use std::rc::Rc;
 
 /// The strings of the data that need escaping, by address.
@@ -33,18 +33,24 @@ fn visit_atoms(root: &Value, mut visit: impl FnMut(&Value)) {
     }
 }
 
+fn visit_strings_to_escape(root: &Value, mut visit: impl FnMut(&Rc<Str>)) {
+    visit_atoms(root, |atom| {
+        if let Value::Str(text) = atom
+            && !text.is_safe()
+            && text.text().contains(Escape::MARKUP)
+        {
+            visit(text);
+        }
+    });
+}
+
 fn data_strings(vm: &mut Vm) -> Result<Rc<DataStrings>> {
     if let Some(known) = rendering_mut(vm).data.strings_to_escape() {
         return Ok(known.clone());
     }
     let mut strings = DataStrings::default();
-    visit_atoms(&template_data(vm)?, |atom| {
-        if let Value::Str(text) = atom
-            && !text.is_safe()
-            && text.text().contains(Escape::MARKUP)
-        {
-            strings.insert(Rc::as_ptr(text) as usize, text.clone());
-        }
+    visit_strings_to_escape(&template_data(vm)?, |text| {
+        strings.insert(Rc::as_ptr(text) as usize, text.clone());
     });
     Ok(rendering_mut(vm).data.strings_to_escape().insert(Rc::new(strings)).clone())
 }
@@ -56,6 +62,23 @@ pub(super) struct Escaping {
     own_markup: Option<Rc<OwnMarkup>>,
     /// The bytes that have been searched for data.
     searched: usize,
+    /// The latest strings with markup that the host's functions gave.
+    from_host: VecDeque<Rc<Str>>,
+}
+
+/// What a host's function gives may be data too, so printing it unescaped gets the same warning.
+#[inline]
+pub(super) fn note_hosts_result(vm: &mut Vm, result: &Value) {
+    const KEPT: usize = 256;
+    let Escaping { own_markup: Some(_), from_host, .. } = &mut rendering_mut(vm).escaping else {
+        return;
+    };
+    visit_strings_to_escape(result, |text| {
+        if from_host.len() == KEPT {
+            from_host.pop_front();
+        }
+        from_host.push_back(text.clone());
+    });
 }
 
 /// Runs a script that may have written this markup.
@@ -65,7 +88,7 @@ pub(super) fn with_own_markup(
     markup: &Option<Rc<OwnMarkup>>,
     run: impl FnOnce(&mut Vm) -> Result<()>,
 ) -> Result<()> {
-    let inner = Escaping { own_markup: markup.clone(), searched: 0 };
+    let inner = Escaping { own_markup: markup.clone(), ..Escaping::default() };
     let outer = std::mem::replace(&mut rendering_mut(vm).escaping, inner);
     let result = run(vm);
     vm.then(result, |vm, result| {
@@ -92,9 +115,11 @@ fn warn_of_data_in(vm: &mut Vm, text: &str) -> Result<()> {
     /// The search is given up after so many bytes, which keeps a long script from slowing down.
     const MAX_SEARCHED: usize = 64 << 20;
     let strings = data_strings(vm)?;
-    let searched = &mut rendering_mut(vm).escaping.searched;
-    *searched = searched.saturating_add(strings.len().saturating_mul(16 + text.len()));
-    if *searched > MAX_SEARCHED || !strings.values().any(|data| text.contains(&*data.text())) {
+    let Escaping { searched, from_host, .. } = &mut rendering_mut(vm).escaping;
+    let count = strings.len() + from_host.len();
+    *searched = searched.saturating_add(count.saturating_mul(16 + text.len()));
+    let mut candidates = strings.values().chain(from_host.iter());
+    if *searched > MAX_SEARCHED || !candidates.any(|data| text.contains(&*data.text())) {
         return Ok(());
     }
     vm.warn(&Span::NONE, || {

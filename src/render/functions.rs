@@ -1,6 +1,6 @@
 //! The functions that templates of every dialect can call: the host's, and those of loaded scripts.
 
-use super::{HostFunction, data, fresh, rendering, rendering_mut, tools};
+use super::{HostFunction, data, escaping, fresh, rendering, rendering_mut, tools};
 use crate::error::in_host;
 use crate::expander::{Binding, MAIN, define_global, evaluate, modules, modules_mut, prelude};
 use crate::runtime::notation::brief;
@@ -40,7 +40,11 @@ impl Opaque for Host {
     fn call(&self, vm: &mut Vm, arguments: &[Value]) -> Result<Value> {
         let result = in_host(|| (self.function)(vm, arguments))?;
         if self.is_called_from_lisp {
-            vm.then(result, |_, result| to_lisp(&result?))
+            vm.then(result, |vm, result| {
+                let result = to_lisp(&result?)?;
+                escaping::note_hosts_result(vm, &result);
+                Ok(result)
+            })
         } else {
             result
         }

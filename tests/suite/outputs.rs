@@ -512,7 +512,14 @@ fn data_that_a_script_has_worked_on_is_escaped_or_warned_of() {
         let text = folder.shell("sigla render t.sgl --set 'v=<' --escape html --strict").ok();
         assert!(text.contains("&lt;") && !text.contains('<'), "{script}: {text}");
     }
-    for script in ["display (string-append \"<p>\" data.v)", "write data.v"] {
+    for script in ["printf \"Hi %s\" data.v", "format #t \"Hi ~a\" data.v"] {
+        let folder = Folder::with(&[("t.sgl", script)]);
+        let text = folder.shell("sigla render t.sgl --set 'v=<' --escape html --strict").ok();
+        assert_eq!(text, "Hi &lt;");
+    }
+    for script in
+        ["display (string-append \"<p>\" data.v)", "write data.v", "printf \"<p>%s\" data.v"]
+    {
         let folder = Folder::with(&[("t.sgl", script)]);
         let error = folder.shell("sigla render t.sgl --set 'v=a<' --escape html --strict").failed();
         assert!(error.contains("not escaped"), "{script}: {error}");

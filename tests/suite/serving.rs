@@ -223,3 +223,19 @@ fn the_paths_to_watch_exist_and_cover_what_was_missed() {
     let first = folder.path("first").canonicalize().unwrap();
     assert_eq!(options.paths_to_watch(), [folder.path("second/sub/a.sgl"), first]);
 }
+
+#[test]
+fn markup_from_a_hosts_function_that_a_script_leaves_unescaped_gets_a_warning() {
+    let options = Options::new().escape(sigla::Escape::Html).add_function("bio", || "<script>");
+    let templates = Templates::with_options(options);
+    for (script, text, warnings) in [
+        ("string-append \"<p>\" (bio)", "<p><script>", 1),
+        ("printf \"<p>%s\" (bio)", "<p><script>", 1),
+        ("#S{<p>${(bio)}}", "<p>&lt;script&gt;", 0),
+        ("safe (string-append \"<p>\" (bio))", "<p><script>", 0),
+    ] {
+        let template = templates.compile(Dialect::Sigla, "t.sgl", script).unwrap();
+        let (found, warned) = template.render_with_warnings(&()).unwrap();
+        assert_eq!((&*found, warned.len()), (text, warnings), "{script}");
+    }
+}
