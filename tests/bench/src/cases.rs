@@ -24,9 +24,15 @@ fn folder_with_data(count: usize) -> Files {
     templates.chain(files([("d.json", records(100 * count))])).collect()
 }
 
+/// A template of nothing but Python, in which `n` is the size.
+fn python(size: usize, code: &str) -> Files {
+    let lines: String = code.lines().map(|line| format!("%% {line}\n")).collect();
+    files([("t.vtl", format!("%% n = {size}\n{lines}"))])
+}
+
 const REGION: &str = "// [[[sigla veer\n// %for i in range(20)\n// int x%{i};\n// %end\n// ]]]\n// [[[end]]]\nint y;\n";
 
-pub const CASES: [Case; 9] = [
+pub const CASES: [Case; 13] = [
     Case {
         name: "items, each rendered with all the data",
         size: 10_000,
@@ -93,5 +99,29 @@ pub const CASES: [Case; 9] = [
             files([("t.sgl", script), ("d.xml", format!("<r>{}</r>", "<a><b/></a>".repeat(size)))])
         },
         arguments: "render t.sgl --data d.xml",
+    },
+    Case {
+        name: "appends to a text that the loop reads, Veer",
+        size: 40_000,
+        files: |size| python(size, "s = ''\nfor _ in range(n): s += ', x' if len(s) > 0 and s.endswith('x') else 'x'"),
+        arguments: "render t.vtl",
+    },
+    Case {
+        name: "indexes into text with an accent, Veer",
+        size: 30_000,
+        files: |size| python(size, "s = 'é' + 'a' * n\nsum(s[i] == s[0] for i in range(len(s)))"),
+        arguments: "render t.vtl",
+    },
+    Case {
+        name: "matches in text with an accent, Veer",
+        size: 30_000,
+        files: |size| python(size, "import re\nsum(m.end() for m in re.finditer('a', 'é' + 'a ' * n))"),
+        arguments: "render t.vtl",
+    },
+    Case {
+        name: "suspended generators, Veer",
+        size: 10_000,
+        files: |size| python(size, "def g(): yield 1\nheld = [g() for _ in range(n)]\nsum(map(next, held))"),
+        arguments: "render t.vtl",
     },
 ];

@@ -8,12 +8,14 @@ mod growth;
 mod inputs;
 mod measure;
 mod programs;
+mod python;
 mod render;
 
-const SECTIONS: [(&str, fn()); 8] = [
+const SECTIONS: [(&str, fn()); 9] = [
     ("render", render::compare),
     ("expand", programs::compare_expansion),
     ("eval", programs::compare_evaluation),
+    ("python", python::compare),
     ("inputs", inputs::compare),
     ("startup", programs::compare_startup),
     ("scaling", growth::scaling),
