@@ -1,3 +1,5 @@
+# `_keys`, `_values` and `_items` are primitives.
+
 import keyword
 
 # The classes that are in other files, which are read on demand.
@@ -53,14 +55,9 @@ class OrderedDict(dict):
         key = next(iter(self))
         return key, super().pop(key)
 
-    def keys(self) -> _OrderedView:
-        return _OrderedView("odict_keys", super().keys())
-
-    def values(self) -> _OrderedView:
-        return _OrderedView("odict_values", super().values())
-
-    def items(self) -> _OrderedView:
-        return _OrderedView("odict_items", super().items())
+    keys = _keys
+    values = _values
+    items = _items
 
     def copy(self) -> OrderedDict:
         return type(self)(self)
@@ -78,45 +75,6 @@ class OrderedDict(dict):
 
     def __repr__(self) -> str:
         return f"{type(self).__name__}({list(self.items()) if self else ''})"
-
-
-class _OrderedView:
-    """A dict's view under the name that OrderedDict gives it."""
-
-    def __init__(self, name: str, view: Collection):
-        self._name = name
-        self._view = view
-
-    def __iter__(self) -> Iterator:
-        return iter(self._view)
-
-    def __reversed__(self) -> Iterator:
-        return reversed(self._view)
-
-    def __len__(self) -> int:
-        return len(self._view)
-
-    def __contains__(self, item: object) -> bool:
-        return item in self._view
-
-    def isdisjoint(self, other: Iterable) -> bool:
-        return self._view.isdisjoint(other)
-
-    def __repr__(self) -> str:
-        return f"{self._name}({list(self._view)})"
-
-    __eq__ = lambda self, other: self._view == other
-    __le__ = lambda self, other: self._view <= other
-    __lt__ = lambda self, other: self._view < other
-    __ge__ = lambda self, other: self._view >= other
-    __gt__ = lambda self, other: self._view > other
-    __and__ = lambda self, other: self._view & other
-    __or__ = lambda self, other: self._view | other
-    __sub__ = lambda self, other: self._view - other
-    __xor__ = __rxor__ = lambda self, other: self._view ^ other
-    __rand__ = lambda self, other: other & self._view
-    __ror__ = lambda self, other: other | self._view
-    __rsub__ = lambda self, other: other - self._view
 
 
 class defaultdict(dict):

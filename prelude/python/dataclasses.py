@@ -1,3 +1,6 @@
+# `_store_fields` is a primitive.
+
+
 class _Marker:
     def __init__(self, text: str):
         self._text = text
@@ -120,12 +123,9 @@ def _initializer(cls: type, positional: list[Field], is_frozen: bool) -> Callabl
               for own in every if own._role == "field" and is_stored(own)]
     passed_on = [places[own.name] for own in every if own._role == "InitVar"]
     has_post_init = hasattr(cls, "__post_init__")
-    store = object.__setattr__ if is_frozen else setattr
 
     def initialize(self: object, *values: object) -> None:
-        for name, at, factory in stored:
-            value = _FROM_FACTORY if at is None else values[at]
-            store(self, name, factory() if value is _FROM_FACTORY else value)
+        _store_fields(self, stored, values, _FROM_FACTORY, is_frozen)
         if has_post_init:
             self.__post_init__(*[values[at] for at in passed_on])
 

@@ -27,21 +27,18 @@ class deque:
             self._left = []
         return self._right
 
-    def _is_overfull(self) -> bool:
-        return self.maxlen is not None and len(self._left) + len(self._right) > self.maxlen
-
     def _locate(self, at: int) -> tuple[list, int]:
         at = range(len(self))[at + 0] - len(self._left)
         return (self._left, ~at) if at < 0 else (self._right, at)
 
     def append(self, item: object) -> None:
         self._right.append(item)
-        if self._is_overfull():
+        if self.maxlen is not None and len(self._left) + len(self._right) > self.maxlen:
             _pop(self._left, self._right)
 
     def appendleft(self, item: object) -> None:
         self._left.append(item)
-        if self._is_overfull():
+        if self.maxlen is not None and len(self._left) + len(self._right) > self.maxlen:
             _pop(self._right, self._left)
 
     def extend(self, iterable: Iterable) -> None:
@@ -63,10 +60,10 @@ class deque:
             far.append(_pop(near, far))
 
     def pop(self) -> object:
-        return _pop(self._right, self._left)
+        return self._right.pop() if self._right else _pop(self._right, self._left)
 
     def popleft(self) -> object:
-        return _pop(self._left, self._right)
+        return self._left.pop() if self._left else _pop(self._left, self._right)
 
     def clear(self) -> None:
         self._items().clear()
@@ -142,6 +139,8 @@ def _pop(near: list, far: list) -> object:
     if not near:
         if not far:
             raise IndexError("pop from an empty deque")
+        if len(far) == 1:
+            return far.pop()
         # Moving half makes the cost constant on average, whichever end is popped next.
         half = (len(far) + 1) // 2
         near.extend(far[:half][::-1])

@@ -1,7 +1,11 @@
+# `_take_fitting` is a primitive.
+
 import re
 
 _BLANK = re.compile(r"[\t\n\v\f\r]")
 _RUN = re.compile(r"[\t\n\v\f\r ]+|[^\t\n\v\f\r ]+")
+_OTHER_STEPS = ("wordsep_re", "wordsep_simple_re", "sentence_end_re", "_munge_whitespace",
+                "_split_chunks", "_fix_sentence_endings")
 
 
 def _is_word(character: str) -> bool:
@@ -68,12 +72,17 @@ class TextWrapper:
         self.max_lines = max_lines
         self.placeholder = placeholder
 
-    def _chunks(self, text: str) -> list[str]:
+    def __init_subclass__(cls) -> None:
+        """Of CPython's private steps, only `_split` and `_wrap_chunks` can be replaced here."""
+        own = vars(cls)
+        ignored = [name for name in _OTHER_STEPS if name in own]
+        if "_handle_long_word" in own and "_wrap_chunks" not in own:
+            ignored.append("_handle_long_word")
+        if ignored:
+            cls.wrap = lambda self, text: _unsupported(f"overriding `TextWrapper.{ignored[0]}`")
+
+    def _split(self, text: str) -> list[str]:
         """The words and the runs of space, between any two of which a line may break."""
-        if self.expand_tabs:
-            text = text.expandtabs(self.tabsize)
-        if self.replace_whitespace:
-            text = _BLANK.sub(" ", text)
         runs = _RUN.findall(text)
         if not self.fix_sentence_endings and not (self.break_on_hyphens and "-" in text):
             return runs
@@ -89,14 +98,10 @@ class TextWrapper:
         return chunks
 
     def _take_line(self, pending: list[str], room: int) -> list[str]:
-        line = []
-        used = 0
-        while pending and used + len(pending[-1]) <= room:
-            used += len(pending[-1])
-            line.append(pending.pop())
+        line = _take_fitting(pending, room)
         if pending and len(pending[-1]) > room:
             word = pending[-1]
-            cut = room - used if room > 0 else 1
+            cut = room - sum(map(len, line)) if room > 0 else 1
             if self.break_long_words:
                 hyphen = word.rfind("-", 0, cut)
                 if (self.break_on_hyphens and len(word) > cut
@@ -123,6 +128,13 @@ class TextWrapper:
         return lines + [indent + self.placeholder.lstrip()]
 
     def wrap(self, text: str) -> list[str]:
+        if self.expand_tabs:
+            text = text.expandtabs(self.tabsize)
+        if self.replace_whitespace:
+            text = _BLANK.sub(" ", text)
+        return self._wrap_chunks(self._split(text))
+
+    def _wrap_chunks(self, chunks: list[str]) -> list[str]:
         if self.width <= 0:
             raise ValueError(f"invalid width {self.width!r} (must be > 0)")
         if self.max_lines is not None:
@@ -130,7 +142,7 @@ class TextWrapper:
             if len(indent + self.placeholder.lstrip()) > self.width:
                 raise ValueError("placeholder too large for max width")
         lines = []
-        pending = self._chunks(text)[::-1]
+        pending = chunks[::-1]
         while pending:
             indent = self.subsequent_indent if lines else self.initial_indent
             if self.drop_whitespace and lines and not pending[-1].strip():

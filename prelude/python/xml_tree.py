@@ -1,4 +1,4 @@
-# `_parse`, `_get`, `_iterate`, `_is_tag`, `_children_tagged` and `_first_tagged` are primitives.
+# `_parse`, `_get`, `_iterate`, `_descend`, `_texts` and `_follow` are primitives.
 
 VERSION = "1.3.0"
 
@@ -37,6 +37,8 @@ class Element:
 
     get = _get
     __iter__ = _iterate
+    iter = _descend
+    itertext = _texts
 
     def set(self, key: str, value: str) -> None:
         self.attrib[key] = value
@@ -74,50 +76,27 @@ class Element:
 
     def clear(self) -> None:
         self.attrib = {}
-        self._children = []
+        self._children.clear()
         self.text = self.tail = None
 
     def findall(self, path: str, namespaces: dict | None = None) -> list[Element]:
-        if not namespaces and _is_tag(path):
-            return _children_tagged(self, path)
-        return _standard("xml.etree.ElementPath", "findall")(self, str(path), namespaces)
+        found = None if namespaces else _follow(self, path)
+        return _search(self, path, namespaces) if found is None else found
 
     def find(self, path: str, namespaces: dict | None = None) -> Element | None:
-        if not namespaces and _is_tag(path):
-            return _first_tagged(self, path)
-        return next(iter(Element.findall(self, path, namespaces)), None)
+        found = None if namespaces else _follow(self, path, 1)
+        if found is None:
+            found = _search(self, path, namespaces)
+        return found[0] if found else None
 
     def findtext(self, path: str, default: object = None, namespaces: dict | None = None) -> object:
-        found = Element.find(self, path, namespaces)
+        found = _find(self, path, namespaces)
         if found is None:
             return default
         return "" if found.text is None else found.text
 
     def iterfind(self, path: str, namespaces: dict | None = None) -> Iterator[Element]:
         return iter(Element.findall(self, path, namespaces))
-
-    def iter(self, tag: str | None = None) -> Iterator[Element]:
-        is_any = tag is None or tag == "*"
-        if is_any or self.tag == tag:
-            yield self
-        pending = [iter(self._children)]
-        while pending:
-            for element in pending[-1]:
-                if is_any or element.tag == tag:
-                    yield element
-                if element._children:
-                    pending.append(iter(element._children))
-                    break
-            else:
-                pending.pop()
-
-    def itertext(self) -> Iterator[str]:
-        if self.text:
-            yield self.text
-        for child in self._children:
-            yield from child.itertext()
-            if child.tail:
-                yield child.tail
 
     def __copy__(self) -> Element:
         made = object.__new__(type(self))
@@ -126,6 +105,14 @@ class Element:
 
     def __repr__(self) -> str:
         return f"<Element {self.tag!r}>"
+
+
+# A subclass's own `find` does not change `findtext`.
+_find = Element.find
+
+
+def _search(element: Element, path: str, namespaces: dict | None) -> list[Element]:
+    return _standard("xml.etree.ElementPath", "findall")(element, str(path), namespaces)
 
 
 def SubElement(parent: Element, tag: str, attrib: dict = {}, **extra: str) -> Element:

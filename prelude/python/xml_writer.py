@@ -1,9 +1,16 @@
 # The text of a tree of elements.
 
+import re
 import xml.etree.ElementTree as tree
-from xml.sax.saxutils import escape
 
-_IN_ATTRIBUTES = {'"': "&quot;", "\r": "&#13;", "\n": "&#10;", "\t": "&#09;"}
+_REFERENCES = {"&": "&amp;", "<": "&lt;", ">": "&gt;", '"': "&quot;",
+               "\r": "&#13;", "\n": "&#10;", "\t": "&#09;"}
+_IN_TEXT = re.compile("[&<>]")
+_IN_ATTRIBUTES = re.compile('[&<>"\r\n\t]')
+
+
+def _reference(found: re.Match) -> str:
+    return _REFERENCES[found[0]]
 
 
 def _checked(text: object) -> str:
@@ -17,6 +24,7 @@ class Writer:
         self._default_namespace = default_namespace
         self._prefixes = {default_namespace: ""} if default_namespace else {}
         self._shortens_empty = shortens_empty
+        self._names = {}
         self._parts = []
         # Where the root's namespaces are declared, once all are known.
         self._declarations_at = None
@@ -25,13 +33,18 @@ class Writer:
         self._element(root)
         declarations = ""
         for uri, prefix in sorted(self._prefixes.items(), key=lambda entry: entry[1]):
-            declarations += f' xmlns{prefix and ":"}{prefix}="{escape(uri, _IN_ATTRIBUTES)}"'
+            declarations += f' xmlns{prefix and ":"}{prefix}="{_IN_ATTRIBUTES.sub(_reference, uri)}"'
         if self._declarations_at is not None:
             self._parts[self._declarations_at] += declarations
         return "".join(self._parts)
 
     def _name(self, name: str | tree.QName) -> str:
-        name = _checked(name.text if isinstance(name, tree.QName) else name)
+        if name not in self._names:
+            is_wrapped = isinstance(name, tree.QName)
+            self._names[name] = self._prefixed(_checked(name.text if is_wrapped else name))
+        return self._names[name]
+
+    def _prefixed(self, name: str) -> str:
         if not name.startswith("{"):
             if self._default_namespace:
                 raise ValueError("cannot use non-qualified names with default_namespace option")
@@ -44,7 +57,7 @@ class Writer:
 
     def _text(self, text: str | None) -> None:
         if text:
-            self._parts.append(escape(_checked(text)))
+            self._parts.append(_IN_TEXT.sub(_reference, _checked(text)))
 
     def _content(self, element: tree.Element) -> None:
         self._text(element.text)
@@ -70,7 +83,7 @@ class Writer:
         for key, value in element.items():
             key = self._name(key)
             value = self._name(value) if isinstance(value, tree.QName) else _checked(value)
-            self._parts.append(f' {key}="{escape(value, _IN_ATTRIBUTES)}"')
+            self._parts.append(f' {key}="{_IN_ATTRIBUTES.sub(_reference, value)}"')
 
         if self._shortens_empty and not element.text and not len(element):
             self._parts.append(" />")

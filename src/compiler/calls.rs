@@ -3,7 +3,10 @@
 use super::small::Use;
 use super::variables::Loop;
 use super::{Call, Compiler, Kind, NodeId, Target, VarId};
-use crate::runtime::{Inline, Lazy, Op, Outcome, Register, Result, Slot, Value};
+use crate::runtime::{
+    Inline, Lazy, ModuleId, Op, Operand, Outcome, Register, Result, ShortOperand, Slot, Value,
+};
+use smallvec::SmallVec;
 
 /// The prelude's procedures that R7RS requires to call on in tail position.
 const TAIL_TRANSPARENT: [&str; 5] =
@@ -18,6 +21,9 @@ impl Compiler<'_> {
 
         if let Some(callee) = self.small_callee(call) {
             return self.put_in_place(callee, node, call, Use::Value(target));
+        }
+        if let Some(slot) = self.quick_primitive(call) {
+            return self.call_quickly(node, slot, call.arguments, target);
         }
         if let Some(slot) = self.direct_primitive(call) {
             return self.call_directly(node, slot, call.arguments, target);
@@ -61,6 +67,55 @@ impl Compiler<'_> {
             }
         };
         self.finish_call(op, node, arguments, base, target)
+    }
+
+    /// The global of a call's primitive, if that has a quick case.
+    pub(super) fn quick_primitive(&self, call: Call) -> Option<Slot> {
+        let Kind::Global(slot) = self.tree[call.procedure].kind else { return None };
+        let Value::Primitive(primitive) = self.vm.globals.values[slot as usize] else {
+            return None;
+        };
+        let count = call.arguments.len();
+        let fits = count == primitive.min_arguments && count <= 3;
+        let is_certain = self.vm.globals.info[slot as usize].module == ModuleId::PRELUDE;
+        if primitive.quick.is_some() && is_certain && fits { Some(slot) } else { None }
+    }
+
+    /// The quick case, and after it the call that it skips.
+    fn call_quickly(
+        &mut self,
+        node: NodeId,
+        slot: Slot,
+        arguments: &[NodeId],
+        target: Target,
+    ) -> Result<()> {
+        let (operands, _) = self.operands(arguments, 0)?;
+        let base = self.function.allocate();
+        let result = if let Target::Into(register) = target { register } else { base };
+
+        let mut call = SmallVec::<[Op; 3]>::new();
+        for operand in &operands {
+            let to = self.function.allocate();
+            call.push(match *operand {
+                Operand::Register(from) => Op::Move { to, from },
+                Operand::Constant(index) => Op::Constant { to, index },
+            });
+        }
+        let short =
+            |at| operands.get(at).copied().map_or(Some(ShortOperand::MISSING), ShortOperand::of);
+        if let (Ok(to), [Some(first), Some(second), Some(third)]) =
+            (result.try_into(), [0, 1, 2].map(short))
+        {
+            let skipped = call.len() as u8 + 1 + u8::from(result != base);
+            self.function.emit(Op::Quick { skipped, to, operands: [first, second, third], slot });
+        }
+
+        call.into_iter().for_each(|op| self.function.emit(op));
+        let count = arguments.len() as u32;
+        self.emit_at(Op::CallGlobal { base, count, slot, tail: false }, node);
+        self.deliver(base, Target::Into(result));
+        self.deliver(result, target);
+        Ok(())
     }
 
     /// The global of a call's primitive, if that can be called with no frame.

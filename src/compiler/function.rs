@@ -135,7 +135,24 @@ impl Function {
         self.children.last().map(|child| child.serial)
     }
 
+    /// Returns at once where the code would first jump to a `Return`, or move the result for it.
+    fn hasten_returns(&mut self) {
+        for at in (0..self.ops.len()).rev() {
+            let next = match self.ops[at] {
+                Op::Jump { target } => target as usize,
+                _ => at + 1,
+            };
+            let Some(&Op::Return { from: result }) = self.ops.get(next) else { continue };
+            match self.ops[at] {
+                Op::Jump { .. } => self.ops[at] = Op::Return { from: result },
+                Op::Move { to, from } if to == result => self.ops[at] = Op::Return { from },
+                _ => {}
+            }
+        }
+    }
+
     pub fn finish(mut self, vm: &mut Vm, header: Header) -> Rc<Code> {
+        self.hasten_returns();
         if !self.text.is_empty() {
             self.text.extend(std::iter::repeat_n(' ', LITERAL_PADDING));
         }

@@ -40,7 +40,7 @@ impl Inlined {
         use Inline::*;
         match self.inline {
             Add | Subtract | Multiply | Quotient | Remainder => Effect::Value,
-            Car | Cdr | Follow(_) | Cons | Index | Field => Effect::Value,
+            Car | Cdr | Follow(_) | Cons | Index | Field | Suspend => Effect::Value,
             SetIndex => Effect::Store,
             Insert | InsertLine | InsertHtml | Literal => Effect::Output,
             _ => Effect::Branch,
@@ -50,8 +50,10 @@ impl Inlined {
 
 fn is_unary(inline: Inline) -> bool {
     use Inline::*;
-    let is_test = matches!(inline, Truth | Ordinary | Not | IsZero | IsNil | IsPair | Is(_));
-    is_test || matches!(inline, Car | Cdr | Follow(_) | Insert | InsertLine | InsertHtml | Literal)
+    let is_test =
+        matches!(inline, Truth | Filled | Ordinary | Not | IsZero | IsNil | IsPair | Is(_));
+    let is_output = matches!(inline, Insert | InsertLine | InsertHtml | Literal);
+    is_test || is_output || matches!(inline, Car | Cdr | Follow(_) | Suspend)
 }
 
 impl Compiler<'_> {
@@ -65,10 +67,17 @@ impl Compiler<'_> {
         matches!(self.constant_of(node), Some(Value::Str(_)))
     }
 
+    /// The instructions for a key know only vectors and constant names. A quick case knows more.
+    fn suits_quick_case(&self, call: Call, key: NodeId) -> bool {
+        let is_position = self.small_int(key).is_some_and(|index| index >= 0);
+        !is_position && !self.is_constant_string(key) && self.quick_primitive(call).is_some()
+    }
+
     fn inlined(&self, call: Call) -> Option<Inlined> {
         let Kind::Global(slot) = self.tree[call.procedure].kind else { return None };
         let inline = match (self.vm.globals.info[slot as usize].inline, call.arguments) {
             (Inline::Key, &[_, key, ..]) if self.is_constant_string(key) => Inline::Field,
+            (Inline::Field, &[_, key, ..]) if self.suits_quick_case(call, key) => return None,
             (Inline::None | Inline::Apply | Inline::Key, _) => return None,
             (Inline::AddOrJoin, _) => Inline::Add,
             (other, _) => other,
@@ -135,7 +144,7 @@ impl Compiler<'_> {
         arguments: Operands,
         outcome: Outcome,
     ) {
-        let fallback = Fallback { slot, arguments, outcome };
+        let fallback = Fallback { slot, arguments, outcome, spare: self.function.free };
         self.function.emit_at(op, &self.tree[node].provenance, Some(fallback));
     }
 
@@ -182,7 +191,9 @@ impl Compiler<'_> {
             (Inline::Add | Inline::Subtract | Inline::Multiply, Some(second)) => {
                 self.small_int(second)
             }
-            (Inline::Index, Some(second)) => self.small_int(second).filter(|&index| index >= 0),
+            (Inline::Index | Inline::Field, Some(second)) => {
+                self.small_int(second).filter(|&index| index >= 0)
+            }
             _ => None,
         };
         let has_key = call.inline == Inline::Field
@@ -200,10 +211,11 @@ impl Compiler<'_> {
                 (Inline::Multiply, ..) => Op::Multiply { to, left, right },
                 (Inline::Quotient, ..) => Op::Quotient { to, left, right },
                 (Inline::Remainder, ..) => Op::Remainder { to, left, right },
+                (Inline::Suspend, ..) => Op::Suspend { to, from: left },
                 (Inline::Car, ..) => Op::Car { to, pair: left },
                 (Inline::Cdr, ..) => Op::Cdr { to, pair: left },
                 (Inline::Follow(steps), ..) => Op::Follow { to, pair: left, steps },
-                (Inline::Index, Some(index), _) => {
+                (Inline::Index | Inline::Field, Some(index), _) => {
                     Op::IndexInt { to, vector: left, index: index as u32 }
                 }
                 (Inline::Cons, ..) => Op::Cons { to, car: left, cdr: right },
@@ -330,6 +342,7 @@ impl Compiler<'_> {
             }
             (Same, ..) => Op::BranchSame { when, left, right, target },
             (Truth, ..) => Op::BranchBoolean { when, test: left, target },
+            (Filled, ..) => Op::BranchFilled { when, test: left, target },
             (Ordinary, ..) => Op::BranchOrdinary { when, test: left, target },
             (Not, ..) => Op::Branch { when: !when, test: left, target },
             (IsNil, ..) => {

@@ -224,7 +224,9 @@ impl Compiler<'_> {
             Kind::Constant(_) | Kind::Local(_) | Kind::Global(_) | Kind::Lambda(_) => true,
             Kind::Call(nodes) => {
                 let call = Call::new(nodes);
-                self.is_inlined_value(call) || self.direct_primitive(call).is_some()
+                self.is_inlined_value(call)
+                    || self.direct_primitive(call).is_some()
+                    || self.quick_primitive(call).is_some()
             }
             _ => false,
         };

@@ -5,7 +5,7 @@ use crate::files::Lookup;
 use crate::runtime::stack::grow;
 use crate::runtime::{
     Capture, Closure, Code, Expansion, ExpansionKind, Fallback, Fault, Map, ModuleId, Op, Operand,
-    Outcome, Provenance, Result, Site, Slot, Symbol, Value, Vector, Vm,
+    Outcome, Provenance, Result, Site, Slot, Str, Symbol, Value, Vector, Vm,
 };
 use crate::source::{Source, Span};
 use num_bigint::BigInt;
@@ -37,6 +37,7 @@ struct SavedFallback {
     slot: Slot,
     arguments: Vec<Operand>,
     outcome: Outcome,
+    spare: u32,
 }
 
 /// One step in building constants on a stack: a container takes the values before it.
@@ -54,6 +55,7 @@ enum Datum {
     Float(f64),
     Char(char),
     Str(String),
+    Key(String),
     Symbol(String),
     Bytes(Vec<u8>),
     Place(Range),
@@ -126,6 +128,7 @@ impl Writer<'_> {
             slot: self.slot(call.slot),
             arguments: call.arguments.to_vec(),
             outcome: call.outcome,
+            spare: call.spare,
         });
         let innermost = site.provenance.expansion.as_deref();
         let chain = || std::iter::successors(innermost, |inner| inner.outer.as_deref());
@@ -160,6 +163,7 @@ impl Writer<'_> {
             Value::Big(number) => Datum::Big(number.to_signed_bytes_le()),
             Value::Float(number) => Datum::Float(number.get()),
             Value::Char(character) => Datum::Char(character.get()),
+            Value::Str(text) if text.is_key() => Datum::Key(text.text().to_owned()),
             Value::Str(text) => Datum::Str(text.text().to_owned()),
             Value::Symbol(symbol) if symbol.is_gensym() => return None,
             Value::Symbol(symbol) => Datum::Symbol(symbol.name().to_owned()),
@@ -259,6 +263,7 @@ impl Image {
                     slot: slots[call.slot as usize],
                     arguments: call.arguments[..].into(),
                     outcome: call.outcome,
+                    spare: call.spare,
                 }),
             };
             let code = Code {
@@ -321,6 +326,7 @@ impl Image {
                 Datum::Float(number) => (*number).into(),
                 Datum::Char(character) => (*character).into(),
                 Datum::Str(text) => text.as_str().into(),
+                Datum::Key(text) => Value::Str(Str::key(text)),
                 Datum::Symbol(name) => Value::sym(name),
                 Datum::Bytes(bytes) => Value::new_bytes(bytes.clone()),
                 Datum::Place(range) => Value::object(self.span(*range)),

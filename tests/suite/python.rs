@@ -299,6 +299,50 @@ fn a_search_can_be_interrupted() {
 }
 
 #[test]
+fn appending_to_a_text_that_the_loop_reads_does_not_copy_it() {
+    let mut limits = Limits::default();
+    limits.steps = 2_000_000;
+    let code = "
+s = kept = ''
+for at in range(40_000):
+    if len(s) > 0 and s[-1] == 'j': s += ', '
+    if at == 20: kept = s
+    s += 'abcdefghij'
+result = len(s), len(kept)";
+    assert_eq!(try_result(Options::new().limits(limits), code).unwrap(), "(479998, 240)");
+}
+
+#[test]
+fn a_change_to_a_class_reaches_code_that_has_run() {
+    let code = "
+class A(dict): n = 1
+class B(A): pass
+def use(b):
+    b.m = b[0] = 2
+    return b.n, B.n, b.m, b[0], 0 in b
+result = [use(B())]
+A.n, A.m = 3, property(lambda self: 4, lambda self, value: None)
+A.__getitem__, A.__contains__ = lambda self, key: 5, lambda self, key: False
+result.append(use(B()))
+A.__getattribute__ = lambda self, name: 6
+result.append(use(B()))";
+    assert_eq!(result(code), "[(1, 1, 2, 2, True), (3, 3, 4, 5, False), (6, 3, 6, 5, False)]");
+}
+
+#[test]
+fn a_walk_through_elements_sees_what_is_changed_ahead_of_it() {
+    let code = "
+import xml.etree.ElementTree as ET
+root = ET.fromstring('<r>1<a>2<b/>3</a><c><d/></c>4</r>')
+result = []
+for element in root.iter():
+    result.append(element.tag)
+    if element.tag == 'c': element[0] = ET.Element('e')
+result += root.itertext()";
+    assert_eq!(result(code), "['r', 'a', 'b', 'c', 'e', '1', '2', '3', '4']");
+}
+
+#[test]
 fn a_look_behind_over_a_long_text_reaches_no_limit() {
     let code = "import re\nresult = re.search('(?<=a)b', 'a' * 3_000_000 + 'b').span(), \
                 re.search('(?<!a)$', 'a' * 3_000_000)";

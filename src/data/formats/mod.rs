@@ -11,7 +11,7 @@ mod reading;
 mod sexp;
 mod toml;
 #[cfg(feature = "xml")]
-mod xml;
+pub(crate) mod xml;
 mod yaml;
 
 pub use reading::CsvOptions;

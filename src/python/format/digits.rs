@@ -1,16 +1,50 @@
 //! The decimal text of floats.
 
+use crate::runtime::notation::plain_float;
+
 /// No double has a digit other than 0 further out than this.
 pub(crate) const EXACT_DIGITS: usize = 1_100;
 
+/// As many as there may be decimals in [`scaled_whole`].
+const ZEROS: &str = "000000000000000000";
+
+/// The magnitude times ten to a power, rounded half to even, if 128 bits can work that out.
+fn scaled_whole(magnitude: f64, power: usize) -> Option<u64> {
+    let (mantissa, exponent, _) = num_traits::Float::integer_decode(magnitude);
+    let shift = u32::try_from(-exponent).ok()?;
+    if power > ZEROS.len() || !(1..128).contains(&shift) {
+        return None;
+    }
+    let product = u128::from(mantissa) * u128::from(10_u64.pow(power as u32));
+    let whole = product >> shift;
+    let rest = product - (whole << shift);
+    let half = 1 << (shift - 1);
+    let is_rounded_up = rest > half || (rest == half && whole % 2 == 1);
+    (whole + u128::from(is_rounded_up)).try_into().ok()
+}
+
 /// With exactly this many digits after the point.
 pub(crate) fn fixed_text(magnitude: f64, decimals: usize) -> String {
+    if let Some(scaled) = scaled_whole(magnitude, decimals) {
+        let mut buffer = itoa::Buffer::new();
+        let digits = buffer.format(scaled);
+        let (whole, fraction) = digits.split_at(digits.len().saturating_sub(decimals));
+        let whole = if whole.is_empty() { "0" } else { whole };
+        let point = if decimals == 0 { "" } else { "." };
+        return [whole, point, &ZEROS[..decimals - fraction.len()], fraction].concat();
+    }
     let exact = decimals.min(EXACT_DIGITS);
     format!("{magnitude:.exact$}") + &"0".repeat(decimals - exact)
 }
 
 /// As `repr` writes it.
 pub(crate) fn shortest_text(number: f64) -> String {
+    if let Some(text) = plain_float(number, &mut zmij::Buffer::new()) {
+        return text.to_owned();
+    }
+    if number.fract() == 0.0 && (1.0..1e15).contains(&number.abs()) {
+        return [itoa::Buffer::new().format(number as i64), ".0"].concat();
+    }
     if number.is_nan() {
         return "nan".to_owned();
     }
@@ -63,7 +97,9 @@ impl Digits {
     pub fn scientific(&self, keeps_point: bool) -> String {
         let (first, rest) = self.digits.split_at(1);
         let point = if rest.is_empty() && !keeps_point { "" } else { "." };
-        format!("{first}{point}{rest}e{:+03}", self.exponent)
+        let sign = if self.exponent < 0 { "e-" } else { "e+" };
+        let zero = if self.exponent.abs() < 10 { "0" } else { "" };
+        [first, point, rest, sign, zero, itoa::Buffer::new().format(self.exponent.abs())].concat()
     }
 
     /// `whole_suffix` follows a number that has no fraction.

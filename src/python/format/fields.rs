@@ -69,7 +69,7 @@ fn as_number(key: &str) -> Option<usize> {
 
 impl Formatter<'_> {
     fn expand(&mut self, vm: &mut Vm, mut rest: &str, levels: usize) -> Result<String> {
-        let mut result = String::new();
+        let mut result = String::with_capacity(2 * rest.len());
         while let Some(at) = rest.find(['{', '}']) {
             result += &rest[..at];
             let (brace, after) = rest[at..].split_at(1);
@@ -108,7 +108,11 @@ impl Formatter<'_> {
         if let Some(conversion) = conversion {
             value = convert_to_text(vm, &value, conversion)?;
         }
-        let spec = self.expand(vm, rest.strip_prefix(':').unwrap_or(""), levels - 1)?;
+        let spec = rest.strip_prefix(':').unwrap_or("");
+        if !spec.contains(['{', '}']) {
+            return format_value(vm, &value, spec);
+        }
+        let spec = self.expand(vm, spec, levels - 1)?;
         format_value(vm, &value, &spec)
     }
 

@@ -17,7 +17,11 @@ use crate::runtime::{Result, Value, Vm};
 use compact_str::CompactString;
 
 /// The values that have not been formatted yet.
-type Unused = std::vec::IntoIter<Value>;
+type Unused = smallvec::IntoIter<[Value; 6]>;
+
+fn unused_of(values: &[Value]) -> Unused {
+    values.iter().map(Value::copy).collect::<smallvec::SmallVec<_>>().into_iter()
+}
 
 fn next_argument(unused: &mut Unused) -> Result<Value> {
     match unused.next() {
@@ -53,16 +57,17 @@ pub(crate) fn format_percent_bytes(
     Ok(like(template, from_latin1(&fill(vm, &text, operand, Medium::Bytes)?)))
 }
 
-fn fill(vm: &mut Vm, mut rest: &str, operand: &Value, medium: Medium) -> Result<CompactString> {
+fn fill(vm: &mut Vm, mut rest: &str, operand: &Value, medium: Medium) -> Result<String> {
     let mut unused = match plain(operand) {
-        Value::Tuple(items) => items.items().to_vec().into_iter(),
-        _ => vec![operand.clone()].into_iter(),
+        Value::Tuple(items) => unused_of(&items.items()),
+        _ => unused_of(std::slice::from_ref(operand)),
     };
 
-    let mut result = CompactString::default();
-    while let Some((before, after)) = rest.split_once('%') {
-        result += before;
-        rest = after;
+    scan(vm, rest.len())?;
+    let mut result = String::with_capacity(2 * rest.len());
+    while let Some(at) = rest.bytes().position(|byte| byte == b'%') {
+        result += &rest[..at];
+        rest = &rest[at + 1..];
         if let Some(after) = rest.strip_prefix('%') {
             result.push('%');
             rest = after;
@@ -76,15 +81,20 @@ fn fill(vm: &mut Vm, mut rest: &str, operand: &Value, medium: Medium) -> Result<
                 Medium::Text => key.into(),
                 Medium::Bytes => Value::new_bytes(from_latin1(key)),
             };
-            unused = vec![get_item(vm, operand, &key)?].into_iter();
+            unused = unused_of(&[get_item(vm, operand, &key)?]);
             rest = after;
         }
 
         let spec = take_spec(vm, &mut rest, &mut unused)?;
         let value = next_argument(&mut unused)?;
-        let piece = match medium {
-            Medium::Text => convert(vm, spec, &value)?,
-            Medium::Bytes => convert_for_bytes(vm, spec, &value)?,
+        let is_bare = spec.width == 0 && spec.precision.is_none() && spec.sign.is_none();
+        let piece = match (medium, spec.kind, &value) {
+            (Medium::Bytes, ..) => convert_for_bytes(vm, spec, &value)?,
+            (_, Some('s'), Value::Str(text)) if is_bare => (*text.text()).into(),
+            (_, Some('s' | 'd'), Value::Int(number)) if is_bare => {
+                itoa::Buffer::new().format(*number).into()
+            }
+            _ => convert(vm, spec, &value)?,
         };
         scan(vm, piece.len())?;
         vm.reserve(result.len() + piece.len())?;
@@ -179,6 +189,8 @@ fn integer(spec: Spec, whole: &Value) -> Result<CompactString> {
     let number = Number::of(whole).unwrap_or(Number::Int(0));
     let mut digits = spec.digits(number)?;
     let missing = spec.precision.unwrap_or(0).saturating_sub(digits.len());
-    digits.insert_str(0, &"0".repeat(missing));
+    if missing > 0 {
+        digits.insert_str(0, &"0".repeat(missing));
+    }
     Ok(spec.number(number.is_negative(), &digits, 0))
 }

@@ -30,10 +30,10 @@ pub(crate) struct Spec {
 }
 
 /// Takes the next character if it is one of `choices`.
-#[inline]
+#[inline(always)]
 pub(super) fn take(rest: &mut &str, choices: &[u8]) -> Option<char> {
     let first = *rest.as_bytes().first()?;
-    if !choices.contains(&first) {
+    if choices.iter().all(|&choice| choice != first) {
         return None;
     }
     *rest = &rest[1..];
@@ -61,8 +61,12 @@ pub(super) fn take_any(rest: &mut &str) -> Option<char> {
 /// The digits of a magnitude in a radix that is a power of two.
 fn binary_digits(magnitude: u64, radix: u32) -> CompactString {
     let bits = radix.ilog2();
-    let digit_at = |place| char::from_digit((magnitude >> (place * bits)) as u32 % radix, radix);
-    (0..=magnitude.max(1).ilog2() / bits).rev().filter_map(digit_at).collect()
+    let mut buffer = [0; u64::BITS as usize];
+    let digits = &mut buffer[..=(magnitude.max(1).ilog2() / bits) as usize];
+    for (place, digit) in (0..).zip(digits.iter_mut().rev()) {
+        *digit = b"0123456789abcdef"[((magnitude >> (place * bits)) as u32 & (radix - 1)) as usize];
+    }
+    CompactString::from_utf8(digits).unwrap_or_default()
 }
 
 impl Spec {
@@ -104,7 +108,11 @@ impl Spec {
 
     /// The alignment `=` pads between a number's sign and prefix and its body.
     fn pad(&self, sign: &str, prefix: &str, body: &str, align: char) -> CompactString {
-        let missing = self.width.saturating_sub(sign.len() + prefix.len() + body.chars().count());
+        let length = if body.is_ascii() { body.len() } else { body.chars().count() };
+        let missing = self.width.saturating_sub(sign.len() + prefix.len() + length);
+        if missing == 0 && sign.is_empty() && prefix.is_empty() {
+            return body.into();
+        }
         let before = match align {
             '<' | '=' => 0,
             '^' => missing / 2,
@@ -112,7 +120,7 @@ impl Spec {
         };
         let between = if align == '=' { missing } else { 0 };
 
-        let mut text = CompactString::default();
+        let mut text = CompactString::with_capacity(self.width);
         self.push_fill(&mut text, before);
         for part in [sign, prefix] {
             if !part.is_empty() {
@@ -127,8 +135,13 @@ impl Spec {
 
     #[inline]
     fn push_fill(&self, text: &mut CompactString, count: usize) {
-        for _ in 0..count {
-            text.push(self.fill());
+        const BLANKS: &str = "                                ";
+        const ZEROS: &str = "00000000000000000000000000000000";
+        match self.fill() {
+            _ if count == 0 => {}
+            ' ' if count <= BLANKS.len() => text.push_str(&BLANKS[..count]),
+            '0' if count <= ZEROS.len() => text.push_str(&ZEROS[..count]),
+            fill => text.extend(repeat_n(fill, count)),
         }
     }
 
@@ -217,9 +230,8 @@ impl Spec {
         let magnitude = number.abs() * if is_percentage { 100.0 } else { 1.0 };
         let mut body = self.magnitude(magnitude);
 
-        let mantissa = body.split('e').next().unwrap_or("");
-        let is_zero =
-            magnitude.is_finite() && !mantissa.contains(|digit| matches!(digit, '1'..='9'));
+        let mut mantissa = body.bytes().take_while(|&byte| byte != b'e');
+        let is_zero = magnitude.is_finite() && !mantissa.any(|byte| matches!(byte, b'1'..=b'9'));
         let loses_sign = number.is_nan() || (is_zero && self.drops_negative_zero);
 
         if matches!(self.kind, Some('E' | 'F' | 'G')) {

@@ -20,7 +20,8 @@ static ITEM: Primitive =
 
 /// The property that is one item of a tuple.
 fn item_property(index: &Value) -> Result<Value> {
-    Ok(Value::object(Property::read_only(bound(Value::Primitive(&ITEM), index))))
+    let getter = bound(Value::Primitive(&ITEM), index);
+    Ok(Value::object(Property::of_item(getter, index.index()?)))
 }
 
 pub(super) static FUNCTIONS: &[Primitive] = &[

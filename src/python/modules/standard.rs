@@ -1,10 +1,11 @@
 //! Which standard modules Veer has, and which it knows only by name.
 
 use super::{
-    ast, builtins, common, copy, element_tree, hashlib, itertools, json, math, os, re, sys,
-    unicodedata,
+    ast, builtins, common, copy, dataclasses, element_tree, hashlib, itertools, json, math, os, re,
+    sys, textwrap, unicodedata,
 };
 use crate::expander::prelude::prelude_file;
+use crate::python::types::dicts::ORDERED_VIEWS;
 use crate::python::types::functions::SIGNATURE_OF;
 use crate::runtime::Primitive;
 use crate::source::Source;
@@ -78,12 +79,12 @@ modules! {
     "bisect" "python/bisect.py";
     "builtins" "python/builtins.py" builtins::LOOK_UP;
     "codecs" "python/codecs.py";
-    "collections" "python/collections.py";
+    "collections" "python/collections.py" ORDERED_VIEWS;
     "collections.abc" "python/collections_abc.py";
     "contextlib" "python/contextlib.py";
     "copy" "python/copy.py" copy::FUNCTIONS;
     "csv" "python/csv.py";
-    "dataclasses" "python/dataclasses.py";
+    "dataclasses" "python/dataclasses.py" dataclasses::FUNCTIONS;
     "enum" "python/enum.py";
     "errno" "python/errno.py";
     "fnmatch" "python/fnmatch.py";
@@ -114,7 +115,7 @@ modules! {
     "string" "python/string.py";
     "struct" "python/struct.py";
     "sys" "python/sys.py" sys::FUNCTIONS;
-    "textwrap" "python/textwrap.py";
+    "textwrap" "python/textwrap.py" textwrap::FUNCTIONS;
     "threading" "python/threading.py";
     "types" "python/types.py";
     "typing" "python/typing.py";

@@ -10,10 +10,10 @@ use crate::python::fail;
 use crate::python::types::classes::{Class, Name, call_member, plain, special};
 use crate::python::types::descriptors::StaticMethod;
 use crate::python::types::dicts::mapping_entries;
-use crate::python::types::functions::{Bound, Function};
+use crate::python::types::functions::{Bound, Function, redirect};
 use crate::python::types::omitted::{Omitted, refuse_if_omitted};
 use crate::python::types::{builtin_type, is, type_name};
-use crate::runtime::{Map, Opaque, Primitive, Result, Value, Vm, primitive};
+use crate::runtime::{Map, Opaque, Primitive, Redirection, Result, Value, Vm, primitive};
 use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
 
@@ -53,6 +53,53 @@ impl Opaque for Dispatch {
             return call_foreign(vm, &self.function, arguments, Vm::call_pausing);
         }
         call(vm, &self.function, arguments)
+    }
+
+    fn redirect(&self, vm: &Vm, arguments: &[Value]) -> Option<Redirection> {
+        redirect(vm, &self.function, arguments.get(self.skipped..)?, &[])
+    }
+}
+
+/// A function whose last arguments go by these names.
+struct WithKeywords {
+    function: Value,
+    names: SmallVec<[Value; 3]>,
+}
+
+impl WithKeywords {
+    #[inline]
+    fn split<'a>(&self, arguments: &'a [Value]) -> (&'a [Value], SmallVec<[Keyword; 3]>) {
+        let (positional, named) =
+            arguments.split_at(arguments.len().saturating_sub(self.names.len()));
+        let pairs = self.names.iter().zip(named);
+        (positional, pairs.map(|(name, value)| (name.copy(), value.copy())).collect())
+    }
+}
+
+impl Opaque for WithKeywords {
+    fn describe(&self) -> String {
+        "Python call with keywords".to_owned()
+    }
+
+    fn trace(&self, visit: &mut dyn FnMut(&Value)) {
+        visit(&self.function);
+    }
+
+    fn is_callable(&self) -> bool {
+        true
+    }
+
+    fn call(&self, vm: &mut Vm, arguments: &[Value]) -> Result<Value> {
+        let (positional, keywords) = self.split(arguments);
+        call_with(vm, &self.function, positional, &keywords)
+    }
+
+    fn redirect(&self, vm: &Vm, arguments: &[Value]) -> Option<Redirection> {
+        if !is::<Function>(&self.function) && !is::<Bound>(&self.function) {
+            return None;
+        }
+        let (positional, keywords) = self.split(arguments);
+        redirect(vm, &self.function, positional, &keywords)
     }
 }
 
@@ -140,28 +187,27 @@ fn call_builtin(
         return (builtin.function)(vm, arguments);
     }
 
-    let words = builtin.signature.split(' ').skip(1);
-    let names: Vec<_> = words.map(|word| word.trim_matches(['[', ']', ')'])).collect();
-    let mut values = arguments.to_vec();
-    values.resize(values.len().max(builtin.min_arguments), Value::Void);
-    if names.ends_with(&["keywords", "..."]) {
+    let mut values: Arguments = arguments.iter().map(Value::copy).collect();
+    values.resize(arguments.len().max(builtin.min_arguments), Value::Void);
+    if builtin.signature.ends_with(" keywords ...)") {
         let keywords = Map::from_entries(keywords.iter().cloned());
         values.push(Value::object(Keywords(Value::Map(keywords))));
     } else {
-        place_keywords(builtin, &names, &mut values, keywords)?;
+        place_keywords(builtin, &mut values, keywords)?;
     }
 
-    check_count(builtin, &names, &values)?;
+    check_count(builtin, &values)?;
     (builtin.function)(vm, &values)
 }
 
+fn parameter_names(builtin: &Primitive) -> SmallVec<[&'static str; 8]> {
+    let words = builtin.signature.split(' ').skip(1);
+    words.map(|word| word.trim_matches(['[', ']', ')'])).collect()
+}
+
 /// Puts each keyword's value where the signature has its name. Gaps are filled with `Void`.
-fn place_keywords(
-    builtin: &Primitive,
-    names: &[&str],
-    values: &mut Vec<Value>,
-    keywords: &[Keyword],
-) -> Result<()> {
+fn place_keywords(builtin: &Primitive, values: &mut Arguments, keywords: &[Keyword]) -> Result<()> {
+    let names = &parameter_names(builtin)[..];
     let is_variadic = builtin.max_arguments == usize::MAX;
     let nameable = if is_variadic { &names[..builtin.min_arguments] } else { names };
     for (key, value) in keywords {
@@ -170,7 +216,8 @@ fn place_keywords(
             let hint = did_you_mean(&name, names.iter().copied());
             return Err(unexpected_keyword(builtin_name(builtin), &name).maybe_hint(hint));
         };
-        values.resize(values.len().max(at + 1), Value::Void);
+        let length = values.len().max(at + 1);
+        values.resize(length, Value::Void);
         if !matches!(values[at], Value::Void) {
             return Err(repeated_argument(builtin_name(builtin), &name));
         }
@@ -179,13 +226,14 @@ fn place_keywords(
     Ok(())
 }
 
-fn check_count(builtin: &Primitive, names: &[&str], values: &[Value]) -> Result<()> {
+fn check_count(builtin: &Primitive, values: &[Value]) -> Result<()> {
     let required = &values[..builtin.min_arguments];
     if let Some(at) = required.iter().position(|value| matches!(value, Value::Void)) {
-        return Err(missing_arguments(builtin_name(builtin), &names[at..=at]));
+        return Err(missing_arguments(builtin_name(builtin), &parameter_names(builtin)[at..=at]));
     }
     if values.len() > builtin.max_arguments {
-        let receivers = usize::from(matches!(names.first(), Some(&("self" | "cls"))));
+        let receivers =
+            usize::from(matches!(parameter_names(builtin).first(), Some(&("self" | "cls"))));
         let most = builtin.max_arguments - receivers;
         let given = values.len() - receivers;
         return fail!(
@@ -197,16 +245,32 @@ fn check_count(builtin: &Primitive, names: &[&str], values: &[Value]) -> Result<
     Ok(())
 }
 
-fn procedure(vm: &mut Vm, function: &Value, count: usize) -> Result<Value> {
-    let direct = match function {
-        Value::Primitive(builtin) if accepts(builtin, count) => Some(function.clone()),
+/// What the VM can call as it is.
+#[inline]
+fn direct_procedure(vm: &Vm, function: &Value, count: usize) -> Option<Value> {
+    match function {
+        Value::Primitive(builtin) if accepts(builtin, count) => Some(function.copy()),
         _ if let Some(own) = function.downcast::<Function>() => {
-            own.code_for(vm, count).or_else(|| Some(function.clone()))
+            own.code_for(vm, count).or_else(|| Some(function.copy()))
         }
-        _ if is::<Class>(function) || is::<Bound>(function) => Some(function.clone()),
+        _ if is::<Class>(function) || is::<Bound>(function) => Some(function.copy()),
         _ => None,
-    };
+    }
+}
+
+fn procedure(vm: &mut Vm, function: &Value, count: usize) -> Result<Value> {
+    let direct = direct_procedure(vm, function, count);
     Ok(direct.unwrap_or_else(|| Value::object(Dispatch { function: function.clone(), skipped: 0 })))
+}
+
+fn quick_procedure(vm: &Vm, function: &Value, count: &Value, _: &Value) -> Option<Value> {
+    let &Value::Int(count @ 0..) = count else { return None };
+    direct_procedure(vm, function, count as usize)
+}
+
+fn with_keywords(function: &Value, names: &[Value]) -> Result<Value> {
+    let names = names.iter().map(Value::copy).collect();
+    Ok(Value::object(WithKeywords { function: function.copy(), names }))
 }
 
 fn check_keywords(keywords: &mut [Keyword]) -> Result<()> {
@@ -249,7 +313,14 @@ pub(crate) const PRIMITIVES: &[Primitive] = &[
         "(py:procedure function count)",
         "A procedure that calls the function with `count` positional arguments.",
         procedure
-    ),
+    )
+    .quick(quick_procedure),
+    primitive!(
+        "(py:with-keywords function name ...)",
+        "A procedure that calls the function, and passes its last arguments by these names.",
+        with_keywords
+    )
+    .direct(),
     primitive!(
         "(py:apply function arguments name-or-value ...)",
         "Calls with a list of arguments, then keywords and their values. `#f` stands for `**`.",

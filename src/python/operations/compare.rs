@@ -2,6 +2,7 @@
 
 use super::iteration::Cursor;
 use super::operators::try_operator_method;
+use super::quick;
 use super::subscripts::optional_length;
 use crate::python::arguments::PyStr;
 use crate::python::charges::{nested, scan, skim};
@@ -19,6 +20,9 @@ use crate::python::types::{dicts, sets, type_name, type_of};
 use crate::runtime::{Inline, Map, Opaque, Primitive, Result, Value, Vector, Vm, primitive};
 use std::cmp::Ordering;
 use std::rc::Rc;
+
+/// Comparing fewer bytes than this counts no steps.
+const SHORT_TEXT: usize = 256;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Comparison {
@@ -126,7 +130,7 @@ fn is_identical(left: &Value, right: &Value) -> Result<bool> {
 #[inline]
 pub(crate) fn equal(vm: &mut Vm, left: &Value, right: &Value) -> Result<bool> {
     match (left, right) {
-        (Value::Str(left), Value::Str(right)) if right.text().len() < 256 => {
+        (Value::Str(left), Value::Str(right)) if right.text().len() < SHORT_TEXT => {
             Ok(left.same_text(right))
         }
         _ => Ok(left.same(right) || holds(vm, Equal, left, right)?),
@@ -146,6 +150,18 @@ pub(crate) fn holds(
     }
     let outcome = compare(vm, comparison, left, right)?;
     truth(vm, &outcome)
+}
+
+#[inline]
+fn compare_plainly(comparison: Comparison, left: &Value, right: &Value) -> Option<Value> {
+    let order = match (left, right) {
+        (Value::Int(left), Value::Int(right)) => left.cmp(right),
+        (Value::Str(left), Value::Str(right)) if right.text().len() < SHORT_TEXT => {
+            left.text().cmp(&right.text())
+        }
+        _ => return None,
+    };
+    Some(comparison.accepts(Some(order)).into())
 }
 
 fn compare(vm: &mut Vm, comparison: Comparison, left: &Value, right: &Value) -> Result<Value> {
@@ -321,11 +337,11 @@ pub(crate) fn contains(vm: &mut Vm, container: &Value, item: &Value) -> Result<b
         {
             Ok(range.position(number).is_some())
         }
-        _ if let Some(View { dict, part: Part::Keys }) = inner.downcast() => {
+        _ if let Some(View { dict, part: Part::Keys, .. }) = inner.downcast() => {
             contains(vm, dict, item)
         }
         (_, Value::Tuple(pair))
-            if let Some(View { dict, part: Part::Items }) = inner.downcast()
+            if let Some(View { dict, part: Part::Items, .. }) = inner.downcast()
                 && let [key, value] = &*pair.items() =>
         {
             has_entry(vm, dict.map()?, key, value)
@@ -352,7 +368,8 @@ macro_rules! comparisons {
                 concat!("(py:", $symbol, " left right)"),
                 concat!("`left ", $symbol, " right`"),
                 |vm, left, right| compare(vm, $comparison, left, right),
-            ),
+            )
+            .quick(|_, left, right, _| compare_plainly($comparison, left, right)),
             primitive!(
                 concat!("(py:", $symbol, "? left right)"),
                 concat!("Whether `left ", $symbol, " right` is true."),
@@ -369,9 +386,10 @@ pub(crate) const COMPARISONS: &[Primitive] = comparisons!(
 
 pub(crate) const PRIMITIVES: &[Primitive] = &[
     primitive!("(py:true? value)", "Whether Python takes the value for true.", truth)
-        .inline(Inline::Truth),
-    primitive!("(py:is? left right)", "`left is right`", is_identical),
+        .inline(Inline::Filled),
+    primitive!("(py:is? left right)", "`left is right`", is_identical).direct(),
     primitive!("(py:in? item container)", "`item in container`", |vm, item, container| {
         contains(vm, container, item).map(Value::from)
-    }),
+    })
+    .quick(quick::is_in),
 ];

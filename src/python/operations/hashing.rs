@@ -15,6 +15,30 @@ use crate::runtime::{Result, Value, Vm, hash_int};
 /// A `__hash__` that gives less than this means a number. Hardly any real hash is so small.
 const SMALLEST_PASSED_ON: u64 = 1 << 40;
 
+const TUPLE_SEED: u64 = 1;
+
+fn with_item(hash: u64, of_item: u64) -> u64 {
+    hash_int((hash ^ of_item) as i64)
+}
+
+/// Whether a tuple has only a few items, which are strings and small integers.
+pub(crate) fn is_flat(items: &[Value]) -> bool {
+    items.len() <= 8 && items.iter().all(|item| matches!(item, Value::Str(_) | Value::Int(_)))
+}
+
+/// The hash of a string, a small integer or a flat tuple.
+#[inline]
+pub(crate) fn plain_hash(key: &Value) -> Option<u64> {
+    match key {
+        Value::Str(text) => Some(text.hash()),
+        Value::Int(number) => Some(hash_int(*number)),
+        Value::Tuple(items) if is_flat(&items.items()) => {
+            Some(items.items().iter().map(Value::hash).fold(TUPLE_SEED, with_item))
+        }
+        _ => None,
+    }
+}
+
 pub(crate) fn hash_of(vm: &mut Vm, value: &Value) -> Result<u64> {
     match special(value, "__hash__") {
         Some(Value::Null) => unhashable(value),
@@ -58,9 +82,9 @@ fn unhashable(value: &Value) -> Result<u64> {
 
 fn hash_in_order(vm: &mut Vm, items: &[Value]) -> Result<u64> {
     scan(vm, items.len())?;
-    let mut hash = 1;
+    let mut hash = TUPLE_SEED;
     for item in items {
-        hash = hash_int((hash ^ hash_of(vm, item)?) as i64);
+        hash = with_item(hash, hash_of(vm, item)?);
     }
     Ok(hash)
 }

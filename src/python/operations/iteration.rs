@@ -165,4 +165,5 @@ pub(crate) fn collect_optional(vm: &mut Vm, iterable: Option<&Value>) -> Result<
 }
 
 pub(crate) const PRIMITIVES: &[Primitive] =
-    &[primitive!("(py:items iterable)", "Something that `for-items` can loop over.", items_of)];
+    &[primitive!("(py:items iterable)", "Something that `for-items` can loop over.", items_of)
+        .quick(super::quick::items)];

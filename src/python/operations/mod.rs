@@ -8,6 +8,7 @@ pub(crate) mod imports;
 pub(crate) mod iteration;
 pub(crate) mod matching;
 pub(crate) mod operators;
+pub(crate) mod quick;
 pub(crate) mod repr;
 pub(crate) mod subscripts;
 pub(crate) mod variables;

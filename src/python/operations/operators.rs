@@ -62,13 +62,15 @@ macro_rules! operators {
                 concat!("Python's `", $symbol, "`."),
                 |vm, left, right| binary(vm, $operator, left, right),
             )
-            .inline(Inline::$inline),
+            .inline(Inline::$inline)
+            .quick(|_, left, right, _| on_small_integers($operator, left, right)),
             primitive!(
                 concat!("(py:", $name, "= left right)"),
                 concat!("Python's `", $symbol, "`, in place if the left operand can change."),
                 |vm, left, right| augmented(vm, $operator, left, right),
             )
-            .inline(Inline::$inline),
+            .inline(Inline::$inline)
+            .quick(|_, left, right, _| on_small_integers($operator, left, right)),
         )*];
     };
 }
@@ -126,7 +128,8 @@ pub(crate) const NUMBER_METHODS: &[Primitive] = &[
 pub(crate) const UNARY_PRIMITIVES: &[Primitive] = &[
     primitive!("(py:negative operand)", "`-operand`", |vm, operand| {
         unary(vm, operand, "__neg__", |number| Some(number.negated()))
-    }),
+    })
+    .quick(super::quick::negative),
     primitive!("(py:positive operand)", "`+operand`", |vm, operand| {
         unary(vm, operand, "__pos__", |number| Some(number.value()))
     }),
@@ -175,12 +178,19 @@ pub(crate) fn binary(
     left: &Value,
     right: &Value,
 ) -> Result<Value> {
-    if let (Value::Int(left), Value::Int(right)) = (left, right)
-        && let Some(result) = integers::operate_small(operator, *left, *right)
-    {
-        return Ok(result);
+    match (operator, left, right) {
+        _ if let Some(result) = on_small_integers(operator, left, right) => Ok(result),
+        (Add, Value::Str(_), Value::Str(_)) => concatenate(vm, &[left.copy(), right.copy()]),
+        _ => dispatch(vm, operator, left, right),
     }
-    dispatch(vm, operator, left, right)
+}
+
+#[inline(always)]
+fn on_small_integers(operator: Operator, left: &Value, right: &Value) -> Option<Value> {
+    match (left, right) {
+        (Value::Int(left), Value::Int(right)) => integers::operate_small(operator, *left, *right),
+        _ => None,
+    }
 }
 
 fn dispatch(vm: &mut Vm, operator: Operator, left: &Value, right: &Value) -> Result<Value> {

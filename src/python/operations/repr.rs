@@ -167,13 +167,15 @@ pub(crate) fn push_escape(text: &mut String, character: char) {
 
 pub(crate) fn quote(text: &str) -> String {
     let mark = if text.contains('\'') && !text.contains('"') { '"' } else { '\'' };
-    let mut quoted = String::from(mark);
+    let mut quoted = String::with_capacity(text.len() + 2);
+    quoted.push(mark);
     for character in text.chars() {
         match character {
             '\n' => quoted += "\\n",
             '\r' => quoted += "\\r",
             '\t' => quoted += "\\t",
             _ if character == mark || character == '\\' => quoted.extend(['\\', character]),
+            ' '..='~' => quoted.push(character),
             _ if unicode::is_printable(character) => quoted.push(character),
             _ => push_escape(&mut quoted, character),
         }
@@ -230,6 +232,7 @@ pub(crate) const PRIMITIVES: &[Primitive] = &[
     ),
     primitive!("(py:format value spec)", "`format(value, spec)`", |vm, value, spec: Text| {
         format_value(vm, value, &spec)
-    }),
+    })
+    .quick(super::quick::format),
     primitive!("(py:concatenate text ...)", "The strings as one.", concatenate),
 ];

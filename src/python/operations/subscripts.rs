@@ -4,6 +4,7 @@ use super::attributes::optional_attribute;
 use super::calls::call;
 use super::imports::standard_member;
 use super::iteration::collect;
+use super::quick;
 use super::repr::repr;
 use crate::python::arguments::to_index;
 use crate::python::charges::{allocate, scan, skim};
@@ -40,7 +41,16 @@ pub(crate) fn optional_length(vm: &mut Vm, value: &Value) -> Result<Option<Value
 }
 
 /// Python's `len`.
+#[inline]
 pub(crate) fn length_of(vm: &mut Vm, value: &Value) -> Result<Value> {
+    match value {
+        Value::Str(text) => Ok(text.count().into()),
+        Value::Vector(items) | Value::Tuple(items) => Ok(items.len().into()),
+        _ => length_of_other(vm, value),
+    }
+}
+
+fn length_of_other(vm: &mut Vm, value: &Value) -> Result<Value> {
     match optional_length(vm, value)? {
         Some(Value::Big(_)) => fail!(OverflowError, "the length does not fit an index"),
         Some(length) => Ok(length),
@@ -239,12 +249,19 @@ fn refuse(owner: &Value, change: &str) -> Result<Value> {
 }
 
 pub(crate) const PRIMITIVES: &[Primitive] = &[
-    primitive!("(py:item object key)", "`object[key]`", get_item).inline(Inline::Field),
+    primitive!("(py:item object key)", "`object[key]`", get_item)
+        .inline(Inline::Field)
+        .quick(quick::item),
+    primitive!("(py:part object start stop)", "`object[start:stop]`", |vm, object, start, stop| {
+        get_item(vm, object, &Slice::between(start, stop))
+    })
+    .quick(quick::part),
     primitive!(
         "(py:set-item! value object key)",
         "`object[key] = value`",
         |vm, value, object, key| { set_item(vm, object, key, value) }
-    ),
+    )
+    .quick(quick::set_item),
     primitive!("(py:delete-item! object key)", "`del object[key]`", delete_item),
     primitive!("(py:ellipsis)", "Python's `...`.", |_| Ok(ELLIPSIS)),
 ];

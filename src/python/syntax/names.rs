@@ -15,6 +15,8 @@ pub(crate) struct Names {
     pub in_order: Vec<String>,
     /// Bound by `import` or as a function.
     pub defined: BTreeSet<String>,
+    /// Bound to a whole module by `import`, or to a class. Their methods take no receiver.
+    pub namespaces: BTreeSet<String>,
     pub read: BTreeSet<String>,
     /// Unbound by `del`, or at the end of an `except` clause.
     pub deleted: BTreeSet<String>,
@@ -67,6 +69,19 @@ impl Names {
         }
     }
 
+    fn note_namespaces(&mut self, statement: &Stmt) {
+        match statement {
+            Stmt::ClassDef(class) => self.namespaces.extend([class.name.to_string()]),
+            Stmt::Import(import) => {
+                let names =
+                    import.names.iter().map(|alias| alias.asname.as_ref().unwrap_or(&alias.name));
+                let outermost = names.filter_map(|name| name.split('.').next());
+                self.namespaces.extend(outermost.map(str::to_owned));
+            }
+            _ => {}
+        }
+    }
+
     pub fn define(&mut self, name: &str) {
         self.bind(name);
         self.defined.insert(name.to_owned());
@@ -75,6 +90,7 @@ impl Names {
 
 impl Visitor<'_> for Names {
     fn visit_stmt(&mut self, statement: &Stmt) {
+        self.note_namespaces(statement);
         match statement {
             Stmt::FunctionDef(function) => self.define(&function.name),
             Stmt::ClassDef(class) => {

@@ -1,7 +1,7 @@
 //! Calls, and the displays that may have `*` in them.
 
 use super::Translator;
-use super::forms::{form, sym};
+use super::forms::{form, key, sym};
 use super::scope::{Kind, variable_name};
 use crate::python::operations::calls::accepts;
 use crate::runtime::{Result, Value};
@@ -38,6 +38,10 @@ impl Translator {
                 parts.extend([sym("class"), receiver, self.member(&method.attr)]);
                 "py:invoke-super"
             }
+            Expr::Attribute(member) if self.is_likely_namespace(&member.value) => {
+                parts.push(self.callee(&call.func, span)?);
+                "py:call"
+            }
             Expr::Attribute(method) => {
                 parts.push(self.expression(&method.value)?);
                 parts.push(self.member(&method.attr));
@@ -53,17 +57,42 @@ impl Translator {
         Ok(Value::form(head, parts, span))
     }
 
+    /// Whether it looks like a module or a class. The answer affects only the speed of a call.
+    fn is_likely_namespace(&self, owner: &Expr) -> bool {
+        match owner {
+            Expr::Name(name) => self.names.namespaces.contains(name.id.as_str()),
+            // As in `os.path`.
+            Expr::Attribute(inner) if inner.attr.as_str() == "path" => {
+                inner.value.is_name_expr() && self.is_likely_namespace(&inner.value)
+            }
+            _ => false,
+        }
+    }
+
+    fn callee(&mut self, function: &Expr, span: &Span) -> Result<Value> {
+        let Expr::Attribute(method) = function else { return self.expression(function) };
+        let owner = self.expression(&method.value)?;
+        Ok(form![span; "py:bound-method", owner, self.member(&method.attr)])
+    }
+
     /// A call with keywords, `*` or `**`.
     fn general_call(&mut self, call: &ast::ExprCall, span: &Span) -> Result<Value> {
-        let function = match &*call.func {
-            Expr::Attribute(method) => {
-                let owner = self.expression(&method.value)?;
-                form![span; "py:bound-method", owner, self.member(&method.attr)]
+        let function = self.callee(&call.func, span)?;
+        let ast::Arguments { args, keywords, .. } = &call.arguments;
+        let has_stars = args.iter().any(Expr::is_starred_expr)
+            || keywords.iter().any(|keyword| keyword.arg.is_none());
+        if !has_stars {
+            let mut callee = vec![function];
+            let mut values = self.expressions(args)?;
+            for keyword in keywords {
+                callee.extend(keyword.arg.as_deref().map(key));
+                values.push(self.expression(&keyword.value)?);
             }
-            function => self.expression(function)?,
-        };
-        let mut parts = vec![function, self.display("py:list", &call.arguments.args, span)?];
-        parts.extend(self.keywords(&call.arguments.keywords, &Value::False)?);
+            values.insert(0, Value::form("py:with-keywords", callee, span));
+            return Ok(Value::form("py:plain-call", values, span));
+        }
+        let mut parts = vec![function, self.display("py:list", args, span)?];
+        parts.extend(self.keywords(keywords, &Value::False)?);
         Ok(Value::form("py:apply", parts, span))
     }
 
@@ -75,7 +104,7 @@ impl Translator {
     ) -> Result<Vec<Value>> {
         let mut parts = Vec::new();
         for keyword in keywords {
-            parts.push(keyword.arg.as_ref().map_or(spread.clone(), |name| name.as_str().into()));
+            parts.push(keyword.arg.as_ref().map_or(spread.clone(), |name| key(name)));
             parts.push(self.expression(&keyword.value)?);
         }
         Ok(parts)
@@ -113,7 +142,7 @@ impl Translator {
         let mut parts = Vec::new();
         for item in &dict.items {
             parts.push(match &item.key {
-                Some(key) => self.expression(key)?,
+                Some(key) => self.expression(key)?.into_key(),
                 None => Value::Void,
             });
             parts.push(self.expression(&item.value)?);

@@ -97,11 +97,7 @@ impl Translator {
             Expr::Lambda(lambda) => self.lambda(lambda),
             Expr::Call(call) => self.call(call, span),
             Expr::Attribute(attribute) => self.attribute(attribute, span),
-            Expr::Subscript(subscript) => {
-                let owner = self.expression(&subscript.value)?;
-                let key = self.expression(&subscript.slice)?;
-                Ok(form![span; "py:item", owner, key])
-            }
+            Expr::Subscript(subscript) => self.subscript(subscript, span),
             Expr::Slice(slice) => {
                 let start = self.optional(slice.lower.as_deref())?;
                 let stop = self.optional(slice.upper.as_deref())?;
@@ -137,7 +133,8 @@ impl Translator {
             }
             Expr::Yield(item) => Ok(form![span; "py:yield", self.optional(item.value.as_deref())?]),
             Expr::YieldFrom(items) => {
-                Ok(form![span; "py:yield-from", self.expression(&items.value)?])
+                let delegation = form![span; "py:delegation", self.expression(&items.value)?];
+                Ok(form![span; "py:yield", delegation])
             }
             Expr::Await(_) => Ok(self.unsupported("`await`", expression)),
             Expr::BytesLiteral(literal) => {
@@ -166,6 +163,16 @@ impl Translator {
         }
         let owner = self.expression(&attribute.value)?;
         Ok(form![span; "py:attribute", owner, self.member(&attribute.attr)])
+    }
+
+    fn subscript(&mut self, subscript: &ast::ExprSubscript, span: &Span) -> Result<Value> {
+        let owner = self.expression(&subscript.value)?;
+        if let Expr::Slice(ast::ExprSlice { lower, upper, step: None, .. }) = &*subscript.slice {
+            let start = self.optional(lower.as_deref())?;
+            let stop = self.optional(upper.as_deref())?;
+            return Ok(form![span; "py:part", owner, start, stop]);
+        }
+        Ok(form![span; "py:item", owner, self.expression(&subscript.slice)?])
     }
 
     fn unary(&mut self, unary: &ast::ExprUnaryOp) -> Result<Value> {

@@ -78,3 +78,8 @@ pub(super) struct Case {
 pub(super) fn choice(cases: Vec<Case>, otherwise: Value) -> Value {
     cases.into_iter().rfold(otherwise, |later, case| conditional(case.test, case.body, later))
 }
+
+/// A name as a string that its other uses share, so that maps find it by its address.
+pub(super) fn key(name: &str) -> Value {
+    Value::Str(crate::runtime::Str::key(name))
+}

@@ -1,7 +1,7 @@
 //! Reading and writing names.
 
 use super::Translator;
-use super::forms::{bind, form, sequence, sym};
+use super::forms::{bind, form, key, sequence, sym};
 use super::scope::{Kind, Scope, variable_name};
 use crate::error::did_you_mean;
 use crate::python::modules::builtins::find_fixed;
@@ -200,7 +200,7 @@ impl Translator {
     pub(super) fn set_slot(&mut self, name: &str, value: Value) -> Value {
         let depth = self.home(name, self.depth());
         match self.scopes[depth].kind {
-            Kind::Module | Kind::Prompt => form!["py:store", sym("globals"), name, value],
+            Kind::Module | Kind::Prompt => form!["py:store", sym("globals"), key(name), value],
             Kind::Class => form!["py:store", sym("namespace"), self.member(name), value],
             _ => form!["set!", self.variable(name, depth), value],
         }
@@ -215,6 +215,6 @@ impl Translator {
 
     /// An attribute's name. Within a class, one such as `__x` is private to it.
     pub(super) fn member(&self, name: &str) -> Value {
-        mangled(self.class_name.as_deref().unwrap_or(""), name).into()
+        key(&mangled(self.class_name.as_deref().unwrap_or(""), name))
     }
 }

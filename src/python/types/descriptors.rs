@@ -39,12 +39,15 @@ pub(crate) struct Property {
     setter: Value,
     deleter: Value,
     doc: Value,
+    /// The item of a tuple that the getter gives, if it does no more than that.
+    pub item: Option<usize>,
 }
 opaque!(Property, "property", getter, setter, deleter, doc);
 
 impl Property {
-    pub fn read_only(getter: Value) -> Property {
-        Property { getter, setter: Value::Null, deleter: Value::Null, doc: Value::Null }
+    pub fn of_item(getter: Value, item: usize) -> Property {
+        let item = Some(item);
+        Property { getter, setter: Value::Null, deleter: Value::Null, doc: Value::Null, item }
     }
 
     fn of(value: &Value) -> Result<&Property> {
@@ -95,6 +98,7 @@ fn construct(
         setter: setter.or_none(),
         deleter: deleter.or_none(),
         doc: doc.or_none(),
+        item: None,
     }))
 }
 
@@ -118,7 +122,11 @@ const PROPERTY_METHODS: &[Primitive] = &[
         Property::of(property)?.set(vm, instance, value)
     }),
     builtin!("(getter self function)", |_, old, function| {
-        Ok(Value::object(Property { getter: function.clone(), ..Property::of(old)?.clone() }))
+        Ok(Value::object(Property {
+            getter: function.clone(),
+            item: None,
+            ..Property::of(old)?.clone()
+        }))
     }),
     builtin!("(setter self function)", |_, old, function| {
         Ok(Value::object(Property { setter: function.clone(), ..Property::of(old)?.clone() }))

@@ -10,13 +10,13 @@ use crate::python::charges::scan;
 use crate::python::operations::attributes::optional_attribute;
 use crate::python::operations::calls::call;
 use crate::python::operations::compare::equal;
-use crate::python::operations::hashing::hash_of;
+use crate::python::operations::hashing::{hash_of, is_flat, plain_hash};
 use crate::python::operations::iteration::collect;
 use crate::python::operations::operators::{Operator, binary};
 use crate::python::operations::repr::repr;
 use crate::python::operations::subscripts::{get_item, set_item};
 use crate::python::{fail, opaque, tuple};
-use crate::runtime::{Fault, Map, Primitive, Result, Value, Vm, primitive};
+use crate::runtime::{Fault, Map, Primitive, Result, Value, Vector, Vm, primitive};
 use smallvec::SmallVec;
 use std::rc::Rc;
 
@@ -29,6 +29,13 @@ pub(crate) static KEYS: Type =
 pub(crate) static VALUES: Type = Type::sealed("(dict_values)", &[COLLECTION_METHODS]);
 pub(crate) static ITEMS: Type =
     Type::sealed("(dict_items)", &[COLLECTION_METHODS, sets::VIEW_METHODS]);
+
+/// Those of an `OrderedDict` differ only in their names.
+pub(crate) static ORDERED_KEYS: Type =
+    Type::sealed("(odict_keys)", &[COLLECTION_METHODS, sets::VIEW_METHODS]);
+pub(crate) static ORDERED_VALUES: Type = Type::sealed("(odict_values)", &[COLLECTION_METHODS]);
+pub(crate) static ORDERED_ITEMS: Type =
+    Type::sealed("(odict_items)", &[COLLECTION_METHODS, sets::VIEW_METHODS]);
 
 /// A key and its value.
 pub(crate) type Entry = (Value, Value);
@@ -55,18 +62,9 @@ impl Part {
 pub(crate) struct View {
     pub dict: Value,
     pub part: Part,
+    pub own_type: &'static Type,
 }
 opaque!(View, "dict view", dict);
-
-impl View {
-    pub fn own_type(&self) -> &'static Type {
-        match self.part {
-            Part::Keys => &KEYS,
-            Part::Values => &VALUES,
-            Part::Items => &ITEMS,
-        }
-    }
-}
 
 /// A key as a map has it, or would have it. The map is searched for it by identity.
 struct Resolved {
@@ -108,27 +106,52 @@ fn find_equal(vm: &mut Vm, map: &Map, hash: u64, key: &Value) -> Result<Option<R
 
 /// Whether two keys are equal, if that can be told without running the user's code.
 #[inline]
-fn plainly_equal(left: &Value, right: &Value) -> Option<bool> {
+pub(crate) fn plainly_equal(left: &Value, right: &Value) -> Option<bool> {
     match (left, right) {
         (Value::Str(left), Value::Str(right)) => Some(left.same_text(right)),
         (Value::Int(left), Value::Int(right)) => Some(left == right),
+        (Value::Tuple(left), Value::Tuple(right)) => equal_flat_tuples(left, right),
         _ => None,
     }
 }
 
-/// What the map has for a string or a small integer, unless it has a key that must be asked.
-#[inline]
-fn get_plainly(map: &Map, key: &Value) -> Option<Option<Value>> {
-    if !matches!(key, Value::Str(_) | Value::Int(_)) {
+fn equal_flat_tuples(left: &Vector, right: &Vector) -> Option<bool> {
+    let left = left.items();
+    let right = right.items();
+    if !is_flat(&left) || !is_flat(&right) {
         return None;
     }
+    let mut pairs = left.iter().zip(&*right);
+    Some(left.len() == right.len() && pairs.all(|(own, other)| own.equal(other)))
+}
+
+/// What the map has for a plain key, unless it has a key that must be asked.
+#[inline]
+pub(crate) fn get_plainly(map: &Map, key: &Value) -> Option<Option<Value>> {
+    find_plainly(map, plain_hash(key)?, key)
+}
+
+#[inline]
+fn find_plainly(map: &Map, hash: u64, key: &Value) -> Option<Option<Value>> {
     let mut is_sure = true;
-    let found = map.get_by(key.hash(), |other| {
+    let found = map.get_by(hash, |other| {
         let verdict = plainly_equal(key, other);
         is_sure &= verdict.is_some();
         verdict == Some(true)
     });
     if is_sure { Some(found) } else { None }
+}
+
+/// Sets an entry under the same condition as [`get_plainly`], and tells whether it did.
+#[inline]
+pub(crate) fn put_plainly(map: &Rc<Map>, key: &Value, value: &Value) -> bool {
+    let Some(hash) = plain_hash(key) else { return false };
+    if find_plainly(map, hash, key).is_none() {
+        return false;
+    }
+    let is_same = |left: &Value, right: &Value| plainly_equal(left, right) == Some(true);
+    map.insert_by(hash, key.copy(), value.copy(), is_same);
+    true
 }
 
 #[inline]
@@ -141,9 +164,8 @@ pub(crate) fn get(vm: &mut Vm, map: &Map, key: &Value) -> Result<Option<Value>> 
 }
 
 pub(crate) fn put(vm: &mut Vm, map: &Rc<Map>, key: &Value, value: Value) -> Result<()> {
-    if get_plainly(map, key).is_some() {
-        let is_same = |left: &Value, right: &Value| plainly_equal(left, right) == Some(true);
-        map.insert_by(key.hash(), key.clone(), value, is_same);
+    let is_put = put_plainly(map, key, &value);
+    if is_put {
         return Ok(());
     }
     let Resolved { hash, key } = resolve(vm, map, key)?;
@@ -249,8 +271,8 @@ fn construct(vm: &mut Vm, sources: Variadic) -> Result<Value> {
     Ok(Value::Map(map))
 }
 
-fn view(Dict(map): Dict, part: Part) -> Result<Value> {
-    Ok(Value::object(View { dict: Value::Map(map.clone()), part }))
+fn view(Dict(map): Dict, part: Part, own_type: &'static Type) -> Result<Value> {
+    Ok(Value::object(View { dict: Value::Map(map.clone()), part, own_type }))
 }
 
 fn get_or(vm: &mut Vm, Dict(map): Dict, key: &Value, default: Given<&Value>) -> Result<Value> {
@@ -299,9 +321,9 @@ fn from_keys(vm: &mut Vm, class: &Value, keys: &Value, value: Given<&Value>) -> 
 const METHODS: &[Primitive] = &[
     builtin!("(__init__ self keywords ...)", update),
     builtin!("(update self keywords ...)", update),
-    builtin!("(keys self)", |_, dict: Dict| view(dict, Part::Keys)),
-    builtin!("(values self)", |_, dict: Dict| view(dict, Part::Values)),
-    builtin!("(items self)", |_, dict: Dict| view(dict, Part::Items)),
+    builtin!("(keys self)", |_, dict: Dict| view(dict, Part::Keys, &KEYS)),
+    builtin!("(values self)", |_, dict: Dict| view(dict, Part::Values, &VALUES)),
+    builtin!("(items self)", |_, dict: Dict| view(dict, Part::Items, &ITEMS)),
     builtin!("(get self key [default])", get_or),
     builtin!("(setdefault self key [default])", set_default),
     builtin!("(pop self key [default])", pop),
@@ -312,9 +334,21 @@ const METHODS: &[Primitive] = &[
     builtin!("(fromkeys cls iterable [value])", from_keys),
 ];
 
+/// For `collections`.
+pub(crate) const ORDERED_VIEWS: &[Primitive] = &[
+    builtin!("(_keys self)", |_, dict: Dict| view(dict, Part::Keys, &ORDERED_KEYS)),
+    builtin!("(_values self)", |_, dict: Dict| view(dict, Part::Values, &ORDERED_VALUES)),
+    builtin!("(_items self)", |_, dict: Dict| view(dict, Part::Items, &ORDERED_ITEMS)),
+];
+
 fn display(vm: &mut Vm, parts: &[Value]) -> Result<Value> {
-    let map = Map::new();
     let (pairs, _) = parts.as_chunks();
+    if pairs.iter().all(|[key, _]| matches!(key, Value::Str(_))) {
+        let entries = pairs.iter().map(|[key, value]| (key.copy(), value.copy()));
+        return Ok(Value::Map(Map::from_entries(entries)));
+    }
+
+    let map = Map::new();
     for [key, value] in pairs {
         if matches!(key, Value::Void) {
             let entries = mapping_entries(vm, value)?;

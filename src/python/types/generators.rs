@@ -11,7 +11,9 @@ use crate::python::operations::attributes::{get_attribute, optional_attribute};
 use crate::python::operations::calls::call;
 use crate::python::operations::iteration::{iter, next_item};
 use crate::python::{fail, opaque};
-use crate::runtime::{Coroutine, Fault, Opaque, Primitive, Result, Resumed, Value, Vm, primitive};
+use crate::runtime::{
+    Coroutine, Fault, Inline, Opaque, Primitive, Result, Resumed, Value, Vm, primitive,
+};
 use std::cell::Cell;
 
 pub(crate) static GENERATOR: Type = Type::sealed("(generator)", &[METHODS]);
@@ -54,7 +56,7 @@ impl Generator {
             return fail!(ValueError, "generator already executing");
         }
         self.has_started.set(true);
-        let outcome = Handling::keep(vm, |vm| self.run(vm, answer));
+        let outcome = self.run(vm, answer);
         self.is_running.set(false);
         outcome
     }
@@ -72,7 +74,7 @@ impl Generator {
                 self.delegate.set(Value::False);
             }
 
-            match vm.resume(&self.coroutine, answer) {
+            match Handling::keep(vm, |vm| vm.resume(&self.coroutine, answer)) {
                 Ok(Resumed::Suspended(item)) => match item.downcast() {
                     Some(Delegation(inner)) => self.delegate.set(inner.clone()),
                     None => return Ok(Resumed::Suspended(item)),
@@ -207,8 +209,8 @@ fn start(procedure: &Value, arguments: &[Value]) -> Result<Value> {
     }))
 }
 
-fn yield_from(vm: &mut Vm, iterable: &Value) -> Result<Value> {
-    Err(Coroutine::suspension(Value::object(Delegation(iter(vm, iterable)?))))
+fn delegation(vm: &mut Vm, iterable: &Value) -> Result<Value> {
+    Ok(Value::object(Delegation(iter(vm, iterable)?)))
 }
 
 pub(crate) const PRIMITIVES: &[Primitive] = &[
@@ -219,6 +221,11 @@ pub(crate) const PRIMITIVES: &[Primitive] = &[
     ),
     primitive!("(py:yield item)", "`yield item`", |_vm, item| {
         Err(Coroutine::suspension(item.clone()))
-    }),
-    primitive!("(py:yield-from iterable)", "`yield from iterable`", yield_from),
+    })
+    .inline(Inline::Suspend),
+    primitive!(
+        "(py:delegation iterable)",
+        "What is yielded for `yield from iterable`.",
+        delegation
+    ),
 ];

@@ -28,7 +28,7 @@ fn initialize(vm: &mut Vm, list: List, iterable: Option<&Value>) -> Result<Value
 }
 
 fn append(List(items): List, item: &Value) -> Result<Value> {
-    items.edit().push(item.clone());
+    items.push(item.copy());
     Ok(Value::Null)
 }
 
@@ -194,7 +194,7 @@ fn merge_sort(vm: &mut Vm, keys: &[Value]) -> Result<Vec<usize>> {
 
 const METHODS: &[Primitive] = &[
     builtin!("(__init__ self [iterable])", initialize),
-    builtin!("(append self object)", append),
+    builtin!("(append self object)", append).direct(),
     builtin!("(extend self iterable)", extend),
     builtin!("(__iadd__ self iterable)", |vm, list, iterable| {
         extend(vm, List(list_items(list)?), iterable)?;
@@ -213,5 +213,5 @@ pub(crate) const PRIMITIVES: &[Primitive] = &[
     primitive!("(py:list item ...)", "A new list.", |_, items: &[Value]| {
         Ok(Value::new_vector(items.to_vec()))
     }),
-    primitive!("(py:append! list item)", "Adds an item to the end of a list.", append),
+    primitive!("(py:append! list item)", "Adds an item to the end of a list.", append).direct(),
 ];

@@ -152,7 +152,18 @@ impl Type {
     /// Whether it is a proper subclass.
     fn derives_from(&self, ancestor: &Value) -> bool {
         ancestor.same(&OBJECT.value())
-            || (self.is(&integers::BOOL) && ancestor.same(&integers::INT.value()))
+            || self.base().is_some_and(|base| ancestor.same(&base.value()))
+    }
+
+    /// Unless that is `object`.
+    fn base(&self) -> Option<&'static Type> {
+        let derived = [
+            (&integers::BOOL, &integers::INT),
+            (&dicts::ORDERED_KEYS, &dicts::KEYS),
+            (&dicts::ORDERED_VALUES, &dicts::VALUES),
+            (&dicts::ORDERED_ITEMS, &dicts::ITEMS),
+        ];
+        derived.into_iter().find(|(own, _)| self.is(own)).map(|(_, base)| base)
     }
 
     pub fn is_mutable(&self) -> bool {
@@ -160,7 +171,8 @@ impl Type {
     }
 
     pub fn is_unhashable(&self) -> bool {
-        self.is_mutable() || self.is(&dicts::KEYS) || self.is(&dicts::ITEMS)
+        let base = self.base().unwrap_or(self);
+        self.is_mutable() || base.is(&dicts::KEYS) || base.is(&dicts::ITEMS)
     }
 
     /// Whether it can have subclasses in CPython, but not here.
@@ -210,6 +222,9 @@ static UNNAMED_TYPES: &[&Type] = &[
     &dicts::KEYS,
     &dicts::VALUES,
     &dicts::ITEMS,
+    &dicts::ORDERED_KEYS,
+    &dicts::ORDERED_VALUES,
+    &dicts::ORDERED_ITEMS,
     &loops::LOOP,
     &re::PATTERN,
     &re::MATCH,
@@ -244,13 +259,13 @@ pub(crate) fn builtin_type(value: &Value) -> &'static Type {
 
 #[inline(always)]
 pub(crate) fn is<T: Opaque>(value: &Value) -> bool {
-    value.downcast::<T>().is_some()
+    matches!(value, Value::Object(object) if object.is::<T>())
 }
 
 fn object_type(value: &Value) -> &'static Type {
     match value {
         _ if let Some(set) = value.downcast::<sets::Set>() => set.own_type(),
-        _ if let Some(view) = value.downcast::<dicts::View>() => view.own_type(),
+        _ if let Some(view) = value.downcast::<dicts::View>() => view.own_type,
         _ if let Some(iterator) = value.downcast::<iterators::Iter>() => iterator.own_type(),
         _ if is::<classes::Instance>(value) => &OBJECT,
         _ if is::<re::Pattern>(value) => &re::PATTERN,

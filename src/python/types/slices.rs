@@ -25,6 +25,10 @@ fn read_bound(vm: &mut Vm, bound: &Value) -> Result<Option<i128>> {
 }
 
 impl Slice {
+    pub fn between(start: &Value, stop: &Value) -> Value {
+        Value::object(Slice { start: start.clone(), stop: stop.clone(), step: Value::Null })
+    }
+
     /// The positions that it picks from a sequence of this length.
     pub fn pick(&self, vm: &mut Vm, length: i128) -> Result<Range> {
         let start = read_bound(vm, &self.start)?;

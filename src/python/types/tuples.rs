@@ -8,6 +8,7 @@ use crate::python::charges::allocate;
 use crate::python::operations::compare::equal;
 use crate::python::operations::iteration::{Cursor, collect, collect_optional};
 use crate::python::operations::operators::SEQUENCE_OPERATORS;
+use crate::python::operations::quick;
 use crate::python::operations::repr::repr;
 use crate::python::operations::subscripts::clamp;
 use crate::python::{fail, tuple};
@@ -138,7 +139,8 @@ pub(crate) const PRIMITIVES: &[Primitive] = &[
         "(py:unpack iterable count [star])",
         "A sequence with one value for each of `count` targets. The one at `star` takes a list.",
         unpack
-    ),
+    )
+    .quick(quick::unpack),
     primitive!("(py:copy-items iterable)", "A tuple of the items.", |vm, iterable| {
         collect(vm, iterable).map(tuple)
     }),

@@ -15,6 +15,9 @@ use std::rc::{Rc, Weak};
 /// The fewest suspects that are worth a collection in mid-run.
 const MIN_BATCH: usize = 4096;
 
+/// Each new suspect pays for following this many references of what is alive once more.
+const EDGES_PER_SUSPECT: usize = 4;
+
 /// A container is a suspect exactly while a weak reference to it exists.
 enum Suspect {
     Pair(Weak<Pair>),
@@ -63,8 +66,10 @@ pub(super) fn vector_changing(vector: &Rc<Vector>) {
 }
 
 #[inline]
-pub(super) fn map_changing(map: &Rc<Map>) {
-    suspect(map, Suspect::Map);
+pub(super) fn map_storing(map: &Rc<Map>, key: &Value, stored: &Value) {
+    if counted(stored).is_some() || counted(key).is_some() {
+        suspect(map, Suspect::Map);
+    }
 }
 
 /// The address and reference count of a value that can hold others.
@@ -124,6 +129,16 @@ fn visit_children(value: &Value, visit: &mut dyn FnMut(&Value)) {
 }
 
 impl Suspect {
+    fn is_alive(&self) -> bool {
+        let references = match self {
+            Suspect::Pair(weak) => weak.strong_count(),
+            Suspect::Vector(weak) => weak.strong_count(),
+            Suspect::Map(weak) => weak.strong_count(),
+            Suspect::Variable(weak) => weak.strong_count(),
+        };
+        references > 0
+    }
+
     fn upgrade(&self) -> Option<Value> {
         match self {
             Suspect::Pair(weak) => weak.upgrade().map(Value::Pair),
@@ -192,6 +207,19 @@ pub(crate) fn suspect_count() -> usize {
 #[inline]
 pub(crate) fn collect_if_due() {
     if SUSPECT_COUNT.get() >= NEXT_COLLECTION.get() {
+        collect_unless_freed();
+    }
+}
+
+/// Most suspects are freed by counting, and then the few others can wait.
+#[cold]
+fn collect_unless_freed() {
+    let left = SUSPECTS.with_borrow_mut(|suspects| {
+        suspects.retain(Suspect::is_alive);
+        suspects.len()
+    });
+    SUSPECT_COUNT.set(left);
+    if left >= NEXT_COLLECTION.get() / 4 * 3 {
         collect(0);
     }
 }
@@ -224,12 +252,12 @@ pub(crate) fn collect(skipped: usize) {
 
     let live_work = graph.edges * live.iter().filter(|live| **live).count() / live.len().max(1);
     drop(graph);
-    examined.retain(|suspect| suspect.upgrade().is_some());
+    examined.retain(Suspect::is_alive);
     SUSPECTS.with_borrow_mut(|suspects| {
         suspects.append(&mut examined);
         SUSPECT_COUNT.set(suspects.len());
         if skipped == 0 {
-            NEXT_COLLECTION.set(suspects.len() * 2 + MIN_BATCH + live_work);
+            NEXT_COLLECTION.set(suspects.len() * 2 + MIN_BATCH + live_work / EDGES_PER_SUSPECT);
         }
     });
 }

@@ -68,6 +68,12 @@ impl Table {
             self.entries[at].value = value;
             return;
         }
+        self.push(hash, key, value);
+    }
+
+    /// For a key that it lacks.
+    #[inline]
+    fn push(&mut self, hash: u64, key: Value, value: Value) {
         let entries = &mut self.entries;
         entries.push(Entry { hash, key, value });
         match &mut self.index {
@@ -238,15 +244,25 @@ impl Map {
         same: impl Fn(&Value, &Value) -> bool,
     ) {
         self.before_change();
+        cycles::map_storing(self, &key, &value);
         // Comparing keys may read this very map, so it happens before the table is borrowed to
         // write.
         let found = self.table.borrow().position(hash, |other| same(&key, other));
         let mut table = self.table.borrow_mut();
         match found {
-            Some(at) => table.entries[at].value = value,
-            None => table.insert(hash, key, value, |_, _| false),
+            Some(at) => table.entries[at].value.set(value),
+            None => {
+                table.push(hash, key, value);
+                self.charge.set(table.footprint());
+            }
         }
-        self.charge.set(table.footprint());
+    }
+
+    #[cfg(feature = "veer")]
+    #[inline]
+    pub fn set_field(self: &Rc<Self>, name: &Rc<Str>, value: Value) {
+        let same = |_: &Value, key: &Value| key.as_str().is_some_and(|key| key.same_text(name));
+        self.insert_by(name.hash(), Value::Str(name.clone()), value, same);
     }
 
     pub fn remove(self: &Rc<Self>, key: &Value) -> Option<Value> {
@@ -316,7 +332,6 @@ impl Map {
                 map.epoch.set(epoch);
             }
         });
-        cycles::map_changing(self);
     }
 
     pub(super) fn restore(&self, table: Table) {

@@ -1,9 +1,16 @@
 //! Values of types that the core does not know: ports, a dialect's own objects, the host's.
 
-use super::{Value, heap};
+use super::{Closure, Value, heap};
 use crate::runtime::{Fault, Result, Vm};
+use smallvec::SmallVec;
 use std::any::{Any, TypeId};
 use std::rc::Rc;
+
+/// A closure, and exactly the arguments that it takes.
+pub(crate) struct Redirection {
+    pub closure: Rc<Closure>,
+    pub arguments: SmallVec<[Value; 6]>,
+}
 
 /// What the core asks of a type that it does not know.
 pub(crate) trait Opaque: Any {
@@ -24,6 +31,12 @@ pub(crate) trait Opaque: Any {
 
     /// What [`call`](Opaque::call) gives, in the cases that need no VM and cannot fail.
     fn call_directly(&self, _arguments: &[Value]) -> Option<Value> {
+        None
+    }
+
+    /// The call of a closure that [`call`](Opaque::call) comes down to, if it does no more and
+    /// the arguments fit. The VM then makes that call itself, within the same run.
+    fn redirect(&self, _vm: &Vm, _arguments: &[Value]) -> Option<Redirection> {
         None
     }
 
@@ -60,6 +73,13 @@ pub(crate) struct Object {
     contents: Box<dyn Opaque>,
 }
 
+impl Object {
+    #[inline(always)]
+    pub fn is<T: Opaque>(&self) -> bool {
+        self.kind == TypeId::of::<T>()
+    }
+}
+
 impl std::ops::Deref for Object {
     type Target = dyn Opaque;
     fn deref(&self) -> &dyn Opaque {
@@ -94,7 +114,7 @@ impl Value {
     #[inline(always)]
     pub fn downcast<T: Opaque>(&self) -> Option<&T> {
         let Value::Object(object) = self else { return None };
-        if object.kind != TypeId::of::<T>() {
+        if !object.is::<T>() {
             return None;
         }
         (&*object.contents as &dyn Any).downcast_ref()

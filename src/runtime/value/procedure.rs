@@ -84,6 +84,9 @@ pub(crate) enum Inline {
     Same,
     /// `#t` and `#f` give themselves.
     Truth,
+    /// `#f` for `#f`, `Null`, the `Int` 0 and an empty string, vector, tuple or map; `#t` for
+    /// `#t` and the others of those types.
+    Filled,
     /// `#t` for anything but `Null`, `Undefined` and a closure.
     Ordinary,
     Not,
@@ -117,6 +120,8 @@ pub(crate) enum Inline {
     Literal,
     /// Calls the first argument with the items of the second.
     Apply,
+    /// Within a coroutine: suspends it with the value, and gives the answer.
+    Suspend,
 }
 
 /// What a predicate such as `symbol?` tests for.
@@ -148,6 +153,10 @@ impl Class {
 
 type Function = fn(&mut Vm, &[Value]) -> Result<Value>;
 
+/// A primitive's result for its first three arguments, where that takes little time, runs no
+/// other code and cannot fail. Otherwise it changes nothing. `Void` stands for a missing argument.
+pub(crate) type Quick = fn(&Vm, &Value, &Value, &Value) -> Option<Value>;
+
 /// A procedure written in Rust, with its documentation.
 pub(crate) struct Primitive {
     pub name: &'static str,
@@ -158,6 +167,8 @@ pub(crate) struct Primitive {
     pub inline: Inline,
     /// Whether it never calls, warns or writes, so that it can run with no frame of its caller's.
     pub is_direct: bool,
+    /// It is tried before each call, on the arguments where they are.
+    pub quick: Option<Quick>,
     pub function: Function,
 }
 
@@ -190,12 +201,17 @@ impl Primitive {
             max_arguments: if variadic { usize::MAX } else { required + optional },
             inline: Inline::None,
             is_direct: false,
+            quick: None,
             function,
         }
     }
 
     pub const fn inline(self, inline: Inline) -> Primitive {
         Primitive { inline, ..self }
+    }
+
+    pub const fn quick(self, quick: Quick) -> Primitive {
+        Primitive { quick: Some(quick), ..self }
     }
 
     pub const fn direct(self) -> Primitive {

@@ -57,6 +57,22 @@ impl Vector {
         true
     }
 
+    #[cfg(feature = "veer")]
+    #[inline]
+    pub fn push(self: &Rc<Self>, value: Value) {
+        self.before_change();
+        cycles::vector_storing(self, &value);
+        let mut items = self.items.borrow_mut();
+        items.push(value);
+        self.charge.set(footprint(&items));
+    }
+
+    /// Whether a journal would note a change to it.
+    #[inline]
+    pub fn is_old(&self) -> bool {
+        self.epoch.is_old()
+    }
+
     /// The items, to change them.
     #[inline]
     pub fn edit(self: &Rc<Self>) -> VectorEdit<'_> {

@@ -3,7 +3,7 @@
 use super::{Frame, Vm};
 use crate::error::ErrorKind;
 use crate::runtime::notation::brief;
-use crate::runtime::{Closure, Fault, Primitive, Result, Value, heap};
+use crate::runtime::{Closure, Fault, Object, Primitive, Result, Value, heap};
 use std::io::Write;
 use std::rc::Rc;
 
@@ -27,6 +27,15 @@ pub(super) enum RunKind {
     /// Whatever runs top-level forms one after another.
     Form,
     Coroutine,
+}
+
+/// How the inner loop is to call an object.
+pub(super) enum Entry {
+    /// By running this closure, whose arguments are in place.
+    Ready(Rc<Closure>),
+    /// Not at all: the closure needs more registers or depth than there is.
+    Crowded,
+    Native,
 }
 
 /// `name` is as the message shows it: in backticks, or in words.
@@ -113,8 +122,13 @@ impl Vm {
         closure: &Rc<Closure>,
         arguments: &[Value],
     ) -> Result<Value> {
-        run.stack.push(Value::Nil);
-        run.stack.extend_from_slice(arguments);
+        self.grow_stack(
+            &mut run.stack,
+            (closure.code.registers as usize).max(arguments.len()) + 1,
+        )?;
+        for (register, argument) in run.stack[1..].iter_mut().zip(arguments) {
+            register.set(argument.copy());
+        }
         self.push_frame(&mut run.stack, closure.clone(), 1, arguments.len())?;
         self.go_on(run)
     }
@@ -134,12 +148,29 @@ impl Vm {
     fn recycle(&mut self, mut stack: Vec<Value>) {
         const KEPT_STACKS: usize = 64;
         const KEPT_REGISTERS: usize = 1 << 16;
-        while let Some(value) = stack.pop() {
-            value.discard();
+        // Most runs are short, and need not make their first registers anew.
+        const READY_REGISTERS: usize = 40;
+        stack.truncate(READY_REGISTERS);
+        for register in stack.iter_mut().filter(|register| !register.is_immediate()) {
+            register.set(Value::Nil);
         }
         if self.stacks.len() < KEPT_STACKS && stack.capacity() <= KEPT_REGISTERS {
             self.stacks.push(stack);
         }
+    }
+
+    /// `registers` start with the `count` arguments. The calling frame is not among the frames.
+    #[inline(never)]
+    pub(super) fn enter(&self, object: &Object, registers: &mut [Value], count: usize) -> Entry {
+        let Some(call) = object.redirect(self, &registers[..count]) else { return Entry::Native };
+        let is_too_deep = self.frames.len() + 1 >= self.budget.max_depth;
+        if is_too_deep || registers.len() < call.closure.code.registers as usize {
+            return Entry::Crowded;
+        }
+        for (register, argument) in registers.iter_mut().zip(call.arguments) {
+            register.set(argument);
+        }
+        Entry::Ready(call.closure)
     }
 
     /// Calls something that is not a closure.

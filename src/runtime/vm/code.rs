@@ -59,6 +59,9 @@ pub(crate) enum Op {
     EndCatch,
     /// Does the work of the `Field` and `Insert` that follow, and skips them, if it can.
     InsertField { map: Register, key: u32, manner: Manner },
+    /// Tries a primitive's [quick case](crate::runtime::Primitive::quick), and if that has a
+    /// result skips the instructions that call it.
+    Quick { skipped: u8, to: u16, operands: [ShortOperand; 3], slot: Slot },
 
     // Each of the rest is a primitive's commonest case. In any other, its site has the call to
     // make.
@@ -89,6 +92,7 @@ pub(crate) enum Op {
     BranchSame { when: bool, left: Register, right: Register, target: u32 },
     BranchSameConstant { when: bool, left: Register, index: u32, target: u32 },
     BranchBoolean { when: bool, test: Register, target: u32 },
+    BranchFilled { when: bool, test: Register, target: u32 },
     BranchOrdinary { when: bool, test: Register, target: u32 },
     BranchIs { when: bool, singleton: u8, test: Register, target: u32 },
     BranchPair { when: bool, test: Register, target: u32 },
@@ -96,6 +100,7 @@ pub(crate) enum Op {
     /// Writes a range of the code's literal text.
     Literal { start: u32, length: u32 },
     Insert { from: Register, manner: Manner },
+    Suspend { to: Register, from: Register },
     /// Stands in for one of the above once its primitive's name has been given another meaning.
     Redefined,
 }
@@ -120,6 +125,7 @@ impl Op {
             | BranchSame { target, .. }
             | BranchSameConstant { target, .. }
             | BranchBoolean { target, .. }
+            | BranchFilled { target, .. }
             | BranchOrdinary { target, .. }
             | BranchIs { target, .. }
             | BranchClass { target, .. }
@@ -134,6 +140,7 @@ impl Op {
             Global { slot, .. }
             | SetGlobal { slot, .. }
             | DefineGlobal { slot, .. }
+            | Quick { slot, .. }
             | Direct1 { slot, .. }
             | Direct2 { slot, .. }
             | CallGlobal { slot, .. } => Some(slot),
@@ -156,6 +163,31 @@ pub(crate) enum Operand {
     Constant(u32),
 }
 
+/// An [`Operand`] in two bytes: a register, or the complement of a constant's position.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub(crate) struct ShortOperand(i16);
+
+impl ShortOperand {
+    /// For an argument that the primitive does not take.
+    pub const MISSING: ShortOperand = ShortOperand(i16::MIN);
+
+    pub fn of(operand: Operand) -> Option<ShortOperand> {
+        match operand {
+            Operand::Register(register) => i16::try_from(register).ok().map(ShortOperand),
+            Operand::Constant(index) => i16::try_from(index).ok().map(|at| ShortOperand(!at)),
+        }
+    }
+
+    #[inline(always)]
+    pub fn value<'a>(self, registers: &'a [Value], constants: &'a [Value]) -> &'a Value {
+        let found = match self.0 {
+            0.. => registers.get(self.0 as usize),
+            _ => constants.get(!self.0 as usize),
+        };
+        found.unwrap_or(const { &Value::Void })
+    }
+}
+
 #[derive(Clone, Copy, Serialize, Deserialize)]
 pub(crate) enum Outcome {
     Discard,
@@ -169,6 +201,8 @@ pub(crate) struct Fallback {
     pub slot: Slot,
     pub arguments: SmallVec<[Operand; 2]>,
     pub outcome: Outcome,
+    /// The registers from this one on hold nothing that is still needed.
+    pub spare: Register,
 }
 
 /// A use of one of the user's macros, and the uses whose results it stood in.

@@ -1,14 +1,14 @@
 //! Calls that can be suspended and resumed.
 //!
-//! A coroutine is a run of its own. To suspend it, a primitive fails with
-//! [`Coroutine::suspension`]: its registers, frames and catches are then moved off the VM, not
+//! A coroutine is a run of its own. `Op::Suspend` suspends it, and so does a primitive that fails
+//! with [`Coroutine::suspension`]: its registers, frames and catches are then moved off the VM, not
 //! copied. When it is resumed, that primitive's call gets the answer, or fails with it.
 
 use super::calls::{Run, RunKind};
 use super::control::Catch;
 use super::{Dynamic, Frame, Op, Register, Vm};
 use crate::runtime::stack::descend;
-use crate::runtime::{Fault, Opaque, Result, Signal, Value, heap};
+use crate::runtime::{Fault, Opaque, Result, Signal, Value, Vector, heap};
 use std::cell::RefCell;
 use std::mem;
 use std::rc::Rc;
@@ -26,9 +26,10 @@ enum State {
     Done,
 }
 
+/// It is emptied when the coroutine is resumed, and filled again when that is suspended.
 struct Suspended {
     /// A vector, so that a cycle through the registers can be found and broken.
-    registers: Value,
+    registers: Rc<Vector>,
     frames: Vec<Frame>,
     /// Their frames are counted from the coroutine's first.
     catches: Vec<Catch>,
@@ -37,7 +38,21 @@ struct Suspended {
     /// The handlers, extents and parameters, each only if the coroutine has changed them.
     dynamic: [Option<Value>; 3],
     identity: Option<Rc<()>>,
-    _charge: heap::Charge,
+    charge: heap::Charge,
+}
+
+impl Suspended {
+    fn empty() -> Box<Suspended> {
+        Box::new(Suspended {
+            registers: Vector::new(Vec::new()),
+            frames: Vec::new(),
+            catches: Vec::new(),
+            waiting: 0,
+            dynamic: [None, None, None],
+            identity: None,
+            charge: heap::Charge::default(),
+        })
+    }
 }
 
 /// Why a coroutine has stopped.
@@ -73,7 +88,7 @@ impl Opaque for Coroutine {
                 std::iter::once(procedure).chain(arguments).for_each(visit);
             }
             Ok(State::Suspended(suspended)) => {
-                visit(&suspended.registers);
+                visit(&Value::Vector(suspended.registers.clone()));
                 suspended.dynamic.iter().flatten().for_each(&mut *visit);
                 suspended.catches.iter().for_each(|catch| catch.trace(visit));
                 for frame in &suspended.frames {
@@ -94,7 +109,7 @@ impl Dynamic {
 impl Vm {
     /// Runs a coroutine until it is suspended or ends. The first answer only starts it.
     pub fn resume(&mut self, coroutine: &Coroutine, answer: Result<Value>) -> Result<Resumed> {
-        let state = coroutine.0.replace(State::Running);
+        let mut state = coroutine.0.replace(State::Running);
         if matches!(state, State::Running) {
             return Err(Fault::runtime("this generator is running already"));
         }
@@ -106,13 +121,21 @@ impl Vm {
             kind: RunKind::Coroutine,
             identity: None,
         };
-        let outer = self.dynamic.clone();
+        let Dynamic { handlers, winders, parameters } = &self.dynamic;
+        let outer = Dynamic {
+            handlers: handlers.copy(),
+            winders: winders.copy(),
+            parameters: parameters.copy(),
+        };
         let output_depth = self.out.depth();
 
-        let outcome = descend(|| self.run_from(&mut run, state, answer));
+        let outcome = descend(|| self.run_from(&mut run, &mut state, answer));
 
-        let yielded = match outcome.as_ref().map_err(Fault::signal) {
-            Err(Signal::Escape { token: SUSPENSION, value }) => value.clone(),
+        let yielded = match &outcome {
+            Ok(value) if self.frames.len() > run.frame_floor => value.copy(),
+            Err(fault) if let Signal::Escape { token: SUSPENSION, value } = fault.signal() => {
+                value.clone()
+            }
             _ => {
                 coroutine.0.replace(State::Done);
                 self.end_run(run);
@@ -121,7 +144,13 @@ impl Vm {
         };
         match self.waiting_register(output_depth) {
             Ok(waiting) => {
-                coroutine.0.replace(State::Suspended(self.suspend(run, waiting, outer)));
+                let mut suspended = match state {
+                    State::Suspended(emptied) => emptied,
+                    _ => Suspended::empty(),
+                };
+                suspended.waiting = waiting;
+                self.suspend(run, outer, &mut suspended);
+                coroutine.0.replace(State::Suspended(suspended));
                 Ok(Resumed::Suspended(yielded))
             }
             Err(fault) => {
@@ -133,18 +162,26 @@ impl Vm {
         }
     }
 
-    fn run_from(&mut self, run: &mut Run, state: State, answer: Result<Value>) -> Result<Value> {
+    fn run_from(
+        &mut self,
+        run: &mut Run,
+        state: &mut State,
+        answer: Result<Value>,
+    ) -> Result<Value> {
         self.spend(1)?;
         match state {
-            State::Fresh { procedure, arguments } => match (answer?, &procedure) {
-                (_, Value::Closure(closure)) => self.run_closure(run, closure, &arguments),
-                _ => self.call(&procedure, &arguments),
-            },
+            State::Fresh { procedure, arguments } => {
+                answer?;
+                let arguments = mem::take(arguments);
+                let Value::Closure(closure) = procedure else {
+                    return self.call(procedure, &arguments);
+                };
+                self.run_closure(run, closure, &arguments)
+            }
             State::Suspended(suspended) => {
-                let waiting = suspended.waiting;
-                self.bring_back(run, *suspended)?;
+                self.bring_back(run, suspended)?;
                 match answer {
-                    Ok(value) => run.stack[waiting].set(value),
+                    Ok(value) => run.stack[suspended.waiting].set(value),
                     Err(fault) => self.recover(run, fault)?,
                 }
                 self.go_on(run)
@@ -165,7 +202,8 @@ impl Vm {
     /// The same, counted from the frame's first register.
     pub(super) fn result_register(&self) -> Result<Register> {
         let frame = self.frames.last().ok_or_else(cannot_suspend)?;
-        match frame.closure.code.current_ops().get(frame.pc().wrapping_sub(1)) {
+        match frame.closure.code.ops.get(frame.pc().wrapping_sub(1)) {
+            Some(Op::Suspend { to, .. }) => Ok(*to),
             Some(Op::Call { base, .. } | Op::CallGlobal { base, .. } | Op::Apply { base, .. }) => {
                 Ok(*base)
             }
@@ -174,46 +212,47 @@ impl Vm {
     }
 
     /// Takes a run off the VM, and puts back the dynamic environment from `outer`.
-    fn suspend(&mut self, run: Run, waiting: usize, outer: Dynamic) -> Box<Suspended> {
-        let frames = self.frames.split_off(run.frame_floor);
-        let mut catches = self.catches.split_off(run.catch_floor);
-        for catch in &mut catches {
-            catch.frames -= run.frame_floor;
+    fn suspend(&mut self, run: Run, outer: Dynamic, kept: &mut Suspended) {
+        self.frames.move_above(run.frame_floor, &mut kept.frames);
+        if self.catches.len() > run.catch_floor {
+            kept.catches = self.catches.split_off(run.catch_floor);
+            kept.catches.iter_mut().for_each(|catch| catch.frames -= run.frame_floor);
         }
 
         let mut own = mem::replace(&mut self.dynamic, outer);
-        let mut dynamic = [None, None, None];
-        for ((kept, own), outer) in dynamic.iter_mut().zip(own.parts()).zip(self.dynamic.parts()) {
+        let parts = own.parts().into_iter().zip(self.dynamic.parts());
+        for (changed, (own, outer)) in kept.dynamic.iter_mut().zip(parts) {
             if !own.same(outer) {
-                *kept = Some(mem::take(own));
+                *changed = Some(mem::take(own));
             }
         }
 
         // Changing a vector is what has it examined for cycles.
-        let registers = Value::new_vector(Vec::new());
-        if let Value::Vector(vector) = &registers {
-            *vector.edit() = run.stack;
-        }
-        let _charge = heap::Charge::new(size_of_val(&*frames) + size_of_val(&*catches));
-        let identity = run.identity;
-        Box::new(Suspended { registers, frames, catches, waiting, dynamic, identity, _charge })
+        *kept.registers.edit() = run.stack;
+        kept.charge.set(size_of_val(&*kept.frames) + size_of_val(&*kept.catches));
+        kept.identity = run.identity;
     }
 
-    fn bring_back(&mut self, run: &mut Run, suspended: Suspended) -> Result<()> {
+    fn bring_back(&mut self, run: &mut Run, suspended: &mut Suspended) -> Result<()> {
         if self.frames.len() + suspended.frames.len() > self.budget.max_depth {
             return Err(self.too_deep());
         }
         self.spend(suspended.frames.len() / 4)?;
-        run.stack = mem::take(&mut *suspended.registers.vector()?.edit());
-        run.identity = suspended.identity;
-        suspended.frames.into_iter().for_each(|frame| self.frames.push(frame));
-        for mut catch in suspended.catches {
+        let is_journalled = suspended.registers.is_old();
+        run.stack = mem::take(&mut *suspended.registers.edit());
+        if is_journalled {
+            // The journal would put back registers that no longer suit the frames.
+            suspended.registers = Vector::new(Vec::new());
+        }
+        run.identity = suspended.identity.take();
+        suspended.frames.drain(..).for_each(|frame| self.frames.push(frame));
+        for mut catch in mem::take(&mut suspended.catches) {
             catch.frames += run.frame_floor;
             catch.output_depth = self.out.depth();
             self.catches.push(catch);
         }
-        for (part, own) in self.dynamic.parts().into_iter().zip(suspended.dynamic) {
-            if let Some(own) = own {
+        for (part, own) in self.dynamic.parts().into_iter().zip(&mut suspended.dynamic) {
+            if let Some(own) = own.take() {
                 *part = own;
             }
         }

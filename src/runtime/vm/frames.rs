@@ -89,10 +89,9 @@ impl Frames {
     }
 
     /// Takes the frames from `floor` on, outermost first.
-    pub fn split_off(&mut self, floor: usize) -> Vec<Frame> {
-        let above = self.slots[floor..self.length].iter_mut().filter_map(Option::take).collect();
+    pub fn move_above(&mut self, floor: usize, taken: &mut Vec<Frame>) {
+        taken.extend(self.slots[floor..self.length].iter_mut().filter_map(Option::take));
         self.length = floor;
-        above
     }
 
     /// Outermost first.

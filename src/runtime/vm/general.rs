@@ -1,41 +1,44 @@
 //! The interpreter's outer loop: every case of every instruction that the inner loop leaves.
 
-use super::calls::Run;
+use super::calls::{Run, RunKind};
 use super::interpret::Stop;
 use super::map_walk::MapWalk;
 use super::{Fallback, Frame, Op, Operand, Outcome, Vm};
 use crate::error::ErrorKind;
 use crate::runtime::cost::afford_text;
-use crate::runtime::{Closure, Fault, Inline, Result, Value};
+use crate::runtime::{Closure, Fault, Inline, Object, Result, Str, Value};
 use smallvec::SmallVec;
 use std::rc::Rc;
 
 impl Vm {
-    /// The next index and item of a loop over a map or an object. `state` starts with the sequence
-    /// and the last index.
-    fn next_item(&mut self, state: &mut [Value]) -> Result<Option<(Value, Value)>> {
-        let [sequence, index, ..] = state else { return Ok(None) };
+    /// The next key and value of a loop over a map. `state` starts with the sequence.
+    fn next_entry(&mut self, state: &mut [Value]) -> Result<Option<(Value, Value)>> {
+        let [sequence, ..] = state else { return Ok(None) };
         if let Value::Map(map) = sequence {
             self.spend(map.len())?;
             *sequence = Value::object(MapWalk::new(map));
         }
-        if let Some(walk) = sequence.downcast::<MapWalk>() {
-            return Ok(walk.next_entry());
+        match sequence.downcast::<MapWalk>() {
+            Some(walk) => Ok(walk.next_entry()),
+            None => Err(Fault::expected("a list, a vector or a map to loop over", sequence)),
         }
-        let Value::Object(iterator) = sequence else {
-            return Err(Fault::expected("a list, a vector or a map to loop over", sequence));
-        };
-        let next_index = Value::Int(index.int()? + 1);
-        Ok(iterator.next(self)?.map(|item| (next_index, item)))
     }
 
-    /// Runs the top frame until the run's first frame returns, or until a fault.
+    #[inline(never)]
+    pub(super) fn next_of(&mut self, iterator: &Object) -> Result<Option<Value>> {
+        let item = iterator.next(self)?;
+        self.reserve(0)?;
+        Ok(item)
+    }
+
+    /// Runs the top frame until the run's first frame returns or it is suspended, or until a fault.
     #[inline]
     pub(super) fn execute(&mut self, run: &mut Run) -> Result<Value> {
         loop {
             match self.interpret(&mut run.stack, run.frame_floor)? {
                 Stop::Returned(value) => return Ok(value),
-                Stop::Unhandled => self.carry_out(run)?,
+                Stop::Suspending(value) if run.kind == RunKind::Coroutine => return Ok(value),
+                Stop::Unhandled | Stop::Suspending(_) => self.carry_out(run)?,
                 Stop::Grown => {}
             }
             // A primitive that has written much could not reach this run's writer.
@@ -89,7 +92,7 @@ impl Vm {
                 ));
             }
             Op::Next { state, target } => {
-                let next = self.next_item(&mut run.stack[at(state)..])?;
+                let next = self.next_entry(&mut run.stack[at(state)..])?;
                 if let Some((index, item)) = next {
                     run.stack[at(state + 1)] = index;
                     run.stack[at(state + 2)] = item;
@@ -151,6 +154,16 @@ impl Vm {
                 Ok(())
             }
             Value::Closure(callee) => self.push_frame(&mut run.stack, callee, first, count),
+            Value::Object(object)
+                if let Some(call) = object.redirect(self, &run.stack[first..first + count]) =>
+            {
+                let count = call.arguments.len();
+                self.grow_stack(&mut run.stack, first + count)?;
+                for (register, argument) in run.stack[first..].iter_mut().zip(call.arguments) {
+                    register.set(argument);
+                }
+                self.push_frame(&mut run.stack, call.closure, first, count)
+            }
             native => {
                 let value = self.call_native(&native, &run.stack[first..first + count])?;
                 run.stack[result].set(value);
@@ -216,12 +229,14 @@ impl Vm {
         if let (&Outcome::Store(to), &[Operand::Register(left), Operand::Register(right)]) =
             (&call.outcome, &call.arguments[..])
             && to == left
-            && let Ok([Value::Str(text), Value::Str(more)]) =
-                registers.get_disjoint_mut([left as usize, right as usize])
             && let Value::Primitive(primitive) = self.globals.values[call.slot as usize]
             && primitive.inline == Inline::AddOrJoin
-            && let Some(text) = Rc::get_mut(text)
+            && let Some((used, spare)) = registers.split_at_mut_checked(call.spare as usize)
+            && let Ok([Value::Str(text), Value::Str(more)]) =
+                used.get_disjoint_mut([left as usize, right as usize])
         {
+            forget_copies(text, spare);
+            let Some(text) = Rc::get_mut(text) else { return Ok(false) };
             afford_text(self, more.text().len())?;
             text.append(&more.text());
             return Ok(true);
@@ -240,5 +255,20 @@ impl Vm {
         }
         run.stack.iter_mut().skip(top).take(CLEARED).for_each(|stale| stale.set(Value::Nil));
         self.checkpoint()
+    }
+}
+
+/// Clears what finished calls have left of a text in spare registers. The search is never longer
+/// than the copy that it may save.
+#[inline]
+fn forget_copies(text: &Rc<Str>, spare: &mut [Value]) {
+    let searched = text.text().len() / size_of::<Value>();
+    for register in spare.iter_mut().take(searched) {
+        if Rc::strong_count(text) == 1 {
+            return;
+        }
+        if register.as_str().is_some_and(|copy| Rc::ptr_eq(copy, text)) {
+            register.set(Value::Nil);
+        }
     }
 }

@@ -4,7 +4,9 @@
 //! anything else gets control. Every other case is left to `general.rs`, so that this loop stays
 //! small enough for its state to live in machine registers.
 
-use super::operands::{as_floats, move_down, new_closure, plainly_equal};
+use super::calls::Entry;
+use super::map_walk::MapWalk;
+use super::operands::{as_floats, is_filled, move_down, new_closure, plainly_equal};
 use super::{Frame, Op, Vm};
 use crate::runtime::{Result, Value, Variable, heap};
 use std::hint::cold_path;
@@ -18,6 +20,8 @@ pub(super) enum Stop {
     Unhandled,
     /// It has been, but the output or the memory needs looking after.
     Grown,
+    /// The previous instruction asks to suspend the run with this value.
+    Suspending(Value),
 }
 
 impl Vm {
@@ -223,10 +227,21 @@ impl Vm {
                             }
                             Value::Object(object) => {
                                 let arguments = &registers[first..first + count];
-                                match object.call_directly(arguments) {
-                                    Some(value) => set!($at, value),
-                                    None => {
-                                        let object = Value::Object(object.clone());
+                                if let Some(value) = object.call_directly(arguments) {
+                                    set!($at, value);
+                                    continue 'op;
+                                }
+                                let object = object.clone();
+                                match self.enter(&object, &mut registers[first..], count) {
+                                    Entry::Ready(callee) => {
+                                        frame = Frame::new(callee, 0, base + first);
+                                        suspend!();
+                                        continue 'frame;
+                                    }
+                                    Entry::Crowded => unhandled!(),
+                                    Entry::Native => {
+                                        let object = Value::Object(object);
+                                        let arguments = &registers[first..first + count];
                                         framed!($at, self.call_native(&object, arguments))
                                     }
                                 }
@@ -301,6 +316,13 @@ impl Vm {
                                 Some(first)
                             }
                             Value::Nil => None,
+                            Value::Object(iterator) if !iterator.is::<MapWalk>() => {
+                                let pc = ops.len() - next.len();
+                                self.frames.push(Frame::new(closure.clone(), pc, base));
+                                let found = self.next_of(iterator)?;
+                                self.frames.pop();
+                                found
+                            }
                             _ => unhandled!(),
                         };
                         if let Some(next_item) = next_item {
@@ -390,7 +412,9 @@ impl Vm {
                         set!(to, item);
                     }
                     Op::IndexInt { to, vector, index } => {
-                        let Value::Vector(items) = &r!(vector) else { unhandled!() };
+                        let (Value::Vector(items) | Value::Tuple(items)) = &r!(vector) else {
+                            unhandled!()
+                        };
                         let Some(item) = items.get(*index as usize) else { unhandled!() };
                         set!(to, item);
                     }
@@ -414,6 +438,24 @@ impl Vm {
                             let [first, second] = arguments;
                             first.discard();
                             second.discard();
+                        }
+                    }
+                    Op::Quick { skipped, to, operands: [first, second, third], slot } => {
+                        if let Value::Primitive(primitive) = self.globals.values[*slot as usize]
+                            && let Some(quick) = primitive.quick
+                            && let Some(value) = quick(
+                                self,
+                                first.value(registers, &code.constants),
+                                second.value(registers, &code.constants),
+                                third.value(registers, &code.constants),
+                            )
+                        {
+                            set!(to, value);
+                            next = next.as_slice()[*skipped as usize..].iter();
+                            if heap::live() > self.budget.ceiling {
+                                cold_path();
+                                break 'op Stop::Grown;
+                            }
                         }
                     }
                     Op::Field { to, map, key } => {
@@ -476,6 +518,10 @@ impl Vm {
                         Value::False => jump_if!(!*when, target),
                         _ => unhandled!(),
                     },
+                    Op::BranchFilled { when, test, target } => {
+                        let Some(is_filled) = is_filled(&r!(test)) else { unhandled!() };
+                        jump_if!(is_filled == *when, target)
+                    }
                     Op::BranchOrdinary { when, test, target } => match r!(test) {
                         Value::Null | Value::Undefined | Value::Closure(_) => unhandled!(),
                         _ => jump_if!(*when, target),
@@ -516,6 +562,7 @@ impl Vm {
                             wrote!();
                         }
                     }
+                    Op::Suspend { from, .. } => break 'op Stop::Suspending(r!(from).copy()),
                     Op::DefineGlobal { .. }
                     | Op::Apply { .. }
                     | Op::Try { .. }

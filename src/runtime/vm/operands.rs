@@ -13,6 +13,28 @@ pub(super) fn plainly_equal(left: &Value, right: &Value) -> Option<bool> {
     }
 }
 
+/// See [`Inline::Filled`](crate::runtime::Inline::Filled).
+#[inline(always)]
+pub(super) fn is_filled(value: &Value) -> Option<bool> {
+    match value {
+        Value::True => Some(true),
+        Value::False => Some(false),
+        _ => has_content(value),
+    }
+}
+
+#[inline(never)]
+fn has_content(value: &Value) -> Option<bool> {
+    match value {
+        Value::Null => Some(false),
+        Value::Int(number) => Some(*number != 0),
+        Value::Str(text) => Some(!text.text().is_empty()),
+        Value::Vector(items) | Value::Tuple(items) => Some(items.len() > 0),
+        Value::Map(map) => Some(map.len() > 0),
+        _ => None,
+    }
+}
+
 /// Two numbers as doubles, if one is a float and the other loses nothing by it.
 #[inline(always)]
 pub(super) fn as_floats(left: &Value, right: &Value) -> Option<(f64, f64)> {

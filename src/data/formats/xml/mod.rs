@@ -14,11 +14,22 @@ const NODE_SIZE: usize = 160;
 
 struct Builder<'a> {
     reading: &'a Reading<'a>,
-    /// An element's keys, in order.
-    keys: [Rc<Str>; 5],
+    make: &'a dyn Fn([Value; 5]) -> Value,
 }
 
 pub(super) fn parse(reading: &Reading) -> Result<Value> {
+    let keys = ["tag", "attributes", "text", "tail", "children"].map(Str::key);
+    parse_with(reading, &|parts| {
+        let mut element = Fields::with_capacity(parts.len());
+        for (key, part) in keys.iter().zip(parts) {
+            element.push(key.clone(), part);
+        }
+        Value::Map(element.into_map())
+    })
+}
+
+/// `make` gives an element, of its five parts in order.
+pub(crate) fn parse_with(reading: &Reading, make: &dyn Fn([Value; 5]) -> Value) -> Result<Value> {
     let text = &reading.source.text;
     entities::check_growth(reading)?;
     reading.reserve(NODE_SIZE * text.bytes().filter(|&byte| byte == b'<').count())?;
@@ -27,8 +38,7 @@ pub(super) fn parse(reading: &Reading) -> Result<Value> {
     let options = ParsingOptions { allow_dtd: true, ..ParsingOptions::default() };
     let document = Document::parse_with_options(text, options);
     let document = document.map_err(|error| invalid(reading, &error))?;
-    let keys = ["tag", "attributes", "text", "tail", "children"].map(Str::key);
-    Builder { reading, keys }.element(document.root_element())
+    Builder { reading, make }.element(document.root_element())
 }
 
 fn invalid(reading: &Reading, error: &Error) -> Fault {
@@ -86,18 +96,15 @@ impl Builder<'_> {
             children.push(built.map_err(|fault| fault.at(&place()))?);
         }
 
-        let values = [
+        let parts = [
             Value::Str(name(node.tag_name().namespace(), node.tag_name().name())),
             Value::Map(attributes.into_map()),
             text_from(node.first_child()),
             text_from(node.next_sibling()),
             Value::new_vector(children),
         ];
-        let mut element = Fields::with_capacity(values.len());
-        for (key, value) in self.keys.iter().zip(values) {
-            element.push(key.clone(), value);
-        }
+        let element = (self.make)(parts);
         self.reading.check_memory()?;
-        Ok(Value::Map(element.into_map()))
+        Ok(element)
     }
 }

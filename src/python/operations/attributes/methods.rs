@@ -56,7 +56,7 @@ fn direct_method(vm: &Vm, receiver: &Value, name: &PyStr, count: usize) -> Optio
     if let Some(instance) = receiver.downcast::<Instance>() {
         let class = instance.class.downcast::<Class>()?;
         let is_hidden = class.member(Name::new("__getattribute__")).is_some()
-            || instance.attributes().field(name.string).is_some();
+            || instance.field(name.string).is_some();
         if is_hidden {
             return None;
         }
@@ -71,6 +71,16 @@ fn direct_method(vm: &Vm, receiver: &Value, name: &PyStr, count: usize) -> Optio
         return None;
     }
     direct_builtin(builtin_type(receiver).own_method(name.name())?, count)
+}
+
+pub(super) fn quick_method(
+    vm: &Vm,
+    receiver: &Value,
+    name: &Value,
+    count: &Value,
+) -> Option<Value> {
+    let (Value::Str(_), &Value::Int(count @ 0..)) = (name, count) else { return None };
+    direct_method(vm, receiver, &PyStr::of(name).ok()?, count as usize + 1)
 }
 
 pub(super) fn method(vm: &mut Vm, receiver: &Value, name: &Value, count: usize) -> Result<Value> {

@@ -8,6 +8,7 @@ pub(crate) use changes::{delete_attribute, remove_attribute, set_attribute, stor
 pub(crate) use names::{attribute_names, missing};
 
 use super::calls::{builtin_name, call, is_callable};
+use super::quick;
 use crate::python::arguments::PyStr;
 use crate::python::charges::nested;
 use crate::python::tuple;
@@ -170,8 +171,11 @@ fn instance_attribute(
     name: &PyStr,
 ) -> Result<Option<Value>> {
     let member = instance.class.downcast::<Class>().and_then(|class| class.member(name.name()));
+    if let Some(property) = member.as_ref().and_then(Value::downcast::<Property>) {
+        return property.get(vm, value).map(Some);
+    }
     if !member.as_ref().is_some_and(is_data_descriptor)
-        && let Some(own) = instance.attributes().field(name.string)
+        && let Some(own) = instance.field(name.string)
     {
         return Ok(Some(own));
     }
@@ -309,18 +313,21 @@ pub(crate) fn optional_attribute(
 }
 
 pub(crate) const PRIMITIVES: &[Primitive] = &[
-    primitive!("(py:attribute object name)", "`object.name`", get_attribute),
+    primitive!("(py:attribute object name)", "`object.name`", get_attribute)
+        .quick(quick::attribute),
     primitive!(
         "(py:set-attribute! value object name)",
         "`object.name = value`",
         |vm, value, object, name| { set_attribute(vm, object, name, value) }
-    ),
+    )
+    .quick(quick::set_attribute),
     primitive!("(py:delete-attribute! object name)", "`del object.name`", delete_attribute),
     primitive!(
         "(py:method object name count)",
         "A procedure that calls the method. It takes the object and then `count` arguments.",
         methods::method
-    ),
+    )
+    .quick(methods::quick_method),
     primitive!(
         "(py:super-method class object name count)",
         "As `py:method`, for `super(class, object)`.",
@@ -330,5 +337,6 @@ pub(crate) const PRIMITIVES: &[Primitive] = &[
         "(py:bound-method object name)",
         "An attribute that is about to be called.",
         methods::bound_method
-    ),
+    )
+    .quick(quick::attribute),
 ];

@@ -248,6 +248,7 @@ impl Class {
             root: root_of(&ancestors)?,
             is_exception: bases.iter().filter_map(Value::downcast::<Class>).any(|b| b.is_exception),
             is_builtin: false,
+            usual_size: 0.into(),
             is_allowed_as_metaclass: false.into(),
             name: Changing::new(name),
             qualified_name: Changing::new(qualified_name),

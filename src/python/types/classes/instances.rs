@@ -12,7 +12,7 @@ use crate::python::types::module::MODULE;
 use crate::python::types::objects::OBJECT;
 use crate::python::types::{type_name, type_of};
 use crate::python::{fail, tuple};
-use crate::runtime::{Map, Opaque, Result, Str, Value, Vm};
+use crate::runtime::{Fields, Map, Opaque, Result, Str, Value, Vm};
 use std::cell::OnceCell;
 use std::rc::Rc;
 
@@ -64,6 +64,28 @@ impl Instance {
         }
     }
 
+    #[inline(always)]
+    pub fn field(&self, name: &Rc<Str>) -> Option<Value> {
+        match self.assigned.get() {
+            None => self.attributes.with_field(name, Value::copy),
+            Some(_) => self.attributes().field(name),
+        }
+    }
+
+    #[inline]
+    pub fn set_field(&self, name: &Rc<Str>, value: Value) {
+        match self.assigned.get() {
+            None => self.attributes.set_field(name, value),
+            Some(_) => self.attributes().set_field(name, value),
+        }
+    }
+
+    /// For a subclass of a built-in type, the value that it is.
+    #[inline]
+    pub fn payload(&self) -> &Value {
+        &self.payload
+    }
+
     pub fn replace_attributes(&self, attributes: Rc<Map>) {
         let assigned = self.assigned.get_or_init(|| Box::new(Changing::new(Value::Null)));
         assigned.set(Value::Map(attributes));
@@ -98,7 +120,8 @@ pub(crate) fn new_instance(
     }
     if own.root.is(&OBJECT) || own.root.is(&MODULE) {
         own.check_concrete(vm)?;
-        return Ok(Instance::create(class, Map::new()));
+        let attributes = Fields::with_capacity(own.usual_size.get()).into_map();
+        return Ok(Instance::create(class, attributes));
     }
     if own.root.is(&TYPE) {
         return creation::new_class(vm, class, arguments, keywords);
@@ -128,6 +151,13 @@ impl Class {
         )
     }
 
+    fn note_size(&self, instance: &Value) {
+        const MOST_RESERVED: usize = 32;
+        if let Some(instance) = instance.downcast::<Instance>() {
+            self.usual_size.set(instance.attributes.len().min(MOST_RESERVED));
+        }
+    }
+
     /// An immutable built-in value is complete once it is made, so it needs no `__init__`.
     fn initializer(&self) -> Option<Value> {
         let name = Name::new("__init__");
@@ -150,7 +180,9 @@ impl Class {
                 return fail!(TypeError, "{}() takes no arguments", self.name());
             }
             let instance = new_instance(vm, class, arguments, keywords)?;
-            return initialize(vm, initializer, instance, arguments, keywords);
+            let instance = initialize(vm, initializer, instance, arguments, keywords)?;
+            self.note_size(&instance);
+            return Ok(instance);
         };
 
         let instance = nested(vm, |vm| {

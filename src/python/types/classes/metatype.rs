@@ -4,10 +4,9 @@ use super::{Class, creation, is_subclass};
 use crate::python::arguments::{Variadic, builtin};
 use crate::python::operations::calls::call_with;
 use crate::python::types::exceptions::unsupported;
-use crate::python::types::integers::{BOOL, INT};
 use crate::python::types::objects::OBJECT;
 use crate::python::types::omitted::refuse_if_omitted;
-use crate::python::types::{Type, type_of};
+use crate::python::types::{Type, as_type, type_of};
 use crate::runtime::{Primitive, Result, Value, Vm};
 
 pub(crate) static TYPE: Type = Type::new(builtin!("(type keywords ...)", construct), &[METHODS]);
@@ -28,7 +27,9 @@ pub(crate) fn resolution_order(class: &Value) -> Vec<Value> {
     match class.downcast::<Class>() {
         Some(class) => order.extend_from_slice(&class.ancestors),
         None if class.same(&OBJECT.value()) => {}
-        None if class.same(&BOOL.value()) => order.extend([INT.value(), OBJECT.value()]),
+        None if let Some(base) = as_type(class).and_then(Type::base) => {
+            order.extend([base.value(), OBJECT.value()]);
+        }
         None => order.push(OBJECT.value()),
     }
     order

@@ -86,6 +86,8 @@ pub(crate) struct Class {
     /// Each render has its own built-in exceptions, which are told by name.
     pub is_builtin: bool,
     is_allowed_as_metaclass: Cell<bool>,
+    /// How many attributes the last instance had once it was made. The next gets room for as many.
+    usual_size: Cell<usize>,
 }
 
 impl Opaque for Class {
@@ -148,6 +150,17 @@ impl Class {
     #[inline(always)]
     pub fn member(&self, name: Name) -> Option<Value> {
         if self.filter.may_have(name.hash) { self.search(name) } else { None }
+    }
+
+    /// As [`member`](Class::member). The name's text is not read unless there may be one.
+    #[inline(always)]
+    pub fn member_named(&self, name: &Str) -> Option<Value> {
+        let hash = name.hash();
+        if self.filter.may_have(hash) {
+            self.search(Name { text: &name.text(), hash })
+        } else {
+            None
+        }
     }
 
     fn search(&self, name: Name) -> Option<Value> {
@@ -234,7 +247,7 @@ impl Class {
         keywords: &[Keyword],
     ) -> Result<Value> {
         let class = self.value();
-        match special(&class, "__call__") {
+        match self.metaclass.downcast::<Class>().and_then(|own| own.member(Name::new("__call__"))) {
             Some(method) => call_member(vm, &method, &class, arguments, keywords),
             None => self.instantiate(vm, &class, arguments, keywords),
         }

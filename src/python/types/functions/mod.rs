@@ -11,7 +11,7 @@ use crate::python::charges::{MAX_RECURSION, nested, too_deep};
 use crate::python::operations::calls::{call_with, prepend};
 use crate::python::operations::imports::{file_path, standard_member};
 use crate::python::tuple;
-use crate::runtime::{Map, Opaque, Primitive, Result, Value, Vm, primitive};
+use crate::runtime::{Map, Opaque, Primitive, Redirection, Result, Value, Vm, primitive};
 use signature::Signature;
 use std::cell::OnceCell;
 use std::rc::Rc;
@@ -81,6 +81,10 @@ impl Opaque for Function {
 
     fn call(&self, vm: &mut Vm, arguments: &[Value]) -> Result<Value> {
         self.call_with(vm, arguments, &[])
+    }
+
+    fn redirect(&self, vm: &Vm, arguments: &[Value]) -> Option<Redirection> {
+        self.redirect_with(vm, arguments, &[])
     }
 }
 
@@ -165,6 +169,22 @@ impl Function {
         Ok(annotations)
     }
 
+    /// A call that fails is left to [`call_with`](Function::call_with), which reports it.
+    fn redirect_with(
+        &self,
+        vm: &Vm,
+        arguments: &[Value],
+        keywords: &[Keyword],
+    ) -> Option<Redirection> {
+        let Value::Closure(closure) = &self.code else { return None };
+        if vm.call_depth() >= MAX_RECURSION {
+            return None;
+        }
+        let arguments = self.signature().ok()?.bind(self, arguments, keywords).ok()?;
+        let fits = closure.code.fixed_arity as usize == arguments.len();
+        if fits { Some(Redirection { closure: closure.clone(), arguments }) } else { None }
+    }
+
     /// The code, if it can take this many arguments directly.
     #[inline]
     pub fn code_for(&self, vm: &Vm, count: usize) -> Option<Value> {
@@ -212,9 +232,37 @@ impl Opaque for Bound {
     fn call(&self, vm: &mut Vm, arguments: &[Value]) -> Result<Value> {
         self.call_with(vm, arguments, &[])
     }
+
+    fn redirect(&self, vm: &Vm, arguments: &[Value]) -> Option<Redirection> {
+        self.redirect_with(vm, arguments, &[])
+    }
+}
+
+/// As [`Opaque::redirect`], for a function or a method and with keywords.
+#[inline]
+pub(crate) fn redirect(
+    vm: &Vm,
+    function: &Value,
+    arguments: &[Value],
+    keywords: &[Keyword],
+) -> Option<Redirection> {
+    match function.downcast::<Function>() {
+        Some(function) => function.redirect_with(vm, arguments, keywords),
+        None => function.downcast::<Bound>()?.redirect_with(vm, arguments, keywords),
+    }
 }
 
 impl Bound {
+    fn redirect_with(
+        &self,
+        vm: &Vm,
+        arguments: &[Value],
+        keywords: &[Keyword],
+    ) -> Option<Redirection> {
+        let function = self.function.downcast::<Function>()?;
+        function.redirect_with(vm, &prepend(&self.receiver, arguments), keywords)
+    }
+
     pub fn call_with(
         &self,
         vm: &mut Vm,

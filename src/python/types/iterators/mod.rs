@@ -47,6 +47,8 @@ pub(crate) enum Feed {
     },
     /// An instance that has `__next__`.
     Instance(Value),
+    /// An object of a standard module's, whose items `Opaque::next` gives.
+    Native(Value),
     /// The built-in `zip`.
     Zip {
         iterators: Iterators,
@@ -138,6 +140,7 @@ impl Opaque for Iter {
             | Feed::Indexed(only)
             | Feed::Reversed { sequence: only, .. }
             | Feed::Instance(only)
+            | Feed::Native(only)
             | Feed::Forever(only) => visit(only),
             Feed::Matches(scan) => visit(scan.string()),
             Feed::Zip { iterators, .. } => iterators.iter().for_each(visit),
@@ -208,6 +211,8 @@ impl Iter {
                 item_if_any(vm, sequence, at)
             }
             Feed::Instance(instance) => next_item(vm, instance),
+            Feed::Native(Value::Object(object)) => object.next(vm),
+            Feed::Native(_) => Ok(None),
             Feed::Zip { iterators, is_strict } => next_zipped(vm, iterators, *is_strict),
             Feed::Map { function, iterators } => next_mapped(vm, function, iterators),
             Feed::Filter { test, iterator } => next_filtered(vm, test, iterator),
@@ -268,7 +273,7 @@ fn next_zipped(vm: &mut Vm, iterators: &[Value], is_strict: bool) -> Result<Opti
     let [_, others @ ..] = iterators else { return Ok(None) };
     let items = next_of_each(vm, iterators)?;
     if items.len() == iterators.len() {
-        return Ok(Some(tuple(&items[..])));
+        return Ok(Some(tuple(items.into_vec())));
     }
     if !is_strict {
         return Ok(None);

@@ -34,8 +34,16 @@ fn for_each_with_lower(text: &str, mut visit: impl FnMut(char, &str)) {
 
 /// `starts_word` is asked about the character before.
 fn title_case(text: &str, starts_word: fn(Option<char>) -> bool) -> Value {
-    let mut result = String::new();
     let mut previous = None;
+    if text.is_ascii() {
+        let recase = |character: char| match starts_word(previous.replace(character)) {
+            true => character.to_ascii_uppercase(),
+            false => character.to_ascii_lowercase(),
+        };
+        return text.chars().map(recase).collect::<CompactString>().into();
+    }
+
+    let mut result = String::new();
     for_each_with_lower(text, |character, lower| {
         if starts_word(previous) {
             unicode::push_title_case(&mut result, character);

@@ -153,12 +153,21 @@ fn replace(
     most: NotNone<Index>,
 ) -> Result<String> {
     let most = usize::try_from(most.or(-1)).unwrap_or(usize::MAX);
-    let count = text.matches(&*old).take(most).count();
-    allocate(vm, count.saturating_mul(new.len()))?;
-    Ok(text.replacen(&*old, &new, most))
+    if new.len() > old.len() {
+        let count = text.matches(&*old).take(most).count();
+        allocate(vm, count.saturating_mul(new.len()))?;
+    }
+    // Seeking one character takes no preparing.
+    Ok(match only_character(old.string) {
+        Some(only) => text.replacen(only, &new, most),
+        None => text.replacen(&*old, &new, most),
+    })
 }
 
 fn expand_tabs(vm: &mut Vm, text: Scanned, Given(size): Given<Count>) -> Result<String> {
+    if !text.contains('\t') {
+        return Ok(text.to_owned());
+    }
     let size = size.map_or(8, |Count(size)| size);
     allocate(vm, text.matches('\t').count().saturating_mul(size))?;
 

@@ -10,6 +10,7 @@ use crate::python::types::omitted::refuse_if_omitted;
 use crate::python::types::type_name;
 use crate::python::{fail, tuple};
 use crate::runtime::{Primitive, Result, Value, Vm};
+use compact_str::CompactString;
 
 /// Pays a step for each.
 fn strings<'t>(vm: &mut Vm, parts: impl Iterator<Item = &'t str>) -> Result<Vec<Value>> {
@@ -69,6 +70,10 @@ fn split(
         Some(separator) => {
             check_separator(separator)?;
             match side {
+                // Seeking one character takes no preparing.
+                Side::Left if let [only] = *separator.as_bytes() => {
+                    strings(vm, text.splitn(cuts + 1, char::from(only)))?
+                }
                 Side::Left => strings(vm, text.splitn(cuts + 1, separator))?,
                 Side::Right => strings(vm, text.rsplitn(cuts + 1, separator))?,
             }
@@ -113,8 +118,18 @@ fn partition(text: &str, separator: &str, side: Side) -> Result<Value> {
     Ok(tuple(parts.map(Value::from)))
 }
 
-fn join(vm: &mut Vm, separator: PyStr, iterable: &Value) -> Result<String> {
-    let items = collect(vm, iterable)?;
+fn join(vm: &mut Vm, separator: PyStr, iterable: &Value) -> Result<CompactString> {
+    match iterable {
+        Value::Vector(items) | Value::Tuple(items) => join_all(vm, &separator, &items.items()),
+        _ => {
+            let items = collect(vm, iterable)?;
+            join_all(vm, &separator, &items)
+        }
+    }
+}
+
+fn join_all(vm: &mut Vm, separator: &str, items: &[Value]) -> Result<CompactString> {
+    vm.spend(items.len())?;
     let mut length = 0_usize;
     for (at, item) in items.iter().enumerate() {
         let Value::Str(part) = plain(item) else {
@@ -126,10 +141,10 @@ fn join(vm: &mut Vm, separator: PyStr, iterable: &Value) -> Result<String> {
     }
     allocate(vm, length)?;
 
-    let mut joined = String::with_capacity(length);
+    let mut joined = CompactString::with_capacity(length);
     for (at, item) in items.iter().enumerate() {
-        if at > 0 {
-            joined.push_str(&separator);
+        if at > 0 && !separator.is_empty() {
+            joined.push_str(separator);
         }
         joined.push_str(&PyStr::of(item)?);
     }
