@@ -199,6 +199,7 @@ impl Compiler<'_> {
         let has_key = call.inline == Inline::Field
             && call.second.is_some_and(|key| self.is_constant_string(key));
         let in_registers = if small.is_some() || has_key { 1 } else { call.arity() };
+        let spare = self.function.free;
         let (operands, [left, right, _]) = self.operands(arguments, in_registers)?;
 
         self.produce(target, |this, to| {
@@ -222,7 +223,9 @@ impl Compiler<'_> {
                 (_, _, Some(&Operand::Constant(key))) => Op::Field { to, map: left, key },
                 _ => Op::Index { to, vector: left, index: right },
             };
-            this.emit_inlined(op, node, call.slot, operands, Outcome::Store(to));
+            let outcome = Outcome::Store(to);
+            let fallback = Fallback { slot: call.slot, arguments: operands, outcome, spare };
+            this.function.emit_at(op, &this.tree[node].provenance, Some(fallback));
             Ok(())
         })
     }

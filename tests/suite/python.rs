@@ -307,9 +307,20 @@ s = kept = ''
 for at in range(40_000):
     if len(s) > 0 and s[-1] == 'j': s += ', '
     if at == 20: kept = s
-    s += 'abcdefghij'
+    s += 'abcdefghij' if not s.endswith('?') else ''
 result = len(s), len(kept)";
     assert_eq!(try_result(Options::new().limits(limits), code).unwrap(), "(479998, 240)");
+
+    let shared = "
+def f(a):
+    b = a + 'b'
+    c = b
+    c = b + 'c'
+    d = c
+    d += d + (d := 'e')
+    return [len(text) for text in (a, b, c, d)]
+result = f('a' * 100)";
+    assert_eq!(result(shared), "[100, 101, 102, 205]");
 }
 
 #[test]

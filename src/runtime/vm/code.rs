@@ -201,7 +201,7 @@ pub(crate) struct Fallback {
     pub slot: Slot,
     pub arguments: SmallVec<[Operand; 2]>,
     pub outcome: Outcome,
-    /// The registers from this one on hold nothing that is still needed.
+    /// The registers from this one on hold nothing that is needed after the call.
     pub spare: Register,
 }
 

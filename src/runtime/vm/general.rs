@@ -222,26 +222,38 @@ impl Vm {
         }
     }
 
-    /// Does `text += more` without a copy if only the variable holds the text, and tells whether it
-    /// did.
+    /// Joins two strings without a copy if nothing needs the first afterwards, as in `text += more`.
+    /// Tells whether it did.
     #[inline]
     fn append_in_place(&mut self, call: &Fallback, registers: &mut [Value]) -> Result<bool> {
-        if let (&Outcome::Store(to), &[Operand::Register(left), Operand::Register(right)]) =
+        let (&Outcome::Store(to), &[Operand::Register(left), Operand::Register(right)]) =
             (&call.outcome, &call.arguments[..])
-            && to == left
-            && let Value::Primitive(primitive) = self.globals.values[call.slot as usize]
-            && primitive.inline == Inline::AddOrJoin
-            && let Some((used, spare)) = registers.split_at_mut_checked(call.spare as usize)
-            && let Ok([Value::Str(text), Value::Str(more)]) =
-                used.get_disjoint_mut([left as usize, right as usize])
-        {
-            forget_copies(text, spare);
-            let Some(text) = Rc::get_mut(text) else { return Ok(false) };
-            afford_text(self, more.text().len())?;
-            text.append(&more.text());
-            return Ok(true);
+        else {
+            return Ok(false);
+        };
+        let [to, left, right, spare] = [to, left, right, call.spare].map(|at| at as usize);
+        let (Value::Str(text), Value::Str(more)) = (&registers[left], &registers[right]) else {
+            return Ok(false);
+        };
+        let joins = matches!(self.globals.values[call.slot as usize],
+            Value::Primitive(primitive) if primitive.inline == Inline::AddOrJoin);
+        if !joins || (left != to && left < spare) || Rc::ptr_eq(text, more) {
+            return Ok(false);
         }
-        Ok(false)
+
+        let mut text = text.clone();
+        let more = more.clone();
+        registers[left].set(Value::Nil);
+        forget_copies(&text, &mut registers[to..=to]);
+        forget_copies(&text, &mut registers[spare..]);
+        let Some(unshared) = Rc::get_mut(&mut text) else {
+            registers[left] = Value::Str(text);
+            return Ok(false);
+        };
+        afford_text(self, more.text().len())?;
+        unshared.append(&more.text());
+        registers[to].set(Value::Str(text));
+        Ok(true)
     }
 
     /// The work between two slices of steps. `top` is the end of the running frame's registers.
@@ -258,8 +270,8 @@ impl Vm {
     }
 }
 
-/// Clears what finished calls have left of a text in spare registers. The search is never longer
-/// than the copy that it may save.
+/// Clears those of the registers that hold a text. The search is never longer than the copy that
+/// it may save.
 #[inline]
 fn forget_copies(text: &Rc<Str>, spare: &mut [Value]) {
     let searched = text.text().len() / size_of::<Value>();

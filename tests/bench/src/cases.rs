@@ -103,7 +103,12 @@ pub const CASES: [Case; 13] = [
     Case {
         name: "appends to a text that the loop reads, Veer",
         size: 40_000,
-        files: |size| python(size, "s = ''\nfor _ in range(n): s += ', x' if len(s) > 0 and s.endswith('x') else 'x'"),
+        files: |size| {
+            python(
+                size,
+                "s = ''\nfor _ in range(n): s += ', x' if len(s) > 0 and s.endswith('x') else 'x'",
+            )
+        },
         arguments: "render t.vtl",
     },
     Case {
@@ -115,13 +120,17 @@ pub const CASES: [Case; 13] = [
     Case {
         name: "matches in text with an accent, Veer",
         size: 30_000,
-        files: |size| python(size, "import re\nsum(m.end() for m in re.finditer('a', 'é' + 'a ' * n))"),
+        files: |size| {
+            python(size, "import re\nsum(m.end() for m in re.finditer('a', 'é' + 'a ' * n))")
+        },
         arguments: "render t.vtl",
     },
     Case {
         name: "suspended generators, Veer",
         size: 10_000,
-        files: |size| python(size, "def g(): yield 1\nheld = [g() for _ in range(n)]\nsum(map(next, held))"),
+        files: |size| {
+            python(size, "def g(): yield 1\nheld = [g() for _ in range(n)]\nsum(map(next, held))")
+        },
         arguments: "render t.vtl",
     },
 ];
