@@ -91,8 +91,13 @@ impl Locals {
 
     /// Binds in the innermost scope.
     pub fn bind(&mut self, name: &Symbol, meaning: Meaning) {
+        self.bind_at(self.depth(), name, meaning);
+    }
+
+    /// Binds as if in the scope at `depth`, which must close together with the innermost.
+    #[inline]
+    pub fn bind_at(&mut self, depth: u32, name: &Symbol, meaning: Meaning) {
         name.note_bound();
-        let depth = self.depth();
         self.bindings.entry(name.identifier_key()).or_default().push(Local { depth, meaning });
         self.bound.push(name.clone());
     }

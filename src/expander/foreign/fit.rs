@@ -1,6 +1,7 @@
 //! Matching a form with its shapes, and finding the part to blame if it fits none.
 
 use super::language::{Grouping, Language, ListPattern, Pattern, Role, Space};
+use super::words::WrittenLists;
 use crate::expander::Expander;
 use crate::expander::scope::Meaning;
 use crate::runtime::notation::brief;
@@ -19,6 +20,8 @@ pub(super) enum Found {
     Close,
     /// The next item is the list's tail.
     Dot,
+    /// The last item is one of any number.
+    Repeated,
 }
 
 /// How a form fits a shape.
@@ -75,10 +78,12 @@ enum End<'a> {
 struct Matcher<'a, 'b> {
     expander: &'a mut Expander<'b>,
     language: &'a Language,
+    written: &'a WrittenLists,
+    form: &'a Value,
     lists: Vec<Vec<Found>>,
     /// By pattern and form. Alternatives that start alike would otherwise take exponential time.
     tried: FxHashMap<(*const ListPattern, Option<usize>), Option<usize>>,
-    /// Whether a variable's name can be a literal word.
+    /// Whether a variable that a macro has moved can be a literal word.
     takes_variables_as_words: bool,
     path: Vec<usize>,
     /// It is kept only when a form is known not to fit.
@@ -89,12 +94,15 @@ struct Matcher<'a, 'b> {
 pub(super) fn fit(
     expander: &mut Expander,
     language: &Language,
+    written: &WrittenLists,
     shapes: &[Rc<ListPattern>],
     form: &Value,
 ) -> Result<std::result::Result<Fit, Misfit>> {
     let mut matcher = Matcher {
         expander,
         language,
+        written,
+        form,
         lists: Vec::new(),
         tried: FxHashMap::default(),
         takes_variables_as_words: false,
@@ -255,10 +263,11 @@ impl Matcher<'_, '_> {
         let mut stops = vec![(at, found.len())];
         while stops.len() <= most {
             let reached = grow(|| self.sequence(patterns, subject, at, End::Anywhere, found))?;
-            match reached {
-                Some(further) if further > at => at = further,
-                _ => break,
+            let Some(further) = reached.filter(|&further| further > at) else { break };
+            if most > 1 && further == at + 1 {
+                found.push(Found::Repeated);
             }
+            at = further;
             stops.push((at, found.len()));
         }
         Ok(stops)
@@ -293,7 +302,9 @@ impl Matcher<'_, '_> {
             (&Pattern::Part(role, space), Some(form)) if role.accepts(form) => {
                 return Ok(Some(Found::Part(role, space)));
             }
-            (Pattern::Word(word), Some(Value::Symbol(name))) if self.is_word(name, word) => {
+            (Pattern::Word(word), Some(Value::Symbol(name)))
+                if self.is_word(name, word, subject) =>
+            {
                 return Ok(Some(data));
             }
             (Pattern::Constant(constant), Some(form)) if constant.equal(form) => {
@@ -311,10 +322,14 @@ impl Matcher<'_, '_> {
         Ok(None)
     }
 
-    fn is_word(&self, name: &Symbol, word: &Symbol) -> bool {
-        let is_variable =
-            || matches!(self.expander.resolve(name, self.expander.env()), Meaning::Local(_));
-        name == word && (self.takes_variables_as_words || !is_variable())
+    fn is_word(&self, name: &Symbol, word: &Symbol, subject: &Subject) -> bool {
+        if name != word {
+            return false;
+        }
+        let meaning = self.expander.resolve(name, self.expander.env());
+        !matches!(meaning, Meaning::Local(_))
+            || self.takes_variables_as_words
+            || self.written.is_in_place(name, subject.whole, self.form)
     }
 
     /// A list with a dot need not have anything after it.

@@ -14,6 +14,9 @@ use std::rc::Rc;
 const MACRO_DEFINERS: [&str; 4] =
     ["define-syntax", "define-syntax-rule", "define-template", "define-hygienic-template"];
 
+/// Scheme's other ways to do so. Left alone, they would pass for calls.
+const MACRO_BINDERS: [&str; 2] = ["let-syntax", "letrec-syntax"];
+
 pub(super) enum Kind {
     MacroUse(Rc<Macro>, Symbol),
     MacroDefinition,
@@ -28,7 +31,7 @@ impl Unfolder<'_, '_> {
             return self.kind_in_scheme(form);
         }
         if let Value::Symbol(name) = form {
-            return Ok(match self.meaning_in(space, name) {
+            return Ok(match self.meaning_in(space, space, name) {
                 Meaning::Macro(used) if used.takes_bare_name() => {
                     Kind::MacroUse(used, name.clone())
                 }
@@ -36,29 +39,46 @@ impl Unfolder<'_, '_> {
             });
         }
         let Some(Value::Symbol(head)) = form.items().next() else { return Ok(Kind::Call) };
-        Ok(match self.meaning_in(self.language.head_space(space), &head) {
+        Ok(match self.meaning_in(space, self.language.head_space(space), &head) {
             Meaning::Local(_) => Kind::Call,
             Meaning::Macro(definition) => Kind::MacroUse(definition, head),
             _ if !self.language.shapes_of(&head).is_empty() => Kind::Shaped(head),
             _ if self.mode == Mode::Program && MACRO_DEFINERS.contains(&head.name()) => {
                 Kind::MacroDefinition
             }
+            _ if self.mode == Mode::Program && MACRO_BINDERS.contains(&head.name()) => {
+                let message = format!("`{}` cannot define a program's macros", head.name());
+                let hint = "use `define-syntax` in a form that has a scope";
+                return Err(self.expander.error(message, form).hint(hint));
+            }
             _ => Kind::Call,
         })
     }
 
-    /// Macros are in every namespace, and variables only in their own.
-    fn meaning_in(&self, space: Space, name: &Symbol) -> Meaning {
+    /// What a name means in the code of `space`, where the variables of `variables` hide macros.
+    fn meaning_in(&self, space: Space, variables: Space, name: &Symbol) -> Meaning {
         let env = self.expander.env();
-        let ordinary = self.expander.resolve(name, env);
-        if space == Space::ORDINARY {
-            return ordinary;
+        let own = match variables {
+            Space::ORDINARY => self.expander.resolve(name, env),
+            other => self.others[other].resolve(self.expander.modules(), name, env),
+        };
+        let is_all_ordinary = space == Space::ORDINARY && variables == Space::ORDINARY;
+        if is_all_ordinary || matches!(own, Meaning::Local(_)) {
+            return own;
         }
-        match (self.others[space].resolve(self.expander.modules(), name, env), ordinary) {
-            (variable @ Meaning::Local(_), _) => variable,
-            (_, Meaning::Local(_)) => self.expander.resolve(name, Env { depth: 0, ..env }),
-            (_, other) => other,
+
+        let macro_name = self.macro_name_in(space, name);
+        match self.expander.resolve(&macro_name, env) {
+            Meaning::Local(_) => self.expander.resolve(&macro_name, Env { depth: 0, ..env }),
+            other => other,
         }
+    }
+
+    /// Each namespace has its own macros: among types, `vec` uses the macro `vec:type`.
+    fn macro_name_in(&self, space: Space, name: &Symbol) -> Symbol {
+        let Some(suffix) = self.language.name_of(space) else { return name.clone() };
+        let spelling = format!("{}:{suffix}", name.name());
+        Symbol::at(&spelling, name.span().clone()).with_marks(name.marks().cloned())
     }
 
     fn kind_in_scheme(&mut self, form: &Value) -> Result<Kind> {
@@ -71,12 +91,10 @@ impl Unfolder<'_, '_> {
         Ok(if has_shape { Kind::Shaped(head) } else { Kind::Call })
     }
 
-    /// Makes a name a variable in the innermost scope, and so no macro's or keyword's.
-    pub(super) fn hide_macros(&mut self, name: &Symbol, space: Space) {
+    /// Makes a name a variable in the scope or layer at `depth`, and so no macro's or keyword's.
+    pub(super) fn hide_macros(&mut self, name: &Symbol, space: Space, depth: u32) {
         // The user's top-level names are never changed, so they must leave the keywords alone.
-        let is_users_top_level = self.open_scopes.len() == 1
-            && name.marks().is_none()
-            && self.language.shares_top_level();
+        let is_users_top_level = self.is_at_shared_top_level() && name.marks().is_none();
         let is_ignored = match self.mode {
             Mode::Scheme => false,
             Mode::Form => is_users_top_level,
@@ -87,8 +105,8 @@ impl Unfolder<'_, '_> {
         }
         let variable = Meaning::Local(self.expander.new_var(name));
         match space {
-            Space::ORDINARY => self.expander.locals.bind(name, variable),
-            other => self.others[other].bind(name, variable),
+            Space::ORDINARY => self.expander.locals.bind_at(depth, name, variable),
+            other => self.others[other].bind_at(depth, name, variable),
         }
     }
 
@@ -100,7 +118,8 @@ impl Unfolder<'_, '_> {
         let form = self.form(node);
         let Kind::Shaped(keyword) = self.kind_of(&form, Space::ORDINARY)? else { return Ok(()) };
         let shapes = self.language.shapes_of(&keyword);
-        let Ok(fit) = fit(self.expander, self.language, shapes, &form)? else { return Ok(()) };
+        let fit = fit(self.expander, self.language, &self.written, shapes, &form)?;
+        let Ok(fit) = fit else { return Ok(()) };
 
         let mut lists = vec![(form, fit.whole)];
         while let Some((list, index)) = lists.pop() {
@@ -112,7 +131,7 @@ impl Unfolder<'_, '_> {
                     (Found::Part(Role::Hoist | Role::Lift, space), Value::Symbol(name))
                         if !name.same_identifier(&keyword) =>
                     {
-                        self.hide_macros(&name, space);
+                        self.hide_macros(&name, space, self.scope_depth());
                     }
                     _ => {}
                 }
@@ -123,6 +142,13 @@ impl Unfolder<'_, '_> {
 
     /// The macro's own code is sigla's, so the program's variables are hidden from it.
     pub(super) fn define_macro(&mut self, node: NodeId) -> Result<()> {
+        if !self.result.tree.nodes[node].is_removable {
+            let message = "a macro cannot be defined here, since its definition leaves no form";
+            let hint = "define it at the top level, or among the `body ...` or `expr ...` of a \
+                        keyword's shape";
+            return Err(self.expander.error(message, &self.form(node)).hint(hint));
+        }
+
         let mut blank = Locals::default();
         (0..self.expander.locals.depth()).for_each(|_| blank.open());
         let locals = std::mem::replace(&mut self.expander.locals, blank);
@@ -130,7 +156,11 @@ impl Unfolder<'_, '_> {
         self.expander.locals = locals;
 
         let Keyword { name, meaning, .. } = keyword?;
-        self.expander.locals.bind(&name, meaning);
+        let depth = self.scope_depth();
+        self.expander.locals.bind_at(depth, &name, meaning);
+        if let Some(scope) = self.open_scopes.last_mut() {
+            scope.has_new_macro = true;
+        }
         self.result.actions.push(Action::MacroDefinition(name));
         self.result.tree.nodes[node].is_removed = true;
         Ok(())

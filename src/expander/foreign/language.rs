@@ -169,6 +169,11 @@ impl Language {
         self.spaces.len() + 1
     }
 
+    /// The ordinary namespace has no name.
+    pub(super) fn name_of(&self, space: Space) -> Option<&str> {
+        Some(&self.spaces[space.0.checked_sub(1)?])
+    }
+
     /// The namespace of the name that starts a call. Its variables hide keywords and macros.
     pub(super) fn head_space(&self, space: Space) -> Space {
         match self.shapes_of_calls(space).first().and_then(|call| call.items.first()) {
@@ -180,6 +185,10 @@ impl Language {
     /// Whether the user's top-level names are those that macros mean by their free names.
     pub(super) fn shares_top_level(&self) -> bool {
         !self.has_own_top_level
+    }
+
+    pub(super) fn has_words(&self) -> bool {
+        !self.words.is_empty()
     }
 
     /// Whether some shape has this name as a literal word.

@@ -18,6 +18,7 @@ mod resolve;
 mod scopes;
 mod tree;
 mod unfold;
+mod words;
 
 pub(crate) use language::Language;
 pub(crate) use literals::WrittenSources;

@@ -24,18 +24,25 @@ struct Variable {
     is_passed: bool,
 }
 
+#[derive(Clone, Copy, Default)]
+struct OpenScope {
+    /// When it began, as a count of actions.
+    start: usize,
+    /// Its depth in [`Scopes`], where its layers come after it.
+    depth: u32,
+}
+
 struct Resolver<'a> {
     vm: &'a mut Vm,
     language: &'a Language,
     tree: &'a Tree,
     scopes: Scopes,
-    /// When each open scope began, as a count of actions.
-    starts: Vec<usize>,
+    open_scopes: Vec<OpenScope>,
     now: usize,
     variables: Vec<Variable>,
     /// Each name in the tree that is a variable's, in the order of the scopes.
     occurrences: Vec<(NodeId, usize)>,
-    /// The last use of each name that a macro wrote and that nothing bound, and when that was.
+    /// The last use of each name that nothing bound, with its marks and without, and when that was.
     free_uses: FxHashMap<(Space, IdentifierKey), (NodeId, usize)>,
 }
 
@@ -52,7 +59,7 @@ pub(super) fn with_final_names(
         language,
         tree: &tree,
         scopes: Scopes::new(language.space_count()),
-        starts: Vec::new(),
+        open_scopes: Vec::new(),
         now: 0,
         variables: Vec::new(),
         occurrences: Vec::new(),
@@ -62,6 +69,8 @@ pub(super) fn with_final_names(
         resolver.now += 1;
         resolver.perform(action, &hoisted)?;
     }
+
+    resolver.rename_moved_words();
 
     let Resolver { variables, occurrences, .. } = resolver;
     spell(&mut tree, &variables, &occurrences, last_number);
@@ -73,21 +82,29 @@ impl Resolver<'_> {
         match action {
             &Action::Open(scope) => {
                 self.scopes.open();
-                self.starts.push(self.now);
+                let depth = self.scopes.depth();
+                self.open_scopes.push(OpenScope { start: self.now, depth });
                 for (name, space) in &hoisted[scope] {
-                    self.bind(name, *space);
+                    self.bind(name, *space, depth);
                 }
             }
+            Action::OpenLayer => self.scopes.open(),
             Action::Close => {
-                self.scopes.close();
-                self.starts.pop();
+                while self.scopes.depth() >= self.innermost().depth {
+                    self.scopes.close();
+                }
+                self.open_scopes.pop();
             }
             &Action::Bind(node, role, space) => {
                 let name = self.tree.nodes[node].form.symbol()?;
-                if role == Role::Define {
+                if role == Role::Define && name.marks().is_some() {
                     self.warn_if_used_ahead(node, name, space)?;
                 }
-                let variable = self.bind(name, space);
+                let depth = match role {
+                    Role::DefineAfter => self.scopes.depth(),
+                    _ => self.innermost().depth,
+                };
+                let variable = self.bind(name, space, depth);
                 self.occurrences.push((node, variable));
             }
             &Action::Refer(node, space) => self.refer(node, space)?,
@@ -95,10 +112,13 @@ impl Resolver<'_> {
                 self.check_not_hidden(name, *space, "keyword")?;
                 self.clear_the_way(name, *space, None);
             }
+            Action::Word(name) => self.clear_the_way(name, Space::ORDINARY, None),
             Action::MacroUse(name, space) => self.check_not_hidden(name, *space, "macro")?,
             Action::MacroDefinition(name) => {
+                self.warn_if_called_ahead(name)?;
+                let depth = self.innermost().depth;
                 let not_a_variable = Meaning::Free(name.clone(), modules(self.vm).interaction);
-                self.scopes[Space::ORDINARY].bind(name, not_a_variable);
+                self.scopes[Space::ORDINARY].bind_at(depth, name, not_a_variable);
             }
             Action::Lookalike(name, space) => {
                 if let Some(variable) = self.variable_of(name, *space) {
@@ -109,21 +129,28 @@ impl Resolver<'_> {
         Ok(())
     }
 
-    /// A name that is bound twice in one scope is one variable. What that means is the language's
-    /// business: an error, an assignment, or a new variable that hides the old.
-    fn bind(&mut self, name: &Symbol, space: Space) -> usize {
-        if let Some(Meaning::Local(known)) = self.scopes[space].in_innermost_scope(name) {
+    fn innermost(&self) -> OpenScope {
+        self.open_scopes.last().copied().unwrap_or_default()
+    }
+
+    /// A name that is bound twice in one scope or layer keeps one spelling. What that means is the
+    /// language's business: an error, an assignment, or a new variable that hides the old.
+    fn bind(&mut self, name: &Symbol, space: Space, depth: u32) -> usize {
+        if let Some(local) = self.scopes[space].find(name.identifier_key(), self.scopes.depth())
+            && local.depth >= depth
+            && let Meaning::Local(known) = local.meaning
+        {
             return known.0 as usize;
         }
         let is_users = name.marks().is_none() && !name.is_gensym();
         let variable = self.variables.len();
         self.variables.push(Variable {
             name: name.clone(),
-            is_shared: is_users && self.starts.len() == 1 && self.language.shares_top_level(),
-            must_be_renamed: !is_users || self.language.is_word(name),
+            is_shared: is_users && self.open_scopes.len() == 1 && self.language.shares_top_level(),
+            must_be_renamed: !is_users,
             is_passed: false,
         });
-        self.scopes[space].bind(name, Meaning::Local(VarId(variable as u32)));
+        self.scopes[space].bind_at(depth, name, Meaning::Local(VarId(variable as u32)));
         variable
     }
 
@@ -141,10 +168,10 @@ impl Resolver<'_> {
         let variable = self.variable_of(name, space);
         match variable {
             Some(variable) => self.occurrences.push((node, variable)),
-            None if name.marks().is_some() => {
+            None => {
                 self.free_uses.insert((space, name.identifier_key()), (node, self.now));
+                self.free_uses.insert((space, name.key_with_marks(None)), (node, self.now));
             }
-            None => {}
         }
         if variable.is_none_or(|variable| self.variables[variable].name.marks().is_none()) {
             self.clear_the_way(name, space, variable);
@@ -169,6 +196,16 @@ impl Resolver<'_> {
         }
     }
 
+    /// A variable that a macro has moved may now stand where the host would read it as a word.
+    fn rename_moved_words(&mut self) {
+        for &(node, index) in &self.occurrences {
+            let variable = &mut self.variables[index];
+            if self.tree.nodes[node].is_moved && self.language.is_word(&variable.name) {
+                variable.must_be_renamed = true;
+            }
+        }
+    }
+
     /// A definition that a macro has made, or that stands within other forms, is found too late.
     fn check_not_hidden(&self, name: &Symbol, space: Space, kind: &str) -> Result<()> {
         let variable = self.variable_of(name, space).map(|variable| &self.variables[variable]);
@@ -183,13 +220,26 @@ impl Resolver<'_> {
             .hint("move the definition ahead of this use, or give it another name"))
     }
 
+    /// The last use of a name that nothing bound, if that was within the innermost scope.
+    fn free_use_in_scope(&self, name: &Symbol, space: Space) -> Option<NodeId> {
+        let &(used, when) = self.free_uses.get(&(space, name.identifier_key()))?;
+        if when < self.innermost().start { None } else { Some(used) }
+    }
+
+    fn warn_if_called_ahead(&mut self, name: &Symbol) -> Result<()> {
+        let heads = self.language.head_space(Space::ORDINARY);
+        let Some(used) = self.free_use_in_scope(name, heads) else { return Ok(()) };
+        self.vm.warn(&self.tree.nodes[used].span, || {
+            let message =
+                format!("this `{}` comes before its macro, and is not expanded", name.name());
+            Fault::runtime(message)
+                .related("defined here", name.span())
+                .hint("move the definition ahead of this use")
+        })
+    }
+
     fn warn_if_used_ahead(&mut self, node: NodeId, name: &Symbol, space: Space) -> Result<()> {
-        let Some(&(used, when)) = self.free_uses.get(&(space, name.identifier_key())) else {
-            return Ok(());
-        };
-        if self.starts.last().is_some_and(|&start| when < start) {
-            return Ok(());
-        }
+        let Some(used) = self.free_use_in_scope(name, space) else { return Ok(()) };
         let nodes = &self.tree.nodes;
         self.vm.warn(&nodes[used].span, || {
             let name = name.name();

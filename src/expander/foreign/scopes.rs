@@ -12,6 +12,10 @@ impl Scopes {
         Scopes(std::iter::repeat_with(Locals::default).take(spaces).collect())
     }
 
+    pub fn depth(&self) -> u32 {
+        self[Space::ORDINARY].depth()
+    }
+
     pub fn open(&mut self) {
         self.0.iter_mut().for_each(Locals::open);
     }

@@ -14,11 +14,23 @@ pub(crate) struct Node {
     pub(super) has_tail: bool,
     /// A macro's definition leaves nothing in the program.
     pub(super) is_removed: bool,
+    /// Whether its list means the same with an item fewer, as a sequence of statements does.
+    pub(super) is_removable: bool,
+    /// Whether a macro has put it where it is.
+    pub(super) is_moved: bool,
 }
 
 impl Node {
     pub(super) fn new(form: Value, span: Span) -> Node {
-        Node { form, span, parts: None, has_tail: false, is_removed: false }
+        Node {
+            form,
+            span,
+            parts: None,
+            has_tail: false,
+            is_removed: false,
+            is_removable: false,
+            is_moved: false,
+        }
     }
 }
 

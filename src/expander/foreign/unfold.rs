@@ -1,6 +1,9 @@
 //! Expanding the macros of a program, and noting what binds and what refers.
 //!
 //! The scopes are followed here too, but only because a variable hides a macro or a keyword.
+//!
+//! A macro sees all of the scope that it is defined in, except a later `define-after`. So that one
+//! starts a *layer*: a scope for such variables alone, which ends with the scope that it is in.
 
 use super::fit::{Fit, Found, Misfit, fit};
 use super::heads::Kind;
@@ -9,6 +12,7 @@ use super::literals::Literals;
 use super::plan::{Planner, Task};
 use super::scopes::Scopes;
 use super::tree::{Node, NodeId, Tree};
+use super::words::WrittenLists;
 use crate::error::ErrorKind;
 use crate::expander::effort::NODE_WORK;
 use crate::expander::scope::Meaning;
@@ -36,11 +40,15 @@ pub(in crate::expander) enum Mode {
 pub(super) enum Action {
     /// An index into [`Unfolded::hoisted`].
     Open(usize),
+    OpenLayer,
+    /// Ends a scope and its layers.
     Close,
     Bind(NodeId, Role, Space),
     Refer(NodeId, Space),
     /// A name that has been taken for a keyword, and stays in the program.
     Keyword(Symbol, Space),
+    /// A literal word that a macro has written.
+    Word(Symbol),
     MacroUse(Symbol, Space),
     MacroDefinition(Symbol),
     /// A call of a variable that is spelt like a keyword.
@@ -60,6 +68,10 @@ pub(super) struct OpenScope {
     index: usize,
     /// The index of the nearest frame.
     frame: usize,
+    /// Its depth among the expander's scopes, where its layers come after it.
+    pub depth: u32,
+    /// Whether a macro has been defined since its last layer began.
+    pub has_new_macro: bool,
 }
 
 pub(super) struct Unfolder<'a, 'b> {
@@ -70,6 +82,8 @@ pub(super) struct Unfolder<'a, 'b> {
     pub open_scopes: Vec<OpenScope>,
     /// The variables of the other namespaces. The expander has the ordinary ones.
     pub others: Scopes,
+    /// Empty if the language has no literal words.
+    pub written: WrittenLists,
     literals: Literals,
 }
 
@@ -87,6 +101,8 @@ pub(in crate::expander) fn unfold(
     if mode != Mode::Scheme {
         literals.note_program(expander.vm, &program, source)?;
     }
+    let written =
+        if language.has_words() { WrittenLists::of(&program) } else { WrittenLists::default() };
     let tree = Tree { nodes: vec![Node::new(program, Span::NONE)] };
     let mut unfolder = Unfolder {
         expander,
@@ -95,6 +111,7 @@ pub(in crate::expander) fn unfold(
         result: Unfolded { tree, actions: Vec::new(), hoisted: Vec::new() },
         open_scopes: Vec::new(),
         others: Scopes::new(language.space_count()),
+        written,
         literals,
     };
 
@@ -116,6 +133,7 @@ impl Unfolder<'_, '_> {
         let forms = self.split(Tree::ROOT, usize::MAX)?;
         self.open(true);
         for form in forms.clone() {
+            self.result.tree.nodes[form].is_removable = true;
             self.foresee(form)?;
         }
         for form in forms {
@@ -144,9 +162,10 @@ impl Unfolder<'_, '_> {
         }
 
         let first = self.result.tree.nodes.len();
+        let is_moved = !self.written.contains(&form);
         for (part, span) in parts.into_iter().zip(spans) {
             let span = self.placed(&span);
-            self.result.tree.nodes.push(Node::new(part, span));
+            self.result.tree.nodes.push(Node { is_moved, ..Node::new(part, span) });
         }
         let end = self.result.tree.nodes.len();
         self.result.tree.nodes[node].parts = Some(first..end);
@@ -183,6 +202,10 @@ impl Unfolder<'_, '_> {
 
     fn data(&mut self, node: NodeId) -> Result<()> {
         let is_compound = match self.form(node) {
+            Value::Symbol(name) if name.marks().is_some() && self.language.is_word(&name) => {
+                self.result.actions.push(Action::Word(name));
+                false
+            }
             Value::Vector(_) => true,
             list @ Value::Pair(_) => list.items_and_tail().1.as_pair().is_none(),
             _ => false,
@@ -233,7 +256,9 @@ impl Unfolder<'_, '_> {
         let result = self.expander.apply_macro(definition, keyword, &form)?;
         let span = self.literals.note_step(self.expander, definition, &form, &result)?;
         drop(journal);
-        self.result.tree.nodes[node] = Node::new(result, self.placed(&span));
+        let expansion = Node::new(result, self.placed(&span));
+        let is_removable = self.result.tree.nodes[node].is_removable;
+        self.result.tree.nodes[node] = Node { is_removable, is_moved: true, ..expansion };
         Ok(())
     }
 
@@ -290,12 +315,19 @@ impl Unfolder<'_, '_> {
         keyword: Option<&Symbol>,
     ) -> Result<()> {
         let form = self.form(node);
-        let fit = match fit(self.expander, self.language, shapes, &form)? {
+        let fit = match fit(self.expander, self.language, &self.written, shapes, &form)? {
             Ok(fit) => fit,
             Err(misfit) => return Err(self.misshapen(&misfit, shapes, keyword)),
         };
         let mut planner = Planner::default();
+        let first_part = self.result.tree.nodes.len();
         self.plan(node, &fit, fit.whole, &mut planner)?;
+        if keyword.is_none() {
+            // However many arguments a call may have, each of them counts.
+            for part in &mut self.result.tree.nodes[first_part..] {
+                part.is_removable = false;
+            }
+        }
         planner.finish().into_iter().try_for_each(|task| self.perform(task))
     }
 
@@ -311,6 +343,7 @@ impl Unfolder<'_, '_> {
                 Found::List(inner) => descend(|| self.plan(part, fit, inner, planner))?,
                 Found::Open(grouping) => planner.open(grouping),
                 Found::Close => planner.close(),
+                Found::Repeated => self.result.tree.nodes[part - 1].is_removable = true,
                 Found::Dot => {}
             }
             if matches!(found, Found::Part(..) | Found::List(_)) {
@@ -341,7 +374,8 @@ impl Unfolder<'_, '_> {
             Some(outer) if !is_frame => outer.frame,
             _ => index,
         };
-        self.open_scopes.push(OpenScope { index, frame });
+        let depth = self.expander.locals.depth() + 1;
+        self.open_scopes.push(OpenScope { index, frame, depth, has_new_macro: false });
         self.result.hoisted.push(Vec::new());
         self.result.actions.push(Action::Open(index));
         self.expander.locals.open();
@@ -349,15 +383,44 @@ impl Unfolder<'_, '_> {
     }
 
     fn close(&mut self) {
-        self.open_scopes.pop();
+        let Some(scope) = self.open_scopes.pop() else { return };
         self.result.actions.push(Action::Close);
-        self.expander.locals.close();
-        self.others.close();
+        while self.expander.locals.depth() >= scope.depth {
+            self.expander.locals.close();
+            self.others.close();
+        }
+    }
+
+    pub fn is_at_shared_top_level(&self) -> bool {
+        self.open_scopes.len() == 1 && self.language.shares_top_level()
+    }
+
+    /// The depth of the innermost scope that is no layer.
+    pub fn scope_depth(&self) -> u32 {
+        self.open_scopes.last().map_or(0, |scope| scope.depth)
+    }
+
+    /// Puts the variables that follow out of sight of the macros that this scope has so far.
+    fn open_layer_if_needed(&mut self) {
+        let is_shared = self.is_at_shared_top_level();
+        let Some(scope) = self.open_scopes.last_mut() else { return };
+        if is_shared || !scope.has_new_macro {
+            return;
+        }
+        scope.has_new_macro = false;
+        self.result.actions.push(Action::OpenLayer);
+        self.expander.locals.open();
+        self.others.open();
     }
 
     fn bind(&mut self, node: NodeId, role: Role, space: Space) -> Result<()> {
         let name = self.form(node).symbol()?.clone();
-        self.hide_macros(&name, space);
+        let mut depth = self.scope_depth();
+        if role == Role::DefineAfter {
+            self.open_layer_if_needed();
+            depth = self.expander.locals.depth();
+        }
+        self.hide_macros(&name, space, depth);
 
         let whole_scope = match (role, self.open_scopes.as_slice()) {
             (Role::Lift, [.., scope]) => Some(scope.frame),

@@ -38,6 +38,7 @@ impl Case {
     pub fn macro_definitions(&self, spelling: Spelling) -> String {
         let mut text =
             "(define-syntax-rule (with x e body) (let ((t e)) (let ((x t)) (add body t))))
+             (define-syntax-rule (provided test e) (when test e))
              (define-syntax-rule (defvar x e) (var x (let ((t e)) t)))\n"
                 .to_owned();
         for (number, body) in self.macros.iter().enumerate() {
@@ -192,8 +193,8 @@ impl Generator {
                 part(&with_both)
             ),
             6 => format!("(sum {x} upto 2 {})", part(&with_x)),
-            7 => format!("(when {} {})", scope.word("always")?, part(scope)),
-            8 => format!("(when {} {})", name?, part(scope)),
+            7 => format!("(when always {})", part(scope)),
+            8 => format!("(provided {} {})", name?, part(scope)),
             9 => format!("(with {x} {} {})", part(scope), part(&with_x)),
             10..=13 if has_macros => {
                 format!("({} {} {})", scope.word(&used)?, part(scope), part(scope))

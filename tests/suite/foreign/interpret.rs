@@ -166,7 +166,7 @@ impl Scope {
                 Ok(self.with_number(name, 1).run(body)? + self.with_number(name, 2).run(body)?)
             }
             ("when", [word, body]) if word.as_symbol() == Some("always") => self.run(body),
-            ("when", [test, body]) => Ok(mix(self.run(test)? + 2, self.run(body)?)),
+            ("when" | "provided", [test, body]) => Ok(mix(self.run(test)? + 2, self.run(body)?)),
             ("size", [name]) => self.number(&format!("type {name}")),
             ("proc", [body]) => self.with_labels_of(body).run(body),
             ("jump", [name]) => self.number(&format!("label {name}")),

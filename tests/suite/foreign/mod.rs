@@ -2,6 +2,8 @@
 
 mod generate;
 mod interpret;
+mod macros;
+mod words;
 
 use crate::common::Folder;
 use sigla::{Dialect, Engine, ErrorKind, Forms, Syntax, Templates};
@@ -139,17 +141,11 @@ fn lifted_names_pass_through_blocks() {
 }
 
 #[test]
-fn keywords_words_vectors_and_tails_are_not_captured() {
+fn keywords_vectors_and_tails_are_not_captured() {
     let twice = "(define-syntax-rule (twice e) (let ((t e)) (add t t)))\n";
     let program = format!("{twice}(let ((let 1)) (twice let))");
     expands(SHAPES, &program, "(let ((let_1 1)) (let ((t_2 let_1)) (add t_2 t_2)))");
     expands(SHAPES, "(let ((let 1)) (let 2))", "(let ((let_1 1)) (let_1 2))");
-    expands(SHAPES, "(let ((always 0)) (when always 1))", "(let ((always_1 0)) (when always_1 1))");
-    expands(
-        SHAPES,
-        "(let ((upto 2)) (sum i upto upto i))",
-        "(let ((upto_1 2)) (sum i upto upto_1 i))",
-    );
     macro_expands(
         SHAPES,
         "(let ((t 1)) (g #(t t) (f . t)))",
