@@ -9,6 +9,7 @@ use super::handing::{HANDED, hand};
 use crate::error::ErrorKind;
 use crate::runtime::stack::descend;
 use crate::runtime::{Fault, Value};
+use crate::source::Span;
 use num_traits::ToPrimitive;
 use serde::de::{self, DeserializeSeed, Visitor};
 
@@ -42,6 +43,11 @@ impl Failure {
         self
     }
 
+    /// Gives it a place, unless it has one.
+    pub(super) fn at(self, span: &Span) -> Failure {
+        Failure { fault: self.fault.at(span), ..self }
+    }
+
     pub fn into_fault(self) -> Fault {
         if self.path.is_empty() {
             return self.fault;
@@ -52,7 +58,7 @@ impl Failure {
     }
 }
 
-type Outcome<T> = Result<T, Failure>;
+pub(super) type Outcome<T> = Result<T, Failure>;
 
 pub(crate) struct Deserializer(pub Value);
 
@@ -63,7 +69,7 @@ pub(crate) fn deserialize<'de, T: DeserializeSeed<'de>>(
 ) -> Outcome<T::Value> {
     let span = value.span().clone();
     let outcome = descend(|| Ok(seed.deserialize(Deserializer(value))))?;
-    outcome.map_err(|failure| Failure { fault: failure.fault.at(&span), ..failure })
+    outcome.map_err(|failure| failure.at(&span))
 }
 
 fn visit_items<'de, V: Visitor<'de>>(items: Vec<Value>, visitor: V) -> Outcome<V::Value> {
@@ -86,7 +92,7 @@ fn visit_entries<'de, V: Visitor<'de>>(
 }
 
 /// The keys and values, if this is a list of pairs.
-fn associations(value: &Value) -> Option<Vec<(Value, Value)>> {
+pub(crate) fn associations(value: &Value) -> Option<Vec<(Value, Value)>> {
     let entry = |item: &Value| item.as_pair().map(|pair| (pair.car(), pair.cdr()));
     value.to_vec().ok()?.iter().map(entry).collect()
 }

@@ -8,9 +8,11 @@ mod handing;
 mod json_text;
 mod serializer;
 mod sexp;
+mod typed_tree;
 
-pub(crate) use deserializer::deserialize;
+pub(crate) use deserializer::{associations, deserialize};
 pub(crate) use handing::{export, import};
 pub(crate) use json_text::json_string;
 pub(crate) use serializer::{Serialized, serialize};
 pub(crate) use sexp::{from_lexpr, to_lexpr};
+pub(crate) use typed_tree::deserialize_part;

@@ -1,10 +1,14 @@
 //! Expanding a language of the host's own.
 
 use super::{Engine, Forms, Value};
+use crate::data::deserialize_part;
 use crate::error::Error;
+use crate::error::resume_panic;
 use crate::expander::foreign::{self, NodeId, Tree};
 use crate::source::Place;
+use serde::de::DeserializeOwned;
 use std::fmt;
+use std::marker::PhantomData;
 use std::rc::Rc;
 
 /// A part of an expanded program: a [`Value`] that knows its place, even if it is a literal.
@@ -55,6 +59,26 @@ impl Syntax {
     /// that have put it here. What a macro has computed has the nearest place that was written.
     pub fn place(&self) -> Option<&Place> {
         self.tree.nodes[self.node].span.user_place()
+    }
+
+    /// Converts to a typed tree. `(add 1 x)` is the variant `add` of an enum, and its operands are
+    /// the variants `number` and `symbol`. A last field that is a `Vec` takes the rest of the list.
+    /// The manual's page on embedding has all the rules.
+    ///
+    /// ```
+    /// #[derive(serde::Deserialize, Debug, PartialEq)]
+    /// #[serde(rename_all = "lowercase")]
+    /// enum Term { Sum(Vec<Term>), Number(i64), Symbol(String) }
+    ///
+    /// let program = sigla::Engine::new().expand_program("(sum 1 x)")?;
+    /// let operands = vec![Term::Number(1), Term::Symbol("x".into())];
+    /// assert_eq!(program[0].deserialize_into::<Term>()?, Term::Sum(operands));
+    /// # Ok::<(), sigla::Error>(())
+    /// ```
+    pub fn deserialize_into<T: DeserializeOwned>(&self) -> Result<T, Error> {
+        let result = deserialize_part(PhantomData, &self.tree, self.node);
+        resume_panic();
+        Ok(result.map_err(|failure| failure.into_fault())?)
     }
 
     /// An error that blames this part.

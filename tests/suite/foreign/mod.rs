@@ -3,6 +3,7 @@
 mod generate;
 mod interpret;
 mod macros;
+mod typed;
 mod words;
 
 use crate::common::Folder;
