@@ -1,6 +1,7 @@
 //! Rust's own types as the arguments and results of host functions.
 
 use super::Value;
+use crate::data::associations;
 use crate::error::Error;
 use crate::runtime::{self as internal, Fault, Map};
 use num_traits::ToPrimitive;
@@ -125,7 +126,12 @@ impl FromValue for char {
 }
 
 fn entries<K: FromValue, V: FromValue, M: FromIterator<(K, V)>>(value: &Value) -> Result<M, Error> {
-    let entries = value.entries().ok_or_else(|| expected("a map", value))?;
+    let of_list = || {
+        let pairs = associations(&value.0)?;
+        // In an association list the first entry of a key counts, and in Rust's maps the last.
+        Some(pairs.into_iter().rev().map(|(key, item)| (Value(key), Value(item))).collect())
+    };
+    let entries = value.entries().or_else(of_list).ok_or_else(|| expected("a map", value))?;
     entries.into_iter().map(|(key, item)| Ok((K::from_value(key)?, V::from_value(item)?))).collect()
 }
 

@@ -100,15 +100,15 @@ impl<F, Arguments> Function<Arguments> for F where
 
 #[inline]
 fn argument<T: FromValue>(
-    given: Option<Value>,
+    given: Option<(usize, Value)>,
     name: &str,
     miscounted: impl Fn() -> Error,
 ) -> Result<T, Error> {
-    let Some(given) = given else { return T::if_missing().ok_or_else(miscounted) };
+    let Some((index, given)) = given else { return T::if_missing().ok_or_else(miscounted) };
     T::from_value(given).map_err(|cause| {
         let mut error = Error::of_kind(ErrorKind::Type, format!("{name}: {}", cause.message()));
         error.0.cause = cause.0.cause;
-        error
+        error.with_hint(format!("this is about argument {} of `{name}`", index + 1))
     })
 }
 
@@ -127,7 +127,8 @@ macro_rules! callable {
                 name: &str,
                 arguments: &mut dyn ExactSizeIterator<Item = Value>,
             ) -> Result<R, Error> {
-                let given = arguments.len();
+                let numbered = &mut arguments.enumerate();
+                let given = numbered.len();
                 let most = <[&str]>::len(&[$(stringify!($argument)),*]);
                 let miscounted = || {
                     let optional: &[bool] = &[$($argument::Held::if_missing().is_some()),*];
@@ -144,7 +145,7 @@ macro_rules! callable {
                 ) -> R {
                     function($($name),*)
                 }
-                $(let $name = argument(arguments.next(), name, miscounted)?;)*
+                $(let $name = argument(numbered.next(), name, miscounted)?;)*
                 Ok(call::<R, $($argument::Lent<'_>),*>(
                     self,
                     ($($argument::lend($name, &mut String::new()),)*),

@@ -101,6 +101,18 @@ fn host_functions_take_borrowed_text_maps_and_tuples() {
     assert_eq!(engine.eval(code).unwrap().to_string(), r#"("a1.5!" "a1b" ("c" 1) ("a" "m" "z"))"#);
     let error = engine.eval("(flip '(1))").unwrap_err();
     assert_eq!(error.message(), "flip: expected a list of 2 items, found (1)");
+    let error = engine.eval("(glue 'a 'b)").unwrap_err();
+    assert_eq!(error.hint(), Some("this is about argument 2 of `glue`"));
+}
+
+#[test]
+fn a_map_parameter_takes_an_association_list() {
+    let mut engine = Engine::new();
+    engine.add_function("total", |map: HashMap<String, i64>| map.values().sum::<i64>());
+    let totals = engine.eval("(list (total '((a . 1) (b . 2) (a . 40))) (total '()))").unwrap();
+    assert_eq!(totals.to_string(), "(3 0)");
+    let error = engine.eval("(total '(1))").unwrap_err();
+    assert_eq!(error.message(), "total: expected a map, found (1)");
 }
 
 #[test]
