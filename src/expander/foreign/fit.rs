@@ -29,6 +29,8 @@ pub(super) struct Fit {
     pub lists: Vec<Vec<Found>>,
     /// Which of those is the form itself.
     pub whole: usize,
+    /// A name that could have been a word, and was taken for a variable.
+    pub passed_over: Option<Symbol>,
 }
 
 /// The furthest place that any shape has reached.
@@ -85,6 +87,7 @@ struct Matcher<'a, 'b> {
     tried: FxHashMap<(*const ListPattern, Option<usize>), Option<usize>>,
     /// Whether a variable that a macro has moved can be a literal word.
     takes_variables_as_words: bool,
+    passed_over: Option<Symbol>,
     path: Vec<usize>,
     /// It is kept only when a form is known not to fit.
     misfit: Option<Misfit>,
@@ -106,6 +109,7 @@ pub(super) fn fit(
         lists: Vec::new(),
         tried: FxHashMap::default(),
         takes_variables_as_words: false,
+        passed_over: None,
         path: Vec::new(),
         misfit: None,
     };
@@ -113,12 +117,13 @@ pub(super) fn fit(
     if whole.is_none() {
         // A variable named `in` does not stop `(for x in items)`, where nothing else can be meant.
         matcher.takes_variables_as_words = true;
+        matcher.passed_over = None;
         matcher.tried.clear();
         matcher.misfit = Some(Misfit::default());
         whole = matcher.first_of(shapes, form)?;
     }
     Ok(match whole {
-        Some(whole) => Ok(Fit { lists: matcher.lists, whole }),
+        Some(whole) => Ok(Fit { lists: matcher.lists, whole, passed_over: matcher.passed_over }),
         None => Err(matcher.misfit.unwrap_or_default()),
     })
 }
@@ -302,10 +307,11 @@ impl Matcher<'_, '_> {
             (&Pattern::Part(role, space), Some(form)) if role.accepts(form) => {
                 return Ok(Some(Found::Part(role, space)));
             }
-            (Pattern::Word(word), Some(Value::Symbol(name)))
-                if self.is_word(name, word, subject) =>
-            {
-                return Ok(Some(data));
+            (Pattern::Word(word), Some(Value::Symbol(name))) if name == word => {
+                if self.can_be_word(name, subject) {
+                    return Ok(Some(data));
+                }
+                self.passed_over = Some(name.clone());
             }
             (Pattern::Constant(constant), Some(form)) if constant.equal(form) => {
                 return Ok(Some(data));
@@ -322,10 +328,7 @@ impl Matcher<'_, '_> {
         Ok(None)
     }
 
-    fn is_word(&self, name: &Symbol, word: &Symbol, subject: &Subject) -> bool {
-        if name != word {
-            return false;
-        }
+    fn can_be_word(&self, name: &Symbol, subject: &Subject) -> bool {
         let meaning = self.expander.resolve(name, self.expander.env());
         !matches!(meaning, Meaning::Local(_))
             || self.takes_variables_as_words

@@ -319,6 +319,10 @@ impl Unfolder<'_, '_> {
             Ok(fit) => fit,
             Err(misfit) => return Err(self.misshapen(&misfit, shapes, keyword)),
         };
+        if let Some(name) = &fit.passed_over {
+            self.warn_of_two_readings(name)?;
+        }
+
         let mut planner = Planner::default();
         let first_part = self.result.tree.nodes.len();
         self.plan(node, &fit, fit.whole, &mut planner)?;
@@ -329,6 +333,19 @@ impl Unfolder<'_, '_> {
             }
         }
         planner.finish().into_iter().try_for_each(|task| self.perform(task))
+    }
+
+    /// Nothing tells whether the user has given a macro the variable or the word.
+    fn warn_of_two_readings(&mut self, name: &Symbol) -> Result<()> {
+        if name.marks().is_some() {
+            return Ok(());
+        }
+        self.expander.vm.warn(name.span(), || {
+            let name = name.name();
+            let message =
+                format!("a macro has put the variable `{name}` where that word can stand");
+            Fault::runtime(message).hint("give the variable another name")
+        })
     }
 
     /// Takes a node apart as the list `list` of its fit has it.

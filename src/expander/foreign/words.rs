@@ -6,7 +6,8 @@
 use crate::runtime::{Symbol, Value};
 use rustc_hash::FxHashSet;
 
-/// The lists and vectors of the program as it was written, by their addresses.
+/// The lists and vectors of the program as it was written, by their addresses. The rest of a list
+/// is not among them, since a macro may make a list of its own from the rest of its operands.
 #[derive(Default)]
 pub(super) struct WrittenLists(FxHashSet<usize>);
 
@@ -18,10 +19,10 @@ impl WrittenLists {
         while let Some(form) = pending.pop() {
             let Some(address) = form.container_id() else { continue };
             let is_new = lists.insert(address);
-            match &form {
-                Value::Pair(pair) if is_new => pending.extend([pair.car(), pair.cdr()]),
-                Value::Vector(vector) if is_new => pending.extend(vector.items().iter().cloned()),
-                _ => {}
+            if is_new {
+                let (items, tail) = form.items_and_tail();
+                pending.extend(items);
+                pending.push(tail);
             }
         }
         WrittenLists(lists)

@@ -1,6 +1,6 @@
 //! Variables that are spelt like a shape's literal words.
 
-use super::{SHAPES, expands, macro_expands};
+use super::{SHAPES, engine, expands, macro_expands};
 
 const GUARDS: &str = "
     (fn hoist (bind ...) body ...) (var define-after expr)
@@ -34,6 +34,24 @@ fn a_variable_that_a_macro_moves_to_a_words_place_is_renamed() {
     for form in ["(provided always)", "(when (same always) 1)"] {
         let program = format!("{macros}\n(let ((always 0)) {form})");
         expands(SHAPES, &program, "(let ((always_1 0)) (when always_1 1))");
+    }
+}
+
+#[test]
+fn a_moved_name_that_can_be_read_both_ways_gets_a_warning() {
+    let macros = "(define-syntax-rule (on-y part ...) (match y (part ...)))";
+    let warnings_of = |program: &str| {
+        let mut engine = engine(GUARDS, macros);
+        engine.expand_program(program).unwrap();
+        engine.take_warnings()
+    };
+    assert!(warnings_of("(fn f (x) (on-y a when x 1)) (fn g (when) (on-y a 1 when))").is_empty());
+
+    for program in ["(fn f (when) (on-y a when x 1))", "(var when 0)\n(on-y a when x 1)"] {
+        let warning = warnings_of(program).remove(0);
+        let message = "a macro has put the variable `when` where that word can stand";
+        assert_eq!(warning.message(), message);
+        assert_eq!(warning.place().unwrap().range().start, program.rfind("when").unwrap());
     }
 }
 
