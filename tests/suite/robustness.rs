@@ -508,7 +508,7 @@ fn data_that_would_be_misread_is_refused() {
     for (format, text, message) in [
         (Format::Yaml, "a: 1\nb: !include b.yaml", "the tag `!include` has no meaning here"),
         (Format::Yaml, "a: 1\nb: !Ref [c]", "the tag `!Ref` has no meaning here"),
-        (Format::Yaml, "a: 1\nb: !!binary aGk=", "the tag `!!binary` has no meaning here"),
+        (Format::Yaml, "a: 1\nb: !!python/str x", "the tag `!!python/str` has no meaning here"),
         (Format::Yaml, "a: 1\nb: !!bool yes", "`yes` is not a valid `!!bool`"),
         (Format::Sexp, "((a . 1)\n (a . 2))", "the key \"a\" is given twice"),
     ] {
