@@ -354,6 +354,12 @@ result += root.itertext()";
 }
 
 #[test]
+fn a_module_has_every_name_that_dir_lists() {
+    let code = "import keyword\nresult = [n for n in dir(keyword) if not hasattr(keyword, n)]";
+    assert_eq!(result(code), "[]");
+}
+
+#[test]
 fn a_look_behind_over_a_long_text_reaches_no_limit() {
     let code = "import re\nresult = re.search('(?<=a)b', 'a' * 3_000_000 + 'b').span(), \
                 re.search('(?<!a)$', 'a' * 3_000_000)";

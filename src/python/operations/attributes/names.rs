@@ -21,6 +21,7 @@ pub(crate) fn attribute_names(value: &Value) -> Vec<String> {
     let mut names = namespace_of(value).map(|own| own.names()).unwrap_or_default();
     match value.downcast::<Class>().or(class_of(value)) {
         Some(class) => names.extend(class.member_names()),
+        None if is::<Module>(value) => {}
         None => {
             let builtin = as_type(value).unwrap_or(builtin_type(plain(value)));
             names.extend(builtin.method_names().map(str::to_owned));
