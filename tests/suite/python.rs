@@ -103,6 +103,16 @@ fn a_name_that_a_star_import_did_not_give_is_explained() {
 }
 
 #[test]
+fn a_field_of_a_named_tuple_can_be_documented() {
+    let code = "
+from collections import namedtuple
+Point = namedtuple('Point', 'x y')
+Point.x.__doc__ = 'across'
+result = Point.x.__doc__, Point(1, 2).x";
+    assert_eq!(result(code), "('across', 1)");
+}
+
+#[test]
 fn a_module_may_be_of_a_subclass() {
     let code = "
 import sys, types

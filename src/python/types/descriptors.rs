@@ -1,11 +1,12 @@
 //! `property`, `staticmethod` and `classmethod`.
 
+use super::changing::Changing;
 use super::{Type, type_of};
 use crate::python::arguments::{Given, NotNone, builtin, wrong_type};
 use crate::python::operations::attributes::{bind_member, optional_attribute};
 use crate::python::operations::calls::call;
 use crate::python::{fail, opaque};
-use crate::runtime::{Primitive, Result, Value, Vm};
+use crate::runtime::{Opaque, Primitive, Result, Value, Vm};
 
 pub(crate) static PROPERTY: Type = Type::new(
     builtin!("(property [fget] [fset] [fdel] [doc])", construct),
@@ -33,21 +34,40 @@ pub(crate) struct ClassMethod(pub Value);
 opaque!(ClassMethod, "classmethod", 0);
 
 /// An attribute that functions stand behind. Each of them may be `None`.
-#[derive(Clone)]
 pub(crate) struct Property {
     getter: Value,
     setter: Value,
     deleter: Value,
-    doc: Value,
+    pub doc: Changing,
     /// The item of a tuple that the getter gives, if it does no more than that.
     pub item: Option<usize>,
 }
-opaque!(Property, "property", getter, setter, deleter, doc);
+
+impl Opaque for Property {
+    fn describe(&self) -> String {
+        "property".to_owned()
+    }
+
+    fn trace(&self, visit: &mut dyn FnMut(&Value)) {
+        [&self.getter, &self.setter, &self.deleter].into_iter().for_each(&mut *visit);
+        self.doc.trace(visit);
+    }
+}
 
 impl Property {
     pub fn of_item(getter: Value, item: usize) -> Property {
-        let item = Some(item);
-        Property { getter, setter: Value::Null, deleter: Value::Null, doc: Value::Null, item }
+        let doc = Changing::new(Value::Null);
+        Property { getter, setter: Value::Null, deleter: Value::Null, doc, item: Some(item) }
+    }
+
+    fn copy(&self) -> Property {
+        Property {
+            getter: self.getter.clone(),
+            setter: self.setter.clone(),
+            deleter: self.deleter.clone(),
+            doc: Changing::new(self.doc.get()),
+            item: self.item,
+        }
     }
 
     fn of(value: &Value) -> Result<&Property> {
@@ -68,7 +88,7 @@ impl Property {
 
     pub fn attribute(&self, vm: &mut Vm, name: &str) -> Result<Option<Value>> {
         Ok(match name {
-            "__doc__" if !matches!(self.doc, Value::Null) => Some(self.doc.clone()),
+            "__doc__" if !matches!(self.doc.get(), Value::Null) => Some(self.doc.get()),
             "__doc__" | "__isabstractmethod__" => {
                 optional_attribute(vm, &self.getter, &name.into())?
             }
@@ -97,7 +117,7 @@ fn construct(
         getter: getter.or_none(),
         setter: setter.or_none(),
         deleter: deleter.or_none(),
-        doc: doc.or_none(),
+        doc: Changing::new(doc.or_none()),
         item: None,
     }))
 }
@@ -125,13 +145,13 @@ const PROPERTY_METHODS: &[Primitive] = &[
         Ok(Value::object(Property {
             getter: function.clone(),
             item: None,
-            ..Property::of(old)?.clone()
+            ..Property::of(old)?.copy()
         }))
     }),
     builtin!("(setter self function)", |_, old, function| {
-        Ok(Value::object(Property { setter: function.clone(), ..Property::of(old)?.clone() }))
+        Ok(Value::object(Property { setter: function.clone(), ..Property::of(old)?.copy() }))
     }),
     builtin!("(deleter self function)", |_, old, function| {
-        Ok(Value::object(Property { deleter: function.clone(), ..Property::of(old)?.clone() }))
+        Ok(Value::object(Property { deleter: function.clone(), ..Property::of(old)?.copy() }))
     }),
 ];

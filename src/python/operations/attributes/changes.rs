@@ -80,6 +80,9 @@ fn store_special(owner: &Value, name: &str, value: &Value) -> Result<bool> {
         "__dict__" if let Some(instance) = owner.downcast::<Instance>() => {
             instance.replace_attributes(dict_entries(value)?.clone());
         }
+        "__doc__" if let Some(property) = owner.downcast::<Property>() => {
+            property.doc.set(value.clone());
+        }
         "__class__" | "__bases__" => return Err(unsupported(&format!("assigning to `{name}`"))),
         "__defaults__" | "__kwdefaults__" if let Some(function) = owner.downcast::<Function>() => {
             function.set_defaults(value, name == "__defaults__")?;
