@@ -32,7 +32,7 @@ fn python(size: usize, code: &str) -> Files {
 
 const REGION: &str = "// [[[sigla veer\n// %for i in range(20)\n// int x%{i};\n// %end\n// ]]]\n// [[[end]]]\nint y;\n";
 
-pub const CASES: [Case; 13] = [
+pub const CASES: [Case; 14] = [
     Case {
         name: "items, each rendered with all the data",
         size: 10_000,
@@ -59,6 +59,16 @@ pub const CASES: [Case; 13] = [
         size: 5_000,
         files: |size| files([("t.vtl", "é %{v} ".repeat(size))]),
         arguments: "render t.vtl --set v=1 --source-map map",
+    },
+    Case {
+        name: "text, nested 100 deep under `--indent`",
+        size: 100,
+        files: |size| {
+            let lines = "a\n".repeat(size);
+            let nest = format!("%function f(n)\n{lines}%if n\n  %{{f(n - 1)}}\n%end\n%end\n");
+            files([("t.vtl", nest + "%{f(100)}")])
+        },
+        arguments: "render t.vtl --indent",
     },
     Case {
         name: "emitted files",

@@ -170,8 +170,12 @@ pub fn flat_memory() {
         ("Veer", Dialect::Veer, "%{n} N"),
         ("efficient", Dialect::Efficient, "{{n}} N"),
         ("Evolicity", Dialect::Evolicity, "$n N"),
-        ("`#S`", Dialect::Sigla, "x-N := map-ref data \"n\"
-#S{${x-N} N}"),
+        (
+            "`#S`",
+            Dialect::Sigla,
+            "x-N := map-ref data \"n\"
+#S{${x-N} N}",
+        ),
         ("comtemplate", Dialect::Comtemplate, "main(n) ::= {<<n>> N}"),
         ("Mustache", Dialect::Mustache, "{{n}} N"),
     ] {

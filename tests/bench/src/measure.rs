@@ -67,12 +67,15 @@ pub fn run(command: &mut Command) -> Usage {
         .spawn()
         .unwrap_or_else(|error| panic!("{command:?}: {error}"));
     let mut pipe = child.stdout.take().expect("it is piped");
-    let start =
-        std::io::read_to_string(std::io::Read::take(&mut pipe, KEPT)).expect("it prints text");
+    let mut start = Vec::new();
+    std::io::copy(&mut std::io::Read::take(&mut pipe, KEPT), &mut start).expect("it can be read");
     let more = std::io::copy(&mut pipe, &mut std::io::sink()).expect("the pipe can be read");
     let ended = child.wait4().expect("it was started");
     assert!(ended.status.success(), "{command:?} failed");
-    let output = if more == 0 { start } else { format!("{} bytes", KEPT + more) };
+    let output = match more {
+        0 => String::from_utf8(start).expect("it prints text"),
+        _ => format!("{} bytes", KEPT + more),
+    };
     Usage { seconds: (ended.rusage.utime + ended.rusage.stime).as_secs_f64(), output }
 }
 
