@@ -166,6 +166,11 @@ pub(crate) fn push_escape(text: &mut String, character: char) {
 }
 
 pub(crate) fn quote(text: &str) -> String {
+    quote_showing(text, unicode::is_printable)
+}
+
+/// Beyond printable ASCII, only the characters that `is_shown` accepts are left unescaped.
+pub(crate) fn quote_showing(text: &str, is_shown: fn(char) -> bool) -> String {
     let mark = if text.contains('\'') && !text.contains('"') { '"' } else { '\'' };
     let mut quoted = String::with_capacity(text.len() + 2);
     quoted.push(mark);
@@ -176,7 +181,7 @@ pub(crate) fn quote(text: &str) -> String {
             '\t' => quoted += "\\t",
             _ if character == mark || character == '\\' => quoted.extend(['\\', character]),
             ' '..='~' => quoted.push(character),
-            _ if unicode::is_printable(character) => quoted.push(character),
+            _ if is_shown(character) => quoted.push(character),
             _ => push_escape(&mut quoted, character),
         }
     }

@@ -11,14 +11,7 @@ fn is_in_word(character: char) -> bool {
 }
 
 pub(super) fn words(text: &str) -> impl Iterator<Item = &str> {
-    let mut rest = text;
-    std::iter::from_fn(move || {
-        let from_word = &rest[rest.find(is_in_word)?..];
-        let length = from_word.find(|character| !is_in_word(character));
-        let (word, after) = from_word.split_at(length.unwrap_or(from_word.len()));
-        rest = after;
-        Some(word)
-    })
+    text.split(|character| !is_in_word(character)).filter(|word| !word.is_empty())
 }
 
 /// A hint as one word that starts with no digit.

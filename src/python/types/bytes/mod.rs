@@ -15,10 +15,10 @@ use crate::python::charges::allocate;
 use crate::python::fail;
 use crate::python::operations::iteration::collect;
 use crate::python::operations::operators::SEQUENCE_OPERATORS;
+use crate::python::operations::repr::quote_showing;
 use crate::python::operations::subscripts::within;
 use crate::runtime::{Argument, Primitive, Result, Text, Value, Vm, primitive};
 use std::cell::Ref;
-use std::fmt::Write;
 use std::ops::Deref;
 
 pub(crate) static BYTES: Type = Type::new(
@@ -156,20 +156,7 @@ pub(crate) fn contains(vm: &mut Vm, container: &Value, item: &Value) -> Result<b
 }
 
 pub(crate) fn quote(content: &[u8]) -> String {
-    let mark = if content.contains(&b'\'') && !content.contains(&b'"') { '"' } else { '\'' };
-    let mut quoted = format!("b{mark}");
-    for character in content.iter().copied().map(char::from) {
-        match character {
-            '\n' => quoted += "\\n",
-            '\r' => quoted += "\\r",
-            '\t' => quoted += "\\t",
-            _ if character == mark || character == '\\' => quoted.extend(['\\', character]),
-            ' '..='~' => quoted.push(character),
-            _ => write!(quoted, "\\x{:02x}", u32::from(character)).unwrap_or(()),
-        }
-    }
-    quoted.push(mark);
-    quoted
+    format!("b{}", quote_showing(&to_latin1(content), |_| false))
 }
 
 /// The text whose characters have these codes.
