@@ -198,17 +198,21 @@ fn gathered_string(vm: &mut Vm, port: &Value) -> Result<Value> {
 /// Ends a run. Files that are still open are written only if it went well.
 #[inline]
 pub(crate) fn finish_files<T>(vm: &mut Vm, outcome: Result<T>) -> Result<T> {
-    if ports(vm).open_files.is_empty() {
-        return outcome;
+    if !ports(vm).open_files.is_empty() {
+        finish_open_files(vm, outcome.as_ref().err().map(Fault::kind))?;
     }
+    outcome
+}
+
+#[cold]
+fn finish_open_files(vm: &mut Vm, failure: Option<ErrorKind>) -> Result<()> {
     let files = std::mem::take(&mut ports(vm).open_files);
-    let failure = outcome.as_ref().err().map(Fault::kind);
     if matches!(failure, None | Some(ErrorKind::Exit(_))) {
         for port in files.iter().filter_map(Value::downcast::<OutputPort>) {
             flush(vm, port)?;
         }
     }
-    outcome
+    Ok(())
 }
 
 pub(super) static PRIMITIVES: &[Primitive] = &[

@@ -178,7 +178,7 @@ impl Engine {
         let (render::Data::Lasting(data) | render::Data::Passing(data, _)) =
             convert(data, Spelling::Vectors)?;
         // What scripts change in their copy of it lasts, so no copy is kept for another time.
-        render::set_data(vm, Some(render::Data::Passing(data, Spelling::Vectors)));
+        render::set_data(vm, render::Data::Passing(data, Spelling::Vectors));
         render::define_data(vm, MAIN);
         Ok(())
     }

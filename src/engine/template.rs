@@ -7,8 +7,8 @@ use super::data::{Data, convert};
 use super::instances::{Instance, Shared};
 use super::{Dialect, Templates};
 use crate::error::Error;
-use crate::render::{self, Changes, DialectRef, Image, Job, Loaded, Names, Role};
-use crate::runtime::{self, Bounds, Interrupt, Limits, Vm, at_once};
+use crate::render::{self, Baseline, Changes, DialectRef, Image, Job, Loaded, Names, Role};
+use crate::runtime::{self, Bounds, Interrupt, Limits, Vm};
 use crate::source::Source;
 use std::io::Write;
 use std::sync::{Arc, LazyLock};
@@ -72,10 +72,9 @@ impl Template {
         source: Arc<Source>,
     ) -> Result<Template> {
         let (image, warnings) = shared.with_instance(|Instance { renderer, .. }| {
-            let loaded =
-                renderer.evaluate(|vm| render::load(vm, &dialect, &source, Role::Main, None));
+            let image = renderer.evaluate(|vm| render::load_image(vm, &dialect, &source));
             let warnings = std::mem::take(&mut renderer.vm.diagnostics.warnings);
-            Ok((loaded?.image(), warnings))
+            Ok((image?, warnings))
         })?;
         let compiled = Compiled { shared: shared.clone(), dialect, source, image, warnings };
         Ok(Template { compiled: Arc::new(compiled), bounds: None })
@@ -142,63 +141,84 @@ impl Template {
         output: Output,
         finish: impl FnOnce(&mut Vm) -> runtime::Result<T>,
     ) -> Result<T> {
-        Ok(at_once(self.run_pausing(data, output, finish))?)
+        let mut instance = self.take_instance(&output)?;
+        let Instance { renderer, baseline, .. } = &mut *instance;
+        let result = renderer.render(
+            self.job(baseline),
+            |vm| Ok((self.begin(vm, data)?, output.writer())),
+            |vm, (template, writer)| template.write(vm, writer.as_deref_mut()),
+            |vm, (_, writer), ()| {
+                end_text(vm, writer)?;
+                finish(vm)
+            },
+        );
+        self.give_back(instance);
+        Ok(result?)
     }
 
-    /// As [`run`](Template::run). It waits only for [`Output::Awaited`].
-    #[inline]
-    pub(super) async fn run_pausing<D: Data + ?Sized, T>(
-        &self,
-        data: &D,
-        output: Output<'_>,
-        finish: impl FnOnce(&mut Vm) -> runtime::Result<T>,
-    ) -> runtime::Result<T> {
-        let Compiled { shared, dialect, source, image, .. } = &*self.compiled;
-        let mut instance = shared.take_instance()?;
+    /// The text, of a render that pauses for async functions.
+    pub(super) async fn render_pausing(&self, data: &impl Data) -> runtime::Result<String> {
+        let mut instance = self.take_instance(&Output::Text(None))?;
         let Instance { renderer, baseline, .. } = &mut *instance;
-        self.prepare(&mut renderer.vm, &output);
-
-        let job = Job { name: &source.name, changes: Changes::Undone(baseline), names: Names::Own };
-        let begin = |vm: &mut Vm| {
-            if self.bounds.is_some() {
-                vm.checkpoint()?;
-            }
-            let template = render::load(vm, dialect, source, Role::Main, image.as_ref())?;
-            let data = vm.uncounted(|| convert(data, template.spelling()))?;
-            render::set_data(vm, Some(data));
-            Ok(Rendering { template, output })
-        };
-        let finish = |vm: &mut Vm, rendering: Rendering, ()| {
-            rendering.end(vm)?;
-            finish(vm)
-        };
-        let result = renderer.render_pausing(job, begin, Rendering::write, finish).await;
-
-        self.clean_up(&mut renderer.vm);
-        instance.give_back();
+        let render = renderer.render_pausing(
+            self.job(baseline),
+            |vm| self.begin(vm, data),
+            |vm, template| template.write(vm, None),
+            |vm| {
+                end_text(vm, None)?;
+                Ok(vm.out.take())
+            },
+        );
+        let result = render.await;
+        self.give_back(instance);
         result
     }
 
     #[inline]
-    fn prepare(&self, vm: &mut Vm, output: &Output) {
+    fn take_instance(&self, output: &Output) -> runtime::Result<Box<Instance>> {
+        let mut instance = self.compiled.shared.take_instance()?;
+        let vm = &mut instance.renderer.vm;
         if let Output::Explained = output {
             vm.out.origins = Some(Box::default());
         }
         if let Some(bounds) = &self.bounds {
             vm.set_bounds(bounds);
         }
-        render::want_files(vm, matches!(output, Output::WithFiles(_) | Output::Explained));
+        if !matches!(output, Output::Text(_)) {
+            render::want_files(vm, true);
+        }
+        Ok(instance)
     }
 
     #[inline]
-    fn clean_up(&self, vm: &mut Vm) {
-        render::set_data(vm, None);
-        render::want_files(vm, false);
+    fn job<'a>(&'a self, baseline: &'a Baseline) -> Job<'a> {
+        let name = &self.compiled.source.name;
+        Job { name, changes: Changes::Undone(baseline), names: Names::Own }
+    }
+
+    /// Gives the VM the data, and gets the template's code.
+    #[inline]
+    fn begin<D: Data + ?Sized>(&self, vm: &mut Vm, data: &D) -> runtime::Result<Loaded> {
+        let Compiled { dialect, source, image, .. } = &*self.compiled;
+        if self.bounds.is_some() {
+            vm.checkpoint()?;
+        }
+        let template = render::load(vm, dialect, source, Role::Main, image.as_ref())?;
+        let data = vm.uncounted(|| convert(data, template.spelling()))?;
+        render::set_data(vm, data);
+        Ok(template)
+    }
+
+    #[inline]
+    fn give_back(&self, mut instance: Box<Instance>) {
+        let vm = &mut instance.renderer.vm;
+        render::forget_data_and_files(vm);
         if self.bounds.is_some() {
             vm.set_bounds(&Bounds::default());
         }
         vm.out.origins = None;
         vm.diagnostics.warnings.clear();
+        instance.give_back();
     }
 }
 
@@ -208,37 +228,20 @@ pub(super) enum Output<'a> {
     WithFiles(Option<&'a mut dyn Write>),
     /// The text and the files, with the origin of each piece.
     Explained,
-    /// The text, of a render that pauses for async functions.
-    Awaited,
 }
 
-/// A template on its way to its output.
-struct Rendering<'a> {
-    template: Loaded,
-    output: Output<'a>,
+impl<'a> Output<'a> {
+    #[inline]
+    fn writer(self) -> Option<&'a mut dyn Write> {
+        match self {
+            Output::Text(writer) | Output::WithFiles(writer) => writer,
+            Output::Explained => None,
+        }
+    }
 }
 
-impl Rendering<'_> {
-    #[inline]
-    async fn write(vm: &mut Vm, this: &mut Rendering<'_>) -> runtime::Result<()> {
-        let Rendering { template, output } = this;
-        match output {
-            Output::Text(writer) | Output::WithFiles(writer) => {
-                template.write(vm, writer.as_deref_mut())
-            }
-            Output::Explained => template.write(vm, None),
-            Output::Awaited => Box::pin(vm.pausing(|vm| template.write(vm, None))).await,
-        }
-    }
-
-    #[inline]
-    fn end(self, vm: &mut Vm) -> runtime::Result<()> {
-        vm.out.check_limit(0)?;
-        match self.output {
-            Output::Text(Some(writer)) | Output::WithFiles(Some(writer)) => {
-                vm.out.flush(Some(writer))
-            }
-            _ => Ok(()),
-        }
-    }
+#[inline]
+fn end_text(vm: &mut Vm, writer: Option<&mut dyn Write>) -> runtime::Result<()> {
+    vm.out.check_limit(0)?;
+    if writer.is_some() { vm.out.flush(writer) } else { Ok(()) }
 }

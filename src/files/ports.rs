@@ -70,9 +70,14 @@ impl PortFiles {
     pub fn reset(&mut self) {
         if !self.held.is_empty() || self.is_tentative || self.is_repeating || !self.seen.is_empty()
         {
-            let settled = std::mem::take(&mut self.settled);
-            *self = PortFiles { held: settled.clone(), settled, ..PortFiles::default() };
+            self.keep_only_settled();
         }
+    }
+
+    #[cold]
+    fn keep_only_settled(&mut self) {
+        let settled = std::mem::take(&mut self.settled);
+        *self = PortFiles { held: settled.clone(), settled, ..PortFiles::default() };
     }
 
     /// Makes the changes so far a part of every later run.

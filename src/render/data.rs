@@ -20,6 +20,8 @@ pub(crate) enum Data {
 pub(super) struct Current {
     with_vectors: Option<Value>,
     with_lists: Option<Value>,
+    /// The caller's record, of which `with_lists` is a copy that may have changed.
+    original: Option<Value>,
     /// Whether another template has passed it on.
     is_nested: bool,
     strings_to_escape: Option<Rc<DataStrings>>,
@@ -44,41 +46,51 @@ impl Spellings {
     pub fn forget_copies(&mut self) {
         self.copies.clear();
     }
+
+    #[inline]
+    pub fn forget_current(&mut self) {
+        self.current = Current::default();
+    }
 }
 
-/// Sets the data, or with `None` lets go of it. `null` stands for an empty map.
+/// `null` stands for an empty map.
 #[inline]
-pub(crate) fn set_data(vm: &mut Vm, data: Option<Data>) {
+pub(crate) fn set_data(vm: &mut Vm, data: Data) {
     let spellings = &mut rendering_mut(vm).data;
-    spellings.is_lasting = matches!(data, Some(Data::Lasting(_)));
-    spellings.current = match data {
-        None | Some(Data::Lasting(Value::Null) | Data::Passing(Value::Null, _)) => {
-            Current::default()
+    spellings.forget_current();
+    spellings.is_lasting = matches!(data, Data::Lasting(_));
+    match data {
+        Data::Lasting(Value::Null) | Data::Passing(Value::Null, _) => {}
+        Data::Passing(data, Spelling::Lists) => spellings.current.with_lists = Some(data),
+        Data::Lasting(data) | Data::Passing(data, Spelling::Vectors) => {
+            if let Some((known, copy)) = &spellings.last
+                && known.same(&data)
+            {
+                spellings.current.with_lists = Some(copy.copy());
+            }
+            spellings.current.with_vectors = Some(data);
         }
-        Some(Data::Passing(data, Spelling::Lists)) => {
-            Current { with_lists: Some(data), ..Current::default() }
-        }
-        Some(Data::Lasting(data) | Data::Passing(data, Spelling::Vectors)) => {
-            let last = spellings.last.as_ref().filter(|(known, _)| known.same(&data));
-            let with_lists = last.map(|(_, copy)| copy.clone());
-            Current { with_vectors: Some(data), with_lists, ..Current::default() }
-        }
-    };
+    }
 }
 
 /// The data of a template that is rendered by another: a copy of what is given, or else the same.
+#[inline]
 pub(super) fn for_nested(vm: &mut Vm, given: Option<&Value>, takes_lists: bool) -> Result<Current> {
-    let with_vectors = Some(match given {
-        Some(given) => pass_on(vm, given, Spelling::Vectors)?,
-        None => template_data(vm)?,
-    });
-    // A flat record is the same in both spellings.
-    let record = given.filter(|given| takes_lists && is_flat_record(given)).and_then(Value::as_map);
-    let with_lists = record.map(|record| Value::Map(record.copy()));
-    Ok(Current { with_vectors, with_lists, is_nested: true, ..Current::default() })
+    let mut data = Current { is_nested: true, ..Current::default() };
+    match given {
+        // A flat record is the same in both spellings.
+        Some(given @ Value::Map(record)) if takes_lists && is_flat_record(given) => {
+            data.with_lists = Some(Value::Map(record.copy()));
+            data.original = Some(given.clone());
+        }
+        Some(given) => data.with_vectors = Some(pass_on(vm, given, Spelling::Vectors)?),
+        None => data.with_vectors = Some(template_data(vm)?),
+    }
+    Ok(data)
 }
 
 /// Runs another template, with data of its own.
+#[inline]
 pub(super) fn with_data(
     vm: &mut Vm,
     inner: Current,
@@ -97,14 +109,22 @@ pub(super) fn with_data(
 pub(crate) fn template_data(vm: &mut Vm) -> Result<Value> {
     let current = &mut rendering_mut(vm).data.current;
     if let Some(known) = &current.with_vectors {
-        return Ok(known.clone());
+        return Ok(known.copy());
     }
-    let data = Epoch::of_data().stamping(|| match &current.with_lists {
-        Some(lists) => to_data(lists),
-        None => Ok(Value::Map(Map::new())),
-    })?;
-    current.with_vectors = Some(data.clone());
-    Ok(data)
+    current.spell_with_vectors()
+}
+
+impl Current {
+    #[cold]
+    fn spell_with_vectors(&mut self) -> Result<Value> {
+        let source = self.original.as_ref().or(self.with_lists.as_ref());
+        let data = Epoch::of_data().stamping(|| match source {
+            Some(source) => to_data(source),
+            None => Ok(Value::Map(Map::new())),
+        })?;
+        self.with_vectors = Some(data.clone());
+        Ok(data)
+    }
 }
 
 /// The data as scripts see it, if it needs no converting.

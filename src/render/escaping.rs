@@ -81,13 +81,16 @@ pub(super) fn note_hosts_result(vm: &mut Vm, result: &Value) {
     });
 }
 
-/// Runs a script that may have written this markup.
+/// Runs a script that may have written this markup. It has none if nothing is escaped.
 #[inline]
 pub(super) fn with_own_markup(
     vm: &mut Vm,
     markup: &Option<Rc<OwnMarkup>>,
     run: impl FnOnce(&mut Vm) -> Result<()>,
 ) -> Result<()> {
+    if markup.is_none() {
+        return run(vm);
+    }
     let inner = Escaping { own_markup: markup.clone(), ..Escaping::default() };
     let outer = std::mem::replace(&mut rendering_mut(vm).escaping, inner);
     let result = run(vm);

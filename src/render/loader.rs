@@ -17,10 +17,9 @@ use std::sync::{Arc, Weak};
 /// A template that one VM can run.
 #[derive(Clone)]
 pub(crate) enum Loaded {
-    /// With its image, if that is shared with other threads or processes.
-    Procedure(Value, Option<Arc<Image>>),
-    /// The same for a defined dialect, whose data has lists.
-    Defined(Value, Option<Arc<Image>>),
+    Procedure(Value),
+    /// Of a defined dialect, whose data has lists.
+    Defined(Value),
     Script(Rc<Script>),
 }
 
@@ -37,6 +36,8 @@ struct Entry {
     /// Of a defined dialect. It too keeps an address from being reused.
     declaration: Option<Weak<Declaration>>,
     loaded: Loaded,
+    /// If the code is shared with other threads or processes.
+    image: Option<Arc<Image>>,
 }
 
 impl Entry {
@@ -86,6 +87,34 @@ pub(crate) fn load(
     role: Role,
     image: Option<&Arc<Image>>,
 ) -> Result<Loaded> {
+    let (key, declaration) = key_of(vm, dialect, source, role)?;
+    if let Some(entry) = rendering(vm).templates.loaded.get(&key) {
+        return Ok(entry.loaded.clone());
+    }
+    let (loaded, image) = load_anew(vm, dialect, source, role, image)?;
+    let entry = Entry { source: source.clone(), declaration, loaded: loaded.clone(), image };
+    rendering_mut(vm).templates.remember(key, entry);
+    Ok(loaded)
+}
+
+/// Loads a main template, and gives its code in the form that other threads can load, if it has one.
+pub(crate) fn load_image(
+    vm: &mut Vm,
+    dialect: &DialectRef,
+    source: &Arc<Source>,
+) -> Result<Option<Arc<Image>>> {
+    load(vm, dialect, source, Role::Main, None)?;
+    let (key, _) = key_of(vm, dialect, source, Role::Main)?;
+    Ok(rendering(vm).templates.loaded.get(&key).and_then(|entry| entry.image.clone()))
+}
+
+#[inline(always)]
+fn key_of(
+    vm: &mut Vm,
+    dialect: &DialectRef,
+    source: &Arc<Source>,
+    role: Role,
+) -> Result<(Key, Option<Weak<Declaration>>)> {
     let (address, declaration) = match dialect {
         DialectRef::BuiltIn(dialect) => (dialect.address(), None),
         DialectRef::Defined(named) => {
@@ -93,14 +122,7 @@ pub(crate) fn load(
             (Arc::as_ptr(&present).addr(), Some(Arc::downgrade(&present)))
         }
     };
-    let key = Key { source: Arc::as_ptr(source) as usize, dialect: address, role };
-    if let Some(entry) = rendering(vm).templates.loaded.get(&key) {
-        return Ok(entry.loaded.clone());
-    }
-    let loaded = load_anew(vm, dialect, source, role, image)?;
-    let entry = Entry { source: source.clone(), declaration, loaded: loaded.clone() };
-    rendering_mut(vm).templates.remember(key, entry);
-    Ok(loaded)
+    Ok((Key { source: Arc::as_ptr(source) as usize, dialect: address, role }, declaration))
 }
 
 #[cold]
@@ -110,13 +132,13 @@ fn load_anew(
     source: &Arc<Source>,
     role: Role,
     image: Option<&Arc<Image>>,
-) -> Result<Loaded> {
+) -> Result<(Loaded, Option<Arc<Image>>)> {
     check_size(vm, source)?;
     if !matches!(dialect, DialectRef::BuiltIn(_)) || dialect.is_script() {
         note_top_level_taken(vm);
     }
     if dialect.is_script() {
-        return Ok(Loaded::Script(Rc::new(Script::new(vm, source)?)));
+        return Ok((Loaded::Script(Rc::new(Script::new(vm, source)?)), None));
     }
     let (maker, image) = match image {
         Some(image) => (image.instantiate(vm)?, Some(image.clone())),
@@ -125,14 +147,15 @@ fn load_anew(
         }
     };
     let procedure = vm.call(&maker, &[])?;
-    Ok(match dialect {
-        DialectRef::BuiltIn(_) => Loaded::Procedure(procedure, image),
+    let loaded = match dialect {
+        DialectRef::BuiltIn(_) => Loaded::Procedure(procedure),
         DialectRef::Defined(_) => {
             // A cache may have spared it the parser, which notes this too.
             source.note_in_defined_dialect();
-            Loaded::Defined(procedure, image)
+            Loaded::Defined(procedure)
         }
-    })
+    };
+    Ok((loaded, image))
 }
 
 /// A VM never gives back the top level and the variables that a script takes. So when most of them
@@ -193,15 +216,8 @@ impl Loaded {
 
     pub fn into_procedure(self) -> Result<Value> {
         match self {
-            Loaded::Procedure(procedure, _) | Loaded::Defined(procedure, _) => Ok(procedure),
+            Loaded::Procedure(procedure) | Loaded::Defined(procedure) => Ok(procedure),
             Loaded::Script(_) => Err(Fault::runtime("a script cannot be nested in this way")),
-        }
-    }
-
-    pub fn image(&self) -> Option<Arc<Image>> {
-        match self {
-            Loaded::Procedure(_, image) | Loaded::Defined(_, image) => image.clone(),
-            Loaded::Script(_) => None,
         }
     }
 
@@ -210,11 +226,11 @@ impl Loaded {
     pub fn write(&self, vm: &mut Vm, writer: Option<&mut (dyn Write + '_)>) -> Result<()> {
         let layers = vm.out.depth();
         let written = vm.apart(|vm| match self {
-            Loaded::Procedure(procedure, _) => {
+            Loaded::Procedure(procedure) => {
                 let data = data::template_data(vm)?;
                 vm.call_streaming(procedure, &[data], writer).map(drop)
             }
-            Loaded::Defined(procedure, _) => {
+            Loaded::Defined(procedure) => {
                 let data = data::lisp_data(vm)?;
                 vm.call_streaming(procedure, &[data], writer).map(drop)
             }

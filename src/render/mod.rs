@@ -16,6 +16,7 @@ pub(crate) mod keys;
 mod loader;
 mod options;
 mod outputs;
+mod passes;
 mod primitives;
 mod recent;
 mod registry;
@@ -36,12 +37,13 @@ pub(crate) use functions::{
     template_function_names,
 };
 pub(crate) use image::Image;
-pub(crate) use loader::{Loaded, load, load_procedure, template_form};
+pub(crate) use loader::{Loaded, load, load_image, load_procedure, template_form};
 pub(crate) use options::{Choice, Choices, choices};
 pub use options::{DialectOption, Takes};
 pub(crate) use outputs::{Emitted, take_files, want_files};
+pub(crate) use passes::{Changes, Job};
 pub(crate) use registry::{DialectRef, Dialects, dialect_of_file, dialects};
-pub(crate) use renderer::{Changes, Job, Renderer};
+pub(crate) use renderer::Renderer;
 pub(crate) use script::write_at_top_level;
 pub(crate) use settings::{Configuration, HostFunction, RenderSettings};
 pub(crate) use targets::Target;
@@ -81,6 +83,15 @@ struct Rendering {
 
 impl LayerState for Rendering {
     const LAYER: Layer = Layer::Render;
+}
+
+/// Lets go of what a host gave one render, and of the files that it has not taken.
+#[inline]
+pub(crate) fn forget_data_and_files(vm: &mut Vm) {
+    let Rendering { data, outputs, .. } = rendering_mut(vm);
+    data.forget_current();
+    outputs.are_wanted = false;
+    outputs.truncate(0);
 }
 
 #[inline(always)]

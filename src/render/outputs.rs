@@ -41,10 +41,15 @@ impl Outputs {
     #[inline]
     pub fn truncate(&mut self, count: usize) {
         while self.files.len() > count {
-            let Some(file) = self.files.pop() else { return };
-            self.positions.remove(&file.path);
-            self.bytes -= file.text.len() as u64;
+            self.drop_last();
         }
+    }
+
+    #[cold]
+    fn drop_last(&mut self) {
+        let Some(file) = self.files.pop() else { return };
+        self.positions.remove(&file.path);
+        self.bytes -= file.text.len() as u64;
     }
 }
 

@@ -102,8 +102,8 @@ fn render_template(
 ) -> Result<()> {
     rendering_mut(vm).outputs.template = name.into();
     match lists {
-        Some(Value::True) => Loaded::Defined(procedure.clone(), None).write(vm, None),
-        _ => Loaded::Procedure(procedure.clone(), None).write(vm, None),
+        Some(Value::True) => Loaded::Defined(procedure.clone()).write(vm, None),
+        _ => Loaded::Procedure(procedure.clone()).write(vm, None),
     }
 }
 

@@ -8,7 +8,6 @@ mod mailbox;
 mod workers;
 
 use super::function::sealed::{Callable, Returned};
-use super::template::Output;
 use super::{Data, Options, Template, Value};
 use crate::error::{Error, ErrorKind};
 use crate::runtime::{self as internal, Fault, Interrupt, Vm};
@@ -98,7 +97,7 @@ async fn render_for_task(template: Template, data: impl Data, task: Sender<Messa
         return;
     }
     let task = Rc::new(task);
-    let mut render = pin!(template.run_pausing(&data, Output::Awaited, |vm| Ok(vm.out.take())));
+    let mut render = pin!(template.render_pausing(&data));
     let outcome = std::future::poll_fn(|context| {
         let outer = TASK.replace(Some(task.clone()));
         let polled = catch_unwind(AssertUnwindSafe(|| render.as_mut().poll(context)));

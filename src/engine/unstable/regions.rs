@@ -91,7 +91,7 @@ pub fn render_regions(
     let mut renderer = Renderer::new(&options.into_configuration(), None);
     let baseline = renderer.load_libraries()?;
     let vm = &mut renderer.vm;
-    render::set_data(vm, Some(convert(data, Spelling::Vectors)?));
+    render::set_data(vm, convert(data, Spelling::Vectors)?);
     render::want_files(vm, true);
     if share {
         render::define_data(vm, MAIN);

@@ -32,7 +32,7 @@ pub(super) fn find_all(text: &str) -> impl Iterator<Item = Found<'_>> {
     const DIGIT_AT: usize = 2;
     // Most words are too short to hold one.
     let searched = if text.len() > OPENING.len() + CLOSING.len() { text } else { "" };
-    searched.match_indices('7').filter_map(|(digit, _)| {
+    memchr::memchr_iter(b'7', searched.as_bytes()).filter_map(|digit| {
         let start = digit.checked_sub(DIGIT_AT)?;
         let rest = text.get(start..)?;
         let after_opening = strip_in_any_case(rest, OPENING)?;
@@ -43,9 +43,10 @@ pub(super) fn find_all(text: &str) -> impl Iterator<Item = Found<'_>> {
     })
 }
 
+#[inline(always)]
 fn strip_in_any_case<'a>(text: &'a str, prefix: &str) -> Option<&'a str> {
     let (start, rest) = text.split_at_checked(prefix.len())?;
-    if start.eq_ignore_ascii_case(prefix) { Some(rest) } else { None }
+    if start == prefix || start.eq_ignore_ascii_case(prefix) { Some(rest) } else { None }
 }
 
 /// The text with a name in place of each placeholder, upper-cased or capitalised as that was.

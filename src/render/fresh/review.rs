@@ -3,7 +3,8 @@
 //! If the second pass wrote what the first did, with names for placeholders, there are none.
 //! Otherwise the text depends on how a name is spelled: it was cut, say, or turned to camel case.
 
-use super::speller::{Spelled, Speller, Text};
+use super::speller::{Spelled, Speller};
+use super::texts::Text;
 use super::words::words;
 use crate::render::targets::fold;
 use crate::runtime::Fault;

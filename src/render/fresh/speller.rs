@@ -1,19 +1,13 @@
 //! Choosing names that differ from every word of some texts.
 
 use super::placeholders::{fill, find_all};
-use super::words::words;
+use super::texts::Text;
+use super::words::distinct_words;
 use crate::render::targets::{Target, fold};
 use crate::source::Span;
 use compact_str::CompactString;
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
-
-/// A text that a render makes, and the language that it is in.
-#[derive(Clone, Copy)]
-pub(in crate::render) struct Text<'a> {
-    pub content: &'a str,
-    pub target: Option<&'static Target>,
-}
 
 /// One request for a name.
 pub(super) struct Request {
@@ -52,12 +46,37 @@ impl Uses<'_> {
 pub(super) struct Speller {
     /// [Folded](fold).
     taken: FxHashSet<CompactString>,
+    /// By folded stem.
     next_suffix: FxHashMap<CompactString, usize>,
+    /// A loop asks with one hint again and again.
+    last_stem: Option<Stem>,
+}
+
+/// A hint in the form of an identifier of all the targets.
+struct Stem {
+    hint: CompactString,
+    targets: SmallVec<[&'static Target; 2]>,
+    text: CompactString,
+    folded: CompactString,
+}
+
+impl Stem {
+    fn new(hint: &str, targets: &[&'static Target]) -> Stem {
+        // One language's rule may undo another's, but not a second time.
+        let rounds = targets.iter().cycle().take(2 * targets.len());
+        let text: CompactString =
+            rounds.fold(hint.into(), |stem, target| target.stem(&stem).into());
+        Stem { hint: hint.into(), targets: targets.into(), folded: fold(&text), text }
+    }
+
+    fn is_for(&self, hint: &str, targets: &[&'static Target]) -> bool {
+        self.hint == hint && *self.targets == *targets
+    }
 }
 
 impl Speller {
     pub fn avoid(&mut self, text: &str) {
-        self.taken.extend(words(text).map(fold));
+        self.taken.extend(distinct_words(text).into_iter().map(fold));
     }
 
     pub fn has_taken(&self, folded: &str) -> bool {
@@ -72,10 +91,11 @@ impl Speller {
         targets: &[&'static Target],
         compounds: impl Fn(&str) -> Vec<CompactString>,
     ) -> CompactString {
-        let stem = stem_for_all(hint, targets);
-        let suffix = self.next_suffix.entry(fold(&stem)).or_default();
+        self.last_stem.take_if(|last| !last.is_for(hint, targets));
+        let stem = self.last_stem.get_or_insert_with(|| Stem::new(hint, targets));
+        let suffix = self.next_suffix.entry(stem.folded.clone()).or_default();
         loop {
-            let name = numbered(&stem, *suffix);
+            let name = numbered(&stem.text, *suffix);
             *suffix += 1;
             let folded = fold(&name);
             let longer = compounds(&name);
@@ -99,7 +119,9 @@ impl Speller {
     ) -> Vec<Spelled> {
         let mut all_uses: Vec<Uses> = requests.iter().map(|_| Uses::default()).collect();
         for text in texts {
-            for word in words(text.content) {
+            let words = distinct_words(text.content);
+            self.taken.reserve(words.len());
+            for word in words {
                 self.note_word(word, text.target, &mut all_uses);
             }
         }
@@ -143,13 +165,6 @@ impl Speller {
             None => self.taken.insert(fold(word)),
         };
     }
-}
-
-/// A hint in the form of an identifier of all the targets.
-fn stem_for_all(hint: &str, targets: &[&'static Target]) -> CompactString {
-    // One language's rule may undo another's, but not a second time.
-    let rounds = targets.iter().cycle().take(2 * targets.len());
-    rounds.fold(hint.into(), |stem, target| target.stem(&stem).into())
 }
 
 fn numbered(stem: &str, suffix: usize) -> CompactString {

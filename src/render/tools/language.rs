@@ -179,15 +179,12 @@ pub(in crate::render) fn note_file(vm: &mut Vm, path: &str) -> Result<()> {
     }
 }
 
-/// Starts a render, and gives the state to [`end`] it with.
-#[inline]
-pub(in crate::render) fn begin(vm: &mut Vm) -> Languages {
-    std::mem::replace(state(vm), Languages::Assumed { has_calls: false })
-}
-
-#[inline]
-pub(in crate::render) fn end(vm: &mut Vm, outer: Languages) {
-    *state(vm) = outer;
+impl Languages {
+    /// Starts a render, and gives the state to put back at its end.
+    #[inline]
+    pub fn begin(&mut self) -> Languages {
+        std::mem::replace(self, Languages::Assumed { has_calls: false })
+    }
 }
 
 pub(in crate::render) fn start_tracing(vm: &mut Vm) {

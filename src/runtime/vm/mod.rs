@@ -28,11 +28,11 @@ pub(crate) use coroutine::{Coroutine, Resumed};
 pub(crate) use diagnostics::Remark;
 pub(crate) use globals::{Globals, Lazy, ModuleId};
 pub(crate) use nesting::MAX_TEMPLATE_DEPTH;
-pub(crate) use pause::{Answer, Wait, at_once, is_pause};
+pub(crate) use pause::{Answer, Wait, is_pause};
 pub(crate) use upward::{Hooks, Layer, LayerState, States};
 
 use crate::files::{FileSettings, Files};
-use crate::runtime::{Result, Settings, Sink, Symbol, Value, cycles};
+use crate::runtime::{Fault, Result, Settings, Sink, Symbol, Value, cycles};
 use frames::{Frame, Frames};
 use std::any::Any;
 use std::rc::Rc;
@@ -72,6 +72,11 @@ pub(crate) struct Vm {
     _collector: Collector,
 }
 
+/// What [`Vm::end_job`] must know of the time before the job.
+pub(crate) struct JobStart {
+    suspects: usize,
+}
+
 /// Frees the cycles that a VM leaves behind.
 struct Collector;
 
@@ -108,28 +113,28 @@ impl Vm {
         }
     }
 
-    /// Does one evaluation or render for the host: the limits count from here, and whatever
-    /// happens the VM is fit for the next one.
+    /// Starts one evaluation or render for the host. The limits count from here.
     #[inline]
-    pub async fn run<T>(&mut self, work: impl AsyncFnOnce(&mut Vm) -> Result<T>) -> Result<T> {
-        let suspects = cycles::suspect_count();
+    pub fn start_job(&mut self) -> JobStart {
         self.budget.start();
         self.out.reset();
         self.diagnostics.reset();
         self.files.ports.reset();
+        JobStart { suspects: cycles::suspect_count() }
+    }
 
-        let result = work(self).await;
-
-        if let Err(fault) = &result {
+    /// Whatever has happened, the VM is then fit for the next job.
+    #[inline]
+    pub fn end_job(&mut self, start: JobStart, failure: Option<&Fault>) {
+        if let Some(fault) = failure {
             self.abandon(fault);
         }
         self.run_state.clear();
-        if cycles::suspect_count() > suspects {
-            cycles::collect(suspects);
+        if cycles::suspect_count() > start.suspects {
+            cycles::collect(start.suspects);
             cycles::collect_if_due();
         }
         self.budget.finish();
-        result
     }
 
     /// A dialect's own state, which starts as `T::default()` in each render.

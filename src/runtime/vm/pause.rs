@@ -12,8 +12,8 @@ use super::{Outcome, Vm};
 use crate::runtime::stack::{descend, nesting};
 use crate::runtime::{Fault, JournalsAside, Result, Signal, Value, heap};
 use std::mem;
-use std::pin::{Pin, pin};
-use std::task::{Context, Poll, Waker};
+use std::pin::Pin;
+use std::task::Poll;
 
 /// The token of the escape that pauses a render.
 const PAUSE: i64 = -3;
@@ -58,16 +58,6 @@ impl Answer for () {
 #[inline]
 pub(crate) fn is_pause<T>(result: &Result<T>) -> bool {
     matches!(result, Err(fault) if matches!(fault.signal(), Signal::Escape { token: PAUSE, .. }))
-}
-
-/// The result of work that is outside every [`Vm::pausing`], and so never has to wait.
-#[inline]
-pub(crate) fn at_once<T>(work: impl Future<Output = Result<T>>) -> Result<T> {
-    let outcome = pin!(work).poll(&mut Context::from_waker(Waker::noop()));
-    match outcome {
-        Poll::Ready(result) => result,
-        Poll::Pending => Err(Fault::runtime("this render cannot wait")),
-    }
 }
 
 /// What a render keeps of its thread's state while others run there.
