@@ -145,6 +145,10 @@ impl Modules {
         self.module(module).definitions.is_empty()
     }
 
+    pub fn definition_count(&self, module: ModuleId) -> usize {
+        self.module(module).definitions.len()
+    }
+
     pub fn is_library(&self, module: ModuleId) -> bool {
         self.module(module).library.is_some()
     }

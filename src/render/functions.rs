@@ -7,7 +7,7 @@ use crate::runtime::notation::brief;
 use crate::runtime::{Opaque, Result, Spelling, Symbol, Value, Vm, to_data, to_lisp};
 use crate::syntax::read_script;
 use compact_str::CompactString;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 use std::sync::Arc;
 
@@ -19,6 +19,20 @@ const SHARED: [&str; 2] = ["render", "safe"];
 pub(super) struct Known {
     anywhere: FxHashMap<CompactString, Value>,
     in_calls: FxHashMap<CompactString, Value>,
+    /// Names that had no definition at all, when there were so many definitions.
+    undefined: FxHashSet<CompactString>,
+    definition_count: usize,
+}
+
+impl Known {
+    fn note_undefined(&mut self, name: &str, definition_count: usize) {
+        const MOST: usize = 256;
+        if self.definition_count != definition_count || self.undefined.len() == MOST {
+            self.undefined.clear();
+        }
+        self.definition_count = definition_count;
+        self.undefined.insert(name.into());
+    }
 }
 
 /// A host's function.
@@ -147,7 +161,7 @@ pub(crate) fn template_callable(vm: &mut Vm, name: &str) -> Result<Option<Value>
     if let Some(known) = rendering(vm).functions.in_calls.get(name) {
         return Ok(Some(known.clone()));
     }
-    let users = template_function(vm, name)?.or_else(|| users_callable(vm, name));
+    let users = template_function(vm, name)?.or_else(|| users_function_with_hyphens(vm, name));
     let tool = tools::FOR_TEMPLATES.iter().find(|(known, _)| *known == name);
     let function = match (users, tool) {
         (Some(function), _) => function,
@@ -159,12 +173,24 @@ pub(crate) fn template_callable(vm: &mut Vm, name: &str) -> Result<Option<Value>
 }
 
 /// The host's or a library's function of this name, or of the name with hyphens.
-pub(super) fn users_callable(vm: &Vm, name: &str) -> Option<Value> {
-    users_function(vm, name).or_else(|| users_function(vm, &name.replace('_', "-")))
+pub(super) fn users_callable(vm: &mut Vm, name: &str) -> Option<Value> {
+    users_function(vm, name).or_else(|| users_function_with_hyphens(vm, name))
 }
 
-fn users_function(vm: &Vm, name: &str) -> Option<Value> {
-    let definition = modules(vm).definition(MAIN, Symbol::new(name).identifier_key())?;
+fn users_function_with_hyphens(vm: &mut Vm, name: &str) -> Option<Value> {
+    if name.contains('_') { users_function(vm, &name.replace('_', "-")) } else { None }
+}
+
+fn users_function(vm: &mut Vm, name: &str) -> Option<Value> {
+    let count = modules(vm).definition_count(MAIN);
+    let known = &rendering(vm).functions;
+    if known.definition_count == count && known.undefined.contains(name) {
+        return None;
+    }
+    let Some(definition) = modules(vm).definition(MAIN, Symbol::new(name).identifier_key()) else {
+        rendering_mut(vm).functions.note_undefined(name, count);
+        return None;
+    };
     Some(for_templates(name, procedure_of(vm, &definition.binding)?))
 }
 

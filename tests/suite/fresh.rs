@@ -159,3 +159,21 @@ fn a_name_that_a_library_makes_as_it_loads_is_a_warning() {
     let folder = Folder::with(&[("l.sgl", "n := fresh \"t\""), ("t.vtl", "t")]);
     assert!(folder.shell("sigla render t.vtl --load l.sgl").err.contains("l.sgl:1:"));
 }
+
+#[test]
+fn keys_that_differ_give_names_that_differ() {
+    let keys = r#"[1, "1", True, 1.0, (1,), "(1,)", None, 1, "1", (1,)]"#;
+    let text = format!("%{{fresh('t')}}%for key in {keys}\n %{{fresh('t', key)}}%end\n");
+    let (names, _) = render("t", &text, &serde_json::json!({}));
+    assert_eq!(names, "t t_1 t_2 t_3 t_4 t_5 t_6 t_7 t_1 t_2 t_5");
+}
+
+#[test]
+fn one_hint_suits_each_target_in_turn() {
+    let folder = Folder::with(&[(
+        "t.vtl",
+        "%for file in ['a.py', 'b.vhd', 'c.py']\n%{emit_file(file, fresh('é', file))}%end\n",
+    )]);
+    let names = folder.shell("sigla render t.vtl --out-dir o; cd o; cat a.py b.vhd c.py").ok();
+    assert_eq!(names, "éeé_1");
+}

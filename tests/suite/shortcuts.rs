@@ -100,3 +100,13 @@ fn quick_insertions_agree_with_each_dialects_own() {
         }
     }
 }
+
+#[cfg(feature = "veer")]
+#[test]
+fn a_function_that_was_missing_is_found_once_it_is_defined() {
+    let probe = "%% try: x = twice(2)\n%% except NameError: x = 'none'\n%{x}";
+    let mut engine = Engine::with_options(Options::new().add_template("t.vtl", probe));
+    let code = r#"(define before (render "t.vtl")) (define (twice x) (* 2 x))
+                  (list before (render "t.vtl"))"#;
+    assert_eq!(engine.eval(code).unwrap().to_string(), r#"("none" "4")"#);
+}

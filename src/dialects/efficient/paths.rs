@@ -4,7 +4,7 @@ use super::javascript::{exported, is_nothing, shown};
 use super::methods;
 use crate::error::{ErrorKind, did_you_mean, setting};
 use crate::render;
-use crate::runtime::{Fault, Inline, Primitive, Result, Value, Vector, Vm, primitive};
+use crate::runtime::{Fault, Inline, Primitive, Result, Str, Value, Vector, Vm, primitive};
 use smallvec::SmallVec;
 use std::cell::RefCell;
 
@@ -195,10 +195,10 @@ fn call_fresh(
     activation: &Value,
     arguments: &[Value],
 ) -> Result<Value> {
-    if let Some(result) = call_named(vm, context, &"fresh".into(), arguments)? {
-        return Ok(result);
+    match call_named(vm, context, &Value::Str(Str::key("fresh")), arguments)? {
+        Some(result) => Ok(result),
+        None => render::call_fresh(vm, activation, arguments),
     }
-    render::call_fresh(vm, activation, arguments)
 }
 
 /// The context at a position in the list of those below, which ends in the root for ever.

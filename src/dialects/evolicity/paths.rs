@@ -3,7 +3,7 @@
 use super::values::kind;
 use crate::error::did_you_mean;
 use crate::render;
-use crate::runtime::{Fault, Inline, Map, Opaque, Primitive, Result, Value, Vm, primitive};
+use crate::runtime::{Fault, Inline, Map, Opaque, Primitive, Result, Str, Value, Vm, primitive};
 use crate::source::Span;
 use std::cell::RefCell;
 
@@ -290,10 +290,10 @@ fn call_fresh(
     activation: &Value,
     arguments: &[Value],
 ) -> Result<Value> {
-    if let Some(result) = call_variable(vm, context, &"fresh".into(), arguments)? {
-        return Ok(result);
+    match call_variable(vm, context, &Value::Str(Str::key("fresh")), arguments)? {
+        Some(result) => Ok(result),
+        None => render::call_fresh(vm, activation, arguments),
     }
-    render::call_fresh(vm, activation, arguments)
 }
 
 fn cursor(item: &Value, index: &Value, key: &Value) -> Result<Value> {

@@ -33,8 +33,11 @@ impl Opaque for Fresh {
     fn call(&self, vm: &mut Vm, arguments: &[Value]) -> Result<Value> {
         match arguments {
             [hint] => render::fresh(vm, &self.0, &PyStr::of(hint)?, None),
+            [hint, key @ (Value::Str(_) | Value::Int(_))] => {
+                render::fresh(vm, &self.0, &PyStr::of(hint)?, Some(key))
+            }
             [hint, key] => {
-                let key = repr(vm, key)?.into();
+                let key = Value::list([repr(vm, key)?.into()]);
                 render::fresh(vm, &self.0, &PyStr::of(hint)?, Some(&key))
             }
             _ => fail!(TypeError, "fresh() takes a hint and an optional key"),
