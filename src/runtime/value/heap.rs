@@ -78,7 +78,7 @@ fn drop_nested(value: Value) {
         return defer(value);
     }
     DROP_DEPTH.set(depth + 1);
-    drop(value);
+    value.free();
     if depth == 0 && HAS_DEFERRED.get() {
         while let Some(next) = DEFERRED.with_borrow_mut(Vec::pop) {
             drop(next);

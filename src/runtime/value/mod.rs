@@ -22,7 +22,7 @@ pub(crate) use equal::hash_int;
 pub(crate) use journal::{Epoch, Journal, JournalsAside, Tracked};
 pub(crate) use map::{Fields, Map};
 pub(crate) use opaque::{Object, Opaque, Redirection};
-pub(crate) use pair::{Pair, steps_of};
+pub(crate) use pair::{Pair, steps_of, trim_spare_pairs};
 pub(crate) use procedure::{Captures, Class, Closure, Inline, Primitive};
 pub(crate) use symbol::{Env, Identifier, IdentifierKey, Mark, Symbol};
 pub(crate) use text::{Str, hash_str};
@@ -354,7 +354,7 @@ impl Value {
         #[cold]
         #[inline(never)]
         fn free(value: Value) {
-            drop(value);
+            value.free();
         }
         if self.is_immediate() {
             std::mem::forget(self);
@@ -363,6 +363,15 @@ impl Value {
         let last = self.release_if_shared();
         if let Some(last) = last {
             free(last);
+        }
+    }
+
+    /// Drops the last reference to something. A pair is kept for the next list.
+    #[inline(always)]
+    fn free(self) {
+        match self {
+            Value::Pair(_) => pair::drop_list(self),
+            _ => drop(self),
         }
     }
 }

@@ -110,7 +110,7 @@ thread_local! {
 /// Takes the last reference to a pair that has given up its tail.
 #[inline]
 fn recycle(value: Value) {
-    const MOST_SPARES: usize = 1 << 14;
+    const MOST_SPARES: usize = 1 << 18;
     let Value::Pair(mut pair) = value else { return };
     let Some(unique) = Rc::get_mut(&mut pair) else { return };
     heap::drop_child(unique.car.get_mut());
@@ -137,6 +137,17 @@ fn spare_pair() -> Option<Rc<Pair>> {
     SPARES.try_with(take).ok().flatten()
 }
 
+/// Gives back the spares that only large work needs, so that an idle thread holds little.
+#[inline]
+pub(crate) fn trim_spare_pairs() {
+    const KEPT: usize = 1 << 14;
+    let count = SPARES.try_with(|spares| spares.count.get()).unwrap_or(0);
+    for _ in KEPT..count {
+        heap::charge(heap::size_of::<Pair>());
+        drop(spare_pair());
+    }
+}
+
 impl Drop for Spares {
     fn drop(&mut self) {
         heap::charge(self.count.get() * heap::size_of::<Pair>());
@@ -148,16 +159,21 @@ impl Drop for Pair {
     fn drop(&mut self) {
         heap::release(heap::size_of::<Pair>());
         heap::drop_child(self.car.get_mut());
-        // The spine is freed in a loop: each pair gives up its tail before it is dropped.
-        let tail = self.cdr.get_mut();
-        while let Value::Pair(next) = tail
-            && Rc::strong_count(next) == 1
-        {
-            let rest = next.cdr.take();
-            recycle(std::mem::replace(tail, rest));
-        }
-        heap::drop_child(tail);
+        drop_list(self.cdr.take());
     }
+}
+
+/// Frees a spine in a loop: each pair gives up its tail before it goes.
+#[inline]
+pub(super) fn drop_list(mut list: Value) {
+    while let Value::Pair(first) = &list
+        && Rc::strong_count(first) == 1
+    {
+        let rest = first.cdr.take();
+        recycle(std::mem::replace(&mut list, rest));
+    }
+    heap::drop_child(&mut list);
+    std::mem::forget(list);
 }
 
 /// The steps of a name such as `cadr`, for [`Value::follow`]: a bit for each from the right, set
@@ -312,5 +328,19 @@ impl Iterator for Items {
     #[inline]
     fn next(&mut self) -> Option<Value> {
         self.next_pair().map(|pair| pair.car())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn spare_pairs_are_not_counted_and_are_given_back() {
+        let before = heap::live();
+        Value::list((0..100_000).map(Value::Int)).discard();
+        assert_eq!((heap::live(), SPARES.with(|spares| spares.count.get())), (before, 100_000));
+        trim_spare_pairs();
+        assert_eq!((heap::live(), SPARES.with(|spares| spares.count.get())), (before, 1 << 14));
     }
 }

@@ -32,7 +32,7 @@ pub(crate) use pause::{Answer, Wait, is_pause};
 pub(crate) use upward::{Hooks, Layer, LayerState, States};
 
 use crate::files::{FileSettings, Files};
-use crate::runtime::{Fault, Result, Settings, Sink, Symbol, Value, cycles};
+use crate::runtime::{Fault, Result, Settings, Sink, Symbol, Value, cycles, trim_spare_pairs};
 use frames::{Frame, Frames};
 use std::any::Any;
 use std::rc::Rc;
@@ -134,6 +134,7 @@ impl Vm {
             cycles::collect(start.suspects);
             cycles::collect_if_due();
         }
+        trim_spare_pairs();
         self.budget.finish();
     }
 
