@@ -251,6 +251,14 @@ impl<J: Judge> Matcher<'_, J> {
                 self.slots[*slot].set(pair.car());
                 true
             }
+            Pattern::List(list) if list.level % LEVELS_PER_CHECK != 0 => {
+                self.matches_list(list, pair.car())
+            }
+            Pattern::Literal(literal) => pair.with_car(|item| match item {
+                Value::Symbol(name) => self.judge.is_literal(name, literal),
+                _ => false,
+            }),
+            Pattern::Nil => pair.with_car(Value::is_nil),
             _ => {
                 let item = pair.car();
                 let is_match = self.matches(pattern, &item);
