@@ -38,6 +38,23 @@ impl Buffer {
         true
     }
 
+    /// Adds up to 32 bytes, as two chunks that may overlap, if there is room.
+    #[inline(always)]
+    pub fn try_push_short(&mut self, text: &[u8]) -> bool {
+        let room = self.bytes.get_mut(self.length..).and_then(|room| room.get_mut(..text.len()));
+        let Some(room) = room else { return false };
+        match text.len() {
+            1 => room[0] = text[0],
+            2..4 => copy_both_ends::<2>(text, room),
+            4..8 => copy_both_ends::<4>(text, room),
+            8..16 => copy_both_ends::<8>(text, room),
+            16..=32 => copy_both_ends::<16>(text, room),
+            _ => return false,
+        }
+        self.length += text.len();
+        true
+    }
+
     #[inline]
     pub fn push(&mut self, text: &[u8]) {
         let end = self.length + text.len();
@@ -68,6 +85,13 @@ impl Buffer {
             self.bytes = Vec::new();
         }
     }
+}
+
+#[inline(always)]
+fn copy_both_ends<const SIZE: usize>(text: &[u8], room: &mut [u8]) {
+    let last = text.len() - SIZE;
+    room[..SIZE].copy_from_slice(&text[..SIZE]);
+    room[last..].copy_from_slice(&text[last..]);
 }
 
 /// The decimal digits of a number below 10⁸, and how many there are.

@@ -24,20 +24,32 @@ impl Sink {
     /// recorded.
     #[inline(never)]
     pub fn try_insert(&mut self, value: &Value, manner: Manner) -> bool {
-        if let Value::Int(number @ 0..100_000_000) = *value
-            && self.buffer.len() < self.quick_end
-        {
-            let (digits, length) = buffer::digits(number as u64);
-            let has_fitted = self.buffer.try_push_start_of(&digits, length);
-            if has_fitted {
-                return true;
+        let has_fitted = match *value {
+            _ if self.buffer.len() >= self.quick_end => false,
+            Value::Int(number @ 0..100_000_000) => {
+                let (digits, length) = buffer::digits(number as u64);
+                self.buffer.try_push_start_of(&digits, length)
             }
-        }
+            Value::Str(ref string) => self.try_push_short(string, manner),
+            _ => false,
+        };
         match value {
+            _ if has_fitted => true,
             _ if self.origins.is_some() => false,
             Value::Str(text) => self.try_insert_string(text, manner),
             _ => self.try_insert_number(value),
         }
+    }
+
+    /// For a short string that needs no escaping and no indenting.
+    #[inline(always)]
+    fn try_push_short(&mut self, string: &Str, manner: Manner) -> bool {
+        let is_verbatim = match manner {
+            Manner::Usual => self.is_plain,
+            Manner::Html => self.is_plain && self.settings.has_chosen_escape,
+            Manner::OneLine => false,
+        };
+        is_verbatim && self.buffer.try_push_short(string.text().as_bytes())
     }
 
     #[inline(never)]

@@ -377,6 +377,17 @@ mod tests {
     }
 
     #[test]
+    fn strings_of_every_length_are_written_whole() {
+        let letters: String = ('a'..='z').chain('A'..='Z').collect();
+        for length in 0..letters.len() {
+            let mut sink = Sink::new(&Settings::default());
+            sink.write("=");
+            assert!(sink.try_insert(&letters[..length].into(), Manner::Usual));
+            assert_eq!(sink.take(), format!("={}", &letters[..length]));
+        }
+    }
+
+    #[test]
     fn integers_of_every_length_are_written_whole() {
         for number in [0, 7, 10, 99_999_999, 100_000_000, -1, (1 << 53) - 1] {
             let mut sink = Sink::new(&Settings::default());
