@@ -48,25 +48,24 @@ type Outcome<T = Value> = std::result::Result<T, Failure>;
 const JSON_NUMBER: &str = "$serde_json::private::Number";
 
 /// The string for a field's or variant's name. These come round again and again, so they are kept.
-#[inline]
+#[inline(always)]
 fn static_name(name: &'static str) -> Rc<Str> {
     const SLOTS: usize = 128;
-    type Names = [Option<(&'static str, Rc<Str>)>; SLOTS];
+    type Slot = Option<(&'static str, Rc<Str>)>;
     thread_local! {
-        static NAMES: RefCell<Names> = const { RefCell::new([const { None }; SLOTS]) };
+        static NAMES: RefCell<[Slot; SLOTS]> = const { RefCell::new([const { None }; SLOTS]) };
     }
 
-    let kept = NAMES.try_with(|names| {
-        let slot = &mut names.borrow_mut()[name.as_ptr() as usize % SLOTS];
-        if let Some((known, text)) = slot
-            && std::ptr::eq(*known, name)
-        {
-            return text.clone();
-        }
-        let text = Str::key(name);
-        *slot = Some((name, text.clone()));
-        text
-    });
+    #[cold]
+    fn keep(slot: &mut Slot, name: &'static str) -> Rc<Str> {
+        slot.insert((name, Str::key(name))).1.clone()
+    }
+
+    let kept =
+        NAMES.try_with(|names| match &mut names.borrow_mut()[name.as_ptr() as usize % SLOTS] {
+            Some((known, text)) if std::ptr::eq(*known, name) => text.clone(),
+            slot => keep(slot, name),
+        });
     kept.unwrap_or_else(|_| Str::key(name))
 }
 
@@ -126,14 +125,21 @@ impl Record {
     #[inline]
     fn finish(self) -> Outcome {
         let map = self.fields.into_map();
-        if self.variant == Some(JSON_NUMBER)
-            && let Some(Value::Str(digits)) = map.get_str(JSON_NUMBER)
-        {
-            let number = parse_number(&digits.text(), 10).map_err(Failure)?;
-            return Ok(number.unwrap_or_default());
+        match self.variant {
+            None => Ok(Value::Map(map)),
+            Some(variant) => record_variant(variant, map),
         }
-        Ok(tagged(self.variant, Value::Map(map)))
     }
+}
+
+fn record_variant(variant: &'static str, fields: Rc<Map>) -> Outcome {
+    if variant == JSON_NUMBER
+        && let Some(Value::Str(digits)) = fields.get_str(JSON_NUMBER)
+    {
+        let number = parse_number(&digits.text(), 10).map_err(Failure)?;
+        return Ok(number.unwrap_or_default());
+    }
+    Ok(tagged(Some(variant), Value::Map(fields)))
 }
 
 type Sequence = Collector<Value>;

@@ -139,7 +139,7 @@ impl Fields {
         Fields(Vec::with_capacity(count))
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn push(&mut self, name: Rc<Str>, value: Value) {
         self.0.push(Entry { hash: name.hash(), key: Value::Str(name), value });
     }
