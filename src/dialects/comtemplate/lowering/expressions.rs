@@ -21,6 +21,14 @@ pub(super) fn deliver(value: Value, mode: Mode, span: &Span) -> Value {
     }
 }
 
+fn attribute(owner: Value, name: &str, arguments: Vec<Value>, span: &Span) -> Value {
+    match (name, arguments.len()) {
+        (_, 0) => Value::form("ctp:attribute", [owner, name.into()], span),
+        ("equals", 1) => with_rest("ctp:equals", [owner], arguments, span),
+        _ => with_rest("ctp:function", [owner, name.into()], arguments, span),
+    }
+}
+
 /// A value from the data, in which null is unresolved.
 fn known(value: Value, name: &str, span: &Span) -> Value {
     Value::form("ctp:known", [value, name.into()], span)
@@ -76,10 +84,9 @@ impl<'a> Lowering<'a> {
                 Value::form("ctp:map", operands, span)
             }
             Kind::Attribute { base, name, arguments } => {
-                let head = if arguments.is_empty() { "ctp:attribute" } else { "ctp:function" };
                 let owner = self.give(*base)?;
                 let arguments = self.give_all(arguments.iter().copied())?;
-                known(with_rest(head, [owner, name.as_str().into()], arguments, span), name, span)
+                known(attribute(owner, name, arguments, span), name, span)
             }
             Kind::Computed { base, name } => {
                 Value::form("ctp:computed", self.give_all([*base, *name])?, span)

@@ -181,14 +181,19 @@ fn attribute(vm: &mut Vm, owner: &Value, name: &Value, arguments: &[Value]) -> A
 }
 
 fn function(vm: &mut Vm, owner: &Value, name: &Value, arguments: &[Value]) -> Result<Value> {
-    match (owner, arguments) {
-        // The commonest call of all, since it is the language's only comparison.
-        (Value::Int(_), [other @ Value::Int(_)]) | (Value::Str(_), [other @ Value::Str(_)])
-            if &*name.text()? == "equals" =>
-        {
-            Ok(owner.equal(other).into())
-        }
-        _ => carry(attribute(vm, owner, name, arguments)),
+    carry(attribute(vm, owner, name, arguments))
+}
+
+/// The commonest call of all, since it is the language's only comparison.
+fn equals(vm: &mut Vm, owner: &Value, other: &Value) -> Result<Value> {
+    function(vm, owner, &Value::Str(Str::key("equals")), std::slice::from_ref(other))
+}
+
+fn plainly_equals(_: &Vm, owner: &Value, other: &Value, _: &Value) -> Option<Value> {
+    match (owner, other) {
+        (Value::Int(left), Value::Int(right)) => Some((left == right).into()),
+        (Value::Str(left), Value::Str(right)) => Some(left.same_text(right).into()),
+        _ => None,
     }
 }
 
@@ -218,6 +223,7 @@ pub(super) static PRIMITIVES: &[Primitive] = &[
     })
     .inline(Inline::Field),
     primitive!("(ctp:function owner name argument ...)", "`owner.name(arguments)`", function),
+    primitive!("(ctp:equals owner other)", "`owner.equals(other)`", equals).quick(plainly_equals),
     primitive!("(ctp:computed owner name)", "`owner.(name)`", |vm, owner, name| {
         carry(computed(vm, owner, name))
     }),
