@@ -78,6 +78,7 @@ impl Compiler<'_> {
         let inline = match (self.vm.globals.info[slot as usize].inline, call.arguments) {
             (Inline::Key, &[_, key, ..]) if self.is_constant_string(key) => Inline::Field,
             (Inline::Field, &[_, key, ..]) if self.suits_quick_case(call, key) => return None,
+            (Inline::InsertHtmlField, &[_, key]) if !self.is_constant_string(key) => return None,
             (Inline::None | Inline::Apply | Inline::Key, _) => return None,
             (Inline::AddOrJoin, _) => Inline::Add,
             (other, _) => other,
@@ -309,7 +310,8 @@ impl Compiler<'_> {
         };
         let constant = call.second.and_then(|second| self.constant_of(second));
         let singleton = constant.map(Value::singleton).filter(|&code| code != Value::NO_SINGLETON);
-        let takes_constant = small.is_some() || matches!(call.inline, Equal | NotEqual | Same);
+        let takes_constant =
+            small.is_some() || matches!(call.inline, Equal | NotEqual | Same | InsertHtmlField);
         let in_registers = if takes_constant { 1 } else { call.arity() };
         let (operands, [left, right, _]) = self.operands(arguments, in_registers)?;
 
@@ -344,6 +346,9 @@ impl Compiler<'_> {
                 Op::BranchSameConstant { when, left, index, target }
             }
             (Same, ..) => Op::BranchSame { when, left, right, target },
+            (InsertHtmlField, _, Some(&Operand::Constant(key))) => {
+                Op::BranchInserted { when, map: left, key, target }
+            }
             (Truth, ..) => Op::BranchBoolean { when, test: left, target },
             (Filled, ..) => Op::BranchFilled { when, test: left, target },
             (Ordinary, ..) => Op::BranchOrdinary { when, test: left, target },

@@ -1,6 +1,8 @@
 //! Mustache's entry in the list of dialects. The dialect itself is `prelude/mustache.sgl`.
 
 use crate::render::Dialect;
+#[cfg(feature = "mustache")]
+use crate::render::keys::KeyReader;
 
 pub(crate) static DIALECT: Dialect = Dialect {
     is_opt_in: true,
@@ -10,7 +12,11 @@ pub(crate) static DIALECT: Dialect = Dialect {
         libraries: &[&LIBRARY],
         parse: |vm, source, _| crate::render::defined::parse_by_prelude(vm, "mustache", source),
         typing: crate::render::Typing::LINES,
-        key_readers: &[crate::render::keys::KeyReader::new("mustache:get", "top")],
+        key_readers: &[
+            KeyReader::new("field-get", "top"),
+            KeyReader::new("mustache:get", "top"),
+            KeyReader::new("mustache:insert", "top"),
+        ],
     }),
     ..Dialect::new("mustache", &[".mustache"])
 };

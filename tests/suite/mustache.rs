@@ -21,6 +21,46 @@ fn explain_and_check_know_its_places_and_keys() {
     let explained = folder.shell("sigla explain t.mustache --set a.x=1 --set b=2 --line 2").ok();
     assert!(explained.contains("p.mustache:1:2") && explained.contains("t.mustache:2:7"));
     assert_eq!(folder.shell("sigla check t.mustache --keys").ok(), "a\nb\n");
+
+    let tags = "{{a}}{{{b}}}{{#c}}.{{/c}}{{^d}}.{{/d}}{{#e}}{{inner}}{{/e}}{{>*f}}";
+    let keys = Folder::with(&[("t.mustache", tags)]).shell("sigla check t.mustache --keys").ok();
+    assert_eq!(keys, "a\nb\nc\nd\ne\nf\n");
+}
+
+#[test]
+fn a_section_of_plain_text_is_like_any_other() {
+    for value in ["true", "false", "null", "0", "1", "\"\"", "\"x\"", "[]", "[1, 2]", "{}"] {
+        let folder = Folder::with(&[
+            ("plain.mustache", "{{#v}}\n a\n{{/v}}\n{{#missing}}b{{/missing}}"),
+            ("tagged.mustache", "{{#v}}\n a{{!}}\n{{/v}}\n{{#missing}}b{{!}}{{/missing}}"),
+            ("d.json", &format!("{{\"v\": {value}}}")),
+        ]);
+        let text = |name| folder.shell(&format!("sigla render {name}.mustache --data d.json")).ok();
+        assert_eq!(text("plain"), text("tagged"), "{value}");
+    }
+}
+
+#[test]
+fn a_name_is_shown_from_the_innermost_context_that_has_it() {
+    let data = r#"{"v": "<out>", "xs": [{"v": 1.5}, {"v": null}, {"v": [1, 2]}, {"v": true}, {}, 7,
+                   {"v": 100000000000000000000}, {"v": "a&b"}]}"#;
+    let folder = Folder::with(&[("t.mustache", "{{#xs}}{{v}};{{/xs}}"), ("d.json", data)]);
+    let wanted = "1.5;;1,2;true;&lt;out&gt;;&lt;out&gt;;100000000000000000000;a&amp;b;";
+    assert_eq!(folder.shell("sigla render t.mustache --data d.json").ok(), wanted);
+    let mapped = "sigla render t.mustache --data d.json --source-map map";
+    assert_eq!(folder.shell(mapped).ok(), wanted);
+}
+
+#[test]
+fn a_partial_in_a_loop_starts_afresh_at_each_turn() {
+    let folder = Folder::with(&[
+        ("t.mustache", "{{#xs}}{{>p}}{{>*.}}{{/xs}}"),
+        ("p.mustache", "{{#fresh}}t{{/fresh}}"),
+        ("a.mustache", " A "),
+        ("b.mustache", " B "),
+    ]);
+    let text = folder.shell(r#"sigla render t.mustache --set 'xs=["a", "b"]'"#).ok();
+    assert_eq!(text, "t A t_1 B ");
 }
 
 #[test]

@@ -19,6 +19,16 @@ fn insert_html(vm: &mut Vm, value: &Value) -> Result<()> {
     vm.insert_text(&Escape::Html.apply(&text.text()?), &Span::NONE)
 }
 
+fn insert_html_field(vm: &mut Vm, owner: &Value, name: &Rc<Str>) -> Result<bool> {
+    let found = owner.as_map().and_then(|map| map.field(name));
+    let Some(value @ (Value::Str(_) | Value::Int(_) | Value::Big(_) | Value::Float(_))) = found
+    else {
+        return Ok(false);
+    };
+    insert_html(vm, &value)?;
+    Ok(true)
+}
+
 fn seek_template(vm: &mut Vm, path: &str) -> Result<Option<Loaded>> {
     let asker = vm.current_span();
     let outermost = Path::new(rendering(vm).outputs.template.as_str()).parent();
@@ -61,6 +71,13 @@ pub(super) const PRIMITIVES: &[Primitive] = &[
         insert_html
     )
     .inline(Inline::InsertHtml),
+    primitive!(
+        "(insert-html-field owner name)",
+        "A quick `insert-html` for a map's field that is a string or a number. Gives `#f`, and \
+         writes nothing, for any other owner or field.",
+        insert_html_field
+    )
+    .inline(Inline::InsertHtmlField),
     primitive!("(at-line-start?)", "Whether the output is at the start of a line.", |vm| {
         Ok(vm.out.is_at_line_start().into())
     }),

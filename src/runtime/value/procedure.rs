@@ -116,6 +116,9 @@ pub(crate) enum Inline {
     InsertLine,
     /// As `Insert`, in [`Manner::Html`](crate::runtime::Manner::Html).
     InsertHtml,
+    /// For a `Map` and a constant string: as `InsertHtml` for that field, giving `#t`. `#f` if
+    /// there is no such field, or no `Map`.
+    InsertHtmlField,
     /// For a constant string: writes it as the template's own text, and gives `Void`.
     Literal,
     /// Calls the first argument with the items of the second.

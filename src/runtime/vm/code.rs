@@ -97,6 +97,7 @@ pub(crate) enum Op {
     BranchIs { when: bool, singleton: u8, test: Register, target: u32 },
     BranchPair { when: bool, test: Register, target: u32 },
     BranchClass { when: bool, class: Class, test: Register, target: u32 },
+    BranchInserted { when: bool, map: Register, key: u32, target: u32 },
     /// Writes a range of the code's literal text.
     Literal { start: u32, length: u32 },
     Insert { from: Register, manner: Manner },
@@ -129,6 +130,7 @@ impl Op {
             | BranchOrdinary { target, .. }
             | BranchIs { target, .. }
             | BranchClass { target, .. }
+            | BranchInserted { target, .. }
             | BranchPair { target, .. } => Some(target),
             _ => None,
         }

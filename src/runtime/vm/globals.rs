@@ -112,7 +112,7 @@ impl Vm {
         code.fixed_arity = if code.has_rest { u32::MAX } else { code.required };
         self.widest_frame = self.widest_frame.max(code.registers);
         for op in &code.ops {
-            if let Op::Field { key, .. } = *op
+            if let Op::Field { key, .. } | Op::BranchInserted { key, .. } = *op
                 && let Value::Str(name) = &mut code.constants[key as usize]
             {
                 *name = Str::key(&name.clone().text());

@@ -8,7 +8,7 @@ use super::calls::Entry;
 use super::map_walk::MapWalk;
 use super::operands::{as_floats, is_filled, move_down, new_closure, plainly_equal};
 use super::{Frame, Op, Vm};
-use crate::runtime::{Result, Value, Variable, heap};
+use crate::runtime::{Manner, Result, Value, Variable, heap};
 use std::hint::cold_path;
 use std::rc::Rc;
 
@@ -534,6 +534,18 @@ impl Vm {
                     }
                     Op::BranchClass { when, class, test, target } => {
                         jump_if!(class.has(&r!(test)) == *when, target)
+                    }
+                    Op::BranchInserted { when, map, key, target } => {
+                        let inserted = match (&r!(map), &code.constants[*key as usize]) {
+                            (Value::Map(map), Value::Str(key)) => map
+                                .with_field(key, |value| self.out.try_insert(value, Manner::Html)),
+                            _ => None,
+                        };
+                        if inserted == Some(false) {
+                            unhandled!()
+                        }
+                        jump_if!(inserted.is_some() == *when, target);
+                        wrote!();
                     }
                     Op::Literal { start, length } => {
                         let (start, length) = (*start as usize, *length as usize);
