@@ -86,7 +86,7 @@ impl<'a> Passes<'a> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn start(vm: &mut Vm, job: Job<'a>) -> Passes<'a> {
         let before = match job.changes {
             Changes::Undone(_) => None,
@@ -113,7 +113,7 @@ impl<'a> Passes<'a> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn after_pass<T>(&mut self, vm: &mut Vm, result: Result<T>) -> Next<T> {
         let result = builtins::finish_files(vm, result);
         let rendering = rendering_mut(vm);
@@ -205,7 +205,7 @@ impl<'a> Passes<'a> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn end(mut self, vm: &mut Vm) {
         match self.changes {
             Changes::Undone(_) => self.undo(vm),

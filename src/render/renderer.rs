@@ -108,7 +108,7 @@ impl Renderer {
         self.end(start, result)
     }
 
-    #[inline]
+    #[inline(always)]
     fn start(&mut self) -> Result<Start> {
         let job = self.vm.start_job();
         if self.has_loaded_libraries {
@@ -128,7 +128,7 @@ impl Renderer {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn end<T>(&mut self, start: Start, result: Result<T>) -> Result<T> {
         let vm = &mut self.vm;
         rendering_mut(vm).templates.recent.clear();

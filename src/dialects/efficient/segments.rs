@@ -4,7 +4,7 @@ use super::javascript::{is_nothing, printed};
 use crate::dialects::next_depth;
 use crate::error::did_you_mean;
 use crate::runtime::{
-    Fault, Fields, Inline, MAX_TEMPLATE_DEPTH, Opaque, Primitive, Result, Str, Value, Vector, Vm,
+    Fault, Fields, MAX_TEMPLATE_DEPTH, Opaque, Primitive, Result, Str, Value, Vector, Vm,
     primitive,
 };
 use crate::source::Span;
@@ -118,8 +118,8 @@ pub(super) static PRIMITIVES: &[Primitive] = &[
         |_, sequence| Ok(sequence.keys())
     ),
     primitive!("(eft:key keys index)", "The key at an index, or else the index.", key)
-        .inline(Inline::Index),
-    primitive!("(eft:turn index key value)", "The context of one turn of a loop.", turn),
+        .direct(),
+    primitive!("(eft:turn index key value)", "The context of one turn of a loop.", turn).direct(),
     primitive!("(eft:declare name procedure)", "Declares a named segment.", declare),
     primitive!(
         "(eft:named name)",
@@ -130,5 +130,6 @@ pub(super) static PRIMITIVES: &[Primitive] = &[
         "(eft:deeper depth)",
         "The depth of one more named segment or partial, within the limit.",
         deeper
-    ),
+    )
+    .direct(),
 ];

@@ -110,8 +110,26 @@ pub(super) fn digits(number: u64) -> ([u8; 8], usize) {
     )
 }
 
+/// As [`digits`], for a number below 10⁴. All later text waits for the count, so that is quick here.
+#[inline(always)]
+pub(super) fn few_digits(number: u32) -> ([u8; 4], usize) {
+    let count = 1 + u32::from(number >= 10) + u32::from(number >= 100) + u32::from(number >= 1000);
+    let twos = (number / 100) | ((number % 100) << 16);
+    let tens = ((twos * 103) >> 10) & 0x000F_000F;
+    let ones = tens | ((twos - 10 * tens) << 8);
+    (((ones | 0x3030_3030) >> (32 - 8 * count)).to_le_bytes(), count as usize)
+}
+
 #[cfg(test)]
 mod tests {
+    #[test]
+    fn every_small_number_is_right() {
+        for number in 0..10_000 {
+            let (bytes, length) = super::few_digits(number);
+            assert_eq!(bytes[..length], *number.to_string().as_bytes());
+        }
+    }
+
     #[test]
     fn every_group_of_digits_is_right() {
         for number in (0..10_000).flat_map(|group| [group, group * 10_000, group * 10_001]) {

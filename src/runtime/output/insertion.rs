@@ -26,7 +26,11 @@ impl Sink {
     pub fn try_insert(&mut self, value: &Value, manner: Manner) -> bool {
         let has_fitted = match *value {
             _ if self.buffer.len() >= self.quick_end => false,
-            Value::Int(number @ 0..100_000_000) => {
+            Value::Int(number @ 0..10_000) => {
+                let (digits, length) = buffer::few_digits(number as u32);
+                self.buffer.try_push_start_of(&digits, length)
+            }
+            Value::Int(number @ 10_000..100_000_000) => {
                 let (digits, length) = buffer::digits(number as u64);
                 self.buffer.try_push_start_of(&digits, length)
             }
@@ -44,12 +48,16 @@ impl Sink {
     /// For a short string that needs no escaping and no indenting.
     #[inline(always)]
     fn try_push_short(&mut self, string: &Str, manner: Manner) -> bool {
+        if !self.is_plain {
+            return false;
+        }
+        let text = string.text();
         let is_verbatim = match manner {
-            Manner::Usual => self.is_plain,
-            Manner::Html => self.is_plain && self.settings.has_chosen_escape,
-            Manner::OneLine => false,
+            Manner::Usual => true,
+            Manner::Html => self.settings.has_chosen_escape,
+            Manner::OneLine => !has_newline(&text),
         };
-        is_verbatim && self.buffer.try_push_short(string.text().as_bytes())
+        if is_verbatim { self.buffer.try_push_short(text.as_bytes()) } else { false }
     }
 
     #[inline(never)]
@@ -102,9 +110,33 @@ impl Sink {
 
 #[inline]
 pub(super) fn has_newline(text: &str) -> bool {
-    const SHORT: usize = 16;
-    if text.len() < SHORT {
-        return text.bytes().any(|byte| byte == b'\n');
+    let bytes = text.as_bytes();
+    match bytes.len() {
+        0..4 => bytes.contains(&b'\n'),
+        4..8 => has_newline_near_an_end::<4>(bytes),
+        8..16 => has_newline_near_an_end::<8>(bytes),
+        16..=32 => has_newline_near_an_end::<16>(bytes),
+        _ => memchr::memchr(b'\n', bytes).is_some(),
     }
-    memchr::memchr(b'\n', text.as_bytes()).is_some()
+}
+
+/// With no early exit, all the bytes are compared at once.
+#[inline(always)]
+fn has_newline_near_an_end<const SIZE: usize>(bytes: &[u8]) -> bool {
+    let has = |chunk: &[u8]| chunk.iter().fold(false, |found, &byte| found | (byte == b'\n'));
+    has(&bytes[..SIZE]) | has(&bytes[bytes.len() - SIZE..])
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn a_newline_is_found_wherever_it_stands() {
+        for length in 0..40 {
+            assert!(!super::has_newline(&"x".repeat(length)));
+            for before in 0..=length {
+                let text = format!("{}\n{}", "x".repeat(before), "x".repeat(length - before));
+                assert!(super::has_newline(&text), "{text:?}");
+            }
+        }
+    }
 }
