@@ -118,7 +118,8 @@ impl Error {
     /// ```
     /// use std::error::Error as _;
     /// let mut engine = sigla::Engine::new();
-    /// engine.add_function("port", |text: &str| text.parse::<u16>().map_err(sigla::Error::caused_by));
+    /// let port = |text: &str| text.parse::<u16>().map_err(sigla::Error::caused_by);
+    /// engine.add_function("port", port);
     /// let error = engine.eval(r#"(port "http")"#).unwrap_err();
     /// assert!(error.source().unwrap().is::<std::num::ParseIntError>());
     /// ```

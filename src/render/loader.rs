@@ -97,7 +97,7 @@ pub(crate) fn load(
     Ok(loaded)
 }
 
-/// Loads a main template, and gives its code in the form that other threads can load, if it has one.
+/// Loads a main template, and gives the image that other threads can load, if it has one.
 pub(crate) fn load_image(
     vm: &mut Vm,
     dialect: &DialectRef,

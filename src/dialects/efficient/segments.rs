@@ -4,8 +4,7 @@ use super::javascript::{is_nothing, printed};
 use crate::dialects::next_depth;
 use crate::error::did_you_mean;
 use crate::runtime::{
-    Fault, Fields, MAX_TEMPLATE_DEPTH, Opaque, Primitive, Result, Str, Value, Vector, Vm,
-    primitive,
+    Fault, Fields, MAX_TEMPLATE_DEPTH, Opaque, Primitive, Result, Str, Value, Vector, Vm, primitive,
 };
 use crate::source::Span;
 use compact_str::CompactString;
@@ -117,8 +116,7 @@ pub(super) static PRIMITIVES: &[Primitive] = &[
         "The keys of an object. Other values have none.",
         |_, sequence| Ok(sequence.keys())
     ),
-    primitive!("(eft:key keys index)", "The key at an index, or else the index.", key)
-        .direct(),
+    primitive!("(eft:key keys index)", "The key at an index, or else the index.", key).direct(),
     primitive!("(eft:turn index key value)", "The context of one turn of a loop.", turn).direct(),
     primitive!("(eft:declare name procedure)", "Declares a named segment.", declare),
     primitive!(

@@ -241,7 +241,10 @@ impl Literals {
         let mut pending = vec![(form.clone(), true)];
         while let Some((rest, starts_list)) = pending.pop() {
             let Value::Pair(pair) = &rest else { continue };
-            let is_new = !passed.contains(&address(pair)) && seen.insert(address(pair));
+            if passed.contains(&address(pair)) {
+                continue;
+            }
+            let is_new = seen.insert(address(pair));
             if !is_new || seen.len() > most {
                 continue;
             }
@@ -309,10 +312,10 @@ impl Literals {
         let mut items = Vec::new();
         let mut rest = form.clone();
         while let Value::Pair(pair) = rest.clone() {
-            let is_new = !passed.contains(&address(&pair)) && seen.insert(address(&pair));
-            if !is_new {
+            if passed.contains(&address(&pair)) || seen.contains(&address(&pair)) {
                 break;
             }
+            seen.insert(address(&pair));
             items.push(match (pair.car(), self.place_of(&pair)) {
                 // Patterns look inside these.
                 (item @ (Value::Nil | Value::Vector(_)), _) => item,

@@ -110,7 +110,7 @@ pub(super) fn digits(number: u64) -> ([u8; 8], usize) {
     )
 }
 
-/// As [`digits`], for a number below 10⁴. All later text waits for the count, so that is quick here.
+/// As [`digits`], for a number below 10⁴. The count, which later text waits for, comes soon.
 #[inline(always)]
 pub(super) fn few_digits(number: u32) -> ([u8; 4], usize) {
     let count = 1 + u32::from(number >= 10) + u32::from(number >= 100) + u32::from(number >= 1000);

@@ -91,8 +91,11 @@ impl Value {
                 containers += 1;
                 let may_recur =
                     containers > UNCHECKED_CONTAINERS && (a.may_be_shared() || b.may_be_shared());
-                if ids.0 == ids.1 || (may_recur && !compared.insert(ids)) {
+                if ids.0 == ids.1 || (may_recur && compared.contains(&ids)) {
                     continue;
+                }
+                if may_recur {
+                    compared.insert(ids);
                 }
             }
             match (&a, &b) {

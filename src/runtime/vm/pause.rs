@@ -1,8 +1,8 @@
 //! Pausing a whole render while it waits, so that its thread can run others.
 //!
 //! As with a coroutine, a primitive fails with a signal, and its call gets an answer later. But the
-//! VM is the render's alone, so the frames stay where they are. What is lost is the Rust stack: each
-//! function on it leaves the rest of its work with [`Vm::then`] as the signal passes.
+//! VM is the render's alone, so the frames stay where they are. What is lost is the Rust stack:
+//! each function on it leaves the rest of its work with [`Vm::then`] as the signal passes.
 //!
 //! A function that does not take part calls back through [`Vm::call`], which nests one level
 //! deeper. So a pause is possible exactly while the nesting is at the level that was last noted.

@@ -30,7 +30,8 @@ impl<'a> Reader<'a> {
     /// A number or a symbol.
     pub(super) fn atom(&mut self) -> Result<Value> {
         let start = self.at;
-        if self.take('|') {
+        if self.peek() == Some('|') {
+            self.at += 1;
             let name = self.quoted_text('|', start)?;
             return Ok(self.symbol(&name, start));
         }
@@ -99,9 +100,11 @@ impl<'a> Reader<'a> {
             text.push_str(&self.rest()[..special]);
             self.at += special;
 
-            if self.take(quote) {
+            if self.peek() == Some(quote) {
+                self.at += 1;
                 return Ok(text);
-            } else if self.take('\r') {
+            } else if self.peek() == Some('\r') {
+                self.at += 1;
                 // A file saved with CRLF gives the same strings as one saved with LF.
                 if self.peek() != Some('\n') {
                     text.push('\r');

@@ -272,12 +272,17 @@ impl<'a> Reader<'a> {
         let opening = start..self.at;
         let mut items = SmallVec::<[Value; 8]>::new();
         let mut tail = Value::Nil;
-        while !self.take_closing(&opening)? {
+        loop {
+            let is_closed = self.take_closing(&opening)?;
+            if is_closed {
+                break;
+            }
             if self.is_at_dot() && !items.is_empty() {
                 let dot = self.at;
                 self.at += 1;
                 tail = self.item_after(dot)?;
-                if !self.take_closing(&opening)? {
+                let is_closed = self.take_closing(&opening)?;
+                if !is_closed {
                     return Err(self.error("only one item may follow the dot of a list", self.at));
                 }
                 break;
@@ -291,10 +296,13 @@ impl<'a> Reader<'a> {
     fn sequence(&mut self, start: usize) -> Result<Vec<Value>> {
         let opening = start..self.at;
         let mut items = Vec::new();
-        while !self.take_closing(&opening)? {
+        loop {
+            let is_closed = self.take_closing(&opening)?;
+            if is_closed {
+                return Ok(items);
+            }
             items.push(self.item()?);
         }
-        Ok(items)
     }
 
     fn hash_item(&mut self, start: usize) -> Result<Value> {
@@ -304,18 +312,22 @@ impl<'a> Reader<'a> {
             self.at += sigil.len();
             let item = self.item_after(start)?;
             Ok(Value::form(keyword, [item], &self.span_from(start)))
-        } else if self.take('(') {
+        } else if self.peek() == Some('(') {
+            self.at += 1;
             Ok(Value::new_vector(self.sequence(start)?))
-        } else if self.take('\\') {
+        } else if self.peek() == Some('\\') {
+            self.at += 1;
             self.character(start)
         } else if self.rest().starts_with("u8(") || self.rest().starts_with("U8(") {
             self.at += 3;
             self.bytevector(start)
         } else if digits > 0 && self.rest()[digits..].starts_with(['=', '#']) {
             self.labelled(start, digits)
-        } else if let Some(sigils) = self.take_template_opening('T') {
+        } else if let Some(sigils) = self.template_sigils('T') {
+            self.take_template_opening(sigils);
             self.template(start, sigils)
-        } else if let Some(sigils) = self.take_template_opening('S') {
+        } else if let Some(sigils) = self.template_sigils('S') {
+            self.take_template_opening(sigils);
             self.text_template(start, sigils)
         } else {
             self.hash_atom(start)
@@ -340,7 +352,8 @@ impl<'a> Reader<'a> {
             return Err(self.error("this datum label is too large", start));
         };
         self.at += digits;
-        if self.take('#') {
+        if self.peek() == Some('#') {
+            self.at += 1;
             let unknown = || self.error(format!("no datum has the label `#{label}=`"), start);
             return self.labels.get(&label).cloned().ok_or_else(unknown);
         }

@@ -80,15 +80,16 @@ impl<'a> Reader<'a> {
         Ok(Value::form(keyword, [item], &self.span_from(start)))
     }
 
-    /// If `letter`, sigils and an opening bracket come next: reads them, and gives the sigils.
-    pub(super) fn take_template_opening(&mut self, letter: char) -> Option<&'a str> {
+    /// If `letter`, sigils and an opening bracket come next, gives the sigils.
+    pub(super) fn template_sigils(&self, letter: char) -> Option<&'a str> {
         let after = self.rest().strip_prefix(letter)?;
         let (sigils, rest) = after.split_at(after.find(is_delimiter)?);
-        if !rest.starts_with(['{', '(', '[']) {
-            return None;
-        }
+        if rest.starts_with(['{', '(', '[']) { Some(sigils) } else { None }
+    }
+
+    /// Moves past the letter, these sigils and the bracket.
+    pub(super) fn take_template_opening(&mut self, sigils: &str) {
         self.at += sigils.len() + 2;
-        Some(sigils)
     }
 
     pub(super) fn template(&mut self, start: usize, chosen: &str) -> Result<Value> {

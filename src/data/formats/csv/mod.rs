@@ -114,7 +114,8 @@ impl Header {
             "a quote protects a separator only if no blank comes before it"
         } else {
             setting(
-                "put quotes around a cell that holds the separator; skip a title with `--csv-skip N`",
+                "put quotes around a cell that holds the separator; \
+                 skip a title with `--csv-skip N`",
                 "put quotes around a cell that holds the separator",
             )
         };
