@@ -307,10 +307,7 @@ macro_rules! sequences {
             fn end(self) -> Outcome {
                 let sequence = match self.serializer.sequences {
                     Spelling::Vectors => Value::new_vector(self.parts),
-                    Spelling::Lists => {
-                        let items = self.parts.into_iter();
-                        items.rfold(Value::Nil, |rest, item| Value::cons(item, rest))
-                    }
+                    Spelling::Lists => Value::list_of(self.parts),
                 };
                 Ok(tagged(self.variant, sequence))
             }

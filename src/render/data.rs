@@ -79,7 +79,7 @@ pub(super) fn for_nested(vm: &mut Vm, given: Option<&Value>, takes_lists: bool) 
     let mut data = Current { is_nested: true, ..Current::default() };
     match given {
         // A flat record is the same in both spellings.
-        Some(given @ Value::Map(record)) if takes_lists && is_flat_record(given) => {
+        Some(given @ Value::Map(record)) if takes_lists && record.is_flat() => {
             data.with_lists = Some(Value::Map(record.copy()));
             data.original = Some(given.clone());
         }
@@ -158,21 +158,11 @@ pub(super) fn pass_on(vm: &mut Vm, value: &Value, spelling: Spelling) -> Result<
         return Ok(value.clone());
     }
     if let Value::Map(record) = value
-        && is_flat_record(value)
+        && record.is_flat()
     {
         return Ok(Value::Map(record.copy()));
     }
     rendering_mut(vm).data.copies.convert(value, spelling)
-}
-
-/// Whether a value is a map that is quicker to copy than to find among the copies.
-fn is_flat_record(value: &Value) -> bool {
-    const MAX_FIELDS: usize = 16;
-    let is_data_atom = |part: &Value| {
-        use Value::*;
-        matches!(part, Str(_) | Int(_) | Float(_) | True | False | Null)
-    };
-    value.as_map().is_some_and(|map| map.len() <= MAX_FIELDS && map.has_only(is_data_atom))
 }
 
 /// Gives a module the variable `data`, which is converted when it is first read.

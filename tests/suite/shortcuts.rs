@@ -110,3 +110,14 @@ fn a_function_that_was_missing_is_found_once_it_is_defined() {
                   (list before (render "t.vtl"))"#;
     assert_eq!(engine.eval(code).unwrap().to_string(), r#"("none" "4")"#);
 }
+
+#[cfg(feature = "veer")]
+#[test]
+fn a_script_finds_every_key_of_a_python_dict() {
+    let library = "(define (look d) (list (map-ref d 2.0) (map-ref d #t) (map-ref d \"k\")))
+                   (define (look-inside items) (look (car items)))";
+    let templates = Templates::with_options(Options::new().add_library("l.sgl", library));
+    let text = "%% d = {2.0: 1, True: 2, 'k': 3}\n%{look(d)} %{look_inside([d])}";
+    let template = templates.compile(Dialect::Veer, "t", text).unwrap();
+    assert_eq!(template.render(&()).unwrap(), "[1, 2, 3] [1, 2, 3]");
+}

@@ -24,6 +24,19 @@ pub(crate) fn to_data(value: &Value) -> Result<Value> {
     Copier::new(Spelling::Vectors, None).copy(value)
 }
 
+impl Map {
+    /// Whether it is the same in both spellings, and quicker to copy than to find among [`Copies`].
+    #[inline]
+    pub fn is_flat(&self) -> bool {
+        const MAX_FIELDS: usize = 16;
+        let is_data_atom = |part: &Value| {
+            use Value::*;
+            matches!(part, Str(_) | Int(_) | Float(_) | True | False | Null)
+        };
+        self.len() <= MAX_FIELDS && self.has_only_fields(is_data_atom)
+    }
+}
+
 /// The copies of what is older than the open journal, so that data is converted once however often
 /// it is passed. They are all dropped when an original or a copy changes.
 #[derive(Default)]
@@ -96,15 +109,17 @@ impl<'a> Copier<'a> {
         }
 
         let new_before = self.new_count;
-        let mut parts = self.parts_of(value);
-        descend(|| {
-            for part in &mut parts {
-                *part = self.copy(part)?;
-            }
-            Ok(())
-        })?;
+        let record = value.as_map().filter(|map| map.is_flat());
+        let mut parts = Vec::new();
+        match record {
+            Some(record) => self.note_age(&record.epoch),
+            None => parts = self.copied_parts(value)?,
+        }
         let is_lasting = self.lasting.is_some() && self.new_count == new_before;
-        let copy = stamped(is_lasting, || self.assemble(value, parts));
+        let copy = stamped(is_lasting, || match record {
+            Some(record) => Value::Map(record.copy()),
+            None => self.assemble(value, parts),
+        });
 
         match &mut self.lasting {
             Some(lasting) if is_lasting => {
@@ -115,6 +130,16 @@ impl<'a> Copier<'a> {
             }
         }
         Ok(copy)
+    }
+
+    fn copied_parts(&mut self, value: &Value) -> Result<Vec<Value>> {
+        let mut parts = self.parts_of(value);
+        descend(|| {
+            for part in &mut parts {
+                *part = self.copy(part)?;
+            }
+            Ok(parts)
+        })
     }
 
     /// The items of a sequence, or the keys and values of a map in turn.
@@ -157,7 +182,7 @@ impl<'a> Copier<'a> {
             return Value::Map(Map::from_entries(entries));
         }
         match self.spelling {
-            Spelling::Lists => Value::list(parts),
+            Spelling::Lists => Value::list_of(parts),
             Spelling::Vectors => Value::new_vector(parts),
         }
     }

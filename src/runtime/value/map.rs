@@ -309,10 +309,11 @@ impl Map {
         std::iter::from_fn(move || self.next_entry(&mut cursor))
     }
 
-    /// Whether every key and every value passes a test, which must not change the map.
+    /// Whether every key is a string and every value passes a test, which must not change the map.
     #[inline]
-    pub fn has_only(&self, test: impl Fn(&Value) -> bool) -> bool {
-        self.table.borrow().entries.iter().all(|entry| test(&entry.key) && test(&entry.value))
+    pub fn has_only_fields(&self, test: impl Fn(&Value) -> bool) -> bool {
+        let passes = |entry: &Entry| matches!(entry.key, Value::Str(_)) && test(&entry.value);
+        self.table.borrow().entries.iter().all(passes)
     }
 
     /// The keys that are strings, for suggesting one.

@@ -1,5 +1,10 @@
 //! Pairs and lists.
 
+mod spares;
+
+pub(super) use spares::drop_list;
+pub(crate) use spares::trim_spare_pairs;
+
 use super::{Epoch, Value, cycles, heap};
 use crate::runtime::{Fault, Result};
 use crate::source::Span;
@@ -96,84 +101,15 @@ impl Pair {
     }
 }
 
-/// Emptied pairs, linked through their tails. Lists come and go by the thousand, which the
-/// system's allocator serves slowly.
-struct Spares {
-    first: Cell<Value>,
-    count: Cell<usize>,
-}
-
-thread_local! {
-    static SPARES: Spares = const { Spares { first: Cell::new(Value::Nil), count: Cell::new(0) } };
-}
-
-/// Takes the last reference to a pair that has given up its tail.
-#[inline]
-fn recycle(value: Value) {
-    const MOST_SPARES: usize = 1 << 18;
-    let Value::Pair(mut pair) = value else { return };
-    let Some(unique) = Rc::get_mut(&mut pair) else { return };
-    heap::drop_child(unique.car.get_mut());
-    unique.span = Span::NONE;
-    // Where there is no room, or the thread is ending, the pair is simply dropped.
-    let _ = SPARES.try_with(|spares| {
-        if spares.count.get() < MOST_SPARES {
-            heap::release(heap::size_of::<Pair>());
-            spares.count.set(spares.count.get() + 1);
-            pair.link(spares.first.take());
-            spares.first.replace(Value::Pair(pair)).discard();
-        }
-    });
-}
-
-#[inline(always)]
-fn spare_pair() -> Option<Rc<Pair>> {
-    let take = |spares: &Spares| {
-        let Value::Pair(pair) = spares.first.take() else { return None };
-        spares.count.set(spares.count.get() - 1);
-        spares.first.replace(pair.cdr.take()).discard();
-        Some(pair)
-    };
-    SPARES.try_with(take).ok().flatten()
-}
-
-/// Gives back the spares that only large work needs, so that an idle thread holds little.
-#[inline]
-pub(crate) fn trim_spare_pairs() {
-    const KEPT: usize = 1 << 14;
-    let count = SPARES.try_with(|spares| spares.count.get()).unwrap_or(0);
-    for _ in KEPT..count {
-        heap::charge(heap::size_of::<Pair>());
-        drop(spare_pair());
-    }
-}
-
-impl Drop for Spares {
-    fn drop(&mut self) {
-        heap::charge(self.count.get() * heap::size_of::<Pair>());
-    }
-}
-
 impl Drop for Pair {
     #[inline]
     fn drop(&mut self) {
         heap::release(heap::size_of::<Pair>());
         heap::drop_child(self.car.get_mut());
-        drop_list(self.cdr.take());
+        if !self.cdr.get_mut().is_immediate() {
+            spares::drop_list(self.cdr.take());
+        }
     }
-}
-
-/// Frees a spine in a loop: each pair gives up its tail before it goes.
-#[inline]
-pub(super) fn drop_list(mut list: Value) {
-    while let Value::Pair(first) = &list
-        && Rc::strong_count(first) == 1
-    {
-        let rest = first.cdr.take();
-        recycle(std::mem::replace(&mut list, rest));
-    }
-    heap::drop_child(&mut list);
-    std::mem::forget(list);
 }
 
 /// The steps of a name such as `cadr`, for [`Value::follow`]: a bit for each from the right, set
@@ -212,7 +148,7 @@ impl Value {
     #[inline]
     pub fn cons_at(car: Value, cdr: Value, span: Span) -> Value {
         heap::charge(heap::size_of::<Pair>());
-        let spare = spare_pair();
+        let spare = spares::take_one();
         if let Some(mut pair) = spare
             && let Some(unique) = Rc::get_mut(&mut pair)
         {
@@ -232,6 +168,15 @@ impl Value {
 
     pub fn list(items: impl IntoIterator<Item = Value>) -> Value {
         Value::list_with(items, Value::Nil, &Span::NONE)
+    }
+
+    /// As [`list`](Value::list), and quicker for a long one.
+    #[inline]
+    pub fn list_of(items: Vec<Value>) -> Value {
+        if items.len() <= spares::count() {
+            return spares::fill(items);
+        }
+        items.into_iter().rfold(Value::Nil, |rest, item| Value::cons(item, rest))
     }
 
     /// A list that was written at `span`: a form.
@@ -328,19 +273,5 @@ impl Iterator for Items {
     #[inline]
     fn next(&mut self) -> Option<Value> {
         self.next_pair().map(|pair| pair.car())
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn spare_pairs_are_not_counted_and_are_given_back() {
-        let before = heap::live();
-        Value::list((0..100_000).map(Value::Int)).discard();
-        assert_eq!((heap::live(), SPARES.with(|spares| spares.count.get())), (before, 100_000));
-        trim_spare_pairs();
-        assert_eq!((heap::live(), SPARES.with(|spares| spares.count.get())), (before, 1 << 14));
     }
 }
