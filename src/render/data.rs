@@ -20,7 +20,7 @@ pub(crate) enum Data {
 pub(super) struct Current {
     with_vectors: Option<Value>,
     with_lists: Option<Value>,
-    /// The caller's record, of which `with_lists` is a copy that may have changed.
+    /// A flat record that another template has passed on. It is copied for whatever may change it.
     original: Option<Value>,
     /// Whether another template has passed it on.
     is_nested: bool,
@@ -79,9 +79,11 @@ pub(super) fn for_nested(vm: &mut Vm, given: Option<&Value>, takes_lists: bool) 
     let mut data = Current { is_nested: true, ..Current::default() };
     match given {
         // A flat record is the same in both spellings.
-        Some(given @ Value::Map(record)) if takes_lists && record.is_flat() => {
-            data.with_lists = Some(Value::Map(record.copy()));
-            data.original = Some(given.clone());
+        Some(given @ Value::Map(record)) if record.is_flat() => {
+            data.original = Some(given.copy());
+            if takes_lists {
+                data.with_lists = Some(Value::Map(record.copy()));
+            }
         }
         Some(given) => data.with_vectors = Some(pass_on(vm, given, Spelling::Vectors)?),
         None => data.with_vectors = Some(template_data(vm)?),
@@ -112,6 +114,16 @@ pub(crate) fn template_data(vm: &mut Vm) -> Result<Value> {
         return Ok(known.copy());
     }
     current.spell_with_vectors()
+}
+
+/// The same for a dialect's procedure, which only reads the fields of its argument.
+#[inline]
+pub(super) fn data_to_read(vm: &mut Vm) -> Result<Value> {
+    let current = &mut rendering_mut(vm).data.current;
+    match current.with_vectors.as_ref().or(current.original.as_ref()) {
+        Some(known) => Ok(known.copy()),
+        None => current.spell_with_vectors(),
+    }
 }
 
 impl Current {

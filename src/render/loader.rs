@@ -227,7 +227,7 @@ impl Loaded {
         let layers = vm.out.depth();
         let written = vm.apart(|vm| match self {
             Loaded::Procedure(procedure) => {
-                let data = data::template_data(vm)?;
+                let data = data::data_to_read(vm)?;
                 vm.call_streaming(procedure, &[data], writer).map(drop)
             }
             Loaded::Defined(procedure) => {

@@ -121,3 +121,16 @@ fn a_script_finds_every_key_of_a_python_dict() {
     let template = templates.compile(Dialect::Veer, "t", text).unwrap();
     assert_eq!(template.render(&()).unwrap(), "[1, 2, 3] [1, 2, 3]");
 }
+
+#[cfg(feature = "veer")]
+#[test]
+fn a_rendered_template_cannot_change_its_callers_record() {
+    let options = Options::new()
+        .add_template("a.vtl", "%% data['n'] = 2\n%{data['n']}%{render('shows.vtl')}")
+        .add_template("b.sgl", r#"(map-set! data "n" 3) #S{${data.n}${render "shows.vtl"}}"#)
+        .add_template("c.vtl", "%% globals()['n'] = 4\n%{n}")
+        .add_template("shows.vtl", "%{n}");
+    let text = "%% r = {'n': 1}\n%for t in ['a.vtl', 'b.sgl', 'c.vtl']\n%{render(t, r)} %end\n%{r}";
+    let template = Templates::with_options(options).compile(Dialect::Veer, "t", text).unwrap();
+    assert_eq!(template.render(&()).unwrap(), "22 31 4 {'n': 1}");
+}
