@@ -128,7 +128,7 @@ pub(super) static PRIMITIVES: &[Primitive] = &[
         |vm, continuation, value| Err(vm.jump_to(continuation, value))
     ),
     primitive!("(%coroutine thunk)", "A call that can be suspended.", |_, thunk| {
-        Ok(Value::object(Coroutine::new(thunk.clone(), Vec::new())))
+        Ok(Value::object(Coroutine::new(thunk, &[])))
     }),
     primitive!(
         "(%resume coroutine answer)",

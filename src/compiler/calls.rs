@@ -3,14 +3,31 @@
 use super::small::Use;
 use super::variables::Loop;
 use super::{Call, Compiler, Kind, NodeId, Target, VarId};
-use crate::runtime::{
-    Inline, Lazy, ModuleId, Op, Operand, Outcome, Register, Result, ShortOperand, Slot, Value,
-};
+use crate::runtime::{Inline, Lazy, ModuleId, Op, Operand, Outcome, Register, Result, Slot, Value};
 use smallvec::SmallVec;
 
 /// The prelude's procedures that R7RS requires to call on in tail position.
 const TAIL_TRANSPARENT: [&str; 5] =
     ["apply", "call-with-values", "call/cc", "call-with-current-continuation", "eval"];
+
+/// `None` if a number is too large for the instruction.
+fn quick_instruction(slot: Slot, given: &[Operand], result: Register, skipped: u8) -> Option<Op> {
+    // The last operand stands for the missing ones too.
+    let last = given.last()?;
+    let padded = [0, 1, 2].map(|at| *given.get(at).unwrap_or(last));
+    let mut operands = [0; 3];
+    for (short, Operand::Register(number) | Operand::Constant(number)) in
+        operands.iter_mut().zip(padded)
+    {
+        *short = number.try_into().ok()?;
+    }
+    let to = result.try_into().ok()?;
+    Some(match padded {
+        [_, Operand::Constant(_), _] => Op::QuickConstants { skipped, to, operands, slot },
+        [_, _, Operand::Constant(_)] => Op::QuickConstant { skipped, to, operands, slot },
+        _ => Op::Quick { skipped, to, operands, slot },
+    })
+}
 
 impl Compiler<'_> {
     pub(super) fn call(&mut self, node: NodeId, call: Call, target: Target) -> Result<()> {
@@ -89,7 +106,9 @@ impl Compiler<'_> {
         arguments: &[NodeId],
         target: Target,
     ) -> Result<()> {
-        let (operands, _) = self.operands(arguments, 0)?;
+        // Only the last operands of the instruction can be constants.
+        let last_computed = arguments.iter().rposition(|&node| self.constant_of(node).is_none());
+        let (operands, _) = self.operands(arguments, last_computed.unwrap_or(0) + 1)?;
         let base = self.function.allocate();
         let result = if let Target::Into(register) = target { register } else { base };
 
@@ -101,13 +120,9 @@ impl Compiler<'_> {
                 Operand::Constant(index) => Op::Constant { to, index },
             });
         }
-        let short =
-            |at| operands.get(at).copied().map_or(Some(ShortOperand::MISSING), ShortOperand::of);
-        if let (Ok(to), [Some(first), Some(second), Some(third)]) =
-            (result.try_into(), [0, 1, 2].map(short))
-        {
-            let skipped = call.len() as u8 + 1 + u8::from(result != base);
-            self.function.emit(Op::Quick { skipped, to, operands: [first, second, third], slot });
+        let skipped = call.len() as u8 + 1 + u8::from(result != base);
+        if let Some(op) = quick_instruction(slot, &operands, result, skipped) {
+            self.function.emit(op);
         }
 
         call.into_iter().for_each(|op| self.function.emit(op));

@@ -41,7 +41,7 @@ impl Compiler<'_> {
                 _ => self.branch_on_value(test, when, jumps)?,
             },
             Kind::Let(ref bindings, body) => {
-                self.bind_all(bindings)?;
+                self.bind_all(bindings, body)?;
                 self.branch(body, when, jumps)?;
             }
             Kind::Call(ref nodes) if let Some(callee) = self.small_callee(Call::new(nodes)) => {
@@ -189,21 +189,42 @@ impl Compiler<'_> {
         sequence: NodeId,
         body: NodeId,
     ) -> Result<()> {
-        // `Next` finds the index and the item in the two registers after the sequence's.
+        // `Next` finds the index in the register after the sequence's.
         let state = self.temporary(sequence)?;
         let index_register = self.function.allocate();
-        let item_register = self.function.allocate();
+        let to =
+            self.register_assigned_first(item, body).unwrap_or_else(|| self.function.allocate());
         self.function.emit(Op::Int { to: index_register, number: -1 });
         let to_test = self.function.emit_jump(Op::Jump { target: 0 });
 
         let start = self.function.here();
         self.settle_apart(index, index_register);
-        self.settle_apart(item, item_register);
+        self.settle_apart(item, to);
         self.compile(body, Target::Discard)?;
 
         self.function.land([to_test]);
-        self.emit_at(Op::Next { state, target: start }, node);
+        self.emit_at(Op::Next { state, to, target: start }, node);
         Ok(())
+    }
+
+    /// The register of the variable that a loop's body starts by giving its item to, if that is
+    /// the item's only use. The loop can put it there itself.
+    fn register_assigned_first(&self, item: VarId, body: NodeId) -> Option<Register> {
+        if self.tree[item].references != 1 || self.tree[item].is_assigned {
+            return None;
+        }
+        let mut first = body;
+        loop {
+            first = match self.tree[first].kind {
+                Kind::Sequence(ref steps) => *steps.first()?,
+                Kind::Block(_, inner) => inner,
+                Kind::SetLocal(var, value) => {
+                    let is_item = matches!(self.tree[value].kind, Kind::Local(own) if own == item);
+                    return if is_item { self.register_of(var) } else { None };
+                }
+                _ => return None,
+            };
+        }
     }
 
     /// As `settle`, but a variable that is assigned gets a copy, so that the loop is not disturbed.

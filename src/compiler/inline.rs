@@ -123,7 +123,7 @@ impl Compiler<'_> {
 
             let may_change = match self.tree[self.resolve(argument)].kind {
                 Kind::Local(var) if self.tree[var].is_assigned => {
-                    self.may_mention(&arguments[at + 1..], var)
+                    self.is_unsteady(var, &arguments[at + 1..])
                 }
                 _ => false,
             };
@@ -189,9 +189,10 @@ impl Compiler<'_> {
         target: Target,
     ) -> Result<()> {
         let small = match (call.inline, call.second) {
-            (Inline::Add | Inline::Subtract | Inline::Multiply, Some(second)) => {
-                self.small_int(second)
-            }
+            (
+                Inline::Add | Inline::Subtract | Inline::Multiply | Inline::Remainder,
+                Some(second),
+            ) => self.small_int(second),
             (Inline::Index | Inline::Field, Some(second)) => {
                 self.small_int(second).filter(|&index| index >= 0)
             }
@@ -208,6 +209,7 @@ impl Compiler<'_> {
                 (Inline::Add, Some(right), _) => Op::AddInt { to, left, right },
                 (Inline::Subtract, Some(right), _) => Op::AddInt { to, left, right: -right },
                 (Inline::Multiply, Some(right), _) => Op::MultiplyInt { to, left, right },
+                (Inline::Remainder, Some(right), _) => Op::RemainderInt { to, left, right },
                 (Inline::Add, ..) => Op::Add { to, left, right },
                 (Inline::Subtract, ..) => Op::Subtract { to, left, right },
                 (Inline::Multiply, ..) => Op::Multiply { to, left, right },

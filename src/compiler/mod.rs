@@ -112,7 +112,7 @@ impl Compiler<'_> {
                 self.produce(target, |this, to| this.closure(lambda, node, to))?
             }
             Kind::Let(bindings, body) => {
-                self.bind_all(bindings)?;
+                self.bind_all(bindings, *body)?;
                 self.compile(*body, target)?;
             }
             Kind::Scope(vars, body) => {

@@ -97,6 +97,11 @@ impl Compiler<'_> {
     /// The register that holds the value of a node that is a plain variable of this function.
     pub(super) fn own_register(&self, node: NodeId) -> Option<Register> {
         let Kind::Local(var) = self.tree[self.resolve(node)].kind else { return None };
+        self.register_of(var)
+    }
+
+    /// The same for a variable that is no alias.
+    pub(super) fn register_of(&self, var: VarId) -> Option<Register> {
         let home = self.home(var);
         if home.level == self.outer.len() && !home.is_shared { Some(home.register) } else { None }
     }
@@ -112,18 +117,23 @@ impl Compiler<'_> {
         }
     }
 
-    pub(super) fn bind_all(&mut self, bindings: &[(VarId, NodeId)]) -> Result<()> {
+    pub(super) fn bind_all(&mut self, bindings: &[(VarId, NodeId)], body: NodeId) -> Result<()> {
+        let only_user = if bindings.len() == 1 { Some(body) } else { None };
         for &(var, value) in bindings {
-            self.bind(var, value)?;
+            self.bind(var, value, only_user)?;
         }
         Ok(())
     }
 
-    fn bind(&mut self, var: VarId, value: NodeId) -> Result<()> {
+    /// `lifetime` is all that runs while the variable exists, if that is known.
+    fn bind(&mut self, var: VarId, value: NodeId, lifetime: Option<NodeId>) -> Result<()> {
         let value = self.resolve(value);
         let is_fixed = match self.tree[value].kind {
-            Kind::Local(other) => !self.tree[other].is_assigned && !self.home(other).is_shared,
-            Kind::Constant(_) => true,
+            Kind::Local(other) if self.home(other).is_shared => false,
+            Kind::Local(other) if self.tree[other].is_assigned => {
+                lifetime.is_some_and(|body| !self.is_unsteady(other, &[body]))
+            }
+            Kind::Local(_) | Kind::Constant(_) => true,
             _ => false,
         };
         if is_fixed && !self.tree[var].is_assigned {
@@ -241,16 +251,39 @@ impl Compiler<'_> {
 
     /// Whether evaluating `nodes` may read or write `var`. Of much code it just says yes.
     pub(super) fn may_mention(&self, nodes: &[NodeId], var: VarId) -> bool {
+        self.may_contain(nodes, |kind| match *kind {
+            // A small procedure's body reads its free variables where it is put.
+            Kind::Local(other) | Kind::SetLocal(other, _) => {
+                other == var || self.home(other).small.is_some()
+            }
+            _ => false,
+        })
+    }
+
+    /// Whether the variable's register cannot be relied on for its present value while `nodes`
+    /// run. A loop assigns its variables too, and a procedure may outlast the nodes.
+    pub(super) fn is_unsteady(&self, var: VarId, nodes: &[NodeId]) -> bool {
+        self.may_contain(nodes, |kind| match *kind {
+            Kind::SetLocal(other, _) | Kind::DefineLocal(other, _) => other == var,
+            Kind::Local(other) => {
+                let home = self.home(other);
+                home.small.is_some()
+                    || home.as_loop.is_some()
+                    || self.function.itself == Some(other)
+            }
+            Kind::Lambda(_) => true,
+            _ => false,
+        })
+    }
+
+    fn may_contain(&self, nodes: &[NodeId], is_sought: impl Fn(&Kind) -> bool) -> bool {
         const EXAMINED: usize = 48;
         let mut pending: SmallVec<[NodeId; 16]> =
             nodes.iter().copied().take(EXAMINED + 1).collect();
         for _ in 0..EXAMINED {
             let Some(node) = pending.pop() else { return false };
             let node = self.resolve(node);
-            // A small procedure's body reads its free variables where it is put.
-            if let Kind::Local(other) | Kind::SetLocal(other, _) = self.tree[node].kind
-                && (other == var || self.home(other).small.is_some())
-            {
+            if is_sought(&self.tree[node].kind) {
                 return true;
             }
             self.tree.visit_children(node, |child| pending.push(child));

@@ -373,7 +373,7 @@ mod tests {
     fn a_coroutine_can_be_resumed_with_a_fault_that_it_catches() {
         let mut engine = Engine::new();
         let code = "(lambda (first) (%try (%suspend first) error (error-object-message error)))";
-        let coroutine = Coroutine::new(engine.eval(code).unwrap().0, vec![internal::Value::Int(1)]);
+        let coroutine = Coroutine::new(&engine.eval(code).unwrap().0, &[internal::Value::Int(1)]);
 
         let vm = &mut engine.renderer.vm;
         let first = vm.resume(&coroutine, Ok(internal::Value::Void));

@@ -143,12 +143,13 @@ pub(crate) struct PyStr<'a> {
 }
 
 impl<'a> PyStr<'a> {
-    #[inline]
+    #[inline(always)]
     pub fn of(value: &'a Value) -> Result<PyStr<'a>> {
-        match plain(value) {
-            Value::Str(string) => Ok(PyStr { string, text: string.text() }),
-            _ => wrong_type("a str", value),
-        }
+        let string = match value {
+            Value::Str(string) => string,
+            _ => string_within(value)?,
+        };
+        Ok(PyStr { string, text: string.text() })
     }
 
     #[inline]
@@ -159,6 +160,11 @@ impl<'a> PyStr<'a> {
     pub fn to_value(&self) -> Value {
         Value::Str(self.string.clone())
     }
+}
+
+#[inline(never)]
+fn string_within(value: &Value) -> Result<&Rc<Str>> {
+    plain(value).as_str().map_or_else(|| wrong_type("a str", value), Ok)
 }
 
 impl Deref for PyStr<'_> {
@@ -236,6 +242,7 @@ fn scanned<'a>(vm: &mut Vm, value: &'a Value) -> Result<Scanned<'a>> {
     Ok(Scanned(text))
 }
 
+#[inline]
 pub(crate) fn list_items(value: &Value) -> Result<&Rc<Vector>> {
     match plain(value) {
         Value::Vector(items) => Ok(items),
@@ -251,6 +258,7 @@ pub(crate) fn sequence_items(value: &Value) -> Result<&Rc<Vector>> {
     }
 }
 
+#[inline]
 pub(crate) fn dict_entries(value: &Value) -> Result<&Rc<Map>> {
     match plain(value) {
         Value::Map(map) => Ok(map),

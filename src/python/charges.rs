@@ -47,6 +47,7 @@ impl Drop for OuterDepth {
 }
 
 /// Runs one level of an operation on data that may be deep or circular.
+#[inline]
 pub(crate) fn nested<T>(vm: &mut Vm, level: impl FnOnce(&mut Vm) -> Result<T>) -> Result<T> {
     let depth = DEPTH.get();
     if depth >= MAX_RECURSION {

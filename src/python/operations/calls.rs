@@ -10,12 +10,13 @@ use crate::python::fail;
 use crate::python::types::classes::{Class, Name, call_member, plain, special};
 use crate::python::types::descriptors::StaticMethod;
 use crate::python::types::dicts::mapping_entries;
-use crate::python::types::functions::{Bound, Function, redirect};
+use crate::python::types::functions::{Bound, Call, Function, redirect};
 use crate::python::types::omitted::{Omitted, refuse_if_omitted};
 use crate::python::types::{builtin_type, is, type_name};
-use crate::runtime::{Map, Opaque, Primitive, Redirection, Result, Value, Vm, primitive};
+use crate::runtime::{Closure, Map, Opaque, Primitive, Result, Value, Vm, primitive};
 use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
+use std::rc::Rc;
 
 /// The positional arguments of a call.
 pub(crate) type Arguments = SmallVec<[Value; 6]>;
@@ -55,51 +56,54 @@ impl Opaque for Dispatch {
         call(vm, &self.function, arguments)
     }
 
-    fn redirect(&self, vm: &Vm, arguments: &[Value]) -> Option<Redirection> {
-        redirect(vm, &self.function, arguments.get(self.skipped..)?, &[])
+    fn redirect(&self, vm: &Vm, arguments: &[Value], spare: &mut [Value]) -> Option<Rc<Closure>> {
+        redirect(vm, &self.function, Call::new(arguments.get(self.skipped..)?, &[]), spare)
     }
 }
 
-/// A function whose last arguments go by these names.
-struct WithKeywords {
-    function: Value,
-    names: SmallVec<[Value; 3]>,
-}
+/// Takes a function, a vector of names, and arguments of which the last go by those names.
+struct KeywordCaller;
 
-impl WithKeywords {
-    #[inline]
-    fn split<'a>(&self, arguments: &'a [Value]) -> (&'a [Value], SmallVec<[Keyword; 3]>) {
-        let (positional, named) =
-            arguments.split_at(arguments.len().saturating_sub(self.names.len()));
-        let pairs = self.names.iter().zip(named);
-        (positional, pairs.map(|(name, value)| (name.copy(), value.copy())).collect())
+impl KeywordCaller {
+    /// `work` gets the function and its call.
+    #[inline(always)]
+    fn with_call<T>(all: &[Value], work: impl FnOnce(&Value, Call) -> Option<T>) -> Option<T> {
+        let [function, Value::Vector(names), arguments @ ..] = all else { return None };
+        let (function, arguments) = match function.downcast::<Dispatch>() {
+            Some(method) => (&method.function, arguments.get(method.skipped..)?),
+            None => (function, arguments),
+        };
+        let (positional, named) = arguments.split_at(arguments.len().checked_sub(names.len())?);
+        let mut keywords = SmallVec::<[Keyword; 4]>::new();
+        for (name, value) in names.items().iter().zip(named) {
+            keywords.push((name.copy(), value.copy()));
+        }
+        work(function, Call::new(positional, &keywords))
     }
 }
 
-impl Opaque for WithKeywords {
+impl Opaque for KeywordCaller {
     fn describe(&self) -> String {
         "Python call with keywords".to_owned()
-    }
-
-    fn trace(&self, visit: &mut dyn FnMut(&Value)) {
-        visit(&self.function);
     }
 
     fn is_callable(&self) -> bool {
         true
     }
 
-    fn call(&self, vm: &mut Vm, arguments: &[Value]) -> Result<Value> {
-        let (positional, keywords) = self.split(arguments);
-        call_with(vm, &self.function, positional, &keywords)
+    fn call(&self, vm: &mut Vm, all: &[Value]) -> Result<Value> {
+        let result = KeywordCaller::with_call(all, |function, call| {
+            Some(call_with(vm, function, call.arguments, call.keywords))
+        });
+        result.unwrap_or_else(|| fail!(TypeError, "expected a function, names and their values"))
     }
 
-    fn redirect(&self, vm: &Vm, arguments: &[Value]) -> Option<Redirection> {
-        if !is::<Function>(&self.function) && !is::<Bound>(&self.function) {
+    fn redirect(&self, vm: &Vm, all: &[Value], spare: &mut [Value]) -> Option<Rc<Closure>> {
+        let function = all.first()?;
+        if matches!(function, Value::Primitive(_)) || is::<Class>(function) {
             return None;
         }
-        let (positional, keywords) = self.split(arguments);
-        redirect(vm, &self.function, positional, &keywords)
+        KeywordCaller::with_call(all, |function, call| redirect(vm, function, call, spare))
     }
 }
 
@@ -109,7 +113,10 @@ pub(crate) fn is_callable(value: &Value) -> bool {
 
 #[inline]
 pub(crate) fn call(vm: &mut Vm, function: &Value, arguments: &[Value]) -> Result<Value> {
-    call_with(vm, function, arguments, &[])
+    match function.downcast::<Function>() {
+        Some(function) => function.call_with(vm, arguments, &[]),
+        None => call_with(vm, function, arguments, &[]),
+    }
 }
 
 pub(crate) fn call_with(
@@ -268,11 +275,6 @@ fn quick_procedure(vm: &Vm, function: &Value, count: &Value, _: &Value) -> Optio
     direct_procedure(vm, function, count as usize)
 }
 
-fn with_keywords(function: &Value, names: &[Value]) -> Result<Value> {
-    let names = names.iter().map(Value::copy).collect();
-    Ok(Value::object(WithKeywords { function: function.copy(), names }))
-}
-
 fn check_keywords(keywords: &mut [Keyword]) -> Result<()> {
     let mut seen = FxHashSet::default();
     for (key, _) in keywords {
@@ -315,12 +317,9 @@ pub(crate) const PRIMITIVES: &[Primitive] = &[
         procedure
     )
     .quick(quick_procedure),
-    primitive!(
-        "(py:with-keywords function name ...)",
-        "A procedure that calls the function, and passes its last arguments by these names.",
-        with_keywords
-    )
-    .direct(),
+    primitive!("(py:keyword-caller)", "Makes `py:call-with-keywords`.", |_| {
+        Ok(Value::object(KeywordCaller))
+    }),
     primitive!(
         "(py:apply function arguments name-or-value ...)",
         "Calls with a list of arguments, then keywords and their values. `#f` stands for `**`.",

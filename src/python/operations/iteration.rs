@@ -61,6 +61,11 @@ pub(crate) fn next_item(vm: &mut Vm, iterator: &Value) -> Result<Option<Value>> 
     if let Some(generator) = iterator.downcast::<Generator>() {
         return nested(vm, |vm| generator.next(vm));
     }
+    next_of_instance(vm, iterator)
+}
+
+#[inline(never)]
+fn next_of_instance(vm: &mut Vm, iterator: &Value) -> Result<Option<Value>> {
     if special(iterator, "__next__").is_none() {
         return fail!(TypeError, "'{}' object is not an iterator", type_name(iterator));
     }

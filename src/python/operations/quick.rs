@@ -11,6 +11,7 @@ use crate::python::types::dicts::{get_plainly, plainly_equal, put_plainly};
 use crate::python::types::functions::Function;
 use crate::python::types::is;
 use crate::python::types::module::Module;
+use crate::python::types::ranges::Range;
 use crate::python::types::sets::Set;
 use crate::runtime::{Map, Str, Value, Vector, Vm};
 use std::rc::Rc;
@@ -32,15 +33,30 @@ pub(crate) fn attribute(_: &Vm, owner: &Value, name: &Value, _: &Value) -> Optio
     if let Some(instance) = owner.downcast::<Instance>() {
         return instance_attribute(instance, name);
     }
+    shared_attribute(owner, name)
+}
+
+#[inline(never)]
+fn shared_attribute(owner: &Value, name: &Rc<Str>) -> Option<Value> {
     if let Some(module) = owner.downcast::<Module>() {
         return module.globals.as_map()?.field(name);
     }
     class_attribute(owner.downcast()?, name)
 }
 
-#[inline]
+#[inline(always)]
 pub(crate) fn instance_attribute(instance: &Instance, name: &Rc<Str>) -> Option<Value> {
     let class = instance.class.downcast::<Class>()?;
+    if class.leaves_alone(name)
+        && let Some(own) = instance.field(name)
+    {
+        return Some(own);
+    }
+    inherited_attribute(instance, class, name)
+}
+
+#[inline(never)]
+fn inherited_attribute(instance: &Instance, class: &Class, name: &Rc<Str>) -> Option<Value> {
     if class.member(Name::new("__getattribute__")).is_some() {
         return None;
     }
@@ -75,10 +91,13 @@ pub(crate) fn set_attribute(_: &Vm, value: &Value, owner: &Value, name: &Value) 
     let name = name.as_str()?;
     let instance = owner.downcast::<Instance>()?;
     let class = instance.class.downcast::<Class>()?;
+    let is_unguarded = || {
+        !matches!(class.member_named(name), Some(Value::Object(_)))
+            && !name.text().starts_with("__")
+    };
     let is_plain = class.member(Name::new("__setattr__")).is_none()
-        && !matches!(class.member_named(name), Some(Value::Object(_)))
-        && class.has_slot(name)
-        && !name.text().starts_with("__");
+        && (class.leaves_alone(name) || is_unguarded())
+        && class.has_slot(name);
     if !is_plain {
         return None;
     }
@@ -182,6 +201,7 @@ pub(crate) fn format(_: &Vm, value: &Value, spec: &Value, _: &Value) -> Option<V
 pub(crate) fn items(_: &Vm, iterable: &Value, _: &Value, _: &Value) -> Option<Value> {
     match iterable {
         Value::Vector(_) | Value::Tuple(_) => Some(iterable.copy()),
+        _ if is::<Range>(iterable) => Some(iterable.copy()),
         _ => None,
     }
 }
@@ -200,4 +220,14 @@ pub(crate) fn negative(_: &Vm, operand: &Value, _: &Value, _: &Value) -> Option<
         Value::Int(number) => number.checked_neg().map(Value::Int),
         _ => None,
     }
+}
+
+pub(crate) fn length(_: &Vm, value: &Value, _: &Value, _: &Value) -> Option<Value> {
+    let length = match value {
+        Value::Str(text) => text.count(),
+        Value::Vector(items) | Value::Tuple(items) => items.len(),
+        Value::Map(map) => map.len(),
+        _ => return None,
+    };
+    Some(Value::Int(length as i64))
 }

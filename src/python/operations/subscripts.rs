@@ -262,6 +262,7 @@ pub(crate) const PRIMITIVES: &[Primitive] = &[
         |vm, value, object, key| { set_item(vm, object, key, value) }
     )
     .quick(quick::set_item),
+    primitive!("(py:length object)", "`len(object)`", length_of).quick(quick::length),
     primitive!("(py:delete-item! object key)", "`del object[key]`", delete_item),
     primitive!("(py:ellipsis)", "Python's `...`.", |_| Ok(ELLIPSIS)),
 ];

@@ -19,22 +19,24 @@ impl Translator {
         if matches!(name, "globals" | "locals" | "vars") && call.arguments.is_empty() {
             return Ok(self.namespace_call(name, span));
         }
-        if !keywords.is_empty() || args.iter().any(Expr::is_starred_expr) {
-            return self.general_call(call, span);
+        let has_stars = args.iter().any(Expr::is_starred_expr)
+            || keywords.iter().any(|keyword| keyword.arg.is_none());
+        if has_stars {
+            return self.starred_call(call, span);
+        }
+        if !keywords.is_empty() {
+            return self.keyword_call(call, span);
         }
 
         if self.fixed_builtin(name).is_some_and(|builtin| accepts(builtin, args.len())) {
             self.read(name, span);
-            return Ok(Value::form(&variable_name(name, 0), self.expressions(args)?, span));
+            let head = if name == "len" { "py:length".to_owned() } else { variable_name(name, 0) };
+            return Ok(Value::form(&head, self.expressions(args)?, span));
         }
 
         let mut parts = Vec::new();
         let head = match &*call.func {
-            Expr::Attribute(method)
-                if let Expr::Call(inner) = &*method.value
-                    && let Some(receiver) = self.implied_receiver(inner)
-                    && !self.names.bound.contains("super") =>
-            {
+            Expr::Attribute(method) if let Some(receiver) = self.super_receiver(method) => {
                 parts.extend([sym("class"), receiver, self.member(&method.attr)]);
                 "py:invoke-super"
             }
@@ -75,22 +77,34 @@ impl Translator {
         Ok(form![span; "py:bound-method", owner, self.member(&method.attr)])
     }
 
-    /// A call with keywords, `*` or `**`.
-    fn general_call(&mut self, call: &ast::ExprCall, span: &Span) -> Result<Value> {
+    fn keyword_call(&mut self, call: &ast::ExprCall, span: &Span) -> Result<Value> {
+        let ast::Arguments { args, keywords, .. } = &call.arguments;
+        let names = keywords.iter().filter_map(|keyword| keyword.arg.as_deref()).map(key);
+        let names = form!["quote", Value::new_vector(names.collect())];
+        let (head, mut parts) = match &*call.func {
+            Expr::Attribute(method) if let Some(receiver) = self.super_receiver(method) => {
+                let name = self.member(&method.attr);
+                let found =
+                    form![span; "py:super-method", sym("class"), receiver.clone(), name, false];
+                ("py:call-with-keywords", vec![found, names, receiver])
+            }
+            Expr::Attribute(method) if !self.is_likely_namespace(&method.value) => {
+                let receiver = self.expression(&method.value)?;
+                ("py:invoke-with-keywords", vec![receiver, self.member(&method.attr), names])
+            }
+            function => ("py:call-with-keywords", vec![self.callee(function, span)?, names]),
+        };
+        parts.extend(self.expressions(args)?);
+        for keyword in keywords {
+            parts.push(self.expression(&keyword.value)?);
+        }
+        Ok(Value::form(head, parts, span))
+    }
+
+    /// A call with `*` or `**`.
+    fn starred_call(&mut self, call: &ast::ExprCall, span: &Span) -> Result<Value> {
         let function = self.callee(&call.func, span)?;
         let ast::Arguments { args, keywords, .. } = &call.arguments;
-        let has_stars = args.iter().any(Expr::is_starred_expr)
-            || keywords.iter().any(|keyword| keyword.arg.is_none());
-        if !has_stars {
-            let mut callee = vec![function];
-            let mut values = self.expressions(args)?;
-            for keyword in keywords {
-                callee.extend(keyword.arg.as_deref().map(key));
-                values.push(self.expression(&keyword.value)?);
-            }
-            values.insert(0, Value::form("py:with-keywords", callee, span));
-            return Ok(Value::form("py:plain-call", values, span));
-        }
         let mut parts = vec![function, self.display("py:list", args, span)?];
         parts.extend(self.keywords(keywords, &Value::False)?);
         Ok(Value::form("py:apply", parts, span))
@@ -108,6 +122,12 @@ impl Translator {
             parts.push(self.expression(&keyword.value)?);
         }
         Ok(parts)
+    }
+
+    /// If this is an attribute of `super()`: the receiver that is implied.
+    fn super_receiver(&self, attribute: &ast::ExprAttribute) -> Option<Value> {
+        let receiver = self.implied_receiver(attribute.value.as_call_expr()?)?;
+        if self.names.bound.contains("super") { None } else { Some(receiver) }
     }
 
     /// If the call is `super()`: the first parameter of the method around it.

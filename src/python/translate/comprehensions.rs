@@ -2,13 +2,13 @@
 
 use super::Translator;
 use super::forms::{bind, conditional, form, sequence, sym, with_body};
-use super::scope::{Kind, Scope};
+use super::scope::{Kind, Scope, variable_name};
 use crate::python::syntax::Names;
 use crate::runtime::stack::descend;
 use crate::runtime::{Result, Value};
 use crate::source::Span;
 use ruff_python_ast::visitor::Visitor;
-use ruff_python_ast::{self as ast, Comprehension};
+use ruff_python_ast::{self as ast, Comprehension, Expr};
 
 /// Translates what is done for each item that passes all the clauses.
 type Innermost<'a> = &'a dyn Fn(&mut Translator) -> Result<Value>;
@@ -78,9 +78,16 @@ impl Translator {
             names.visit_expr(&clause.target);
         }
         let code = self.in_scope(Scope::new(kind, names), |this| {
-            this.clause(first, variable.clone(), later, innermost)
+            this.clause(first, variable.clone(), later, later.is_empty(), innermost)
         })?;
         Ok(bind([(variable, iterable)], code.body))
+    }
+
+    fn declare_variables(&mut self, body: Value) -> Value {
+        let depth = self.depth();
+        let scope = self.scope();
+        let variables = scope.names.bound.iter().map(|name| sym(&variable_name(name, depth)));
+        bind(variables.map(|variable| (variable, Value::Undefined)), body)
     }
 
     /// The loop of one clause over `iterable`, with the later clauses inside it.
@@ -89,6 +96,7 @@ impl Translator {
         clause: &Comprehension,
         iterable: Value,
         later: &[Comprehension],
+        is_only: bool,
         innermost: Innermost,
     ) -> Result<Value> {
         if clause.is_async {
@@ -96,13 +104,14 @@ impl Translator {
         }
         let span = &self.span(&clause.iter);
         let item = self.temporary("item");
+        let earlier_procedures = self.procedures;
         let assignment = self.assign(&clause.target, item.clone())?;
         let tests = self.tests(&clause.ifs)?;
 
         let mut inner = match later {
             [next, rest @ ..] => {
                 let iterable = self.expression(&next.iter)?;
-                descend(|| self.clause(next, iterable, rest, innermost))?
+                descend(|| self.clause(next, iterable, rest, false, innermost))?
             }
             [] => innermost(self)?,
         };
@@ -110,12 +119,21 @@ impl Translator {
             inner = conditional(test, inner, Value::Void);
         }
 
-        let variables = Value::list([item]);
-        let turn = sequence(vec![assignment, inner]);
+        let variables = Value::list([item.clone()]);
         if self.scope().kind == Kind::Comprehension {
             let items = form![span; "py:items", iterable];
+            let turn = sequence(vec![assignment, inner]);
             return Ok(with_body("for-items", [variables, items], turn, span));
         }
+
+        // Variables that no procedure keeps from one turn to the next need not be shared.
+        let is_declared_by_turn = is_only && self.procedures == earlier_procedures;
+        self.scope().is_declared_by_turn = is_declared_by_turn;
+        let turn = match &clause.target {
+            _ if !is_declared_by_turn => sequence(vec![assignment, inner]),
+            Expr::Name(name) => bind([(self.slot(&name.id), item)], inner),
+            _ => self.declare_variables(sequence(vec![assignment, inner])),
+        };
         let generator = with_body("py:generate", [variables, iterable], turn, span);
         Ok(if later.is_empty() { generator } else { form![span; "py:flatten", generator] })
     }

@@ -57,6 +57,7 @@ impl Translator {
 
     /// Runs the clause that takes `failure`, or passes that on.
     fn handler(&mut self, clauses: &[ExceptHandler]) -> Result<Value> {
+        self.scope().has_handler = true;
         self.scope().open_handlers += 1;
         let mut cases = Vec::new();
         for ExceptHandler::ExceptHandler(clause) in clauses {

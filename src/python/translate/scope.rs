@@ -38,8 +38,11 @@ pub(super) struct Scope {
     /// What `prior` stands for in a template's function.
     pub prior: Option<Value>,
     pub open_handlers: usize,
+    pub has_handler: bool,
     pub has_return: bool,
     pub uses_fresh: bool,
+    /// Whether each turn of a generator expression declares the variables for itself.
+    pub is_declared_by_turn: bool,
 }
 
 impl Scope {
@@ -53,8 +56,10 @@ impl Scope {
             loops: Vec::new(),
             prior: None,
             open_handlers: 0,
+            has_handler: false,
             has_return: false,
             uses_fresh: false,
+            is_declared_by_turn: false,
         }
     }
 
@@ -73,7 +78,10 @@ impl Scope {
 
     /// Whether a name needs a variable that is not a parameter.
     fn declares(&self, name: &String) -> bool {
-        self.kind != Kind::Class && self.owns(name) && !self.parameters.contains(name)
+        self.kind != Kind::Class
+            && !self.is_declared_by_turn
+            && self.owns(name)
+            && !self.parameters.contains(name)
     }
 }
 
@@ -116,6 +124,7 @@ pub(super) struct Code {
     parameters: Value,
     pub body: Value,
     is_generator: bool,
+    has_handler: bool,
 }
 
 impl Code {
@@ -125,7 +134,8 @@ impl Code {
         let header = Value::cons(sym(&format!("$${name}")), self.parameters);
         let mut body = self.body;
         if self.is_generator {
-            body = with_body("py:generating", [header.clone()], body, span);
+            body =
+                with_body("py:generating", [header.clone(), self.has_handler.into()], body, span);
         }
         with_body("py:def", [header, signature.into(), Value::list(defaults)], body, span)
     }
@@ -165,6 +175,9 @@ impl Translator {
         body: impl FnOnce(&mut Self) -> Result<Value>,
     ) -> Result<Code> {
         let depth = self.scopes.len();
+        if matches!(scope.kind, Kind::Def | Kind::Lambda | Kind::Generator) {
+            self.procedures += 1;
+        }
         let parameters = scope.parameters.clone();
         self.scopes.push(scope);
         let mut body = self.maybe(|this| {
@@ -182,7 +195,12 @@ impl Translator {
         let locals = scope.names.bound.iter().filter(|name| scope.declares(name));
         let body = bind(locals.map(|name| (variable(name), Value::Undefined)), body);
         let parameters = Value::list(parameters.iter().map(variable));
-        Ok(Code { parameters, body, is_generator: scope.is_generator() })
+        Ok(Code {
+            parameters,
+            body,
+            is_generator: scope.is_generator(),
+            has_handler: scope.has_handler,
+        })
     }
 
     /// The depth of the scope that has `name`, looking outwards from the depth `from`.

@@ -12,18 +12,21 @@ use crate::python::operations::calls::call;
 use crate::python::operations::iteration::{iter, next_item};
 use crate::python::{fail, opaque};
 use crate::runtime::{
-    Coroutine, Fault, Inline, Opaque, Primitive, Result, Resumed, Value, Vm, primitive,
+    Coroutine, Epoch, Fault, Inline, Opaque, Primitive, Result, Resumed, Value, Vm, primitive,
 };
-use std::cell::Cell;
+use std::cell::{Cell, OnceCell};
 
 pub(crate) static GENERATOR: Type = Type::sealed("(generator)", &[METHODS]);
 
 pub(crate) struct Generator {
     coroutine: Coroutine,
     /// The iterator of the `yield from` that it is in, or `#f`. That is asked directly.
-    delegate: Changing,
+    delegate: OnceCell<Changing>,
+    made: Epoch,
     has_started: Cell<bool>,
     is_running: Cell<bool>,
+    /// Whether it has an `except` clause, in the middle of which it could stop.
+    may_handle: bool,
 }
 
 /// What `yield from` suspends with: the iterator.
@@ -37,9 +40,12 @@ impl Opaque for Generator {
 
     fn trace(&self, visit: &mut dyn FnMut(&Value)) {
         self.coroutine.trace(visit);
-        self.delegate.trace(visit);
+        if let Some(delegate) = self.delegate.get() {
+            delegate.trace(visit);
+        }
     }
 
+    #[inline]
     fn next(&self, vm: &mut Vm) -> Result<Option<Value>> {
         Ok(match self.resume(vm, Ok(Value::Null))? {
             Resumed::Suspended(item) => Some(item),
@@ -50,40 +56,78 @@ impl Opaque for Generator {
 
 impl Generator {
     /// Runs it to its next `yield`. The last one gives `answer`, or raises it.
+    #[inline(always)]
     fn resume(&self, vm: &mut Vm, answer: Result<Value>) -> Result<Resumed> {
         let was_running = self.is_running.replace(true);
         if was_running {
             return fail!(ValueError, "generator already executing");
         }
         self.has_started.set(true);
-        let outcome = self.run(vm, answer);
+        let outcome = if self.may_handle || self.delegate.get().is_some() {
+            self.run(vm, answer)
+        } else {
+            match vm.resume(&self.coroutine, answer) {
+                Ok(Resumed::Suspended(item)) if is::<Delegation>(&item) => {
+                    self.delegate_to(vm, &item)
+                }
+                Err(fault) => Err(without_stop(vm, fault)),
+                outcome => outcome,
+            }
+        };
         self.is_running.set(false);
         outcome
     }
 
+    #[inline(never)]
+    fn delegate_to(&self, vm: &mut Vm, delegation: &Value) -> Result<Resumed> {
+        self.start_delegating(delegation);
+        self.run(vm, Ok(Value::Null))
+    }
+
+    fn start_delegating(&self, delegation: &Value) {
+        if let Some(Delegation(inner)) = delegation.downcast() {
+            self.delegate
+                .get_or_init(|| self.made.clone().stamping(|| Changing::new(Value::False)))
+                .set(inner.copy());
+        }
+    }
+
+    #[inline(never)]
     fn run(&self, vm: &mut Vm, mut answer: Result<Value>) -> Result<Resumed> {
         loop {
-            let delegate = self.delegate.get();
-            if delegate.is_true() {
-                answer = match nested(vm, |vm| forward(vm, &delegate, answer)) {
+            if let Some(delegate) = self.delegate.get()
+                && let inner @ Value::Object(_) = delegate.get()
+            {
+                let outcome = nested(vm, |vm| forward(vm, &inner, answer));
+                inner.discard();
+                answer = match outcome {
                     Ok(Resumed::Returned(Value::Void)) => Ok(Value::Null),
                     Ok(Resumed::Returned(result)) => Ok(result),
                     Ok(yielded) => return Ok(yielded),
                     Err(fault) => Err(fault),
                 };
-                self.delegate.set(Value::False);
+                delegate.set(Value::False);
             }
 
-            match Handling::keep(vm, |vm| vm.resume(&self.coroutine, answer)) {
-                Ok(Resumed::Suspended(item)) => match item.downcast() {
-                    Some(Delegation(inner)) => self.delegate.set(inner.clone()),
-                    None => return Ok(Resumed::Suspended(item)),
-                },
-                Ok(returned) => return Ok(returned),
+            match self.run_body(vm, answer) {
+                Ok(Resumed::Suspended(item)) if is::<Delegation>(&item) => {
+                    self.start_delegating(&item)
+                }
                 Err(fault) => return Err(without_stop(vm, fault)),
+                outcome => return outcome,
             }
             answer = Ok(Value::Null);
         }
+    }
+
+    #[inline(never)]
+    fn run_body(&self, vm: &mut Vm, answer: Result<Value>) -> Result<Resumed> {
+        let outer = if self.may_handle { Some(Handling::current(vm)) } else { None };
+        let outcome = vm.resume(&self.coroutine, answer);
+        if let Some(outer) = outer {
+            Handling::replace(vm, &outer)?;
+        }
+        outcome
     }
 }
 
@@ -98,11 +142,16 @@ fn without_stop(vm: &mut Vm, fault: Fault) -> Fault {
 }
 
 /// Passes what a generator was sent or thrown on to the iterator that it yields from.
+#[inline(always)]
 fn forward(vm: &mut Vm, iterator: &Value, answer: Result<Value>) -> Result<Resumed> {
+    match iterator.downcast::<Generator>() {
+        Some(inner) if answer.is_ok() => inner.resume(vm, answer),
+        _ => forward_by_method(vm, iterator, answer),
+    }
+}
+
+fn forward_by_method(vm: &mut Vm, iterator: &Value, answer: Result<Value>) -> Result<Resumed> {
     let (method, argument) = match answer {
-        Ok(sent) if let Some(inner) = iterator.downcast::<Generator>() => {
-            return inner.resume(vm, Ok(sent));
-        }
         Ok(Value::Null) if is::<Iter>(iterator) => {
             let item = next_item(vm, iterator)?;
             return Ok(item.map_or(Resumed::Returned(Value::Null), Resumed::Suspended));
@@ -200,10 +249,12 @@ const METHODS: &[Primitive] = &[
     builtin!("(close self)", close),
 ];
 
-fn start(procedure: &Value, arguments: &[Value]) -> Result<Value> {
+fn start(procedure: &Value, may_handle: bool, arguments: &[Value]) -> Result<Value> {
     Ok(Value::object(Generator {
-        coroutine: Coroutine::new(procedure.clone(), arguments.to_vec()),
-        delegate: Changing::new(Value::False),
+        coroutine: Coroutine::new(procedure, arguments),
+        delegate: OnceCell::new(),
+        made: Epoch::now(),
+        may_handle,
         has_started: Cell::new(false),
         is_running: Cell::new(false),
     }))
@@ -215,7 +266,7 @@ fn delegation(vm: &mut Vm, iterable: &Value) -> Result<Value> {
 
 pub(crate) const PRIMITIVES: &[Primitive] = &[
     primitive!(
-        "(py:start-generator procedure argument ...)",
+        "(py:start-generator procedure has-except-clause argument ...)",
         "A generator that makes this call, in which `py:yield` may be used.",
         start
     ),

@@ -5,6 +5,7 @@ use super::changing::Changing;
 use super::exceptions::catch;
 use crate::python::operations::compare::truth;
 use crate::python::operations::iteration::{items_of, next_item};
+use crate::python::operations::quick;
 use crate::python::operations::subscripts::optional_length;
 use crate::python::{opaque, tuple};
 use crate::runtime::{Opaque, Primitive, Result, Value, Vm, primitive};
@@ -128,7 +129,8 @@ pub(crate) const PRIMITIVES: &[Primitive] = &[
         "(py:items-or-none iterable)",
         "As `py:items`, but a false value that is not iterable, such as `None`, has no items.",
         items_or_none
-    ),
+    )
+    .quick(quick::items),
     primitive!(
         "(py:loop-items iterable)",
         "As `py:items-or-none`, for a loop that asks for its length or its last turn.",

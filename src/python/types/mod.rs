@@ -21,46 +21,17 @@ pub(crate) mod ranges;
 pub(crate) mod sets;
 pub(crate) mod slices;
 pub(crate) mod strings;
+mod table;
 pub(crate) mod tuples;
+
+pub(crate) use table::Table;
 
 use super::arguments::builtin;
 use super::fail;
 use super::modules::re;
-use crate::runtime::{Opaque, Primitive, Value, hash_str};
+use crate::runtime::{Opaque, Primitive, Str, Value};
 use classes::Name;
-use hashbrown::HashTable;
 use objects::OBJECT;
-use std::sync::OnceLock;
-
-/// Built-ins by name. The index is made on first use.
-pub(crate) struct Table {
-    groups: &'static [&'static [Primitive]],
-    index: OnceLock<HashTable<&'static Primitive>>,
-}
-
-impl Table {
-    pub const fn new(groups: &'static [&'static [Primitive]]) -> Table {
-        Table { groups, index: OnceLock::new() }
-    }
-
-    pub fn entries(&self) -> impl Iterator<Item = &'static Primitive> {
-        self.groups.iter().copied().flatten()
-    }
-
-    #[inline]
-    pub fn get(&self, name: Name) -> Option<&'static Primitive> {
-        let index = self.index.get_or_init(|| self.make_index());
-        index.find(name.hash, |entry| name.is(entry.name)).copied()
-    }
-
-    fn make_index(&self) -> HashTable<&'static Primitive> {
-        let mut index = HashTable::new();
-        for entry in self.entries() {
-            index.insert_unique(hash_str(entry.name), entry, |known| hash_str(known.name));
-        }
-        index
-    }
-}
 
 /// A built-in type: what calling it does, and its methods.
 pub(crate) struct Type {
@@ -78,7 +49,7 @@ impl Type {
     }
 
     pub const fn with_properties(mut self, properties: &'static [&'static [Primitive]]) -> Type {
-        self.properties.groups = properties;
+        self.properties.set_groups(properties);
         self
     }
 
@@ -116,13 +87,18 @@ impl Type {
         self.methods.get(name)
     }
 
+    #[inline(always)]
+    pub fn own_method_named(&self, name: &Str) -> Option<&'static Primitive> {
+        self.methods.get_named(name)
+    }
+
     #[inline]
     pub fn method(&self, name: Name) -> Option<&'static Primitive> {
         self.own_method(name).or_else(|| OBJECT.own_method(name))
     }
 
-    pub fn property(&self, name: Name) -> Option<&'static Primitive> {
-        self.properties.get(name)
+    pub fn property(&self, name: &Str) -> Option<&'static Primitive> {
+        self.properties.get_named(name)
     }
 
     pub fn methods(&self) -> impl Iterator<Item = &'static Primitive> {

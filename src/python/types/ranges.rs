@@ -5,9 +5,9 @@ use super::objects::CONTAINER_METHODS;
 use super::slices::Slice;
 use super::{Type, floats, tuples};
 use crate::python::arguments::{Given, builtin, to_integer, wrong_type};
+use crate::python::fail;
 use crate::python::operations::repr::repr;
-use crate::python::{fail, opaque};
-use crate::runtime::{Primitive, Result, Value, Vm};
+use crate::runtime::{Opaque, Primitive, Result, Value, Vm};
 use num_bigint::{BigInt, Sign};
 use num_traits::ToPrimitive;
 
@@ -24,14 +24,28 @@ pub(crate) struct Range {
     pub stop: i128,
     pub step: i128,
 }
-opaque!(Range, "range");
+
+impl Opaque for Range {
+    fn describe(&self) -> String {
+        "range".to_owned()
+    }
+
+    fn item_of_turn(&self, turn: usize) -> Option<Option<Value>> {
+        Some(self.get(turn))
+    }
+}
 
 #[inline]
 pub(crate) fn wide_value(number: i128) -> Value {
     match i64::try_from(number) {
         Ok(small) => Value::Int(small),
-        Err(_) => BigInt::from(number).into(),
+        Err(_) => big_value(number),
     }
+}
+
+#[cold]
+fn big_value(number: i128) -> Value {
+    BigInt::from(number).into()
 }
 
 /// An `Int` or a `Big`. One beyond the bounds of ranges becomes just that.

@@ -40,20 +40,37 @@ pub(super) struct Table {
 impl Table {
     #[inline(always)]
     fn position(&self, hash: u64, mut is_key: impl FnMut(&Value) -> bool) -> Option<usize> {
-        let mut matches =
-            |entry: &Entry| entry.hash == hash && entry.is_live() && is_key(&entry.key);
-        match &self.index {
-            None => self.entries.iter().position(matches),
-            Some(index) => {
-                index.find(hash, |&at| matches(&self.entries[at as usize])).map(|&at| at as usize)
+        let mut is_wanted = |entry: &Entry| entry.is_live() && is_key(&entry.key);
+        let Some(index) = &self.index else {
+            for (at, entry) in self.entries.iter().enumerate() {
+                if entry.hash == hash && is_wanted(entry) {
+                    return Some(at);
+                }
             }
+            return None;
+        };
+        let found = index.find(hash, |&at| {
+            let entry = &self.entries[at as usize];
+            entry.hash == hash && is_wanted(entry)
+        });
+        found.map(|&at| at as usize)
+    }
+
+    #[inline(always)]
+    fn position_named(&self, name: &Rc<Str>) -> Option<usize> {
+        let likely = usize::from(name.last_position.get());
+        match self.entries.get(likely) {
+            Some(Entry { key: Value::Str(key), .. }) if Rc::ptr_eq(key, name) => Some(likely),
+            _ => self.seek_name(name),
         }
     }
 
     #[inline(never)]
-    fn entry_named(&self, name: &Rc<Str>) -> Option<&Entry> {
-        self.position(name.hash(), |key| key.as_str().is_some_and(|key| key.same_text(name)))
-            .map(|at| &self.entries[at])
+    fn seek_name(&self, name: &Rc<Str>) -> Option<usize> {
+        let is_name = |key: &Value| key.as_str().is_some_and(|key| key.same_text(name));
+        let found = self.position(name.hash(), is_name)?;
+        name.last_position.set(found as u8);
+        Some(found)
     }
 
     #[inline]
@@ -190,6 +207,7 @@ impl Map {
         Map::with_table(self.table.borrow().clone())
     }
 
+    #[inline]
     pub fn len(&self) -> usize {
         let table = self.table.borrow();
         table.entries.len() - table.removed
@@ -205,20 +223,23 @@ impl Map {
     /// The fastest lookup, above all for a name from [`Str::key`].
     #[inline]
     pub fn field(&self, name: &Rc<Str>) -> Option<Value> {
-        self.with_field(name, Value::clone)
+        self.with_field(name, Value::copy)
     }
 
     /// `look` must not change the map.
     #[inline(always)]
     pub fn with_field<T>(&self, name: &Rc<Str>, look: impl FnOnce(&Value) -> T) -> Option<T> {
         let table = self.table.borrow();
-        let is_the_very_name =
-            |entry: &&Entry| matches!(&entry.key, Value::Str(key) if Rc::ptr_eq(key, name));
-        let entry = match table.entries.iter().take(MAX_SCANNED).find(is_the_very_name) {
-            Some(entry) => entry,
-            None => table.entry_named(name)?,
-        };
-        Some(look(&entry.value))
+        let at = table.position_named(name)?;
+        Some(look(&table.entries[at].value))
+    }
+
+    /// For a name that it is likely to lack.
+    #[cfg(feature = "veer")]
+    #[inline]
+    pub fn has_field(&self, name: &Rc<Str>) -> bool {
+        let is_name = |key: &Value| key.as_str().is_some_and(|key| key.same_text(name));
+        self.table.borrow().position(name.hash(), is_name).is_some()
     }
 
     pub fn get_str(&self, name: &str) -> Option<Value> {
@@ -261,8 +282,16 @@ impl Map {
     #[cfg(feature = "veer")]
     #[inline]
     pub fn set_field(self: &Rc<Self>, name: &Rc<Str>, value: Value) {
-        let same = |_: &Value, key: &Value| key.as_str().is_some_and(|key| key.same_text(name));
-        self.insert_by(name.hash(), Value::Str(name.clone()), value, same);
+        self.before_change();
+        cycles::map_storing(self, &Value::Nil, &value);
+        let mut table = self.table.borrow_mut();
+        match table.position_named(name) {
+            Some(at) => table.entries[at].value.set(value),
+            None => {
+                table.push(name.hash(), Value::Str(name.clone()), value);
+                self.charge.set(table.footprint());
+            }
+        }
     }
 
     pub fn remove(self: &Rc<Self>, key: &Value) -> Option<Value> {
@@ -294,7 +323,7 @@ impl Map {
             let entry = table.entries.get(*cursor)?;
             *cursor += 1;
             if entry.is_live() {
-                return Some((entry.key.clone(), entry.value.clone()));
+                return Some((entry.key.copy(), entry.value.copy()));
             }
         }
     }

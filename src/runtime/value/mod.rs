@@ -21,7 +21,7 @@ pub(crate) use convert::{Copies, Spelling, to_data, to_lisp};
 pub(crate) use equal::hash_int;
 pub(crate) use journal::{Epoch, Journal, JournalsAside, Tracked};
 pub(crate) use map::{Fields, Map};
-pub(crate) use opaque::{Object, Opaque, Redirection};
+pub(crate) use opaque::{Object, Opaque};
 pub(crate) use pair::{Pair, steps_of, trim_spare_pairs};
 pub(crate) use procedure::{Captures, Class, Closure, Inline, Primitive};
 pub(crate) use symbol::{Env, Identifier, IdentifierKey, Mark, Symbol};

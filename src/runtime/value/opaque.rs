@@ -2,15 +2,8 @@
 
 use super::{Closure, Value, heap};
 use crate::runtime::{Fault, Result, Vm};
-use smallvec::SmallVec;
 use std::any::{Any, TypeId};
 use std::rc::Rc;
-
-/// A closure, and exactly the arguments that it takes.
-pub(crate) struct Redirection {
-    pub closure: Rc<Closure>,
-    pub arguments: SmallVec<[Value; 6]>,
-}
 
 /// What the core asks of a type that it does not know.
 pub(crate) trait Opaque: Any {
@@ -34,9 +27,22 @@ pub(crate) trait Opaque: Any {
         None
     }
 
-    /// The call of a closure that [`call`](Opaque::call) comes down to, if it does no more and
-    /// the arguments fit. The VM then makes that call itself, within the same run.
-    fn redirect(&self, _vm: &Vm, _arguments: &[Value]) -> Option<Redirection> {
+    /// The closure whose call [`call`](Opaque::call) comes down to, if it does no more and the
+    /// arguments fit. The VM then makes that call itself, within the same run.
+    ///
+    /// The closure's own arguments are put at the start of `spare`, unless that is shorter than
+    /// its frame. The VM then makes room, and asks again.
+    fn redirect(
+        &self,
+        _vm: &Vm,
+        _arguments: &[Value],
+        _spare: &mut [Value],
+    ) -> Option<Rc<Closure>> {
+        None
+    }
+
+    /// The item for a turn of `for-items`, or the lack of one, if the turn's number settles that.
+    fn item_of_turn(&self, _turn: usize) -> Option<Option<Value>> {
         None
     }
 

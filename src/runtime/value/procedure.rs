@@ -157,7 +157,8 @@ impl Class {
 type Function = fn(&mut Vm, &[Value]) -> Result<Value>;
 
 /// A primitive's result for its first three arguments, where that takes little time, runs no
-/// other code and cannot fail. Otherwise it changes nothing. `Void` stands for a missing argument.
+/// other code and cannot fail. Otherwise it changes nothing. What stands for a missing argument is
+/// not to be read.
 pub(crate) type Quick = fn(&Vm, &Value, &Value, &Value) -> Option<Value>;
 
 /// A procedure written in Rust, with its documentation.

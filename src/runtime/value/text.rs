@@ -8,20 +8,30 @@ use std::hash::Hasher;
 use std::ops::Range;
 use std::rc::Rc;
 
-const UNCOUNTED: usize = usize::MAX;
+const UNCOUNTED: u32 = u32::MAX;
+
+#[derive(Clone, Copy, PartialEq)]
+enum Kind {
+    Plain,
+    /// Marked as needing no escaping.
+    Safe,
+    /// Shared between unrelated maps and programs, and so never changed.
+    Key,
+}
 
 /// A string, with what has been learnt about it.
 pub(crate) struct Str {
     text: RefCell<CompactString>,
-    characters: Cell<usize>,
+    characters: Cell<u32>,
     /// Zero until it is needed.
     hash: Cell<u64>,
     /// Made when a long text that is not ASCII is first indexed.
     landmarks: Cell<Option<Box<Landmarks>>>,
-    /// Marked as needing no escaping.
-    safe: bool,
-    /// Shared between unrelated maps and programs, and so never changed.
-    is_key: bool,
+    kind: Kind,
+    /// The position at which a map last had it as a key. That is where the next is looked at first.
+    pub(super) last_position: Cell<u8>,
+    /// A number that a higher layer has found for this text, or zero. A change forgets it.
+    pub memo: Cell<u16>,
     epoch: Epoch,
 }
 
@@ -31,6 +41,16 @@ pub(crate) fn hash_str(text: &str) -> u64 {
     let mut hasher = rustc_hash::FxHasher::default();
     hasher.write(text.as_bytes());
     hasher.finish().max(1)
+}
+
+/// The shared keys whose hashes end alike.
+type KeySet = [Option<Rc<Str>>; 4];
+
+/// A slot that is empty, else one whose key nothing else holds, else the last.
+fn least_needed(set: &mut KeySet) -> &mut Option<Rc<Str>> {
+    let is_unused = |slot: &Option<_>| slot.as_ref().is_some_and(|key| Rc::strong_count(key) == 1);
+    let free = set.iter().position(Option::is_none).or_else(|| set.iter().position(is_unused));
+    &mut set[free.unwrap_or(set.len() - 1)]
 }
 
 impl Str {
@@ -47,8 +67,9 @@ impl Str {
             characters: Cell::new(UNCOUNTED),
             hash: Cell::new(0),
             landmarks: Cell::new(None),
-            safe,
-            is_key: false,
+            kind: if safe { Kind::Safe } else { Kind::Plain },
+            last_position: Cell::new(0),
+            memo: Cell::new(0),
             epoch: Epoch::now(),
         })
     }
@@ -56,16 +77,16 @@ impl Str {
     /// A string for use as a map's key. The same text mostly gives the very same string, so that
     /// looking a field up is comparing addresses. The table has a fixed size, and forgets.
     pub fn key(text: &str) -> Rc<Str> {
-        const SLOTS: usize = 1024;
+        const SETS: usize = 512;
         const LONGEST: usize = 64;
         thread_local! {
-            static KEYS: RefCell<Vec<Option<Rc<Str>>>> = RefCell::new(vec![None; SLOTS]);
+            static KEYS: RefCell<Vec<KeySet>> = RefCell::new(vec![KeySet::default(); SETS]);
         }
         let hash = hash_str(text);
         let make = || {
             let mut key = Str::new(text.into());
             if let Some(unique) = Rc::get_mut(&mut key) {
-                unique.is_key = true;
+                unique.kind = Kind::Key;
                 unique.hash.set(hash);
             }
             key
@@ -73,31 +94,42 @@ impl Str {
         if text.len() > LONGEST {
             return make();
         }
-        let shared = KEYS.try_with(|keys| match &mut keys.borrow_mut()[hash as usize % SLOTS] {
-            Some(known) if *known.text() == *text => known.clone(),
-            slot => slot.insert(make()).clone(),
+        let shared = KEYS.try_with(|keys| {
+            let set = &mut keys.borrow_mut()[hash as usize % SETS];
+            let is_it = |known: &&Rc<Str>| known.hash.get() == hash && *known.text() == *text;
+            match set.iter().flatten().find(is_it) {
+                Some(known) => known.clone(),
+                None => least_needed(set).insert(make()).clone(),
+            }
         });
         shared.unwrap_or_else(|_| make())
     }
 
     pub fn is_key(&self) -> bool {
-        self.is_key
+        self.kind == Kind::Key
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn text(&self) -> Ref<'_, str> {
         Ref::map(self.text.borrow(), CompactString::as_str)
     }
 
+    #[inline]
     pub fn is_safe(&self) -> bool {
-        self.safe
+        self.kind == Kind::Safe
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn hash(&self) -> u64 {
-        if self.hash.get() == 0 {
-            self.hash.set(hash_str(&self.text()));
+        match self.hash.get() {
+            0 => self.find_hash(),
+            known => known,
         }
+    }
+
+    #[inline(never)]
+    fn find_hash(&self) -> u64 {
+        self.hash.set(hash_str(&self.text()));
         self.hash.get()
     }
 
@@ -109,10 +141,17 @@ impl Str {
     /// The length in characters.
     #[inline]
     pub fn count(&self) -> usize {
-        if self.characters.get() == UNCOUNTED {
-            self.characters.set(self.text().chars().count());
+        match self.characters.get() {
+            UNCOUNTED => self.find_count(),
+            known => known as usize,
         }
-        self.characters.get()
+    }
+
+    fn find_count(&self) -> usize {
+        let text = self.text();
+        let count = if text.is_ascii() { text.len() } else { text.chars().count() };
+        self.characters.set(count.try_into().unwrap_or(UNCOUNTED));
+        count
     }
 
     /// The byte offset of a character, or of the end for an index beyond it.
@@ -168,11 +207,12 @@ impl Str {
         heap::charge(more.len());
         self.text.get_mut().push_str(more);
         if self.characters.get() != UNCOUNTED {
-            *self.characters.get_mut() += more.chars().count();
+            let count = self.count() + more.chars().count();
+            self.characters.set(count.try_into().unwrap_or(UNCOUNTED));
         }
         self.hash.set(0);
-        self.safe = false;
-        self.is_key = false;
+        self.memo.set(0);
+        self.kind = Kind::Plain;
     }
 
     /// Overwrites as many characters as `replacement` has, from `index` on. They must exist.
@@ -194,6 +234,7 @@ impl Str {
         heap::charge(replacement.len().wrapping_sub(end - start));
         self.text.borrow_mut().replace_range(start..end, replacement);
         self.hash.set(0);
+        self.memo.set(0);
         self.with_landmarks(|landmarks| landmarks.forget_after(index, start));
     }
 }

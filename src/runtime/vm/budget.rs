@@ -132,6 +132,7 @@ impl Vm {
         }
         self.budget.fuel = SLICE.min(most - taken) as i64;
         self.budget.granted = taken + self.budget.fuel as u64;
+        self.stacks.clear();
         cycles::collect_if_due();
         self.reserve(0)
     }
@@ -158,6 +159,7 @@ impl Vm {
 
     #[cold]
     fn make_room(&mut self, bytes: usize) -> Result<()> {
+        self.stacks.clear();
         cycles::collect(0);
         if self.fits(bytes) {
             return Ok(());

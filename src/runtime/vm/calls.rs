@@ -1,8 +1,11 @@
 //! Calling procedures from Rust, and what all calls have in common.
 
+use super::interpret::Stop;
+use super::operands::move_down;
 use super::{Frame, Vm};
 use crate::error::ErrorKind;
 use crate::runtime::notation::brief;
+use crate::runtime::stack::descend;
 use crate::runtime::{Closure, Fault, Object, Primitive, Result, Value, heap};
 use std::io::Write;
 use std::rc::Rc;
@@ -54,7 +57,62 @@ impl Vm {
     /// Calls any procedure. A primitive may do so: the depth of such calls is limited.
     #[inline]
     pub fn call(&mut self, procedure: &Value, arguments: &[Value]) -> Result<Value> {
-        self.start_run(procedure, arguments, None, RunKind::Call)
+        match procedure {
+            Value::Closure(closure) if closure.code.fixed_arity as usize == arguments.len() => {
+                self.call_exactly(closure, arguments)
+            }
+            _ => self.start_run(procedure, arguments, None, RunKind::Call),
+        }
+    }
+
+    fn call_exactly(&mut self, closure: &Rc<Closure>, arguments: &[Value]) -> Result<Value> {
+        self.call_filling(closure, |parameters| {
+            for (parameter, argument) in parameters.iter_mut().zip(arguments) {
+                parameter.set(argument.copy());
+            }
+            Ok(())
+        })
+    }
+
+    /// Calls a closure that has no rest list. `fill` puts the arguments in its first registers.
+    #[inline(always)]
+    pub fn call_filling(
+        &mut self,
+        closure: &Rc<Closure>,
+        fill: impl FnOnce(&mut [Value]) -> Result<()>,
+    ) -> Result<Value> {
+        descend(|| {
+            self.spend(1)?;
+            let frame_floor = self.frames.len();
+            if frame_floor >= self.budget.max_depth {
+                return Err(self.too_deep());
+            }
+            let mut stack = self.stacks.take();
+            self.grow_stack(&mut stack, closure.code.registers as usize + 1)?;
+            fill(&mut stack[1..])?;
+
+            // Most such calls end without leaving the inner loop, and need no more of a run.
+            match self.interpret(Frame::new(closure.clone(), 0, 1), &mut stack, frame_floor) {
+                Ok(Stop::Returned(value)) => {
+                    self.stacks.give_back(stack);
+                    Ok(value)
+                }
+                stop => self.finish_call(stack, frame_floor, stop),
+            }
+        })
+    }
+
+    #[inline(never)]
+    fn finish_call(
+        &mut self,
+        stack: Vec<Value>,
+        frame_floor: usize,
+        stop: Result<Stop>,
+    ) -> Result<Value> {
+        let mut run = self.run_above(frame_floor, stack, RunKind::Call);
+        let result = self.go_on_after(&mut run, stop);
+        self.end_run(run);
+        result
     }
 
     /// Runs a top-level form or a template, passing the output on to `writer` as it grows.
@@ -79,7 +137,7 @@ impl Vm {
         writer: Option<&mut (dyn Write + '_)>,
         kind: RunKind,
     ) -> Result<Value> {
-        crate::runtime::stack::descend(|| {
+        descend(|| {
             self.spend(1)?;
             let Value::Closure(closure) = procedure else {
                 return self.call_native(procedure, arguments);
@@ -97,14 +155,20 @@ impl Vm {
         writer: Option<&'a mut (dyn Write + 'w)>,
         kind: RunKind,
     ) -> Run<'a, 'w> {
-        Run {
-            stack: self.stacks.pop().unwrap_or_default(),
-            frame_floor: self.frames.len(),
-            catch_floor: self.catches.len(),
-            writer,
-            kind,
-            identity: None,
-        }
+        let stack = self.stacks.take();
+        Run { writer, ..self.run_above(self.frames.len(), stack, kind) }
+    }
+
+    /// A run that has no catches yet.
+    #[inline]
+    pub(super) fn run_above<'a, 'w>(
+        &self,
+        frame_floor: usize,
+        stack: Vec<Value>,
+        kind: RunKind,
+    ) -> Run<'a, 'w> {
+        let catch_floor = self.catches.len();
+        Run { stack, frame_floor, catch_floor, writer: None, kind, identity: None }
     }
 
     #[inline]
@@ -112,7 +176,7 @@ impl Vm {
         let floor = run.catch_floor;
         self.leave_catches(&mut run, floor);
         self.frames.truncate(run.frame_floor);
-        self.recycle(run.stack);
+        self.stacks.give_back(run.stack);
     }
 
     #[inline]
@@ -136,41 +200,41 @@ impl Vm {
     /// Runs until the run's first frame returns, or a fault leaves it.
     #[inline]
     pub(super) fn go_on(&mut self, run: &mut Run) -> Result<Value> {
-        loop {
-            match self.execute(run) {
-                Ok(value) => return Ok(value),
-                Err(fault) => self.recover(run, fault)?,
-            }
-        }
-    }
-
-    #[inline]
-    fn recycle(&mut self, mut stack: Vec<Value>) {
-        const KEPT_STACKS: usize = 64;
-        const KEPT_REGISTERS: usize = 1 << 16;
-        // Most runs are short, and need not make their first registers anew.
-        const READY_REGISTERS: usize = 40;
-        stack.truncate(READY_REGISTERS);
-        for register in stack.iter_mut().filter(|register| !register.is_immediate()) {
-            register.set(Value::Nil);
-        }
-        if self.stacks.len() < KEPT_STACKS && stack.capacity() <= KEPT_REGISTERS {
-            self.stacks.push(stack);
-        }
+        let stop = self.interpret_top(run);
+        self.go_on_after(run, stop)
     }
 
     /// `registers` start with the `count` arguments. The calling frame is not among the frames.
     #[inline(never)]
     pub(super) fn enter(&self, object: &Object, registers: &mut [Value], count: usize) -> Entry {
-        let Some(call) = object.redirect(self, &registers[..count]) else { return Entry::Native };
+        let (arguments, spare) = registers.split_at_mut(count);
+        let Some(closure) = object.redirect(self, arguments, spare) else { return Entry::Native };
         let is_too_deep = self.frames.len() + 1 >= self.budget.max_depth;
-        if is_too_deep || registers.len() < call.closure.code.registers as usize {
+        if is_too_deep || spare.len() < closure.code.registers as usize {
             return Entry::Crowded;
         }
-        for (register, argument) in registers.iter_mut().zip(call.arguments) {
-            register.set(argument);
+        move_down(registers, count, closure.code.required as usize);
+        Entry::Ready(closure)
+    }
+
+    /// As [`enter`](Vm::enter), with room made as needed. The arguments start at `first`.
+    pub(super) fn redirection(
+        &mut self,
+        object: &Object,
+        stack: &mut Vec<Value>,
+        first: usize,
+        count: usize,
+    ) -> Result<Option<Rc<Closure>>> {
+        loop {
+            let (arguments, spare) = stack[first..].split_at_mut(count);
+            let Some(closure) = object.redirect(self, arguments, spare) else { return Ok(None) };
+            let needed = closure.code.registers as usize;
+            if spare.len() >= needed {
+                move_down(&mut stack[first..], count, closure.code.required as usize);
+                return Ok(Some(closure));
+            }
+            self.grow_stack(stack, first + count + needed)?;
         }
-        Entry::Ready(call.closure)
     }
 
     /// Calls something that is not a closure.
@@ -233,21 +297,18 @@ impl Vm {
         Ok(())
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn grow_stack(&mut self, stack: &mut Vec<Value>, length: usize) -> Result<()> {
-        // Some to spare, since the inner loop leaves every call that needs more to the outer one.
-        const SPARE: usize = 8;
-        if stack.len() < length {
-            let length = length + SPARE + length / 16;
-            if length > stack.capacity() {
-                self.reserve(if length > u32::MAX as usize {
-                    usize::MAX
-                } else {
-                    length * size_of::<Value>()
-                })?;
-            }
-            stack.resize_with(length, Value::default);
+        if stack.len() < length { self.lengthen_stack(stack, length) } else { Ok(()) }
+    }
+
+    fn lengthen_stack(&mut self, stack: &mut Vec<Value>, needed: usize) -> Result<()> {
+        let length = with_spare_registers(needed);
+        if length > stack.capacity() {
+            let fits_a_frame = length <= u32::MAX as usize;
+            self.reserve(if fits_a_frame { length * size_of::<Value>() } else { usize::MAX })?;
         }
+        stack.resize_with(length, Value::default);
         Ok(())
     }
 
@@ -265,6 +326,11 @@ impl Vm {
         self.frames.push(Frame::new(closure, 0, base));
         Ok(())
     }
+}
+
+/// The inner loop leaves every call that needs more registers to the outer one.
+pub(super) fn with_spare_registers(needed: usize) -> usize {
+    needed + 8 + needed / 16
 }
 
 #[cold]

@@ -40,9 +40,9 @@ pub(crate) enum Op {
     Branch { when: bool, test: Register, target: u32 },
     /// Jumps if the global holds a procedure whose code has this serial number.
     BranchUnchanged { slot: Slot, serial: u32, target: u32 },
-    /// `state` holds a sequence, and the two above it an index and an item. Jumps if there is
-    /// another.
-    Next { state: Register, target: u32 },
+    /// `state` holds a sequence, and the one above it an index. If there is another item, puts it
+    /// in `to` and jumps.
+    Next { state: Register, to: Register, target: u32 },
     /// Calls the procedure in `base`. A `Return` follows a tail call, for when that is no closure.
     Call { base: Register, count: u32, tail: bool },
     CallGlobal { base: Register, count: u32, slot: Slot, tail: bool },
@@ -61,7 +61,11 @@ pub(crate) enum Op {
     InsertField { map: Register, key: u32, manner: Manner },
     /// Tries a primitive's [quick case](crate::runtime::Primitive::quick), and if that has a
     /// result skips the instructions that call it.
-    Quick { skipped: u8, to: u16, operands: [ShortOperand; 3], slot: Slot },
+    Quick { skipped: u8, to: u16, operands: [u16; 3], slot: Slot },
+    /// As `Quick`, but the last operand is a constant.
+    QuickConstant { skipped: u8, to: u16, operands: [u16; 3], slot: Slot },
+    /// As `Quick`, but the last two operands are constants.
+    QuickConstants { skipped: u8, to: u16, operands: [u16; 3], slot: Slot },
 
     // Each of the rest is a primitive's commonest case. In any other, its site has the call to
     // make.
@@ -72,6 +76,7 @@ pub(crate) enum Op {
     MultiplyInt { to: Register, left: Register, right: i32 },
     Quotient { to: Register, left: Register, right: Register },
     Remainder { to: Register, left: Register, right: Register },
+    RemainderInt { to: Register, left: Register, right: i32 },
     Car { to: Register, pair: Register },
     Cdr { to: Register, pair: Register },
     Follow { to: Register, pair: Register, steps: u8 },
@@ -143,6 +148,8 @@ impl Op {
             | SetGlobal { slot, .. }
             | DefineGlobal { slot, .. }
             | Quick { slot, .. }
+            | QuickConstant { slot, .. }
+            | QuickConstants { slot, .. }
             | Direct1 { slot, .. }
             | Direct2 { slot, .. }
             | CallGlobal { slot, .. } => Some(slot),
@@ -163,31 +170,6 @@ pub(crate) enum Capture {
 pub(crate) enum Operand {
     Register(Register),
     Constant(u32),
-}
-
-/// An [`Operand`] in two bytes: a register, or the complement of a constant's position.
-#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
-pub(crate) struct ShortOperand(i16);
-
-impl ShortOperand {
-    /// For an argument that the primitive does not take.
-    pub const MISSING: ShortOperand = ShortOperand(i16::MIN);
-
-    pub fn of(operand: Operand) -> Option<ShortOperand> {
-        match operand {
-            Operand::Register(register) => i16::try_from(register).ok().map(ShortOperand),
-            Operand::Constant(index) => i16::try_from(index).ok().map(|at| ShortOperand(!at)),
-        }
-    }
-
-    #[inline(always)]
-    pub fn value<'a>(self, registers: &'a [Value], constants: &'a [Value]) -> &'a Value {
-        let found = match self.0 {
-            0.. => registers.get(self.0 as usize),
-            _ => constants.get(!self.0 as usize),
-        };
-        found.unwrap_or(const { &Value::Void })
-    }
 }
 
 #[derive(Clone, Copy, Serialize, Deserialize)]

@@ -3,9 +3,13 @@
 //! A coroutine is a run of its own. `Op::Suspend` suspends it, and so does a primitive that fails
 //! with [`Coroutine::suspension`]: its registers, frames and catches are then moved off the VM, not
 //! copied. When it is resumed, that primitive's call gets the answer, or fails with it.
+//!
+//! Most coroutines are one frame that goes from one `Op::Suspend` to the next within the inner
+//! loop. Those run on their registers where they are, and nothing is moved but the frame.
 
-use super::calls::{Run, RunKind};
+use super::calls::{Run, RunKind, with_spare_registers};
 use super::control::Catch;
+use super::interpret::Stop;
 use super::{Dynamic, Frame, Op, Register, Vm};
 use crate::runtime::stack::descend;
 use crate::runtime::{Fault, Opaque, Result, Signal, Value, Vector, heap};
@@ -16,13 +20,12 @@ use std::rc::Rc;
 /// The token of the escape that suspends the innermost coroutine.
 pub(super) const SUSPENSION: i64 = -2;
 
-/// A call that runs only while it is being resumed.
+/// A call that runs only while it is being resumed. Its state is borrowed meanwhile.
 pub(crate) struct Coroutine(RefCell<State>);
 
 enum State {
     Fresh { procedure: Value, arguments: Vec<Value> },
     Suspended(Box<Suspended>),
-    Running,
     Done,
 }
 
@@ -30,6 +33,8 @@ enum State {
 struct Suspended {
     /// A vector, so that a cycle through the registers can be found and broken.
     registers: Rc<Vector>,
+    /// Its innermost frame, and those around that.
+    top: Option<Frame>,
     frames: Vec<Frame>,
     /// Their frames are counted from the coroutine's first.
     catches: Vec<Catch>,
@@ -37,18 +42,22 @@ struct Suspended {
     waiting: usize,
     /// The handlers, extents and parameters, each only if the coroutine has changed them.
     dynamic: [Option<Value>; 3],
+    /// Whether it has nothing but its top frame and its registers.
+    is_simple: bool,
     identity: Option<Rc<()>>,
     charge: heap::Charge,
 }
 
 impl Suspended {
-    fn empty() -> Box<Suspended> {
+    fn new(registers: Vec<Value>, top: Option<Frame>) -> Box<Suspended> {
         Box::new(Suspended {
-            registers: Vector::new(Vec::new()),
+            registers: Vector::new(registers),
+            top,
             frames: Vec::new(),
             catches: Vec::new(),
             waiting: 0,
             dynamic: [None, None, None],
+            is_simple: true,
             identity: None,
             charge: heap::Charge::default(),
         })
@@ -63,8 +72,20 @@ pub(crate) enum Resumed {
 }
 
 impl Coroutine {
-    pub fn new(procedure: Value, arguments: Vec<Value>) -> Coroutine {
-        Coroutine(RefCell::new(State::Fresh { procedure, arguments }))
+    pub fn new(procedure: &Value, arguments: &[Value]) -> Coroutine {
+        let state = match procedure {
+            // It waits before its first instruction, and no frame has the answer's register.
+            Value::Closure(closure) if closure.code.fixed_arity as usize == arguments.len() => {
+                let length = with_spare_registers(closure.code.registers as usize + 1);
+                let mut registers = Vec::with_capacity(length);
+                registers.push(Value::Nil);
+                registers.extend(arguments.iter().map(Value::copy));
+                registers.resize_with(length, Value::default);
+                State::Suspended(Suspended::new(registers, Some(Frame::new(closure.clone(), 0, 1))))
+            }
+            _ => State::Fresh { procedure: procedure.clone(), arguments: arguments.to_vec() },
+        };
+        Coroutine(RefCell::new(state))
     }
 
     /// The fault by which a primitive suspends the coroutine that has called it.
@@ -91,7 +112,7 @@ impl Opaque for Coroutine {
                 visit(&Value::Vector(suspended.registers.clone()));
                 suspended.dynamic.iter().flatten().for_each(&mut *visit);
                 suspended.catches.iter().for_each(|catch| catch.trace(visit));
-                for frame in &suspended.frames {
+                for frame in suspended.frames.iter().chain(&suspended.top) {
                     visit(&Value::Closure(frame.closure.clone()));
                 }
             }
@@ -101,60 +122,146 @@ impl Opaque for Coroutine {
 }
 
 impl Dynamic {
+    #[inline(always)]
+    fn is_empty(&self) -> bool {
+        self.handlers.is_nil() && self.winders.is_nil() && self.parameters.is_nil()
+    }
+
     fn parts(&mut self) -> [&mut Value; 3] {
         [&mut self.handlers, &mut self.winders, &mut self.parameters]
     }
 }
 
+/// Where in its run's stack a frame that has stopped at an `Op::Suspend` wants the answer.
+#[inline(always)]
+fn answer_register(frame: &Frame) -> Option<usize> {
+    match frame.closure.code.ops.get(frame.pc().wrapping_sub(1))? {
+        Op::Suspend { to, .. } => Some(frame.base() + *to as usize),
+        _ => None,
+    }
+}
+
+/// How the VM was when a coroutine was resumed.
+struct Surroundings {
+    frame_floor: usize,
+    dynamic: Dynamic,
+    output_depth: usize,
+}
+
 impl Vm {
     /// Runs a coroutine until it is suspended or ends. The first answer only starts it.
+    #[inline(always)]
     pub fn resume(&mut self, coroutine: &Coroutine, answer: Result<Value>) -> Result<Resumed> {
-        let mut state = coroutine.0.replace(State::Running);
-        if matches!(state, State::Running) {
+        let Ok(mut state) = coroutine.0.try_borrow_mut() else {
             return Err(Fault::runtime("this generator is running already"));
+        };
+        match answer {
+            Ok(answer) => descend(|| self.resume_in_place(&mut state, answer)),
+            thrown => descend(|| self.resume_as_run(&mut state, thrown)),
         }
-        let mut run = Run {
-            stack: Vec::new(),
-            frame_floor: self.frames.len(),
-            catch_floor: self.catches.len(),
-            writer: None,
-            kind: RunKind::Coroutine,
-            identity: None,
+    }
+
+    #[inline(always)]
+    fn resume_in_place(&mut self, state: &mut State, answer: Value) -> Result<Resumed> {
+        let frame_floor = self.frames.len();
+        let is_unhindered =
+            self.budget.fuel > 0 && frame_floor < self.budget.max_depth && self.dynamic.is_empty();
+        let kept = match state {
+            State::Suspended(kept)
+                if is_unhindered && kept.is_simple && !kept.registers.is_old() =>
+            {
+                &mut **kept
+            }
+            _ => return self.resume_as_run(state, Ok(answer)),
         };
-        let Dynamic { handlers, winders, parameters } = &self.dynamic;
-        let outer = Dynamic {
-            handlers: handlers.copy(),
-            winders: winders.copy(),
-            parameters: parameters.copy(),
-        };
+        let Some(frame) = kept.top.take() else { return Ok(Resumed::Returned(Value::Void)) };
+        self.budget.fuel -= 1;
         let output_depth = self.out.depth();
 
-        let outcome = descend(|| self.run_from(&mut run, &mut state, answer));
+        // Changing a vector is what has it examined for cycles.
+        let mut registers = kept.registers.edit();
+        registers[kept.waiting].set(answer);
+        let stop = self.interpret(frame, &mut registers, frame_floor);
 
+        let is_simple = self.frames.len() == frame_floor + 1
+            && self.dynamic.is_empty()
+            && self.out.depth() == output_depth;
+        match stop {
+            Ok(Stop::Suspending(value)) if is_simple => {
+                kept.top = self.frames.pop();
+                kept.waiting = kept.top.as_ref().and_then(answer_register).unwrap_or_default();
+                Ok(Resumed::Suspended(value))
+            }
+            Ok(Stop::Returned(value)) => {
+                drop(registers);
+                *state = State::Done;
+                Ok(Resumed::Returned(value))
+            }
+            stop => {
+                let stack = mem::take(&mut *registers);
+                drop(registers);
+                let outer = Surroundings { frame_floor, dynamic: Dynamic::default(), output_depth };
+                self.go_on_as_run(state, stack, outer, stop)
+            }
+        }
+    }
+
+    #[inline(never)]
+    fn go_on_as_run(
+        &mut self,
+        state: &mut State,
+        stack: Vec<Value>,
+        outer: Surroundings,
+        stop: Result<Stop>,
+    ) -> Result<Resumed> {
+        let mut run = self.run_above(outer.frame_floor, stack, RunKind::Coroutine);
+        let outcome = self.go_on_after(&mut run, stop);
+        self.put_away(state, run, outer, outcome)
+    }
+
+    #[inline(never)]
+    fn resume_as_run(&mut self, state: &mut State, answer: Result<Value>) -> Result<Resumed> {
+        let outer = Surroundings {
+            frame_floor: self.frames.len(),
+            dynamic: self.dynamic.clone(),
+            output_depth: self.out.depth(),
+        };
+        let mut run = self.run_above(outer.frame_floor, Vec::new(), RunKind::Coroutine);
+        let outcome = self.run_from(&mut run, state, answer);
+        self.put_away(state, run, outer, outcome)
+    }
+
+    /// Suspends or ends a coroutine's run that has stopped.
+    fn put_away(
+        &mut self,
+        state: &mut State,
+        run: Run,
+        outer: Surroundings,
+        outcome: Result<Value>,
+    ) -> Result<Resumed> {
+        let emptied = mem::replace(state, State::Done);
         let yielded = match &outcome {
             Ok(value) if self.frames.len() > run.frame_floor => value.copy(),
             Err(fault) if let Signal::Escape { token: SUSPENSION, value } = fault.signal() => {
                 value.clone()
             }
             _ => {
-                coroutine.0.replace(State::Done);
                 self.end_run(run);
                 return outcome.map(Resumed::Returned);
             }
         };
-        match self.waiting_register(output_depth) {
+        match self.waiting_register(outer.output_depth) {
             Ok(waiting) => {
-                let mut suspended = match state {
+                let mut suspended = match emptied {
                     State::Suspended(emptied) => emptied,
-                    _ => Suspended::empty(),
+                    _ => Suspended::new(Vec::new(), None),
                 };
                 suspended.waiting = waiting;
-                self.suspend(run, outer, &mut suspended);
-                coroutine.0.replace(State::Suspended(suspended));
+                self.suspend(run, outer.dynamic, &mut suspended);
+                *state = State::Suspended(suspended);
                 Ok(Resumed::Suspended(yielded))
             }
             Err(fault) => {
-                coroutine.0.replace(State::Done);
                 let fault = self.add_trace(fault);
                 self.end_run(run);
                 Err(fault)
@@ -179,6 +286,10 @@ impl Vm {
                 self.run_closure(run, closure, &arguments)
             }
             State::Suspended(suspended) => {
+                let has_started = suspended.top.as_ref().is_some_and(|top| top.pc() > 0);
+                if answer.is_err() && !has_started {
+                    return answer;
+                }
                 self.bring_back(run, suspended)?;
                 match answer {
                     Ok(value) => run.stack[suspended.waiting].set(value),
@@ -186,7 +297,7 @@ impl Vm {
                 }
                 self.go_on(run)
             }
-            State::Running | State::Done => answer.map(|_| Value::Void),
+            State::Done => answer.map(|_| Value::Void),
         }
     }
 
@@ -213,6 +324,7 @@ impl Vm {
 
     /// Takes a run off the VM, and puts back the dynamic environment from `outer`.
     fn suspend(&mut self, run: Run, outer: Dynamic, kept: &mut Suspended) {
+        kept.top = self.frames.pop();
         self.frames.move_above(run.frame_floor, &mut kept.frames);
         if self.catches.len() > run.catch_floor {
             kept.catches = self.catches.split_off(run.catch_floor);
@@ -227,14 +339,17 @@ impl Vm {
             }
         }
 
-        // Changing a vector is what has it examined for cycles.
         *kept.registers.edit() = run.stack;
         kept.charge.set(size_of_val(&*kept.frames) + size_of_val(&*kept.catches));
         kept.identity = run.identity;
+        kept.is_simple = kept.frames.is_empty()
+            && kept.catches.is_empty()
+            && kept.dynamic.iter().all(Option::is_none)
+            && kept.identity.is_none();
     }
 
     fn bring_back(&mut self, run: &mut Run, suspended: &mut Suspended) -> Result<()> {
-        if self.frames.len() + suspended.frames.len() > self.budget.max_depth {
+        if self.frames.len() + suspended.frames.len() >= self.budget.max_depth {
             return Err(self.too_deep());
         }
         self.spend(suspended.frames.len() / 4)?;
@@ -245,7 +360,9 @@ impl Vm {
             suspended.registers = Vector::new(Vec::new());
         }
         run.identity = suspended.identity.take();
-        suspended.frames.drain(..).for_each(|frame| self.frames.push(frame));
+        for frame in suspended.frames.drain(..).chain(suspended.top.take()) {
+            self.frames.push(frame);
+        }
         for mut catch in mem::take(&mut suspended.catches) {
             catch.frames += run.frame_floor;
             catch.output_depth = self.out.depth();

@@ -6,7 +6,7 @@ use super::map_walk::MapWalk;
 use super::{Fallback, Frame, Op, Operand, Outcome, Vm};
 use crate::error::ErrorKind;
 use crate::runtime::cost::afford_text;
-use crate::runtime::{Closure, Fault, Inline, Object, Result, Str, Value};
+use crate::runtime::{Closure, Fault, Inline, Result, Str, Value};
 use smallvec::SmallVec;
 use std::rc::Rc;
 
@@ -24,30 +24,41 @@ impl Vm {
         }
     }
 
-    #[inline(never)]
-    pub(super) fn next_of(&mut self, iterator: &Object) -> Result<Option<Value>> {
-        let item = iterator.next(self)?;
-        self.reserve(0)?;
-        Ok(item)
+    #[inline]
+    pub(super) fn interpret_top(&mut self, run: &mut Run) -> Result<Stop> {
+        let Some(frame) = self.frames.pop() else { return Ok(Stop::Returned(Value::Void)) };
+        self.interpret(frame, &mut run.stack, run.frame_floor)
     }
 
-    /// Runs the top frame until the run's first frame returns or it is suspended, or until a fault.
-    #[inline]
-    pub(super) fn execute(&mut self, run: &mut Run) -> Result<Value> {
+    /// Goes on from a stop of the inner loop, until the run's first frame returns or it is
+    /// suspended, or a fault leaves it.
+    pub(super) fn go_on_after(&mut self, run: &mut Run, mut stop: Result<Stop>) -> Result<Value> {
         loop {
-            match self.interpret(&mut run.stack, run.frame_floor)? {
-                Stop::Returned(value) => return Ok(value),
-                Stop::Suspending(value) if run.kind == RunKind::Coroutine => return Ok(value),
-                Stop::Unhandled | Stop::Suspending(_) => self.carry_out(run)?,
-                Stop::Grown => {}
+            let outcome = match stop {
+                Ok(Stop::Returned(value)) => return Ok(value),
+                Ok(Stop::Suspending(value)) if run.kind == RunKind::Coroutine => return Ok(value),
+                Ok(Stop::Unhandled | Stop::Suspending(_)) => {
+                    self.carry_out(run).and_then(|()| self.tend(run))
+                }
+                Ok(Stop::Grown) => self.tend(run),
+                Err(fault) => Err(fault),
+            };
+            if let Err(fault) = outcome {
+                self.recover(run, fault)?;
             }
-            // A primitive that has written much could not reach this run's writer.
-            if self.out.needs_tending() || (run.writer.is_some() && self.out.has_a_chunk()) {
-                self.out.tend(run.writer.as_deref_mut())?;
-                self.checkpoint()?;
-            }
-            self.reserve(0)?;
+            stop = self.interpret_top(run);
         }
+    }
+
+    /// Looks after the output and the memory.
+    #[inline]
+    fn tend(&mut self, run: &mut Run) -> Result<()> {
+        // A primitive that has written much could not reach this run's writer.
+        if self.out.needs_tending() || (run.writer.is_some() && self.out.has_a_chunk()) {
+            self.out.tend(run.writer.as_deref_mut())?;
+            self.checkpoint()?;
+        }
+        self.reserve(0)
     }
 
     fn jump(&mut self, target: u32) {
@@ -91,11 +102,11 @@ impl Vm {
                     format!("`{name}` is used before its definition has run"),
                 ));
             }
-            Op::Next { state, target } => {
+            Op::Next { state, to, target } => {
                 let next = self.next_entry(&mut run.stack[at(state)..])?;
                 if let Some((index, item)) = next {
                     run.stack[at(state + 1)] = index;
-                    run.stack[at(state + 2)] = item;
+                    run.stack[at(to)] = item;
                     self.jump(target);
                 }
             }
@@ -155,14 +166,11 @@ impl Vm {
             }
             Value::Closure(callee) => self.push_frame(&mut run.stack, callee, first, count),
             Value::Object(object)
-                if let Some(call) = object.redirect(self, &run.stack[first..first + count]) =>
+                if let Some(callee) =
+                    self.redirection(&object, &mut run.stack, first, count)? =>
             {
-                let count = call.arguments.len();
-                self.grow_stack(&mut run.stack, first + count)?;
-                for (register, argument) in run.stack[first..].iter_mut().zip(call.arguments) {
-                    register.set(argument);
-                }
-                self.push_frame(&mut run.stack, call.closure, first, count)
+                let count = callee.code.required as usize;
+                self.push_frame(&mut run.stack, callee, first, count)
             }
             native => {
                 let value = self.call_native(&native, &run.stack[first..first + count])?;
@@ -184,7 +192,8 @@ impl Vm {
     }
 
     /// Makes the call that an inlined primitive stands for.
-    fn fall_back(
+    #[inline(never)]
+    pub(super) fn fall_back(
         &mut self,
         call: &Fallback,
         closure: &Closure,
@@ -195,10 +204,13 @@ impl Vm {
             return Ok(());
         }
         let operand = |operand: &Operand| match *operand {
-            Operand::Register(register) => registers[register as usize].clone(),
-            Operand::Constant(index) => closure.code.constants[index as usize].clone(),
+            Operand::Register(register) => registers[register as usize].copy(),
+            Operand::Constant(index) => closure.code.constants[index as usize].copy(),
         };
-        let procedure = self.global(call.slot)?;
+        let procedure = match self.globals.values[call.slot as usize] {
+            Value::Primitive(primitive) => Value::Primitive(primitive),
+            _ => self.global(call.slot)?,
+        };
         let mut apply = |arguments: &[Value]| match procedure {
             Value::Primitive(primitive) => self.call_primitive(primitive, arguments),
             _ => self.call(&procedure, arguments),
@@ -237,7 +249,9 @@ impl Vm {
         };
         let joins = matches!(self.globals.values[call.slot as usize],
             Value::Primitive(primitive) if primitive.inline == Inline::AddOrJoin);
-        if !joins || (left != to && left < spare) || Rc::ptr_eq(text, more) {
+        // A short text is copied sooner than its other holders are sought.
+        let is_short = text.text().len() < 64;
+        if !joins || is_short || (left != to && left < spare) || Rc::ptr_eq(text, more) {
             return Ok(false);
         }
 
@@ -246,6 +260,9 @@ impl Vm {
         registers[left].set(Value::Nil);
         forget_copies(&text, &mut registers[to..=to]);
         forget_copies(&text, &mut registers[spare..]);
+        if Rc::strong_count(&text) > 1 {
+            self.stacks.clear();
+        }
         let Some(unshared) = Rc::get_mut(&mut text) else {
             registers[left] = Value::Str(text);
             return Ok(false);

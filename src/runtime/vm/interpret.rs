@@ -7,7 +7,7 @@
 use super::calls::Entry;
 use super::map_walk::MapWalk;
 use super::operands::{as_floats, is_filled, move_down, new_closure, plainly_equal};
-use super::{Frame, Op, Vm};
+use super::{Frame, Op, Site, Vm};
 use crate::runtime::{Manner, Result, Value, Variable, heap};
 use std::hint::cold_path;
 use std::rc::Rc;
@@ -26,8 +26,12 @@ pub(super) enum Stop {
 
 impl Vm {
     #[inline(never)]
-    pub(super) fn interpret(&mut self, stack: &mut [Value], floor: usize) -> Result<Stop> {
-        let Some(mut frame) = self.frames.pop() else { return Ok(Stop::Returned(Value::Void)) };
+    pub(super) fn interpret(
+        &mut self,
+        mut frame: Frame,
+        stack: &mut [Value],
+        floor: usize,
+    ) -> Result<Stop> {
         'frame: loop {
             let pc = frame.pc();
             let mut base = frame.base();
@@ -136,6 +140,21 @@ impl Vm {
                         }
                         self.frames.pop();
                     }};
+                }
+                macro_rules! quick {
+                    ($slot:expr, $first:expr, $second:expr, $third:expr, $to:expr, $skip:expr) => {
+                        if let Value::Primitive(primitive) = self.globals.values[*$slot as usize]
+                            && let Some(quick) = primitive.quick
+                            && let Some(value) = quick(self, $first, $second, $third)
+                        {
+                            set!($to, value);
+                            next.nth(*$skip as usize - 1);
+                            if heap::live() > self.budget.ceiling {
+                                cold_path();
+                                break 'op Stop::Grown;
+                            }
+                        }
+                    };
                 }
                 macro_rules! primitive_in {
                     ($slot:expr) => {
@@ -299,9 +318,9 @@ impl Vm {
                             jump_if!(present.code.serial == *serial, target)
                         }
                     }
-                    Op::Next { state, target } => {
+                    Op::Next { state, to, target } => {
                         step!();
-                        let Some([sequence, Value::Int(index), item]) =
+                        let Some([sequence, Value::Int(index)]) =
                             registers[*state as usize..].first_chunk_mut()
                         else {
                             unhandled!()
@@ -316,10 +335,19 @@ impl Vm {
                                 Some(first)
                             }
                             Value::Nil => None,
+                            Value::Object(items)
+                                if let Some(item) = items.item_of_turn((*index + 1) as usize) =>
+                            {
+                                item
+                            }
                             Value::Object(iterator) if !iterator.is::<MapWalk>() => {
                                 let pc = ops.len() - next.len();
                                 self.frames.push(Frame::new(closure.clone(), pc, base));
-                                let found = self.next_of(iterator)?;
+                                let found = iterator.next(self)?;
+                                if heap::live() > self.budget.ceiling {
+                                    cold_path();
+                                    self.reserve(0)?;
+                                }
                                 self.frames.pop();
                                 found
                             }
@@ -327,7 +355,7 @@ impl Vm {
                         };
                         if let Some(next_item) = next_item {
                             *index += 1;
-                            item.set(next_item);
+                            set!(to, next_item);
                             jump_if!(true, target);
                         }
                     }
@@ -381,6 +409,10 @@ impl Vm {
                     }
                     Op::Remainder { to, left, right } => {
                         arithmetic!(to, left, int!(right), |a: i64, b: i64| (a >= 0 && b > 0)
+                            .then(|| a % b))
+                    }
+                    Op::RemainderInt { to, left, right } => {
+                        arithmetic!(to, left, i64::from(*right), |a: i64, b: i64| (a >= 0 && b > 0)
                             .then(|| a % b))
                     }
                     Op::Car { to, pair } => {
@@ -441,22 +473,16 @@ impl Vm {
                         }
                     }
                     Op::Quick { skipped, to, operands: [first, second, third], slot } => {
-                        if let Value::Primitive(primitive) = self.globals.values[*slot as usize]
-                            && let Some(quick) = primitive.quick
-                            && let Some(value) = quick(
-                                self,
-                                first.value(registers, &code.constants),
-                                second.value(registers, &code.constants),
-                                third.value(registers, &code.constants),
-                            )
-                        {
-                            set!(to, value);
-                            next = next.as_slice()[*skipped as usize..].iter();
-                            if heap::live() > self.budget.ceiling {
-                                cold_path();
-                                break 'op Stop::Grown;
-                            }
-                        }
+                        quick!(slot, &r!(first), &r!(second), &r!(third), to, skipped)
+                    }
+                    Op::QuickConstant { skipped, to, operands: [first, second, third], slot } => {
+                        let third = &code.constants[*third as usize];
+                        quick!(slot, &r!(first), &r!(second), third, to, skipped)
+                    }
+                    Op::QuickConstants { skipped, to, operands: [first, second, third], slot } => {
+                        let second = &code.constants[*second as usize];
+                        let third = &code.constants[*third as usize];
+                        quick!(slot, &r!(first), second, third, to, skipped)
                     }
                     Op::Field { to, map, key } => {
                         let (Value::Map(map), Value::Str(key)) =
@@ -574,7 +600,11 @@ impl Vm {
                             wrote!();
                         }
                     }
-                    Op::Suspend { from, .. } => break 'op Stop::Suspending(r!(from).copy()),
+                    Op::Suspend { from, .. } => {
+                        let value = r!(from).copy();
+                        suspend!();
+                        return Ok(Stop::Suspending(value));
+                    }
                     Op::DefineGlobal { .. }
                     | Op::Apply { .. }
                     | Op::Try { .. }
@@ -583,8 +613,28 @@ impl Vm {
                     | Op::Redefined => unhandled!(),
                 }
             };
-            suspend!();
-            return Ok(stop);
+            let site = code.site_before(ops.len() - next.len());
+            let call = match (&stop, site) {
+                (Stop::Unhandled, Some(Site { fallback: Some(call), .. }))
+                    if self.budget.fuel >= 0 =>
+                {
+                    call
+                }
+                _ => {
+                    suspend!();
+                    return Ok(stop);
+                }
+            };
+
+            // Python's operators fall back too often to leave the loop for it.
+            self.frames.push(Frame::new(closure.clone(), ops.len() - next.len(), base));
+            self.fall_back(call, &closure, registers)?;
+            let is_grown = heap::live() > self.budget.ceiling;
+            if is_grown || self.out.needs_tending() || self.out.has_a_chunk() {
+                return Ok(Stop::Grown);
+            }
+            let Some(top) = self.frames.pop() else { return Ok(Stop::Returned(Value::Void)) };
+            frame = top;
         }
     }
 }

@@ -23,7 +23,7 @@ impl Code {
             Op::Closure { child, .. } => {
                 self.children[child as usize].captures.contains(&Capture::Register(register))
             }
-            Op::Next { state, .. } => is_among(state, 3),
+            Op::Next { state, .. } => is_among(state, 2),
             Op::Call { base, count, .. } => is_among(base, count + 1),
             Op::CallGlobal { base, count, .. } => is_among(base + 1, count),
             Op::CallSelf { base } => is_among(base + 1, self.required),

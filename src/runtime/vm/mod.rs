@@ -16,6 +16,7 @@ mod map_walk;
 mod nesting;
 mod operands;
 mod pause;
+mod stacks;
 mod trace;
 mod upward;
 mod writing;
@@ -32,7 +33,7 @@ pub(crate) use pause::{Answer, Wait, is_pause};
 pub(crate) use upward::{Hooks, Layer, LayerState, States};
 
 use crate::files::{FileSettings, Files};
-use crate::runtime::{Fault, Result, Settings, Sink, Symbol, Value, cycles, trim_spare_pairs};
+use crate::runtime::{Fault, Result, Settings, Sink, Symbol, cycles, trim_spare_pairs};
 use frames::{Frame, Frames};
 use std::any::Any;
 use std::rc::Rc;
@@ -60,9 +61,7 @@ pub(crate) struct Vm {
     catches: Vec<control::Catch>,
     /// The last token that an escape was given.
     escapes: i64,
-    /// Register stacks to reuse. Each call from Rust takes its own, so that a primitive can borrow
-    /// its arguments from one while it has the VM.
-    stacks: Vec<Vec<Value>>,
+    stacks: stacks::Stacks,
     budget: budget::Budget,
     /// How many files are running within the first.
     file_depth: usize,
@@ -103,7 +102,7 @@ impl Vm {
             frames: Frames::default(),
             catches: Vec::new(),
             escapes: 0,
-            stacks: Vec::new(),
+            stacks: Default::default(),
             budget: budget::Budget::new(&settings.limits, settings.data_size),
             file_depth: 0,
             run_state: Vec::new(),
@@ -130,6 +129,7 @@ impl Vm {
             self.abandon(fault);
         }
         self.run_state.clear();
+        self.stacks.clear();
         if cycles::suspect_count() > start.suspects {
             cycles::collect(start.suspects);
             cycles::collect_if_due();

@@ -19,6 +19,7 @@ pub(super) fn is_filled(value: &Value) -> Option<bool> {
     match value {
         Value::True => Some(true),
         Value::False => Some(false),
+        Value::Int(number) => Some(*number != 0),
         _ => has_content(value),
     }
 }
@@ -27,7 +28,6 @@ pub(super) fn is_filled(value: &Value) -> Option<bool> {
 fn has_content(value: &Value) -> Option<bool> {
     match value {
         Value::Null => Some(false),
-        Value::Int(number) => Some(*number != 0),
         Value::Str(text) => Some(!text.text().is_empty()),
         Value::Vector(items) | Value::Tuple(items) => Some(items.len() > 0),
         Value::Map(map) => Some(map.len() > 0),

@@ -34,7 +34,7 @@ pub(crate) fn store_attribute(
     value: &Value,
 ) -> Result<Value> {
     let class = class_of(owner);
-    if let Some(member) = class.and_then(|class| class.member(name.name())) {
+    if let Some(member) = class.and_then(|class| class.member_named(name.string)) {
         let result = match member.downcast::<Property>() {
             Some(property) => Some(property.set(vm, owner, value)?),
             None => call_special(vm, &member, "__set__", &[owner.clone(), value.clone()])?,

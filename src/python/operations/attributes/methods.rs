@@ -7,7 +7,8 @@ use crate::python::types::builtin_type;
 use crate::python::types::classes::{Class, Instance, Name, Super};
 use crate::python::types::functions::Function;
 use crate::python::types::{is, module::Module};
-use crate::runtime::{Opaque, Primitive, Result, Value, Vm};
+use crate::runtime::{Opaque, Primitive, Result, Str, Value, Vm};
+use std::rc::Rc;
 
 /// A method of a host's object, which can be found only by calling it.
 struct HostMethod {
@@ -36,41 +37,53 @@ impl Opaque for HostMethod {
     }
 }
 
-#[inline]
-fn direct_builtin(method: &'static Primitive, count: usize) -> Option<Value> {
-    let fits = accepts(method, count) && takes_receiver(method);
+/// How many arguments a call passes, the receiver included. `None` if it has keywords too.
+type Count = Option<usize>;
+
+#[inline(always)]
+fn with_receiver(count: &Value) -> Count {
+    match *count {
+        Value::Int(count @ 0..) => Some(count as usize + 1),
+        _ => None,
+    }
+}
+
+#[inline(always)]
+fn direct_builtin(method: &'static Primitive, count: Count) -> Option<Value> {
+    let fits = count.is_none_or(|count| accepts(method, count)) && takes_receiver(method);
     if fits { Some(Value::Primitive(method)) } else { None }
 }
 
-/// A class's member as a procedure of `count` arguments, of which the first is the receiver.
-#[inline]
-fn direct_member(vm: &Vm, member: Value, count: usize) -> Option<Value> {
-    match member {
-        Value::Primitive(method) => direct_builtin(method, count),
-        _ => member.downcast::<Function>()?.code_for(vm, count).or(Some(member)),
+/// A class's member as a procedure whose first argument is the receiver.
+#[inline(always)]
+fn direct_member(vm: &Vm, member: Value, count: Count) -> Option<Value> {
+    if let Value::Primitive(method) = member {
+        return direct_builtin(method, count);
     }
+    let function = member.downcast::<Function>()?;
+    let Some(code) = count.and_then(|count| function.code_for(vm, count)) else {
+        return Some(member);
+    };
+    member.discard();
+    Some(code)
 }
 
-#[inline]
-fn direct_method(vm: &Vm, receiver: &Value, name: &PyStr, count: usize) -> Option<Value> {
+#[inline(never)]
+fn object_method(vm: &Vm, receiver: &Value, name: &Rc<Str>, count: Count) -> Option<Value> {
     if let Some(instance) = receiver.downcast::<Instance>() {
         let class = instance.class.downcast::<Class>()?;
-        let is_hidden = class.member(Name::new("__getattribute__")).is_some()
-            || instance.field(name.string).is_some();
-        if is_hidden {
+        if class.member(Name::new("__getattribute__")).is_some() || instance.has_field(name) {
             return None;
         }
-        return direct_member(vm, class.member_or_method(name.name())?, count);
+        return match class.member_named(name) {
+            Some(member) => direct_member(vm, member, count),
+            None => direct_builtin(class.root.own_method_named(name)?, count),
+        };
     }
-
-    let has_own = matches!(receiver, Value::Primitive(_))
-        || is::<Module>(receiver)
-        || is::<Class>(receiver)
-        || is::<Super>(receiver);
-    if has_own {
+    if is::<Module>(receiver) || is::<Class>(receiver) || is::<Super>(receiver) {
         return None;
     }
-    direct_builtin(builtin_type(receiver).own_method(name.name())?, count)
+    direct_builtin(builtin_type(receiver).own_method_named(name)?, count)
 }
 
 pub(super) fn quick_method(
@@ -79,12 +92,17 @@ pub(super) fn quick_method(
     name: &Value,
     count: &Value,
 ) -> Option<Value> {
-    let (Value::Str(_), &Value::Int(count @ 0..)) = (name, count) else { return None };
-    direct_method(vm, receiver, &PyStr::of(name).ok()?, count as usize + 1)
+    let name = name.as_str()?;
+    let count = with_receiver(count);
+    match receiver {
+        Value::Object(_) => object_method(vm, receiver, name, count),
+        Value::Primitive(_) => None,
+        _ => direct_builtin(builtin_type(receiver).own_method_named(name)?, count),
+    }
 }
 
-pub(super) fn method(vm: &mut Vm, receiver: &Value, name: &Value, count: usize) -> Result<Value> {
-    if let Some(direct) = direct_method(vm, receiver, &PyStr::of(name)?, count + 1) {
+pub(super) fn method(vm: &mut Vm, receiver: &Value, name: &Value, count: &Value) -> Result<Value> {
+    if let Some(direct) = quick_method(vm, receiver, name, count) {
         return Ok(direct);
     }
     Ok(Value::object(Dispatch { function: bound_method(vm, receiver, name)?, skipped: 1 }))
@@ -95,12 +113,21 @@ pub(super) fn super_method(
     class: &Value,
     receiver: &Value,
     name: PyStr,
-    count: usize,
+    count: &Value,
 ) -> Result<Value> {
+    let count = with_receiver(count);
+    if let Some(instance) = receiver.downcast::<Instance>()
+        && let Some(own) = instance.class.downcast::<Class>()
+        && let Some(member) = own.member_named_after(class, name.string)
+        && let Some(direct) = direct_member(vm, member, count)
+    {
+        return Ok(direct);
+    }
+
     let parent = Super::new(class, receiver)?;
     if parent.has_instance()
         && let Some(member) = parent.member(name.name())
-        && let Some(direct) = direct_member(vm, member, count + 1)
+        && let Some(direct) = direct_member(vm, member, count)
     {
         return Ok(direct);
     }

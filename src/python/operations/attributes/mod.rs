@@ -170,7 +170,8 @@ fn instance_attribute(
     instance: &Instance,
     name: &PyStr,
 ) -> Result<Option<Value>> {
-    let member = instance.class.downcast::<Class>().and_then(|class| class.member(name.name()));
+    let member =
+        instance.class.downcast::<Class>().and_then(|class| class.member_named(name.string));
     if let Some(property) = member.as_ref().and_then(Value::downcast::<Property>) {
         return property.get(vm, value).map(Some);
     }
@@ -181,20 +182,20 @@ fn instance_attribute(
     }
     match member {
         Some(member) => bind_member(vm, member, Some(value), &instance.class).map(Some),
-        None => builtin_attribute(vm, value, name.name()),
+        None => builtin_attribute(vm, value, name),
     }
 }
 
 /// What the value's built-in type gives it.
-fn builtin_attribute(vm: &mut Vm, value: &Value, name: Name) -> Result<Option<Value>> {
+fn builtin_attribute(vm: &mut Vm, value: &Value, name: &PyStr) -> Result<Option<Value>> {
     let builtin = builtin_type(plain(value));
-    if let Some(method) = builtin.method(name) {
-        return bind_member(vm, Value::Primitive(method), Some(value), &type_of(value)).map(Some);
-    }
-    if let Some(getter) = builtin.property(name) {
+    if let Some(getter) = builtin.property(name.string) {
         return (getter.function)(vm, std::slice::from_ref(value)).map(Some);
     }
-    data_attribute(vm, plain(value), name.text)
+    if let Some(method) = builtin.method(name.name()) {
+        return bind_member(vm, Value::Primitive(method), Some(value), &type_of(value)).map(Some);
+    }
+    data_attribute(vm, plain(value), name)
 }
 
 /// The attributes of built-in values that are not methods.
@@ -251,7 +252,7 @@ pub(crate) fn find_plainly(vm: &mut Vm, value: &Value, name: &PyStr) -> Result<O
         _ if let Some(omitted) = value.downcast::<Omitted>() => Some(omitted.attribute(name)?),
         _ if let Some(host) = value.as_host_object() => return host.member(name),
         _ => match namespace_of(value).and_then(|attributes| attributes.field(name.string)) {
-            None => builtin_attribute(vm, value, name.name())?,
+            None => builtin_attribute(vm, value, name)?,
             own => own,
         },
     };
@@ -282,7 +283,23 @@ fn find(vm: &mut Vm, value: &Value, key: &Value) -> Result<Option<Value>> {
     call_special(vm, value, "__getattr__", key)
 }
 
+/// The member of an instance's class, if no hook has a say in reading the attribute.
+#[inline]
+fn unhooked_member(value: &Value, name: &Value) -> Option<Value> {
+    let class = value.downcast::<Instance>()?.class.downcast::<Class>()?;
+    let has = |hook| class.member(Name::new(hook)).is_some();
+    if has("__getattribute__") || has("__getattr__") {
+        return None;
+    }
+    class.member_named(name.as_str()?)
+}
+
 pub(crate) fn get_attribute(vm: &mut Vm, value: &Value, name: &Value) -> Result<Value> {
+    if let Some(member) = unhooked_member(value, name)
+        && let Some(property) = member.downcast::<Property>()
+    {
+        return property.get(vm, value);
+    }
     match find(vm, value, name)? {
         Some(found) => Ok(found),
         None => Err(missing(vm, value, &PyStr::of(name)?)),
@@ -324,7 +341,7 @@ pub(crate) const PRIMITIVES: &[Primitive] = &[
     primitive!("(py:delete-attribute! object name)", "`del object.name`", delete_attribute),
     primitive!(
         "(py:method object name count)",
-        "A procedure that calls the method. It takes the object and then `count` arguments.",
+        "What calls the method, given the object and `count` arguments, or keywords for `#f`.",
         methods::method
     )
     .quick(methods::quick_method),

@@ -2,7 +2,9 @@
 //!
 //! Only the standard library has metaclasses, for `abc`, `enum` and `typing`.
 
-use super::{Class, Layer, Name, NameFilter, TYPE, call_special, plain, resolution_order};
+use super::{
+    Class, KnownNames, Layer, Name, NameFilter, TYPE, call_special, plain, resolution_order,
+};
 use super::{is_class, is_instance, is_subclass};
 use crate::python::arguments::{Keyword, PyStr, builtin, dict_entries, sequence_items};
 use crate::python::operations::attributes::{bind_member, optional_attribute};
@@ -230,13 +232,15 @@ impl Class {
         let qualified_name = members.remove(&"__qualname__".into()).unwrap_or(name.clone());
 
         let filter = NameFilter::default();
-        for (name, _) in members.entries() {
+        let names = KnownNames::new();
+        for (name, member) in members.entries() {
             filter.add(name.hash());
+            names.add(name.hash(), &member);
         }
-        let mut layers = vec![Layer::Members(Value::Map(members.clone()))];
+        let mut layers = vec![Layer::Members(members.clone(), Rc::new(filter))];
         for ancestor in &ancestors {
             if let Some(class) = ancestor.downcast::<Class>() {
-                filter.add_all(&class.filter);
+                names.inherit(&class.names);
                 layers.push(class.layers[0].clone());
             } else {
                 layers.push(Layer::Builtin(as_type(ancestor).unwrap_or(&OBJECT)));
@@ -258,7 +262,7 @@ impl Class {
             bases,
             ancestors,
             layers,
-            filter,
+            names,
         })
     }
 

@@ -72,6 +72,14 @@ impl Instance {
         }
     }
 
+    #[inline(always)]
+    pub fn has_field(&self, name: &Rc<Str>) -> bool {
+        match self.assigned.get() {
+            None => self.attributes.has_field(name),
+            Some(_) => self.attributes().has_field(name),
+        }
+    }
+
     #[inline]
     pub fn set_field(&self, name: &Rc<Str>, value: Value) {
         match self.assigned.get() {

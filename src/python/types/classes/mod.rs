@@ -24,9 +24,9 @@ use super::omitted::Omitted;
 use crate::python::arguments::Keyword;
 use crate::python::charges::nested;
 use crate::python::operations::attributes::bind_member;
-use crate::python::operations::calls::{call_with, prepend};
+use crate::python::operations::calls::call_with;
 use crate::runtime::{Map, Object, Opaque, Result, Str, Value, Vm, hash_str};
-use name_filter::NameFilter;
+use name_filter::{KnownNames, NameFilter};
 use std::cell::{Cell, OnceCell, RefCell};
 use std::rc::{Rc, Weak};
 
@@ -58,8 +58,8 @@ impl<'a> Name<'a> {
 /// Where the members of one class in a resolution order are.
 #[derive(Clone)]
 enum Layer {
-    /// A map.
-    Members(Value),
+    /// With a filter that has every name that the map has.
+    Members(Rc<Map>, Rc<NameFilter>),
     Builtin(&'static Type),
 }
 
@@ -74,8 +74,8 @@ pub(crate) struct Class {
     ancestors: Vec<Value>,
     /// The class's own, then one for each ancestor.
     layers: Vec<Layer>,
-    /// Has every name that a map among the layers has.
-    filter: NameFilter,
+    /// Of all the maps among the layers.
+    names: KnownNames,
     /// The built-in type that instances are values of.
     pub root: &'static Type,
     /// The only attributes that instances may have, if every ancestor has `__slots__`.
@@ -101,8 +101,8 @@ impl Opaque for Class {
         visit(&self.metaclass);
         self.bases.iter().chain(&self.ancestors).for_each(&mut *visit);
         for layer in &self.layers {
-            if let Layer::Members(members) = layer {
-                visit(members);
+            if let Layer::Members(members, _) = layer {
+                visit(&Value::Map(members.clone()));
             }
         }
     }
@@ -137,7 +137,7 @@ impl Class {
     /// To be changed only through [`set_member`](Class::set_member), or by removing.
     pub fn members(&self) -> Rc<Map> {
         match self.layers.first() {
-            Some(Layer::Members(Value::Map(members))) => members.clone(),
+            Some(Layer::Members(members, _)) => members.clone(),
             _ => Map::new(),
         }
     }
@@ -149,24 +149,29 @@ impl Class {
     /// The member that Python code has defined, unless a built-in base has one before it.
     #[inline(always)]
     pub fn member(&self, name: Name) -> Option<Value> {
-        if self.filter.may_have(name.hash) { self.search(name) } else { None }
+        if self.names.all.may_have(name.hash) { self.search(name) } else { None }
     }
 
     /// As [`member`](Class::member). The name's text is not read unless there may be one.
     #[inline(always)]
-    pub fn member_named(&self, name: &Str) -> Option<Value> {
-        let hash = name.hash();
-        if self.filter.may_have(hash) {
-            self.search(Name { text: &name.text(), hash })
-        } else {
-            None
-        }
+    pub fn member_named(&self, name: &Rc<Str>) -> Option<Value> {
+        if self.names.all.may_have(name.hash()) { search_named(&self.layers, name) } else { None }
+    }
+
+    /// Whether an instance's own attribute of this name is sure to be read and set as it is,
+    /// `__setattr__` and `__slots__` aside.
+    #[inline(always)]
+    pub fn leaves_alone(&self, name: &Str) -> bool {
+        !self.names.guarded.may_have(name.hash())
     }
 
     fn search(&self, name: Name) -> Option<Value> {
         for layer in &self.layers {
             match layer {
-                Layer::Members(Value::Map(members)) if let Some(found) = name.find_in(members) => {
+                Layer::Members(members, filter)
+                    if filter.may_have(name.hash)
+                        && let Some(found) = name.find_in(members) =>
+                {
                     return Some(found);
                 }
                 Layer::Builtin(builtin) if builtin.overrides(name) => return None,
@@ -188,7 +193,7 @@ impl Class {
         let skipped = position.map_or(1, |at| at + 2);
         for layer in self.layers.iter().skip(skipped) {
             match layer {
-                Layer::Members(Value::Map(members)) if let Some(found) = name.find_in(members) => {
+                Layer::Members(members, _) if let Some(found) = name.find_in(members) => {
                     return Some(found);
                 }
                 Layer::Builtin(builtin) if builtin.overrides(name) => {
@@ -200,28 +205,44 @@ impl Class {
         OBJECT.method(name).map(Value::Primitive)
     }
 
+    /// As [`member_after`](Class::member_after), for what Python code has defined. There is none
+    /// unless `earlier` is in the resolution order.
+    pub fn member_named_after(&self, earlier: &Value, name: &Rc<Str>) -> Option<Value> {
+        let Value::Object(earlier) = earlier else { return None };
+        let is_earlier =
+            |class: &Value| matches!(class, Value::Object(own) if Rc::ptr_eq(own, earlier));
+        let skipped = match self.itself.get() {
+            Some(itself) if itself.as_ptr() == Rc::as_ptr(earlier) => 1,
+            _ => self.ancestors.iter().position(is_earlier)? + 2,
+        };
+        search_named(self.layers.get(skipped..)?, name)
+    }
+
     pub fn member_names(&self) -> Vec<String> {
         let of_layer = |layer: &Layer| match layer {
-            Layer::Members(members) => members.member_names(),
+            Layer::Members(members, _) => members.names(),
             Layer::Builtin(builtin) => builtin.method_names().map(str::to_owned).collect(),
         };
         self.layers.iter().flat_map(of_layer).collect()
     }
 
     pub fn set_member(&self, name: &Rc<Str>, value: Value) {
-        self.members().insert(Value::Str(name.clone()), value);
-        self.announce(name.hash());
+        if let Some(Layer::Members(members, filter)) = self.layers.first() {
+            filter.add(name.hash());
+            self.announce(name.hash(), &value);
+            members.set_field(name, value);
+        }
     }
 
-    fn announce(&self, hash: u64) {
-        // A subclass's filter has all that its bases' have.
-        if self.filter.may_have(hash) {
+    fn announce(&self, hash: u64, member: &Value) {
+        // A subclass knows all that its bases know.
+        let is_news = self.names.add(hash, member);
+        if !is_news {
             return;
         }
-        self.filter.add(hash);
         for subclass in self.subclasses() {
             if let Some(subclass) = subclass.downcast::<Class>() {
-                subclass.announce(hash);
+                subclass.announce(hash, member);
             }
         }
     }
@@ -236,7 +257,8 @@ impl Class {
 
     #[inline]
     pub fn has_slot(&self, name: &Rc<Str>) -> bool {
-        let is_slot = |slot: &Rc<Str>| slot.hash() == name.hash() && slot.same_text(name);
+        let hash = name.hash();
+        let is_slot = |slot: &Rc<Str>| slot.hash() == hash && slot.same_text(name);
         self.slots.as_ref().is_none_or(|slots| slots.iter().any(is_slot))
     }
 
@@ -252,6 +274,25 @@ impl Class {
             None => self.instantiate(vm, &class, arguments, keywords),
         }
     }
+}
+
+fn search_named(layers: &[Layer], name: &Rc<Str>) -> Option<Value> {
+    let hash = name.hash();
+    for layer in layers {
+        match layer {
+            Layer::Members(members, filter)
+                if filter.may_have(hash)
+                    && let Some(found) = members.field(name) =>
+            {
+                return Some(found);
+            }
+            Layer::Builtin(builtin) if builtin.overrides(Name { text: &name.text(), hash }) => {
+                return None;
+            }
+            _ => {}
+        }
+    }
+    None
 }
 
 fn text_of(value: &Value) -> String {
@@ -308,7 +349,7 @@ pub(crate) fn call_member(
     keywords: &[Keyword],
 ) -> Result<Value> {
     if let Some(function) = member.downcast::<Function>() {
-        return function.call_with(vm, &prepend(receiver, arguments), keywords);
+        return function.call_on(vm, Some(receiver), arguments, keywords);
     }
     nested(vm, |vm| {
         let method = bind_member(vm, member.clone(), Some(receiver), &super::type_of(receiver))?;

@@ -1,5 +1,7 @@
 //! A quick way to tell that a class lacks a member, which is the answer to most look-ups.
 
+use crate::python::types::{functions::Function, is};
+use crate::runtime::{Value, hash_str};
 use std::cell::Cell;
 
 const WORDS: usize = 32;
@@ -25,8 +27,55 @@ impl NameFilter {
         }
     }
 
+    fn has_everything(&self) -> bool {
+        self.0.iter().all(|word| word.get() == u64::MAX)
+    }
+
+    fn add_everything(&self) {
+        self.0.iter().for_each(|word| word.set(u64::MAX));
+    }
+
     #[inline(always)]
     pub fn may_have(&self, hash: u64) -> bool {
         self.word(hash).get() & 1 << (hash % 64) != 0
+    }
+}
+
+/// What is known of the names that a class and its ancestors have.
+#[derive(Default)]
+pub(super) struct KnownNames {
+    pub all: NameFilter,
+    /// Those that may be more than an entry among an instance's attributes: descriptors', and
+    /// every name once there is a hook that sees them all.
+    pub guarded: NameFilter,
+}
+
+impl KnownNames {
+    pub fn new() -> KnownNames {
+        let names = KnownNames::default();
+        for special in ["__dict__", "__class__", "__bases__"] {
+            names.guarded.add(hash_str(special));
+        }
+        names
+    }
+
+    /// Notes a member, and tells whether that is news.
+    pub fn add(&self, hash: u64, member: &Value) -> bool {
+        let is_new_hook = hash == hash_str("__getattribute__") && !self.guarded.has_everything();
+        let is_guard = matches!(member, Value::Object(_)) && !is::<Function>(member);
+        let is_known = self.all.may_have(hash) && (!is_guard || self.guarded.may_have(hash));
+        self.all.add(hash);
+        if is_guard {
+            self.guarded.add(hash);
+        }
+        if is_new_hook {
+            self.guarded.add_everything();
+        }
+        is_new_hook || !is_known
+    }
+
+    pub fn inherit(&self, ancestor: &KnownNames) {
+        self.all.add_all(&ancestor.all);
+        self.guarded.add_all(&ancestor.guarded);
     }
 }

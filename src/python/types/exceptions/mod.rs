@@ -152,13 +152,12 @@ impl Handling {
     }
 
     /// Gives the one before.
-    fn replace(vm: &mut Vm, exception: &Value) -> Result<Value> {
+    pub fn replace(vm: &mut Vm, exception: &Value) -> Result<Value> {
         Ok(vm.run_state::<Handling>().0.replace(Some(exception.clone())).unwrap_or(Value::Null))
     }
 
-    /// Runs what may stop in the middle of a clause, as a generator does.
-    #[inline]
-    pub fn keep<T>(vm: &mut Vm, work: impl FnOnce(&mut Vm) -> T) -> T {
+    /// Runs what may say that another is being handled.
+    fn keep<T>(vm: &mut Vm, work: impl FnOnce(&mut Vm) -> T) -> T {
         let handling = vm.run_state::<Handling>();
         let before = handling.0.borrow().clone();
         let result = work(vm);

@@ -11,7 +11,7 @@ use crate::python::charges::{MAX_RECURSION, nested, too_deep};
 use crate::python::operations::calls::{call_with, prepend};
 use crate::python::operations::imports::{file_path, standard_member};
 use crate::python::tuple;
-use crate::runtime::{Map, Opaque, Primitive, Redirection, Result, Value, Vm, primitive};
+use crate::runtime::{Closure, Map, Opaque, Primitive, Result, Value, Vm, primitive};
 use signature::Signature;
 use std::cell::OnceCell;
 use std::rc::Rc;
@@ -44,6 +44,20 @@ pub(crate) struct Function {
     description: OnceCell<Box<Description>>,
     /// A map, once an attribute has been set.
     attributes: Changing,
+}
+
+/// The arguments of a call. A method's receiver comes before the others.
+#[derive(Clone, Copy)]
+pub(crate) struct Call<'a> {
+    pub receiver: Option<&'a Value>,
+    pub arguments: &'a [Value],
+    pub keywords: &'a [Keyword],
+}
+
+impl<'a> Call<'a> {
+    pub fn new(arguments: &'a [Value], keywords: &'a [Keyword]) -> Call<'a> {
+        Call { receiver: None, arguments, keywords }
+    }
 }
 
 /// What a `def` says of its function.
@@ -83,8 +97,8 @@ impl Opaque for Function {
         self.call_with(vm, arguments, &[])
     }
 
-    fn redirect(&self, vm: &Vm, arguments: &[Value]) -> Option<Redirection> {
-        self.redirect_with(vm, arguments, &[])
+    fn redirect(&self, vm: &Vm, arguments: &[Value], spare: &mut [Value]) -> Option<Rc<Closure>> {
+        self.redirect_with(vm, Call::new(arguments, &[]), spare)
     }
 }
 
@@ -93,10 +107,15 @@ impl Function {
         self.name.as_symbol().map_or("", |name| name.name().trim_start_matches('$'))
     }
 
+    #[inline(always)]
     fn signature(&self) -> Result<&Signature> {
-        if let Some(known) = self.signature.get() {
-            return Ok(known);
+        match self.signature.get() {
+            Some(known) => Ok(known),
+            None => self.parse_signature(),
         }
+    }
+
+    fn parse_signature(&self) -> Result<&Signature> {
         let parsed = Signature::parse(&self.written_signature.text()?);
         Ok(self.signature.get_or_init(|| Box::new(parsed)))
     }
@@ -170,41 +189,74 @@ impl Function {
     }
 
     /// A call that fails is left to [`call_with`](Function::call_with), which reports it.
-    fn redirect_with(
-        &self,
-        vm: &Vm,
-        arguments: &[Value],
-        keywords: &[Keyword],
-    ) -> Option<Redirection> {
+    fn redirect_with(&self, vm: &Vm, call: Call, spare: &mut [Value]) -> Option<Rc<Closure>> {
         let Value::Closure(closure) = &self.code else { return None };
-        if vm.call_depth() >= MAX_RECURSION {
+        let signature = self.signature().ok()?;
+        if vm.call_depth() >= MAX_RECURSION || closure.code.fixed_arity as usize != signature.len()
+        {
             return None;
         }
-        let arguments = self.signature().ok()?.bind(self, arguments, keywords).ok()?;
-        let fits = closure.code.fixed_arity as usize == arguments.len();
-        if fits { Some(Redirection { closure: closure.clone(), arguments }) } else { None }
+        if spare.len() >= closure.code.registers as usize {
+            signature.bind(self, call, spare).ok()?;
+        }
+        Some(closure.clone())
     }
 
     /// The code, if it can take this many arguments directly.
     #[inline]
     pub fn code_for(&self, vm: &Vm, count: usize) -> Option<Value> {
         let fits = self.exact_count == Some(count) && vm.call_depth() < MAX_RECURSION;
-        if fits { Some(self.code.clone()) } else { None }
+        if fits { Some(self.code.copy()) } else { None }
     }
 
+    #[inline]
     pub fn call_with(
         &self,
         vm: &mut Vm,
         arguments: &[Value],
         keywords: &[Keyword],
     ) -> Result<Value> {
+        self.call_on(vm, None, arguments, keywords)
+    }
+
+    pub fn call_on(
+        &self,
+        vm: &mut Vm,
+        receiver: Option<&Value>,
+        arguments: &[Value],
+        keywords: &[Keyword],
+    ) -> Result<Value> {
         if vm.call_depth() >= MAX_RECURSION {
             return Err(too_deep());
         }
-        if keywords.is_empty() && self.exact_count == Some(arguments.len()) {
-            return vm.call(&self.code, arguments);
+        let receivers = usize::from(receiver.is_some());
+        if let Value::Closure(closure) = &self.code
+            && keywords.is_empty()
+            && self.exact_count == Some(receivers + arguments.len())
+        {
+            return vm.call_filling(closure, |parameters| {
+                if let Some(receiver) = receiver {
+                    parameters[0].set(receiver.copy());
+                }
+                for (parameter, argument) in parameters[receivers..].iter_mut().zip(arguments) {
+                    parameter.set(argument.copy());
+                }
+                Ok(())
+            });
         }
-        let values = self.signature()?.bind(self, arguments, keywords)?;
+        self.bind_and_call(vm, Call { receiver, arguments, keywords })
+    }
+
+    #[inline(never)]
+    fn bind_and_call(&self, vm: &mut Vm, call: Call) -> Result<Value> {
+        let signature = self.signature()?;
+        if let Value::Closure(closure) = &self.code
+            && closure.code.fixed_arity as usize == signature.len()
+        {
+            return vm.call_filling(closure, |parameters| signature.bind(self, call, parameters));
+        }
+        let mut values = vec![Value::Nil; signature.len()];
+        signature.bind(self, call, &mut values)?;
         vm.call(&self.code, &values)
     }
 }
@@ -233,8 +285,8 @@ impl Opaque for Bound {
         self.call_with(vm, arguments, &[])
     }
 
-    fn redirect(&self, vm: &Vm, arguments: &[Value]) -> Option<Redirection> {
-        self.redirect_with(vm, arguments, &[])
+    fn redirect(&self, vm: &Vm, arguments: &[Value], spare: &mut [Value]) -> Option<Rc<Closure>> {
+        self.redirect_with(vm, Call::new(arguments, &[]), spare)
     }
 }
 
@@ -243,24 +295,19 @@ impl Opaque for Bound {
 pub(crate) fn redirect(
     vm: &Vm,
     function: &Value,
-    arguments: &[Value],
-    keywords: &[Keyword],
-) -> Option<Redirection> {
+    call: Call,
+    spare: &mut [Value],
+) -> Option<Rc<Closure>> {
     match function.downcast::<Function>() {
-        Some(function) => function.redirect_with(vm, arguments, keywords),
-        None => function.downcast::<Bound>()?.redirect_with(vm, arguments, keywords),
+        Some(function) => function.redirect_with(vm, call, spare),
+        None => function.downcast::<Bound>()?.redirect_with(vm, call, spare),
     }
 }
 
 impl Bound {
-    fn redirect_with(
-        &self,
-        vm: &Vm,
-        arguments: &[Value],
-        keywords: &[Keyword],
-    ) -> Option<Redirection> {
-        let function = self.function.downcast::<Function>()?;
-        function.redirect_with(vm, &prepend(&self.receiver, arguments), keywords)
+    fn redirect_with(&self, vm: &Vm, call: Call, spare: &mut [Value]) -> Option<Rc<Closure>> {
+        let call = Call { receiver: Some(&self.receiver), ..call };
+        self.function.downcast::<Function>()?.redirect_with(vm, call, spare)
     }
 
     pub fn call_with(
@@ -269,11 +316,11 @@ impl Bound {
         arguments: &[Value],
         keywords: &[Keyword],
     ) -> Result<Value> {
-        let arguments = prepend(&self.receiver, arguments);
-        match self.function.downcast::<Function>() {
-            Some(function) => function.call_with(vm, &arguments, keywords),
-            None => nested(vm, |vm| call_with(vm, &self.function, &arguments, keywords)),
+        if let Some(function) = self.function.downcast::<Function>() {
+            return function.call_on(vm, Some(&self.receiver), arguments, keywords);
         }
+        let arguments = prepend(&self.receiver, arguments);
+        nested(vm, |vm| call_with(vm, &self.function, &arguments, keywords))
     }
 }
 
@@ -288,7 +335,7 @@ pub(crate) fn new_function(
     defaults: &[Value],
 ) -> Result<Value> {
     let exact_count = match code {
-        Value::Closure(closure) if !signature.text()?.contains('*') => {
+        Value::Closure(closure) if !closure.code.has_rest && !signature.text()?.contains('*') => {
             Some(closure.code.required as usize)
         }
         _ => None,

@@ -1,14 +1,13 @@
 //! Fitting a call's arguments to a function's parameters.
 
-use super::Function;
+use super::{Call, Function};
 use crate::error::did_you_mean;
 use crate::python::arguments::{
     Keyword, missing_arguments, repeated_argument, unexpected_keyword, wrong_type,
 };
-use crate::python::operations::calls::Arguments;
 use crate::python::types::classes::plain;
 use crate::python::{fail, tuple};
-use crate::runtime::{Map, Result, Str, Value};
+use crate::runtime::{Fault, Map, Result, Str, Value};
 use std::rc::Rc;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -80,6 +79,10 @@ impl Signature {
         Signature(formals)
     }
 
+    pub fn len(&self) -> usize {
+        self.0.len()
+    }
+
     fn defaults(&self, function: &Function, of_keywords: bool) -> Vec<Keyword> {
         let wanted = |formal: &&Formal| (formal.kind == Kind::KeywordOnly) == of_keywords;
         let entry =
@@ -120,59 +123,73 @@ impl Signature {
         if found.is_empty() { Value::Null } else { Value::Map(Map::from_entries(found)) }
     }
 
-    /// One value for each parameter.
-    pub fn bind(
-        &self,
-        function: &Function,
-        arguments: &[Value],
-        keywords: &[Keyword],
-    ) -> Result<Arguments> {
-        let mut values = self.bind_positional(function, arguments)?;
-        for keyword in keywords {
-            self.bind_keyword(function, &mut values, keyword)?;
+    /// Puts one value for each parameter at the start of `registers`.
+    #[inline]
+    pub fn bind(&self, function: &Function, call: Call, registers: &mut [Value]) -> Result<()> {
+        let values = &mut registers[..self.0.len()];
+        let given = self.bind_positional(function, call, values)?;
+        for keyword in call.keywords {
+            self.bind_keyword(function, values, keyword)?;
         }
 
-        let mut missing = Vec::new();
-        for (value, formal) in values.iter_mut().zip(&self.0) {
-            if !matches!(value, Value::Undefined) {
-                continue;
-            }
-            match formal.default_in(function) {
-                Some(default) => value.set(default),
-                None => missing.push(formal.name.text().to_owned()),
+        let mut is_complete = true;
+        for (value, formal) in values.iter_mut().zip(&self.0).skip(given) {
+            if matches!(value, Value::Undefined) {
+                match formal.default_in(function) {
+                    Some(default) => value.set(default),
+                    None => is_complete = false,
+                }
             }
         }
-        if missing.is_empty() {
-            return Ok(values);
-        }
-        let missing: Vec<_> = missing.iter().map(String::as_str).collect();
-        Err(missing_arguments(function.name(), &missing))
+        if is_complete { Ok(()) } else { Err(self.report_missing(function, values)) }
     }
 
-    /// A parameter that gets no argument here is `Undefined`.
-    fn bind_positional(&self, function: &Function, arguments: &[Value]) -> Result<Arguments> {
-        let mut values = Arguments::new();
-        let mut rest = arguments;
-        for formal in &self.0 {
-            values.push(match formal.kind {
-                Kind::PositionOnly | Kind::Either => {
-                    rest.split_off_first().map_or(Value::Undefined, Value::copy)
+    #[cold]
+    fn report_missing(&self, function: &Function, values: &[Value]) -> Fault {
+        let lacking = self.0.iter().zip(values).filter(|(_, own)| matches!(own, Value::Undefined));
+        let names: Vec<_> = lacking.map(|(formal, _)| formal.name.text()).collect();
+        let names: Vec<&str> = names.iter().map(|name| &**name).collect();
+        missing_arguments(function.name(), &names)
+    }
+
+    /// A parameter that gets no argument here is `Undefined`. Tells how many have got one first.
+    #[inline(always)]
+    fn bind_positional(
+        &self,
+        function: &Function,
+        call: Call,
+        values: &mut [Value],
+    ) -> Result<usize> {
+        let mut receiver = call.receiver;
+        let mut rest = call.arguments;
+        let mut given = 0;
+        for (value, formal) in values.iter_mut().zip(&self.0) {
+            value.set(match formal.kind {
+                Kind::PositionOnly | Kind::Either
+                    if let Some(argument) = receiver.take().or_else(|| rest.split_off_first()) =>
+                {
+                    given += 1;
+                    argument.copy()
                 }
-                Kind::OtherPositions => tuple(std::mem::take(&mut rest)),
-                Kind::KeywordOnly => Value::Undefined,
+                Kind::OtherPositions => {
+                    let others = receiver.take().into_iter().chain(std::mem::take(&mut rest));
+                    tuple(others.map(Value::copy).collect::<Vec<_>>())
+                }
                 Kind::OtherKeywords => Value::Map(Map::new()),
+                _ => Value::Undefined,
             });
         }
 
-        if !rest.is_empty() {
+        let surplus = usize::from(receiver.is_some()) + rest.len();
+        if surplus > 0 {
             let name = function.name();
-            let given = arguments.len();
-            let most = given - rest.len();
-            return fail!(TypeError, "{name}() takes {most} positional arguments but got {given}");
+            let all = given + surplus;
+            return fail!(TypeError, "{name}() takes {given} positional arguments but got {all}");
         }
-        Ok(values)
+        Ok(given)
     }
 
+    #[inline]
     fn bind_keyword(
         &self,
         function: &Function,
