@@ -1,4 +1,4 @@
-# `_keys`, `_values` and `_items` are primitives.
+# `_keys`, `_values`, `_items` and `_count_plainly` are primitives.
 
 import keyword
 
@@ -112,7 +112,9 @@ class Counter(dict):
 
     def _add(self, sign: int, source: Iterable | None) -> None:
         if not hasattr(source, "items"):
-            for item in () if source is None else source:
+            if source is None or _count_plainly(self, source, sign):
+                return
+            for item in source:
                 self[item] = self.get(item, 0) + sign
         elif sign > 0 and not self:
             super().update(source)

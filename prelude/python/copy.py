@@ -1,4 +1,4 @@
-# `_deep_copy` and `_is_instance` are primitives.
+# `_deep_copy`, `_copy_plain_instance` and `_is_instance` are primitives.
 
 
 class Error(Exception):
@@ -73,6 +73,8 @@ def copy(x: object) -> object:
     kind = type(x)
     if kind in _ATOMS or kind is tuple or kind is frozenset:
         return x
+    if (made := _copy_plain_instance(x)) is not None:
+        return made
     if kind in _CONTAINERS:
         return x.copy()
     if hasattr(kind, "__copy__"):
@@ -87,7 +89,7 @@ def deepcopy(x: object, memo: dict | None = None) -> object:
 
 
 def _copy_other(x: object, memo: dict) -> object:
-    """For what is no plain list, dict or tuple. Those are copied by the primitive `_deep_copy`."""
+    """For what is no plain list, dict, tuple or instance. The primitive copies those itself."""
     def remember(result: object) -> object:
         memo[id(x)] = result
         return result

@@ -78,8 +78,7 @@ def islice(iterable: Iterable, /, *bounds: int | None) -> Iterator:
     is_index = lambda bound: isinstance(bound, int) and bound >= 0
     if not all(map(is_index, (start, bounds.stop or 0, step))) or step == 0:
         raise ValueError("Indices for islice() must be None or integers that are not negative")
-    places = count() if bounds.stop is None else range(max(start, bounds.stop))
-    return (item for at, item in zip(places, iterable) if at >= start and (at - start) % step == 0)
+    return _slice(iterable, start, bounds.stop, step)
 
 
 def pairwise(iterable: Iterable, /) -> Iterator[tuple]:

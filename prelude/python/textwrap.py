@@ -1,56 +1,7 @@
-# `_take_fitting` is a primitive.
+# `_chunks` and `_take_fitting` are primitives.
 
-import re
-
-_BLANK = re.compile(r"[\t\n\v\f\r]")
-_RUN = re.compile(r"[\t\n\v\f\r ]+|[^\t\n\v\f\r ]+")
 _OTHER_STEPS = ("wordsep_re", "wordsep_simple_re", "sentence_end_re", "_munge_whitespace",
                 "_split_chunks", "_fix_sentence_endings")
-
-
-def _is_word(character: str) -> bool:
-    return character.isalnum() or character == "_"
-
-
-def _is_letter(character: str) -> bool:
-    return _is_word(character) and not character.isdecimal()
-
-
-def _dash_end(word: str, at: int) -> int | None:
-    """Where a dash of two or more hyphens ends, if one starts here and stands between words."""
-    end = len(word) - len(word[at:].lstrip("-"))
-    follows_word = at > 0 and (_is_word(word[at - 1]) or word[at - 1] in "!\"'&.,?")
-    return end if end - at >= 2 and follows_word and _is_word(word[end:end + 1]) else None
-
-
-def _shape(text: str) -> str:
-    return "".join(["a" if _is_letter(character) else character for character in text])
-
-
-def _joins_words(word: str, at: int) -> bool:
-    """Whether this is a hyphen with at least two letters on each side."""
-    if word[at] != "-":
-        return False
-    before = _shape(word[max(at - 3, 0):at])
-    after = _shape(word[at + 1:at + 4])
-    return before.endswith(("aa", "a-a")) and after.startswith(("aa", "a-a"))
-
-
-def _split_at_hyphens(word: str) -> list[str]:
-    cuts = [0]
-    at = word.find("-")
-    while at >= 0:
-        if end := _dash_end(word, at):
-            cuts += [at, end]
-        elif at > cuts[-1] and _joins_words(word, at):
-            cuts.append(at + 1)
-        at = word.find("-", end or at + 1)
-    return [word[start:end] for start, end in zip(cuts, [*cuts[1:], len(word)]) if start < end]
-
-
-def _ends_sentence(chunk: str) -> bool:
-    chunk = chunk[:-1] if chunk.endswith(('"', "'")) else chunk
-    return len(chunk) >= 2 and "a" <= chunk[-2] <= "z" and chunk[-1] in ".!?"
 
 
 class TextWrapper:
@@ -82,20 +33,7 @@ class TextWrapper:
             cls.wrap = lambda self, text: _unsupported(f"overriding `TextWrapper.{ignored[0]}`")
 
     def _split(self, text: str) -> list[str]:
-        """The words and the runs of space, between any two of which a line may break."""
-        runs = _RUN.findall(text)
-        if not self.fix_sentence_endings and not (self.break_on_hyphens and "-" in text):
-            return runs
-
-        chunks = []
-        for run in runs:
-            if self.break_on_hyphens and "-" in run:
-                chunks += _split_at_hyphens(run)
-            elif self.fix_sentence_endings and run == " " and chunks and _ends_sentence(chunks[-1]):
-                chunks.append("  ")
-            else:
-                chunks.append(run)
-        return chunks
+        return _chunks(text, self.break_on_hyphens, self.fix_sentence_endings)
 
     def _take_line(self, pending: list[str], room: int) -> list[str]:
         line = _take_fitting(pending, room)
@@ -131,7 +69,8 @@ class TextWrapper:
         if self.expand_tabs:
             text = text.expandtabs(self.tabsize)
         if self.replace_whitespace:
-            text = _BLANK.sub(" ", text)
+            for blank in "\t\n\v\f\r":
+                text = text.replace(blank, " ")
         return self._wrap_chunks(self._split(text))
 
     def _wrap_chunks(self, chunks: list[str]) -> list[str]:

@@ -48,9 +48,11 @@ def _children(pattern: str) -> Callable:
 
 
 def _descendants(pattern: str) -> Callable:
-    tag = pattern if _is_plain(pattern) else None
-    fits = _tag_test("*" if tag else pattern)
-    return lambda found, root: [inner for own in found for inner in own.iter(tag)
+    if _is_plain(pattern):
+        return lambda found, root: [inner for own in found for inner in own.iter(pattern)
+                                    if inner is not own]
+    fits = _tag_test(pattern)
+    return lambda found, root: [inner for own in found for inner in own.iter()
                                 if inner is not own and fits(inner.tag)]
 
 
@@ -88,6 +90,9 @@ def _predicate(text: str, namespaces: dict) -> Callable:
     is_attribute, name, relation, literal = test.groups()
     if name != ".":
         name = _qualified(name, namespaces, None if is_attribute else namespaces.get(""))
+    if is_attribute and relation == "=":
+        wanted = literal[1:-1]
+        return lambda found, root: [own for own in found if own.get(name) == wanted]
 
     def values(own: Element) -> list[str]:
         if is_attribute:

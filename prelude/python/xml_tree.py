@@ -1,4 +1,4 @@
-# `_parse`, `_get`, `_iterate`, `_descend`, `_texts` and `_follow` are primitives.
+# The names with an underscore that are not defined here are primitives.
 
 VERSION = "1.3.0"
 
@@ -23,14 +23,23 @@ def _checked(element: object) -> Element:
     return element
 
 
+class _EmptyAttributes:
+    """Gives an element its `attrib` when that is first asked for."""
+
+    def __get__(self, element: Element | None, owner: type) -> dict:
+        return self if element is None else vars(element).setdefault("attrib", {})
+
+
 class Element:
     __slots__ = ("tag", "attrib", "text", "tail", "_children")
+    attrib = _EmptyAttributes()
     text = tail = None
+    _children = ()
 
     def __init__(self, tag: str, attrib: dict = {}, **extra: str):
         self.tag = tag
-        self.attrib = {**attrib, **extra}
-        self._children = []
+        if attrib or extra or not isinstance(attrib, dict):
+            self.attrib = {**attrib, **extra}
 
     def makeelement(self, tag: str, attrib: dict) -> Element:
         return type(self)(tag, attrib)
@@ -39,6 +48,11 @@ class Element:
     __iter__ = _iterate
     iter = _descend
     itertext = _texts
+    find = _find
+    findall = _find_all
+    findtext = _find_text
+    __len__ = _count
+    __getitem__ = _child
 
     def set(self, key: str, value: str) -> None:
         self.attrib[key] = value
@@ -49,74 +63,45 @@ class Element:
     def items(self) -> list[tuple[str, str]]:
         return list(self.attrib.items())
 
-    def __len__(self) -> int:
-        return len(self._children)
-
-    def __getitem__(self, index: int | slice) -> Element | list[Element]:
-        return self._children[index]
-
     def __setitem__(self, index: int | slice, element: Element | Iterable[Element]) -> None:
         is_slice = isinstance(index, slice)
-        self._children[index] = list(map(_checked, element)) if is_slice else _checked(element)
+        checked = list(map(_checked, element)) if is_slice else _checked(element)
+        _own_children(self)[index] = checked
 
     def __delitem__(self, index: int | slice) -> None:
-        del self._children[index]
+        del _own_children(self)[index]
 
     def append(self, subelement: Element) -> None:
-        self._children.append(_checked(subelement))
+        _own_children(self).append(_checked(subelement))
 
     def extend(self, elements: Iterable[Element]) -> None:
-        self._children.extend(map(_checked, elements))
+        _own_children(self).extend(map(_checked, elements))
 
     def insert(self, index: int, subelement: Element) -> None:
-        self._children.insert(index, _checked(subelement))
+        _own_children(self).insert(index, _checked(subelement))
 
     def remove(self, subelement: Element) -> None:
-        self._children.remove(subelement)
+        _own_children(self).remove(subelement)
 
     def clear(self) -> None:
         self.attrib = {}
-        self._children.clear()
+        _own_children(self).clear()
         self.text = self.tail = None
-
-    def findall(self, path: str, namespaces: dict | None = None) -> list[Element]:
-        found = None if namespaces else _follow(self, path)
-        return _search(self, path, namespaces) if found is None else found
-
-    def find(self, path: str, namespaces: dict | None = None) -> Element | None:
-        found = None if namespaces else _follow(self, path, 1)
-        if found is None:
-            found = _search(self, path, namespaces)
-        return found[0] if found else None
-
-    def findtext(self, path: str, default: object = None, namespaces: dict | None = None) -> object:
-        found = _find(self, path, namespaces)
-        if found is None:
-            return default
-        return "" if found.text is None else found.text
 
     def iterfind(self, path: str, namespaces: dict | None = None) -> Iterator[Element]:
         return iter(Element.findall(self, path, namespaces))
 
     def __copy__(self) -> Element:
         made = object.__new__(type(self))
-        vars(made).update(vars(self), _children=self._children.copy())
+        vars(made).update(vars(self), attrib=self.attrib, _children=list(self._children))
         return made
 
     def __repr__(self) -> str:
         return f"<Element {self.tag!r}>"
 
 
-# A subclass's own `find` does not change `findtext`.
-_find = Element.find
-
-
-def _search(element: Element, path: str, namespaces: dict | None) -> list[Element]:
-    return _standard("xml.etree.ElementPath", "findall")(element, str(path), namespaces)
-
-
 def SubElement(parent: Element, tag: str, attrib: dict = {}, **extra: str) -> Element:
-    element = Element(tag, attrib, **extra)
+    element = Element(tag, {**attrib, **extra} if extra else attrib)
     parent.append(element)
     return element
 

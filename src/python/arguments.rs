@@ -303,6 +303,9 @@ pub(crate) fn to_big(vm: &mut Vm, value: &Value) -> Result<BigInt> {
 
 /// The float that a number, or an object with `__float__`, stands for.
 pub(crate) fn to_real(vm: &mut Vm, value: &Value) -> Result<f64> {
+    if let Value::Float(number) = value {
+        return Ok(number.get());
+    }
     let mut own = call_special(vm, value, "__float__", &[])?;
     if own.is_none() {
         own = call_special(vm, value, "__index__", &[])?;

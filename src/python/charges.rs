@@ -49,13 +49,18 @@ impl Drop for OuterDepth {
 /// Runs one level of an operation on data that may be deep or circular.
 #[inline]
 pub(crate) fn nested<T>(vm: &mut Vm, level: impl FnOnce(&mut Vm) -> Result<T>) -> Result<T> {
+    vm.spend(1)?;
+    counted(|| grow(|| level(vm)))
+}
+
+/// As [`nested`], for a level that pays for its step and sees to the stack itself.
+#[inline(always)]
+pub(crate) fn counted<T>(level: impl FnOnce() -> Result<T>) -> Result<T> {
     let depth = DEPTH.get();
     if depth >= MAX_RECURSION {
         return Err(too_deep());
     }
     DEPTH.set(depth + 1);
     let _outer = OuterDepth(depth);
-
-    vm.spend(1)?;
-    grow(|| level(vm))
+    level()
 }

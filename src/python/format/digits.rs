@@ -9,23 +9,27 @@ pub(crate) const EXACT_DIGITS: usize = 1_100;
 const ZEROS: &str = "000000000000000000";
 
 /// The magnitude times ten to a power, rounded half to even, if 128 bits can work that out.
-fn scaled_whole(magnitude: f64, power: usize) -> Option<u64> {
+fn scaled_whole(magnitude: f64, power: i64) -> Option<u64> {
     let (mantissa, exponent, _) = num_traits::Float::integer_decode(magnitude);
     let shift = u32::try_from(-exponent).ok()?;
-    if power > ZEROS.len() || !(1..128).contains(&shift) {
+    if power.unsigned_abs() > ZEROS.len() as u64 || !(1..127).contains(&shift) {
         return None;
     }
-    let product = u128::from(mantissa) * u128::from(10_u64.pow(power as u32));
-    let whole = product >> shift;
-    let rest = product - (whole << shift);
-    let half = 1 << (shift - 1);
-    let is_rounded_up = rest > half || (rest == half && whole % 2 == 1);
+    let scale = u128::from(10_u64.pow(power.unsigned_abs() as u32));
+    let (whole, rest, unit) = if power >= 0 {
+        let product = u128::from(mantissa) * scale;
+        (product >> shift, product % (1 << shift), 1 << shift)
+    } else {
+        let unit = scale.checked_mul(1 << shift)?;
+        (u128::from(mantissa) / unit, u128::from(mantissa) % unit, unit)
+    };
+    let is_rounded_up = 2 * rest > unit || (2 * rest == unit && whole % 2 == 1);
     (whole + u128::from(is_rounded_up)).try_into().ok()
 }
 
 /// With exactly this many digits after the point.
 pub(crate) fn fixed_text(magnitude: f64, decimals: usize) -> String {
-    if let Some(scaled) = scaled_whole(magnitude, decimals) {
+    if let Some(scaled) = scaled_whole(magnitude, decimals.min(EXACT_DIGITS) as i64) {
         let mut buffer = itoa::Buffer::new();
         let digits = buffer.format(scaled);
         let (whole, fraction) = digits.split_at(digits.len().saturating_sub(decimals));
@@ -72,9 +76,28 @@ impl Digits {
         Digits { digits: mantissa.replace('.', ""), exponent: exponent.parse().unwrap_or(0) }
     }
 
+    /// With so many digits after the first, if [`scaled_whole`] can find them.
+    fn by_scaling(magnitude: f64, decimals: usize) -> Option<Digits> {
+        let too_large = 10_u64.checked_pow(decimals as u32 + 1)?;
+        let binary_exponent = (magnitude.to_bits() >> 52) as i64 - 1023;
+        // That times the logarithm of two is the exponent, or a little less.
+        let mut exponent = (binary_exponent * 30_103).div_euclid(100_000);
+        loop {
+            let scaled = scaled_whole(magnitude, decimals as i64 - exponent)?;
+            if scaled < too_large {
+                let digits = itoa::Buffer::new().format(scaled).to_owned();
+                return Some(Digits { digits, exponent });
+            }
+            exponent += 1;
+        }
+    }
+
     /// With this many significant digits.
     pub fn rounded(magnitude: f64, significant: usize) -> Digits {
         let decimals = significant.clamp(1, EXACT_DIGITS) - 1;
+        if let Some(rounded) = Digits::by_scaling(magnitude, decimals) {
+            return rounded;
+        }
         let mut rounded = Digits::parse(&format!("{magnitude:.decimals$e}"));
         rounded.digits += &"0".repeat(significant.saturating_sub(EXACT_DIGITS));
         rounded

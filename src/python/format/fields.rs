@@ -1,7 +1,8 @@
 //! `str.format` and `str.format_map`.
 
-use super::spec::{format_value, take_any};
-use crate::python::charges::allocate;
+use super::USUAL_GROWTH;
+use super::spec::{push_formatted, take_any};
+use crate::python::charges::scan;
 use crate::python::fail;
 use crate::python::operations::attributes::get_attribute;
 use crate::python::operations::repr::convert_to_text;
@@ -33,25 +34,29 @@ pub(crate) fn format_fields(
 /// The length of a field's name, in which brackets may hold any character.
 fn name_length(field: &str) -> usize {
     let mut is_in_brackets = false;
-    for (at, character) in field.char_indices() {
-        match character {
-            '[' => is_in_brackets = true,
-            ']' => is_in_brackets = false,
-            '!' | ':' | '{' | '}' if !is_in_brackets => return at,
+    for (at, byte) in field.bytes().enumerate() {
+        match byte {
+            b'[' => is_in_brackets = true,
+            b']' => is_in_brackets = false,
+            b'!' | b':' | b'{' | b'}' if !is_in_brackets => return at,
             _ => {}
         }
     }
     field.len()
 }
 
+fn first_brace(text: &str) -> Option<usize> {
+    text.bytes().position(|byte| matches!(byte, b'{' | b'}'))
+}
+
 /// The offset of the brace that closes one which is open already.
 fn closing_brace(text: &str) -> Option<usize> {
     let mut depth = 0;
-    for (at, character) in text.char_indices() {
-        match character {
-            '{' => depth += 1,
-            '}' if depth == 0 => return Some(at),
-            '}' => depth -= 1,
+    for (at, byte) in text.bytes().enumerate() {
+        match byte {
+            b'{' => depth += 1,
+            b'}' if depth == 0 => return Some(at),
+            b'}' => depth -= 1,
             _ => {}
         }
     }
@@ -60,7 +65,7 @@ fn closing_brace(text: &str) -> Option<usize> {
 
 /// Parts a field's name before its next attribute or subscript.
 fn split_step(path: &str) -> (&str, &str) {
-    path.split_at(path.find(['.', '[']).unwrap_or(path.len()))
+    path.split_at(path.bytes().position(|byte| matches!(byte, b'.' | b'[')).unwrap_or(path.len()))
 }
 
 fn as_number(key: &str) -> Option<usize> {
@@ -69,13 +74,13 @@ fn as_number(key: &str) -> Option<usize> {
 
 impl Formatter<'_> {
     fn expand(&mut self, vm: &mut Vm, mut rest: &str, levels: usize) -> Result<String> {
-        let mut result = String::with_capacity(2 * rest.len());
-        while let Some(at) = rest.find(['{', '}']) {
+        let mut result = String::with_capacity(rest.len() + USUAL_GROWTH);
+        while let Some(at) = first_brace(rest) {
             result += &rest[..at];
             let (brace, after) = rest[at..].split_at(1);
-            if let Some(after) = after.strip_prefix(brace) {
+            if after.as_bytes().first() == brace.as_bytes().first() {
                 result += brace;
-                rest = after;
+                rest = &after[1..];
                 continue;
             }
 
@@ -83,17 +88,24 @@ impl Formatter<'_> {
             let ("{", Some(end)) = (brace, closing_brace(after)) else {
                 return fail!(ValueError, "Single '{brace}' encountered in format string");
             };
-            let field = self.field(vm, name, &after[..end], levels)?;
-            allocate(vm, field.text()?.len())?;
+            let before = result.len();
+            self.push_field(vm, &mut result, name, &after[..end], levels)?;
+            scan(vm, result.len() - before)?;
             vm.reserve(result.len())?;
-            result += &field.text()?;
             rest = &after[end + 1..];
         }
         Ok(result + rest)
     }
 
     /// `suffix` is the conversion and the specification.
-    fn field(&mut self, vm: &mut Vm, name: &str, suffix: &str, levels: usize) -> Result<Value> {
+    fn push_field(
+        &mut self,
+        vm: &mut Vm,
+        text: &mut String,
+        name: &str,
+        suffix: &str,
+        levels: usize,
+    ) -> Result<()> {
         let mut rest = suffix;
         let mut conversion = None;
         if let Some(after) = suffix.strip_prefix('!') {
@@ -109,11 +121,11 @@ impl Formatter<'_> {
             value = convert_to_text(vm, &value, conversion)?;
         }
         let spec = rest.strip_prefix(':').unwrap_or("");
-        if !spec.contains(['{', '}']) {
-            return format_value(vm, &value, spec);
+        if first_brace(spec).is_none() {
+            return push_formatted(vm, text, &value, spec);
         }
         let spec = self.expand(vm, spec, levels - 1)?;
-        format_value(vm, &value, &spec)
+        push_formatted(vm, text, &value, &spec)
     }
 
     fn value(&mut self, vm: &mut Vm, name: &str) -> Result<Value> {
@@ -146,7 +158,8 @@ impl Formatter<'_> {
             self.has_numbered = true;
             number
         } else {
-            return get_item(vm, self.named, &key.into());
+            let known = self.named.as_map().and_then(|named| named.get_str(key));
+            return known.map_or_else(|| get_item(vm, self.named, &key.into()), Ok);
         };
 
         if self.has_numbered && self.automatic > 0 {

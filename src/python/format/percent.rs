@@ -1,5 +1,6 @@
 //! Formatting with `%`.
 
+use super::USUAL_GROWTH;
 use super::spec::{Spec, take, take_any, take_number};
 use crate::python::arguments::{to_index, to_integer, to_real};
 use crate::python::charges::scan;
@@ -14,7 +15,6 @@ use crate::python::types::numbers::Number;
 use crate::python::types::ranges::Range;
 use crate::python::types::strings::{character_of, only_character};
 use crate::runtime::{Result, Value, Vm};
-use compact_str::CompactString;
 
 /// The values that have not been formatted yet.
 type Unused = smallvec::IntoIter<[Value; 6]>;
@@ -64,7 +64,7 @@ fn fill(vm: &mut Vm, mut rest: &str, operand: &Value, medium: Medium) -> Result<
     };
 
     scan(vm, rest.len())?;
-    let mut result = String::with_capacity(2 * rest.len());
+    let mut result = String::with_capacity(rest.len() + USUAL_GROWTH);
     while let Some(at) = rest.bytes().position(|byte| byte == b'%') {
         result += &rest[..at];
         rest = &rest[at + 1..];
@@ -87,18 +87,13 @@ fn fill(vm: &mut Vm, mut rest: &str, operand: &Value, medium: Medium) -> Result<
 
         let spec = take_spec(vm, &mut rest, &mut unused)?;
         let value = next_argument(&mut unused)?;
-        let is_bare = spec.width == 0 && spec.precision.is_none() && spec.sign.is_none();
-        let piece = match (medium, spec.kind, &value) {
-            (Medium::Bytes, ..) => convert_for_bytes(vm, spec, &value)?,
-            (_, Some('s'), Value::Str(text)) if is_bare => (*text.text()).into(),
-            (_, Some('s' | 'd'), Value::Int(number)) if is_bare => {
-                itoa::Buffer::new().format(*number).into()
-            }
-            _ => convert(vm, spec, &value)?,
-        };
-        scan(vm, piece.len())?;
-        vm.reserve(result.len() + piece.len())?;
-        result += &piece;
+        let before = result.len();
+        match medium {
+            Medium::Text => convert(vm, &mut result, spec, &value)?,
+            Medium::Bytes => convert_for_bytes(vm, &mut result, spec, &value)?,
+        }
+        scan(vm, result.len() - before)?;
+        vm.reserve(result.len())?;
     }
 
     if unused.len() > 0 && !may_be_mapping(operand) {
@@ -144,7 +139,7 @@ fn take_amount(vm: &mut Vm, rest: &mut &str, unused: &mut Unused) -> Result<i64>
     }
 }
 
-fn convert_for_bytes(vm: &mut Vm, spec: Spec, value: &Value) -> Result<CompactString> {
+fn convert_for_bytes(vm: &mut Vm, text: &mut String, spec: Spec, value: &Value) -> Result<()> {
     let (kind, content) = match spec.kind {
         Some('s' | 'b') => {
             let own = call_special(vm, value, "__bytes__", &[])?;
@@ -155,42 +150,47 @@ fn convert_for_bytes(vm: &mut Vm, spec: Spec, value: &Value) -> Result<CompactSt
             Ok(byte) => ('c', vec![byte]),
             Err(_) => return fail!(OverflowError, "%c arg not in range(256)"),
         },
-        Some('r') => return convert(vm, Spec { kind: Some('a'), ..spec }, value),
-        _ => return convert(vm, spec, value),
+        Some('r') => return convert(vm, text, Spec { kind: Some('a'), ..spec }, value),
+        _ => return convert(vm, text, spec, value),
     };
-    convert(vm, Spec { kind: Some(kind), ..spec }, &to_latin1(&content).into())
+    convert(vm, text, Spec { kind: Some(kind), ..spec }, &to_latin1(&content).into())
 }
 
-fn convert(vm: &mut Vm, spec: Spec, value: &Value) -> Result<CompactString> {
+fn convert(vm: &mut Vm, text: &mut String, spec: Spec, value: &Value) -> Result<()> {
     let kind = spec.kind.unwrap_or('s');
     spec.reserve(vm, !matches!(kind, 's' | 'r' | 'a' | 'c'))?;
 
     let textual = Spec { align: spec.align.or(Some('>')), pads_with_zeros: false, ..spec };
-    match kind {
-        's' | 'r' | 'a' => Ok(textual.text(&convert_to_text(vm, value, kind)?.text()?)),
-        'c' => {
-            let character = match plain(value).as_str().and_then(|text| only_character(text)) {
+    match (kind, value) {
+        ('s', Value::Str(own)) => textual.push_text(text, &own.text()),
+        ('s', Value::Int(number)) => textual.push_text(text, itoa::Buffer::new().format(*number)),
+        ('s' | 'r' | 'a', _) => textual.push_text(text, &convert_to_text(vm, value, kind)?.text()?),
+        ('c', _) => {
+            let character = match plain(value).as_str().and_then(|own| only_character(own)) {
                 Some(only) => only,
                 None => character_of(vm, value)?,
             };
-            Ok(Spec { precision: None, ..textual }.text(character.encode_utf8(&mut [0; 4])))
+            Spec { precision: None, ..textual }.push_text(text, character.encode_utf8(&mut [0; 4]));
         }
-        'e' | 'E' | 'f' | 'F' | 'g' | 'G' => Ok(spec.float(to_real(vm, value)?)),
-        'd' | 'i' | 'u' if plain(value).as_str().is_none() && Buffer::try_of(value).is_none() => {
-            integer(spec, &int_of(vm, value)?)
+        ('e' | 'E' | 'f' | 'F' | 'g' | 'G', _) => spec.push_float(text, to_real(vm, value)?),
+        ('d' | 'i' | 'u' | 'o' | 'x' | 'X', _) => {
+            let whole = whole_of(vm, kind, value)?;
+            spec.push_integer(text, Number::of(&whole).unwrap_or(Number::Int(0)))?;
         }
-        'd' | 'i' | 'u' | 'o' | 'x' | 'X' => integer(spec, &to_integer(vm, value)?),
-        _ => fail!(ValueError, "unsupported format character '{kind}'"),
+        _ => return fail!(ValueError, "unsupported format character '{kind}'"),
     }
+    Ok(())
 }
 
-/// The precision is the least number of digits.
-fn integer(spec: Spec, whole: &Value) -> Result<CompactString> {
-    let number = Number::of(whole).unwrap_or(Number::Int(0));
-    let mut digits = spec.digits(number)?;
-    let missing = spec.precision.unwrap_or(0).saturating_sub(digits.len());
-    if missing > 0 {
-        digits.insert_str(0, &"0".repeat(missing));
+/// Only the decimal kinds take a float.
+fn whole_of(vm: &mut Vm, kind: char, value: &Value) -> Result<Value> {
+    match (kind, value) {
+        (_, Value::Int(_)) => Ok(value.copy()),
+        ('d' | 'i' | 'u', _)
+            if plain(value).as_str().is_none() && Buffer::try_of(value).is_none() =>
+        {
+            int_of(vm, value)
+        }
+        _ => to_integer(vm, value),
     }
-    Ok(spec.number(number.is_negative(), &digits, 0))
 }

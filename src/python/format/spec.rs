@@ -7,11 +7,11 @@ use crate::python::fail;
 use crate::python::operations::repr::str_of;
 use crate::python::types::classes::{call_special, plain};
 use crate::python::types::numbers::Number;
-use crate::python::types::strings::character_of;
+use crate::python::types::strings::character_numbered;
 use crate::python::types::{integers, type_name};
 use crate::runtime::{Result, Value, Vm};
-use compact_str::CompactString;
 use std::iter::repeat_n;
+use std::ops::Range;
 
 /// `[[fill]align][sign][z][#][0][width][grouping][.precision][kind]`, or the like after a `%`.
 #[derive(Clone, Copy, Default)]
@@ -58,23 +58,28 @@ pub(super) fn take_any(rest: &mut &str) -> Option<char> {
     Some(first)
 }
 
-/// The digits of a magnitude in a radix that is a power of two.
-fn binary_digits(magnitude: u64, radix: u32) -> CompactString {
+/// Adds the digits of a magnitude in a radix that is a power of two.
+fn push_binary_digits(text: &mut String, magnitude: u64, radix: u32) {
     let bits = radix.ilog2();
-    let mut buffer = [0; u64::BITS as usize];
-    let digits = &mut buffer[..=(magnitude.max(1).ilog2() / bits) as usize];
-    for (place, digit) in (0..).zip(digits.iter_mut().rev()) {
-        *digit = b"0123456789abcdef"[((magnitude >> (place * bits)) as u32 & (radix - 1)) as usize];
+    for place in (0..=magnitude.max(1).ilog2() / bits).rev() {
+        let digit = (magnitude >> (place * bits)) as u32 & (radix - 1);
+        text.push(char::from(b"0123456789abcdef"[digit as usize % 16]));
     }
-    CompactString::from_utf8(digits).unwrap_or_default()
+}
+
+/// The length in characters.
+#[inline]
+fn width_of(text: &str) -> usize {
+    if text.is_ascii() { text.len() } else { text.chars().count() }
 }
 
 impl Spec {
-    fn parse(text: &str) -> Result<Spec> {
-        let invalid = || fail!(ValueError, "Invalid format specifier '{text}'");
+    fn parse(text: &str) -> Option<Spec> {
         let rest = &mut &*text;
         let mut spec = Spec::default();
-        if matches!(text.chars().nth(1), Some('<' | '>' | '=' | '^')) {
+        let mut after_first = text.chars();
+        after_first.next();
+        if matches!(after_first.as_str().as_bytes(), [b'<' | b'>' | b'=' | b'^', ..]) {
             spec.fill = take_any(rest);
         }
         spec.align = take(rest, b"<>=^");
@@ -89,11 +94,10 @@ impl Spec {
 
         if let Some(after) = rest.strip_prefix('.') {
             *rest = after;
-            let Some(precision) = take_number(rest) else { return invalid() };
-            spec.precision = Some(precision);
+            spec.precision = Some(take_number(rest)?);
         }
         spec.kind = take_any(rest);
-        if rest.is_empty() { Ok(spec) } else { invalid() }
+        if rest.is_empty() { Some(spec) } else { None }
     }
 
     fn fill(&self) -> char {
@@ -106,75 +110,85 @@ impl Spec {
         allocate(vm, self.width.saturating_mul(self.fill().len_utf8()).saturating_add(digits))
     }
 
-    /// The alignment `=` pads between a number's sign and prefix and its body.
-    fn pad(&self, sign: &str, prefix: &str, body: &str, align: char) -> CompactString {
-        let length = if body.is_ascii() { body.len() } else { body.chars().count() };
-        let missing = self.width.saturating_sub(sign.len() + prefix.len() + length);
-        if missing == 0 && sign.is_empty() && prefix.is_empty() {
-            return body.into();
+    /// Pads what has been written from `start` on, which is `length` characters. The alignment `=`
+    /// pads at `body`, which is after a number's sign and prefix.
+    #[inline]
+    fn pad(&self, text: &mut String, start: usize, body: usize, length: usize, align: char) {
+        let missing = self.width.saturating_sub(length);
+        if missing == 0 {
+            return;
         }
-        let before = match align {
-            '<' | '=' => 0,
-            '^' => missing / 2,
-            _ => missing,
-        };
-        let between = if align == '=' { missing } else { 0 };
-
-        let mut text = CompactString::with_capacity(self.width);
-        self.push_fill(&mut text, before);
-        for part in [sign, prefix] {
-            if !part.is_empty() {
-                text.push_str(part);
+        match align {
+            '<' => self.insert_fill(text, text.len(), missing),
+            '=' => self.insert_fill(text, body, missing),
+            '^' => {
+                self.insert_fill(text, start, missing / 2);
+                self.insert_fill(text, text.len(), missing - missing / 2);
             }
+            _ => self.insert_fill(text, start, missing),
         }
-        self.push_fill(&mut text, between);
-        text.push_str(body);
-        self.push_fill(&mut text, missing - before - between);
-        text
     }
 
-    #[inline]
-    fn push_fill(&self, text: &mut CompactString, count: usize) {
+    fn insert_fill(&self, text: &mut String, at: usize, count: usize) {
         const BLANKS: &str = "                                ";
         const ZEROS: &str = "00000000000000000000000000000000";
         match self.fill() {
-            _ if count == 0 => {}
-            ' ' if count <= BLANKS.len() => text.push_str(&BLANKS[..count]),
-            '0' if count <= ZEROS.len() => text.push_str(&ZEROS[..count]),
-            fill => text.extend(repeat_n(fill, count)),
+            ' ' if count <= BLANKS.len() => text.insert_str(at, &BLANKS[..count]),
+            '0' if count <= ZEROS.len() => text.insert_str(at, &ZEROS[..count]),
+            fill => text.insert_str(at, &fill.encode_utf8(&mut [0; 4]).repeat(count)),
         }
     }
 
-    pub fn text(&self, text: &str) -> CompactString {
-        let shown = match self.precision.and_then(|most| text.char_indices().nth(most)) {
-            Some((end, _)) => &text[..end],
-            None => text,
-        };
-        self.pad("", "", shown, self.align.unwrap_or('<'))
+    pub fn text(&self, shown: &str) -> String {
+        let mut text = String::with_capacity(self.width.max(shown.len()));
+        self.push_text(&mut text, shown);
+        text
     }
 
-    /// `whole` is how many bytes of `body` are digits before the point.
-    pub(super) fn number(&self, is_negative: bool, body: &str, whole: usize) -> CompactString {
-        let sign = match self.sign {
-            _ if is_negative => "-",
-            Some('+') => "+",
-            Some(' ') => " ",
-            _ => "",
+    pub(super) fn push_text(&self, text: &mut String, whole: &str) {
+        let shown = match self.precision.and_then(|most| whole.char_indices().nth(most)) {
+            Some((end, _)) => &whole[..end],
+            None => whole,
         };
-        let prefix = self.prefix();
+        let start = text.len();
+        text.push_str(shown);
+        if self.width > 0 {
+            self.pad(text, start, start, width_of(shown), self.align.unwrap_or('<'));
+        }
+    }
+
+    /// Writes a number's sign and prefix.
+    fn start_number(&self, text: &mut String, is_negative: bool) {
+        match self.sign {
+            _ if is_negative => text.push('-'),
+            Some(sign @ ('+' | ' ')) => text.push(sign),
+            _ => {}
+        }
+        if self.is_alternate {
+            text.push_str(self.prefix());
+        }
+    }
+
+    /// Groups and pads a number that stands from `start` on. `whole` is its digits before the
+    /// point.
+    fn finish_number(&self, text: &mut String, start: usize, whole: Range<usize>) {
         let align = self.align.unwrap_or(if self.pads_with_zeros { '=' } else { '>' });
-        let separator = match self.grouping {
-            Some(separator) if whole > 0 => separator,
-            _ => return self.pad(sign, prefix, body, align),
-        };
-
-        // Zeros that pad a number are grouped with its digits.
-        let (digits, after) = body.split_at(whole);
-        let mut room = 0;
-        if align == '=' && self.fill() == '0' {
-            room = self.width.saturating_sub(sign.len() + prefix.len() + after.len());
+        let body = whole.start;
+        if let Some(separator) = self.grouping
+            && !whole.is_empty()
+        {
+            // Zeros that pad a number are grouped with its digits.
+            let mut room = 0;
+            if align == '=' && self.fill() == '0' {
+                room = self.width.saturating_sub(text.len() - start - whole.len());
+            }
+            let grouped = self.group(&text[whole.clone()], separator, room);
+            let after = text.split_off(whole.end);
+            text.truncate(body);
+            text.extend([grouped, after]);
         }
-        self.pad(sign, prefix, &(self.group(digits, separator, room) + after), align)
+        let length = if self.kind == Some('c') { 1 } else { text.len() - start };
+        self.pad(text, start, body, length, align);
     }
 
     /// Parts digits into groups, with zeros in front until they take up `room`.
@@ -182,12 +196,15 @@ impl Spec {
         let size = if self.radix() == 10 { 3 } else { 4 };
         let count = digits.len().max(room - room.saturating_sub(1) / (size + 1));
 
-        let mut grouped = String::new();
-        for (at, digit) in repeat_n('0', count - digits.len()).chain(digits.chars()).enumerate() {
-            if at > 0 && (count - at).is_multiple_of(size) {
+        let mut grouped = String::with_capacity(count + count / size);
+        let mut left_in_group = (count - 1) % size + 1;
+        for digit in repeat_n('0', count - digits.len()).chain(digits.chars()) {
+            if left_in_group == 0 {
                 grouped.push(separator);
+                left_in_group = size;
             }
             grouped.push(digit);
+            left_in_group -= 1;
         }
         grouped
     }
@@ -203,7 +220,6 @@ impl Spec {
 
     fn prefix(&self) -> &'static str {
         match self.kind {
-            _ if !self.is_alternate => "",
             Some('b') => "0b",
             Some('o') => "0o",
             Some('x') => "0x",
@@ -212,36 +228,54 @@ impl Spec {
         }
     }
 
-    /// An integer's digits in the radix of this kind.
-    pub(super) fn digits(&self, number: Number) -> Result<CompactString> {
-        let mut digits = match (number, self.radix()) {
-            (Number::Int(small), 10) => itoa::Buffer::new().format(small.unsigned_abs()).into(),
-            (Number::Int(small), radix) => binary_digits(small.unsigned_abs(), radix),
-            (_, radix) => integers::digits(&number.big().unwrap_or_default(), radix)?.into(),
-        };
-        if self.kind == Some('X') {
-            digits.make_ascii_uppercase();
+    /// In the radix of this kind. A precision is the least number of digits.
+    pub(super) fn push_integer(&self, text: &mut String, number: Number) -> Result<()> {
+        let start = text.len();
+        self.start_number(text, number.is_negative());
+        let body = text.len();
+        match (number, self.radix()) {
+            (Number::Int(small), 10) => {
+                text.push_str(itoa::Buffer::new().format(small.unsigned_abs()));
+            }
+            (Number::Int(small), radix) => {
+                push_binary_digits(text, small.unsigned_abs(), radix);
+            }
+            (_, radix) => {
+                text.push_str(&integers::digits(&number.big().unwrap_or_default(), radix)?)
+            }
         }
-        Ok(digits)
+        if self.kind == Some('X') {
+            text[body..].make_ascii_uppercase();
+        }
+        if let Some(least) = self.precision {
+            text.insert_str(body, &"0".repeat(least.saturating_sub(text.len() - body)));
+        }
+        self.finish_number(text, start, body..text.len());
+        Ok(())
     }
 
-    pub(super) fn float(&self, number: f64) -> CompactString {
+    pub(super) fn push_float(&self, text: &mut String, number: f64) {
         let is_percentage = self.kind == Some('%');
         let magnitude = number.abs() * if is_percentage { 100.0 } else { 1.0 };
-        let mut body = self.magnitude(magnitude);
+        let digits = self.magnitude(magnitude);
 
-        let mut mantissa = body.bytes().take_while(|&byte| byte != b'e');
-        let is_zero = magnitude.is_finite() && !mantissa.any(|byte| matches!(byte, b'1'..=b'9'));
-        let loses_sign = number.is_nan() || (is_zero && self.drops_negative_zero);
+        let mut mantissa = digits.bytes().take_while(|&byte| byte != b'e');
+        let is_dropped_zero = self.drops_negative_zero
+            && magnitude.is_finite()
+            && !mantissa.any(|byte| matches!(byte, b'1'..=b'9'));
+        let start = text.len();
+        self.start_number(text, number.is_sign_negative() && !number.is_nan() && !is_dropped_zero);
 
+        let body = text.len();
+        text.push_str(&digits);
         if matches!(self.kind, Some('E' | 'F' | 'G')) {
-            body.make_ascii_uppercase();
+            text[body..].make_ascii_uppercase();
         }
         if is_percentage {
-            body.push('%');
+            text.push('%');
         }
-        let whole = body.bytes().take_while(u8::is_ascii_digit).count();
-        self.number(number.is_sign_negative() && !loses_sign, &body, whole)
+        let whole = digits.bytes().take_while(u8::is_ascii_digit).count();
+        self.finish_number(text, start, body..body + whole);
     }
 
     fn magnitude(&self, magnitude: f64) -> String {
@@ -296,29 +330,55 @@ impl Spec {
         }
     }
 
-    /// Formats a string or a number. `None` if the specification does not suit it.
-    fn apply(&self, vm: &mut Vm, value: &Value) -> Result<Option<CompactString>> {
+    /// Adds a string or a number, and tells whether the specification suits it.
+    fn apply(&self, text: &mut String, value: &Value) -> Result<bool> {
         let Some(number) = Number::of(value) else {
             let suits =
                 matches!(self.kind, None | Some('s')) && self.is_bare() && self.align != Some('=');
-            return Ok(if suits { Some(self.text(&value.text()?)) } else { None });
+            if suits {
+                self.push_text(text, &value.text()?);
+            }
+            return Ok(suits);
         };
 
         let is_whole = !number.is_float() && self.precision.is_none() && !self.drops_negative_zero;
-        Ok(Some(match self.kind {
-            _ if !self.has_valid_grouping() => return Ok(None),
+        match self.kind {
+            _ if !self.has_valid_grouping() => return Ok(false),
             Some('c') if is_whole && self.is_bare() => {
-                self.number(false, character_of(vm, value)?.encode_utf8(&mut [0; 4]), 0)
+                let start = text.len();
+                text.push(character_numbered(if let Number::Int(code) = number {
+                    code
+                } else {
+                    -1
+                })?);
+                self.finish_number(text, start, start..start);
             }
             None | Some('d' | 'n' | 'b' | 'o' | 'x' | 'X') if is_whole => {
-                let digits = self.digits(number)?;
-                self.number(number.is_negative(), &digits, digits.len())
+                self.push_integer(text, number)?;
             }
-            Some('e' | 'E' | 'f' | 'F' | 'g' | 'G' | '%') => self.float(number.float()?),
-            None | Some('n') if number.is_float() => self.float(number.float()?),
-            _ => return Ok(None),
-        }))
+            Some('e' | 'E' | 'f' | 'F' | 'g' | 'G' | '%') => self.push_float(text, number.float()?),
+            None | Some('n') if number.is_float() => self.push_float(text, number.float()?),
+            _ => return Ok(false),
+        }
+        Ok(true)
     }
+}
+
+/// Most results fit in so many bytes.
+const USUAL_LENGTH: usize = 24;
+
+/// `format` for a string or a number, unless that fails or asks for more than `most` characters.
+pub(crate) fn format_briefly(value: &Value, spec: &str, most: usize) -> Option<Value> {
+    if spec.len() > most {
+        return None;
+    }
+    let spec = Spec::parse(spec)?;
+    if spec.width.max(spec.precision.unwrap_or(0)) > most {
+        return None;
+    }
+    let mut text = String::with_capacity(USUAL_LENGTH);
+    let suits = spec.apply(&mut text, value).ok()?;
+    if suits { Some(text.into()) } else { None }
 }
 
 /// Python's `format`.
@@ -331,11 +391,34 @@ pub(crate) fn format_value(vm: &mut Vm, value: &Value, spec: &str) -> Result<Val
     format_builtin(vm, value, spec)
 }
 
+/// As [`format_value`], at the end of a text.
+pub(super) fn push_formatted(
+    vm: &mut Vm,
+    text: &mut String,
+    value: &Value,
+    spec: &str,
+) -> Result<()> {
+    match value {
+        Value::Int(number) if spec.is_empty() => text.push_str(itoa::Buffer::new().format(*number)),
+        Value::Str(_) | Value::Int(_) | Value::Float(_) if !spec.is_empty() => {
+            push_builtin(vm, text, value, spec)?;
+        }
+        _ => text.push_str(&format_value(vm, value, spec)?.text()?),
+    }
+    Ok(())
+}
+
 /// `object.__format__`, and that of every built-in type.
-pub(crate) fn format_builtin(vm: &mut Vm, value: &Value, text: &str) -> Result<Value> {
-    if text.is_empty() {
+pub(crate) fn format_builtin(vm: &mut Vm, value: &Value, spec: &str) -> Result<Value> {
+    if spec.is_empty() {
         return str_of(vm, value).map(Value::Str);
     }
+    let mut text = String::with_capacity(USUAL_LENGTH);
+    push_builtin(vm, &mut text, value, spec)?;
+    Ok(text.into())
+}
+
+fn push_builtin(vm: &mut Vm, text: &mut String, value: &Value, written: &str) -> Result<()> {
     let inner = plain(value);
     let is_number = Number::of(inner).is_some();
     if !is_number && inner.as_str().is_none() {
@@ -343,11 +426,17 @@ pub(crate) fn format_builtin(vm: &mut Vm, value: &Value, text: &str) -> Result<V
         return fail!(TypeError, "unsupported format string passed to {name}.__format__");
     }
 
-    let spec = Spec::parse(text)?;
-    spec.reserve(vm, is_number)?;
-    let Some(formatted) = spec.apply(vm, inner)? else {
-        let name = type_name(value);
-        return fail!(ValueError, "Invalid format specifier '{text}' for object of type '{name}'");
+    let Some(spec) = Spec::parse(written) else {
+        return fail!(ValueError, "Invalid format specifier '{written}'");
     };
-    Ok(formatted.into())
+    spec.reserve(vm, is_number)?;
+    let suits = spec.apply(text, inner)?;
+    if !suits {
+        let name = type_name(value);
+        return fail!(
+            ValueError,
+            "Invalid format specifier '{written}' for object of type '{name}'"
+        );
+    }
+    Ok(())
 }

@@ -23,10 +23,10 @@ use crate::python::types::dicts::View;
 use crate::python::types::exceptions::{exception_class, exception_names, unsupported};
 use crate::python::types::integers::modular_power;
 use crate::python::types::iterators::{Feed, Iterators};
-use crate::python::types::lists::{sort_key, sorted_items};
 use crate::python::types::numbers::round_number;
 use crate::python::types::omitted::{Omitted, refuse_if_names_unknown};
 use crate::python::types::ranges::Range;
+use crate::python::types::sorting::{sort_key, sorted_items};
 use crate::python::types::strings::{character_of, code_of, only_character};
 use crate::python::types::{NAMED_TYPES, Table, is, type_name};
 use crate::python::{ELLIPSIS, NOT_IMPLEMENTED, fail, tuple};
@@ -111,6 +111,11 @@ fn any_is(vm: &mut Vm, iterable: &Value, wanted: bool) -> Result<bool> {
 
 /// `max` or `min`: the first item whose rank `beats` every earlier one.
 fn extreme(vm: &mut Vm, function: &str, beats: Comparison, arguments: Variadic) -> Result<Value> {
+    if let Variadic { positional: [first, second], keywords } = &arguments
+        && keywords.is_empty()
+    {
+        return Ok(if holds(vm, beats, second, first)? { second } else { first }.copy());
+    }
     let [key, default] = arguments.named(function, ["key", "default"])?;
     let mut items = match arguments.positional {
         [iterable] => Cursor::to_the_end(vm, iterable)?,
@@ -147,7 +152,9 @@ fn sum(vm: &mut Vm, iterable: &Value, Given(start): Given<&Value>) -> Result<Val
         return fail!(TypeError, "sum() can't sum strings [use ''.join(seq) instead]");
     }
     while let Some(item) = items.next(vm)? {
-        total = binary(vm, Operator::Add, &total, &item)?;
+        let sum = binary(vm, Operator::Add, &total, &item)?;
+        total.set(sum);
+        item.discard();
     }
     Ok(total)
 }

@@ -4,6 +4,7 @@
 
 mod ast;
 pub(crate) mod builtins;
+mod collections;
 mod common;
 mod copy;
 mod dataclasses;

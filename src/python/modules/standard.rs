@@ -1,11 +1,10 @@
 //! Which standard modules Veer has, and which it knows only by name.
 
 use super::{
-    ast, builtins, common, copy, dataclasses, element_tree, hashlib, itertools, json, math, os, re,
-    sys, textwrap, unicodedata,
+    ast, builtins, collections, common, copy, dataclasses, element_tree, hashlib, itertools, json,
+    math, os, re, sys, textwrap, unicodedata,
 };
 use crate::expander::prelude::prelude_file;
-use crate::python::types::dicts::ORDERED_VIEWS;
 use crate::python::types::functions::SIGNATURE_OF;
 use crate::runtime::Primitive;
 use crate::source::Source;
@@ -79,7 +78,7 @@ modules! {
     "bisect" "python/bisect.py";
     "builtins" "python/builtins.py" builtins::LOOK_UP;
     "codecs" "python/codecs.py";
-    "collections" "python/collections.py" ORDERED_VIEWS;
+    "collections" "python/collections.py" collections::FUNCTIONS;
     "collections.abc" "python/collections_abc.py";
     "contextlib" "python/contextlib.py";
     "copy" "python/copy.py" copy::FUNCTIONS;
@@ -131,7 +130,7 @@ modules! {
     "_deque" "python/deque.py";
     "_user_collections" "python/user_collections.py";
     "_type_expressions" "python/type_expressions.py";
-    "_xml_writer" "python/xml_writer.py";
+    "_xml_writer" "python/xml_writer.py" element_tree::WRITING;
 }
 
 pub(crate) fn find(name: &str) -> Option<&'static StandardModule> {

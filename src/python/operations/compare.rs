@@ -145,17 +145,18 @@ pub(crate) fn holds(
     left: &Value,
     right: &Value,
 ) -> Result<bool> {
-    if let (Value::Int(left), Value::Int(right)) = (left, right) {
-        return Ok(comparison.accepts(Some(left.cmp(right))));
+    if let Some(outcome) = compare_plainly(comparison, left, right) {
+        return Ok(outcome.is_true());
     }
     let outcome = compare(vm, comparison, left, right)?;
     truth(vm, &outcome)
 }
 
-#[inline]
+#[inline(always)]
 fn compare_plainly(comparison: Comparison, left: &Value, right: &Value) -> Option<Value> {
     let order = match (left, right) {
         (Value::Int(left), Value::Int(right)) => left.cmp(right),
+        (Value::Float(left), Value::Float(right)) => left.get().partial_cmp(&right.get())?,
         (Value::Str(left), Value::Str(right)) if right.text().len() < SHORT_TEXT => {
             left.text().cmp(&right.text())
         }

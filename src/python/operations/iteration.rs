@@ -1,7 +1,6 @@
 //! Taking the items of any iterable.
 
 use crate::python::arguments::Given;
-use crate::python::charges::nested;
 use crate::python::fail;
 use crate::python::types::bytes::is_bytes_like;
 use crate::python::types::classes::{call_special, plain, special};
@@ -13,7 +12,7 @@ use crate::python::types::ranges::Range;
 use crate::python::types::sets::Set;
 use crate::python::types::tuples::join_items;
 use crate::python::types::{is, type_name};
-use crate::runtime::{Fault, Opaque, Primitive, Result, Value, Vm, primitive};
+use crate::runtime::{Fault, Primitive, Result, Value, Vm, primitive};
 
 fn is_builtin_iterator(value: &Value) -> bool {
     is::<Iter>(value) || is::<Generator>(value)
@@ -50,18 +49,15 @@ fn entries(map: &Value, part: Part) -> Result<Feed> {
 }
 
 /// The next item of what [`iter`] gave.
+#[inline]
 pub(crate) fn next_item(vm: &mut Vm, iterator: &Value) -> Result<Option<Value>> {
-    if let Some(builtin) = iterator.downcast::<Iter>() {
-        if builtin.is_simple() {
+    match iterator {
+        Value::Object(builtin) if builtin.is::<Iter>() || builtin.is::<Generator>() => {
             vm.spend(1)?;
-            return builtin.next(vm);
+            builtin.next(vm)
         }
-        return nested(vm, |vm| builtin.next(vm));
+        _ => next_of_instance(vm, iterator),
     }
-    if let Some(generator) = iterator.downcast::<Generator>() {
-        return nested(vm, |vm| generator.next(vm));
-    }
-    next_of_instance(vm, iterator)
 }
 
 #[inline(never)]

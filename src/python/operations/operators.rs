@@ -63,14 +63,14 @@ macro_rules! operators {
                 |vm, left, right| binary(vm, $operator, left, right),
             )
             .inline(Inline::$inline)
-            .quick(|_, left, right, _| on_small_integers($operator, left, right)),
+            .quick(|_, left, right, _| on_small_numbers($operator, left, right)),
             primitive!(
                 concat!("(py:", $name, "= left right)"),
                 concat!("Python's `", $symbol, "`, in place if the left operand can change."),
                 |vm, left, right| augmented(vm, $operator, left, right),
             )
             .inline(Inline::$inline)
-            .quick(|_, left, right, _| on_small_integers($operator, left, right)),
+            .quick(|_, left, right, _| on_small_numbers($operator, left, right)),
         )*];
     };
 }
@@ -179,16 +179,31 @@ pub(crate) fn binary(
     right: &Value,
 ) -> Result<Value> {
     match (operator, left, right) {
-        _ if let Some(result) = on_small_integers(operator, left, right) => Ok(result),
+        _ if let Some(result) = on_small_numbers(operator, left, right) => Ok(result),
         (Add, Value::Str(_), Value::Str(_)) => concatenate(vm, &[left.copy(), right.copy()]),
+        (Modulo, Value::Str(template), _) => format_percent(vm, &template.text(), right),
         _ => dispatch(vm, operator, left, right),
     }
 }
 
 #[inline(always)]
-fn on_small_integers(operator: Operator, left: &Value, right: &Value) -> Option<Value> {
+fn on_small_numbers(operator: Operator, left: &Value, right: &Value) -> Option<Value> {
     match (left, right) {
         (Value::Int(left), Value::Int(right)) => integers::operate_small(operator, *left, *right),
+        (Value::Float(left), Value::Float(right)) => on_floats(operator, left.get(), right.get()),
+        (Value::Float(left), Value::Int(right)) => on_floats(operator, left.get(), *right as f64),
+        (Value::Int(left), Value::Float(right)) => on_floats(operator, *left as f64, right.get()),
+        _ => None,
+    }
+}
+
+#[inline(always)]
+fn on_floats(operator: Operator, left: f64, right: f64) -> Option<Value> {
+    match operator {
+        Add => Some((left + right).into()),
+        Subtract => Some((left - right).into()),
+        Multiply => Some((left * right).into()),
+        Divide if right != 0.0 => Some((left / right).into()),
         _ => None,
     }
 }
@@ -338,6 +353,9 @@ fn repeat(vm: &mut Vm, sequence: &Value, times: &Value) -> Result<Value> {
 }
 
 fn augmented(vm: &mut Vm, operator: Operator, left: &Value, right: &Value) -> Result<Value> {
+    if matches!(left, Value::Str(_) | Value::Int(_) | Value::Float(_)) {
+        return binary(vm, operator, left, right);
+    }
     let Names { method, in_place, .. } = operator.names();
     if let Some(result) = try_operator_method(vm, left, in_place, right)? {
         return Ok(result);

@@ -3,7 +3,9 @@
 //! Each gives `None`, having changed nothing, wherever the operation might run a class's own code,
 //! fail or take long. The whole operation then has its say.
 
+use super::attributes::is_data_descriptor;
 use super::subscripts::{clamp, within};
+use crate::python::format::spec::format_briefly;
 use crate::python::tuple;
 use crate::python::types::classes::{Class, Instance, Name, special};
 use crate::python::types::descriptors::{Property, StaticMethod};
@@ -63,6 +65,9 @@ fn inherited_attribute(instance: &Instance, class: &Class, name: &Rc<Str>) -> Op
     let Some(member) = class.member_named(name) else { return instance.field(name) };
     if needs_no_binding(&member) {
         return instance.field(name).or(Some(member));
+    }
+    if is::<Instance>(&member) && !is_data_descriptor(&member) {
+        return instance.field(name);
     }
     let index = member.downcast::<Property>()?.item?;
     match instance.payload() {
@@ -190,10 +195,19 @@ fn has_plainly(items: &[Value], wanted: &Value) -> Option<bool> {
 }
 
 pub(crate) fn format(_: &Vm, value: &Value, spec: &Value, _: &Value) -> Option<Value> {
+    let spec = spec.as_str()?.text();
     match value {
-        _ if !spec.as_str()?.text().is_empty() => None,
-        Value::Str(_) => Some(value.copy()),
-        Value::Int(number) => Some(itoa::Buffer::new().format(*number).into()),
+        Value::Str(_) if spec.is_empty() => Some(value.copy()),
+        Value::Int(number) if spec.is_empty() => Some(itoa::Buffer::new().format(*number).into()),
+        Value::Str(text) if text.text().len() > SHORT => None,
+        Value::Str(_) | Value::Int(_) | Value::Float(_) => format_briefly(value, &spec, SHORT),
+        _ => None,
+    }
+}
+
+pub(crate) fn field(_: &Vm, value: &Value, _: &Value, _: &Value) -> Option<Value> {
+    match value {
+        Value::Str(_) | Value::Int(_) => Some(value.copy()),
         _ => None,
     }
 }
@@ -218,6 +232,7 @@ pub(crate) fn unpack(_: &Vm, iterable: &Value, count: &Value, _: &Value) -> Opti
 pub(crate) fn negative(_: &Vm, operand: &Value, _: &Value, _: &Value) -> Option<Value> {
     match operand {
         Value::Int(number) => number.checked_neg().map(Value::Int),
+        Value::Float(number) => Some((-number.get()).into()),
         _ => None,
     }
 }

@@ -20,7 +20,6 @@ use crate::python::types::{as_type, integers, is, type_name};
 use crate::python::{ELLIPSIS, NOT_IMPLEMENTED, fail};
 use crate::runtime::{Inline, Primitive, Result, Str, Text, Value, Vm, primitive};
 use crate::source::Span;
-use compact_str::CompactString;
 use num_bigint::Sign;
 use rustc_hash::FxHashSet;
 use std::cell::RefCell;
@@ -31,14 +30,17 @@ use std::rc::Rc;
 struct Printing(RefCell<FxHashSet<usize>>);
 
 pub(crate) fn str_of(vm: &mut Vm, value: &Value) -> Result<Rc<Str>> {
+    match value {
+        Value::Str(text) => return Ok(text.clone()),
+        Value::Int(number) => return Ok(Str::new(itoa::Buffer::new().format(*number).into())),
+        Value::Float(number) => return Ok(Str::new(shortest_text(number.get()).into())),
+        _ => {}
+    }
     if let Some(own) = call_special(vm, value, "__str__", &[])? {
         return Ok(PyStr::of(&own)?.string.clone());
     }
     match plain(value) {
         Value::Str(text) => Ok(text.clone()),
-        Value::Int(number) if matches!(value, Value::Int(_)) => {
-            Ok(Str::new(itoa::Buffer::new().format(*number).into()))
-        }
         _ => Ok(Str::new(repr(vm, value)?.into())),
     }
 }
@@ -174,7 +176,10 @@ pub(crate) fn quote_showing(text: &str, is_shown: fn(char) -> bool) -> String {
     let mark = if text.contains('\'') && !text.contains('"') { '"' } else { '\'' };
     let mut quoted = String::with_capacity(text.len() + 2);
     quoted.push(mark);
-    for character in text.chars() {
+    let is_plain = |byte: &u8| matches!(byte, b' '..=b'~') && !matches!(byte, b'\\' | b'\'' | b'"');
+    let (plain, rest) = text.split_at(text.bytes().take_while(is_plain).count());
+    quoted += plain;
+    for character in rest.chars() {
         match character {
             '\n' => quoted += "\\n",
             '\r' => quoted += "\\r",
@@ -211,13 +216,19 @@ pub(crate) fn convert_to_text(vm: &mut Vm, value: &Value, conversion: char) -> R
     }
 }
 
+/// The parts are strings, and integers that stand for their digits.
 pub(crate) fn concatenate(vm: &mut Vm, parts: &[Value]) -> Result<Value> {
-    let length = parts.iter().filter_map(Value::as_str).map(|part| part.text().len()).sum();
-    allocate(vm, length)?;
+    const USUAL_DIGITS: usize = 8;
+    let room_for = |part: &Value| part.as_str().map_or(USUAL_DIGITS, |text| text.text().len());
+    let room = parts.iter().map(room_for).sum();
+    allocate(vm, room)?;
 
-    let mut whole = CompactString::with_capacity(length);
+    let mut whole = String::with_capacity(room);
     for part in parts {
-        whole.push_str(&PyStr::of(part)?);
+        match part {
+            Value::Int(number) => whole.push_str(itoa::Buffer::new().format(*number)),
+            _ => whole.push_str(&PyStr::of(part)?),
+        }
     }
     Ok(whole.into())
 }
@@ -239,5 +250,11 @@ pub(crate) const PRIMITIVES: &[Primitive] = &[
         format_value(vm, value, &spec)
     })
     .quick(super::quick::format),
-    primitive!("(py:concatenate text ...)", "The strings as one.", concatenate),
+    primitive!(
+        "(py:field value)",
+        "`format(value)`, or an integer itself, as `py:concatenate` takes it.",
+        |vm, value| format_value(vm, value, "")
+    )
+    .quick(super::quick::field),
+    primitive!("(py:concatenate part ...)", "The strings and integers as one string.", concatenate),
 ];

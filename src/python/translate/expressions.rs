@@ -27,11 +27,21 @@ enum Wanted {
     Value,
 }
 
+/// A list or a tuple of literals that is only searched can be a constant.
+fn made_once(container: Value) -> Value {
+    let is_display = has_head(&container, "py:tuple") || has_head(&container, "py:list");
+    let is_literal = |item: Value| matches!(item, Value::Str(_) | Value::Int(_));
+    if !is_display || !container.items().skip(1).all(is_literal) {
+        return container;
+    }
+    form!["quote", Value::new_vector(container.items().skip(1).collect())]
+}
+
 fn comparison(operator: CmpOp, left: Value, right: Value, wanted: Wanted, span: &Span) -> Value {
     match operator {
         CmpOp::Is if matches!(right, Value::Null) => form!["eq?", left, right],
         CmpOp::Is => form!["py:is?", left, right],
-        CmpOp::In => form![span; "py:in?", left, right],
+        CmpOp::In => form![span; "py:in?", left, made_once(right)],
         CmpOp::IsNot => form!["not", comparison(CmpOp::Is, left, right, wanted, span)],
         CmpOp::NotIn => form!["not", comparison(CmpOp::In, left, right, wanted, span)],
         _ => {

@@ -1,7 +1,7 @@
 //! F-strings.
 
 use super::Translator;
-use super::forms::form;
+use super::forms::{form, has_head};
 use crate::runtime::stack::descend;
 use crate::runtime::{Result, Value};
 use crate::source::Span;
@@ -11,7 +11,20 @@ fn concatenation(mut parts: Vec<Value>, span: &Span) -> Value {
     match parts.len() {
         0 => "".into(),
         1 => parts.swap_remove(0),
-        _ => Value::form("py:concatenate", parts, span),
+        _ => Value::form("py:concatenate", parts.into_iter().map(as_part), span),
+    }
+}
+
+/// Among others, a field without a specification needs no string of its own.
+fn as_part(part: Value) -> Value {
+    if !has_head(&part, "py:format") {
+        return part;
+    }
+    match &part.items().collect::<Vec<_>>()[..] {
+        [_, value, Value::Str(spec)] if spec.text().is_empty() => {
+            form![part.span(); "py:field", value.clone()]
+        }
+        _ => part,
     }
 }
 

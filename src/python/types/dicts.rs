@@ -16,7 +16,7 @@ use crate::python::operations::operators::{Operator, binary};
 use crate::python::operations::repr::repr;
 use crate::python::operations::subscripts::{get_item, set_item};
 use crate::python::{fail, opaque, tuple};
-use crate::runtime::{Fault, Map, Primitive, Result, Value, Vector, Vm, primitive};
+use crate::runtime::{Fault, Fields, Map, Primitive, Result, Value, Vector, Vm, primitive};
 use smallvec::SmallVec;
 use std::rc::Rc;
 
@@ -105,7 +105,7 @@ fn find_equal(vm: &mut Vm, map: &Map, hash: u64, key: &Value) -> Result<Option<R
 }
 
 /// Whether two keys are equal, if that can be told without running the user's code.
-#[inline]
+#[inline(always)]
 pub(crate) fn plainly_equal(left: &Value, right: &Value) -> Option<bool> {
     match (left, right) {
         (Value::Str(left), Value::Str(right)) => Some(left.same_text(right)),
@@ -115,24 +115,32 @@ pub(crate) fn plainly_equal(left: &Value, right: &Value) -> Option<bool> {
     }
 }
 
+#[inline(never)]
 fn equal_flat_tuples(left: &Vector, right: &Vector) -> Option<bool> {
     let left = left.items();
     let right = right.items();
-    if !is_flat(&left) || !is_flat(&right) {
+    if left.len() != right.len() {
+        return if is_flat(&left) && is_flat(&right) { Some(false) } else { None };
+    }
+    if !is_flat(&left) {
         return None;
     }
-    let mut pairs = left.iter().zip(&*right);
-    Some(left.len() == right.len() && pairs.all(|(own, other)| own.equal(other)))
+    let mut are_equal = true;
+    for pair in left.iter().zip(&*right) {
+        are_equal &= match pair {
+            (Value::Str(own), Value::Str(other)) => own.same_text(other),
+            (Value::Int(own), Value::Int(other)) => own == other,
+            (_, Value::Str(_) | Value::Int(_)) => false,
+            _ => return None,
+        };
+    }
+    Some(are_equal)
 }
 
 /// What the map has for a plain key, unless it has a key that must be asked.
 #[inline]
 pub(crate) fn get_plainly(map: &Map, key: &Value) -> Option<Option<Value>> {
-    find_plainly(map, plain_hash(key)?, key)
-}
-
-#[inline]
-fn find_plainly(map: &Map, hash: u64, key: &Value) -> Option<Option<Value>> {
+    let hash = plain_hash(key)?;
     let mut is_sure = true;
     let found = map.get_by(hash, |other| {
         let verdict = plainly_equal(key, other);
@@ -146,12 +154,7 @@ fn find_plainly(map: &Map, hash: u64, key: &Value) -> Option<Option<Value>> {
 #[inline]
 pub(crate) fn put_plainly(map: &Rc<Map>, key: &Value, value: &Value) -> bool {
     let Some(hash) = plain_hash(key) else { return false };
-    if find_plainly(map, hash, key).is_none() {
-        return false;
-    }
-    let is_same = |left: &Value, right: &Value| plainly_equal(left, right) == Some(true);
-    map.insert_by(hash, key.copy(), value.copy(), is_same);
-    true
+    map.insert_if_sure(hash, key, value, |other| plainly_equal(key, other))
 }
 
 #[inline]
@@ -271,7 +274,7 @@ fn construct(vm: &mut Vm, sources: Variadic) -> Result<Value> {
     Ok(Value::Map(map))
 }
 
-fn view(Dict(map): Dict, part: Part, own_type: &'static Type) -> Result<Value> {
+pub(crate) fn view(Dict(map): Dict, part: Part, own_type: &'static Type) -> Result<Value> {
     Ok(Value::object(View { dict: Value::Map(map.clone()), part, own_type }))
 }
 
@@ -334,23 +337,27 @@ const METHODS: &[Primitive] = &[
     builtin!("(fromkeys cls iterable [value])", from_keys),
 ];
 
-/// For `collections`.
-pub(crate) const ORDERED_VIEWS: &[Primitive] = &[
-    builtin!("(_keys self)", |_, dict: Dict| view(dict, Part::Keys, &ORDERED_KEYS)),
-    builtin!("(_values self)", |_, dict: Dict| view(dict, Part::Values, &ORDERED_VALUES)),
-    builtin!("(_items self)", |_, dict: Dict| view(dict, Part::Items, &ORDERED_ITEMS)),
-];
-
 fn display(vm: &mut Vm, parts: &[Value]) -> Result<Value> {
+    const MOST_SEARCHED: usize = 32;
     let (pairs, _) = parts.as_chunks();
-    if pairs.iter().all(|[key, _]| matches!(key, Value::Str(_))) {
-        let entries = pairs.iter().map(|[key, value]| (key.copy(), value.copy()));
-        return Ok(Value::Map(Map::from_entries(entries)));
+    if pairs.len() <= MOST_SEARCHED && pairs.iter().all(|[key, _]| matches!(key, Value::Str(_))) {
+        let mut fields = Fields::with_capacity(pairs.len());
+        for [key, value] in pairs {
+            fields.set(key.str()?, value.copy());
+        }
+        return Ok(Value::Map(fields.into_map()));
     }
 
-    let map = Map::new();
+    let mut map = Map::new();
     for [key, value] in pairs {
-        if matches!(key, Value::Void) {
+        if let (Value::Void, Value::Map(other)) = (key, value)
+            && (map.len() == 0 || other.len() == 0)
+        {
+            scan(vm, other.len())?;
+            if other.len() > 0 {
+                map = other.copy();
+            }
+        } else if matches!(key, Value::Void) {
             let entries = mapping_entries(vm, value)?;
             put_all(vm, &map, entries)?;
         } else {
@@ -364,11 +371,16 @@ fn put_entry(vm: &mut Vm, Dict(map): Dict, key: &Value, value: &Value) -> Result
     put(vm, map, key, value.clone())
 }
 
+fn quick_put(_: &Vm, dict: &Value, key: &Value, value: &Value) -> Option<Value> {
+    let is_put = put_plainly(dict.as_map()?, key, value);
+    if is_put { Some(Value::Void) } else { None }
+}
+
 pub(crate) const PRIMITIVES: &[Primitive] = &[
     primitive!(
         "(py:dict key-or-value ...)",
         "A new dict of keys and values in turn. The key `#!void` stands for `**`.",
         display
     ),
-    primitive!("(py:put! dict key value)", "Sets an entry of a dict.", put_entry),
+    primitive!("(py:put! dict key value)", "Sets an entry of a dict.", put_entry).quick(quick_put),
 ];

@@ -6,7 +6,7 @@ use super::exceptions::{catching, error_with, exception_of, fault_raising, is_a,
 use super::iterators::Iter;
 use super::{Type, is};
 use crate::python::arguments::{Given, NotNone, builtin, wrong_type};
-use crate::python::charges::nested;
+use crate::python::charges::{counted, nested};
 use crate::python::operations::attributes::{get_attribute, optional_attribute};
 use crate::python::operations::calls::call;
 use crate::python::operations::iteration::{iter, next_item};
@@ -47,7 +47,7 @@ impl Opaque for Generator {
 
     #[inline]
     fn next(&self, vm: &mut Vm) -> Result<Option<Value>> {
-        Ok(match self.resume(vm, Ok(Value::Null))? {
+        Ok(match counted(|| self.resume(vm, Ok(Value::Null)))? {
             Resumed::Suspended(item) => Some(item),
             Resumed::Returned(_) => None,
         })

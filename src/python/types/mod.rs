@@ -20,6 +20,7 @@ pub(crate) mod omitted;
 pub(crate) mod ranges;
 pub(crate) mod sets;
 pub(crate) mod slices;
+pub(crate) mod sorting;
 pub(crate) mod strings;
 mod table;
 pub(crate) mod tuples;

@@ -134,7 +134,9 @@ pub(crate) const SEARCHES: &[Primitive] = &[
 ];
 
 pub(crate) const PRIMITIVES: &[Primitive] = &[
-    primitive!("(py:tuple item ...)", "A tuple.", |_, items: &[Value]| Ok(tuple(items))),
+    primitive!("(py:tuple item ...)", "A tuple.", |_, items: &[Value]| {
+        Ok(tuple(items.iter().map(Value::copy).collect::<Vec<_>>()))
+    }),
     primitive!(
         "(py:unpack iterable count [star])",
         "A sequence with one value for each of `count` targets. The one at `star` takes a list.",

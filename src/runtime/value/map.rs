@@ -161,6 +161,18 @@ impl Fields {
         self.0.push(Entry { hash: name.hash(), key: Value::Str(name), value });
     }
 
+    /// For a name that it may have already. That takes a search through all.
+    #[cfg(feature = "veer")]
+    #[inline]
+    pub fn set(&mut self, name: &Rc<Str>, value: Value) {
+        let hash = name.hash();
+        let is_name = |key: &Value| key.as_str().is_some_and(|key| key.same_text(name));
+        match self.0.iter_mut().find(|entry| entry.hash == hash && is_name(&entry.key)) {
+            Some(entry) => entry.value.set(value),
+            None => self.push(name.clone(), value),
+        }
+    }
+
     #[inline]
     pub fn into_map(self) -> Rc<Map> {
         let mut table = Table { entries: self.0, index: None, removed: 0, leading_gap: 0 };
@@ -264,11 +276,40 @@ impl Map {
         value: Value,
         same: impl Fn(&Value, &Value) -> bool,
     ) {
-        self.before_change();
-        cycles::map_storing(self, &key, &value);
         // Comparing keys may read this very map, so it happens before the table is borrowed to
         // write.
         let found = self.table.borrow().position(hash, |other| same(&key, other));
+        self.store(found, hash, key, value);
+    }
+
+    /// As [`insert_by`](Map::insert_by), unless `is_key` cannot tell for some key. Tells whether it
+    /// did.
+    #[cfg(feature = "veer")]
+    #[inline]
+    pub fn insert_if_sure(
+        self: &Rc<Self>,
+        hash: u64,
+        key: &Value,
+        value: &Value,
+        is_key: impl Fn(&Value) -> Option<bool>,
+    ) -> bool {
+        let mut is_sure = true;
+        let found = self.table.borrow().position(hash, |other| {
+            let verdict = is_key(other);
+            is_sure &= verdict.is_some();
+            verdict == Some(true)
+        });
+        if is_sure {
+            self.store(found, hash, key.copy(), value.copy());
+        }
+        is_sure
+    }
+
+    /// `found` is the key's position, if it has one.
+    #[inline]
+    fn store(self: &Rc<Self>, found: Option<usize>, hash: u64, key: Value, value: Value) {
+        self.before_change();
+        cycles::map_storing(self, &key, &value);
         let mut table = self.table.borrow_mut();
         match found {
             Some(at) => table.entries[at].value.set(value),

@@ -11,7 +11,7 @@ use crate::python::operations::iteration::collect;
 use crate::python::operations::repr::builtin_repr;
 use crate::python::types::classes::plain;
 use crate::python::types::dicts::Entry;
-use crate::python::types::lists::sorted_order;
+use crate::python::types::sorting::sorted_order;
 use crate::python::types::type_name;
 use crate::runtime::{Map, Result, Value, Vm};
 use std::fmt::Write;

@@ -31,7 +31,7 @@ use crate::runtime::{Map, Primitive, Result, Value, Vm, primitive};
 use std::rc::Rc;
 
 #[inline]
-fn takes_receiver(method: &Primitive) -> bool {
+pub(crate) fn takes_receiver(method: &Primitive) -> bool {
     method.signature.as_bytes()[method.name.len() + 1..].starts_with(b" self")
 }
 
@@ -81,7 +81,7 @@ fn bind_object(
 
 /// Whether a class's member comes before an instance's own attribute of its name.
 #[inline]
-fn is_data_descriptor(member: &Value) -> bool {
+pub(crate) fn is_data_descriptor(member: &Value) -> bool {
     let has = |name| special(member, name).is_some();
     is::<Property>(member)
         || (is::<Instance>(member) && has("__get__") && (has("__set__") || has("__delete__")))

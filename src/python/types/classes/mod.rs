@@ -23,8 +23,8 @@ use super::objects::OBJECT;
 use super::omitted::Omitted;
 use crate::python::arguments::Keyword;
 use crate::python::charges::nested;
-use crate::python::operations::attributes::bind_member;
-use crate::python::operations::calls::call_with;
+use crate::python::operations::attributes::{bind_member, takes_receiver};
+use crate::python::operations::calls::{call_with, prepend};
 use crate::runtime::{Map, Object, Opaque, Result, Str, Value, Vm, hash_str};
 use name_filter::{KnownNames, NameFilter};
 use std::cell::{Cell, OnceCell, RefCell};
@@ -350,6 +350,11 @@ pub(crate) fn call_member(
 ) -> Result<Value> {
     if let Some(function) = member.downcast::<Function>() {
         return function.call_on(vm, Some(receiver), arguments, keywords);
+    }
+    if let Value::Primitive(method) = member
+        && takes_receiver(method)
+    {
+        return nested(vm, |vm| call_with(vm, member, &prepend(receiver, arguments), keywords));
     }
     nested(vm, |vm| {
         let method = bind_member(vm, member.clone(), Some(receiver), &super::type_of(receiver))?;

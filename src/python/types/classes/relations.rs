@@ -1,6 +1,6 @@
 //! `isinstance` and `issubclass`.
 
-use super::{Class, call_special};
+use super::{Class, Instance, call_special};
 use crate::python::arguments::wrong_type;
 use crate::python::charges::nested;
 use crate::python::fail;
@@ -10,7 +10,7 @@ use crate::python::types::functions::Function;
 use crate::python::types::generators::GENERATOR;
 use crate::python::types::iterators::ITERATOR;
 use crate::python::types::omitted::Omitted;
-use crate::python::types::{as_type, is, type_of};
+use crate::python::types::{as_type, builtin_type, is, type_of};
 use crate::runtime::{Result, Value, Vm};
 
 pub(crate) fn is_class(value: &Value) -> bool {
@@ -109,6 +109,28 @@ pub(crate) fn is_subclass_of_any(vm: &mut Vm, class: &Value, ancestors: &Value) 
     belongs(vm, class, class, ancestors, "__subclasscheck__")
 }
 
+/// For one class that has no hook, and a value that is no object of another kind.
+#[inline]
+fn is_plainly_instance(value: &Value, class: &Value) -> Option<bool> {
+    let instance = value.downcast::<Instance>();
+    if instance.is_none() && matches!(value, Value::Object(_) | Value::Primitive(_)) {
+        return None;
+    }
+    if let Some(wanted) = class.downcast::<Class>() {
+        let has_hooks = matches!(wanted.metaclass, Value::Object(_));
+        let verdict = || instance.is_some_and(|own| is_subclass(&own.class, class));
+        return if has_hooks { None } else { Some(verdict()) };
+    }
+    let wanted = as_type(class)?;
+    Some(match instance {
+        Some(instance) => is_subclass(&instance.class, class),
+        None => builtin_type(value).is(wanted) || builtin_type(value).derives_from(class),
+    })
+}
+
 pub(crate) fn is_instance(vm: &mut Vm, value: &Value, classes: &Value) -> Result<bool> {
+    if let Some(verdict) = is_plainly_instance(value, classes) {
+        return Ok(verdict);
+    }
     belongs(vm, value, &type_of(value), classes, "__instancecheck__")
 }

@@ -9,6 +9,7 @@ use super::exceptions::catching;
 use super::generators::GENERATOR;
 use super::ranges::Range;
 use crate::python::arguments::{builtin, sequence_items};
+use crate::python::charges::nested;
 use crate::python::modules::re::Scan;
 use crate::python::operations::calls::{Arguments, call};
 use crate::python::operations::compare::{equal, truth};
@@ -16,7 +17,7 @@ use crate::python::operations::iteration::{iter, next_item, next_or_stop};
 use crate::python::operations::operators::{Operator, binary};
 use crate::python::operations::subscripts::get_item;
 use crate::python::{fail, tuple};
-use crate::runtime::{Map, Opaque, Primitive, Result, Str, Value, Vm, primitive};
+use crate::runtime::{Closure, Fault, Map, Opaque, Primitive, Result, Str, Value, Vm, primitive};
 use position::Position;
 use smallvec::SmallVec;
 use std::rc::Rc;
@@ -69,10 +70,10 @@ pub(crate) enum Feed {
         start: Value,
         iterator: Value,
     },
-    /// `turn` is a closure that gives `Void` for an item that is left out.
+    /// `turn` gives `Void` for an item that is left out.
     Generator {
         iterator: Value,
-        turn: Value,
+        turn: Rc<Closure>,
     },
     /// The items of each item. `inner` is `#f` before the first.
     Flatten {
@@ -91,6 +92,13 @@ pub(crate) enum Feed {
         upcoming: Changing,
         step: Value,
     },
+    /// `itertools.islice`. The position counts the items that have been taken.
+    Slice {
+        iterator: Value,
+        start: usize,
+        stop: usize,
+        step: usize,
+    },
     /// One item, again and again.
     Forever(Value),
 }
@@ -107,6 +115,7 @@ impl Feed {
                 !iterators.is_empty() && iterators.iter().all(is_endless)
             }
             Feed::Filter { iterator, .. }
+            | Feed::Slice { iterator, stop: usize::MAX, .. }
             | Feed::Enumerate { iterator, .. }
             | Feed::Generator { iterator, .. }
             | Feed::Flatten { iterator, .. } => is_endless(iterator),
@@ -141,6 +150,7 @@ impl Opaque for Iter {
             | Feed::Reversed { sequence: only, .. }
             | Feed::Instance(only)
             | Feed::Native(only)
+            | Feed::Slice { iterator: only, .. }
             | Feed::Forever(only) => visit(only),
             Feed::Matches(scan) => visit(scan.string()),
             Feed::Zip { iterators, .. } => iterators.iter().for_each(visit),
@@ -150,10 +160,13 @@ impl Opaque for Iter {
             }
             Feed::Filter { test: first, iterator: second }
             | Feed::Enumerate { start: first, iterator: second }
-            | Feed::Generator { iterator: first, turn: second }
             | Feed::UntilEqual { function: first, sentinel: second } => {
                 visit(first);
                 visit(second);
+            }
+            Feed::Generator { iterator, turn } => {
+                visit(iterator);
+                visit(&Value::Closure(turn.clone()));
             }
             Feed::Flatten { iterator: fixed, inner: changing }
             | Feed::Count { step: fixed, upcoming: changing } => {
@@ -167,7 +180,18 @@ impl Opaque for Iter {
         if self.position.is_finished() {
             return Ok(None);
         }
-        let item = self.step(vm);
+        // The commonest feeds are spared the large frame that the others need.
+        let item = match &self.feed {
+            Feed::Sequence(Value::Vector(items) | Value::Tuple(items)) => {
+                Ok(items.get(self.position.advance(1)))
+            }
+            Feed::Range(range) => Ok(range.get(self.position.advance(1))),
+            Feed::Generator { iterator, turn } => {
+                nested(vm, |vm| next_generated(vm, iterator, turn))
+            }
+            Feed::Text(_) | Feed::Entries { .. } => self.step(vm),
+            _ => nested(vm, |vm| self.step(vm)),
+        };
         if matches!(item, Ok(None)) || (item.is_err() && self.is_generator()) {
             self.position.finish();
         }
@@ -184,19 +208,11 @@ impl Iter {
         self.position.finish();
     }
 
-    /// Whether a step runs no other code, so that it cannot recurse.
-    pub fn is_simple(&self) -> bool {
-        matches!(
-            self.feed,
-            Feed::Sequence(_) | Feed::Text(_) | Feed::Range(_) | Feed::Entries { .. }
-        )
-    }
-
     pub fn own_type(&self) -> &'static Type {
         if self.is_generator() { &GENERATOR } else { &ITERATOR }
     }
 
-    #[inline]
+    #[inline(never)]
     fn step(&self, vm: &mut Vm) -> Result<Option<Value>> {
         let position = &self.position;
         match &self.feed {
@@ -233,6 +249,16 @@ impl Iter {
                 upcoming.set(binary(vm, Operator::Add, &item, step)?);
                 Ok(Some(item))
             }
+            &Feed::Slice { ref iterator, start, stop, step } => {
+                while position.get() < stop.max(start) {
+                    let Some(item) = next_item(vm, iterator)? else { break };
+                    let at = position.advance(1);
+                    if at >= start && (at - start).is_multiple_of(step) {
+                        return Ok(Some(item));
+                    }
+                }
+                Ok(None)
+            }
             Feed::Forever(item) => Ok(Some(item.clone())),
         }
     }
@@ -259,21 +285,15 @@ fn item_if_any(vm: &mut Vm, sequence: &Value, at: usize) -> Result<Option<Value>
     catching(vm, "IndexError", item)
 }
 
-/// One item of each iterator, up to the first that has none.
-fn next_of_each(vm: &mut Vm, iterators: &[Value]) -> Result<Arguments> {
-    let mut items = Arguments::new();
+fn next_zipped(vm: &mut Vm, iterators: &[Value], is_strict: bool) -> Result<Option<Value>> {
+    let [_, others @ ..] = iterators else { return Ok(None) };
+    let mut items = Vec::with_capacity(iterators.len());
     for iterator in iterators {
         let Some(item) = next_item(vm, iterator)? else { break };
         items.push(item);
     }
-    Ok(items)
-}
-
-fn next_zipped(vm: &mut Vm, iterators: &[Value], is_strict: bool) -> Result<Option<Value>> {
-    let [_, others @ ..] = iterators else { return Ok(None) };
-    let items = next_of_each(vm, iterators)?;
     if items.len() == iterators.len() {
-        return Ok(Some(tuple(items.into_vec())));
+        return Ok(Some(tuple(items)));
     }
     if !is_strict {
         return Ok(None);
@@ -293,9 +313,10 @@ fn next_zipped(vm: &mut Vm, iterators: &[Value], is_strict: bool) -> Result<Opti
 }
 
 fn next_mapped(vm: &mut Vm, function: &Value, iterators: &[Value]) -> Result<Option<Value>> {
-    let items = next_of_each(vm, iterators)?;
-    if items.len() < iterators.len() {
-        return Ok(None);
+    let mut items = Arguments::new();
+    for iterator in iterators {
+        let Some(item) = next_item(vm, iterator)? else { return Ok(None) };
+        items.push(item);
     }
     call(vm, function, &items).map(Some)
 }
@@ -313,9 +334,13 @@ fn next_filtered(vm: &mut Vm, test: &Value, iterator: &Value) -> Result<Option<V
     Ok(None)
 }
 
-fn next_generated(vm: &mut Vm, iterator: &Value, turn: &Value) -> Result<Option<Value>> {
+#[inline]
+fn next_generated(vm: &mut Vm, iterator: &Value, turn: &Rc<Closure>) -> Result<Option<Value>> {
     while let Some(item) = next_item(vm, iterator)? {
-        let value = vm.call(turn, &[item])?;
+        let value = vm.call_filling(turn, |parameters| {
+            parameters[0].set(item);
+            Ok(())
+        })?;
         if !matches!(value, Value::Void) {
             return Ok(Some(value));
         }
@@ -343,7 +368,11 @@ const METHODS: &[Primitive] = &[
 ];
 
 fn generator(vm: &mut Vm, iterable: &Value, turn: &Value) -> Result<Value> {
-    Ok(Feed::Generator { iterator: iter(vm, iterable)?, turn: turn.clone() }.into_iterator())
+    let turn = match turn {
+        Value::Closure(closure) if closure.code.fixed_arity == 1 => closure.clone(),
+        _ => return Err(Fault::expected("a `lambda` of one parameter", turn)),
+    };
+    Ok(Feed::Generator { iterator: iter(vm, iterable)?, turn }.into_iterator())
 }
 
 fn flatten(iterator: &Value) -> Result<Value> {

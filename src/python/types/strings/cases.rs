@@ -33,14 +33,19 @@ fn for_each_with_lower(text: &str, mut visit: impl FnMut(char, &str)) {
 }
 
 /// `starts_word` is asked about the character before.
-fn title_case(text: &str, starts_word: fn(Option<char>) -> bool) -> Value {
+fn title_case(text: &str, starts_word: impl Fn(Option<char>) -> bool) -> Value {
     let mut previous = None;
     if text.is_ascii() {
-        let recase = |character: char| match starts_word(previous.replace(character)) {
-            true => character.to_ascii_uppercase(),
-            false => character.to_ascii_lowercase(),
-        };
-        return text.chars().map(recase).collect::<CompactString>().into();
+        let mut recased = CompactString::from(text);
+        let letters: &mut str = &mut recased;
+        letters.make_ascii_lowercase();
+        for (at, byte) in text.bytes().enumerate() {
+            if starts_word(previous) {
+                letters[at..=at].make_ascii_uppercase();
+            }
+            previous = Some(byte.into());
+        }
+        return recased.into();
     }
 
     let mut result = String::new();

@@ -70,10 +70,12 @@ pub(crate) fn code_of(character: char) -> Value {
 }
 
 pub(crate) fn character_of(vm: &mut Vm, code: &Value) -> Result<char> {
-    match to_index(vm, code)? {
-        code @ 0..0x11_0000 => {
-            char::from_u32(code as u32).ok_or_else(|| unsupported("lone surrogates"))
-        }
+    character_numbered(to_index(vm, code)?)
+}
+
+pub(crate) fn character_numbered(code: i64) -> Result<char> {
+    match code {
+        0..0x11_0000 => char::from_u32(code as u32).ok_or_else(|| unsupported("lone surrogates")),
         _ => fail!(ValueError, "chr() arg not in range(0x110000)"),
     }
 }
@@ -157,11 +159,19 @@ fn replace(
         let count = text.matches(&*old).take(most).count();
         allocate(vm, count.saturating_mul(new.len()))?;
     }
-    // Seeking one character takes no preparing.
-    Ok(match only_character(old.string) {
-        Some(only) => text.replacen(only, &new, most),
-        None => text.replacen(&*old, &new, most),
-    })
+    // A long search is worth preparing once.
+    if old.is_empty() || (text.len() > searching::SHORT && old.len() > 1) {
+        return Ok(text.replacen(&*old, &new, most));
+    }
+
+    let mut result = String::with_capacity(text.len());
+    let mut rest: &str = &text;
+    for _ in 0..most {
+        let Some(at) = searching::first_place(rest, &old) else { break };
+        result.extend([&rest[..at], &new]);
+        rest = &rest[at + old.len()..];
+    }
+    Ok(result + rest)
 }
 
 fn expand_tabs(vm: &mut Vm, text: Scanned, Given(size): Given<Count>) -> Result<String> {

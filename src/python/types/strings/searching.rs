@@ -53,7 +53,7 @@ fn search(
 ) -> Result<Option<usize>> {
     let Some(Window { text, start }) = window(text.string, bounds) else { return Ok(None) };
     let found = match side {
-        Side::Left => text.find(&*part),
+        Side::Left => first_place(&text, &part),
         Side::Right => text.rfind(&*part),
     };
     let passed = match found {
@@ -120,3 +120,18 @@ pub(super) const METHODS: &[Primitive] = &[
         has_affix(text, suffix, bounds, Side::Right)
     }),
 ];
+
+/// In a text of up to so many bytes, preparing a search costs more than it saves.
+pub(super) const SHORT: usize = 64;
+
+/// The offset at which a part first stands.
+pub(super) fn first_place(text: &str, part: &str) -> Option<usize> {
+    match *part.as_bytes() {
+        [only] => memchr::memchr(only, text.as_bytes()),
+        [first, ..] if text.len() <= SHORT => {
+            let mut starts = memchr::memchr_iter(first, text.as_bytes());
+            starts.find(|&at| text.as_bytes()[at..].starts_with(part.as_bytes()))
+        }
+        _ => text.find(part),
+    }
+}

@@ -1,6 +1,7 @@
 //! The methods that split and join strings.
 
 use super::Side;
+use super::searching::first_place;
 use super::unicode::{is_line_break, is_space};
 use crate::python::arguments::{Given, Index, NotNone, PyStr, Scanned, Truth, builtin};
 use crate::python::charges::allocate;
@@ -10,7 +11,6 @@ use crate::python::types::omitted::refuse_if_omitted;
 use crate::python::types::type_name;
 use crate::python::{fail, tuple};
 use crate::runtime::{Primitive, Result, Value, Vm};
-use compact_str::CompactString;
 
 /// Pays a step for each.
 fn strings<'t>(vm: &mut Vm, parts: impl Iterator<Item = &'t str>) -> Result<Vec<Value>> {
@@ -20,6 +20,13 @@ fn strings<'t>(vm: &mut Vm, parts: impl Iterator<Item = &'t str>) -> Result<Vec<
         values.push(part.into());
     }
     Ok(values)
+}
+
+/// The separator is an ASCII character.
+fn split_at_byte(text: &str, separator: u8, cuts: usize) -> impl Iterator<Item = &str> {
+    let mut start = 0;
+    let ends = memchr::memchr_iter(separator, text.as_bytes()).take(cuts).chain([text.len()]);
+    ends.map(move |end| &text[std::mem::replace(&mut start, end + 1)..end])
 }
 
 fn check_separator(separator: &str) -> Result<()> {
@@ -72,7 +79,7 @@ fn split(
             match side {
                 // Seeking one character takes no preparing.
                 Side::Left if let [only] = *separator.as_bytes() => {
-                    strings(vm, text.splitn(cuts + 1, char::from(only)))?
+                    strings(vm, split_at_byte(&text, only, cuts))?
                 }
                 Side::Left => strings(vm, text.splitn(cuts + 1, separator))?,
                 Side::Right => strings(vm, text.rsplitn(cuts + 1, separator))?,
@@ -107,7 +114,9 @@ fn split_lines(vm: &mut Vm, text: Scanned, Given(keeps_ends): Given<Truth>) -> R
 fn partition(text: &str, separator: &str, side: Side) -> Result<Value> {
     check_separator(separator)?;
     let halves = match side {
-        Side::Left => text.split_once(separator),
+        Side::Left => {
+            first_place(text, separator).map(|at| (&text[..at], &text[at + separator.len()..]))
+        }
         Side::Right => text.rsplit_once(separator),
     };
     let parts = match (halves, side) {
@@ -118,7 +127,7 @@ fn partition(text: &str, separator: &str, side: Side) -> Result<Value> {
     Ok(tuple(parts.map(Value::from)))
 }
 
-fn join(vm: &mut Vm, separator: PyStr, iterable: &Value) -> Result<CompactString> {
+fn join(vm: &mut Vm, separator: PyStr, iterable: &Value) -> Result<String> {
     match iterable {
         Value::Vector(items) | Value::Tuple(items) => join_all(vm, &separator, &items.items()),
         _ => {
@@ -128,7 +137,7 @@ fn join(vm: &mut Vm, separator: PyStr, iterable: &Value) -> Result<CompactString
     }
 }
 
-fn join_all(vm: &mut Vm, separator: &str, items: &[Value]) -> Result<CompactString> {
+fn join_all(vm: &mut Vm, separator: &str, items: &[Value]) -> Result<String> {
     vm.spend(items.len())?;
     let mut length = 0_usize;
     for (at, item) in items.iter().enumerate() {
@@ -141,7 +150,7 @@ fn join_all(vm: &mut Vm, separator: &str, items: &[Value]) -> Result<CompactStri
     }
     allocate(vm, length)?;
 
-    let mut joined = CompactString::with_capacity(length);
+    let mut joined = String::with_capacity(length);
     for (at, item) in items.iter().enumerate() {
         if at > 0 && !separator.is_empty() {
             joined.push_str(separator);
