@@ -1,4 +1,4 @@
-# `count` and `_forever` are primitives. What is built on them with generator expressions is known
+# `count`, `_forever` and `_slice` are primitives. What generator expressions build on them is known
 # never to end, so that taking all of it fails at once.
 
 _END = object()

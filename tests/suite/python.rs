@@ -351,6 +351,39 @@ result.append(use(B()))";
 }
 
 #[test]
+fn shortcuts_give_what_the_long_way_would() {
+    let checks = include_str!("../veer/shortcuts.py");
+    let folder = Folder::with(&[("shortcuts.py", checks)]);
+    let passed = run_in(&folder, "import shortcuts\nresult = shortcuts.main()", &[]).ok();
+    assert_eq!(passed, checks.matches("\ndef check_").count().to_string());
+}
+
+#[test]
+fn limits_hold_while_a_built_in_drains_a_generator_expression() {
+    let mut limits = Limits::default();
+    limits.memory = 4 << 20;
+    limits.steps = 1_000_000;
+    for (consumer, limit) in [("list", "memory limit"), ("sum", "step limit")] {
+        let code = format!("result = {consumer}(n for n in range(10**12))");
+        let error = try_result(Options::new().limits(limits), &code).unwrap_err();
+        assert!(error.to_string().contains(limit), "{error}");
+    }
+}
+
+#[test]
+fn what_a_nested_call_left_in_its_registers_does_not_count_against_the_memory() {
+    let mut limits = Limits::default();
+    limits.memory = 8 << 20;
+    let code = "
+class A:
+    def __init__(self):
+        large = 'x' * 6_000_000
+A()
+result = len('y' * 6_000_000)";
+    assert_eq!(try_result(Options::new().limits(limits), code).unwrap(), "6000000");
+}
+
+#[test]
 fn a_walk_through_elements_sees_what_is_changed_ahead_of_it() {
     let code = "
 import xml.etree.ElementTree as ET

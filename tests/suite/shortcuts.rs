@@ -54,6 +54,23 @@ fn a_body_in_place_sees_what_the_call_would() {
 }
 
 #[test]
+fn a_variable_stands_for_its_copy_only_while_it_stays_the_same() {
+    for (body, wanted) in [
+        ("(let ((y x)) (list y x))", "(1 1)"),
+        ("(let ((y x)) (set! x 2) (list y x))", "(1 2)"),
+        ("(let ((y x) (z (set! x 2))) (list y x))", "(1 2)"),
+        ("(let ((f (let ((y x)) (lambda () y)))) (set! x 2) (f))", "1"),
+        ("(+ x (begin (set! x 5) x))", "6"),
+        ("(for-items (item) #(7 8) (set! x item)) x", "8"),
+        ("(for-items (item) #() (set! x item)) x", "1"),
+        ("(for-items (item) #(7) (set! x item) (set! x 2) (set! x (list x item))) x", "(2 7)"),
+        ("(list (remainder -7 2) (remainder 7 -2) (remainder 7.0 2))", "(-1 1 1.0)"),
+    ] {
+        assert_eq!(value(&format!("(let ((x 0)) (set! x 1) {body})")), wanted, "{body}");
+    }
+}
+
+#[test]
 fn errors_keep_their_chains() {
     for inner in ["(leaf x)", "(list (leaf x))"] {
         for outer in ["(middle x)", "(list (middle x))", "(if (middle x) 1 2)"] {

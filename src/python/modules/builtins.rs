@@ -22,7 +22,7 @@ use crate::python::types::classes::{
 use crate::python::types::dicts::View;
 use crate::python::types::exceptions::{exception_class, exception_names, unsupported};
 use crate::python::types::integers::modular_power;
-use crate::python::types::iterators::{Feed, Iterators};
+use crate::python::types::iterators::{Feed, Iterators, Sink};
 use crate::python::types::numbers::round_number;
 use crate::python::types::omitted::{Omitted, refuse_if_names_unknown};
 use crate::python::types::ranges::Range;
@@ -30,7 +30,7 @@ use crate::python::types::sorting::{sort_key, sorted_items};
 use crate::python::types::strings::{character_of, code_of, only_character};
 use crate::python::types::{NAMED_TYPES, Table, is, type_name};
 use crate::python::{ELLIPSIS, NOT_IMPLEMENTED, fail, tuple};
-use crate::runtime::{Map, Primitive, Result, Value, Vm};
+use crate::runtime::{Map, Primitive, Result, Value, Variable, Vm};
 use std::collections::BTreeSet;
 
 static FUNCTIONS: Table = Table::new(&[GENERAL, ITERATORS]);
@@ -101,7 +101,8 @@ pub(crate) fn names() -> impl Iterator<Item = &'static str> {
 /// Whether any item has this truth.
 fn any_is(vm: &mut Vm, iterable: &Value, wanted: bool) -> Result<bool> {
     let mut items = Cursor::new(vm, iterable)?;
-    while let Some(item) = items.next(vm)? {
+    let sink = Sink::skipping(!wanted);
+    while let Some(item) = items.next_past(vm, &sink)? {
         if truth(vm, &item)? == wanted {
             return Ok(true);
         }
@@ -150,6 +151,14 @@ fn sum(vm: &mut Vm, iterable: &Value, Given(start): Given<&Value>) -> Result<Val
     let mut total = start.cloned().unwrap_or(Value::Int(0));
     if total.as_str().is_some() {
         return fail!(TypeError, "sum() can't sum strings [use ''.join(seq) instead]");
+    }
+    if items.takes_a_sink() {
+        let total = Variable::new(total);
+        let sink = Sink::adding(&total);
+        while let Some(item) = items.next_past(vm, &sink)? {
+            total.set(binary(vm, Operator::Add, &total.get(), &item)?);
+        }
+        return Ok(total.get());
     }
     while let Some(item) = items.next(vm)? {
         let sum = binary(vm, Operator::Add, &total, &item)?;

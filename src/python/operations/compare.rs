@@ -9,7 +9,9 @@ use crate::python::charges::{nested, scan, skim};
 use crate::python::fail;
 use crate::python::modules::re::Pattern;
 use crate::python::types::bytes::{self, Buffer, is_bytes_like};
-use crate::python::types::classes::{call_special, has_specials, is_subclass, plain, special};
+use crate::python::types::classes::{
+    Instance, call_special, has_specials, is_subclass, plain, special,
+};
 use crate::python::types::dicts::{Part, View};
 use crate::python::types::functions::Bound;
 use crate::python::types::numbers::Number;
@@ -160,9 +162,34 @@ fn compare_plainly(comparison: Comparison, left: &Value, right: &Value) -> Optio
         (Value::Str(left), Value::Str(right)) if right.text().len() < SHORT_TEXT => {
             left.text().cmp(&right.text())
         }
+        (Value::Float(left), &Value::Int(right)) => {
+            left.get().partial_cmp(&i32::try_from(right).ok()?.into())?
+        }
+        _ if comparison.is_equality() && go_by_identity(left, right) => {
+            return Some((left.same(right) == (comparison == Equal)).into());
+        }
         _ => return None,
     };
     Some(comparison.accepts(Some(order)).into())
+}
+
+/// Whether the two are sure to be equal only if they are one.
+#[inline(never)]
+fn go_by_identity(left: &Value, right: &Value) -> bool {
+    let is_only_itself = |value: &Value| match value.downcast::<Instance>() {
+        Some(instance) => {
+            let has = |method| special(value, method).is_some();
+            instance.payload().is_nil() && !has("__eq__") && !has("__ne__")
+        }
+        None => matches!(value, Value::Null),
+    };
+    let has_no_say = |value: &Value| !matches!(value, Value::Object(_) | Value::Void);
+    match (is_only_itself(left), is_only_itself(right)) {
+        (true, true) => true,
+        (true, false) => has_no_say(right),
+        (false, true) => has_no_say(left),
+        (false, false) => false,
+    }
 }
 
 fn compare(vm: &mut Vm, comparison: Comparison, left: &Value, right: &Value) -> Result<Value> {
@@ -376,7 +403,8 @@ macro_rules! comparisons {
                 concat!("Whether `left ", $symbol, " right` is true."),
                 |vm, left, right| holds(vm, $comparison, left, right).map(Value::from),
             )
-            .inline(Inline::$comparison),
+            .inline(Inline::$comparison)
+            .quick(|_, left, right, _| compare_plainly($comparison, left, right)),
         )*]
     };
 }
@@ -387,7 +415,8 @@ pub(crate) const COMPARISONS: &[Primitive] = comparisons!(
 
 pub(crate) const PRIMITIVES: &[Primitive] = &[
     primitive!("(py:true? value)", "Whether Python takes the value for true.", truth)
-        .inline(Inline::Filled),
+        .inline(Inline::Filled)
+        .quick(quick::truth),
     primitive!("(py:is? left right)", "`left is right`", is_identical).direct(),
     primitive!("(py:in? item container)", "`item in container`", |vm, item, container| {
         contains(vm, container, item).map(Value::from)

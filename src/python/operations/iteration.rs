@@ -7,12 +7,12 @@ use crate::python::types::classes::{call_special, plain, special};
 use crate::python::types::dicts::{Part, View};
 use crate::python::types::exceptions::{catching, error_with};
 use crate::python::types::generators::{self, Generator};
-use crate::python::types::iterators::{Feed, Iter, is_endless};
+use crate::python::types::iterators::{Feed, Iter, Sink, is_endless};
 use crate::python::types::ranges::Range;
 use crate::python::types::sets::Set;
 use crate::python::types::tuples::join_items;
 use crate::python::types::{is, type_name};
-use crate::runtime::{Fault, Primitive, Result, Value, Vm, primitive};
+use crate::runtime::{Fault, Primitive, Result, Value, Vector, Vm, primitive};
 
 fn is_builtin_iterator(value: &Value) -> bool {
     is::<Iter>(value) || is::<Generator>(value)
@@ -60,6 +60,19 @@ pub(crate) fn next_item(vm: &mut Vm, iterator: &Value) -> Result<Option<Value>> 
     }
 }
 
+/// As [`next_item`], but a generator expression passes over the items that the sink takes.
+pub(crate) fn next_item_past(vm: &mut Vm, iterator: &Value, sink: &Sink) -> Result<Option<Value>> {
+    match as_generator_expression(iterator) {
+        Some(generator) => generator.next_past(vm, sink),
+        None => next_item(vm, iterator),
+    }
+}
+
+#[inline]
+fn as_generator_expression(value: &Value) -> Option<&Iter> {
+    value.downcast::<Iter>().filter(|iterator| iterator.is_generator())
+}
+
 #[inline(never)]
 fn next_of_instance(vm: &mut Vm, iterator: &Value) -> Result<Option<Value>> {
     if special(iterator, "__next__").is_none() {
@@ -94,12 +107,12 @@ pub(crate) fn items_of(vm: &mut Vm, value: &Value) -> Result<Value> {
     if matches!(value, Value::Vector(_) | Value::Tuple(_)) {
         return Ok(value.clone());
     }
-    let iterator = iter(vm, value)?;
-    Ok(if is_builtin_iterator(&iterator) {
-        iterator
-    } else {
-        Feed::Instance(iterator).into_iterator()
-    })
+    iter(vm, value).map(items_of_iterator)
+}
+
+/// The same for what [`iter`] gave.
+pub(crate) fn items_of_iterator(iterator: Value) -> Value {
+    if is_builtin_iterator(&iterator) { iterator } else { Feed::Instance(iterator).into_iterator() }
 }
 
 /// A loop over an iterable from Rust, which counts its steps.
@@ -138,6 +151,20 @@ impl Cursor {
         self.position += 1;
         Ok(item)
     }
+
+    /// Whether a sink is of any use to it.
+    pub fn takes_a_sink(&self) -> bool {
+        as_generator_expression(&self.source).is_some()
+    }
+
+    /// As [`next_item_past`].
+    #[inline]
+    pub fn next_past(&mut self, vm: &mut Vm, sink: &Sink) -> Result<Option<Value>> {
+        match self.source {
+            Value::Object(_) => next_item_past(vm, &self.source, sink),
+            _ => self.next(vm),
+        }
+    }
 }
 
 pub(crate) fn collect(vm: &mut Vm, iterable: &Value) -> Result<Vec<Value>> {
@@ -150,6 +177,15 @@ pub(crate) fn collect(vm: &mut Vm, iterable: &Value) -> Result<Vec<Value>> {
     }
 
     let mut cursor = Cursor::to_the_end(vm, iterable)?;
+    if cursor.takes_a_sink() {
+        let items = Vector::new(Vec::new());
+        let sink = Sink::collecting(&items);
+        while let Some(item) = cursor.next_past(vm, &sink)? {
+            items.push(item);
+        }
+        return Ok(std::mem::take(&mut *items.edit()));
+    }
+
     let mut items = Vec::new();
     while let Some(item) = cursor.next(vm)? {
         if items.len() == items.capacity() {

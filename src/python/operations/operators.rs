@@ -18,6 +18,7 @@ use crate::python::types::tuples::join_items;
 use crate::python::types::{dicts, integers, is, lists, sets, type_name, type_of};
 use crate::python::{NOT_IMPLEMENTED, fail, tuple};
 use crate::runtime::{Inline, Primitive, Result, Value, Vm, primitive};
+use compact_str::CompactString;
 
 /// How an operator is written, and the special methods that a class defines it by.
 struct Names {
@@ -63,14 +64,14 @@ macro_rules! operators {
                 |vm, left, right| binary(vm, $operator, left, right),
             )
             .inline(Inline::$inline)
-            .quick(|_, left, right, _| on_small_numbers($operator, left, right)),
+            .quick(|_, left, right, _| on_small_values($operator, left, right)),
             primitive!(
                 concat!("(py:", $name, "= left right)"),
                 concat!("Python's `", $symbol, "`, in place if the left operand can change."),
                 |vm, left, right| augmented(vm, $operator, left, right),
             )
             .inline(Inline::$inline)
-            .quick(|_, left, right, _| on_small_numbers($operator, left, right)),
+            .quick(|_, left, right, _| on_small_values($operator, left, right)),
         )*];
     };
 }
@@ -187,7 +188,27 @@ pub(crate) fn binary(
 }
 
 #[inline(always)]
-fn on_small_numbers(operator: Operator, left: &Value, right: &Value) -> Option<Value> {
+fn on_small_values(operator: Operator, left: &Value, right: &Value) -> Option<Value> {
+    match (operator, left, right) {
+        (Add, Value::Str(left), Value::Str(right)) => join_if_short(&left.text(), &right.text()),
+        _ => on_small_numbers(operator, left, right),
+    }
+}
+
+fn join_if_short(left: &str, right: &str) -> Option<Value> {
+    const LONGEST: usize = 128;
+    let length = left.len() + right.len();
+    if length > LONGEST {
+        return None;
+    }
+    let mut joined = CompactString::with_capacity(length);
+    joined.push_str(left);
+    joined.push_str(right);
+    Some(joined.into())
+}
+
+#[inline(always)]
+pub(crate) fn on_small_numbers(operator: Operator, left: &Value, right: &Value) -> Option<Value> {
     match (left, right) {
         (Value::Int(left), Value::Int(right)) => integers::operate_small(operator, *left, *right),
         (Value::Float(left), Value::Float(right)) => on_floats(operator, left.get(), right.get()),

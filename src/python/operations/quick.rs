@@ -6,6 +6,7 @@
 use super::attributes::is_data_descriptor;
 use super::subscripts::{clamp, within};
 use crate::python::format::spec::format_briefly;
+use crate::python::modules::re::Match;
 use crate::python::tuple;
 use crate::python::types::classes::{Class, Instance, Name, special};
 use crate::python::types::descriptors::{Property, StaticMethod};
@@ -245,4 +246,27 @@ pub(crate) fn length(_: &Vm, value: &Value, _: &Value, _: &Value) -> Option<Valu
         _ => return None,
     };
     Some(Value::Int(length as i64))
+}
+
+pub(crate) fn truth(_: &Vm, value: &Value, _: &Value, _: &Value) -> Option<Value> {
+    let is_true = match value {
+        Value::Float(number) => number.get() != 0.0,
+        _ if is::<Match>(value) || is::<Function>(value) => true,
+        _ if let Some(set) = value.downcast::<Set>() => set.members.as_map()?.len() > 0,
+        _ => {
+            let has_say = |method| special(value, method).is_some();
+            let is_bare = value.downcast::<Instance>()?.payload().is_nil();
+            return if is_bare && !has_say("__bool__") && !has_say("__len__") {
+                Some(Value::True)
+            } else {
+                None
+            };
+        }
+    };
+    Some(is_true.into())
+}
+
+pub(crate) fn append(_: &Vm, list: &Value, item: &Value, _: &Value) -> Option<Value> {
+    list.as_vector()?.push(item.copy());
+    Some(Value::Null)
 }

@@ -23,6 +23,8 @@ pub(crate) struct Names {
     pub globals: BTreeSet<String>,
     pub nonlocals: BTreeSet<String>,
     pub has_yield: bool,
+    /// A `lambda` or a generator expression.
+    pub has_procedure: bool,
     pub has_star_import: bool,
     pub calls_globals: bool,
     /// Or `vars` without an argument.
@@ -153,6 +155,7 @@ impl Visitor<'_> for Names {
 
     fn visit_expr(&mut self, expression: &Expr) {
         self.has_yield |= matches!(expression, Expr::Yield(_) | Expr::YieldFrom(_));
+        self.has_procedure |= matches!(expression, Expr::Lambda(_) | Expr::Generator(_));
         if let Expr::Call(call) = expression
             && let Expr::Name(function) = &*call.func
             && call.arguments.is_empty()

@@ -44,6 +44,14 @@ impl Translator {
                 parts.push(self.callee(&call.func, span)?);
                 "py:call"
             }
+            Expr::Attribute(method)
+                if method.attr.as_str() == "append"
+                    && let [item] = &args[..] =>
+            {
+                let receiver = self.expression(&method.value)?;
+                let item = self.expression(item)?;
+                return Ok(form![span; "py:invoke-append", receiver, key("append"), item]);
+            }
             Expr::Attribute(method) => {
                 parts.push(self.expression(&method.value)?);
                 parts.push(self.member(&method.attr));

@@ -2,7 +2,7 @@
 
 use super::Translator;
 use super::forms::{bind, conditional, form, sequence, sym, with_body};
-use super::scope::{Kind, Scope, variable_name};
+use super::scope::{Kind, Scope};
 use crate::python::syntax::Names;
 use crate::runtime::stack::descend;
 use crate::runtime::{Result, Value};
@@ -12,6 +12,39 @@ use ruff_python_ast::{self as ast, Comprehension, Expr};
 
 /// Translates what is done for each item that passes all the clauses.
 type Innermost<'a> = &'a dyn Fn(&mut Translator) -> Result<Value>;
+
+fn scope_of(kind: Kind, clauses: &[Comprehension]) -> Scope {
+    let mut names = Names::default();
+    for clause in clauses {
+        names.visit_expr(&clause.target);
+    }
+    Scope::new(kind, names)
+}
+
+/// Whether each variable is one clause's alone, is read only after that clause, and is kept by no
+/// procedure. Then it need not be shared between turns.
+fn keeps_nothing_between_turns(generator: &ast::ExprGenerator) -> bool {
+    let mut earlier = Names::default();
+    for (at, clause) in generator.generators.iter().enumerate() {
+        if at > 0 {
+            earlier.visit_expr(&clause.iter);
+        }
+        let mut own = Names::default();
+        own.visit_expr(&clause.target);
+        let is_new = own.bound.is_disjoint(&earlier.bound) && own.bound.is_disjoint(&earlier.read);
+        if !is_new || !own.read.is_empty() {
+            return false;
+        }
+        earlier.visit_expr(&clause.target);
+        clause.ifs.iter().for_each(|test| earlier.visit_expr(test));
+    }
+    earlier.visit_expr(&generator.elt);
+    !earlier.has_procedure && !earlier.calls_locals
+}
+
+fn give(value: Value) -> Value {
+    form!["py:give", sym("sink"), sym("turns"), value]
+}
 
 impl Translator {
     pub(super) fn list_comprehension(&mut self, list: &ast::ExprListComp) -> Result<Value> {
@@ -46,8 +79,10 @@ impl Translator {
     }
 
     pub(super) fn generator(&mut self, generator: &ast::ExprGenerator) -> Result<Value> {
-        self.clauses_in_scope(Kind::Generator, &generator.generators, &|this| {
-            this.expression(&generator.elt)
+        let mut scope = scope_of(Kind::Generator, &generator.generators);
+        scope.is_declared_by_turn = keeps_nothing_between_turns(generator);
+        self.clauses_in_scope(scope, &generator.generators, &|this| {
+            Ok(give(this.expression(&generator.elt)?))
         })
     }
 
@@ -58,13 +93,13 @@ impl Translator {
         clauses: &[Comprehension],
         add: Innermost,
     ) -> Result<Value> {
-        let loops = self.clauses_in_scope(Kind::Comprehension, clauses, add)?;
+        let loops = self.clauses_in_scope(scope_of(Kind::Comprehension, clauses), clauses, add)?;
         Ok(bind([(sym("result"), form![maker])], sequence(vec![loops, sym("result")])))
     }
 
     fn clauses_in_scope(
         &mut self,
-        kind: Kind,
+        scope: Scope,
         clauses: &[Comprehension],
         innermost: Innermost,
     ) -> Result<Value> {
@@ -73,21 +108,9 @@ impl Translator {
         let variable = self.temporary("iterable");
         let iterable = self.expression(&first.iter)?;
 
-        let mut names = Names::default();
-        for clause in clauses {
-            names.visit_expr(&clause.target);
-        }
-        let code = self.in_scope(Scope::new(kind, names), |this| {
-            this.clause(first, variable.clone(), later, later.is_empty(), innermost)
-        })?;
+        let code =
+            self.in_scope(scope, |this| this.clause(first, variable.clone(), later, innermost))?;
         Ok(bind([(variable, iterable)], code.body))
-    }
-
-    fn declare_variables(&mut self, body: Value) -> Value {
-        let depth = self.depth();
-        let scope = self.scope();
-        let variables = scope.names.bound.iter().map(|name| sym(&variable_name(name, depth)));
-        bind(variables.map(|variable| (variable, Value::Undefined)), body)
     }
 
     /// The loop of one clause over `iterable`, with the later clauses inside it.
@@ -96,7 +119,6 @@ impl Translator {
         clause: &Comprehension,
         iterable: Value,
         later: &[Comprehension],
-        is_only: bool,
         innermost: Innermost,
     ) -> Result<Value> {
         if clause.is_async {
@@ -104,14 +126,15 @@ impl Translator {
         }
         let span = &self.span(&clause.iter);
         let item = self.temporary("item");
-        let earlier_procedures = self.procedures;
         let assignment = self.assign(&clause.target, item.clone())?;
         let tests = self.tests(&clause.ifs)?;
 
+        let is_lazy = self.scope().kind == Kind::Generator;
         let mut inner = match later {
             [next, rest @ ..] => {
                 let iterable = self.expression(&next.iter)?;
-                descend(|| self.clause(next, iterable, rest, false, innermost))?
+                let loops = descend(|| self.clause(next, iterable, rest, innermost))?;
+                if is_lazy { give(loops) } else { loops }
             }
             [] => innermost(self)?,
         };
@@ -119,22 +142,33 @@ impl Translator {
             inner = conditional(test, inner, Value::Void);
         }
 
-        let variables = Value::list([item.clone()]);
-        if self.scope().kind == Kind::Comprehension {
+        let turn = self.turn_of_clause(&clause.target, &item, assignment, inner);
+        if !is_lazy {
             let items = form![span; "py:items", iterable];
-            let turn = sequence(vec![assignment, inner]);
-            return Ok(with_body("for-items", [variables, items], turn, span));
+            return Ok(with_body("for-items", [Value::list([item]), items], turn, span));
         }
-
-        // Variables that no procedure keeps from one turn to the next need not be shared.
-        let is_declared_by_turn = is_only && self.procedures == earlier_procedures;
-        self.scope().is_declared_by_turn = is_declared_by_turn;
-        let turn = match &clause.target {
-            _ if !is_declared_by_turn => sequence(vec![assignment, inner]),
-            Expr::Name(name) => bind([(self.slot(&name.id), item)], inner),
-            _ => self.declare_variables(sequence(vec![assignment, inner])),
-        };
+        let variables = Value::list([item, sym("sink"), sym("turns")]);
         let generator = with_body("py:generate", [variables, iterable], turn, span);
         Ok(if later.is_empty() { generator } else { form![span; "py:flatten", generator] })
+    }
+
+    fn turn_of_clause(
+        &mut self,
+        target: &Expr,
+        item: &Value,
+        assignment: Value,
+        rest: Value,
+    ) -> Value {
+        if !self.scope().is_declared_by_turn {
+            return sequence(vec![assignment, rest]);
+        }
+        if let Expr::Name(name) = target {
+            return bind([(self.slot(&name.id), item.clone())], rest);
+        }
+        let mut names = Names::default();
+        names.visit_expr(target);
+        let variables: Vec<_> = names.bound.iter().map(|name| self.slot(name)).collect();
+        let bindings = variables.into_iter().map(|variable| (variable, Value::Undefined));
+        bind(bindings, sequence(vec![assignment, rest]))
     }
 }

@@ -65,8 +65,6 @@ pub(crate) struct Translator {
     /// Whether a template has asked for its globals, and so keeps them in a map of its own.
     owns_globals: bool,
     temporaries: usize,
-    /// How many functions and generator expressions have been met.
-    procedures: usize,
 }
 
 /// A procedure that takes the module's map of globals, and runs the module.
@@ -103,7 +101,6 @@ impl Translator {
             keeps_annotations_as_text: false,
             owns_globals: false,
             temporaries: 0,
-            procedures: 0,
         }
     }
 

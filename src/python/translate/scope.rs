@@ -41,7 +41,7 @@ pub(super) struct Scope {
     pub has_handler: bool,
     pub has_return: bool,
     pub uses_fresh: bool,
-    /// Whether each turn of a generator expression declares the variables for itself.
+    /// Whether each clause of a generator expression declares its variables for one turn.
     pub is_declared_by_turn: bool,
 }
 
@@ -175,9 +175,6 @@ impl Translator {
         body: impl FnOnce(&mut Self) -> Result<Value>,
     ) -> Result<Code> {
         let depth = self.scopes.len();
-        if matches!(scope.kind, Kind::Def | Kind::Lambda | Kind::Generator) {
-            self.procedures += 1;
-        }
         let parameters = scope.parameters.clone();
         self.scopes.push(scope);
         let mut body = self.maybe(|this| {

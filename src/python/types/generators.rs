@@ -20,7 +20,8 @@ pub(crate) static GENERATOR: Type = Type::sealed("(generator)", &[METHODS]);
 
 pub(crate) struct Generator {
     coroutine: Coroutine,
-    /// The iterator of the `yield from` that it is in, or `#f`. That is asked directly.
+    /// The iterator of the `yield from` that it is in, or `#f`. That is asked directly. Most
+    /// generators never have one.
     delegate: OnceCell<Changing>,
     made: Epoch,
     has_started: Cell<bool>,
@@ -47,7 +48,7 @@ impl Opaque for Generator {
 
     #[inline]
     fn next(&self, vm: &mut Vm) -> Result<Option<Value>> {
-        Ok(match counted(|| self.resume(vm, Ok(Value::Null)))? {
+        Ok(match counted(|| self.advance(vm))? {
             Resumed::Suspended(item) => Some(item),
             Resumed::Returned(_) => None,
         })
@@ -56,26 +57,58 @@ impl Opaque for Generator {
 
 impl Generator {
     /// Runs it to its next `yield`. The last one gives `answer`, or raises it.
-    #[inline(always)]
     fn resume(&self, vm: &mut Vm, answer: Result<Value>) -> Result<Resumed> {
+        self.running(|| self.run(vm, answer))
+    }
+
+    #[inline(always)]
+    fn running(&self, work: impl FnOnce() -> Result<Resumed>) -> Result<Resumed> {
         let was_running = self.is_running.replace(true);
         if was_running {
-            return fail!(ValueError, "generator already executing");
+            return already_running();
         }
         self.has_started.set(true);
-        let outcome = if self.may_handle || self.delegate.get().is_some() {
-            self.run(vm, answer)
-        } else {
-            match vm.resume(&self.coroutine, answer) {
-                Ok(Resumed::Suspended(item)) if is::<Delegation>(&item) => {
-                    self.delegate_to(vm, &item)
-                }
-                Err(fault) => Err(without_stop(vm, fault)),
-                outcome => outcome,
-            }
-        };
+        let outcome = work();
         self.is_running.set(false);
         outcome
+    }
+
+    /// As [`resume`](Generator::resume) with `None`, which is nearly always the answer.
+    #[inline(always)]
+    fn advance(&self, vm: &mut Vm) -> Result<Resumed> {
+        self.running(|| match self.delegate.get() {
+            Some(delegate) => self.advance_delegate(vm, delegate),
+            None if self.may_handle => self.run(vm, Ok(Value::Null)),
+            None => self.advance_body(vm),
+        })
+    }
+
+    #[inline(always)]
+    fn advance_body(&self, vm: &mut Vm) -> Result<Resumed> {
+        match vm.resume(&self.coroutine, Ok(Value::Null)) {
+            Ok(Resumed::Suspended(item)) if is::<Delegation>(&item) => self.delegate_to(vm, &item),
+            Err(fault) => Err(without_stop(vm, fault)),
+            outcome => outcome,
+        }
+    }
+
+    /// An item passes through here once for each `yield from` that it is within.
+    #[inline(never)]
+    fn advance_delegate(&self, vm: &mut Vm, delegate: &Changing) -> Result<Resumed> {
+        let iterator = delegate.get();
+        let Some(inner) = iterator.downcast::<Generator>() else {
+            return self.run(vm, Ok(Value::Null));
+        };
+        let outcome = nested(vm, |vm| match inner.delegate.get() {
+            Some(further) => inner.running(|| inner.advance_delegate(vm, further)),
+            None => inner.resume(vm, Ok(Value::Null)),
+        });
+        iterator.discard();
+        if matches!(outcome, Ok(Resumed::Suspended(_))) {
+            return outcome;
+        }
+        delegate.set(Value::False);
+        self.run(vm, result_of(outcome))
     }
 
     #[inline(never)]
@@ -85,11 +118,10 @@ impl Generator {
     }
 
     fn start_delegating(&self, delegation: &Value) {
-        if let Some(Delegation(inner)) = delegation.downcast() {
-            self.delegate
-                .get_or_init(|| self.made.clone().stamping(|| Changing::new(Value::False)))
-                .set(inner.copy());
-        }
+        let Some(Delegation(inner)) = delegation.downcast() else { return };
+        // To the journal, the variable is as old as the generator.
+        let make = || self.made.clone().stamping(|| Changing::new(Value::False));
+        self.delegate.get_or_init(make).set(inner.copy());
     }
 
     #[inline(never)]
@@ -99,13 +131,10 @@ impl Generator {
                 && let inner @ Value::Object(_) = delegate.get()
             {
                 let outcome = nested(vm, |vm| forward(vm, &inner, answer));
-                inner.discard();
-                answer = match outcome {
-                    Ok(Resumed::Returned(Value::Void)) => Ok(Value::Null),
-                    Ok(Resumed::Returned(result)) => Ok(result),
-                    Ok(yielded) => return Ok(yielded),
-                    Err(fault) => Err(fault),
-                };
+                if matches!(outcome, Ok(Resumed::Suspended(_))) {
+                    return outcome;
+                }
+                answer = result_of(outcome);
                 delegate.set(Value::False);
             }
 
@@ -120,7 +149,6 @@ impl Generator {
         }
     }
 
-    #[inline(never)]
     fn run_body(&self, vm: &mut Vm, answer: Result<Value>) -> Result<Resumed> {
         let outer = if self.may_handle { Some(Handling::current(vm)) } else { None };
         let outcome = vm.resume(&self.coroutine, answer);
@@ -129,6 +157,19 @@ impl Generator {
         }
         outcome
     }
+}
+
+#[cold]
+fn already_running() -> Result<Resumed> {
+    fail!(ValueError, "generator already executing")
+}
+
+/// The value of a `yield from` whose iterator has ended.
+fn result_of(outcome: Result<Resumed>) -> Result<Value> {
+    Ok(match outcome? {
+        Resumed::Returned(Value::Void) => Value::Null,
+        Resumed::Returned(result) | Resumed::Suspended(result) => result,
+    })
 }
 
 /// A `StopIteration` that leaves a generator's body would end the caller's loop unnoticed.
@@ -142,16 +183,11 @@ fn without_stop(vm: &mut Vm, fault: Fault) -> Fault {
 }
 
 /// Passes what a generator was sent or thrown on to the iterator that it yields from.
-#[inline(always)]
 fn forward(vm: &mut Vm, iterator: &Value, answer: Result<Value>) -> Result<Resumed> {
-    match iterator.downcast::<Generator>() {
-        Some(inner) if answer.is_ok() => inner.resume(vm, answer),
-        _ => forward_by_method(vm, iterator, answer),
-    }
-}
-
-fn forward_by_method(vm: &mut Vm, iterator: &Value, answer: Result<Value>) -> Result<Resumed> {
     let (method, argument) = match answer {
+        Ok(sent) if let Some(inner) = iterator.downcast::<Generator>() => {
+            return inner.resume(vm, Ok(sent));
+        }
         Ok(Value::Null) if is::<Iter>(iterator) => {
             let item = next_item(vm, iterator)?;
             return Ok(item.map_or(Resumed::Returned(Value::Null), Resumed::Suspended));

@@ -9,6 +9,7 @@ use crate::python::charges::{scan, skim};
 use crate::python::fail;
 use crate::python::operations::iteration::{collect, collect_optional};
 use crate::python::operations::operators::SEQUENCE_OPERATORS;
+use crate::python::operations::quick;
 use crate::python::operations::subscripts::{clamp, within};
 use crate::runtime::{Primitive, Result, Value, Vm, primitive};
 
@@ -102,5 +103,6 @@ pub(crate) const PRIMITIVES: &[Primitive] = &[
     primitive!("(py:list item ...)", "A new list.", |_, items: &[Value]| {
         Ok(Value::new_vector(items.iter().map(Value::copy).collect()))
     }),
-    primitive!("(py:append! list item)", "Adds an item to the end of a list.", append).direct(),
+    primitive!("(py:append! list item)", "Adds an item to the end of a list.", append)
+        .quick(quick::append),
 ];

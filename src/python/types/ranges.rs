@@ -30,7 +30,7 @@ impl Opaque for Range {
         "range".to_owned()
     }
 
-    fn item_of_turn(&self, turn: usize) -> Option<Option<Value>> {
+    fn next_directly(&self, turn: usize) -> Option<Option<Value>> {
         Some(self.get(turn))
     }
 }

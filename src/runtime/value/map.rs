@@ -32,9 +32,9 @@ pub(super) struct Table {
     pub entries: Vec<Entry>,
     /// Positions in `entries`, for a map too large to scan.
     index: Option<Box<HashTable<u32>>>,
-    removed: usize,
+    removed: u32,
     /// How many removed entries there are before the first live one.
-    leading_gap: usize,
+    leading_gap: u32,
 }
 
 impl Table {
@@ -118,10 +118,10 @@ impl Table {
             self.entries.pop();
             self.removed -= 1;
         }
-        self.leading_gap = self.leading_gap.min(self.entries.len());
-        self.leading_gap +=
-            self.entries[self.leading_gap..].iter().take_while(|entry| !entry.is_live()).count();
-        if self.removed * 2 > self.entries.len() {
+        let known_gap = self.entries.len().min(self.leading_gap as usize);
+        let more = self.entries[known_gap..].iter().take_while(|entry| !entry.is_live()).count();
+        self.leading_gap = (known_gap + more) as u32;
+        if self.removed as usize * 2 > self.entries.len() {
             self.rebuild();
         }
         value
@@ -222,7 +222,7 @@ impl Map {
     #[inline]
     pub fn len(&self) -> usize {
         let table = self.table.borrow();
-        table.entries.len() - table.removed
+        table.entries.len() - table.removed as usize
     }
 
     pub fn get(&self, key: &Value) -> Option<Value> {
@@ -359,7 +359,7 @@ impl Map {
     #[inline]
     pub fn next_entry(&self, cursor: &mut usize) -> Option<(Value, Value)> {
         let table = self.table.borrow();
-        *cursor = table.leading_gap.max(*cursor);
+        *cursor = (table.leading_gap as usize).max(*cursor);
         loop {
             let entry = table.entries.get(*cursor)?;
             *cursor += 1;

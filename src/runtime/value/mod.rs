@@ -7,6 +7,8 @@ mod convert;
 pub(crate) mod cycles;
 mod equal;
 pub(crate) mod heap;
+#[cfg(feature = "veer")]
+mod instance;
 mod journal;
 mod landmarks;
 mod map;
@@ -19,6 +21,8 @@ mod vector;
 
 pub(crate) use convert::{Copies, Spelling, to_data, to_lisp};
 pub(crate) use equal::hash_int;
+#[cfg(feature = "veer")]
+pub(crate) use instance::Instance;
 pub(crate) use journal::{Epoch, Journal, JournalsAside, Tracked};
 pub(crate) use map::{Fields, Map};
 pub(crate) use opaque::{Object, Opaque};

@@ -41,8 +41,8 @@ pub(crate) trait Opaque: Any {
         None
     }
 
-    /// The item for a turn of `for-items`, or the lack of one, if the turn's number settles that.
-    fn item_of_turn(&self, _turn: usize) -> Option<Option<Value>> {
+    /// What `for-items` gets at a turn, in the cases that need no VM and cannot fail.
+    fn next_directly(&self, _turn: usize) -> Option<Option<Value>> {
         None
     }
 
@@ -73,23 +73,49 @@ pub(crate) trait Opaque: Any {
 }
 
 /// An [`Opaque`] behind a thin pointer.
-pub(crate) struct Object {
-    /// Kept here, so that asking for another type takes no call.
-    kind: TypeId,
-    contents: Box<dyn Opaque>,
+pub(crate) enum Object {
+    Boxed {
+        /// Kept here, so that asking for another type takes no call.
+        kind: TypeId,
+        contents: Box<dyn Opaque>,
+    },
+    #[cfg(feature = "veer")]
+    Instance(super::Instance),
 }
 
 impl Object {
     #[inline(always)]
     pub fn is<T: Opaque>(&self) -> bool {
-        self.kind == TypeId::of::<T>()
+        match self {
+            Object::Boxed { kind, .. } => *kind == TypeId::of::<T>(),
+            #[cfg(feature = "veer")]
+            Object::Instance(_) => TypeId::of::<super::Instance>() == TypeId::of::<T>(),
+        }
+    }
+
+    #[inline(always)]
+    fn downcast<T: Opaque>(&self) -> Option<&T> {
+        match self {
+            Object::Boxed { contents, .. } if self.is::<T>() => {
+                (&**contents as &dyn Any).downcast_ref()
+            }
+            Object::Boxed { .. } => None,
+            #[cfg(feature = "veer")]
+            Object::Instance(instance) => (instance as &dyn Any).downcast_ref(),
+        }
     }
 }
 
 impl std::ops::Deref for Object {
     type Target = dyn Opaque;
+
+    #[inline(always)]
     fn deref(&self) -> &dyn Opaque {
-        &*self.contents
+        match self {
+            Object::Boxed { contents, .. } => &**contents,
+            #[cfg(feature = "veer")]
+            Object::Instance(instance) => instance,
+        }
     }
 }
 
@@ -104,26 +130,40 @@ impl Opaque for Dropped {
 
 impl Drop for Object {
     fn drop(&mut self) {
-        heap::release(heap::size_of::<Object>() + size_of_val(&*self.contents));
-        let contents = std::mem::replace(&mut self.contents, Box::new(Dropped));
-        // Objects may hold objects directly, to any depth.
-        crate::runtime::stack::grow(|| drop(contents));
+        match self {
+            Object::Boxed { contents, .. } => {
+                heap::release(heap::size_of::<Object>() + size_of_val(&**contents));
+                let contents = std::mem::replace(contents, Box::new(Dropped));
+                // Objects may hold objects directly, to any depth.
+                crate::runtime::stack::grow(|| drop(contents));
+            }
+            #[cfg(feature = "veer")]
+            Object::Instance(_) => heap::release(heap::size_of::<Object>()),
+        }
+    }
+}
+
+#[cfg(feature = "veer")]
+impl From<super::Instance> for Value {
+    #[inline]
+    fn from(instance: super::Instance) -> Value {
+        heap::charge(heap::size_of::<Object>());
+        Value::Object(Rc::new(Object::Instance(instance)))
     }
 }
 
 impl Value {
+    #[inline]
     pub fn object<T: Opaque>(contents: T) -> Value {
         heap::charge(heap::size_of::<Object>() + size_of_val(&contents));
-        Value::Object(Rc::new(Object { kind: TypeId::of::<T>(), contents: Box::new(contents) }))
+        let contents = Box::new(contents);
+        Value::Object(Rc::new(Object::Boxed { kind: TypeId::of::<T>(), contents }))
     }
 
     #[inline(always)]
     pub fn downcast<T: Opaque>(&self) -> Option<&T> {
         let Value::Object(object) = self else { return None };
-        if !object.is::<T>() {
-            return None;
-        }
-        (&*object.contents as &dyn Any).downcast_ref()
+        object.downcast()
     }
 
     /// The names of a map's or a host's object's members.
@@ -143,7 +183,7 @@ impl Value {
     /// The host's object, if this is one.
     pub fn as_host_object(&self) -> Option<&dyn Opaque> {
         match self {
-            Value::Object(object) if object.has_members() => Some(&*object.contents),
+            Value::Object(object) if object.has_members() => Some(&***object),
             _ => None,
         }
     }

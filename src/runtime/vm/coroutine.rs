@@ -188,8 +188,10 @@ impl Vm {
             && self.out.depth() == output_depth;
         match stop {
             Ok(Stop::Suspending(value)) if is_simple => {
-                kept.top = self.frames.pop();
-                kept.waiting = kept.top.as_ref().and_then(answer_register).unwrap_or_default();
+                if let Some(top) = self.frames.pop() {
+                    kept.waiting = answer_register(&top).unwrap_or_default();
+                    kept.top = Some(top);
+                }
                 Ok(Resumed::Suspended(value))
             }
             Ok(Stop::Returned(value)) => {

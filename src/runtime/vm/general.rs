@@ -191,6 +191,39 @@ impl Vm {
         Ok(count)
     }
 
+    /// Tries the quick case of an inlined primitive. If that has a result, tells where to go on
+    /// from `pc`.
+    #[inline(never)]
+    pub(super) fn fall_back_quickly(
+        &self,
+        call: &Fallback,
+        constants: &[Value],
+        registers: &mut [Value],
+        pc: usize,
+    ) -> Option<usize> {
+        let Value::Primitive(primitive) = self.globals.values[call.slot as usize] else {
+            return None;
+        };
+        let quick = primitive.quick?;
+        let operand = |operand: Operand| match operand {
+            Operand::Register(register) => &registers[register as usize],
+            Operand::Constant(index) => &constants[index as usize],
+        };
+        let value = match (&call.arguments[..], primitive.min_arguments) {
+            (&[only], 1) => quick(self, operand(only), &Value::Void, &Value::Void),
+            (&[first, second], 2) => quick(self, operand(first), operand(second), &Value::Void),
+            _ => None,
+        }?;
+        match call.outcome {
+            Outcome::Branch { when, target } if value.is_true() == when => {
+                return Some(target as usize);
+            }
+            Outcome::Store(register) => registers[register as usize].set(value),
+            _ => value.discard(),
+        }
+        Some(pc)
+    }
+
     /// Makes the call that an inlined primitive stands for.
     #[inline(never)]
     pub(super) fn fall_back(
@@ -249,9 +282,7 @@ impl Vm {
         };
         let joins = matches!(self.globals.values[call.slot as usize],
             Value::Primitive(primitive) if primitive.inline == Inline::AddOrJoin);
-        // A short text is copied sooner than its other holders are sought.
-        let is_short = text.text().len() < 64;
-        if !joins || is_short || (left != to && left < spare) || Rc::ptr_eq(text, more) {
+        if !joins || (left != to && left < spare) || Rc::ptr_eq(text, more) {
             return Ok(false);
         }
 

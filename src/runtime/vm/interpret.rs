@@ -336,7 +336,7 @@ impl Vm {
                             }
                             Value::Nil => None,
                             Value::Object(items)
-                                if let Some(item) = items.item_of_turn((*index + 1) as usize) =>
+                                if let Some(item) = items.next_directly((*index + 1) as usize) =>
                             {
                                 item
                             }
@@ -613,8 +613,8 @@ impl Vm {
                     | Op::Redefined => unhandled!(),
                 }
             };
-            let site = code.site_before(ops.len() - next.len());
-            let call = match (&stop, site) {
+            let pc = ops.len() - next.len();
+            let call = match (&stop, code.site_before(pc)) {
                 (Stop::Unhandled, Some(Site { fallback: Some(call), .. }))
                     if self.budget.fuel >= 0 =>
                 {
@@ -627,7 +627,11 @@ impl Vm {
             };
 
             // Python's operators fall back too often to leave the loop for it.
-            self.frames.push(Frame::new(closure.clone(), ops.len() - next.len(), base));
+            if let Some(pc) = self.fall_back_quickly(call, &code.constants, registers, pc) {
+                frame = Frame::new(closure, pc, base);
+                continue;
+            }
+            self.frames.push(Frame::new(closure.clone(), pc, base));
             self.fall_back(call, &closure, registers)?;
             let is_grown = heap::live() > self.budget.ceiling;
             if is_grown || self.out.needs_tending() || self.out.has_a_chunk() {

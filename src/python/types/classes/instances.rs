@@ -6,97 +6,22 @@ use crate::python::charges::nested;
 use crate::python::operations::attributes::bind_member;
 use crate::python::operations::calls::{call, call_with, prepend};
 use crate::python::operations::iteration::collect;
-use crate::python::types::changing::Changing;
 use crate::python::types::exceptions::unsupported;
 use crate::python::types::module::MODULE;
 use crate::python::types::objects::OBJECT;
 use crate::python::types::{type_name, type_of};
 use crate::python::{fail, tuple};
-use crate::runtime::{Fields, Map, Opaque, Result, Str, Value, Vm};
-use std::cell::OnceCell;
+use crate::runtime::{Fields, Instance, Map, Result, Str, Value, Vm};
 use std::rc::Rc;
-
-/// An instance of a [`Class`], or a bare `object()`.
-pub(crate) struct Instance {
-    pub class: Value,
-    attributes: Rc<Map>,
-    /// The map that has been assigned to `__dict__`, which takes the place of `attributes`.
-    assigned: OnceCell<Box<Changing>>,
-    /// For a subclass of `dict` or the like, the built-in value that it is. Otherwise `Nil`.
-    payload: Value,
-}
-
-impl Opaque for Instance {
-    fn describe(&self) -> String {
-        "Python object".to_owned()
-    }
-
-    fn trace(&self, visit: &mut dyn FnMut(&Value)) {
-        visit(&self.class);
-        visit(&Value::Map(self.attributes.clone()));
-        visit(&self.payload);
-        if let Some(assigned) = self.assigned.get() {
-            assigned.trace(visit);
-        }
-    }
-}
 
 impl Instance {
     pub fn create(class: &Value, attributes: Rc<Map>) -> Value {
-        Instance::with_payload(class, attributes, Value::Nil)
-    }
-
-    fn with_payload(class: &Value, attributes: Rc<Map>, payload: Value) -> Value {
-        let assigned = OnceCell::new();
-        Value::object(Instance { class: class.clone(), attributes, assigned, payload })
+        Instance::new(class, attributes, Value::Nil).into()
     }
 
     pub fn exception(class: &Value, arguments: &[Value]) -> Value {
         let key = Value::Str(Str::key("args"));
         Instance::create(class, Map::from_entries([(key, tuple(arguments))]))
-    }
-
-    #[inline]
-    pub fn attributes(&self) -> Rc<Map> {
-        match self.assigned.get().map(|assigned| assigned.get()) {
-            Some(Value::Map(assigned)) => assigned,
-            _ => self.attributes.clone(),
-        }
-    }
-
-    #[inline(always)]
-    pub fn field(&self, name: &Rc<Str>) -> Option<Value> {
-        match self.assigned.get() {
-            None => self.attributes.with_field(name, Value::copy),
-            Some(_) => self.attributes().field(name),
-        }
-    }
-
-    #[inline(always)]
-    pub fn has_field(&self, name: &Rc<Str>) -> bool {
-        match self.assigned.get() {
-            None => self.attributes.has_field(name),
-            Some(_) => self.attributes().has_field(name),
-        }
-    }
-
-    #[inline]
-    pub fn set_field(&self, name: &Rc<Str>, value: Value) {
-        match self.assigned.get() {
-            None => self.attributes.set_field(name, value),
-            Some(_) => self.attributes().set_field(name, value),
-        }
-    }
-
-    /// For a subclass of a built-in type, the value that it is.
-    #[inline]
-    pub fn payload(&self) -> &Value {
-        &self.payload
-    }
-
-    pub fn replace_attributes(&self, attributes: Rc<Map>) {
-        let assigned = self.assigned.get_or_init(|| Box::new(Changing::new(Value::Null)));
-        assigned.set(Value::Map(attributes));
     }
 }
 
@@ -104,7 +29,7 @@ impl Instance {
 #[inline(always)]
 pub(crate) fn plain(value: &Value) -> &Value {
     match value.downcast::<Instance>() {
-        Some(instance) if !instance.payload.is_nil() => &instance.payload,
+        Some(instance) if !instance.payload().is_nil() => instance.payload(),
         _ => value,
     }
 }
@@ -139,7 +64,7 @@ pub(crate) fn new_instance(
     } else {
         call_with(vm, &own.root.value(), arguments, keywords)?
     };
-    Ok(Instance::with_payload(class, Map::new(), payload))
+    Ok(Instance::new(class, Map::new(), payload).into())
 }
 
 impl Class {
@@ -162,7 +87,7 @@ impl Class {
     fn note_size(&self, instance: &Value) {
         const MOST_RESERVED: usize = 32;
         if let Some(instance) = instance.downcast::<Instance>() {
-            self.usual_size.set(instance.attributes.len().min(MOST_RESERVED));
+            self.usual_size.set(instance.attribute_count().min(MOST_RESERVED));
         }
     }
 

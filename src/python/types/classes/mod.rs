@@ -10,8 +10,9 @@ mod name_filter;
 mod relations;
 mod supers;
 
+pub(crate) use crate::runtime::Instance;
 pub(crate) use creation::{ALLOW_METACLASS, PRIMITIVES};
-pub(crate) use instances::{Instance, new_instance, plain};
+pub(crate) use instances::{new_instance, plain};
 pub(crate) use metatype::{TYPE, resolution_order};
 pub(crate) use relations::{is_class, is_instance, is_subclass, is_subclass_of_any};
 pub(crate) use supers::{SUPER, Super};

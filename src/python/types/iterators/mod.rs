@@ -1,6 +1,9 @@
 //! The lazy built-in iterators, generator expressions among them.
 
 mod position;
+mod sink;
+
+pub(crate) use sink::Sink;
 
 use super::Type;
 use super::changing::Changing;
@@ -8,12 +11,14 @@ use super::dicts::Part;
 use super::exceptions::catching;
 use super::generators::GENERATOR;
 use super::ranges::Range;
-use crate::python::arguments::{builtin, sequence_items};
-use crate::python::charges::nested;
+use crate::python::arguments::builtin;
+use crate::python::charges::{counted, nested};
 use crate::python::modules::re::Scan;
 use crate::python::operations::calls::{Arguments, call};
 use crate::python::operations::compare::{equal, truth};
-use crate::python::operations::iteration::{iter, next_item, next_or_stop};
+use crate::python::operations::iteration::{
+    items_of_iterator, iter, next_item, next_item_past, next_or_stop,
+};
 use crate::python::operations::operators::{Operator, binary};
 use crate::python::operations::subscripts::get_item;
 use crate::python::{fail, tuple};
@@ -70,10 +75,10 @@ pub(crate) enum Feed {
         start: Value,
         iterator: Value,
     },
-    /// `turn` gives `Void` for an item that is left out.
+    /// `turns` takes the iterator and a [`Sink`]. It loops until it has an item, or gives `Void`.
     Generator {
         iterator: Value,
-        turn: Rc<Closure>,
+        turns: Rc<Closure>,
     },
     /// The items of each item. `inner` is `#f` before the first.
     Flatten {
@@ -164,9 +169,9 @@ impl Opaque for Iter {
                 visit(first);
                 visit(second);
             }
-            Feed::Generator { iterator, turn } => {
+            Feed::Generator { iterator, turns } => {
                 visit(iterator);
-                visit(&Value::Closure(turn.clone()));
+                visit(&Value::Closure(turns.clone()));
             }
             Feed::Flatten { iterator: fixed, inner: changing }
             | Feed::Count { step: fixed, upcoming: changing } => {
@@ -176,32 +181,56 @@ impl Opaque for Iter {
         }
     }
 
+    #[inline]
+    fn next_directly(&self, _turn: usize) -> Option<Option<Value>> {
+        let position = &self.position;
+        let item = match &self.feed {
+            _ if position.is_finished() => return Some(None),
+            Feed::Sequence(Value::Vector(items) | Value::Tuple(items)) => {
+                items.get(position.advance(1))
+            }
+            Feed::Range(range) => range.get(position.advance(1)),
+            Feed::Text(text) => next_character(&text.text(), position),
+            _ => return None,
+        };
+        if item.is_none() {
+            position.finish();
+        }
+        Some(item)
+    }
+
     fn next(&self, vm: &mut Vm) -> Result<Option<Value>> {
+        match self.next_directly(0) {
+            Some(item) => Ok(item),
+            None => self.next_past(vm, &Sink::NONE),
+        }
+    }
+}
+
+impl Iter {
+    pub fn is_generator(&self) -> bool {
+        matches!(self.feed, Feed::Generator { .. } | Feed::Flatten { .. })
+    }
+
+    /// The next item. A generator expression passes over those that the sink takes.
+    #[inline(never)]
+    pub fn next_past(&self, vm: &mut Vm, sink: &Sink) -> Result<Option<Value>> {
         if self.position.is_finished() {
             return Ok(None);
         }
-        // The commonest feeds are spared the large frame that the others need.
         let item = match &self.feed {
-            Feed::Sequence(Value::Vector(items) | Value::Tuple(items)) => {
-                Ok(items.get(self.position.advance(1)))
+            Feed::Generator { iterator, turns } => {
+                counted(|| next_generated(vm, iterator, turns, sink))
             }
-            Feed::Range(range) => Ok(range.get(self.position.advance(1))),
-            Feed::Generator { iterator, turn } => {
-                nested(vm, |vm| next_generated(vm, iterator, turn))
+            Feed::Entries { map, length, part } => {
+                next_entry(map.map()?, *length, *part, &self.position)
             }
-            Feed::Text(_) | Feed::Entries { .. } => self.step(vm),
-            _ => nested(vm, |vm| self.step(vm)),
+            _ => nested(vm, |vm| self.step(vm, sink)),
         };
         if matches!(item, Ok(None)) || (item.is_err() && self.is_generator()) {
             self.position.finish();
         }
         item
-    }
-}
-
-impl Iter {
-    fn is_generator(&self) -> bool {
-        matches!(self.feed, Feed::Generator { .. } | Feed::Flatten { .. })
     }
 
     pub fn finish(&self) {
@@ -212,14 +241,14 @@ impl Iter {
         if self.is_generator() { &GENERATOR } else { &ITERATOR }
     }
 
-    #[inline(never)]
-    fn step(&self, vm: &mut Vm) -> Result<Option<Value>> {
+    #[inline]
+    fn step(&self, vm: &mut Vm, sink: &Sink) -> Result<Option<Value>> {
         let position = &self.position;
         match &self.feed {
-            Feed::Sequence(sequence) => Ok(sequence_items(sequence)?.get(position.advance(1))),
-            Feed::Text(text) => Ok(next_character(&text.text(), position)),
-            Feed::Range(range) => Ok(range.get(position.advance(1))),
-            Feed::Entries { map, length, part } => next_entry(map.map()?, *length, *part, position),
+            Feed::Sequence(_) | Feed::Text(_) | Feed::Range(_) => {
+                Ok(self.next_directly(0).flatten())
+            }
+            Feed::Entries { .. } | Feed::Generator { .. } => self.next_past(vm, sink),
             Feed::Indexed(object) => item_if_any(vm, object, position.advance(1)),
             Feed::Reversed { sequence, length } => {
                 let taken = position.advance(1) + 1;
@@ -237,8 +266,7 @@ impl Iter {
                 let number = binary(vm, Operator::Add, start, &position.advance(1).into())?;
                 Ok(Some(tuple([number, item])))
             }
-            Feed::Generator { iterator, turn } => next_generated(vm, iterator, turn),
-            Feed::Flatten { iterator, inner } => next_flattened(vm, iterator, inner),
+            Feed::Flatten { iterator, inner } => next_flattened(vm, iterator, inner, sink),
             Feed::UntilEqual { function, sentinel } => {
                 let item = call(vm, function, &[])?;
                 Ok(if equal(vm, &item, sentinel)? { None } else { Some(item) })
@@ -335,24 +363,30 @@ fn next_filtered(vm: &mut Vm, test: &Value, iterator: &Value) -> Result<Option<V
 }
 
 #[inline]
-fn next_generated(vm: &mut Vm, iterator: &Value, turn: &Rc<Closure>) -> Result<Option<Value>> {
-    while let Some(item) = next_item(vm, iterator)? {
-        let value = vm.call_filling(turn, |parameters| {
-            parameters[0].set(item);
-            Ok(())
-        })?;
-        if !matches!(value, Value::Void) {
-            return Ok(Some(value));
-        }
-    }
-    Ok(None)
+fn next_generated(
+    vm: &mut Vm,
+    iterator: &Value,
+    turns: &Rc<Closure>,
+    sink: &Sink,
+) -> Result<Option<Value>> {
+    let value = vm.call_filling(turns, |parameters| {
+        parameters[0].set(iterator.copy());
+        parameters[1].set(sink.0.copy());
+        Ok(())
+    })?;
+    Ok(if matches!(value, Value::Void) { None } else { Some(value) })
 }
 
-fn next_flattened(vm: &mut Vm, outer: &Value, inner: &Changing) -> Result<Option<Value>> {
+fn next_flattened(
+    vm: &mut Vm,
+    outer: &Value,
+    inner: &Changing,
+    sink: &Sink,
+) -> Result<Option<Value>> {
     loop {
         let current = inner.get();
         if current.is_true() {
-            let item = next_item(vm, &current)?;
+            let item = next_item_past(vm, &current, sink)?;
             if item.is_some() {
                 return Ok(item);
             }
@@ -367,12 +401,13 @@ const METHODS: &[Primitive] = &[
     builtin!("(__iter__ self)", |_, iterator| Ok(iterator.clone())),
 ];
 
-fn generator(vm: &mut Vm, iterable: &Value, turn: &Value) -> Result<Value> {
-    let turn = match turn {
-        Value::Closure(closure) if closure.code.fixed_arity == 1 => closure.clone(),
-        _ => return Err(Fault::expected("a `lambda` of one parameter", turn)),
+fn generator(vm: &mut Vm, iterable: &Value, turns: &Value) -> Result<Value> {
+    let turns = match turns {
+        Value::Closure(closure) if closure.code.fixed_arity == 2 => closure.clone(),
+        _ => return Err(Fault::expected("a `lambda` of two parameters", turns)),
     };
-    Ok(Feed::Generator { iterator: iter(vm, iterable)?, turn }.into_iterator())
+    let iterator = items_of_iterator(iter(vm, iterable)?);
+    Ok(Feed::Generator { iterator, turns }.into_iterator())
 }
 
 fn flatten(iterator: &Value) -> Result<Value> {
@@ -382,9 +417,15 @@ fn flatten(iterator: &Value) -> Result<Value> {
 
 pub(crate) const PRIMITIVES: &[Primitive] = &[
     primitive!(
-        "(py:generator iterable turn)",
-        "A generator of what `turn` gives for each item, but for `#!void`.",
+        "(py:generator iterable turns)",
+        "A generator of what `turns` gives for the iterator and a sink, up to `#!void`.",
         generator
     ),
+    primitive!(
+        "(py:absorb! sink item)",
+        "Offers a generator's item to the sink, and tells whether that took it.",
+        |_, sink, item| Ok(sink::absorb(sink, item).into())
+    )
+    .quick(|_, sink, item, _| Some(sink::absorb(sink, item).into())),
     primitive!("(py:flatten iterator)", "A generator of the items of each item.", flatten),
 ];
