@@ -48,7 +48,7 @@ RULES = {
         x ¦ <a/> ¦ <b>x</b> ¦ <a k="1">«xml»«xml»</a> ¦ <b k='&lt;2'>«xml»</b>«xml» ¦ <a>«xml»«xml»«xml»</a> ¦ <!-- c --> ¦ &amp;é ¦ <c xmlns="u">«xml»</c>
         <![CDATA[<]]> ¦ «xml» «xml»
     """,
-    "shellpart": r"""a ¦ é ¦ 'b c' ¦ "d\\"\\e" ¦ \\ f ¦ '' ¦ #g ¦ \n ¦ $x ¦ " ¦ «shellpart»«shellpart» ¦ «shellpart» «shellpart»""",
+    "shellpart": r"""a ¦ é ¦ 'b c' ¦ "d\\"\\e" ¦ \\ f ¦ "" ¦ #g ¦ \n ¦ $x ¦ " ¦ «shellpart»«shellpart» ¦ «shellpart» «shellpart»""",
     "slotted": """
         object() ¦ pathlib.Path('a') ¦ deque() ¦ ET.Element('a') ¦ namedtuple('P', 'x')(1) ¦ type('A', (), {'__slots__': ('a',)})()
         type('B', (deque,), {})() ¦ type('C', (), {})() ¦ type('E', (Exception,), {'__slots__': ()})() ¦ type('M', (types.ModuleType,), {})('m')
