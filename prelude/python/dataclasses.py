@@ -1,4 +1,4 @@
-# `_store_fields` is a primitive.
+# `_storer` and `_store` are primitives.
 
 
 class _Marker:
@@ -122,15 +122,15 @@ def _initializer(cls: type, positional: list[Field], is_frozen: bool) -> Callabl
     stored = [(own.name, places.get(own.name), own.default_factory)
               for own in every if own._role == "field" and is_stored(own)]
     passed_on = [places[own.name] for own in every if own._role == "InitVar"]
-    has_post_init = hasattr(cls, "__post_init__")
+    store = _storer(stored, _FROM_FACTORY, is_frozen)
 
     def initialize(self: object, *values: object) -> None:
-        _store_fields(self, stored, values, _FROM_FACTORY, is_frozen)
-        if has_post_init:
-            self.__post_init__(*[values[at] for at in passed_on])
+        _store(store, self, values)
+        self.__post_init__(*[values[at] for at in passed_on])
 
     signature, defaults = _signature(positional, by_keyword)
-    made = _function("__init__", signature, initialize, *defaults)
+    body = initialize if hasattr(cls, "__post_init__") else store
+    made = _function("__init__", signature, body, *defaults)
     made.__annotations__ = {own.name: own.type for own in every if own.init} | {"return": None}
     return made
 

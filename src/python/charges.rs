@@ -37,10 +37,30 @@ thread_local! {
     static DEPTH: Cell<usize> = const { Cell::new(0) };
 }
 
-/// Puts the depth back when a level ends, even by a panic.
-struct OuterDepth(usize);
+/// One level of depth. It puts the depth back when it ends, even by a panic.
+pub(crate) struct Level(usize);
 
-impl Drop for OuterDepth {
+impl Level {
+    /// For a level that pays for its step and sees to the stack itself.
+    #[inline(always)]
+    pub fn open() -> Result<Level> {
+        let outer = DEPTH.get();
+        if outer >= MAX_RECURSION {
+            return Err(too_deep());
+        }
+        DEPTH.set(outer + 1);
+        Ok(Level(outer))
+    }
+
+    /// A recursion whose frames are small need look at the stack only now and then.
+    #[inline(always)]
+    pub fn should_check_stack(&self) -> bool {
+        self.0.is_multiple_of(16)
+    }
+}
+
+impl Drop for Level {
+    #[inline(always)]
     fn drop(&mut self) {
         DEPTH.set(self.0);
     }
@@ -49,18 +69,7 @@ impl Drop for OuterDepth {
 /// Runs one level of an operation on data that may be deep or circular.
 #[inline]
 pub(crate) fn nested<T>(vm: &mut Vm, level: impl FnOnce(&mut Vm) -> Result<T>) -> Result<T> {
+    let _level = Level::open()?;
     vm.spend(1)?;
-    counted(|| grow(|| level(vm)))
-}
-
-/// As [`nested`], for a level that pays for its step and sees to the stack itself.
-#[inline(always)]
-pub(crate) fn counted<T>(level: impl FnOnce() -> Result<T>) -> Result<T> {
-    let depth = DEPTH.get();
-    if depth >= MAX_RECURSION {
-        return Err(too_deep());
-    }
-    DEPTH.set(depth + 1);
-    let _outer = OuterDepth(depth);
-    level()
+    grow(|| level(vm))
 }

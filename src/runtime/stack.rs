@@ -29,16 +29,30 @@ pub(crate) fn grow<T>(level: impl FnOnce() -> T) -> T {
     stacker::maybe_grow(RED_ZONE, SEGMENT, level)
 }
 
+/// One level of nesting. It restores the count even if a host's function panics.
+pub(crate) struct Level(usize);
+
+impl Drop for Level {
+    #[inline(always)]
+    fn drop(&mut self) {
+        NESTING.set(self.0);
+    }
+}
+
+/// Starts a level without the closure that [`descend`] takes, unless that has to grow or to fail.
+#[inline(always)]
+pub(crate) fn level_if_room() -> Option<Level> {
+    let outer = NESTING.get();
+    if outer >= MAX_NESTING || stacker::remaining_stack().is_none_or(|left| left < RED_ZONE) {
+        return None;
+    }
+    NESTING.set(outer + 1);
+    Some(Level(outer))
+}
+
 /// Runs one level of a recursion on user input, or fails if there are too many levels.
 #[inline]
 pub(crate) fn descend<T>(level: impl FnOnce() -> Result<T>) -> Result<T> {
-    /// Restores the count even if a host's function panics.
-    struct Level(usize);
-    impl Drop for Level {
-        fn drop(&mut self) {
-            NESTING.set(self.0);
-        }
-    }
     let outer = Level(NESTING.get());
     if outer.0 >= MAX_NESTING {
         return Err(too_deep());

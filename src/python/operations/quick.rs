@@ -60,7 +60,7 @@ pub(crate) fn instance_attribute(instance: &Instance, name: &Rc<Str>) -> Option<
 
 #[inline(never)]
 fn inherited_attribute(instance: &Instance, class: &Class, name: &Rc<Str>) -> Option<Value> {
-    if class.member(Name::new("__getattribute__")).is_some() {
+    if class.may_compute(name) || class.member(Name::new("__getattribute__")).is_some() {
         return None;
     }
     let Some(member) = class.member_named(name) else { return instance.field(name) };
@@ -93,16 +93,23 @@ fn class_attribute(class: &Class, name: &Rc<Str>) -> Option<Value> {
     if is::<Function>(&member) || needs_no_binding(&member) { Some(member) } else { None }
 }
 
+#[inline(never)]
+fn has_no_setter(class: &Class, name: &Rc<Str>) -> bool {
+    let is_plain = |member: Value| match member {
+        Value::Object(_) => is::<Instance>(&member) && special(&member, "__set__").is_none(),
+        _ => true,
+    };
+    !class.may_compute(name)
+        && class.member_named(name).is_none_or(is_plain)
+        && !name.text().starts_with("__")
+}
+
 pub(crate) fn set_attribute(_: &Vm, value: &Value, owner: &Value, name: &Value) -> Option<Value> {
     let name = name.as_str()?;
     let instance = owner.downcast::<Instance>()?;
     let class = instance.class.downcast::<Class>()?;
-    let is_unguarded = || {
-        !matches!(class.member_named(name), Some(Value::Object(_)))
-            && !name.text().starts_with("__")
-    };
     let is_plain = class.member(Name::new("__setattr__")).is_none()
-        && (class.leaves_alone(name) || is_unguarded())
+        && (class.leaves_alone(name) || has_no_setter(class, name))
         && class.has_slot(name);
     if !is_plain {
         return None;
@@ -269,4 +276,12 @@ pub(crate) fn truth(_: &Vm, value: &Value, _: &Value, _: &Value) -> Option<Value
 pub(crate) fn append(_: &Vm, list: &Value, item: &Value, _: &Value) -> Option<Value> {
     list.as_vector()?.push(item.copy());
     Some(Value::Null)
+}
+
+pub(crate) fn text(_: &Vm, value: &Value, _: &Value, _: &Value) -> Option<Value> {
+    match value {
+        Value::Str(_) => Some(value.copy()),
+        Value::Int(number) => Some(itoa::Buffer::new().format(*number).into()),
+        _ => None,
+    }
 }

@@ -241,6 +241,8 @@ fn insert(vm: &mut Vm, value: &Value) -> Result<()> {
 pub(crate) const PRIMITIVES: &[Primitive] = &[
     primitive!("(py:insert value)", "Writes `str(value)` to the output.", insert)
         .inline(Inline::Insert),
+    primitive!("(py:str value)", "`str(value)`", |vm, value| str_of(vm, value).map(Value::Str))
+        .quick(super::quick::text),
     primitive!(
         "(py:convert value conversion)",
         "The text that `!s`, `!r` or `!a` makes.",

@@ -30,7 +30,12 @@ impl Translator {
 
         if self.fixed_builtin(name).is_some_and(|builtin| accepts(builtin, args.len())) {
             self.read(name, span);
-            let head = if name == "len" { "py:length".to_owned() } else { variable_name(name, 0) };
+            let head = match (name, args.len()) {
+                ("len", 1) => "py:length".to_owned(),
+                ("str", 1) => "py:str".to_owned(),
+                ("isinstance", 2) => "py:instance?".to_owned(),
+                _ => variable_name(name, 0),
+            };
             return Ok(Value::form(&head, self.expressions(args)?, span));
         }
 

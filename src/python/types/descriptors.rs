@@ -100,6 +100,7 @@ impl Property {
     }
 }
 
+#[inline]
 fn run(vm: &mut Vm, accessor: &Value, role: &str, arguments: &[Value]) -> Result<Value> {
     match accessor {
         Value::Null => fail!(AttributeError, "this property has no {role}"),

@@ -6,11 +6,12 @@ use super::exceptions::{catching, error_with, exception_of, fault_raising, is_a,
 use super::iterators::Iter;
 use super::{Type, is};
 use crate::python::arguments::{Given, NotNone, builtin, wrong_type};
-use crate::python::charges::{counted, nested};
+use crate::python::charges::{Level, nested};
 use crate::python::operations::attributes::{get_attribute, optional_attribute};
 use crate::python::operations::calls::call;
 use crate::python::operations::iteration::{iter, next_item};
 use crate::python::{fail, opaque};
+use crate::runtime::stack::grow;
 use crate::runtime::{
     Coroutine, Epoch, Fault, Inline, Opaque, Primitive, Result, Resumed, Value, Vm, primitive,
 };
@@ -48,7 +49,8 @@ impl Opaque for Generator {
 
     #[inline]
     fn next(&self, vm: &mut Vm) -> Result<Option<Value>> {
-        Ok(match counted(|| self.advance(vm))? {
+        let _level = Level::open()?;
+        Ok(match self.advance(vm)? {
             Resumed::Suspended(item) => Some(item),
             Resumed::Returned(_) => None,
         })
@@ -76,11 +78,14 @@ impl Generator {
     /// As [`resume`](Generator::resume) with `None`, which is nearly always the answer.
     #[inline(always)]
     fn advance(&self, vm: &mut Vm) -> Result<Resumed> {
-        self.running(|| match self.delegate.get() {
-            Some(delegate) => self.advance_delegate(vm, delegate),
-            None if self.may_handle => self.run(vm, Ok(Value::Null)),
-            None => self.advance_body(vm),
-        })
+        self.running(
+            #[inline(always)]
+            || match self.delegate.get() {
+                Some(delegate) => self.advance_delegate(vm, delegate),
+                None if self.may_handle => self.run(vm, Ok(Value::Null)),
+                None => self.advance_body(vm),
+            },
+        )
     }
 
     #[inline(always)]
@@ -99,16 +104,30 @@ impl Generator {
         let Some(inner) = iterator.downcast::<Generator>() else {
             return self.run(vm, Ok(Value::Null));
         };
-        let outcome = nested(vm, |vm| match inner.delegate.get() {
-            Some(further) => inner.running(|| inner.advance_delegate(vm, further)),
-            None => inner.resume(vm, Ok(Value::Null)),
-        });
+        let outcome = inner.advance_within(vm);
         iterator.discard();
         if matches!(outcome, Ok(Resumed::Suspended(_))) {
             return outcome;
         }
         delegate.set(Value::False);
         self.run(vm, result_of(outcome))
+    }
+
+    #[inline(always)]
+    fn advance_within(&self, vm: &mut Vm) -> Result<Resumed> {
+        vm.spend(1)?;
+        let level = Level::open()?;
+        match self.delegate.get() {
+            Some(further) if !level.should_check_stack() => {
+                self.running(|| self.advance_delegate(vm, further))
+            }
+            _ => self.advance_with_room(vm),
+        }
+    }
+
+    #[inline(never)]
+    fn advance_with_room(&self, vm: &mut Vm) -> Result<Resumed> {
+        grow(|| self.advance(vm))
     }
 
     #[inline(never)]

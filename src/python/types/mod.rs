@@ -241,12 +241,12 @@ pub(crate) fn is<T: Opaque>(value: &Value) -> bool {
 
 fn object_type(value: &Value) -> &'static Type {
     match value {
+        _ if is::<classes::Instance>(value) => &OBJECT,
+        _ if is::<re::Match>(value) => &re::MATCH,
         _ if let Some(set) = value.downcast::<sets::Set>() => set.own_type(),
         _ if let Some(view) = value.downcast::<dicts::View>() => view.own_type,
         _ if let Some(iterator) = value.downcast::<iterators::Iter>() => iterator.own_type(),
-        _ if is::<classes::Instance>(value) => &OBJECT,
         _ if is::<re::Pattern>(value) => &re::PATTERN,
-        _ if is::<re::Match>(value) => &re::MATCH,
         _ if is::<generators::Generator>(value) => &generators::GENERATOR,
         _ if is::<bytes::ByteArray>(value) => &bytes::BYTE_ARRAY,
         _ if is::<ranges::Range>(value) => &ranges::RANGE,

@@ -413,9 +413,11 @@ impl Map {
 
 impl Drop for Map {
     fn drop(&mut self) {
-        for entry in &mut self.table.get_mut().entries {
+        for mut entry in std::mem::take(&mut self.table.get_mut().entries) {
             heap::drop_child(&mut entry.key);
             heap::drop_child(&mut entry.value);
+            // What is left needs no call of the drop code.
+            std::mem::forget(entry);
         }
     }
 }

@@ -81,7 +81,15 @@ impl Vector {
         VectorEdit { items: self.items.borrow_mut(), charge: &self.charge }
     }
 
-    #[inline]
+    /// As [`edit`](Vector::edit), for a change that keeps the length.
+    #[inline(always)]
+    pub fn items_mut(self: &Rc<Self>) -> RefMut<'_, [Value]> {
+        self.before_change();
+        cycles::vector_changing(self);
+        RefMut::map(self.items.borrow_mut(), Vec::as_mut_slice)
+    }
+
+    #[inline(always)]
     fn before_change(self: &Rc<Self>) {
         self.epoch.before_change(|| {
             let vector = self.clone();
@@ -101,7 +109,11 @@ impl Vector {
 
 impl Drop for Vector {
     fn drop(&mut self) {
-        self.items.get_mut().iter_mut().for_each(heap::drop_child);
+        for mut item in std::mem::take(self.items.get_mut()) {
+            heap::drop_child(&mut item);
+            // What is left needs no call of the drop code.
+            std::mem::forget(item);
+        }
     }
 }
 

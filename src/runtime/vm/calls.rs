@@ -5,7 +5,7 @@ use super::operands::move_down;
 use super::{Frame, Vm};
 use crate::error::ErrorKind;
 use crate::runtime::notation::brief;
-use crate::runtime::stack::descend;
+use crate::runtime::stack::{descend, level_if_room};
 use crate::runtime::{Closure, Fault, Object, Primitive, Result, Value, heap};
 use std::io::Write;
 use std::rc::Rc;
@@ -81,24 +81,33 @@ impl Vm {
         closure: &Rc<Closure>,
         fill: impl FnOnce(&mut [Value]) -> Result<()>,
     ) -> Result<Value> {
-        descend(|| {
-            self.spend(1)?;
-            let frame_floor = self.frames.len();
-            if frame_floor >= self.budget.max_depth {
-                return Err(self.too_deep());
-            }
-            let mut stack = self.stacks.take();
-            self.grow_stack(&mut stack, closure.code.registers as usize + 1)?;
-            fill(&mut stack[1..])?;
+        self.spend(1)?;
+        let frame_floor = self.frames.len();
+        if frame_floor >= self.budget.max_depth {
+            return Err(self.too_deep());
+        }
+        let mut stack = self.stacks.take();
+        self.grow_stack(&mut stack, closure.code.registers as usize + 1)?;
+        fill(&mut stack[1..])?;
 
-            // Most such calls end without leaving the inner loop, and need no more of a run.
-            match self.interpret(Frame::new(closure.clone(), 0, 1), &mut stack, frame_floor) {
-                Ok(Stop::Returned(value)) => {
-                    self.stacks.give_back(stack);
-                    Ok(value)
-                }
-                stop => self.finish_call(stack, frame_floor, stop),
+        // Most such calls end without leaving the inner loop, and need no more of a run.
+        let frame = Frame::new(closure.clone(), 0, 1);
+        let Some(_level) = level_if_room() else { return self.call_deeper(frame, stack) };
+        match self.interpret(frame, &mut stack, frame_floor) {
+            Ok(Stop::Returned(value)) => {
+                self.stacks.give_back(stack);
+                Ok(value)
             }
+            stop => self.finish_call(stack, frame_floor, stop),
+        }
+    }
+
+    #[cold]
+    fn call_deeper(&mut self, frame: Frame, mut stack: Vec<Value>) -> Result<Value> {
+        descend(|| {
+            let frame_floor = self.frames.len();
+            let stop = self.interpret(frame, &mut stack, frame_floor);
+            self.finish_call(stack, frame_floor, stop)
         })
     }
 

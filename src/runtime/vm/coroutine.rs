@@ -11,7 +11,7 @@ use super::calls::{Run, RunKind, with_spare_registers};
 use super::control::Catch;
 use super::interpret::Stop;
 use super::{Dynamic, Frame, Op, Register, Vm};
-use crate::runtime::stack::descend;
+use crate::runtime::stack::{descend, level_if_room};
 use crate::runtime::{Fault, Opaque, Result, Signal, Value, Vector, heap};
 use std::cell::RefCell;
 use std::mem;
@@ -155,10 +155,16 @@ impl Vm {
         let Ok(mut state) = coroutine.0.try_borrow_mut() else {
             return Err(Fault::runtime("this generator is running already"));
         };
+        let Some(_level) = level_if_room() else { return self.resume_deeper(&mut state, answer) };
         match answer {
-            Ok(answer) => descend(|| self.resume_in_place(&mut state, answer)),
-            thrown => descend(|| self.resume_as_run(&mut state, thrown)),
+            Ok(answer) => self.resume_in_place(&mut state, answer),
+            thrown => self.resume_as_run(&mut state, thrown),
         }
+    }
+
+    #[cold]
+    fn resume_deeper(&mut self, state: &mut State, answer: Result<Value>) -> Result<Resumed> {
+        descend(|| self.resume_as_run(state, answer))
     }
 
     #[inline(always)]
@@ -179,7 +185,7 @@ impl Vm {
         let output_depth = self.out.depth();
 
         // Changing a vector is what has it examined for cycles.
-        let mut registers = kept.registers.edit();
+        let mut registers = kept.registers.items_mut();
         registers[kept.waiting].set(answer);
         let stop = self.interpret(frame, &mut registers, frame_floor);
 
@@ -200,8 +206,8 @@ impl Vm {
                 Ok(Resumed::Returned(value))
             }
             stop => {
-                let stack = mem::take(&mut *registers);
                 drop(registers);
+                let stack = mem::take(&mut *kept.registers.edit());
                 let outer = Surroundings { frame_floor, dynamic: Dynamic::default(), output_depth };
                 self.go_on_as_run(state, stack, outer, stop)
             }

@@ -329,8 +329,12 @@ impl Matcher<'_> {
             return Some(shortest);
         }
 
-        let mut end = shortest;
-        for _ in 0..optional {
+        // Most runs have only characters of one byte, which need no decoding.
+        let rest = &self.subject[shortest..];
+        let rest = &rest[..rest.len().min(optional)];
+        let whole = rest.iter().position(|&byte| !test.whole_bytes.has(byte)).unwrap_or(rest.len());
+        let mut end = shortest + whole;
+        for _ in whole..optional {
             let Some(next) = self.after_one(test, end) else { break };
             end = next;
         }
@@ -449,8 +453,9 @@ impl Matcher<'_> {
             Anchor::LastLineEnd => matches!(rest, [] | [b'\n']),
             Anchor::LineEnd => matches!(rest, [] | [b'\n', ..]),
             Anchor::WordBoundary { is_unicode, is_wanted } => {
-                let is_word = |at: usize| {
-                    self.character_at(at).is_some_and(|(code, _)| Kind::Word.has(code, is_unicode))
+                let is_word = |at: usize| match self.subject.get(at) {
+                    Some(byte @ ..0x80) => byte.is_ascii_alphanumeric() || *byte == b'_',
+                    _ => self.character_at(at).is_some_and(|own| Kind::Word.has(own.0, is_unicode)),
                 };
                 let is_boundary = self.before(at).is_some_and(is_word) != is_word(at);
                 is_boundary == is_wanted && !self.subject.is_empty()

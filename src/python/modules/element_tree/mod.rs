@@ -65,6 +65,26 @@ fn lacks_attributes(element: &Value) -> bool {
     })
 }
 
+/// A document has the same short texts again and again, and its elements can share them.
+#[cfg(feature = "xml")]
+#[derive(Default)]
+struct RecentTexts([[std::cell::Cell<Option<Rc<Str>>>; 16]; 16]);
+
+#[cfg(feature = "xml")]
+impl RecentTexts {
+    fn shared(&self, part: Value) -> Value {
+        const LONGEST: usize = 24;
+        let text = match part {
+            Value::Str(text) if !text.is_key() && text.text().len() <= LONGEST => text,
+            other => return other,
+        };
+        let slot = &self.0.as_flattened()[usize::from(text.hash() as u8)];
+        let text = slot.take().filter(|known| known.same_text(&text)).unwrap_or(text);
+        slot.set(Some(text.clone()));
+        Value::Str(text)
+    }
+}
+
 #[cfg(feature = "xml")]
 fn read(vm: &Vm, text: &str, class: &Value) -> Result<Value> {
     use crate::data::formats::{Reading, xml};
@@ -74,13 +94,14 @@ fn read(vm: &Vm, text: &str, class: &Value) -> Result<Value> {
         _ => part.as_vector().is_some_and(|children| children.len() > 0),
     };
     let keys = KEYS.with(Clone::clone);
+    let recent = RecentTexts::default();
     let make = |parts: [Value; 5]| {
         let filled = parts.each_ref().map(is_filled);
         let mut fields =
             crate::runtime::Fields::with_capacity(filled.map(usize::from).iter().sum());
         for (at, part) in parts.into_iter().enumerate() {
             if filled[at] {
-                fields.push(keys[at].clone(), part);
+                fields.push(keys[at].clone(), recent.shared(part));
             }
         }
         Instance::create(class, fields.into_map())

@@ -11,6 +11,7 @@ use super::calls::{builtin_name, call, is_callable};
 use super::quick;
 use crate::python::arguments::PyStr;
 use crate::python::charges::nested;
+use crate::python::modules::re::{MATCH, Match};
 use crate::python::tuple;
 use crate::python::types::classes::{
     Class, Instance, Name, Super, TYPE, call_member, call_special, class_of, is_class, plain,
@@ -299,6 +300,12 @@ pub(crate) fn get_attribute(vm: &mut Vm, value: &Value, name: &Value) -> Result<
         && let Some(property) = member.downcast::<Property>()
     {
         return property.get(vm, value);
+    }
+    if let Value::Str(name) = name
+        && is::<Match>(value)
+        && let Some(getter) = MATCH.property(name)
+    {
+        return (getter.function)(vm, std::slice::from_ref(value));
     }
     match find(vm, value, name)? {
         Some(found) => Ok(found),

@@ -5,7 +5,7 @@
 use super::{
     Class, KnownNames, Layer, Name, NameFilter, TYPE, call_special, plain, resolution_order,
 };
-use super::{is_class, is_instance, is_subclass};
+use super::{is_class, is_instance, is_plainly_instance, is_subclass};
 use crate::python::arguments::{Keyword, PyStr, builtin, dict_entries, sequence_items};
 use crate::python::operations::attributes::{bind_member, optional_attribute};
 use crate::python::operations::calls::{call, call_with};
@@ -364,5 +364,6 @@ pub(crate) const PRIMITIVES: &[Primitive] = &[
         "(py:instance? value classes)",
         "Whether the value is an instance of a class, or of any in a tuple.",
         is_instance
-    ),
+    )
+    .quick(|_, value, class, _| is_plainly_instance(value, class).map(Value::from)),
 ];

@@ -14,7 +14,9 @@ pub(crate) use crate::runtime::Instance;
 pub(crate) use creation::{ALLOW_METACLASS, PRIMITIVES};
 pub(crate) use instances::{new_instance, plain};
 pub(crate) use metatype::{TYPE, resolution_order};
-pub(crate) use relations::{is_class, is_instance, is_subclass, is_subclass_of_any};
+pub(crate) use relations::{
+    is_class, is_instance, is_plainly_instance, is_subclass, is_subclass_of_any,
+};
 pub(crate) use supers::{SUPER, Super};
 
 use super::Type;
@@ -164,6 +166,12 @@ impl Class {
     #[inline(always)]
     pub fn leaves_alone(&self, name: &Str) -> bool {
         !self.names.guarded.may_have(name.hash())
+    }
+
+    /// Whether reading an attribute of this name is likely to call a property's getter.
+    #[inline(always)]
+    pub fn may_compute(&self, name: &Str) -> bool {
+        self.names.computed.may_have(name.hash())
     }
 
     fn search(&self, name: Name) -> Option<Value> {

@@ -1,6 +1,6 @@
 //! A quick way to tell that a class lacks a member, which is the answer to most look-ups.
 
-use crate::python::types::{functions::Function, is};
+use crate::python::types::{descriptors::Property, functions::Function, is};
 use crate::runtime::{Value, hash_str};
 use std::cell::Cell;
 
@@ -48,6 +48,8 @@ pub(super) struct KnownNames {
     /// Those that may be more than an entry among an instance's attributes: descriptors', and
     /// every name once there is a hook that sees them all.
     pub guarded: NameFilter,
+    /// Those of properties whose getters have to be called.
+    pub computed: NameFilter,
 }
 
 impl KnownNames {
@@ -63,8 +65,14 @@ impl KnownNames {
     pub fn add(&self, hash: u64, member: &Value) -> bool {
         let is_new_hook = hash == hash_str("__getattribute__") && !self.guarded.has_everything();
         let is_guard = matches!(member, Value::Object(_)) && !is::<Function>(member);
-        let is_known = self.all.may_have(hash) && (!is_guard || self.guarded.may_have(hash));
+        let is_computed = member.downcast::<Property>().is_some_and(|own| own.item.is_none());
+        let is_known = self.all.may_have(hash)
+            && (!is_guard || self.guarded.may_have(hash))
+            && (!is_computed || self.computed.may_have(hash));
         self.all.add(hash);
+        if is_computed {
+            self.computed.add(hash);
+        }
         if is_guard {
             self.guarded.add(hash);
         }
@@ -77,5 +85,6 @@ impl KnownNames {
     pub fn inherit(&self, ancestor: &KnownNames) {
         self.all.add_all(&ancestor.all);
         self.guarded.add_all(&ancestor.guarded);
+        self.computed.add_all(&ancestor.computed);
     }
 }

@@ -111,7 +111,7 @@ pub(crate) fn is_subclass_of_any(vm: &mut Vm, class: &Value, ancestors: &Value) 
 
 /// For one class that has no hook, and a value that is no object of another kind.
 #[inline]
-fn is_plainly_instance(value: &Value, class: &Value) -> Option<bool> {
+pub(crate) fn is_plainly_instance(value: &Value, class: &Value) -> Option<bool> {
     let instance = value.downcast::<Instance>();
     if instance.is_none() && matches!(value, Value::Object(_) | Value::Primitive(_)) {
         return None;

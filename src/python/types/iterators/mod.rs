@@ -12,7 +12,7 @@ use super::exceptions::catching;
 use super::generators::GENERATOR;
 use super::ranges::Range;
 use crate::python::arguments::builtin;
-use crate::python::charges::{counted, nested};
+use crate::python::charges::{Level, nested};
 use crate::python::modules::re::Scan;
 use crate::python::operations::calls::{Arguments, call};
 use crate::python::operations::compare::{equal, truth};
@@ -181,33 +181,40 @@ impl Opaque for Iter {
         }
     }
 
-    #[inline]
     fn next_directly(&self, _turn: usize) -> Option<Option<Value>> {
+        if self.is_direct() { Some(self.next_direct()) } else { None }
+    }
+
+    fn next(&self, vm: &mut Vm) -> Result<Option<Value>> {
+        if self.is_direct() { Ok(self.next_direct()) } else { self.next_past(vm, &Sink::NONE) }
+    }
+}
+
+impl Iter {
+    /// Whether a step needs no VM and cannot fail.
+    #[inline(always)]
+    fn is_direct(&self) -> bool {
+        matches!(self.feed, Feed::Sequence(_) | Feed::Range(_) | Feed::Text(_))
+    }
+
+    #[inline(never)]
+    fn next_direct(&self) -> Option<Value> {
         let position = &self.position;
         let item = match &self.feed {
-            _ if position.is_finished() => return Some(None),
+            _ if position.is_finished() => return None,
             Feed::Sequence(Value::Vector(items) | Value::Tuple(items)) => {
                 items.get(position.advance(1))
             }
             Feed::Range(range) => range.get(position.advance(1)),
             Feed::Text(text) => next_character(&text.text(), position),
-            _ => return None,
+            _ => None,
         };
         if item.is_none() {
             position.finish();
         }
-        Some(item)
+        item
     }
 
-    fn next(&self, vm: &mut Vm) -> Result<Option<Value>> {
-        match self.next_directly(0) {
-            Some(item) => Ok(item),
-            None => self.next_past(vm, &Sink::NONE),
-        }
-    }
-}
-
-impl Iter {
     pub fn is_generator(&self) -> bool {
         matches!(self.feed, Feed::Generator { .. } | Feed::Flatten { .. })
     }
@@ -219,13 +226,11 @@ impl Iter {
             return Ok(None);
         }
         let item = match &self.feed {
-            Feed::Generator { iterator, turns } => {
-                counted(|| next_generated(vm, iterator, turns, sink))
-            }
+            Feed::Generator { iterator, turns } => next_generated(vm, iterator, turns, sink),
             Feed::Entries { map, length, part } => {
                 next_entry(map.map()?, *length, *part, &self.position)
             }
-            _ => nested(vm, |vm| self.step(vm, sink)),
+            _ => self.nested_step(vm, sink),
         };
         if matches!(item, Ok(None)) || (item.is_err() && self.is_generator()) {
             self.position.finish();
@@ -241,13 +246,16 @@ impl Iter {
         if self.is_generator() { &GENERATOR } else { &ITERATOR }
     }
 
+    #[inline(never)]
+    fn nested_step(&self, vm: &mut Vm, sink: &Sink) -> Result<Option<Value>> {
+        nested(vm, |vm| self.step(vm, sink))
+    }
+
     #[inline]
     fn step(&self, vm: &mut Vm, sink: &Sink) -> Result<Option<Value>> {
         let position = &self.position;
         match &self.feed {
-            Feed::Sequence(_) | Feed::Text(_) | Feed::Range(_) => {
-                Ok(self.next_directly(0).flatten())
-            }
+            Feed::Sequence(_) | Feed::Text(_) | Feed::Range(_) => Ok(self.next_direct()),
             Feed::Entries { .. } | Feed::Generator { .. } => self.next_past(vm, sink),
             Feed::Indexed(object) => item_if_any(vm, object, position.advance(1)),
             Feed::Reversed { sequence, length } => {
@@ -362,13 +370,14 @@ fn next_filtered(vm: &mut Vm, test: &Value, iterator: &Value) -> Result<Option<V
     Ok(None)
 }
 
-#[inline]
+#[inline(always)]
 fn next_generated(
     vm: &mut Vm,
     iterator: &Value,
     turns: &Rc<Closure>,
     sink: &Sink,
 ) -> Result<Option<Value>> {
+    let _level = Level::open()?;
     let value = vm.call_filling(turns, |parameters| {
         parameters[0].set(iterator.copy());
         parameters[1].set(sink.0.copy());

@@ -92,12 +92,17 @@ fn split(
     Ok(Value::new_vector(parts))
 }
 
+fn line_length(text: &str) -> usize {
+    let printable = text.bytes().take_while(|byte| (b' '..0x80).contains(byte)).count();
+    text[printable..].find(is_line_break).map_or(text.len(), |more| printable + more)
+}
+
 fn split_lines(vm: &mut Vm, text: Scanned, Given(keeps_ends): Given<Truth>) -> Result<Value> {
     let keeps_ends = matches!(keeps_ends, Some(Truth(true)));
     let mut lines = Vec::new();
     let mut rest: &str = &text;
     while !rest.is_empty() {
-        let end = rest.find(is_line_break).unwrap_or(rest.len());
+        let end = line_length(rest);
         let next = if rest[end..].starts_with("\r\n") {
             end + 2
         } else {
