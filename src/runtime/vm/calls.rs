@@ -57,16 +57,26 @@ impl Vm {
     /// Calls any procedure. A primitive may do so: the depth of such calls is limited.
     #[inline]
     pub fn call(&mut self, procedure: &Value, arguments: &[Value]) -> Result<Value> {
+        self.call_as(RunKind::Call, procedure, arguments)
+    }
+
+    #[inline]
+    fn call_as(&mut self, kind: RunKind, procedure: &Value, arguments: &[Value]) -> Result<Value> {
         match procedure {
             Value::Closure(closure) if closure.code.fixed_arity as usize == arguments.len() => {
-                self.call_exactly(closure, arguments)
+                self.call_exactly(kind, closure, arguments)
             }
-            _ => self.start_run(procedure, arguments, None, RunKind::Call),
+            _ => self.start_run(procedure, arguments, None, kind),
         }
     }
 
-    fn call_exactly(&mut self, closure: &Rc<Closure>, arguments: &[Value]) -> Result<Value> {
-        self.call_filling(closure, |parameters| {
+    fn call_exactly(
+        &mut self,
+        kind: RunKind,
+        closure: &Rc<Closure>,
+        arguments: &[Value],
+    ) -> Result<Value> {
+        self.run_filling(kind, closure, |parameters| {
             for (parameter, argument) in parameters.iter_mut().zip(arguments) {
                 parameter.set(argument.copy());
             }
@@ -81,6 +91,16 @@ impl Vm {
         closure: &Rc<Closure>,
         fill: impl FnOnce(&mut [Value]) -> Result<()>,
     ) -> Result<Value> {
+        self.run_filling(RunKind::Call, closure, fill)
+    }
+
+    #[inline(always)]
+    fn run_filling(
+        &mut self,
+        kind: RunKind,
+        closure: &Rc<Closure>,
+        fill: impl FnOnce(&mut [Value]) -> Result<()>,
+    ) -> Result<Value> {
         self.spend(1)?;
         let frame_floor = self.frames.len();
         if frame_floor >= self.budget.max_depth {
@@ -92,33 +112,34 @@ impl Vm {
 
         // Most such calls end without leaving the inner loop, and need no more of a run.
         let frame = Frame::new(closure.clone(), 0, 1);
-        let Some(_level) = level_if_room() else { return self.call_deeper(frame, stack) };
+        let Some(_level) = level_if_room() else { return self.call_deeper(kind, frame, stack) };
         match self.interpret(frame, &mut stack, frame_floor) {
             Ok(Stop::Returned(value)) => {
                 self.stacks.give_back(stack);
                 Ok(value)
             }
-            stop => self.finish_call(stack, frame_floor, stop),
+            stop => self.finish_call(kind, stack, frame_floor, stop),
         }
     }
 
     #[cold]
-    fn call_deeper(&mut self, frame: Frame, mut stack: Vec<Value>) -> Result<Value> {
+    fn call_deeper(&mut self, kind: RunKind, frame: Frame, mut stack: Vec<Value>) -> Result<Value> {
         descend(|| {
             let frame_floor = self.frames.len();
             let stop = self.interpret(frame, &mut stack, frame_floor);
-            self.finish_call(stack, frame_floor, stop)
+            self.finish_call(kind, stack, frame_floor, stop)
         })
     }
 
     #[inline(never)]
     fn finish_call(
         &mut self,
+        kind: RunKind,
         stack: Vec<Value>,
         frame_floor: usize,
         stop: Result<Stop>,
     ) -> Result<Value> {
-        let mut run = self.run_above(frame_floor, stack, RunKind::Call);
+        let mut run = self.run_above(frame_floor, stack, kind);
         let result = self.go_on_after(&mut run, stop);
         self.end_run(run);
         result
@@ -133,10 +154,11 @@ impl Vm {
         arguments: &[Value],
         writer: Option<&mut (dyn Write + '_)>,
     ) -> Result<Value> {
-        if writer.is_none() && self.can_pause() {
-            return self.start_pausing_run(procedure, arguments, RunKind::Form);
+        match writer {
+            Some(_) => self.start_run(procedure, arguments, writer, RunKind::Form),
+            None if self.can_pause() => self.start_pausing_run(procedure, arguments, RunKind::Form),
+            None => self.call_as(RunKind::Form, procedure, arguments),
         }
-        self.start_run(procedure, arguments, writer, RunKind::Form)
     }
 
     fn start_run(
