@@ -10,6 +10,7 @@ use super::operands::{as_floats, is_filled, move_down, new_closure, plainly_equa
 use super::{Frame, Op, Site, Vm};
 use crate::runtime::{Manner, Result, Value, Variable, heap};
 use std::hint::cold_path;
+use std::mem::ManuallyDrop;
 use std::rc::Rc;
 
 /// Why the inner loop has stopped.
@@ -48,8 +49,9 @@ impl Vm {
             }
             macro_rules! set {
                 ($register:expr, $value:expr) => {{
-                    let value = $value;
-                    r!($register).set(value)
+                    // If a panic had to drop it, the value could not stay in machine registers.
+                    let value = ManuallyDrop::new($value);
+                    r!($register).set(ManuallyDrop::into_inner(value))
                 }};
             }
             macro_rules! suspend {
