@@ -179,3 +179,10 @@ fn mustaches_own_file_is_a_dialect_like_any_other() {
         folder(&[("tags.sgl", &copy), ("t.my", "{{#xs}}\n {{>p}}\n{{/xs}}"), ("p.my", "{{.}}\n")]);
     assert_eq!(run(&folder, "render t.my").ok(), " 1\n a&lt;b\n");
 }
+
+#[test]
+fn each_call_of_a_found_template_has_its_own_fresh_names() {
+    let caller = r#"<%= fresh "t" %><% for i '(1 2) %><%= (find-template "q.tpl") i %><% end %>"#;
+    let folder = folder(&[("a.tpl", caller), ("q.tpl", r#" <%= fresh "t" %> <%= fresh "t" %>"#)]);
+    assert_eq!(run(&folder, "render a.tpl").ok(), "t t_1 t_1 t_2 t_2");
+}

@@ -211,7 +211,9 @@ pub(super) fn parse(vm: &mut Vm, definition: &Definition, source: &Arc<Source>) 
         let start = [keyword_symbol("let"), Value::list([alias])];
         let items = start.into_iter().chain(forms).chain([Value::Void]);
         let body = Value::list_at(items, &source.span(0..0));
-        Ok(Value::list([keyword_symbol("lambda"), Value::list([data.into()]), body]))
+        // With a place it is the user's procedure, so each call has fresh names of its own.
+        let procedure = [keyword_symbol("lambda"), Value::list([data.into()]), body];
+        Ok(Value::list_at(procedure, &source.span(0..0)))
     })
 }
 
