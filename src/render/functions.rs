@@ -173,7 +173,7 @@ pub(crate) fn template_callable(vm: &mut Vm, name: &str) -> Result<Option<Value>
 }
 
 /// The host's or a library's function of this name, or of the name with hyphens.
-pub(super) fn users_callable(vm: &mut Vm, name: &str) -> Option<Value> {
+pub(crate) fn users_callable(vm: &mut Vm, name: &str) -> Option<Value> {
     users_function(vm, name).or_else(|| users_function_with_hyphens(vm, name))
 }
 

@@ -32,6 +32,8 @@ pub(crate) use cache::ImageCache;
 pub(crate) use data::{Data, define_data, set_data, template_data};
 pub(crate) use dialect::{Dialect, Language, Role, SCRIPT};
 pub(crate) use fresh::{Names, call_fresh, fresh, note_text, with_own_activation};
+#[cfg(feature = "mustache")]
+pub(crate) use functions::users_callable;
 pub(crate) use functions::{
     call_function, define_host_function, is_users_function, template_callable, template_function,
     template_function_names,

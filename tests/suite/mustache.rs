@@ -78,3 +78,20 @@ fn a_loaded_function_keeps_its_name_in_a_region() {
     folder.shell("sigla regen r.c --load l.sgl").ok();
     assert!(folder.read("r.c").contains("\nmine\n"));
 }
+
+#[test]
+fn a_partial_that_finds_its_parents_list_again_soon_fails() {
+    let folder = Folder::with(&[("n.mustache", "{{#kids}}\n {{>n}}\n{{/kids}}")]);
+    let report = folder.shell("sigla render n.mustache --set 'kids=[{}]'").failed();
+    assert!(report.contains("nested 1000 deep") && report.contains("n.mustache:2:2"), "{report}");
+}
+
+#[test]
+fn lambdas_are_no_keys_unless_the_data_has_them() {
+    let tags =
+        "{{#snake_case}}A{{/snake_case}}{{#fresh}}t{{/fresh}}{{#up}}a{{/up}}{{up}}{{data.x}}";
+    let folder = Folder::with(&[("t.mustache", tags), ("l.sgl", "(define (up . texts) 1)")]);
+    let keys = |flags| folder.shell(&format!("sigla check t.mustache --keys {flags}")).ok();
+    assert_eq!(keys("--load l.sgl"), "data\n");
+    assert_eq!(keys("--set fresh=1"), "data\nfresh\nup\n");
+}
