@@ -153,28 +153,44 @@ impl Suspect {
 #[derive(Default)]
 struct Graph {
     nodes: Vec<(Value, usize)>,
+    /// Of the nodes that can be met again.
     positions: FxHashMap<usize, usize>,
+    /// The children of each node in turn, and where those of each start.
+    children: Vec<usize>,
+    child_starts: Vec<usize>,
+    /// How many values have been looked at.
     edges: usize,
 }
 
 impl Graph {
-    fn add(&mut self, value: &Value, references: usize) {
-        self.edges += 1;
+    fn add_suspect(&mut self, value: Value) {
         let Some(address) = value.container_id() else { return };
-        let at = *self.positions.entry(address).or_insert(self.nodes.len());
-        if at == self.nodes.len() {
-            // The graph's own handle is one reference from within.
-            self.nodes.push((value.clone(), 1));
+        self.positions.insert(address, self.nodes.len());
+        // The graph's own handle is one reference from within.
+        self.nodes.push((value, 1));
+    }
+
+    #[inline]
+    fn add_child(&mut self, value: &Value) {
+        self.edges += 1;
+        let Some((address, references)) = counted(value) else { return };
+        let new = self.nodes.len();
+        let at = if references == 1 { new } else { *self.positions.entry(address).or_insert(new) };
+        if at == new {
+            self.nodes.push((value.copy(), 1));
         }
-        self.nodes[at].1 += references;
+        self.nodes[at].1 += 1;
+        self.children.push(at);
     }
 
     fn explore(&mut self) {
-        let mut next = 0;
-        while let Some((value, _)) = self.nodes.get(next) {
-            visit_children(&value.clone(), &mut |child| self.add(child, 1));
-            next += 1;
+        while let Some((value, _)) = self.nodes.get(self.child_starts.len()) {
+            self.child_starts.push(self.children.len());
+            let value = value.copy();
+            visit_children(&value, &mut |child| self.add_child(child));
+            value.discard();
         }
+        self.child_starts.push(self.children.len());
     }
 
     fn liveness(&self) -> Vec<bool> {
@@ -183,15 +199,12 @@ impl Graph {
         let mut live: Vec<bool> = self.nodes.iter().map(held_outside).collect();
         let mut pending: Vec<usize> = (0..live.len()).filter(|&at| live[at]).collect();
         while let Some(at) = pending.pop() {
-            visit_children(&self.nodes[at].0, &mut |child| {
-                let position = child.container_id().and_then(|id| self.positions.get(&id));
-                if let Some(&child) = position
-                    && !live[child]
-                {
+            for &child in &self.children[self.child_starts[at]..self.child_starts[at + 1]] {
+                if !live[child] {
                     live[child] = true;
                     pending.push(child);
                 }
-            });
+            }
         }
         live
     }
@@ -234,7 +247,8 @@ pub(crate) fn collect(skipped: usize) {
     let Ok(mut examined) = SUSPECTS.try_with(take) else { return };
 
     let mut graph = Graph::default();
-    examined.iter().filter_map(Suspect::upgrade).for_each(|value| graph.add(&value, 0));
+    graph.positions.reserve(examined.len());
+    examined.iter().filter_map(Suspect::upgrade).for_each(|value| graph.add_suspect(value));
     graph.explore();
     let live = graph.liveness();
 
@@ -250,7 +264,8 @@ pub(crate) fn collect(skipped: usize) {
         }
     }
 
-    let live_work = graph.edges * live.iter().filter(|live| **live).count() / live.len().max(1);
+    let work = graph.edges + examined.len();
+    let live_work = work * live.iter().filter(|live| **live).count() / live.len().max(1);
     drop(graph);
     examined.retain(Suspect::is_alive);
     SUSPECTS.with_borrow_mut(|suspects| {
