@@ -109,10 +109,14 @@ class Set(Collection):
         return all(item in self for item in other)
 
     def __lt__(self, other: Set) -> bool:
-        return len(self) < len(other) and self <= other if isinstance(other, Set) else NotImplemented
+        if not isinstance(other, Set):
+            return NotImplemented
+        return len(self) < len(other) and self <= other
 
     def __gt__(self, other: Set) -> bool:
-        return len(self) > len(other) and self >= other if isinstance(other, Set) else NotImplemented
+        if not isinstance(other, Set):
+            return NotImplemented
+        return len(self) > len(other) and self >= other
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Set):

@@ -51,7 +51,8 @@ def _settle(dialect: str | Dialect, options: dict) -> Dialect:
         raise TypeError(f"{name!r} is an invalid keyword argument")
     for name in _OPTIONS[:3]:
         mark = getattr(settled, name)
-        if (mark is not None or name == "delimiter") and (not isinstance(mark, str) or len(mark) != 1):
+        is_needed = mark is not None or name == "delimiter"
+        if is_needed and (not isinstance(mark, str) or len(mark) != 1):
             raise TypeError(f'"{name}" must be a 1-character string')
     if settled.quotechar is None:
         settled.quoting = QUOTE_NONE
@@ -81,7 +82,9 @@ def field_size_limit(new_limit: int | None = None) -> int:
 
 
 class reader:
-    def __init__(self, csvfile: Iterable[str], /, dialect: str | Dialect = excel, **options: object):
+    def __init__(
+        self, csvfile: Iterable[str], /, dialect: str | Dialect = excel, **options: object
+    ):
         self.dialect = _settle(dialect, options)
         self.line_num = 0
         self._lines = iter(csvfile)
@@ -115,7 +118,8 @@ class reader:
         if not content:
             return []
         marks = ["\r", "\n", self._quote, dialect.escapechar, dialect.skipinitialspace and " "]
-        if dialect.quoting != QUOTE_NONNUMERIC and not any(mark and mark in content for mark in marks):
+        has_mark = any(mark and mark in content for mark in marks)
+        if dialect.quoting != QUOTE_NONNUMERIC and not has_mark:
             return content.split(dialect.delimiter)
 
         fields = []

@@ -115,7 +115,8 @@ class Signature:
         if Parameter.POSITIONAL_ONLY in kinds:
             words.insert(kinds.count(Parameter.POSITIONAL_ONLY), "/")
         result = self.return_annotation
-        return f"({', '.join(words)})" + ("" if result is _empty else f" -> {_annotation_text(result)}")
+        arrow = "" if result is _empty else f" -> {_annotation_text(result)}"
+        return f"({', '.join(words)}){arrow}"
 
 
 def _parameters(function: Callable) -> Iterator[Parameter]:

@@ -9,7 +9,8 @@ BASIC_FORMAT = "%(levelname)s:%(name)s:%(message)s"
 
 _names = dict(zip(range(0, 60, 10), "NOTSET DEBUG INFO WARNING ERROR CRITICAL".split()))
 _UNKNOWN_FIELDS = {
-    **dict.fromkeys("asctime filename funcName module pathname processName threadName".split(), "-"),
+    **dict.fromkeys("asctime filename funcName module pathname".split(), "-"),
+    **dict.fromkeys("processName threadName".split(), "-"),
     **dict.fromkeys("created lineno msecs process relativeCreated thread".split(), 0),
 }
 _disabled_level = NOTSET
@@ -216,7 +217,8 @@ class Logger(Filterer, _Levels):
             self.handlers.remove(hdlr)
 
     def _all_handlers(self) -> list[Handler]:
-        return self.handlers + (self.parent._all_handlers() if self.propagate and self.parent else [])
+        inherited = self.parent._all_handlers() if self.propagate and self.parent else []
+        return self.handlers + inherited
 
     def hasHandlers(self) -> bool:
         return bool(self._all_handlers())

@@ -208,4 +208,4 @@ class PosixPath(Path, PurePosixPath):
 
 
 for _name in _OMITTED:
-    setattr(Path, _name, lambda *arguments, _name=_name, **keywords: _unsupported(f"`Path.{_name}`"))
+    setattr(Path, _name, lambda *given, _name=_name, **keywords: _unsupported(f"`Path.{_name}`"))

@@ -114,7 +114,8 @@ class Struct:
         if code == "p":
             return data[1:1 + data[0]]
         if code in "efd":
-            return _bits_to_float(int.from_bytes(data, self._order), len(data), _FRACTION_BITS[code])
+            bits = int.from_bytes(data, self._order)
+            return _bits_to_float(bits, len(data), _FRACTION_BITS[code])
         number = int.from_bytes(data, self._order, signed=code.islower())
         return number != 0 if code == "?" else number
 
@@ -144,7 +145,8 @@ class Struct:
     def unpack_from(self, buffer: bytes, offset: int = 0) -> tuple:
         start = self._start(buffer, offset)
         data = b"" + buffer[start:start + self.size]
-        return tuple([self._unpack_one(code, data[at:at + size]) for code, at, size in self._fields])
+        values = [self._unpack_one(code, data[at:at + size]) for code, at, size in self._fields]
+        return tuple(values)
 
     def iter_unpack(self, buffer: bytes, /) -> Iterator[tuple]:
         if self.size == 0 or len(buffer) % self.size:

@@ -222,7 +222,8 @@ class UnionType:
         return hash(frozenset(self.__args__))
 
     def __repr__(self) -> str:
-        return " | ".join("None" if hint is NoneType else _hint_text(hint) for hint in self.__args__)
+        texts = ["None" if hint is NoneType else _hint_text(hint) for hint in self.__args__]
+        return " | ".join(texts)
 
 
 def _union(left: object, right: object) -> object:

@@ -4,7 +4,8 @@ import types
 TYPE_CHECKING = False
 Text = str
 
-# Each alias's name in `collections.abc`, `collections`, `contextlib` or `re`. They are made on demand.
+# Each alias's name in `collections.abc`, `collections`, `contextlib` or `re`.
+# They are made on demand.
 _ALIASES = {
     "collections.abc": """AbstractSet:Set AsyncGenerator AsyncIterable AsyncIterator Awaitable
         ByteString Callable Collection Container Coroutine Generator Hashable ItemsView Iterable

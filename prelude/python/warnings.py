@@ -63,7 +63,9 @@ def warn_explicit(message: str | Warning, category: type, filename: str, lineno:
 
 
 class catch_warnings:
-    def __init__(self, *, record: bool = False, action: str | None = None, category: type = Warning):
+    def __init__(
+        self, *, record: bool = False, action: str | None = None, category: type = Warning
+    ):
         self._record = record
         self._action = action
         self._category = category

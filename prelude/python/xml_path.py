@@ -42,7 +42,9 @@ def _is_plain(pattern: str) -> bool:
 
 def _children(pattern: str) -> Callable:
     if _is_plain(pattern):
-        return lambda found, root: [child for own in found for child in _children_tagged(own, pattern)]
+        return lambda found, root: [
+            child for own in found for child in _children_tagged(own, pattern)
+        ]
     fits = _tag_test(pattern)
     return lambda found, root: [child for own in found for child in own if fits(child.tag)]
 
@@ -97,7 +99,8 @@ def _predicate(text: str, namespaces: dict) -> Callable:
     def values(own: Element) -> list[str]:
         if is_attribute:
             return [own.get(name)] if name in own.attrib else []
-        return ["".join(inner.itertext()) for inner in ([own] if name == "." else own.findall(name))]
+        elements = [own] if name == "." else own.findall(name)
+        return ["".join(inner.itertext()) for inner in elements]
 
     def holds(value: str) -> bool:
         return not relation or (value == literal[1:-1]) == (relation == "=")

@@ -285,7 +285,8 @@ def tostring(element: Element, encoding: str | None = None, method: str | None =
     if method == "text":
         text = "".join(element.itertext()) + (element.tail or "")
     elif method in (None, "xml"):
-        text = _standard("_xml_writer", "Writer")(default_namespace, short_empty_elements).write(element)
+        writer = _standard("_xml_writer", "Writer")(default_namespace, short_empty_elements)
+        text = writer.write(element)
         if xml_declaration is None:
             xml_declaration = encoding.lower() not in ("unicode", "us-ascii", "utf-8")
         if xml_declaration:

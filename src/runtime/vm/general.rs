@@ -267,7 +267,7 @@ impl Vm {
         }
     }
 
-    /// Joins two strings without a copy if nothing needs the first afterwards, as in `text += more`.
+    /// Joins two strings without a copy if nothing needs the first again, as in `text += more`.
     /// Tells whether it did.
     #[inline]
     fn append_in_place(&mut self, call: &Fallback, registers: &mut [Value]) -> Result<bool> {

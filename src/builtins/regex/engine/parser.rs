@@ -131,7 +131,11 @@ impl Parser {
 
     fn alternatives(&mut self) -> Reading<Node> {
         let mut choices = vec![self.sequence(self.depth == 0)?];
-        while self.take('|') {
+        loop {
+            let has_another = self.take('|');
+            if !has_another {
+                break;
+            }
             choices.push(self.sequence(false)?);
         }
         Ok(if choices.len() == 1 { choices.swap_remove(0) } else { Node::Either(choices) })

@@ -61,7 +61,8 @@ macro_rules! by_way_of_text {
 
 pub(super) const BY_WAY_OF_TEXT: &[Primitive] = by_way_of_text! {
     "capitalize" "", "lower" "", "swapcase" "", "title" "", "upper" "",
-    "isalnum" "", "isalpha" "", "isdigit" "", "islower" "", "isspace" "", "istitle" "", "isupper" "",
+    "isalnum" "", "isalpha" "", "isdigit" "", "islower" "", "isspace" "", "istitle" "",
+    "isupper" "",
     "center" " width [fillchar]", "ljust" " width [fillchar]", "rjust" " width [fillchar]",
     "zfill" " width", "expandtabs" " [tabsize]",
     "strip" " [bytes]", "lstrip" " [bytes]", "rstrip" " [bytes]",

@@ -12,8 +12,9 @@ pub(crate) fn is_letter(character: char) -> bool {
 
 pub(crate) fn is_digit(character: char) -> bool {
     is_decimal(character)
-        || matches!(character, '²' | '³' | '¹' | '⁰' | '⁴'..='⁹' | '₀'..='₉' | '①'..='⑨' | '⑴'..='⑼')
-        || matches!(character, '⒈'..='⒐' | '⓪' | '⓵'..='⓽' | '⓿' | '❶'..='❾' | '➀'..='➈' | '➊'..='➒')
+        || matches!(character, '²' | '³' | '¹' | '⁰' | '⁴'..='⁹' | '₀'..='₉' | '①'..='⑨')
+        || matches!(character, '⑴'..='⑼' | '➀'..='➈' | '➊'..='➒')
+        || matches!(character, '⒈'..='⒐' | '⓪' | '⓵'..='⓽' | '⓿' | '❶'..='❾')
 }
 
 pub(crate) fn is_numeric(character: char) -> bool {
