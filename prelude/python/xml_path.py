@@ -1,4 +1,4 @@
-# The paths of ElementTree. `_children_tagged` is a primitive.
+# The paths of ElementTree. `_children_tagged` and `_with_parents` are primitives.
 #
 # A path becomes a list of steps. Each takes the elements so far and the root, and gives the next.
 
@@ -58,12 +58,8 @@ def _descendants(pattern: str) -> Callable:
                                 if inner is not own and fits(inner.tag)]
 
 
-def _parent_map(root: Element) -> dict:
-    return {child: parent for parent in root.iter() for child in parent}
-
-
 def _parents(found: list, root: Element) -> list:
-    parents = _parent_map(root)
+    parents = dict(_with_parents(found, root))
     return list({parents[own]: None for own in found if own in parents})
 
 
@@ -73,7 +69,7 @@ def _at_position(number: str | None, from_last: str | None) -> Callable:
         raise SyntaxError("XPath position >= 1 expected, or a negative offset from last()")
 
     def step(found: list, root: Element) -> list:
-        parents = _parent_map(root)
+        parents = dict(_with_parents(found, root))
         chosen = set()
         for parent, tag in {(parents[own], own.tag) for own in found if own in parents}:
             siblings = _children_tagged(parent, tag)

@@ -359,6 +359,18 @@ fn shortcuts_give_what_the_long_way_would() {
 }
 
 #[test]
+fn a_walk_through_an_element_that_contains_itself_meets_the_memory_limit() {
+    let mut limits = Limits::default();
+    limits.memory = 8 << 20;
+    for search in ["list(r.iter('b'))", "list(r.itertext())"] {
+        let start = "import xml.etree.ElementTree as ET\nr = ET.Element('a')\nr.append(r)";
+        let code = format!("{start}\nresult = {search}");
+        let error = try_result(Options::new().limits(limits), &code).unwrap_err();
+        assert!(error.to_string().contains("memory limit"), "{error}");
+    }
+}
+
+#[test]
 fn limits_hold_while_a_built_in_drains_a_generator_expression() {
     let mut limits = Limits::default();
     limits.memory = 4 << 20;

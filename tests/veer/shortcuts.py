@@ -310,6 +310,29 @@ def check_elements_whose_parts_are_made_on_demand() -> None:
     same(ET.tostring(Marked("m")), b'<m marked="yes" />')
 
 
+def check_searches_through_whole_trees() -> None:
+    class Other(ET.Element):
+        pass
+
+    root = ET.fromstring("<r><p><q/><q><a n='1'/></q></p><q/><a n='2'><p><a n='3'/></p></a></r>")
+    other = Other("q")
+    other.extend([ET.Comment("c"), ET.Element("q"), Other("a", n="4"), ET.Element("a", n="5")])
+    root[1].append(other)
+    same([own.get("n") for own in root.iter("a")], ["1", "4", "5", "2", "3"])
+    same([own.tag for own in root.findall(".//a/..")], ["q", "q", "r", "p"])
+    same([own.get("n") for own in root.findall(".//a[2]")], ["5"])
+    same([own.get("n") for own in root.findall(".//a[last()]")], ["1", "5", "2", "3"])
+    same(root[0].findall(".."), [])
+
+    found = []
+    for own in root.iter("a"):
+        found.append(own.get("n"))
+        if own.get("n") == "1":
+            ET.SubElement(own, "a", n="inner")
+            other[1].tag = "a"
+    same(found, ["1", "inner", None, "4", "5", "2", "3"])
+
+
 def main() -> int:
     checks = [value for name, value in vars(sys.modules[__name__]).items() if name[:6] == "check_"]
     for check in checks:

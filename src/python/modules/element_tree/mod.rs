@@ -4,6 +4,7 @@
 //! All but the first are left to the class for as long as they are empty.
 
 mod paths;
+mod plain;
 mod walks;
 mod writing;
 
@@ -195,8 +196,10 @@ pub(super) const FUNCTIONS: &[Primitive] = &[
     builtin!("(_find_text self path [default] [namespaces])", paths::find_text),
 ];
 
-pub(super) const SEARCHES: &[Primitive] =
-    &[builtin!("(_children_tagged element tag)", children_tagged)];
+pub(super) const SEARCHES: &[Primitive] = &[
+    builtin!("(_children_tagged element tag)", children_tagged),
+    builtin!("(_with_parents elements root)", walks::with_parents),
+];
 
 pub(super) const WRITING: &[Primitive] = &[
     builtin!("(_markup root qualify shortens_empty kinds)", writing::markup),
