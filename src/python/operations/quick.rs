@@ -205,8 +205,7 @@ fn has_plainly(items: &[Value], wanted: &Value) -> Option<bool> {
 pub(crate) fn format(_: &Vm, value: &Value, spec: &Value, _: &Value) -> Option<Value> {
     let spec = spec.as_str()?.text();
     match value {
-        Value::Str(_) if spec.is_empty() => Some(value.copy()),
-        Value::Int(number) if spec.is_empty() => Some(itoa::Buffer::new().format(*number).into()),
+        Value::Str(_) | Value::Int(_) if spec.is_empty() => plain_text(value),
         Value::Str(text) if text.text().len() > SHORT => None,
         Value::Str(_) | Value::Int(_) | Value::Float(_) => format_briefly(value, &spec, SHORT),
         _ => None,
@@ -260,17 +259,17 @@ pub(crate) fn truth(_: &Vm, value: &Value, _: &Value, _: &Value) -> Option<Value
         Value::Float(number) => number.get() != 0.0,
         _ if is::<Match>(value) || is::<Function>(value) => true,
         _ if let Some(set) = value.downcast::<Set>() => set.members.as_map()?.len() > 0,
-        _ => {
-            let has_say = |method| special(value, method).is_some();
-            let is_bare = value.downcast::<Instance>()?.payload().is_nil();
-            return if is_bare && !has_say("__bool__") && !has_say("__len__") {
-                Some(Value::True)
-            } else {
-                None
-            };
-        }
+        _ if is_always_true(value) => true,
+        _ => return None,
     };
     Some(is_true.into())
+}
+
+/// An instance that is no built-in value, and whose class has no say in its truth.
+fn is_always_true(value: &Value) -> bool {
+    let has_say = |method| special(value, method).is_some();
+    let is_bare = value.downcast::<Instance>().is_some_and(|own| own.payload().is_nil());
+    is_bare && !has_say("__bool__") && !has_say("__len__")
 }
 
 pub(crate) fn append(_: &Vm, list: &Value, item: &Value, _: &Value) -> Option<Value> {
@@ -279,6 +278,11 @@ pub(crate) fn append(_: &Vm, list: &Value, item: &Value, _: &Value) -> Option<Va
 }
 
 pub(crate) fn text(_: &Vm, value: &Value, _: &Value, _: &Value) -> Option<Value> {
+    plain_text(value)
+}
+
+#[inline]
+fn plain_text(value: &Value) -> Option<Value> {
     match value {
         Value::Str(_) => Some(value.copy()),
         Value::Int(number) => Some(itoa::Buffer::new().format(*number).into()),
