@@ -169,6 +169,14 @@ fn keys_that_differ_give_names_that_differ() {
 }
 
 #[test]
+fn a_key_of_a_subclass_is_its_plain_value() {
+    let classes = "%% class Name(str): pass\n%% class Count(int): pass\n";
+    let text =
+        format!("{classes}%for key in ['a', Name('a'), 1, Count(1)]\n %{{fresh('t', key)}}%end\n");
+    assert_eq!(render("t", &text, &serde_json::json!({})).0, " t t t_1 t_1");
+}
+
+#[test]
 fn one_hint_suits_each_target_in_turn() {
     let folder = Folder::with(&[(
         "t.vtl",

@@ -8,6 +8,7 @@ use crate::error::did_you_mean;
 use crate::python::arguments::{Dict, PyStr, dict_entries};
 use crate::python::fail;
 use crate::python::modules::builtins;
+use crate::python::types::classes::{plain, special};
 use crate::python::types::dicts;
 use crate::python::types::exceptions::error;
 use crate::render;
@@ -33,15 +34,22 @@ impl Opaque for Fresh {
     fn call(&self, vm: &mut Vm, arguments: &[Value]) -> Result<Value> {
         match arguments {
             [hint] => render::fresh(vm, &self.0, &PyStr::of(hint)?, None),
-            [hint, key @ (Value::Str(_) | Value::Int(_))] => {
-                render::fresh(vm, &self.0, &PyStr::of(hint)?, Some(key))
-            }
             [hint, key] => {
-                let key = Value::list([repr(vm, key)?.into()]);
+                let key = as_key(vm, key)?;
                 render::fresh(vm, &self.0, &PyStr::of(hint)?, Some(&key))
             }
             _ => fail!(TypeError, "fresh() takes a hint and an optional key"),
         }
+    }
+}
+
+/// Keys are alike if their `repr` is. A string or an integer needs none made.
+fn as_key(vm: &mut Vm, key: &Value) -> Result<Value> {
+    match plain(key) {
+        own @ (Value::Str(_) | Value::Int(_)) if special(key, "__repr__").is_none() => {
+            Ok(own.copy())
+        }
+        _ => Ok(Value::list([repr(vm, key)?.into()])),
     }
 }
 
